@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { buildCatalog } from '../codemods/catalog';
+import { buildCatalog } from '../analysis/catalog';
 import { formatMarkdown } from './formats/markdown';
 import { formatTree } from './formats/tree';
 import { formatJson } from './layout';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { isError, RULES } from '../codemods/check/finding';
+import { isError, RULES } from '../check/finding';
 import { CHECK_FORMATS } from './formats/check';
 import { formatOption, repeated } from './options';
 import { PATHS_HELP, scanProject } from './project';
@@ -34,14 +34,14 @@ export function addCheckCommand(program: Command): void {
 }
 
 async function check(paths: string[], options: Options): Promise<void> {
-  const { readBaseline } = await import('../codemods/check/baseline.js');
-  const { readDashboards } = await import('../codemods/dashboards/index.js');
+  const { readBaseline } = await import('../check/baseline.js');
+  const { readDashboards } = await import('../dashboards/index.js');
   const cwd = process.cwd();
   const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline, cwd);
   const dashboards = options.dashboards && readDashboards(options.dashboards, cwd);
   const scan = await scanProject(paths);
 
-  const { checkProject } = await import('../codemods/check/index.js');
+  const { checkProject } = await import('../check/index.js');
   const all = checkProject(scan, { cwd, baseline, dashboards });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;

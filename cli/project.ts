@@ -5,6 +5,6 @@ export const PATHS_HELP = 'source files and folders (default: the working direct
 
 /** Loads ts-morph, which is slow: check every other input first. */
 export async function scanProject(paths: readonly string[]): Promise<Scan> {
-  const { scan } = await import('../codemods/scan/index.js');
+  const { scan } = await import('../analysis/scan/index.js');
   return scan(paths, { onProgress: progress('Scanning') });
 }

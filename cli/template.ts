@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { describePlace } from '../codemods/check/finding';
+import { describePlace } from '../check/finding';
 import { printable } from '../convention/quote';
-import { checkDataset, indexTemplate } from './index-template';
-import { mapFields, type Target } from './index-template/fields';
-import { parseLifecycle } from './index-template/lifecycle';
+import { checkDataset, indexTemplate } from '../generate/index-template';
+import { mapFields, type Target } from '../generate/index-template/fields';
+import { parseLifecycle } from '../generate/index-template/lifecycle';
 import { formatJson } from './layout';
 import { repeated } from './options';
 import { PATHS_HELP, scanProject } from './project';

@@ -1,8 +1,8 @@
-import { relativePath } from '../convention/files/text-file';
+import { relativePath } from '../files/text-file';
 import { InputError } from '../convention/input-error';
-import { type Dashboards, readDashboards } from './dashboards';
-import { diffLines } from './files/diff';
-import { writeChanges } from './files/write';
+import { type Dashboards, readDashboards } from '../dashboards';
+import { diffLines } from '../files/diff';
+import { writeChanges } from '../files/write';
 import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
 import { type Plan, type Rename, type Scan, type Skipped, type Step, STEPS } from './model';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Convention, DEFAULT_CONVENTION } from '../convention/config';
-import { findConfigFile, readConfigFile } from '../convention/files/config-file';
-import { readTextFile } from '../convention/files/text-file';
+import { findConfigFile, readConfigFile } from '../files/config-file';
+import { readTextFile } from '../files/text-file';
 import { InputError } from '../convention/input-error';
 
 export interface Configuration {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { groupBy } from '../../convention/collections';
-import { describePlace, isError, type PlacedFinding } from '../../codemods/check/finding';
-import { relativePath } from '../../convention/files/text-file';
+import { describePlace, isError, type PlacedFinding } from '../../check/finding';
+import { relativePath } from '../../files/text-file';
 import { printable } from '../../convention/quote';
 import { findingCells, verdictLine } from '../findings';
 import { columns, counted, formatJson } from '../layout';

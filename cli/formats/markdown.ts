@@ -1,4 +1,4 @@
-import type { Catalog, CatalogMetric } from '../../codemods/catalog';
+import type { Catalog, CatalogMetric } from '../../analysis/catalog';
 import type { Place } from '../../codemods/model';
 import { printable } from '../../convention/quote';
 import { attributeLabels, legacyNote, nameLabel } from './metric-labels';

@@ -1,4 +1,4 @@
-import type { CatalogMetric } from '../../codemods/catalog';
+import type { CatalogMetric } from '../../analysis/catalog';
 
 /** Makes a name from the user's code safe for one kind of output. */
 type Escape = (name: string) => string;

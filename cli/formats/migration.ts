@@ -1,5 +1,5 @@
 import { groupBy } from '../../convention/collections';
-import { diffLines } from '../../codemods/files/diff';
+import { diffLines } from '../../files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
 import type { Scan, Skipped } from '../../codemods/model';
 import { printable } from '../../convention/quote';

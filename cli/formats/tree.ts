@@ -1,6 +1,6 @@
 import { compareText, groupBy } from '../../convention/collections';
-import type { Catalog, CatalogMetric } from '../../codemods/catalog';
-import { describePlace } from '../../codemods/check/finding';
+import type { Catalog, CatalogMetric } from '../../analysis/catalog';
+import { describePlace } from '../../check/finding';
 import { LIBRARIES } from '../../convention/libraries';
 import { MAX_SEGMENTS } from '../../convention/limits';
 import { separatorOf } from '../../convention/metric-name';

@@ -1,12 +1,12 @@
-import { type Definition, definitionDifference } from '../../codemods/catalog/definition';
-import { type Finding, isError } from '../../codemods/check/finding';
-import { keyFindings, nameFindings } from '../../codemods/check/names';
+import { type Definition, definitionDifference } from '../../analysis/catalog/definition';
+import { type Finding, isError } from '../../check/finding';
+import { keyFindings, nameFindings } from '../../check/names';
 import type { Convention } from '../../convention/config';
 import { NameHierarchy, type Nesting } from '../../convention/hierarchy';
 import { MAX_SEGMENTS } from '../../convention/limits';
 import { checkMetricName } from '../../convention/metric-name';
 import { quote } from '../../convention/quote';
-import type { Batch, ReceivedMetric } from '../receiver/received';
+import type { Batch, ReceivedMetric } from '../../receiver/received';
 import { Allowance, fingerprint, keepable } from './memory';
 
 /** OpenTelemetry's mark on the series that takes the values past a cardinality limit. */

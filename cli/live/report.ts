@@ -1,7 +1,7 @@
-import type { Finding } from '../../codemods/check/finding';
+import type { Finding } from '../../check/finding';
 import { findingCells, verdictLine } from '../findings';
 import { cell, columns, counted, formatCount, formatJson, indent } from '../layout';
-import type { Batch } from '../receiver/received';
+import type { Batch } from '../../receiver/received';
 import { paint } from '../terminal';
 import { formatBatch } from './table';
 import type { MetricSummary, TrafficSummary } from './tally';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { findConfigFile, readConfigFile } from '../../convention/files/config-file';
+import { findConfigFile, readConfigFile } from '../../files/config-file';
 import { DEFAULT_CONVENTION } from '../../convention/config';
-import { startReceiver } from '../receiver';
+import { startReceiver } from '../../receiver';
 import { note, outputClosed, outputDrained, print } from '../terminal';
 import { LiveCheck } from './check';
 import { REPORTS } from './report';

@@ -1,5 +1,5 @@
 import type { InstrumentKind } from '../../convention/instruments';
-import type { Batch, ReceivedMetric } from '../receiver/received';
+import type { Batch, ReceivedMetric } from '../../receiver/received';
 import { Allowance, fingerprint, keepable } from './memory';
 
 export interface MetricSummary {

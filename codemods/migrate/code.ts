@@ -1,11 +1,11 @@
 import type { ts } from 'ts-morph';
 import { quote } from '../../convention/quote';
-import { applyEdits, type FileChange } from '../files/edits';
+import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames, Skipped } from '../model';
 import type { CodeEdits, Outcome, Wish } from '../rewrite';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';
-import { firstSyntaxFault, parseSource } from '../source/parse';
+import { firstSyntaxFault, parseSource } from '../../analysis/source/parse';
 import type { Codebase } from './codebase';
 import type { MetricMoves, Move } from './moves';
 import { type Aim, usesLegacy } from './steps';

@@ -1,10 +1,10 @@
 import type { Scan, ScannedMetric } from '../model';
 import { Rewriter } from '../rewrite';
 import type { MetricSubjects } from '../rewrite/subjects';
-import { summarise } from '../scan';
-import { Analysis } from '../scan/analysis';
-import type { Declared } from '../scan/declared';
-import { Project, type SourceOptions } from '../source/project';
+import { summarise } from '../../analysis/scan';
+import { Analysis } from '../../analysis/scan/analysis';
+import type { Declared } from '../../analysis/scan/declared';
+import { Project, type SourceOptions } from '../../analysis/source/project';
 
 /** Code that has been read for a migration, together with the code around it that imports it. */
 export class Codebase {

@@ -2,7 +2,7 @@ import { groupBy } from '../../convention/collections';
 import { InputError } from '../../convention/input-error';
 import type { Plan, PlannedRename } from '../model';
 import { checkPlan } from '../plan';
-import { staticValue, within } from '../scan/text';
+import { staticValue, within } from '../../analysis/scan/text';
 import type { Codebase } from './codebase';
 
 /**

@@ -1,6 +1,6 @@
 import { compareText } from '../../convention/collections';
-import { type Dashboards, dashboardUses, rewriteDashboards } from '../dashboards';
-import type { FileChange } from '../files/edits';
+import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
+import type { FileChange } from '../../files/edits';
 import { inReportOrder, type Plan, type Rename, type Skipped, type Step } from '../model';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';

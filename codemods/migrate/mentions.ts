@@ -1,13 +1,13 @@
 import { ts } from 'ts-morph';
 import { uniqueBy } from '../../convention/collections';
-import { relativePath, type TextFile } from '../../convention/files/text-file';
+import { relativePath, type TextFile } from '../../files/text-file';
 import { quote } from '../../convention/quote';
 import { matchesWildcard } from '../../convention/wildcard';
-import type { FileChange } from '../files/edits';
+import type { FileChange } from '../../files/edits';
 import type { Skipped } from '../model';
-import { parseSource } from '../source/parse';
-import type { Project } from '../source/project';
-import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../source/syntax';
+import { parseSource } from '../../analysis/source/parse';
+import type { Project } from '../../analysis/source/project';
+import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../analysis/source/syntax';
 import type { Move } from './moves';
 
 /** The spellings that the code no longer sends. */

@@ -1,4 +1,4 @@
-import type { QueriedMetric } from '../dashboards';
+import type { QueriedMetric } from '../../dashboards';
 import type { PlannedRename, ScannedMetric } from '../model';
 import type { MetricSubjects, Subject } from '../rewrite/subjects';
 import type { Codebase } from './codebase';

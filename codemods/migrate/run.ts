@@ -1,10 +1,10 @@
-import { relativePath } from '../../convention/files/text-file';
+import { relativePath } from '../../files/text-file';
 import { printable } from '../../convention/quote';
-import { readDashboards } from '../dashboards';
-import { writeChanges } from '../files/write';
+import { readDashboards } from '../../dashboards';
+import { writeChanges } from '../../files/write';
 import type { Scan, Step } from '../model';
 import { checkPlan, readPlan } from '../plan';
-import type { SourceOptions } from '../source/project';
+import type { SourceOptions } from '../../analysis/source/project';
 import { migrate, type Migration, planMigration } from '.';
 import { Codebase } from './codebase';
 import { planFileChange } from './save-plan';

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { readTextFile, relativePath } from '../../convention/files/text-file';
+import { readTextFile, relativePath } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
 import { printable, quote } from '../../convention/quote';
-import type { FileChange } from '../files/edits';
+import type { FileChange } from '../../files/edits';
 import type { Plan, PlannedRename } from '../model';
 import { formatPlan, readPlan } from '../plan';
 

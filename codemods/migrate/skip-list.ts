@@ -3,12 +3,12 @@ import { applyEdits, modify } from 'jsonc-parser';
 import { checkAttributeName, isDeniedAttribute } from '../../convention/attribute-name';
 import { groupBy, remember } from '../../convention/collections';
 import type { Convention } from '../../convention/config';
-import { CONFIG_FILE_NAME } from '../../convention/files/config-file';
-import { readTextFile, type TextFile } from '../../convention/files/text-file';
+import { CONFIG_FILE_NAME } from '../../files/config-file';
+import { readTextFile, type TextFile } from '../../files/text-file';
 import { checkMetricName } from '../../convention/metric-name';
-import type { FileChange } from '../files/edits';
+import type { FileChange } from '../../files/edits';
 import type { Step } from '../model';
-import type { Project } from '../source/project';
+import type { Project } from '../../analysis/source/project';
 import type { MetricMoves, Move } from './moves';
 
 /** Lists the old names that are sent on, and unlists those that are gone, in each metric's `es-metrics.json`. */

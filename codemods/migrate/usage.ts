@@ -1,5 +1,5 @@
 import { remember } from '../../convention/collections';
-import { type Dashboards, dashboardUses } from '../dashboards';
+import { type Dashboards, dashboardUses } from '../../dashboards';
 import type { Subject } from '../rewrite/subjects';
 import type { Codebase } from './codebase';
 import { type MetricMoves, type Move, standingMetrics } from './moves';

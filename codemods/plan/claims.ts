@@ -7,8 +7,8 @@ import {
   translate,
   TRANSLATIONS,
   withTotal,
-} from '../dashboards/names/spellings';
-import type { QueriedMetric } from '../dashboards/queried-metric';
+} from '../../dashboards/names/spellings';
+import type { QueriedMetric } from '../../dashboards/queried-metric';
 import type { Metric } from './metrics';
 
 /** A metric under a name that it has, or will get. */

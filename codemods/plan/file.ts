@@ -1,5 +1,5 @@
-import { parseJsonFile } from '../../convention/files/json-file';
-import { readTextFile, relativePath } from '../../convention/files/text-file';
+import { parseJsonFile } from '../../files/json-file';
+import { readTextFile, relativePath } from '../../files/text-file';
 import { INSTRUMENT_KINDS } from '../../convention/instruments';
 import { JsonValue } from '../../convention/json-shape';
 import { printable } from '../../convention/quote';

@@ -1,12 +1,12 @@
 import { ts } from 'ts-morph';
 import { groupBy } from '../../convention/collections';
-import type { Edit } from '../files/edits';
-import { leavesTheProgram } from '../flow';
-import type { Value } from '../flow/graph';
-import { reach, readersOf } from '../flow/reach';
-import type { Analysis } from '../scan/analysis';
-import { Keys } from '../scan/keys';
-import { declaredProperties, propertiesOf } from '../scan/typed-keys';
+import type { Edit } from '../../files/edits';
+import { leavesTheProgram } from '../../analysis/flow';
+import type { Value } from '../../analysis/flow/graph';
+import { reach, readersOf } from '../../analysis/flow/reach';
+import type { Analysis } from '../../analysis/scan/analysis';
+import { Keys } from '../../analysis/scan/keys';
+import { declaredProperties, propertiesOf } from '../../analysis/scan/typed-keys';
 import {
   dottedPath,
   isAccess,
@@ -16,7 +16,7 @@ import {
   methodCall,
   outermost,
   takesRest,
-} from '../source/syntax';
+} from '../../analysis/source/syntax';
 import { withCopies } from './object-sites';
 import type { OtherUses } from './other-use';
 import type { Subject } from './subjects';

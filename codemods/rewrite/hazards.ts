@@ -1,16 +1,16 @@
 import { ts } from 'ts-morph';
 import { groupBy } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
-import { leavesTheProgram } from '../flow';
-import type { CallSite } from '../flow/callables';
-import { External, type Value } from '../flow/graph';
-import { readersOf } from '../flow/reach';
-import type { Analysis } from '../scan/analysis';
-import { type Declared, Handle, metricsIn } from '../scan/declared';
-import { Keys } from '../scan/keys';
-import { recordingOn } from '../scan/recordings';
-import { findStrays } from '../scan/strays';
-import { argumentsOf, calleeOf, dottedPath, isCall, keyText, methodCall, outermost } from '../source/syntax';
+import { leavesTheProgram } from '../../analysis/flow';
+import type { CallSite } from '../../analysis/flow/callables';
+import { External, type Value } from '../../analysis/flow/graph';
+import { readersOf } from '../../analysis/flow/reach';
+import type { Analysis } from '../../analysis/scan/analysis';
+import { type Declared, Handle, metricsIn } from '../../analysis/scan/declared';
+import { Keys } from '../../analysis/scan/keys';
+import { recordingOn } from '../../analysis/scan/recordings';
+import { findStrays } from '../../analysis/scan/strays';
+import { argumentsOf, calleeOf, dottedPath, isCall, keyText, methodCall, outermost } from '../../analysis/source/syntax';
 import type { Subjects } from './subjects';
 
 /** Functions of other packages that take an instrument without recording to it. */

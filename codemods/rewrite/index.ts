@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
-import type { Edit } from '../files/edits';
-import type { Value } from '../flow/graph';
-import type { Analysis } from '../scan/analysis';
-import type { Blocker, Declared } from '../scan/declared';
-import { followStores } from '../scan/stores';
-import { within } from '../scan/text';
+import type { Edit } from '../../files/edits';
+import type { Value } from '../../analysis/flow/graph';
+import type { Analysis } from '../../analysis/scan/analysis';
+import type { Blocker, Declared } from '../../analysis/scan/declared';
+import { followStores } from '../../analysis/scan/stores';
+import { within } from '../../analysis/scan/text';
 import { addCopies, type CopiedKey } from './copies';
 import { addHazards } from './hazards';
 import { addSecondKey, keepEverywhere, removeFirstKey } from './key-edits';

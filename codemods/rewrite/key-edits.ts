@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { isAccess, isTransparent, keyText } from '../source/syntax';
+import { isAccess, isTransparent, keyText } from '../../analysis/source/syntax';
 import { insertAfter } from './lists';
 import type { Proposal } from './proposal';
 import type { Site, Subject } from './subjects';

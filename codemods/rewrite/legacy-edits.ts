@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../files/edits';
+import type { Edit } from '../../files/edits';
 import type { LegacyNames } from '../model';
-import type { Declared } from '../scan/declared';
-import { argumentsOf, keyText } from '../source/syntax';
+import type { Declared } from '../../analysis/scan/declared';
+import { argumentsOf, keyText } from '../../analysis/source/syntax';
 import { addProperty, insertAfter, removeItems } from './lists';
 import { propertyName, stringLiteral } from './tokens';
 

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Value } from '../flow/graph';
-import { reach, readersOf } from '../flow/reach';
-import type { Analysis } from '../scan/analysis';
-import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../source/syntax';
+import type { Value } from '../../analysis/flow/graph';
+import { reach, readersOf } from '../../analysis/flow/reach';
+import type { Analysis } from '../../analysis/scan/analysis';
+import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../../analysis/source/syntax';
 import type { OtherUses } from './other-use';
 import type { Subject } from './subjects';
 

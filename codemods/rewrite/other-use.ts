@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
-import { leavesTheProgram } from '../flow';
-import { type Cell, Value } from '../flow/graph';
-import { reach } from '../flow/reach';
-import type { Analysis } from '../scan/analysis';
+import { leavesTheProgram } from '../../analysis/flow';
+import { type Cell, Value } from '../../analysis/flow/graph';
+import { reach } from '../../analysis/flow/reach';
+import type { Analysis } from '../../analysis/scan/analysis';
 import {
   choicesOf,
   dottedPath,
@@ -14,7 +14,7 @@ import {
   keyText,
   namesReadFrom,
   outermost,
-} from '../source/syntax';
+} from '../../analysis/source/syntax';
 
 const MAX_NESTING = 3;
 

@@ -1,8 +1,8 @@
 import type { ts } from 'ts-morph';
-import type { Edit } from '../files/edits';
-import type { Value } from '../flow/graph';
-import type { Blocker } from '../scan/declared';
-import { type Text, within } from '../scan/text';
+import type { Edit } from '../../files/edits';
+import type { Value } from '../../analysis/flow/graph';
+import type { Blocker } from '../../analysis/scan/declared';
+import { type Text, within } from '../../analysis/scan/text';
 import type { CopiedKey } from './copies';
 import type { Site } from './subjects';
 

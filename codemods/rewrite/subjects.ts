@@ -2,10 +2,10 @@ import type { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import type { Spelling } from '../../convention/metric-name';
-import type { Value } from '../flow/graph';
-import type { Analysis } from '../scan/analysis';
-import type { Blocker, Declared, KeySite, Spelled } from '../scan/declared';
-import { within } from '../scan/text';
+import type { Value } from '../../analysis/flow/graph';
+import type { Analysis } from '../../analysis/scan/analysis';
+import type { Blocker, Declared, KeySite, Spelled } from '../../analysis/scan/declared';
+import { within } from '../../analysis/scan/text';
 import type { CopiedKey } from './copies';
 
 /** A place that spells a name or a key, or a copy that takes the key from `original` and leaves that as it is. */

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Flow } from '../flow/flow';
+import type { Flow } from '../../analysis/flow/flow';
 import {
   argumentsOf,
   dottedPath,
@@ -10,7 +10,7 @@ import {
   keyText,
   outermost,
   unwrap,
-} from '../source/syntax';
+} from '../../analysis/source/syntax';
 
 const MAX_DEPTH = 6;
 

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import type { Flow } from '../flow/flow';
-import type { Value } from '../flow/graph';
-import { type Prefixed, type Reference, staticValue, type Text, within } from '../scan/text';
+import type { Flow } from '../../analysis/flow/flow';
+import type { Value } from '../../analysis/flow/graph';
+import { type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, replaceByString, setContent, stringLiteral } from './tokens';

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../files/edits';
-import type { Literal } from '../scan/text';
-import { forEachDescendant } from '../source/syntax';
+import type { Edit } from '../../files/edits';
+import type { Literal } from '../../analysis/scan/text';
+import { forEachDescendant } from '../../analysis/source/syntax';
 
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
 

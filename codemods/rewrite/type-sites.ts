@@ -1,13 +1,13 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
-import { FunctionValue } from '../flow/callables';
-import type { Flow } from '../flow/flow';
-import { ANY_KEY, type Cell, External, type Value } from '../flow/graph';
-import { reach } from '../flow/reach';
-import { isNamedType, nameOfType, partsOf } from '../flow/types';
-import { Handle } from '../scan/declared';
-import { within } from '../scan/text';
-import { keyText } from '../source/syntax';
+import { FunctionValue } from '../../analysis/flow/callables';
+import type { Flow } from '../../analysis/flow/flow';
+import { ANY_KEY, type Cell, External, type Value } from '../../analysis/flow/graph';
+import { reach } from '../../analysis/flow/reach';
+import { isNamedType, nameOfType, partsOf } from '../../analysis/flow/types';
+import { Handle } from '../../analysis/scan/declared';
+import { within } from '../../analysis/scan/text';
+import { keyText } from '../../analysis/source/syntax';
 import type { Subject, Subjects } from './subjects';
 
 /** Something in a type that spells a name or a key, and the named types on the way to it. */

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
 import { unitInWords } from '../../convention/units';
-import type { Analysis } from '../scan/analysis';
-import type { Declared } from '../scan/declared';
-import { textAt } from '../scan/describe';
-import { argumentsOf } from '../source/syntax';
+import type { Analysis } from '../../analysis/scan/analysis';
+import type { Declared } from '../../analysis/scan/declared';
+import { textAt } from '../../analysis/scan/describe';
+import { argumentsOf } from '../../analysis/source/syntax';
 import { addProperty, insertAfter } from './lists';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, setContent, stringLiteral } from './tokens';

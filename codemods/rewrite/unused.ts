@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../files/edits';
-import type { Flow } from '../flow/flow';
-import { importedBy } from '../flow/scope';
-import { hasModifier, rootOf, unwrap } from '../source/syntax';
+import type { Edit } from '../../files/edits';
+import type { Flow } from '../../analysis/flow/flow';
+import { importedBy } from '../../analysis/flow/scope';
+import { hasModifier, rootOf, unwrap } from '../../analysis/source/syntax';
 import { removeItems } from './lists';
 
 export interface Removal {

@@ -1,6 +1,6 @@
 import t from 'tap';
-import { checkDataset } from '../../cli/index-template';
-import { parseLifecycle } from '../../cli/index-template/lifecycle';
+import { checkDataset } from '../../generate/index-template';
+import { parseLifecycle } from '../../generate/index-template/lifecycle';
 import { tempProject } from '../support/project';
 import { source } from '../support/source';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import t from 'tap';
 import { checkPlan, formatPlan, planRenames, readPlan } from '../../codemods/plan';
-import { scan } from '../../codemods/scan';
+import { scan } from '../../analysis/scan';
 import { suffixAdvice, unitAdvice } from '../../convention/advice';
 import { checkAttributeName } from '../../convention/attribute-name';
 import { DEFAULT_CONVENTION, parseConvention } from '../../convention/config';

@@ -1,0 +1,50 @@
+import { uniqueBy } from '../../convention/collections';
+import { relativePath } from '../../files/text-file';
+import { quote } from '../../convention/quote';
+import { byPlace, inReportOrder, type Scan, type ScannedMetric } from '../../codemods/model';
+import { Project, type SourceOptions } from '../source/project';
+import { Analysis } from './analysis';
+import type { Declared } from './declared';
+import { describeMetric } from './describe';
+
+/**
+ * Finds the metrics that the code under `paths` declares. It reads files and changes none.
+ * Throws an `InputError` for a path that is missing or has no source, and for a broken `es-metrics.json`.
+ */
+export function scan(paths: readonly string[], options: SourceOptions = {}): Scan {
+  return summarise(new Analysis(new Project(paths, options))).scan;
+}
+
+/** The scan, and the declaration behind each of its metrics. */
+export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<Declared, ScannedMetric> } {
+  const { project } = analysis;
+  const declarations = new Map<Declared, ScannedMetric>();
+  const unresolved = [...project.faults];
+
+  for (const metric of analysis.metrics) {
+    if (project.sourceOf(metric.place).offLimits !== undefined) continue;
+    if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
+    else unresolved.push({ ...project.placeOf(metric.outerCall), reason: whyUnresolved(metric) });
+  }
+  for (const tree of analysis.flow.tooDeep) {
+    unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
+  }
+  const scan = {
+    metrics: withoutRepeats([...declarations.values()]).sort(byPlace),
+    unresolved: inReportOrder(unresolved),
+    files: project.given.map((path) => relativePath(path, project.cwd)),
+  };
+  return { scan, declarations };
+}
+
+/** A helper that is called twice with one name declares it at one place. */
+function withoutRepeats(metrics: readonly ScannedMetric[]): ScannedMetric[] {
+  return uniqueBy(metrics, ({ file, line, name, kind, attributes }) =>
+    JSON.stringify([file, line, name, kind, attributes]),
+  );
+}
+
+function whyUnresolved({ text }: Declared): string {
+  const written = text === undefined ? '' : ` ${quote(text.node.getText().replace(/\s+/g, ' '))}`;
+  return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
+}

@@ -1,0 +1,180 @@
+import { realpathSync, statSync } from 'node:fs';
+import { dirname, resolve, sep } from 'node:path';
+import type { ts } from 'ts-morph';
+import { remember } from '../../convention/collections';
+import { fileError, readTextFile, relativePath, type TextFile } from '../../files/text-file';
+import { InputError } from '../../convention/input-error';
+import { printable } from '../../convention/quote';
+import { findFiles } from '../../files/walk';
+import type { Place, Skipped } from '../../codemods/model';
+import { ImportResolver, specifiersIn } from './imports';
+import { projectRoot } from './packages';
+import { firstSyntaxFault, isSourceName, parseSource } from './parse';
+
+const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
+
+export interface SourceOptions {
+  /** What relative paths start from. The default is the process's working directory. */
+  readonly cwd?: string;
+  /** Called as the files are parsed. */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface Source {
+  readonly file: TextFile;
+  readonly tree: ts.SourceFile;
+  /** Why the file must not be changed, as the end of a sentence. None for a sound file under the given paths. */
+  readonly offLimits: string | undefined;
+}
+
+/** The files under the given paths, and those outside them that are needed to understand them. */
+export class Project {
+  readonly cwd: string;
+  readonly imports: ImportResolver;
+  /** The files under the given paths. */
+  readonly given: readonly string[];
+  /** Files under the given paths that cannot be read or parsed. */
+  readonly faults: Skipped[] = [];
+  readonly #roots: readonly string[];
+  readonly #sources = new Map<string, Source | undefined>();
+  #neighbours: TextFile[] | undefined;
+
+  constructor(paths: readonly string[], { cwd = process.cwd(), onProgress }: SourceOptions) {
+    this.cwd = realFolder(cwd);
+    const targets = paths.length === 0 ? ['.'] : paths;
+    this.given = sourcesUnder(targets, this.cwd);
+    const folders = targets.map((path) => realFolder(resolve(this.cwd, path)));
+    this.#roots = [...new Set(folders.map((folder) => projectRoot(folder) ?? enclosing(this.cwd, folder)))];
+    this.imports = new ImportResolver(this.#roots);
+    for (const [index, path] of this.given.entries()) {
+      this.#sources.set(path, this.#readGiven(path));
+      onProgress?.(index + 1, this.given.length);
+    }
+    if (this.faults.length === this.given.length) {
+      const faults = this.faults
+        .slice(0, 10)
+        .map(({ file, line, reason }) => printable(`  ${file}:${line}: ${reason}`));
+      throw new InputError(['No source file can be read.', ...faults].join('\n'));
+    }
+  }
+
+  get sources(): Source[] {
+    return [...this.#sources.values()].filter((source) => source !== undefined);
+  }
+
+  /** Any source file, read on first use. None if it cannot be read. */
+  load(path: string): Source | undefined {
+    if (!this.#sources.has(path)) {
+      const file = readIfPossible(path);
+      this.#sources.set(path, file && { file, tree: parseSource(file), offLimits: 'is outside the given paths' });
+    }
+    return this.#sources.get(path);
+  }
+
+  sourceOf(node: ts.Node): Source {
+    const source =
+      this.#sources.get(node.getSourceFile().fileName) ?? this.load(resolve(node.getSourceFile().fileName));
+    if (source === undefined) throw new Error(`${node.getSourceFile().fileName} is not part of the project.`);
+    return source;
+  }
+
+  placeOf(node: ts.Node): Place {
+    const tree = node.getSourceFile();
+    const { line } = tree.getLineAndCharacterOfPosition(node.getStart(tree));
+    return { file: relativePath(tree.fileName, this.cwd), line: line + 1 };
+  }
+
+  /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */
+  homeOf(path: string): string {
+    const holds = (folder: string): boolean => path.startsWith(folder + sep);
+    return projectRoot(dirname(path)) ?? [this.cwd, ...this.#roots].find(holds) ?? dirname(path);
+  }
+
+  /** The source files of the same package or monorepo that are not under the given paths. */
+  get neighbours(): readonly TextFile[] {
+    if (this.#neighbours === undefined) {
+      const given = new Set(this.given);
+      const others = findFiles(this.#roots, this.cwd, isWanted).filter(({ path }) => !given.has(path));
+      this.#neighbours = others.flatMap(({ path }) => readIfPossible(path) ?? []);
+    }
+    return this.#neighbours;
+  }
+
+  /** Loads the neighbours that import a given file, directly or not: a rename must not break them unseen. */
+  loadImporters(): void {
+    const importers = new Map<string, string[]>();
+    for (const { path, text } of this.neighbours) {
+      for (const specifier of specifiersIn(text)) {
+        const imported = this.imports.ownFile(specifier, path);
+        if (imported !== undefined) remember(importers, imported, () => []).push(path);
+      }
+    }
+    const reached = new Set(this.given);
+    for (const path of reached) {
+      this.load(path);
+      for (const importer of importers.get(path) ?? []) reached.add(importer);
+    }
+  }
+
+  #readGiven(path: string): Source | undefined {
+    const report = (line: number, reason: string): void => {
+      this.faults.push({ file: relativePath(path, this.cwd), line, reason });
+    };
+    try {
+      const file = readTextFile(path, MAX_SOURCE_BYTES);
+      const tree = parseSource(file);
+      const fault = firstSyntaxFault(tree);
+      if (fault !== undefined) report(fault.line, `The file has a syntax error, so it is left out: ${fault.message}`);
+      return { file, tree, offLimits: fault && 'has a syntax error' };
+    } catch (error) {
+      if (error instanceof RangeError) report(1, 'The code is nested too deeply to be parsed, so it is left out.');
+      else if (error instanceof InputError) report(1, `The file is left out: ${error.message.replace(/^.*?: /, '')}`);
+      else throw error;
+      return undefined;
+    }
+  }
+}
+
+function isWanted(name: string): boolean {
+  return isSourceName(name) && !name.endsWith('.min.js');
+}
+
+function sourcesUnder(paths: readonly string[], cwd: string): string[] {
+  const found = findFiles(paths, cwd, isWanted).map(({ path }) => path);
+  // A named file without an extension may be a script; one with another extension is a slip.
+  const stranger = found.find((path) => !isSourceName(path) && /\.\w+$/.test(path));
+  if (stranger !== undefined) {
+    const file = printable(relativePath(stranger, cwd));
+    throw new InputError(
+      `${file}: this is not a JavaScript or TypeScript file. Give source files, or folders of them.`,
+    );
+  }
+  if (found.length === 0) {
+    const cause = 'no JavaScript or TypeScript file is here, outside node_modules and what .gitignore lists';
+    throw new InputError(`${printable(paths.join(', '))}: ${cause}. Give the folder that holds the source.`);
+  }
+  return found;
+}
+
+function readIfPossible(path: string): TextFile | undefined {
+  try {
+    return readTextFile(path, MAX_SOURCE_BYTES);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function realFolder(path: string): string {
+  try {
+    const real = realpathSync(path);
+    return statSync(real).isDirectory() ? real : dirname(real);
+  } catch (error) {
+    throw fileError(path, error);
+  }
+}
+
+/** Without a `package.json`, the project is the working directory if `folder` is directly in it. */
+function enclosing(cwd: string, folder: string): string {
+  return dirname(folder) === cwd && dirname(cwd) !== cwd ? cwd : folder;
+}

@@ -1,0 +1,19 @@
+import { quote } from '../convention/quote';
+import type { SentMetric } from '../analysis/catalog/declarations';
+import { type Dashboards, undeclaredMetrics } from '../dashboards';
+import { placed, type PlacedFinding } from './finding';
+
+/** The registry's runtime and health metrics, which no code of the project declares. */
+const BUILT_IN = /^(?:nodejs|meter_registry)[._]/;
+
+/** Queries for a metric under one of the project's roots that no code declares. */
+export function queryFindings(dashboards: Dashboards, sent: readonly SentMetric[], roots: string[]): PlacedFinding[] {
+  return roots
+    .flatMap((root) =>
+      undeclaredMetrics(dashboards, sent, root).filter(({ name }) => !BUILT_IN.test(name.slice(root.length + 1))),
+    )
+    .map((query) => {
+      const message = `${quote(query.name)} is queried, but none of the scanned code declares it. Mend or remove the query.`;
+      return placed(query, { rule: 'undeclared-metric', severity: 'error', message, metric: query.name });
+    });
+}

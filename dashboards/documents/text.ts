@@ -1,0 +1,61 @@
+import type { TextFile } from '../../files/text-file';
+import type { Edit } from '../../files/edits';
+
+/** How a string is written inside the text that holds it. */
+export interface Quoting {
+  /** Where the characters from `start` up to `end` of the string stand in the outer text. */
+  readonly locate: (start: number, end: number) => readonly [number, number];
+  readonly escape: (text: string) => string;
+}
+
+/** The quoting of a string that stands as it is, from `offset` on. */
+export function unquoted(offset: number): Quoting {
+  return { locate: (start, end) => [offset + start, offset + end], escape: (text) => text };
+}
+
+/** A string of a file, which can find its way back through any number of layers of quoting. */
+export class Text {
+  private constructor(
+    readonly value: string,
+    readonly file: TextFile,
+    private readonly outer?: Text,
+    private readonly quoting?: Quoting,
+  ) {}
+
+  static of(file: TextFile): Text {
+    return new Text(file.text, file);
+  }
+
+  /** A string that is written inside this one. */
+  inner(value: string, quoting: Quoting): Text {
+    return new Text(value, this.file, this, quoting);
+  }
+
+  slice(start: number, end: number = this.value.length): Text {
+    return this.inner(this.value.slice(start, end), unquoted(start));
+  }
+
+  /** The first group that took part in each match. `pattern` needs the flags `d` and `g`. */
+  captures(pattern: RegExp): Text[] {
+    return [...this.value.matchAll(pattern)].flatMap((match) => {
+      const span = match.indices?.slice(1).find((group) => group !== undefined);
+      return span === undefined ? [] : [this.slice(...span)];
+    });
+  }
+
+  /** The edit of the file that gives this string another value. */
+  replacedBy(value: string): Edit {
+    return this.inFile({ start: 0, end: this.value.length, text: value });
+  }
+
+  /** Where this string stands in the file. */
+  span(): { start: number; end: number } {
+    return this.replacedBy('');
+  }
+
+  private inFile(edit: Edit): Edit {
+    if (this.outer === undefined || this.quoting === undefined) return edit;
+    const [start, end] = this.quoting.locate(edit.start, edit.end);
+    return this.outer.inFile({ start, end, text: this.quoting.escape(edit.text) });
+  }
+}

@@ -1,0 +1,106 @@
+import { remember, unique, uniqueBy } from '../convention/collections';
+import { positionsIn } from '../files/lines';
+import { relativePath, type TextFile } from '../files/text-file';
+import { applyEdits, type FileChange } from '../files/edits';
+import { inReportOrder, type Place, type Skipped } from '../codemods/model';
+import { analyse } from './analyse';
+import { parseFile } from './contents';
+import type { Text } from './documents/text';
+import { countKeys, Malformed } from './documents/tree';
+import type { QueriedMetric, QueryRename } from './queried-metric';
+import type { Dashboards } from './read';
+
+export type { QueriedMetric, QueryRename } from './queried-metric';
+export { type Dashboards, readDashboards } from './read';
+
+export interface DashboardUses {
+  /** The metrics in use, each with the attribute keys that something depends on. */
+  readonly used: Map<QueriedMetric, { keys: Set<string>; places: Place[] }>;
+  /** Groups of metric names whose common keys must get the same new key. */
+  readonly together: string[][];
+}
+
+export interface DashboardRewrite {
+  readonly changes: FileChange[];
+  readonly skipped: Skipped[];
+  /** The number of queries that change. An Elasticsearch visualization counts as one. */
+  readonly rewritten: number;
+}
+
+const BROKEN_STRUCTURE =
+  'The file was left as it is, because the new text would change its structure. Put its queries in quotes and run again.';
+
+/** Errs towards "used": a mention in any part of a file counts, as does a pattern that matches. */
+export function dashboardUses(dashboards: Dashboards, metrics: readonly QueriedMetric[]): DashboardUses {
+  const findings = analyse(dashboards, [], metrics);
+  const placeOf = placesIn(dashboards);
+  const used = [...findings.used].map(
+    ([metric, { keys, places }]) => [metric, { keys, places: inReportOrder(places.map(placeOf)) }] as const,
+  );
+  const groups = findings.together.map((group) => unique(group.map(({ name }) => name)).sort());
+  return {
+    used: new Map(used),
+    together: uniqueBy(
+      groups.filter((group) => group.length > 1),
+      (group) => JSON.stringify(group),
+    ),
+  };
+}
+
+/** Writes nothing. `unchanged` are the other declared metrics: their labels are known, and their names are taken. */
+export function rewriteDashboards(
+  dashboards: Dashboards,
+  renames: readonly QueryRename[],
+  unchanged: readonly QueriedMetric[],
+): DashboardRewrite {
+  const findings = analyse(dashboards, renames, unchanged);
+  const placeOf = placesIn(dashboards);
+  const skipped = findings.listed.map(({ at, reason }) => ({ ...placeOf(at), reason }));
+  const changes: FileChange[] = [];
+
+  for (const { source, keyCount } of dashboards.files) {
+    const edits = findings.editsOf(source);
+    if (edits.length === 0) continue;
+    const text = applyEdits(source.text, edits);
+    if (keepsStructure({ ...source, text }, keyCount)) changes.push({ original: source, text });
+    else skipped.push({ file: relativePath(source.path, dashboards.cwd), line: 1, reason: BROKEN_STRUCTURE });
+  }
+  const changed = new Set(changes.map(({ original }) => original));
+  const rewritten = [...findings.rewritten].filter(({ file }) => changed.has(file)).length;
+  return { changes, skipped: inReportOrder(skipped), rewritten };
+}
+
+/** Queries for names under `root` that no code declares and no rule records. `name` is as the query spells it. */
+export function undeclaredMetrics(
+  dashboards: Dashboards,
+  metrics: readonly QueriedMetric[],
+  root: string,
+): (Place & { name: string })[] {
+  const placeOf = placesIn(dashboards);
+  // By convention only a recording rule, which may be kept elsewhere, has a colon in its name.
+  const isOurs = ({ value }: Text): boolean =>
+    (value.startsWith(`${root}_`) || value.startsWith(`${root}.`)) && !/[:*]/.test(value);
+  const names = analyse(dashboards, [], metrics).foreign.filter(isOurs);
+  return inReportOrder(names.map((name) => ({ ...placeOf(name), name: name.value })));
+}
+
+/** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
+function keepsStructure(edited: TextFile, keyCount: number): boolean {
+  try {
+    return countKeys(parseFile(edited)) === keyCount;
+  } catch (error) {
+    if (error instanceof Malformed) return false;
+    throw error;
+  }
+}
+
+function placesIn({ cwd }: Dashboards): (text: Text) => Place {
+  const finders = new Map<TextFile, { file: string; positionOf: ReturnType<typeof positionsIn> }>();
+  return (text) => {
+    const { file, positionOf } = remember(finders, text.file, () => ({
+      file: relativePath(text.file.path, cwd),
+      positionOf: positionsIn(text.file.text),
+    }));
+    return { file, line: positionOf(text.span().start).line };
+  };
+}

@@ -1,0 +1,30 @@
+import type { LibraryId } from '../convention/call-shape';
+import type { InstrumentKind } from '../convention/instruments';
+import type { Spelling } from '../convention/metric-name';
+
+/** What decides how a metric and its attributes are spelled in a backend. */
+export interface QueriedMetric {
+  /** As the code spells it. */
+  readonly name: string;
+  readonly kind: InstrumentKind;
+  readonly unit: string;
+  readonly spelling: Spelling;
+  readonly library: LibraryId;
+  /** Whether the code puts something that is known only at run time before `name`. */
+  readonly prefixed: boolean;
+  readonly keys: readonly string[];
+  /** Whether the metric may have attributes beyond `keys`. */
+  readonly openAttributes?: boolean;
+}
+
+export interface QueryRename {
+  readonly before: QueriedMetric;
+  readonly after: QueriedMetric;
+  /** New keys by old key. */
+  readonly attributes: Readonly<Record<string, string>>;
+}
+
+/** Every old key of a metric with its new key, which is the same where it does not change. */
+export function keyPairs({ before, attributes }: QueryRename): Map<string, string> {
+  return new Map([...before.keys.map((key) => [key, key] as const), ...Object.entries(attributes)]);
+}

@@ -1,0 +1,92 @@
+import { isDeepStrictEqual } from 'node:util';
+import { compareText, groupBy, unique } from '../../convention/collections';
+import { mergeDeclarations, sentMetrics, withStatsdKinds } from '../../analysis/catalog/declarations';
+import type { ScannedMetric, Skipped } from '../../codemods/model';
+import { isDeniedAttribute } from '../../convention/attribute-name';
+import { quote } from '../../convention/quote';
+
+/** What decides how Elasticsearch's OTLP endpoint maps a point. */
+export interface Target {
+  readonly elasticsearch: readonly [major: number, minor: number];
+  readonly temporality: 'delta' | 'cumulative';
+}
+
+type Mapping = Readonly<Record<string, unknown>>;
+
+export interface Fields {
+  readonly metrics: Readonly<Record<string, Mapping>>;
+  readonly attributes: Readonly<Record<string, Mapping>>;
+  /** Whether the mapping of counters relies on each series saying if it is delta or cumulative. */
+  readonly needsTemporality: boolean;
+  /** Metrics whose field the code does not settle. A guess could make Elasticsearch drop their points. */
+  readonly unmapped: readonly Skipped[];
+}
+
+const DIMENSION: Mapping = { type: 'keyword', ignore_above: 1024, time_series_dimension: true };
+
+/** Elasticsearch refuses a mapping with a longer value in a field's `meta`. */
+const MAX_META_LENGTH = 50;
+
+/** The fields that Elasticsearch would make for these metrics when their first points arrive. */
+export function mapFields(scanned: readonly ScannedMetric[], target: Target): Fields {
+  const sent = sentMetrics(withStatsdKinds(scanned));
+  const mapped: [string, Mapping][] = [];
+  const unmapped: Skipped[] = [];
+  for (const [name, [first, ...others]] of groupBy(mergeDeclarations(sent), (metric) => metric.name)) {
+    const mapping = mappingOf(first, target);
+    const clashes = others.some((other) => !isDeepStrictEqual(mappingOf(other, target), mapping));
+    const doubt = clashes ? 'has definitions that clash' : doubtAbout(first);
+    if (doubt === undefined) mapped.push([name, mapping]);
+    else unmapped.push({ file: first.file, line: first.line, reason: `${quote(name)} ${doubt}.` });
+  }
+
+  const keys = unique(sent.flatMap((metric) => metric.keys)).filter(
+    (key) => isFieldName(key) && !isDeniedAttribute(key),
+  );
+  return {
+    metrics: Object.fromEntries(mapped.sort(([a], [b]) => compareText(a, b))),
+    attributes: Object.fromEntries(keys.sort(compareText).map((key) => [key, DIMENSION])),
+    needsTemporality: knowsDeltaCounters(target),
+    unmapped,
+  };
+}
+
+function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): string | undefined {
+  if (prefixed) return 'gets a prefix at run time';
+  if (!isFieldName(name)) return 'cannot be the name of a field';
+  if (kind === 'unknown') return 'is made by a helper that does not say which instrument it is';
+  if (kind === 'histogram' && library === 'hot-shots') return 'gets its type from the StatsD server';
+  return undefined;
+}
+
+function mappingOf(metric: ScannedMetric, target: Target): Mapping {
+  const { unit } = metric;
+  return { ...typeOf(metric, target), ...(unit !== '' && unit.length <= MAX_META_LENGTH && { meta: { unit } }) };
+}
+
+function typeOf({ kind, valueType, library }: ScannedMetric, target: Target): Mapping {
+  if (kind === 'summary') {
+    return { type: 'aggregate_metric_double', metrics: ['sum', 'value_count'], default_metric: 'value_count' };
+  }
+  if (kind === 'histogram') {
+    const isExponential = isAtLeast(target, 9, 4);
+    return isExponential ? { type: 'exponential_histogram', time_series_metric: 'histogram' } : { type: 'histogram' };
+  }
+  const isCumulative = library === 'prom-client' || target.temporality === 'cumulative';
+  const isCounter = (kind === 'counter' || kind === 'async-counter') && (isCumulative || knowsDeltaCounters(target));
+  // Every library here sends doubles unless it is told otherwise.
+  return { type: valueType ?? 'double', time_series_metric: isCounter ? 'counter' : 'gauge' };
+}
+
+/** An older cluster reads each fall of a counter as a restart, and so stores deltas as gauges. */
+function knowsDeltaCounters(target: Target): boolean {
+  return isAtLeast(target, 9, 5);
+}
+
+function isAtLeast({ elasticsearch }: Target, major: number, minor: number): boolean {
+  return elasticsearch[0] === major ? elasticsearch[1] >= minor : elasticsearch[0] > major;
+}
+
+function isFieldName(name: string): boolean {
+  return name.split('.').every((part) => part.trim() !== '');
+}
