@@ -7,7 +7,8 @@ import { JsonValue } from '../convention/json-shape';
 import { printable, quote } from '../convention/quote';
 import { type SentMetric, type SentName, sentNames } from '../analysis/catalog/declarations';
 import { type Definition, instrumentDifference } from '../analysis/catalog/definition';
-import type { LegacyNames, Place } from '../codemods/model';
+import type { LegacyNames } from '../analysis/model';
+import type { Place } from '../files/place';
 import { type Finding, placed, type PlacedFinding } from './finding';
 import { linesOfJson } from './json-lines';
 

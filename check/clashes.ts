@@ -4,7 +4,8 @@ import { NameHierarchy } from '../convention/hierarchy';
 import { quote } from '../convention/quote';
 import { descriptionsDiffer, mergeDeclarations, type SentMetric, sentMetrics } from '../analysis/catalog/declarations';
 import { definitionDifference } from '../analysis/catalog/definition';
-import type { Place, ScannedMetric } from '../codemods/model';
+import type { ScannedMetric } from '../analysis/model';
+import type { Place } from '../files/place';
 import { describePlace, type Finding, placed, type PlacedFinding } from './finding';
 
 /** Clashing definitions and metrics under metrics, each at the later of the two places. */

@@ -1,7 +1,7 @@
 import { isDeniedAttribute } from '../convention/attribute-name';
 import { metricNameProblem, separatorOf } from '../convention/metric-name';
 import { quote } from '../convention/quote';
-import type { ScannedMetric } from '../codemods/model';
+import type { ScannedMetric } from '../analysis/model';
 import { type Finding, isError, placed, type PlacedFinding } from './finding';
 import { keyFindings, nameFindings } from './names';
 

@@ -1,6 +1,6 @@
 import type { AdviceId, ErrorId } from '../convention/problem';
 import { printable } from '../convention/quote';
-import type { Place } from '../codemods/model';
+import type { Place } from '../files/place';
 
 /** These ids are public and never change. */
 export type RuleId =

@@ -10,7 +10,7 @@ import { quote } from '../convention/quote';
 import { matchesWildcard } from '../convention/wildcard';
 import { keysOf } from '../analysis/catalog/declarations';
 import { findFiles } from '../files/walk';
-import type { Scan, ScannedMetric } from '../codemods/model';
+import type { Scan, ScannedMetric } from '../analysis/model';
 import { isSourceName } from '../analysis/source/parse';
 import type { PlacedFinding } from './finding';
 import { linesOfJson } from './json-lines';

@@ -2,7 +2,8 @@ import { ERROR_TYPE } from '../convention/attribute-name';
 import { groupBy } from '../convention/collections';
 import { isSuffix } from '../convention/instruments';
 import { quote } from '../convention/quote';
-import type { Place, ScannedMetric } from '../codemods/model';
+import type { ScannedMetric } from '../analysis/model';
+import type { Place } from '../files/place';
 import { describePlace, placed, type PlacedFinding } from './finding';
 
 /** Words for one thing, in the singular. Words that only often mean the same, such as `size` and `length`, are not. */

@@ -1,4 +1,4 @@
-import type { Scan } from '../codemods/model';
+import type { Scan } from '../analysis/model';
 import { progress } from './terminal';
 
 export const PATHS_HELP = 'source files and folders (default: the working directory)';

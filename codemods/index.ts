@@ -5,11 +5,15 @@ import { diffLines } from '../files/diff';
 import { writeChanges } from '../files/write';
 import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
-import { type Plan, type Rename, type Scan, type Skipped, type Step, STEPS } from './model';
+import type { Scan } from '../analysis/model';
+import { type Plan, type Rename, type Step, STEPS } from './model';
+import type { Skipped } from '../files/place';
 import { checkPlan } from './plan';
 
 export { InputError } from '../convention/input-error';
-export type { Plan, PlannedRename, Rename, Scan, ScannedMetric, Skipped, Step } from './model';
+export type { Scan, ScannedMetric } from '../analysis/model';
+export type { Plan, PlannedRename, Rename, Step } from './model';
+export type { Skipped } from '../files/place';
 export { formatPlan, readPlan } from './plan/file';
 
 export interface ScanOptions {

@@ -2,7 +2,7 @@ import { remember, unique, uniqueBy } from '../convention/collections';
 import { positionsIn } from '../files/lines';
 import { relativePath, type TextFile } from '../files/text-file';
 import { applyEdits, type FileChange } from '../files/edits';
-import { inReportOrder, type Place, type Skipped } from '../codemods/model';
+import { inReportOrder, type Place, type Skipped } from '../files/place';
 import { analyse } from './analyse';
 import { parseFile } from './contents';
 import type { Text } from './documents/text';

@@ -3,7 +3,7 @@ import { readTextFile, relativePath, type TextFile } from '../files/text-file';
 import { InputError } from '../convention/input-error';
 import { printable } from '../convention/quote';
 import { findFiles, type FoundFile } from '../files/walk';
-import type { Skipped } from '../codemods/model';
+import type { Skipped } from '../files/place';
 import { type Item, itemsIn, looksLikeDashboards, mayHoldDashboards, parseFile } from './contents';
 import { countKeys, Malformed } from './documents/tree';
 import { wordsIn } from './names/mentions';

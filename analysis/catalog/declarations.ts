@@ -1,5 +1,5 @@
 import { groupBy, unique } from '../../convention/collections';
-import type { LegacyNames, ScannedMetric } from '../../codemods/model';
+import type { LegacyNames, ScannedMetric } from '../model';
 import { definitionDifference } from './definition';
 
 /** One name under which a metric arrives at a backend, with the keys that it has there. */

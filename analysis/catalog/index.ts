@@ -1,6 +1,7 @@
 import type { LibraryId } from '../../convention/call-shape';
 import { compareText } from '../../convention/collections';
-import { byPlace, type LegacyNames, type Place, type Scan, type ScannedMetric, type Skipped } from '../../codemods/model';
+import type { LegacyNames, Scan, ScannedMetric } from '../model';
+import { byPlace, type Place, type Skipped } from '../../files/place';
 import { keysOf, mergeDeclarations, withStatsdKinds } from './declarations';
 import type { Definition } from './definition';
 

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { relativePath } from '../../files/text-file';
 import { LIBRARIES } from '../../convention/libraries';
-import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../../codemods/model';
+import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { Declared } from './declared';

@@ -1,7 +1,8 @@
 import { uniqueBy } from '../../convention/collections';
 import { relativePath } from '../../files/text-file';
 import { quote } from '../../convention/quote';
-import { byPlace, inReportOrder, type Scan, type ScannedMetric } from '../../codemods/model';
+import type { Scan, ScannedMetric } from '../model';
+import { byPlace, inReportOrder } from '../../files/place';
 import { Project, type SourceOptions } from '../source/project';
 import { Analysis } from './analysis';
 import type { Declared } from './declared';

@@ -6,7 +6,7 @@ import { fileError, readTextFile, relativePath, type TextFile } from '../../file
 import { InputError } from '../../convention/input-error';
 import { printable } from '../../convention/quote';
 import { findFiles } from '../../files/walk';
-import type { Place, Skipped } from '../../codemods/model';
+import type { Place, Skipped } from '../../files/place';
 import { ImportResolver, specifiersIn } from './imports';
 import { projectRoot } from './packages';
 import { firstSyntaxFault, isSourceName, parseSource } from './parse';

@@ -1,5 +1,5 @@
 import type { Catalog, CatalogMetric } from '../../analysis/catalog';
-import type { Place } from '../../codemods/model';
+import type { Place } from '../../files/place';
 import { printable } from '../../convention/quote';
 import { attributeLabels, legacyNote, nameLabel } from './metric-labels';
 

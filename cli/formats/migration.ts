@@ -1,7 +1,8 @@
 import { groupBy } from '../../convention/collections';
 import { diffLines } from '../../files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
-import type { Scan, Skipped } from '../../codemods/model';
+import type { Scan } from '../../analysis/model';
+import type { Skipped } from '../../files/place';
 import { printable } from '../../convention/quote';
 import { cell, columns, counted, formatJson, indent } from '../layout';
 import { paint, type Style } from '../terminal';

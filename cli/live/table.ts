@@ -1,5 +1,12 @@
 import { cell, columns, counted, formatCount, indent } from '../layout';
-import type { Attributes, AttributeValue, Batch, Numeric, ReceivedMetric, ReceivedPoint } from '../../receiver/received';
+import type {
+  Attributes,
+  AttributeValue,
+  Batch,
+  Numeric,
+  ReceivedMetric,
+  ReceivedPoint,
+} from '../../receiver/received';
 import { paint } from '../terminal';
 
 const MAX_METRICS = 1000;

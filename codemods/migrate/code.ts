@@ -1,7 +1,8 @@
 import type { ts } from 'ts-morph';
 import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
-import type { LegacyNames, Skipped } from '../model';
+import type { LegacyNames } from '../../analysis/model';
+import type { Skipped } from '../../files/place';
 import type { CodeEdits, Outcome, Wish } from '../rewrite';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';

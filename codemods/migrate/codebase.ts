@@ -1,4 +1,4 @@
-import type { Scan, ScannedMetric } from '../model';
+import type { Scan, ScannedMetric } from '../../analysis/model';
 import { Rewriter } from '../rewrite';
 import type { MetricSubjects } from '../rewrite/subjects';
 import { summarise } from '../../analysis/scan';

@@ -1,7 +1,8 @@
 import { compareText } from '../../convention/collections';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
 import type { FileChange } from '../../files/edits';
-import { inReportOrder, type Plan, type Rename, type Skipped, type Step } from '../model';
+import type { Plan, Rename, Step } from '../model';
+import { inReportOrder, type Skipped } from '../../files/place';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';
 import type { Codebase } from './codebase';

@@ -4,7 +4,7 @@ import { relativePath, type TextFile } from '../../files/text-file';
 import { quote } from '../../convention/quote';
 import { matchesWildcard } from '../../convention/wildcard';
 import type { FileChange } from '../../files/edits';
-import type { Skipped } from '../model';
+import type { Skipped } from '../../files/place';
 import { parseSource } from '../../analysis/source/parse';
 import type { Project } from '../../analysis/source/project';
 import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../analysis/source/syntax';

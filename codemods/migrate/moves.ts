@@ -1,5 +1,6 @@
 import type { QueriedMetric } from '../../dashboards';
-import type { PlannedRename, ScannedMetric } from '../model';
+import type { ScannedMetric } from '../../analysis/model';
+import type { PlannedRename } from '../model';
 import type { MetricSubjects, Subject } from '../rewrite/subjects';
 import type { Codebase } from './codebase';
 

@@ -5,7 +5,8 @@ import { metricNameProblem } from '../../convention/metric-name';
 import { quote } from '../../convention/quote';
 import { suggestAttributeName } from '../../convention/suggest/attribute';
 import { suggestMetricName } from '../../convention/suggest/metric';
-import type { Plan, PlannedRename, ScannedMetric } from '../model';
+import type { ScannedMetric } from '../../analysis/model';
+import type { Plan, PlannedRename } from '../model';
 import { Claims, claimTo, type Clash, legacyClaims } from './claims';
 import { identify, isLibraryKey, mergeDeclarations, type Metric } from './metrics';
 

@@ -4,7 +4,8 @@ import { compareText, groupBy, unique } from '../../convention/collections';
 import { type Convention, DEFAULT_CONVENTION } from '../../convention/config';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
 import { metricNameProblem, type Spelling } from '../../convention/metric-name';
-import { byPlace, type ScannedMetric } from '../model';
+import type { ScannedMetric } from '../../analysis/model';
+import { byPlace } from '../../files/place';
 
 /** All the declarations of one name, as the one metric that a backend sees. */
 export interface Metric {

@@ -1,6 +1,7 @@
 import { compareText, groupBy } from '../../convention/collections';
 import { quote } from '../../convention/quote';
-import type { Plan, PlannedRename, ScannedMetric } from '../model';
+import type { ScannedMetric } from '../../analysis/model';
+import type { Plan, PlannedRename } from '../model';
 import { chooseKeys, type NewKeys } from './keys';
 import { mergeDeclarations, type Metric } from './metrics';
 import { chooseNames, type NewName } from './names';

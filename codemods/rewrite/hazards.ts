@@ -10,7 +10,15 @@ import { type Declared, Handle, metricsIn } from '../../analysis/scan/declared';
 import { Keys } from '../../analysis/scan/keys';
 import { recordingOn } from '../../analysis/scan/recordings';
 import { findStrays } from '../../analysis/scan/strays';
-import { argumentsOf, calleeOf, dottedPath, isCall, keyText, methodCall, outermost } from '../../analysis/source/syntax';
+import {
+  argumentsOf,
+  calleeOf,
+  dottedPath,
+  isCall,
+  keyText,
+  methodCall,
+  outermost,
+} from '../../analysis/source/syntax';
 import type { Subjects } from './subjects';
 
 /** Functions of other packages that take an instrument without recording to it. */

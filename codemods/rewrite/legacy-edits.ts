@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Edit } from '../../files/edits';
-import type { LegacyNames } from '../model';
+import type { LegacyNames } from '../../analysis/model';
 import type { Declared } from '../../analysis/scan/declared';
 import { argumentsOf, keyText } from '../../analysis/source/syntax';
 import { addProperty, insertAfter, removeItems } from './lists';

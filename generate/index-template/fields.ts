@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { compareText, groupBy, unique } from '../../convention/collections';
 import { mergeDeclarations, sentMetrics, withStatsdKinds } from '../../analysis/catalog/declarations';
-import type { ScannedMetric, Skipped } from '../../codemods/model';
+import type { ScannedMetric } from '../../analysis/model';
+import type { Skipped } from '../../files/place';
 import { isDeniedAttribute } from '../../convention/attribute-name';
 import { quote } from '../../convention/quote';
 

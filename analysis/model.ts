@@ -1,0 +1,51 @@
+import type { LibraryId } from '../convention/call-shape';
+import type { Convention } from '../convention/config';
+import type { InstrumentKind } from '../convention/instruments';
+import type { Spelling } from '../convention/metric-name';
+import type { Place, Skipped } from '../files/place';
+
+/** An attribute key, at the first place that gives it to its metric. */
+export interface ScannedAttribute extends Place {
+  readonly key: string;
+}
+
+/** Old names that a metric of this registry sends beside the new ones. */
+export interface LegacyNames {
+  readonly name?: string;
+  /** Old keys by new key. */
+  readonly attributes: Readonly<Record<string, string>>;
+}
+
+/** One declaration, at the place of its call. A name that is declared twice, as StatsD names often are, appears twice. */
+export interface ScannedMetric extends Place {
+  /** As the code spells it. */
+  readonly name: string;
+  readonly kind: InstrumentKind;
+  /** Where the declaration says so. */
+  readonly valueType?: 'long' | 'double';
+  /** Empty where the code gives none, or none that is known before it runs. */
+  readonly unit: string;
+  readonly description: string;
+  /** Declared or recorded, in order of appearance. */
+  readonly attributes: readonly ScannedAttribute[];
+  /** Whether the metric may have attributes beyond these, whose keys are known only at run time. */
+  readonly openAttributes: boolean;
+  readonly library: LibraryId;
+  readonly spelling: Spelling;
+  /** Whether the code puts something that is known only at run time before `name`. */
+  readonly prefixed: boolean;
+  readonly legacy?: LegacyNames;
+  /** The nearest `es-metrics.json` above the file, or the defaults. */
+  readonly convention: Convention;
+  /** That file, relative to the working directory. */
+  readonly configFile?: string;
+}
+
+export interface Scan {
+  /** In order of file and line. */
+  readonly metrics: readonly ScannedMetric[];
+  /** Declarations whose name is not known before the code runs, and files that could not be read. */
+  readonly unresolved: readonly Skipped[];
+  /** The source files that were read. */
+  readonly files: readonly string[];
+}
