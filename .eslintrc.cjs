@@ -1,21 +1,27 @@
-/** The source folders, each with the folders it may import. */
-const LAYERS = {
-  convention: [],
-  sdk: ['convention'],
-  'eslint-plugin': ['convention'],
-  codemods: ['convention'],
-  cli: ['codemods', 'convention'],
-};
+/** The source folders, from the top down. A folder imports only from rows below its own. */
+const TOP = [
+  ['cli'],
+  ['check'],
+  ['codemods', 'generate'],
+  ['dashboards'],
+  ['analysis', 'eslint-plugin'],
+  ['sdk', 'receiver', 'files'],
+  ['convention'],
+];
 
-const layering = Object.entries(LAYERS).map(([folder, allowed]) => {
-  const forbidden = Object.keys(LAYERS).filter((other) => other !== folder && !allowed.includes(other));
-  const regex = `^(\\.\\./)+(${forbidden.join('|')})(/|$)`;
-  const message = `${folder}/ may import ${allowed.length > 0 ? `only ${allowed.join(' and ')}` : 'no other folder'}.`;
-  return {
-    files: [`${folder}/**/*.ts`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
-  };
-});
+const layering = TOP.flatMap((row, index) =>
+  row.map((folder) => {
+    const forbidden = TOP.slice(0, index + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    const regex = `^(\\.\\./)+(${forbidden.join('|')})(/|$)`;
+    const message = `${folder}/ imports only from the rows below its own: see docs/code-map.md.`;
+    return {
+      files: [`${folder}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+    };
+  }),
+);
 
 module.exports = {
   root: true,
@@ -27,7 +33,7 @@ module.exports = {
     { files: ['*.mjs'], parserOptions: { sourceType: 'module' } },
     { files: ['*.ts'], extends: ['plugin:@typescript-eslint/recommended'] },
     {
-      files: Object.keys(LAYERS).map((folder) => `${folder}/**/*.ts`),
+      files: TOP.flat().map((folder) => `${folder}/**/*.ts`),
       extends: ['plugin:@typescript-eslint/recommended-type-checked'],
       parserOptions: { project: './tsconfig.json', tsconfigRootDir: __dirname },
       rules: {
