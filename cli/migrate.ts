@@ -13,6 +13,9 @@ interface MigrateOptions {
   readonly plan?: string;
   readonly savePlan?: string;
   readonly step?: Step;
+  readonly adapt?: true;
+  readonly bridge?: true;
+  readonly prefix?: string[];
   readonly format: 'text' | 'json';
 }
 
@@ -30,6 +33,9 @@ export function addMigrateCommand(program: Command): void {
     .argument('[paths...]', PATHS_HELP)
     .option('--write', 'change the files; without it, a diff is printed')
     .option('--dashboards <path>', 'Grafana JSON, Prometheus rules or Kibana exports; may be repeated', repeated)
+    .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')
+    .option('--bridge', 'make queries read the old series and the new, so that graphs keep their past')
+    .option('--prefix <value>', 'a value that the code puts before its names at run time; may be repeated', repeated)
     .option('--plan <file>', 'follow a saved plan')
     .option('--save-plan <file>', 'save the plan, to edit it or to follow it in steps')
     .addOption(new Option('--step <step>', 'take one step of a saved plan').choices(STEPS))
@@ -46,6 +52,7 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
 
   const { migration, scan, save } = migrateProject(paths, {
     ...options,
+    prefixes: options.prefix,
     savePlan: savePlan === undefined ? undefined : resolve(savePlan),
     onProgress: progress('Reading'),
   });

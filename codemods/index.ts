@@ -6,7 +6,7 @@ import { writeChanges } from '../files/write';
 import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
 import type { Scan } from '../analysis/model';
-import { type Plan, type Rename, type Step, STEPS } from './model';
+import { type Choices, type Plan, type Rename, STEPS } from './model';
 import type { Skipped } from '../files/place';
 import { checkPlan } from './plan';
 
@@ -23,14 +23,12 @@ export interface ScanOptions {
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-export interface PlanOptions {
+export interface PlanOptions extends Pick<Choices, 'prefixes'> {
   /** Grafana dashboards, Prometheus rule files and Kibana exports, or folders of them. */
   readonly dashboards?: readonly string[];
 }
 
-export interface ApplyOptions extends PlanOptions {
-  /** Without a step, everything changes at once. */
-  readonly step?: Step;
+export interface ApplyOptions extends PlanOptions, Choices {
   /** Whether to save the changes. By default they are only computed. */
   readonly write?: boolean;
 }
@@ -57,7 +55,7 @@ export function scan(paths: readonly string[] | string = [], options: ScanOption
 /** Chooses a valid name for each metric and attribute that breaks the convention. */
 export function plan(scanned: Scan, options: PlanOptions = {}): Plan {
   const codebase = codebaseOf(scanned);
-  return planMigration(codebase, dashboardsOf(options, codebase));
+  return planMigration(codebase, dashboardsOf(options, codebase), options);
 }
 
 /** Checks a plan and follows it. After `write`, scan again: a scan describes the files as they were. */
@@ -68,7 +66,7 @@ export function apply(scanned: Scan, planned: Plan, options: ApplyOptions = {}):
     throw new InputError(`The step must be one of ${STEPS.join(', ')}.`);
   }
   checkPlan(planned, scanned.metrics, 'the plan');
-  const { renames, skipped, changes } = migrate(codebase, planned, dashboardsOf(options, codebase), options.step);
+  const { renames, skipped, changes } = migrate(codebase, planned, dashboardsOf(options, codebase), options);
   const diff = changes.flatMap((change) => diffLines(change, cwd).map((line) => `${line}\n`)).join('');
   if (options.write === true) writeChanges(changes);
   return {

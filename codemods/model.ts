@@ -28,3 +28,15 @@ export const STEPS = ['duplicate', 'switch', 'remove'] as const;
 
 /** One step of retiring the names in a plan. */
 export type Step = (typeof STEPS)[number];
+
+/** What a user says about a migration, beyond the files to read. */
+export interface Choices {
+  /** Without a step, everything changes at once. */
+  readonly step?: Step;
+  /** Whether a label whose uses cannot all be edited is renamed anyway, and translated at run time. */
+  readonly adapt?: boolean;
+  /** Whether queries read the old series as well as the new. */
+  readonly bridge?: boolean;
+  /** The values that the code puts before its names at run time. */
+  readonly prefixes?: readonly string[];
+}

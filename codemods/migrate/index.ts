@@ -1,7 +1,7 @@
 import { compareText } from '../../convention/collections';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
 import type { FileChange } from '../../files/edits';
-import type { Plan, Rename, Step } from '../model';
+import type { Choices, Plan, Rename, Step } from '../model';
 import { inReportOrder, type Skipped } from '../../files/place';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';
@@ -30,7 +30,7 @@ export interface Migration {
 }
 
 /** New names for all that breaks the convention. Keys that share code or a query get the same new key. */
-export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined): Plan {
+export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined, _choices: Choices): Plan {
   const inCode = codebase.rewriter.sharedKeys.map((group) => group.map(({ metric }) => metric.name.current));
   const inQueries = dashboards === undefined ? [] : dashboardUses(dashboards, standingMetrics(codebase)).together;
   return alignFamilies(planRenames(codebase.scan.metrics, [...inCode, ...inQueries]), codebase);
@@ -41,8 +41,9 @@ export function migrate(
   codebase: Codebase,
   plan: Plan,
   dashboards: Dashboards | undefined,
-  step: Step | undefined,
+  choices: Choices,
 ): Migration {
+  const { step } = choices;
   const { project, scan } = codebase;
   const all = movesOf(plan.renames, codebase);
   const used = usedIn(all, dashboards, step, codebase);
