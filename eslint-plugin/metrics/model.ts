@@ -83,3 +83,13 @@ export interface FileMetrics {
   readonly attributesByNode: ReadonlyMap<Node, readonly Attribute[]>;
   readonly attributes: readonly Attribute[];
 }
+
+/** What a file's text alone shows. Most files are dismissed by it, without a look at their syntax tree. */
+export interface Signs {
+  /** The last words of the calls that may declare a metric here. */
+  readonly calls: ReadonlySet<string>;
+  /** Whether any call may be given `{ name, help }`. */
+  readonly mayHaveHelp: boolean;
+  /** Whether a callee may come from a module that makes it a declaration. */
+  readonly mayHaveOrigins: boolean;
+}

@@ -15,8 +15,8 @@ import {
   type Value,
 } from '../tracing/nodes';
 import type { Tracer } from '../tracing/tracer';
+import type { Signs } from './model';
 import { argumentAt, valuesAt } from './places';
-import type { Signs } from './signs';
 
 /** Answers the convention's questions about a call from ESLint's syntax tree. */
 export class Recogniser {

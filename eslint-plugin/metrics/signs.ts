@@ -3,17 +3,8 @@ import { unique } from '../../convention/collections';
 import { DECLARATIONS, LIBRARIES } from '../../convention/libraries';
 import { lastWord } from '../../convention/recognise';
 import { LOOKUPS, TYPED_PACKAGES } from './instruments';
+import type { Signs } from './model';
 import { RECORDING_METHODS } from './recordings';
-
-/** What a file's text alone shows. Most files are dismissed by it, without a look at their syntax tree. */
-export interface Signs {
-  /** The last words of the calls that may declare a metric here. */
-  readonly calls: ReadonlySet<string>;
-  /** Whether any call may be given `{ name, help }`. */
-  readonly mayHaveHelp: boolean;
-  /** Whether a callee may come from a module that makes it a declaration. */
-  readonly mayHaveOrigins: boolean;
-}
 
 /** StatsD methods that much other code has too. Without type information, they count only where StatsD is mentioned. */
 const EVERYDAY_WORDS = new Set(['count', 'decrement', 'increment', 'set', 'timer', 'unique']);
