@@ -10,12 +10,16 @@ function projectOf(t, page) {
   const project = tempProject(t);
   mkdirSync(join(project.dir, 'node_modules'));
   symlinkSync(ROOT, join(project.dir, 'node_modules/es-metrics'), 'junction');
+  const parser = 'node_modules/typescript-eslint';
+  symlinkSync(join(ROOT, parser), join(project.dir, parser), 'junction');
   for (const { code } of codeBlocks(page)) {
     const [, file, content] = /^(?:\/\/|#) (\S+)\n([^]*)/.exec(code) ?? [];
     if (file !== undefined) project.write(file, content);
   }
   return project;
 }
+
+const eslint = ({ dir }) => run(process.execPath, [join(ROOT, 'node_modules/eslint/bin/eslint.js'), '.'], dir);
 
 /** The arguments of each call of the command in a page's shell blocks. */
 function callsIn(page) {
@@ -35,14 +39,23 @@ t.test("the README's service reaches `listen`", async (t) => {
 t.test("the README's lint configuration finds what its migration mends", async (t) => {
   const project = projectOf(t, 'README.md');
   cpSync(join(ROOT, 'examples/shop'), project.dir, { recursive: true });
-  const eslint = () => run(process.execPath, [join(ROOT, 'node_modules/eslint/bin/eslint.js'), '.'], project.dir);
 
-  t.match(eslint(), { status: 1, stdout: 'es-metrics/metric-name' });
+  t.match(eslint(project), { status: 1, stdout: 'es-metrics/metric-name' });
   t.strictSame(
     callsIn('README.md').map((call) => project.cli(...call).status),
     [0, 0],
   );
-  t.match(eslint(), { status: 0 });
+  t.match(eslint(project), { status: 0 });
+});
+
+t.test("the README's lint configuration reads TypeScript", async (t) => {
+  const project = projectOf(t, 'README.md');
+  project.write(
+    'src/orders.ts',
+    `import type { MeterRegistry } from 'es-metrics';
+     export const orders = (registry: MeterRegistry) => registry.registerLongCounter('orders.count', 'Orders', '1');`,
+  );
+  t.match(eslint(project), { status: 1, stdout: /orders\.ts\n +2:.*es-metrics\/metric-name/ });
 });
 
 t.test("the README's picture is what the command prints", async (t) => {
