@@ -32,8 +32,10 @@ export interface ScannedMetric extends Place {
   readonly openAttributes: boolean;
   readonly library: LibraryId;
   readonly spelling: Spelling;
-  /** Whether the code puts something that is known only at run time before `name`. */
+  /** Whether the code adds a prefix that is known only at run time: where `name` has `${prefix}`, or else before it. */
   readonly prefixed: boolean;
+  /** The code's own values for that prefix, such as its default. */
+  readonly prefixValues?: readonly string[];
   readonly legacy?: LegacyNames;
   /** The nearest `es-metrics.json` above the file, or the defaults. */
   readonly convention: Convention;

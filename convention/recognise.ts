@@ -38,11 +38,6 @@ export function recogniseDeclaration(facts: CallFacts, wrappers: readonly CallSh
   );
 }
 
-/** Whether the text after a run-time part is a name of its own, which makes that part a deployment's prefix. */
-export function standsAfterPrefix(text: string): boolean {
-  return /^[A-Za-z][^._]*[._]./.test(text);
-}
-
 function comesFrom(facts: CallFacts, { from }: CallShape): boolean {
   return from === undefined || facts.origins().some((origin) => from.some((module) => matchesWildcard(module, origin)));
 }

@@ -56,9 +56,10 @@ function expand(shape: Declaration, calls: Declared['calls'], resolver: Resolver
   const clientDecides = shape.prefix === undefined && LIBRARIES[shape.library].recordsByName;
   const client = clientDecides ? clientPrefixAt(calls[0], analysis) : undefined;
   const prefix = shape.prefix ?? (client === 'unknown' ? undefined : client);
+  const { root } = analysis.configurationOf(calls.at(-1) ?? calls[0]).convention;
   const here = texts.map((own) => {
     const text: Text | undefined = own && prefix ? { form: 'prefixed', node: own.node, prefix, target: own } : own;
-    const metric = new Declared(shape, calls, resolver, text, text && nameIn(text));
+    const metric = new Declared(shape, calls, resolver, text, text && nameIn(text, root));
     if (client === 'unknown') {
       metric.prefixedElsewhere = true;
       const reason = 'its client adds a prefix or a suffix to it that cannot be followed';
@@ -110,7 +111,8 @@ function reconcile(readings: readonly Declared[]): Declared[] {
     }
     return distinct;
   }
-  if (distinct.length === 1 && first.name !== undefined && first.name.value !== shown.name?.value) {
+  const isBuilt = first.name?.value !== shown.name?.value || first.name?.prefixed !== shown.name?.prefixed;
+  if (distinct.length === 1 && first.name !== undefined && isBuilt) {
     if (shown.kind !== 'unknown') first.kind = shown.kind;
     return [first];
   }

@@ -5,7 +5,7 @@ import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { Declared } from './declared';
-import type { Name } from './text';
+import { type Name, prefixValuesOf } from './text';
 
 /** A declaration as plain data. */
 export function describeMetric(metric: Declared, name: Name, analysis: Analysis): ScannedMetric {
@@ -14,6 +14,7 @@ export function describeMetric(metric: Declared, name: Name, analysis: Analysis)
   const { convention, path } = analysis.configurationOf(metric.place);
   const legacy = legacyOf(metric, analysis);
   const valueType = valueTypeOf(metric);
+  const prefixValues = name.prefixed ? prefixValuesOf(name.text, analysis.flow) : [];
   return {
     name: name.value,
     kind: metric.kind,
@@ -25,6 +26,7 @@ export function describeMetric(metric: Declared, name: Name, analysis: Analysis)
     library: shape.library,
     spelling: LIBRARIES[shape.library].spelling,
     prefixed: name.prefixed || metric.prefixedElsewhere,
+    ...(prefixValues.length > 0 && { prefixValues }),
     ...(legacy && { legacy }),
     convention,
     ...(path !== undefined && { configFile: relativePath(path, project.cwd) }),

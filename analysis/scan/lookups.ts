@@ -22,7 +22,8 @@ export function followLookups(analysis: Analysis): Call[] {
   const { flow, metrics } = analysis;
   const byName = groupBy(metrics, ({ shape, name }) => name && `${shape.library} ${name.value}`);
   const mention = (library: LibraryId, text: Text): Declared[] => {
-    const named = byName.get(`${library} ${nameIn(text)?.value}`) ?? [];
+    const { root } = analysis.configurationOf(text.node).convention;
+    const named = byName.get(`${library} ${nameIn(text, root)?.value}`) ?? [];
     // A helper that looks up the name it declares is covered by its own calls.
     if (named.some((metric) => metric.text?.node === text.node)) return [];
     named[0]?.mentions.push({ form: 'text', node: text.node, text });

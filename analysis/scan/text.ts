@@ -1,5 +1,7 @@
 import { ts } from 'ts-morph';
-import { standsAfterPrefix } from '../../convention/recognise';
+import { unique } from '../../convention/collections';
+import { nameAroundPrefix } from '../../convention/prefix';
+import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
 import { isOperation, unwrap } from '../source/syntax';
 import type { Dependencies } from './dependencies';
@@ -139,16 +141,36 @@ export function staticValue(text: Text): string | undefined {
   return joined(piecesOf(text));
 }
 
-export function nameIn(text: Text): Name | undefined {
+export function nameIn(text: Text, root: string): Name | undefined {
   if (text.form === 'prefixed') {
     const prefix = typeof text.prefix === 'string' ? text.prefix : staticValue(text.prefix)?.replace(/\.?$/, '.');
     const own = staticValue(text.target);
     return prefix === undefined || own === undefined ? undefined : { value: prefix + own, prefixed: false, text };
   }
   const pieces = piecesOf(text);
-  const prefixed = pieces[0]?.form === 'unknown';
-  const value = joined(prefixed ? pieces.slice(1) : pieces);
-  return value === undefined || (prefixed && !standsAfterPrefix(value)) ? undefined : { value, prefixed, text };
+  const whole = joined(pieces);
+  if (whole !== undefined) return { value: whole, prefixed: false, text };
+
+  const at = pieces.findIndex(({ form }) => form === 'unknown');
+  const [before, after] = [joined(pieces.slice(0, at)), joined(pieces.slice(at + 1))];
+  const code = spellingsOfPrefix(text).map((node) => node.getText());
+  const value = nameAroundPrefix(before ?? '', code.join(' '), after ?? '', root);
+  return value === undefined ? undefined : { value, prefixed: true, text };
+}
+
+/** The strings that the code itself has for the run-time prefix of a name, as in `process.env.PREFIX ?? 'shop_'`. */
+export function prefixValuesOf(text: Text, flow: Flow): string[] {
+  const prefix = piecesOf(text).find(({ form }) => form === 'unknown');
+  const values = prefix === undefined ? [] : flow.cellOf(prefix.node as ts.Expression).values;
+  return unique(values.flatMap(({ node }) => (node && ts.isStringLiteralLike(node) ? [node.text] : []))).sort();
+}
+
+/** The run-time part of a text, and the parameters and constants through which it comes. */
+function spellingsOfPrefix(text: Text): ts.Node[] {
+  const holders = within(text).filter(
+    (part) => part !== text && part.form !== 'sum' && staticValue(part) === undefined,
+  );
+  return holders.filter((part) => piecesOf(part).length <= 2).map(({ node }) => node);
 }
 
 function joined(pieces: readonly Text[]): string | undefined {

@@ -1,4 +1,5 @@
 import type { CatalogMetric } from '../../analysis/catalog';
+import { PREFIX } from '../../convention/prefix';
 
 /** Makes a name from the user's code safe for one kind of output. */
 type Escape = (name: string) => string;
@@ -7,7 +8,7 @@ type Escape = (name: string) => string;
 const UNKNOWN = '…';
 
 export function nameLabel({ name, prefixed }: CatalogMetric): string {
-  return prefixed ? UNKNOWN + name : name;
+  return prefixed && !name.includes(PREFIX) ? UNKNOWN + name : name;
 }
 
 export function attributeLabels({ attributes, openAttributes, legacy }: CatalogMetric, escape: Escape): string[] {

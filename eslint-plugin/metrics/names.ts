@@ -1,6 +1,6 @@
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { LIBRARIES } from '../../convention/libraries';
-import { standsAfterPrefix } from '../../convention/recognise';
+import { nameAroundPrefix } from '../../convention/prefix';
 import { type Call, calledName, isCall, localOr, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
 import { isStatic, type Part, textOfParts } from '../tracing/text';
 import type { Tracer } from '../tracing/tracer';
@@ -83,7 +83,9 @@ function withoutPrefix(parts: readonly Part[]): readonly Part[] {
   const [first, ...rest] = parts;
   if (first?.kind !== 'run-time' || rest.length === 0) return parts;
   const text = textOfParts(rest);
-  return (text === undefined ? rest[0]?.kind === 'unknown' : standsAfterPrefix(text)) ? rest : parts;
+  return (text === undefined ? rest[0]?.kind === 'unknown' : nameAroundPrefix('', '', text, '') !== undefined)
+    ? rest
+    : parts;
 }
 
 /** Whether a name that is computed as a whole merely passes through a wrapper. */
