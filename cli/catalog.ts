@@ -4,8 +4,12 @@ import { formatMarkdown } from './formats/markdown';
 import { formatTree } from './formats/tree';
 import { formatJson } from './layout';
 import { formatOption } from './options';
-import { PATHS_HELP, scanProject } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from './terminal';
+
+interface Options extends SourceFlags {
+  readonly format: 'tree' | 'json' | 'markdown';
+}
 
 const EXAMPLES = `
 Examples:
@@ -14,15 +18,14 @@ Examples:
   $ es-metrics catalog src --format markdown > METRICS.md`;
 
 export function addCatalogCommand(program: Command): void {
-  program
-    .command('catalog')
+  sourceCommand(program, 'catalog')
     .summary("list a project's metrics")
     .description('List every metric with its instrument, unit, description, attributes and place.')
-    .argument('[paths...]', PATHS_HELP)
     .addOption(formatOption('tree', 'json', 'markdown'))
     .addHelpText('after', EXAMPLES)
-    .action(async (paths: string[], { format }: { format: 'tree' | 'json' | 'markdown' }) => {
-      const scan = await scanProject(paths);
+    .action(async (paths: string[], options: Options) => {
+      const { format } = options;
+      const scan = await scanProject(paths, options);
       const catalog = buildCatalog(scan);
       if (format === 'json') print(formatJson(catalog, 2));
       else print(format === 'tree' ? formatTree(catalog, scan.files.length) : formatMarkdown(catalog));

@@ -2,10 +2,10 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { isError, RULES } from '../check/finding';
 import { CHECK_FORMATS } from './formats/check';
 import { formatOption, repeated } from './options';
-import { PATHS_HELP, scanProject } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from './terminal';
 
-interface Options {
+interface Options extends SourceFlags {
   readonly baseline?: string;
   readonly dashboards?: readonly string[];
   readonly ignore?: readonly string[];
@@ -20,11 +20,9 @@ Examples:
   $ es-metrics check src --baseline metrics.json --dashboards grafana --format github`;
 
 export function addCheckCommand(program: Command): void {
-  program
-    .command('check')
+  sourceCommand(program, 'check')
     .summary('hold a whole project to the convention')
     .description('Find invalid and clashing names across files, unused skip entries, and changes that break consumers.')
-    .argument('[paths...]', PATHS_HELP)
     .option('--baseline <catalog>', 'fail on what is removed or changed since this JSON catalog')
     .option('--dashboards <path>', 'fail on queries for metrics that no code declares (repeatable)', repeated)
     .option('--ignore <rule>', 'leave out the findings of a rule (repeatable)', parseRules)
@@ -39,7 +37,7 @@ async function check(paths: string[], options: Options): Promise<void> {
   const cwd = process.cwd();
   const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline, cwd);
   const dashboards = options.dashboards && readDashboards(options.dashboards, cwd);
-  const scan = await scanProject(paths);
+  const scan = await scanProject(paths, options);
 
   const { checkProject } = await import('../check/index.js');
   const all = checkProject(scan, { cwd, baseline, dashboards });

@@ -4,10 +4,10 @@ import { InputError } from '../convention/input-error';
 import { printable } from '../convention/quote';
 import { type Step, STEPS } from '../codemods/model';
 import { formatOption, repeated } from './options';
-import { PATHS_HELP } from './project';
+import { sourceCommand, type SourceFlags } from './project';
 import { note, print, progress } from './terminal';
 
-interface MigrateOptions {
+interface MigrateOptions extends SourceFlags {
   readonly write?: true;
   readonly dashboards?: string[];
   readonly plan?: string;
@@ -27,10 +27,8 @@ Examples:
   $ es-metrics migrate src --dashboards grafana --plan plan.json --step duplicate --write`;
 
 export function addMigrateCommand(program: Command): void {
-  program
-    .command('migrate')
+  sourceCommand(program, 'migrate')
     .description('rename metrics and attributes, in the code and in the dashboards that read them')
-    .argument('[paths...]', PATHS_HELP)
     .option('--write', 'change the files; without it, a diff is printed')
     .option('--dashboards <path>', 'Grafana JSON, Prometheus rules or Kibana exports; may be repeated', repeated)
     .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')

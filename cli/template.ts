@@ -6,10 +6,10 @@ import { mapFields, type Target } from '../generate/index-template/fields';
 import { parseLifecycle } from '../generate/index-template/lifecycle';
 import { formatJson } from './layout';
 import { repeated } from './options';
-import { PATHS_HELP, scanProject } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { note, print } from './terminal';
 
-interface Options extends Target {
+interface Options extends Target, SourceFlags {
   readonly dataset: string;
   readonly retention: string;
   readonly downsample?: readonly string[];
@@ -20,11 +20,9 @@ Example:
   $ es-metrics template src --dataset checkout --retention 365d --downsample 1d:5m --downsample 30d:1h`;
 
 export function addTemplateCommand(program: Command): void {
-  program
-    .command('template')
+  sourceCommand(program, 'template')
     .summary('print an Elasticsearch index template')
     .description("Print the index template of a dataset's time series data stream, for PUT _index_template/<name>.")
-    .argument('[paths...]', PATHS_HELP)
     .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends')
     .option('--retention <age>', 'delete data after this long', '90d')
     .option('--downsample <after:interval>', 'after this long, keep one point an interval (repeatable)', repeated)
@@ -45,7 +43,7 @@ export function addTemplateCommand(program: Command): void {
 async function template(paths: string[], options: Options): Promise<void> {
   checkDataset(options.dataset);
   const lifecycle = parseLifecycle(options.retention, options.downsample ?? []);
-  const scan = await scanProject(paths);
+  const scan = await scanProject(paths, options);
   const fields = mapFields(scan.metrics, options);
 
   for (const skipped of [...fields.unmapped, ...scan.unresolved]) {

@@ -19,6 +19,8 @@ export { formatPlan, readPlan } from './plan/file';
 export interface ScanOptions {
   /** What relative paths start from, here and in the results. The default is the process's working directory. */
   readonly cwd?: string;
+  /** Files to leave out, as patterns of a `.gitignore` file in `cwd`. */
+  readonly exclude?: readonly string[];
   /** Called as the files are parsed. */
   readonly onProgress?: (done: number, total: number) => void;
 }

@@ -14,6 +14,7 @@ export interface ConventionConfig {
     readonly attributes?: Readonly<Record<string, readonly string[]>>;
   };
   readonly wrappers?: readonly object[];
+  readonly exclude?: readonly string[];
 }
 
 /** A checked configuration, with every default filled in. */
@@ -27,6 +28,8 @@ export interface Convention {
     readonly attributes: Readonly<Record<string, readonly string[]>>;
   };
   readonly wrappers: readonly CallShape[];
+  /** Patterns of the files that the commands leave out. */
+  readonly exclude: readonly string[];
 }
 
 const ROOT = /^[a-z][a-z0-9]*(?:_[a-z0-9]+)*$/;
@@ -36,11 +39,12 @@ export const DEFAULT_CONVENTION: Convention = {
   allowAttributes: [],
   skip: { metrics: [], attributes: {} },
   wrappers: [],
+  exclude: [],
 };
 
 /** Checks the contents of `es-metrics.json`. Throws an `InputError` that starts with `source`. */
 export function parseConvention(contents: unknown, source: string): Convention {
-  const config = new JsonValue(contents, source).withKeys(['$schema', 'root', 'allowAttributes', 'skip', 'wrappers']);
+  const config = new JsonValue(contents, source).withKeys(['$schema', ...Object.keys(DEFAULT_CONVENTION)]);
   config.get('$schema').or('').string();
   const skip = config.get('skip').or({}).withKeys(['metrics', 'attributes']);
   const skippedAttributes = skip.get('attributes').or({}).entries();
@@ -52,6 +56,7 @@ export function parseConvention(contents: unknown, source: string): Convention {
       attributes: Object.fromEntries(skippedAttributes.map(([metric, keys]) => [metric, keys.strings()])),
     },
     wrappers: config.get('wrappers').or([]).items().map(parseWrapper),
+    exclude: config.get('exclude').or([]).strings(),
   };
 }
 

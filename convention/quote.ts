@@ -15,6 +15,15 @@ export function quote(text: string): string {
 
 /** `"a", "b" or "c"`. */
 export function quoteAlternatives(texts: readonly string[]): string {
-  const quoted = texts.map(quote);
-  return quoted.length < 2 ? quoted.join('') : `${quoted.slice(0, -1).join(', ')} or ${quoted.at(-1)}`;
+  return inWords(texts.map(quote), 'or');
+}
+
+/** `"a", "b" and "c"`. */
+export function quoteAll(texts: readonly string[]): string {
+  return inWords(texts.map(quote), 'and');
+}
+
+/** `a, b and c`. */
+export function inWords(items: readonly string[], conjunction: 'and' | 'or'): string {
+  return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }

@@ -7,6 +7,7 @@ import { InputError } from '../../convention/input-error';
 import { printable } from '../../convention/quote';
 import { findFiles } from '../../files/walk';
 import type { Place, Skipped } from '../../files/place';
+import { exclusion } from './exclusion';
 import { ImportResolver, specifiersIn } from './imports';
 import { projectRoot } from './packages';
 import { firstSyntaxFault, isSourceName, parseSource } from './parse';
@@ -16,6 +17,8 @@ const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 export interface SourceOptions {
   /** What relative paths start from. The default is the process's working directory. */
   readonly cwd?: string;
+  /** Patterns of files to treat as outside the given paths, besides those in `es-metrics.json`. */
+  readonly exclude?: readonly string[];
   /** Called as the files are parsed. */
   readonly onProgress?: (done: number, total: number) => void;
 }
@@ -35,17 +38,20 @@ export class Project {
   readonly given: readonly string[];
   /** Files under the given paths that cannot be read or parsed. */
   readonly faults: Skipped[] = [];
-  readonly #roots: readonly string[];
+  readonly isExcluded: (path: string) => boolean;
+  /** The packages or monorepos that the given paths are part of. */
+  readonly roots: readonly string[];
   readonly #sources = new Map<string, Source | undefined>();
   #neighbours: TextFile[] | undefined;
 
-  constructor(paths: readonly string[], { cwd = process.cwd(), onProgress }: SourceOptions) {
+  constructor(paths: readonly string[], { cwd = process.cwd(), exclude = [], onProgress }: SourceOptions) {
     this.cwd = realFolder(cwd);
     const targets = paths.length === 0 ? ['.'] : paths;
-    this.given = sourcesUnder(targets, this.cwd);
+    this.isExcluded = exclusion(exclude, this.cwd);
+    this.given = sourcesUnder(targets, this.cwd, this.isExcluded);
     const folders = targets.map((path) => realFolder(resolve(this.cwd, path)));
-    this.#roots = [...new Set(folders.map((folder) => projectRoot(folder) ?? enclosing(this.cwd, folder)))];
-    this.imports = new ImportResolver(this.#roots);
+    this.roots = [...new Set(folders.map((folder) => projectRoot(folder) ?? enclosing(this.cwd, folder)))];
+    this.imports = new ImportResolver(this.roots);
     for (const [index, path] of this.given.entries()) {
       this.#sources.set(path, this.#readGiven(path));
       onProgress?.(index + 1, this.given.length);
@@ -87,14 +93,14 @@ export class Project {
   /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */
   homeOf(path: string): string {
     const holds = (folder: string): boolean => path.startsWith(folder + sep);
-    return projectRoot(dirname(path)) ?? [this.cwd, ...this.#roots].find(holds) ?? dirname(path);
+    return projectRoot(dirname(path)) ?? [this.cwd, ...this.roots].find(holds) ?? dirname(path);
   }
 
   /** The source files of the same package or monorepo that are not under the given paths. */
   get neighbours(): readonly TextFile[] {
     if (this.#neighbours === undefined) {
       const given = new Set(this.given);
-      const others = findFiles(this.#roots, this.cwd, isWanted).filter(({ path }) => !given.has(path));
+      const others = findFiles(this.roots, this.cwd, isWanted).filter(({ path }) => !given.has(path));
       this.#neighbours = others.flatMap(({ path }) => readIfPossible(path) ?? []);
     }
     return this.#neighbours;
@@ -139,8 +145,8 @@ function isWanted(name: string): boolean {
   return isSourceName(name) && !name.endsWith('.min.js');
 }
 
-function sourcesUnder(paths: readonly string[], cwd: string): string[] {
-  const found = findFiles(paths, cwd, isWanted).map(({ path }) => path);
+function sourcesUnder(paths: readonly string[], cwd: string, isExcluded: Project['isExcluded']): string[] {
+  const found = findFiles(paths, cwd, isWanted).flatMap(({ path }) => (isExcluded(path) ? [] : path));
   // A named file without an extension may be a script; one with another extension is a slip.
   const stranger = found.find((path) => !isSourceName(path) && /\.\w+$/.test(path));
   if (stranger !== undefined) {
@@ -150,7 +156,8 @@ function sourcesUnder(paths: readonly string[], cwd: string): string[] {
     );
   }
   if (found.length === 0) {
-    const cause = 'no JavaScript or TypeScript file is here, outside node_modules and what .gitignore lists';
+    const cause =
+      'no JavaScript or TypeScript file is here, outside node_modules and what .gitignore lists or is excluded';
     throw new InputError(`${printable(paths.join(', '))}: ${cause}. Give the folder that holds the source.`);
   }
   return found;

@@ -2,13 +2,13 @@ import { compareText } from '../../convention/collections';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
 import type { FileChange } from '../../files/edits';
 import type { Choices, Plan, Rename, Step } from '../model';
-import { inReportOrder, type Skipped } from '../../files/place';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';
 import type { Codebase } from './codebase';
 import { alignFamilies } from './families';
 import { findMentions } from './mentions';
 import { type MetricMoves, type Move, movesOf, standingMetrics } from './moves';
+import { inOrderOfEffect, type Leftover, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
 import { usedMoves, withSharedKeys } from './usage';
@@ -23,7 +23,7 @@ export interface AppliedRename extends Rename {
 /** All that a run would change, and all that it leaves for a person. */
 export interface Migration {
   readonly renames: readonly AppliedRename[];
-  readonly skipped: readonly Skipped[];
+  readonly skipped: readonly Leftover[];
   readonly changes: readonly FileChange[];
   /** How many queries of dashboards and alerts change. */
   readonly queries: number;
@@ -66,16 +66,15 @@ export function migrate(
     keys: all.flatMap(({ keys }) => keys).filter(isGone),
   };
   const skipped = [
-    ...scan.unresolved,
-    ...code.skipped,
-    ...findMentions(gone, code.changes, project),
-    ...(dashboards?.unreadable ?? []),
-    ...(queries?.skipped ?? []),
+    ...withEffect('stays', scan.unresolved),
+    ...withEffect('stays', code.skipped),
+    ...withEffect('mention', findMentions(gone, code.changes, project)),
+    ...withEffect('breaks', [...(dashboards?.unreadable ?? []), ...(queries?.skipped ?? [])]),
   ];
   const changes = [...code.changes, ...updateSkipLists(all, step, project), ...(queries?.changes ?? [])];
   return {
     renames: all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone)),
-    skipped: inReportOrder(skipped),
+    skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,
   };

@@ -10,7 +10,7 @@ import { migrate, type Migration, planMigration } from '.';
 import { Codebase } from './codebase';
 import { planFileChange } from './save-plan';
 
-export interface RunOptions extends Choices, Pick<SourceOptions, 'onProgress'> {
+export interface RunOptions extends Choices, Pick<SourceOptions, 'exclude' | 'onProgress'> {
   readonly dashboards?: readonly string[];
   /** The file of a plan to follow, and the file to save the plan to. */
   readonly plan?: string;
@@ -28,7 +28,7 @@ export interface Run {
 export function migrateProject(paths: readonly string[], options: RunOptions): Run {
   const saved = options.plan === undefined ? undefined : readPlan(options.plan);
   const dashboards = options.dashboards && readDashboards(options.dashboards, process.cwd());
-  const codebase = new Codebase(paths, { onProgress: options.onProgress });
+  const codebase = new Codebase(paths, options);
   const { scan } = codebase;
   if (saved !== undefined) checkPlan(saved, scan.metrics, printable(relativePath(options.plan ?? '')));
 

@@ -20,6 +20,7 @@ const FULL = {
   root: 'acme',
   allowAttributes: ['region'],
   skip: { metrics: ['old.*'], attributes: { 'acme.jobs.total': ['type'] } },
+  exclude: ['**/*.generated.ts'],
   wrappers: [
     {
       ...WRAPPER,

@@ -1,0 +1,63 @@
+import { groupBy, unique } from '../../convention/collections';
+import { quote, quoteAll } from '../../convention/quote';
+import { inReportOrder, type Place, type Skipped } from '../../files/place';
+
+/**
+ * What an entry means for the user, in the order of the report.
+ * - `breaks`: it goes wrong once the changes are made, unless a person acts.
+ * - `stays`: it keeps its old name, and works as it did.
+ * - `mention`: text that spells an old name.
+ */
+export const EFFECTS = ['breaks', 'stays', 'mention'] as const;
+
+export type Effect = (typeof EFFECTS)[number];
+
+/** An entry of the report. */
+export interface Leftover extends Skipped {
+  readonly effect: Effect;
+}
+
+/** A name or a key that stays, at the place that is to blame. */
+export interface Held extends Place {
+  readonly metric: string;
+  /** Absent where it is the name that stays. */
+  readonly key?: string;
+  /** The end of a sentence. It names no metric or key, so that all that it holds back share one entry. */
+  readonly cause: string;
+  /** One sentence, without its full stop. */
+  readonly remedy: string;
+}
+
+/** How many metrics an entry names before it counts the rest. */
+const MOST_NAMED = 3;
+
+export function withEffect(effect: Effect, entries: readonly Skipped[]): Leftover[] {
+  return entries.map(({ file, line, reason }) => ({ file, line, reason, effect }));
+}
+
+/** One entry for each place and cause. */
+export function heldEntries(all: readonly Held[]): Leftover[] {
+  const groups = groupBy(all, ({ file, line, cause, key }) => JSON.stringify([file, line, cause, key === undefined]));
+  return [...groups.values()].map((group) => {
+    const [{ file, line, cause, remedy }] = group;
+    return { file, line, reason: `${whatStays(group)}: ${cause}. ${remedy}.`, effect: 'stays' };
+  });
+}
+
+/** Each entry once: by effect, then by file and line. */
+export function inOrderOfEffect(entries: readonly Leftover[]): Leftover[] {
+  return EFFECTS.flatMap((effect) => inReportOrder(entries.filter((entry) => entry.effect === effect)));
+}
+
+function whatStays(group: readonly Held[]): string {
+  const metrics = unique(group.map(({ metric }) => metric));
+  const keys = unique(group.flatMap(({ key }) => key ?? [])).sort();
+  const named =
+    metrics.length > MOST_NAMED + 1
+      ? `${metrics.slice(0, MOST_NAMED).map(quote).join(', ')} and ${metrics.length - MOST_NAMED} other metrics`
+      : quoteAll(metrics);
+  if (keys.length === 0) return metrics.length === 1 ? `The name ${named} stays` : `The names ${named} stay`;
+  return keys.length === 1
+    ? `The attribute ${quoteAll(keys)} of ${named} stays`
+    : `The attributes ${quoteAll(keys)} of ${named} stay`;
+}
