@@ -3,23 +3,16 @@ import { ProgramFlow } from '../flow';
 import type { Cell } from '../flow/graph';
 import type { Project } from '../source/project';
 import { type Call, isCall, isTransparent } from '../source/syntax';
-import { readDeclaredAttributes, readRecordedAttributes } from './attributes';
-import { markDecoratingClients } from './client-prefix';
 import { type Configuration, Configurations } from './configurations';
-import { findDeclarations } from './declarations';
 import type { Declared } from './declared';
 import { Dependencies } from './dependencies';
-import { followInstruments } from './handles';
-import { followLookups } from './lookups';
-import { recordingsAt } from './recordings';
 import { Resolver, Trail } from './resolver';
-import { recordingsByName } from './strays';
 import { TextReader } from './text';
 
-/** The metrics of a project: where each is declared, looked up and recorded to. */
+/** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */
 export class Analysis {
   readonly flow: ProgramFlow;
-  readonly metrics: readonly Declared[];
+  readonly metrics: Declared[] = [];
   readonly trail = new Trail();
   /** The calls of metrics libraries. What is passed to one is followed no further. */
   readonly libraryCalls = new Set<Call>();
@@ -35,20 +28,6 @@ export class Analysis {
       project,
       project.sources.map(({ tree }) => tree),
     );
-
-    this.#addLibraryCalls(markDecoratingClients(this));
-    const declarations = findDeclarations(this);
-    this.metrics = declarations.metrics;
-    const lookups = followLookups(this);
-    followInstruments(this.flow, declarations.byCall);
-    this.#addLibraryCalls([...declarations.byCall.keys(), ...lookups]);
-    for (const metric of this.metrics) readDeclaredAttributes(metric, this);
-
-    const traced = [...this.flow.calls.values()].flatMap((site) => recordingsAt(site, this));
-    this.#addLibraryCalls(traced.map(({ call }) => call));
-    const byName = recordingsByName(this);
-    this.#addLibraryCalls(byName.map(({ call }) => call));
-    for (const recording of [...traced, ...byName]) readRecordedAttributes(recording, this);
   }
 
   /** Whether a cell is an argument of a library call, or a property of an object that is written out in one. */
@@ -80,7 +59,7 @@ export class Analysis {
     return this.#configurations.of(node.getSourceFile().fileName);
   }
 
-  #addLibraryCalls(calls: readonly Call[]): void {
+  addLibraryCalls(calls: readonly Call[]): void {
     for (const call of calls) {
       this.libraryCalls.add(call);
       for (const cell of this.flow.calls.get(call)?.arguments ?? []) this.#finalCells.add(cell);

@@ -4,16 +4,17 @@ import { quote } from '../../convention/quote';
 import type { Scan, ScannedMetric } from '../model';
 import { byPlace, inReportOrder } from '../../files/place';
 import { Project, type SourceOptions } from '../source/project';
-import { Analysis } from './analysis';
+import type { Analysis } from './analysis';
 import type { Declared } from './declared';
 import { describeMetric } from './describe';
+import { analyse } from './stages';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
  * Throws an `InputError` for a path that is missing or has no source, and for a broken `es-metrics.json`.
  */
 export function scan(paths: readonly string[], options: SourceOptions = {}): Scan {
-  return summarise(new Analysis(new Project(paths, options))).scan;
+  return summarise(analyse(new Project(paths, options))).scan;
 }
 
 /** The scan, and the declaration behind each of its metrics. */

@@ -2,8 +2,9 @@ import type { Scan, ScannedMetric } from '../../analysis/model';
 import { Rewriter } from '../rewrite';
 import type { MetricSubjects } from '../rewrite/subjects';
 import { summarise } from '../../analysis/scan';
-import { Analysis } from '../../analysis/scan/analysis';
+import type { Analysis } from '../../analysis/scan/analysis';
 import type { Declared } from '../../analysis/scan/declared';
+import { analyse } from '../../analysis/scan/stages';
 import { Project, type SourceOptions } from '../../analysis/source/project';
 
 /** Code that has been read for a migration, together with the code around it that imports it. */
@@ -17,7 +18,7 @@ export class Codebase {
   constructor(paths: readonly string[], options: SourceOptions) {
     this.project = new Project(paths, options);
     this.project.loadImporters();
-    this.#analysis = new Analysis(this.project);
+    this.#analysis = analyse(this.project);
     ({ scan: this.scan, declarations: this.#scanned } = summarise(this.#analysis));
   }
 

@@ -1,0 +1,30 @@
+import type { Project } from '../source/project';
+import { Analysis } from './analysis';
+import { readDeclaredAttributes, readRecordedAttributes } from './attributes';
+import { markDecoratingClients } from './client-prefix';
+import { findDeclarations } from './declarations';
+import { followInstruments } from './handles';
+import { followLookups } from './lookups';
+import { recordingsAt } from './recordings';
+import { recordingsByName } from './strays';
+
+/** Finds the declarations, follows their instruments, and reads the attributes at each use. */
+export function analyse(project: Project): Analysis {
+  const analysis = new Analysis(project);
+  const { flow, metrics } = analysis;
+
+  analysis.addLibraryCalls(markDecoratingClients(analysis));
+  const declarations = findDeclarations(analysis);
+  for (const metric of declarations.metrics) metrics.push(metric);
+  const lookups = followLookups(analysis);
+  followInstruments(flow, declarations.byCall);
+  analysis.addLibraryCalls([...declarations.byCall.keys(), ...lookups]);
+  for (const metric of metrics) readDeclaredAttributes(metric, analysis);
+
+  const traced = [...flow.calls.values()].flatMap((site) => recordingsAt(site, analysis));
+  analysis.addLibraryCalls(traced.map(({ call }) => call));
+  const byName = recordingsByName(analysis);
+  analysis.addLibraryCalls(byName.map(({ call }) => call));
+  for (const recording of [...traced, ...byName]) readRecordedAttributes(recording, analysis);
+  return analysis;
+}
