@@ -6,6 +6,8 @@ export interface Quoting {
   /** Where the characters from `start` up to `end` of the string stand in the outer text. */
   readonly locate: (start: number, end: number) => readonly [number, number];
   readonly escape: (text: string) => string;
+  /** False for a stretch that would mean something else if it were written a second time. */
+  readonly canCopy?: (start: number, end: number) => boolean;
 }
 
 /** The quoting of a string that stands as it is, from `offset` on. */
@@ -51,6 +53,12 @@ export class Text {
   /** Where this string stands in the file. */
   span(): { start: number; end: number } {
     return this.replacedBy('');
+  }
+
+  /** False where a template's condition or escape is part of this string: only its words may be replaced. */
+  canCopy(start = 0, end: number = this.value.length): boolean {
+    if (this.outer === undefined || this.quoting === undefined) return true;
+    return (this.quoting.canCopy?.(start, end) ?? true) && this.outer.canCopy(...this.quoting.locate(start, end));
   }
 
   private inFile(edit: Edit): Edit {

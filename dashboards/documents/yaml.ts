@@ -78,8 +78,11 @@ function locator(scalar: Scalar.Parsed, value: string, source: string): Quoting[
     countBefore.push((countBefore[at] ?? 0) + (WHITESPACE.test(value.charAt(at)) ? 0 : 1));
   }
   return (start, end) => {
-    const from = written[countBefore[start] ?? 0]?.[0] ?? scalar.range[0];
-    return [from, Math.max(from, written[(countBefore[end] ?? 0) - 1]?.[1] ?? from)];
+    const [next, last] = [written[countBefore[start] ?? 0]?.[0], written[(countBefore[end] ?? 0) - 1]?.[1]];
+    // What is inserted straight after a character stays there, and does not move past the whitespace that follows.
+    const follows = start === end && /\S/.test(value.charAt(start - 1));
+    const from = (follows ? last : next) ?? last ?? scalar.range[0];
+    return [from, Math.max(from, last ?? from)];
   };
 }
 
