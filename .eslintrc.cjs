@@ -9,19 +9,41 @@ const TOP = [
   ['convention'],
 ];
 
-const layering = TOP.flatMap((row, index) =>
-  row.map((folder) => {
-    const forbidden = TOP.slice(0, index + 1)
-      .flat()
-      .filter((other) => other !== folder);
-    const regex = `^(\\.\\./)+(${forbidden.join('|')})(/|$)`;
-    const message = `${folder}/ imports only from the rows below its own: see docs/code-map.md.`;
-    return {
-      files: [`${folder}/**/*.ts`],
-      rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
-    };
-  }),
-);
+/** The same for the folders of sdk/. */
+const SDK = [
+  ['registry'],
+  ['delivery', 'prometheus', 'opentelemetry', 'runtime'],
+  ['collection'],
+  ['instruments'],
+  ['storage', 'settings'],
+  ['api'],
+];
+
+/** The files of sdk/ that wire its folders together for users. */
+const SDK_ENTRIES = ['index', 'testing', 'prometheus', 'adapt'];
+
+/** The other folders of a folder's own row, and those above. */
+function notBelow(rows, folder) {
+  const row = rows.findIndex((folders) => folders.includes(folder));
+  return rows.slice(0, row + 1).flatMap((folders) => folders.filter((other) => other !== folder));
+}
+
+/** Forbids each way to name a module: import, export, import(), a type's import() and require(). */
+function forbid(folder, names) {
+  const path = `/^(\\.\\.\\x2F)+(sdk\\x2F)?(${names.join('|')})(\\x2F|\\.js$|$)/`;
+  const selector = `:matches([source.value=${path}], CallExpression[callee.name="require"][arguments.0.value=${path}])`;
+  const message = `${folder}/ imports only from the rows below its own: see docs/code-map.md.`;
+  return { files: [`${folder}/**/*.ts`], rules: { 'no-restricted-syntax': ['error', { selector, message }] } };
+}
+
+const layering = [
+  ...TOP.flat()
+    .slice(1)
+    .map((folder) => forbid(folder, notBelow(TOP, folder))),
+  ...SDK.flat().map((folder) =>
+    forbid(`sdk/${folder}`, [...notBelow(TOP, 'sdk'), ...notBelow(SDK, folder), ...SDK_ENTRIES]),
+  ),
+];
 
 module.exports = {
   root: true,

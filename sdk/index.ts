@@ -2,7 +2,7 @@ export { ConflictError, NamingError, OptionError, RecordingError } from './api/e
 export { createMeterRegistry } from './registry/create';
 export { DoubleGaugeMetric, LongGaugeMetric } from './registry/gauge-metric';
 export { NOOP_REGISTRY } from './registry/noop';
-export { registerRuntimeMetrics, type RuntimeMetrics } from './runtime/register';
+export { registerRuntimeMetrics } from './registry/runtime-metrics';
 
 export type { ConventionConfig } from '../convention/config';
 export type { Attributes, AttributeValue, Observation, ObserveResult } from './api/attributes';
@@ -25,3 +25,4 @@ export type {
 } from './api/instruments';
 export type { DynamicOptions, Logger, LogLevel, Protocol, RegistryOptions, Temporality } from './api/options';
 export type { Health, MeterRegistry } from './api/registry';
+export type { RuntimeMetrics } from './runtime/metrics';

@@ -3,9 +3,8 @@ import type { Attributes } from './api/attributes';
 import { OptionError, RecordingError } from './api/errors';
 import type { RegistryOptions } from './api/options';
 import type { MeterRegistry } from './api/registry';
-import { observe } from './collection/collect';
-import type { Point, PointValue } from './collection/metric-data';
-import { Core } from './registry/core';
+import type { Point, PointValue } from './instruments/point';
+import { assemble, createParts, type Parts } from './registry/assemble';
 import { resolveSettings } from './settings/settings';
 
 export type TestRegistryOptions = Pick<
@@ -42,48 +41,48 @@ export interface TestRegistry extends MeterRegistry {
 /** A strict registry that sets no timer, opens no connection and reads no `OTEL_*` variable. */
 export function createTestRegistry(options: TestRegistryOptions = {}): TestRegistry {
   const given = { ...options, strict: options.strict ?? true, temporality: 'cumulative' };
-  const core = new Core(resolveSettings(given, {}, 'createTestRegistry').settings);
+  const parts = createParts(resolveSettings(given, {}, 'createTestRegistry').settings);
 
   let lastRound: Promise<unknown> = Promise.resolve();
   const nextRound = (): Promise<string[]> => {
-    const round = lastRound.then(() => runCallbacks(core));
+    const round = lastRound.then(() => runCallbacks(parts));
     lastRound = round;
     return round;
   };
   const flush = (): Promise<boolean> => nextRound().then(() => true);
 
-  return Object.assign(core.expose({ flush, shutdown: flush }), {
+  return Object.assign(assemble(parts, { flush, shutdown: flush }), {
     async collect(): Promise<void> {
       const faults = await nextRound();
-      if (core.context.strict && faults.length > 0) throw new RecordingError(faults.join('\n'));
+      if (parts.context.strict && faults.length > 0) throw new RecordingError(faults.join('\n'));
     },
-    value: (name: string, attributes?: Attributes) => lookUp(core, name, attributes, 'value') as number | undefined,
+    value: (name: string, attributes?: Attributes) => lookUp(parts, name, attributes, 'value') as number | undefined,
     histogram: (name: string, attributes?: Attributes) =>
-      lookUp(core, name, attributes, 'histogram') as HistogramSummary | undefined,
+      lookUp(parts, name, attributes, 'histogram') as HistogramSummary | undefined,
     points: (name: string) =>
-      pointsOf(core, name).map(({ attributes, value }) => ({
+      pointsOf(parts, name).map(({ attributes, value }) => ({
         attributes: attributes as Attributes,
         value: summarise(value),
       })),
   });
 }
 
-async function runCallbacks(core: Core): Promise<string[]> {
+async function runCallbacks(parts: Parts): Promise<string[]> {
   const faults: string[] = [];
-  core.context.onCallbackFault = (fault) => faults.push(fault);
-  await observe(core, { timeoutMs: Infinity, wait: (answers) => answers, pause: () => Promise.resolve() });
+  parts.context.onCallbackFault = (fault) => faults.push(fault);
+  await parts.source.observe({ timeoutMs: Infinity, wait: (answers) => answers, pause: () => Promise.resolve() });
   return faults;
 }
 
-function pointsOf({ instruments }: Core, name: string): Point[] {
+function pointsOf({ instruments }: Parts, name: string): Point[] {
   const instrument = instruments.get(name);
   if (instrument !== undefined) return instrument.peek();
   throw new OptionError(`${quote(name)} is not registered. registry.list() gives the metrics that are.`);
 }
 
-function lookUp(core: Core, name: string, attributes: Attributes = {}, method: 'value' | 'histogram'): unknown {
-  const points = pointsOf(core, name);
-  const fitting = core.instruments.get(name)?.definition.kind === 'histogram' ? 'histogram' : 'value';
+function lookUp(parts: Parts, name: string, attributes: Attributes = {}, method: 'value' | 'histogram'): unknown {
+  const points = pointsOf(parts, name);
+  const fitting = parts.instruments.get(name)?.definition.kind === 'histogram' ? 'histogram' : 'value';
   if (method !== fitting) throw new OptionError(`${quote(name)} is read with ${fitting}(), not with ${method}().`);
   const wanted = identityOf(attributes);
   const point = points.find((candidate) => identityOf(candidate.attributes) === wanted);

@@ -1,8 +1,9 @@
 import type { Health } from '../api/registry';
 import { AsyncCounterInstrument } from '../instruments/async-counter';
+import type { Context } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
-import type { Core } from '../registry/core';
-import { define } from '../registry/define';
+import { define } from '../instruments/registration/define';
+import type { InstrumentSet } from '../instruments/registration/instrument-set';
 
 const METRICS: Readonly<Record<keyof Health, readonly [name: string, unit: string, description: string]>> = {
   failedExports: ['exports.failed.total', '{request}', 'Requests that the receiver did not take in full'],
@@ -15,7 +16,7 @@ const METRICS: Readonly<Record<keyof Health, readonly [name: string, unit: strin
 };
 
 /** Each metric stays silent until it has something to tell, so that a healthy registry sends only its user's. */
-export function addHealthMetrics({ instruments, context }: Core): void {
+export function addHealthMetrics(instruments: InstrumentSet, context: Context): void {
   const { health } = context;
   for (const count of Object.keys(METRICS) as (keyof Health)[]) {
     const [suffix, unit, description] = METRICS[count];

@@ -1,4 +1,4 @@
-import type { Pacing } from './collect';
+import type { Pacing } from './source';
 
 /** Lets the event loop run whatever else is due. */
 export function nextTurn(): Promise<void> {

@@ -1,7 +1,6 @@
 import { reasonOf } from '../api/unknown-values';
-import { observe } from '../collection/collect';
 import { keepingAlive, pacingWithin, waitAtMost } from '../collection/waiting';
-import type { Core } from '../registry/core';
+import type { DeliveryParts } from './parts';
 import { Sender } from './sender';
 
 /** The pauses between tries when the process is ending, and the usual back-off would outlast it. */
@@ -21,17 +20,17 @@ export class Delivery {
   /** How many lost points a `flush()` has answered for. */
   private reportedLosses = 0;
 
-  constructor(private readonly core: Core) {
-    this.sender = new Sender(core);
+  constructor(private readonly parts: DeliveryParts) {
+    this.sender = new Sender(parts);
   }
 
   private get losses(): number {
-    return this.core.context.health.rejectedPoints + this.core.instruments.lostPoints;
+    return this.parts.health.rejectedPoints + this.parts.source.lostPoints;
   }
 
   /** Calls that come before the work has begun share it. */
   flush(): Promise<boolean> {
-    const { exportTimeoutMs } = this.core.settings;
+    const { exportTimeoutMs } = this.parts.settings;
     const flush = async (signal: AbortSignal): Promise<boolean> => {
       this.waitingFlush = undefined;
       await this.runCallbacks(exportTimeoutMs / 2, signal);
@@ -55,7 +54,7 @@ export class Delivery {
   tick(): void {
     if (this.isTickWaiting || this.finishing !== undefined) return;
     this.isTickWaiting = true;
-    const { exportIntervalMs, exportTimeoutMs } = this.core.settings;
+    const { exportIntervalMs, exportTimeoutMs } = this.parts.settings;
     void this.runRoutine(async (signal) => {
       this.isTickWaiting = false;
       await this.runCallbacks(Math.min(exportIntervalMs, exportTimeoutMs) / 2, signal);
@@ -77,7 +76,7 @@ export class Delivery {
   }
 
   private async finishInTime(): Promise<boolean> {
-    const { shutdownTimeoutMs, connection } = this.core.settings;
+    const { shutdownTimeoutMs, connection } = this.parts.settings;
     // Timers fire late, and the process needs a moment to end.
     const budgetMs = shutdownTimeoutMs - Math.min(shutdownTimeoutMs / 10, 100);
     const end = performance.now() + budgetMs;
@@ -90,20 +89,20 @@ export class Delivery {
     clearTimeout(hurry);
     clearTimeout(this.retryTimer);
     last.abort();
-    if (!isDelivered) this.core.context.log.error(`The last metrics could not be delivered to ${connection.shownUrl}.`);
+    if (!isDelivered) this.parts.log.error(`The last metrics could not be delivered to ${connection.shownUrl}.`);
     return isDelivered;
   }
 
   private async exportLast(end: number, signal: AbortSignal): Promise<boolean> {
     const left = (): number => end - performance.now();
     await this.runCallbacks(left() / 2, signal);
-    const { activity } = this.core.context;
+    const { activity } = this.parts.source;
     for (const pauseMs of LAST_PAUSES_MS) {
       if (pauseMs >= left()) break;
       if (pauseMs > 0) await waitAtMost(pauseMs, signal);
       if (!(await this.waitAsAsked(left(), signal))) break;
       if (!(await this.sender.drain(signal))) continue;
-      if (activity === this.core.context.activity) return true;
+      if (activity === this.parts.source.activity) return true;
       // Work that was still under way has recorded more while we sent.
       this.sender.requestExport();
       if (await this.sender.drain(signal)) return true;
@@ -113,7 +112,7 @@ export class Delivery {
 
   private async runCallbacks(waitMs: number, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return;
-    await observe(this.core, pacingWithin(this.core.settings.exportTimeoutMs, signal, waitMs));
+    await this.parts.source.observe(pacingWithin(this.parts.settings.exportTimeoutMs, signal, waitMs));
     this.sender.requestExport();
   }
 
@@ -153,7 +152,7 @@ export class Delivery {
     const result = this.lastJob
       .then(() => !this.isStopped && job())
       .catch((error: unknown) => {
-        this.core.context.log.error(`Export failed: ${this.core.settings.connection.quoteSafely(reasonOf(error))}.`);
+        this.parts.log.error(`Export failed: ${this.parts.settings.connection.quoteSafely(reasonOf(error))}.`);
         return false;
       });
     this.lastJob = result;

@@ -1,4 +1,4 @@
-import { load } from '../load';
+import { Reader, Writer } from 'protobufjs/minimal';
 
 const VARINT = 0;
 const LENGTH_DELIMITED = 2;
@@ -13,7 +13,7 @@ export interface Field {
 
 /** The fields of a protobuf message, in order. Throws if it is malformed. */
 export function fieldsOf(message: Buffer): Field[] {
-  const reader = load.protobuf().Reader.create(message);
+  const reader = Reader.create(message);
   const fields: Field[] = [];
   while (reader.pos < reader.len) {
     const start = reader.pos;
@@ -28,9 +28,7 @@ export function fieldsOf(message: Buffer): Field[] {
 }
 
 export function encodeField(number: number, message: Buffer): Uint8Array {
-  return load
-    .protobuf()
-    .Writer.create()
+  return Writer.create()
     .uint32((number << 3) | LENGTH_DELIMITED)
     .bytes(message)
     .finish();

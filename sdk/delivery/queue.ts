@@ -47,7 +47,7 @@ export class SendQueue {
 
   constructor(
     private readonly format: Format,
-    private readonly health: HealthCounts,
+    private readonly health: Pick<HealthCounts, 'queueBytes'>,
   ) {}
 
   get hasRoom(): boolean {

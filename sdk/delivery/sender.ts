@@ -1,13 +1,13 @@
-import type { MetricData } from '@opentelemetry/sdk-metrics';
 import { reasonOf } from '../api/unknown-values';
-import { collect } from '../collection/collect';
+import type { Metric } from '../collection/metric';
+import type { Slices } from '../collection/source';
 import { nextTurn } from '../collection/waiting';
-import type { Core } from '../registry/core';
 import { BackOff } from './back-off';
-import { Encoder } from './encoder';
+import { type Encode, encoderFor } from './encoding/encoder';
 import { FaultLog } from './fault-log';
 import { type Format, FORMATS } from './formats';
 import { HttpClient, type Reply } from './http-client';
+import type { DeliveryParts } from './parts';
 import { type QueuedRequest, SendQueue } from './queue';
 import { readPartialSuccess, readReason, readRetryAfter } from './reply';
 
@@ -17,22 +17,23 @@ const KEPT = 'The data is kept, and will be sent again.';
 export class Sender {
   readonly backOff = new BackOff();
   private readonly format: Format;
+  private readonly encode: Encode;
   private readonly queue: SendQueue;
   private readonly faults: FaultLog;
   private client: HttpClient | undefined;
-  private encoder: Encoder | undefined;
   /** A collection that is under way, or that stopped at a full queue. */
-  private collection: Iterator<MetricData[], void> | undefined;
+  private collection: Slices | undefined;
   private isExportDue = false;
 
-  constructor(private readonly core: Core) {
-    this.format = FORMATS[core.settings.protocol];
-    this.queue = new SendQueue(this.format, core.context.health);
-    this.faults = new FaultLog(core.context.log, core.settings.connection.shownUrl);
+  constructor(private readonly parts: DeliveryParts) {
+    this.format = FORMATS[parts.settings.protocol];
+    this.encode = encoderFor(parts.settings.protocol);
+    this.queue = new SendQueue(this.format, parts.health);
+    this.faults = new FaultLog(parts.log, parts.settings.connection.shownUrl);
   }
 
   get hasRequests(): boolean {
-    return this.core.context.health.queueBytes > 0;
+    return this.parts.health.queueBytes > 0;
   }
 
   /** Asks for all that is recorded by now to be collected, as soon as the queue has room. */
@@ -44,7 +45,7 @@ export class Sender {
   async fill(signal: AbortSignal): Promise<boolean> {
     try {
       // What is left of a stopped collection holds newer values by now, and must not carry the old time.
-      if (this.collection !== undefined) this.core.context.clock.advance();
+      if (this.collection !== undefined) this.parts.clock.advance();
       while (this.queue.hasRoom && !signal.aborted) {
         if (this.collection === undefined && !this.beginCollection()) break;
         await this.collectSlice();
@@ -58,7 +59,7 @@ export class Sender {
 
   /** Collects and sends until nothing is left, which gives true, or until a request has to be tried again. */
   async drain(signal: AbortSignal): Promise<boolean> {
-    const { health } = this.core.context;
+    const { health } = this.parts;
     const failuresBefore = health.failedExports;
     let hasSent = false;
     while ((await this.fill(signal)) && !signal.aborted) {
@@ -80,7 +81,7 @@ export class Sender {
   private beginCollection(): boolean {
     if (!this.isExportDue || !this.queue.hasRoomForExport) return false;
     this.isExportDue = false;
-    this.collection = collect(this.core);
+    this.collection = this.parts.source.collect();
     this.queue.beginExport();
     return true;
   }
@@ -91,18 +92,16 @@ export class Sender {
       this.collection = undefined;
       return;
     }
-    if (metrics.length > 0) await this.enqueue(metrics);
+    if (metrics.length > 0) this.enqueue(metrics);
     await nextTurn();
   }
 
-  private async enqueue(metrics: MetricData[]): Promise<void> {
-    const { protocol, resource } = this.core.settings;
-    const points = metrics.reduce((count, metric) => count + metric.dataPoints.length, 0);
+  private enqueue(metrics: Metric[]): void {
+    const points = metrics.reduce((count, metric) => count + metric.points.length, 0);
     try {
-      this.encoder ??= await Encoder.create(protocol, resource);
-      this.queue.add({ body: this.encoder.encode(metrics), points });
+      this.queue.add({ body: this.encode(this.parts.resource(), metrics), points });
     } catch (error) {
-      this.core.context.health.rejectedPoints += points;
+      this.parts.health.rejectedPoints += points;
       throw error;
     }
   }
@@ -138,7 +137,7 @@ export class Sender {
   }
 
   private async post(request: QueuedRequest, signal: AbortSignal): Promise<Reply> {
-    const { connection, exportTimeoutMs } = this.core.settings;
+    const { connection, exportTimeoutMs } = this.parts.settings;
     const plain = this.format.join(request.batches.map(({ body }) => body));
     const body = connection.gzip ? await gzip(plain) : plain;
     const headers = { 'content-type': this.format.contentType, ...(connection.gzip && { 'content-encoding': 'gzip' }) };
@@ -153,14 +152,14 @@ export class Sender {
     }
     this.queue.removeHead();
     this.backOff.succeeded();
-    this.core.context.log.debug(`Exported ${points} points.`);
+    this.parts.log.debug(`Exported ${points} points.`);
     if (reason !== '') this.faults.remark(this.quote(reason));
     return true;
   }
 
   /** Gives up points that another try would not get through either. */
   private settle(lostPoints: number, what: string, kind: string): true {
-    const { health } = this.core.context;
+    const { health } = this.parts;
     this.queue.removeHead();
     this.backOff.succeeded();
     health.failedExports++;
@@ -170,14 +169,14 @@ export class Sender {
   }
 
   private keep(kind: 'unavailable' | 'credentials', what: string, retryAfterMs: number): false {
-    this.core.context.health.failedExports++;
+    this.parts.health.failedExports++;
     this.backOff.failed(retryAfterMs);
     this.faults.report(kind, kind === 'credentials' ? 'error' : 'warning', what);
     return false;
   }
 
   private quote(text: string): string {
-    return this.core.settings.connection.quoteSafely(text);
+    return this.parts.settings.connection.quoteSafely(text);
   }
 }
 

@@ -1,10 +1,11 @@
 import { quote } from '../../convention/quote';
+import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
-import type { Point, PointValue } from '../collection/metric-data';
-import type { CleanAttributes, Series } from '../storage/series';
+import type { Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
 import type { Context, Definition } from './definition';
 import { InputCheck } from './input-check';
+import type { Point, PointValue } from './point';
 
 /** What all instruments have: a table of series, a switch, and a way to be collected. */
 export abstract class BaseInstrument<Detail = unknown> implements Instrument {
@@ -118,8 +119,8 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   }
 
   private pointOf(series: Series<Detail>): Point {
-    const attributes = series.attributes() as Point['attributes'];
-    return { attributes, startTime: series.since, endTime: this.context.clock.stamp, value: this.read(series) };
+    const timeMs = this.context.clock.stamp;
+    return { attributes: series.attributes(), startMs: series.since, timeMs, value: this.read(series) };
   }
 
   private restart(series: Series<Detail>): void {

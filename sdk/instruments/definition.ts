@@ -2,14 +2,22 @@ import type { Convention } from '../../convention/config';
 import type { InstrumentKind } from '../api/instruments';
 import type { Temporality } from '../api/options';
 import type { Health } from '../api/registry';
-import type { Clock } from '../collection/clock';
 import type { Log } from '../settings/log';
+import type { Clock } from '../storage/clock';
 
 export type ValueType = 'long' | 'double';
+
+/** The library that an instrument belongs to. */
+export interface Scope {
+  readonly name: string;
+  readonly version?: string | undefined;
+  readonly schemaUrl?: string | undefined;
+}
 
 /** A checked registration, with every default filled in. */
 export interface Definition {
   readonly name: string;
+  readonly scope: Scope;
   readonly kind: InstrumentKind;
   readonly valueType: ValueType;
   readonly description: string;
@@ -27,7 +35,19 @@ export interface Definition {
 
 export type HealthCounts = { -readonly [Count in keyof Health]: number };
 
-/** What the parts of one registry share. */
+export function noFaults(): HealthCounts {
+  return {
+    failedExports: 0,
+    queueBytes: 0,
+    rejectedPoints: 0,
+    droppedValues: 0,
+    droppedAttributes: 0,
+    overflowedValues: 0,
+    failedCallbacks: 0,
+  };
+}
+
+/** What the instruments of one registry share. */
 export interface Context {
   readonly convention: Convention;
   readonly strict: boolean;

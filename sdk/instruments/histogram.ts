@@ -2,10 +2,10 @@ import { quote } from '../../convention/quote';
 import { unitOfWord } from '../../convention/units';
 import type { BoundHistogram, Histogram, StopTimer } from '../api/instruments';
 import { isThenable } from '../api/unknown-values';
-import type { PointValue } from '../collection/metric-data';
 import { Boundaries, ExplicitBuckets } from '../storage/explicit-buckets';
 import { ExponentialBuckets } from '../storage/exponential-buckets';
 import type { Series } from '../storage/series';
+import type { PointValue } from './point';
 import { Bound, Synchronous } from './synchronous';
 
 type Buckets = ExplicitBuckets | ExponentialBuckets;

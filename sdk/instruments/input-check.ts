@@ -1,12 +1,11 @@
 import { checkAttributeName } from '../../convention/attribute-name';
 import { describeKind } from '../../convention/instruments';
 import { quote, quoteAlternatives } from '../../convention/quote';
+import { type CleanAttributes, cleanValue, INT64_MAX, MAX_VALUE_BYTES } from '../api/attribute-value';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
-import { attributeNamingError, skipListNote } from '../registry/naming';
-import type { CleanAttributes } from '../storage/series';
-import { cleanValue, INT64_MAX, MAX_VALUE_BYTES } from './attribute-value';
 import type { Context, Definition } from './definition';
+import { attributeNamingError, skipListNote } from './registration/naming';
 
 /** How many verdicts on keys an instrument remembers, so that made-up keys cannot fill the heap. */
 const MAX_REMEMBERED_KEYS = 1000;

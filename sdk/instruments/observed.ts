@@ -1,7 +1,7 @@
 import { quote } from '../../convention/quote';
+import type { CleanAttributes } from '../api/attribute-value';
 import type { Observation } from '../api/attributes';
 import { reasonOf } from '../api/unknown-values';
-import type { CleanAttributes } from '../storage/series';
 import { BaseInstrument } from './base';
 import { Callback } from './callback';
 import type { Context, Definition } from './definition';

@@ -1,8 +1,9 @@
-import { type CleanAttributes, Series } from '../storage/series';
+import type { CleanAttributes } from '../api/attribute-value';
+import { Series } from '../storage/series';
 import { BaseInstrument } from './base';
 
 /** Stands in until a real series is known, so that the fast paths need no test for `undefined`. */
-const NO_SERIES = new Series<never>([], 0, [0, 0]);
+const NO_SERIES = new Series<never>([], 0, 0);
 NO_SERIES.state = 'freed';
 
 /** An instrument that code records to. Attributes are checked only when they find no series. */

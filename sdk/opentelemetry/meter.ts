@@ -5,9 +5,9 @@ import type { Context, Definition } from '../instruments/definition';
 import { OneShotGaugeInstrument } from '../instruments/gauge';
 import { HistogramInstrument } from '../instruments/histogram';
 import { ObservedInstrument } from '../instruments/observed';
+import { define, difference } from '../instruments/registration/define';
+import type { InstrumentClass, InstrumentSet } from '../instruments/registration/instrument-set';
 import { CounterInstrument, UpDownCounterInstrument } from '../instruments/sums';
-import { define, difference } from '../registry/define';
-import type { InstrumentClass, InstrumentSet } from '../registry/instrument-set';
 import { BatchCallback, fit, MeterObservable } from './observable';
 
 /** `ValueType.INT`, spelled out so that the API package need not be loaded. */
@@ -19,8 +19,8 @@ export class RegistryMeter implements api.Meter {
   private readonly batches = new WeakMap<api.BatchObservableCallback, BatchCallback>();
 
   constructor(
-    private readonly instruments: InstrumentSet,
-    private readonly context: Context,
+    private readonly instruments: Pick<InstrumentSet, 'get' | 'register'>,
+    private readonly context: Pick<Context, 'round'>,
   ) {}
 
   createCounter(name: string, options?: api.MetricOptions): api.Counter {

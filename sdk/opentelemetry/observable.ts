@@ -50,7 +50,7 @@ export class BatchCallback {
 
   constructor(
     private readonly callback: api.BatchObservableCallback,
-    private readonly context: Context,
+    private readonly context: Pick<Context, 'round'>,
   ) {}
 
   run(): Promise<Reports> {

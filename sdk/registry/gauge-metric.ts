@@ -1,9 +1,9 @@
 import type { GaugeMetric, InstrumentOptions } from '../api/instruments';
 import type { MeterRegistry } from '../api/registry';
 import type { ValueType } from '../instruments/definition';
-import { load } from '../load';
-import { Core } from './core';
-import { define } from './define';
+import { GaugeInstrument } from '../instruments/gauge';
+import { define } from '../instruments/registration/define';
+import { partsOf } from './assemble';
 import { NOOP_REGISTRY, noopInstrument } from './noop';
 
 export interface GaugeMetricFactory {
@@ -29,9 +29,9 @@ function factory(valueType: ValueType, caller: string): GaugeMetricFactory {
   return {
     create(registry, name, description, unit, options) {
       if (registry === NOOP_REGISTRY) return noopInstrument(name);
-      const { instruments } = Core.of(registry, caller);
+      const { instruments } = partsOf(registry, caller);
       return instruments.register(
-        load.gauge().GaugeInstrument,
+        GaugeInstrument,
         define({ kind: 'gauge', valueType, name, description, unit, options }),
       );
     },

@@ -1,7 +1,8 @@
+import { createNoopMeter } from '@opentelemetry/api';
 import type { Counter, GaugeMetric, Histogram, UpDownCounter } from '../api/instruments';
 import type { MeterRegistry } from '../api/registry';
-import { load } from '../load';
-import { noFaults } from './core';
+import { toResourceMetrics } from '../collection/metric-data';
+import { noFaults } from '../instruments/definition';
 import { instrumentMethods } from './registrar';
 
 const nothing = (): undefined => undefined;
@@ -27,12 +28,9 @@ export const NOOP_REGISTRY: MeterRegistry = Object.freeze({
   list: () => [],
   configure: nothing,
   health: noFaults,
-  asMeter: () => load.api().createNoopMeter(),
+  asMeter: createNoopMeter,
   asMetricProducer: () => ({
-    collect: () => {
-      const resourceMetrics = { resource: load.resources().emptyResource(), scopeMetrics: [] };
-      return Promise.resolve({ resourceMetrics, errors: [] });
-    },
+    collect: () => Promise.resolve({ resourceMetrics: toResourceMetrics({}, []), errors: [] }),
   }),
   flush: () => Promise.resolve(true),
   shutdown: () => Promise.resolve(true),

@@ -2,37 +2,31 @@ import { OptionError } from '../api/errors';
 import type { Instrument, InstrumentKind } from '../api/instruments';
 import type { MeterRegistry } from '../api/registry';
 import { describeValue } from '../api/unknown-values';
+import { AsyncCounterInstrument } from '../instruments/async-counter';
 import type { BaseInstrument } from '../instruments/base';
 import type { ValueType } from '../instruments/definition';
+import { HistogramInstrument } from '../instruments/histogram';
+import { ObservedInstrument } from '../instruments/observed';
+import { define } from '../instruments/registration/define';
+import type { InstrumentClass, InstrumentSet } from '../instruments/registration/instrument-set';
 import { CounterInstrument, UpDownCounterInstrument } from '../instruments/sums';
-import { load } from '../load';
-import { define } from './define';
-import type { InstrumentClass, InstrumentSet } from './instrument-set';
 
 /** The methods that come once for each instrument and value type. */
 type InstrumentMethods = Pick<MeterRegistry, keyof MeterRegistry & `${'register' | 'get'}${string}`>;
 
 interface InstrumentType {
   readonly kind: InstrumentKind;
-  readonly getClass: () => InstrumentClass<BaseInstrument>;
+  readonly Class: InstrumentClass<BaseInstrument>;
   readonly hasCallback: boolean;
 }
 
 const TYPES: Readonly<Record<string, InstrumentType>> = {
-  Counter: { kind: 'counter', getClass: () => CounterInstrument, hasCallback: false },
-  UpDownCounter: { kind: 'up-down-counter', getClass: () => UpDownCounterInstrument, hasCallback: false },
-  Histogram: { kind: 'histogram', getClass: () => load.histogram().HistogramInstrument, hasCallback: false },
-  Gauge: { kind: 'gauge', getClass: () => load.observed().ObservedInstrument, hasCallback: true },
-  AsyncCounter: {
-    kind: 'async-counter',
-    getClass: () => load.asyncCounter().AsyncCounterInstrument,
-    hasCallback: true,
-  },
-  AsyncUpDownCounter: {
-    kind: 'async-up-down-counter',
-    getClass: () => load.observed().ObservedInstrument,
-    hasCallback: true,
-  },
+  Counter: { kind: 'counter', Class: CounterInstrument, hasCallback: false },
+  UpDownCounter: { kind: 'up-down-counter', Class: UpDownCounterInstrument, hasCallback: false },
+  Histogram: { kind: 'histogram', Class: HistogramInstrument, hasCallback: false },
+  Gauge: { kind: 'gauge', Class: ObservedInstrument, hasCallback: true },
+  AsyncCounter: { kind: 'async-counter', Class: AsyncCounterInstrument, hasCallback: true },
+  AsyncUpDownCounter: { kind: 'async-up-down-counter', Class: ObservedInstrument, hasCallback: true },
 };
 
 interface Methods {
@@ -57,11 +51,11 @@ export function instrumentMethods(make: (type: InstrumentType, valueType: ValueT
 }
 
 export function methodsOver(instruments: InstrumentSet): InstrumentMethods {
-  return instrumentMethods(({ kind, getClass, hasCallback }, valueType) => ({
+  return instrumentMethods(({ kind, Class, hasCallback }, valueType) => ({
     register(name, description, unit, ...rest) {
       const observe = hasCallback ? checkCallback(rest.shift(), name) : undefined;
       return instruments.register(
-        getClass(),
+        Class,
         define({ kind, valueType, name, description, unit, options: rest[0] }),
         observe,
       );

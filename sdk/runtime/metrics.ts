@@ -1,6 +1,12 @@
 import type { Observation } from '../api/attributes';
 import type { MeterRegistry } from '../api/registry';
-import type { RuntimeMetrics } from './register';
+
+export interface RuntimeMetrics {
+  /** Stops measuring, and frees the names. `registry.shutdown()` does so too. */
+  close(): void;
+}
+
+type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
 
 type Parts = Generator<RuntimeMetrics, void>;
 
@@ -10,7 +16,7 @@ const DELAY_RESOLUTION_MS = 10;
 const GC_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
 
 /** Yields each thing to close as soon as it exists, so that a clash of names midway leaks nothing. */
-export function* runtimeMetrics(registry: MeterRegistry, root: string): Parts {
+export function* runtimeMetrics(registry: Registrar, root: string): Parts {
   for (const group of [cpu, memory, garbageCollection, eventLoopUtilization, eventLoopDelay]) {
     yield* group(registry, root);
   }
@@ -20,7 +26,7 @@ function by(key: string, values: Readonly<Record<string, number>>): Observation[
   return Object.entries(values).map(([name, value]) => ({ value, attributes: { [key]: name } }));
 }
 
-function* cpu(registry: MeterRegistry, root: string): Parts {
+function* cpu(registry: Registrar, root: string): Parts {
   const mode = `${root}_cpu_mode`;
   const observe = (): Observation[] => {
     const { user, system } = process.cpuUsage();
@@ -31,7 +37,7 @@ function* cpu(registry: MeterRegistry, root: string): Parts {
   });
 }
 
-function* memory(registry: MeterRegistry, root: string): Parts {
+function* memory(registry: Registrar, root: string): Parts {
   const { getHeapStatistics: heap } = process.getBuiltinModule('node:v8');
   const levels: [string, string, () => number][] = [
     ['memory.resident.usage', 'Physical memory that the process holds', () => process.memoryUsage.rss()],
@@ -45,7 +51,7 @@ function* memory(registry: MeterRegistry, root: string): Parts {
   }
 }
 
-function* garbageCollection(registry: MeterRegistry, root: string): Parts {
+function* garbageCollection(registry: Registrar, root: string): Parts {
   const { PerformanceObserver, constants } = process.getBuiltinModule('node:perf_hooks');
   const types = new Map([
     [constants.NODE_PERFORMANCE_GC_MAJOR, 'major'],
@@ -70,7 +76,7 @@ function* garbageCollection(registry: MeterRegistry, root: string): Parts {
   yield { close: () => observer.disconnect() };
 }
 
-function* eventLoopUtilization(registry: MeterRegistry, root: string): Parts {
+function* eventLoopUtilization(registry: Registrar, root: string): Parts {
   const { performance } = process.getBuiltinModule('node:perf_hooks');
   let last = performance.eventLoopUtilization();
   const observe = (): number | [] => {
@@ -84,7 +90,7 @@ function* eventLoopUtilization(registry: MeterRegistry, root: string): Parts {
   yield registry.registerDoubleGauge(`${root}.nodejs.event_loop.utilization`, description, '1', observe);
 }
 
-function* eventLoopDelay(registry: MeterRegistry, root: string): Parts {
+function* eventLoopDelay(registry: Registrar, root: string): Parts {
   const delays = process.getBuiltinModule('node:perf_hooks').monitorEventLoopDelay({ resolution: DELAY_RESOLUTION_MS });
   const statistic = `${root}_delay_statistic`;
   const seconds = (nanoseconds: number): number => Math.max(nanoseconds / 1e6 - DELAY_RESOLUTION_MS, 0) / 1000;

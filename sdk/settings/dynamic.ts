@@ -1,5 +1,4 @@
 import { matchesWildcard } from '../../convention/wildcard';
-import type { InstrumentSet } from '../registry/instrument-set';
 import type { Log } from './log';
 import * as parsers from './parsers';
 import type { Settings } from './settings';
@@ -10,6 +9,10 @@ const CASE_SENSITIVE = '(?-i)';
 type Values = Pick<Settings, 'recording' | 'logLevel' | 'disableMetrics'>;
 export type CentralValues = Partial<Pick<Values, 'recording' | 'logLevel'>>;
 
+interface Switchboard {
+  switchBy(isOn: (name: string) => boolean): void;
+}
+
 /** The settings that change at run time. Central values beat local ones. */
 export class DynamicSettings {
   private local: Values;
@@ -17,7 +20,7 @@ export class DynamicSettings {
 
   constructor(
     initial: Values,
-    private readonly instruments: InstrumentSet,
+    private readonly instruments: Switchboard,
     private readonly log: Log,
   ) {
     this.local = initial;

@@ -1,7 +1,6 @@
 import { quoteAlternatives } from '../../convention/quote';
+import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { Logger } from '../api/options';
-import { cleanValue } from '../instruments/attribute-value';
-import type { CleanAttributes } from '../storage/series';
 import { LOG_LEVELS } from './log';
 
 /** The rule for one setting, shared by its option and its variables. */

@@ -1,6 +1,6 @@
 import { type Convention, DEFAULT_CONVENTION, parseConvention } from '../../convention/config';
+import type { CleanAttributes } from '../api/attribute-value';
 import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '../api/options';
-import type { CleanAttributes } from '../storage/series';
 import { type Connection, resolveConnection } from './connection';
 import * as parsers from './parsers';
 import { type Environment, type Origin, readOptions, Sources } from './sources';

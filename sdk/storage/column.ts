@@ -1,4 +1,4 @@
-export type Scalar = string | number | boolean;
+import type { Scalar } from '../api/attribute-value';
 
 /** Hashes stay below 2³⁰, where V8 keeps an integer unboxed on every platform. */
 export const HASH_MASK = 2 ** 30 - 1;

@@ -1,6 +1,6 @@
-import type { HrTime } from '@opentelemetry/api';
+import type { CleanAttributes } from '../api/attribute-value';
 import { Column, HASH_MASK, type StoredValue } from './column';
-import { type CleanAttributes, Series } from './series';
+import { Series } from './series';
 
 const MIN_BUCKETS = 8;
 
@@ -47,7 +47,7 @@ export class SeriesIndex<Detail> {
   }
 
   /** Adds a series that `find` did not find. */
-  add(attributes: CleanAttributes, since: HrTime): Series<Detail> {
+  add(attributes: CleanAttributes, since: number): Series<Detail> {
     const values = Object.entries(attributes).map(([key, content]) => this.columnFor(key).retain(content));
     const hash = values.reduce((combined, stored) => combined ^ stored.hash, 0);
     const series = new Series<Detail>(values, hash, since);

@@ -1,6 +1,6 @@
-import type { HrTime } from '@opentelemetry/api';
+import type { CleanAttributes } from '../api/attribute-value';
 import type { Column } from './column';
-import type { CleanAttributes, Series } from './series';
+import type { Series } from './series';
 import { SeriesIndex } from './series-index';
 
 const OVERFLOW_ATTRIBUTES = { 'otel.metric.overflow': true };
@@ -17,7 +17,7 @@ export class SeriesTable<Detail> {
   constructor(
     private readonly limit: number,
     /** The start time of new series: the last collection, so that recording reads no clock. */
-    public since: HrTime,
+    public since: number,
   ) {}
 
   /** The series of an unchecked attributes object, if it is known as it stands. */

@@ -1,8 +1,5 @@
-import type { HrTime } from '@opentelemetry/api';
-import type { Scalar, StoredValue } from './column';
-
-/** Attributes that have been checked: our own copy, with nothing absent. */
-export type CleanAttributes = Record<string, Scalar | Scalar[]>;
+import type { CleanAttributes } from '../api/attribute-value';
+import type { StoredValue } from './column';
 
 /**
  * - `open`: holds unsent data and takes more. The only state that recording has to test for.
@@ -29,7 +26,7 @@ export class Series<Detail = unknown> {
     readonly values: readonly StoredValue[],
     readonly hash: number,
     /** The start time of the next point. */
-    public since: HrTime,
+    public since: number,
   ) {}
 
   get hasUnsent(): boolean {

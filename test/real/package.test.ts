@@ -62,7 +62,7 @@ const app = installed(t, [], FILES);
 
 t.test('the tarball holds only what users need, and publint and attw find nothing', async (t) => {
   const files = mustRun('tar', ['tzf', app.tarball], app.dir).trim().split('\n');
-  const needed = /^package\/(?:dist\/.+\.(?:js|d\.ts)|docs\/.+\.md|README\.md|package\.json|schema\.json)$/;
+  const needed = /^package\/(?:dist\/.+\.(?:js|js\.map|d\.ts)|docs\/.+\.md|README\.md|package\.json|schema\.json)$/;
   t.strictSame(
     files.filter((file) => !needed.test(file)),
     [],

@@ -1,11 +1,11 @@
 import { quote } from '../../convention/quote';
 import { describeValue, reasonOf } from '../api/unknown-values';
-import { HttpClient, type Reply } from '../delivery/http-client';
-import { baseOf } from './connection';
-import type { CentralValues, DynamicSettings } from './dynamic';
-import type { Log } from './log';
-import * as parsers from './parsers';
-import type { Settings } from './settings';
+import { baseOf } from '../settings/connection';
+import type { CentralValues, DynamicSettings } from '../settings/dynamic';
+import type { Log } from '../settings/log';
+import * as parsers from '../settings/parsers';
+import type { Settings } from '../settings/settings';
+import { HttpClient, type Reply } from './http-client';
 
 const DEFAULT_POLL_SECONDS = 300;
 const SHORTEST_POLL_SECONDS = 5;

@@ -1,12 +1,7 @@
 import type { MeterRegistry } from '../api/registry';
-import { load } from '../load';
-import { Core } from '../registry/core';
-import { NOOP_REGISTRY } from '../registry/noop';
-
-export interface RuntimeMetrics {
-  /** Stops measuring, and frees the names. `registry.shutdown()` does so too. */
-  close(): void;
-}
+import { type RuntimeMetrics, runtimeMetrics } from '../runtime/metrics';
+import { partsOf } from './assemble';
+import { NOOP_REGISTRY } from './noop';
 
 const registered = new WeakMap<MeterRegistry, RuntimeMetrics>();
 
@@ -16,14 +11,14 @@ export function registerRuntimeMetrics(registry: MeterRegistry): RuntimeMetrics 
   const existing = registered.get(registry);
   if (existing !== undefined) return existing;
 
-  const { context, onShutdown } = Core.of(registry, 'registerRuntimeMetrics');
+  const { settings, onShutdown } = partsOf(registry, 'registerRuntimeMetrics');
   const parts: RuntimeMetrics[] = [];
   const close = (): void => {
     for (const part of parts.splice(0)) part.close();
     if (onShutdown.delete(close)) registered.delete(registry);
   };
   try {
-    for (const part of load.runtimeMetrics().runtimeMetrics(registry, context.convention.root)) parts.push(part);
+    for (const part of runtimeMetrics(registry, settings.convention.root)) parts.push(part);
   } catch (error) {
     close();
     throw error;

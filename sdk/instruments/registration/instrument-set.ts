@@ -1,10 +1,10 @@
-import { NameHierarchy } from '../../convention/hierarchy';
-import { quote } from '../../convention/quote';
-import { ConflictError } from '../api/errors';
-import type { InstrumentInfo } from '../api/instruments';
-import type { BaseInstrument } from '../instruments/base';
-import type { Context, Definition } from '../instruments/definition';
-import { Synchronous } from '../instruments/synchronous';
+import { NameHierarchy } from '../../../convention/hierarchy';
+import { quote } from '../../../convention/quote';
+import { ConflictError } from '../../api/errors';
+import type { InstrumentInfo } from '../../api/instruments';
+import type { BaseInstrument } from '../base';
+import type { Context, Definition } from '../definition';
+import { Synchronous } from '../synchronous';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
 

@@ -1,10 +1,11 @@
-import type { JsonValue } from '../../convention/json-shape';
-import { printable, quote } from '../../convention/quote';
-import { OptionError } from '../api/errors';
-import type { InstrumentKind } from '../api/instruments';
-import { describeValue } from '../api/unknown-values';
-import type { Definition, ValueType } from '../instruments/definition';
-import { readOptions } from '../settings/sources';
+import type { JsonValue } from '../../../convention/json-shape';
+import { printable, quote } from '../../../convention/quote';
+import { OptionError } from '../../api/errors';
+import type { InstrumentKind } from '../../api/instruments';
+import { describeValue } from '../../api/unknown-values';
+import { readOptions } from '../../settings/sources';
+import { PACKAGE } from '../../version';
+import type { Definition, Scope, ValueType } from '../definition';
 
 const DEFAULT_CARDINALITY_LIMIT = 2000;
 
@@ -24,10 +25,20 @@ export interface Registration {
   readonly description: unknown;
   readonly unit: unknown;
   readonly options: unknown;
+  /** Default: this package. */
+  readonly scope?: Scope;
 }
 
 /** Checks the shape of a registration, and copies it. Names are held to the convention elsewhere. */
-export function define({ kind, valueType, name, description, unit, options }: Registration): Definition {
+export function define({
+  kind,
+  valueType,
+  name,
+  description,
+  unit,
+  options,
+  scope = PACKAGE,
+}: Registration): Definition {
   if (typeof name !== 'string') throw new OptionError(`A metric name must be a string, but is ${describeValue(name)}.`);
   const known = ['attributes', 'cardinalityLimit', 'legacy', ...(kind === 'histogram' ? ['buckets'] : [])];
   return readOptions({ description, unit, options }, quote(name), (given) => {
@@ -37,6 +48,7 @@ export function define({ kind, valueType, name, description, unit, options }: Re
     const attributes = declared.isAbsent ? undefined : [...new Set(declared.strings())].sort();
     return {
       name,
+      scope,
       kind,
       valueType,
       ...texts,

@@ -1,18 +1,16 @@
 import type { Cluster } from 'node:cluster';
-import type { Resource } from '@opentelemetry/resources';
-import { load } from '../load';
-import type { CleanAttributes } from '../storage/series';
+import type { CleanAttributes } from '../api/attribute-value';
 import { PACKAGE } from '../version';
 
 /** Who is sending. No two registries, processes or threads share a `service.instance.id`. */
-export function createResource(given: CleanAttributes): Resource {
-  return load.resources().resourceFromAttributes({
+export function createResource(given: CleanAttributes): CleanAttributes {
+  return {
     'telemetry.sdk.name': PACKAGE.name,
     'telemetry.sdk.language': 'nodejs',
     'telemetry.sdk.version': PACKAGE.version,
-    ...(given as Record<string, string>),
+    ...given,
     'service.instance.id': instanceId(given['service.instance.id']),
-  });
+  };
 }
 
 function instanceId(given: CleanAttributes[string] | undefined): string {

@@ -1,12 +1,13 @@
-import { suffixAdvice, unitAdvice } from '../../convention/advice';
-import { checkAttributeName, isDeniedAttribute } from '../../convention/attribute-name';
-import type { Convention } from '../../convention/config';
-import { checkMetricName } from '../../convention/metric-name';
-import type { Problem } from '../../convention/problem';
-import { quote } from '../../convention/quote';
-import { NamingError } from '../api/errors';
-import type { Context, Definition } from '../instruments/definition';
-import { load } from '../load';
+import { suffixAdvice, unitAdvice } from '../../../convention/advice';
+import { checkAttributeName, isDeniedAttribute } from '../../../convention/attribute-name';
+import type { Convention } from '../../../convention/config';
+import { checkMetricName } from '../../../convention/metric-name';
+import type { Problem } from '../../../convention/problem';
+import { quote } from '../../../convention/quote';
+import { suggestAttributeName } from '../../../convention/suggest/attribute';
+import { suggestMetricName } from '../../../convention/suggest/metric';
+import { NamingError } from '../../api/errors';
+import type { Context, Definition } from '../definition';
 
 /** Throws on a name that breaks the convention. Gives the warnings that the definition deserves otherwise. */
 export function checkNames(definition: Definition, context: Context): string[] {
@@ -48,7 +49,7 @@ export function metricNamingError(
   convention: Convention,
   isTaken?: (name: string) => boolean,
 ): NamingError {
-  const suggested = load.metricSuggestions().suggestMetricName(name, { convention, kind, unit, isTaken });
+  const suggested = suggestMetricName(name, { convention, kind, unit, isTaken });
   return new NamingError(problem, name, suggested.name, suggested.unit === unit ? undefined : suggested.unit);
 }
 
@@ -56,7 +57,7 @@ export function metricNamingError(
 export function attributeNamingError(key: string, metric: string, convention: Convention): NamingError | undefined {
   const verdict = checkAttributeName(key, convention, metric);
   if (verdict.status !== 'invalid') return undefined;
-  const suggestion = load.attributeSuggestions().suggestAttributeName(key, { convention, metric });
+  const suggestion = suggestAttributeName(key, { convention, metric });
   return new NamingError(verdict.problem, key, suggestion);
 }
 

@@ -1,6 +1,10 @@
 import { quote } from '../../convention/quote';
-import { describeValue, reasonOf } from '../api/unknown-values';
-import type { Scalar } from '../storage/column';
+import { describeValue, reasonOf } from './unknown-values';
+
+export type Scalar = string | number | boolean;
+
+/** Attributes that have been checked: our own copy, with nothing absent. */
+export type CleanAttributes = Record<string, Scalar | Scalar[]>;
 
 /** Elasticsearch has refused longer dimension values. */
 export const MAX_VALUE_BYTES = 1024;

@@ -1,0 +1,93 @@
+// Bundles the registry over the compiler's output, so that a service starts by loading two files and no package.
+//
+// dist/sdk/bundle.js has the code of all entry points, which therefore share one copy of each class.
+// dist/sdk/json.js has OpenTelemetry's exporter, and is loaded for the protocol http/json alone.
+const { existsSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
+const { isBuiltin } = require('node:module');
+const { join, resolve } = require('node:path');
+const { build } = require('esbuild');
+
+const root = resolve(__dirname, '..');
+const out = join(root, 'dist/sdk');
+
+/** `es-metrics/adapt` is left as the compiler wrote it: it imports nothing. */
+const ENTRIES = ['index', 'testing', 'prometheus'].filter((name) => existsSync(join(root, `sdk/${name}.ts`)));
+
+const rewiring = {
+  name: 'rewiring',
+  setup(bundler) {
+    const generated = (contents) => ({ path: contents, namespace: 'generated', sideEffects: false });
+    bundler.onLoad({ filter: /^/, namespace: 'generated' }, ({ path }) => ({ contents: path }));
+    bundler.onResolve({ filter: /^\.\/json$/ }, ({ importer }) =>
+      importer.endsWith('encoder.ts') ? { path: './json.js', external: true } : undefined,
+    );
+    // protobufjs does without this package, and gives numbers for 64-bit fields then.
+    bundler.onResolve({ filter: /^long$/ }, () => generated('module.exports = null;'));
+    // If a user bundles us again as an ES module, there is no require() to get Node's own modules with.
+    bundler.onResolve({ filter: /^[\w:/]+$/ }, ({ path }) =>
+      isBuiltin(path) ? generated(`module.exports = process.getBuiltinModule('${path}');`) : undefined,
+    );
+  },
+};
+
+async function bundle(name, input) {
+  const { metafile, outputFiles } = await build({
+    ...input,
+    absWorkingDir: root,
+    outfile: join(out, `${name}.js`),
+    bundle: true,
+    platform: 'node',
+    target: 'node20.19',
+    // The ES module builds of OpenTelemetry let the bundler leave out what we do not call.
+    mainFields: ['module', 'main'],
+    sourcemap: 'external',
+    legalComments: 'none',
+    banner: { js: "'use strict';" },
+    metafile: true,
+    write: false,
+    plugins: [rewiring],
+  });
+  const { inputs } = metafile.outputs[`dist/sdk/${name}.js`];
+  const end = `${licences(inputs)}//# sourceMappingURL=${name}.js.map\n`;
+  for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith('.js') ? text + end : text);
+}
+
+/** The licences of the packages that have code in a bundle, each text once. */
+function licences(inputs) {
+  const packagesByText = new Map();
+  for (const [path, { bytesInOutput }] of Object.entries(inputs)) {
+    const [folder, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path) ?? [];
+    if (folder === undefined || bytesInOutput === 0) continue;
+    const file = readdirSync(join(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
+    const text = readFileSync(join(root, folder, file), 'utf8');
+    packagesByText.set(text, new Set(packagesByText.get(text)).add(name));
+  }
+  return [...packagesByText].map(([text, names]) => `/*! ${[...names].join(', ')}\n\n${text}*/\n`).join('');
+}
+
+/** Each export is spelled out, because that is how Node finds the names for an `import`. */
+function writeEntry(entry, names) {
+  const lines = [
+    "'use strict';",
+    "Object.defineProperty(exports, '__esModule', { value: true });",
+    `const entry = require('./bundle.js').${entry};`,
+    ...names.map((name) => `exports.${name} = entry.${name};`),
+  ];
+  writeFileSync(join(out, `${entry}.js`), `${lines.join('\n')}\n`);
+}
+
+async function main() {
+  const contents = ENTRIES.map((entry) => `export * as ${entry} from './sdk/${entry}';`).join('\n');
+  await Promise.all([
+    bundle('bundle', { stdin: { contents, resolveDir: root } }),
+    bundle('json', { entryPoints: ['sdk/delivery/encoding/json.ts'] }),
+  ]);
+  const bundled = require(join(out, 'bundle.js'));
+  for (const entry of ENTRIES) writeEntry(entry, Object.keys(bundled[entry]));
+}
+
+main().catch((error) => {
+  // esbuild has printed its own errors.
+  if (error.errors === undefined) console.error(error);
+  process.exitCode = 1;
+});
