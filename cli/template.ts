@@ -1,9 +1,12 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Command } from 'commander';
 import { describePlace } from '../check/finding';
 import { printable } from '../convention/quote';
+import type { Target } from '../generate/elastic/storage';
 import { checkDataset, indexTemplate } from '../generate/index-template';
-import { mapFields, type Target } from '../generate/index-template/fields';
+import { downsamplingWarnings } from '../generate/index-template/downsampling';
+import { mapFields } from '../generate/index-template/fields';
 import { parseLifecycle } from '../generate/index-template/lifecycle';
+import { withTargetOptions } from './elastic-target';
 import { formatJson } from './layout';
 import { repeated } from './options';
 import { scanProject, sourceCommand, type SourceFlags } from './project';
@@ -20,24 +23,13 @@ Example:
   $ es-metrics template src --dataset checkout --retention 365d --downsample 1d:5m --downsample 30d:1h`;
 
 export function addTemplateCommand(program: Command): void {
-  sourceCommand(program, 'template')
+  const command = sourceCommand(program, 'template')
     .summary('print an Elasticsearch index template')
     .description("Print the index template of a dataset's time series data stream, for PUT _index_template/<name>.")
     .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends')
     .option('--retention <age>', 'delete data after this long', '90d')
-    .option('--downsample <after:interval>', 'after this long, keep one point an interval (repeatable)', repeated)
-    .addOption(
-      new Option('--elasticsearch <version>', 'the version of the cluster')
-        .argParser(parseVersion)
-        .default([9, 5], '9.5 or later'),
-    )
-    .addOption(
-      new Option('--temporality <kind>', 'what the service sends; matters before 9.5')
-        .choices(['delta', 'cumulative'])
-        .default('delta'),
-    )
-    .addHelpText('after', EXAMPLES)
-    .action(template);
+    .option('--downsample <after:interval>', 'after this long, keep one point an interval (repeatable)', repeated);
+  withTargetOptions(command).addHelpText('after', EXAMPLES).action(template);
 }
 
 async function template(paths: string[], options: Options): Promise<void> {
@@ -49,12 +41,9 @@ async function template(paths: string[], options: Options): Promise<void> {
   for (const skipped of [...fields.unmapped, ...scan.unresolved]) {
     note(`${describePlace(skipped)}: left to dynamic mapping. ${printable(skipped.reason)}`);
   }
+  if (lifecycle.downsampling !== undefined) {
+    for (const warning of downsamplingWarnings(scan.metrics, options)) note(`warning: ${warning}`);
+  }
   if (scan.metrics.length === 0) note('The scanned code declares no metrics, so the template maps none.');
   print(formatJson(indexTemplate(options.dataset, fields, lifecycle), 2));
-}
-
-function parseVersion(text: string): Target['elasticsearch'] {
-  const [, major, minor] = /^(\d+)\.(\d+)(?:\.\d+)?$/.exec(text) ?? [];
-  if (major === undefined) throw new InvalidArgumentError('Give a version such as 9.2.');
-  return [Number(major), Number(minor)];
 }

@@ -5,12 +5,7 @@ import type { ScannedMetric } from '../../analysis/model';
 import type { Skipped } from '../../files/place';
 import { isDeniedAttribute } from '../../convention/attribute-name';
 import { quote } from '../../convention/quote';
-
-/** What decides how Elasticsearch's OTLP endpoint maps a point. */
-export interface Target {
-  readonly elasticsearch: readonly [major: number, minor: number];
-  readonly temporality: 'delta' | 'cumulative';
-}
+import { knowsDeltaCounters, storageOf, type Target } from '../elastic/storage';
 
 type Mapping = Readonly<Record<string, unknown>>;
 
@@ -62,30 +57,7 @@ function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): string | 
 
 function mappingOf(metric: ScannedMetric, target: Target): Mapping {
   const { unit } = metric;
-  return { ...typeOf(metric, target), ...(unit !== '' && unit.length <= MAX_META_LENGTH && { meta: { unit } }) };
-}
-
-function typeOf({ kind, valueType, library }: ScannedMetric, target: Target): Mapping {
-  if (kind === 'summary') {
-    return { type: 'aggregate_metric_double', metrics: ['sum', 'value_count'], default_metric: 'value_count' };
-  }
-  if (kind === 'histogram') {
-    const isExponential = isAtLeast(target, 9, 4);
-    return isExponential ? { type: 'exponential_histogram', time_series_metric: 'histogram' } : { type: 'histogram' };
-  }
-  const isCumulative = library === 'prom-client' || target.temporality === 'cumulative';
-  const isCounter = (kind === 'counter' || kind === 'async-counter') && (isCumulative || knowsDeltaCounters(target));
-  // Every library here sends doubles unless it is told otherwise.
-  return { type: valueType ?? 'double', time_series_metric: isCounter ? 'counter' : 'gauge' };
-}
-
-/** An older cluster reads each fall of a counter as a restart, and so stores deltas as gauges. */
-function knowsDeltaCounters(target: Target): boolean {
-  return isAtLeast(target, 9, 5);
-}
-
-function isAtLeast({ elasticsearch }: Target, major: number, minor: number): boolean {
-  return elasticsearch[0] === major ? elasticsearch[1] >= minor : elasticsearch[0] > major;
+  return { ...storageOf(metric, target), ...(unit !== '' && unit.length <= MAX_META_LENGTH && { meta: { unit } }) };
 }
 
 function isFieldName(name: string): boolean {

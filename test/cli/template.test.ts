@@ -79,6 +79,23 @@ t.test('an older cluster gets the mapping that it would make itself', async (t) 
   ]);
 });
 
+t.test('downsampling merges histograms where the cluster can, and warns where it would delete them', async (t) => {
+  const downsampled = (version) => template(t, SERVICE, '--downsample', '1d:1h', '--elasticsearch', version);
+  const [merging, deleting, failing] = ['9.3', '9.2', '9.1'].map(downsampled);
+  t.has(merging.metrics['es.request.time'], { type: 'histogram', time_series_metric: 'histogram' });
+  t.equal(merging.stderr, '');
+  t.match(deleting.stderr, /^warning: .*deletes the others.*"es\.request\.time".*leave out --downsample.*\n$/);
+  t.match(failing.stderr, /deletes the others.*\nwarning: Before 9\.2, downsampling fails/);
+  t.equal(template(t, SERVICE, '--elasticsearch', '9.1').stderr, '');
+});
+
+t.test("the Collector's exporter gets its own mapping on a current cluster", async (t) => {
+  const { body, metrics } = template(t, SERVICE, '--mapped-by', 'collector');
+  t.notOk(body.template.settings['index.time_series.temporality_field']);
+  t.equal(metrics['es.orders.total'].time_series_metric, 'gauge');
+  t.has(metrics['es.request.time'], { type: 'histogram', time_series_metric: 'histogram' });
+});
+
 t.test('what the code does not settle is named, and left to dynamic mapping', async (t) => {
   const code = source(
     "meter.createCounter('es.twice.time');",
