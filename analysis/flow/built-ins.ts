@@ -1,4 +1,4 @@
-import { dottedPath, methodCall } from '../source/syntax';
+import { dottedPath, isAdapter, methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { Context, Flow } from './flow';
 import { ANY_KEY, Cell, Value } from './graph';
@@ -17,6 +17,10 @@ const VISITING = new Set(['forEach', 'filter', 'find', 'some', 'every', 'map', '
 export function modelBuiltIn(site: CallSite, context: Context): boolean {
   const { flow } = context;
   const { node, arguments: given, result } = site;
+  if (isAdapter(node)) {
+    flow.connect(given[0] ?? flow.primitiveCell, result);
+    return true;
+  }
   const method = methodCall(node);
   if (method !== undefined) modelMethod(site, flow.cellOf(method.receiver), method.method, flow);
   if (flow.cellOf(method?.receiver ?? node.expression) !== flow.unknownCell) return site.modelled;

@@ -17,7 +17,7 @@ export function readDeclaredAttributes(metric: Declared, analysis: Analysis): vo
     const { sites, gap } = new Keys(resolver, analysis).addList(list, call);
     const open = gap !== undefined || list.expressions.length === 0;
     metric.keys.push(...sites);
-    metric.listed = { keys: new Set(sites.map(({ key }) => key)), open };
+    metric.listed = { keys: new Set(sites.map(({ key }) => metric.sentKey(key))), open };
     metric.open ||= open;
   } else if (LIBRARIES[shape.library].declaresAttributes) metric.listed = { keys: new Set(), open: false };
 
@@ -45,11 +45,12 @@ function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>):
   const { listed, shape } = metric;
   const isStrict = LIBRARIES[shape.library].declaresAttributes;
   for (const site of sites) {
-    if (isStrict && !listed?.keys.has(site.key)) {
+    if (isStrict && !listed?.keys.has(metric.sentKey(site.key))) {
       // The library would throw, so this object is not for this metric, unless the list has more than it shows.
       if (!listed?.open) continue;
-      const reason = 'it is not in the part of the label list that is known before the code runs';
-      metric.obstacles.push({ node: site.node, reason, blocks: (key) => key === site.key });
+      const reason = 'the label list is not all known before the code runs';
+      const remedy = 'Spell out the whole list';
+      metric.obstacles.push({ node: site.node, reason, remedy, blocks: (key) => key === site.key });
     }
     metric.keys.push(site);
   }
@@ -60,7 +61,7 @@ function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>):
   const beside = new Set(isClosed ? [] : sites.map(({ key }) => key));
   metric.open ||= !isClosed;
   if (!isClosed) metric.gaps.push(gap);
-  const reason = 'the attributes given here are not all known before the code runs, and may hold it';
+  const reason = 'the attributes given here are not all known before the code runs';
   metric.obstacles.push({ node: gap, reason, blocks: (key) => !beside.has(key) });
 }
 

@@ -33,7 +33,9 @@ export function findDeclarations(analysis: Analysis): Declarations {
     const chosen = reconcile(readings);
     metrics.push(...chosen);
     for (const reading of readings) {
-      remember(byCall, reading.calls[0], () => []).push(...(chosen.includes(reading) ? [reading] : chosen));
+      const made = chosen.includes(reading) ? [reading] : chosen;
+      remember(byCall, reading.calls[0], () => []).push(...made);
+      for (const metric of made) metric.makers.push(reading);
     }
   }
   return { metrics, byCall };

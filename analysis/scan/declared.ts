@@ -23,6 +23,8 @@ export type KeySite = Spelled & {
 export interface Blocker {
   readonly node: ts.Node;
   readonly reason: string;
+  /** What to do about it, as a sentence without its full stop. */
+  readonly remedy?: string;
 }
 
 /** Why some keys of a metric cannot be renamed. */
@@ -30,11 +32,22 @@ export interface Obstacle extends Blocker {
   readonly blocks: (key: string) => boolean;
 }
 
+/** A call of `acceptOldKeys`, and its new keys by old key under one `entry` of its table. */
+export interface Adapter {
+  readonly call: Call;
+  readonly entry: string;
+  readonly keys: ReadonlyMap<string, string>;
+}
+
 /** One metric that one call makes. */
 export class Declared {
   /** The places that name it again, to look it up. */
   readonly mentions: Spelled[] = [];
+  /** As the code spells them, before any adapter. */
   readonly keys: KeySite[] = [];
+  readonly adapters: Adapter[] = [];
+  /** All the readings of its outer call that make it: as a helper's call, and as the library's call in that helper. */
+  readonly makers: Declared[] = [];
   readonly obstacles: Obstacle[] = [];
   /** Where attributes are given whose keys are known only at run time. */
   readonly gaps: ts.Node[] = [];
@@ -62,6 +75,11 @@ export class Declared {
     readonly name: Name | undefined,
   ) {
     this.kind = shape.kind;
+  }
+
+  /** The key that leaves the process for one that the code spells. */
+  sentKey(key: string): string {
+    return this.adapters.find(({ keys }) => keys.has(key))?.keys.get(key) ?? key;
   }
 
   get outerCall(): Call {

@@ -39,9 +39,12 @@ export function textAt(metric: Declared, place: 'unit' | 'description', analysis
   return analysis.textsBy(resolver).only(resolver.at(metric.calls[0], metric.shape[place]));
 }
 
-function attributesOf({ keys }: Declared, { project }: Analysis): ScannedAttribute[] {
+function attributesOf(metric: Declared, { project }: Analysis): ScannedAttribute[] {
   const first = new Map<string, ScannedAttribute>();
-  for (const { key, node } of keys) if (!first.has(key)) first.set(key, { key, ...project.placeOf(node) });
+  for (const site of metric.keys) {
+    const key = metric.sentKey(site.key);
+    if (!first.has(key)) first.set(key, { key, ...project.placeOf(site.node) });
+  }
   return [...first.values()];
 }
 

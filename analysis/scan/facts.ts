@@ -3,7 +3,16 @@ import { ts } from 'ts-morph';
 import type { CallFacts } from '../../convention/recognise';
 import { type CallSite, ClassValue } from '../flow/callables';
 import { External, type Value } from '../flow/graph';
-import { argumentsOf, calleeOf, dottedPath, isAccess, keyText, methodCall, unwrap } from '../source/syntax';
+import {
+  argumentsOf,
+  calleeOf,
+  dottedPath,
+  isAccess,
+  keyText,
+  methodCall,
+  unwrap,
+  withoutAdapter,
+} from '../source/syntax';
 import type { Resolver } from './resolver';
 import type { TextReader } from './text';
 
@@ -60,7 +69,7 @@ function originOf(value: Value): string[] {
 /** What declares the name that a callee starts with. */
 function rootDeclaration(callee: ts.Expression, { flow }: Resolver): ts.Node | undefined {
   let root = callee;
-  while (isAccess(root)) root = unwrap(root.expression);
+  while (isAccess(root)) root = unwrap(withoutAdapter(root.expression));
   return ts.isIdentifier(root) ? flow.cellOf(root).declaration : undefined;
 }
 

@@ -1,4 +1,5 @@
 import type { Project } from '../source/project';
+import { readAdapters } from './adapters';
 import { Analysis } from './analysis';
 import { readDeclaredAttributes, readRecordedAttributes } from './attributes';
 import { markDecoratingClients } from './client-prefix';
@@ -18,6 +19,7 @@ export function analyse(project: Project): Analysis {
   for (const metric of declarations.metrics) metrics.push(metric);
   const lookups = followLookups(analysis);
   followInstruments(flow, declarations.byCall);
+  readAdapters(analysis);
   analysis.addLibraryCalls([...declarations.byCall.keys(), ...lookups]);
   for (const metric of metrics) readDeclaredAttributes(metric, analysis);
 

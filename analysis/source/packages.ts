@@ -5,9 +5,11 @@ import { readTextFile } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
 import { findFiles } from '../../files/walk';
 
-/** The parts of a `package.json` that say where its code is. */
+/** The parts of a `package.json` that say where its code is, and what it needs. */
 export interface Manifest {
   readonly name?: unknown;
+  readonly type?: unknown;
+  readonly dependencies?: unknown;
   readonly source?: unknown;
   readonly module?: unknown;
   readonly main?: unknown;
@@ -33,6 +35,12 @@ export function projectRoot(directory: string): string | undefined {
   const own = nearestFolder(directory, (folder) => existsSync(join(folder, 'package.json')));
   if (own === undefined || own.includes('node_modules')) return own;
   return nearestFolder(own, isWorkspaceRoot) ?? own;
+}
+
+/** The package that `directory` is part of. */
+export function manifestAbove(directory: string): Package | undefined {
+  const own = nearestFolder(directory, (folder) => existsSync(join(folder, 'package.json')));
+  return own === undefined ? undefined : { directory: own, manifest: manifestIn(own) };
 }
 
 /** The packages below the given folders, by name. */

@@ -32,6 +32,9 @@ const ASSIGNMENTS = new Set([
   ts.SyntaxKind.AmpersandAmpersandEqualsToken,
 ]);
 
+/** The function that translates old keys at run time. It returns its first argument. */
+export const ADAPTER = { name: 'acceptOldKeys', module: 'es-metrics/adapt' };
+
 /** Syntax that hands on the value inside it. A promise counts as its result. */
 export function isTransparent(node: ts.Node): node is Transparent {
   return TRANSPARENT.has(node.kind);
@@ -117,17 +120,29 @@ export function calleeOf(call: Call): ts.Expression {
   return isOperation(callee, ts.SyntaxKind.CommaToken) ? unwrap(callee.right) : callee;
 }
 
+export function isAdapter(node: ts.Node): node is ts.CallExpression {
+  if (!ts.isCallExpression(node)) return false;
+  const callee = calleeOf(node);
+  return keyText(ts.isPropertyAccessExpression(callee) ? callee.name : callee) === ADAPTER.name;
+}
+
+/** `meter`, for `acceptOldKeys(meter, …)`. */
+export function withoutAdapter(expression: ts.Expression): ts.Expression {
+  return isAdapter(expression) && expression.arguments[0] ? withoutAdapter(expression.arguments[0]) : expression;
+}
+
 /** `receiver.method(…)`, taken apart. */
 export function methodCall(call: Call): { receiver: ts.Expression; method: string } | undefined {
   const callee = calleeOf(call);
-  if (ts.isPropertyAccessExpression(callee)) return { receiver: callee.expression, method: callee.name.text };
+  if (ts.isPropertyAccessExpression(callee))
+    return { receiver: withoutAdapter(callee.expression), method: callee.name.text };
   if (!ts.isElementAccessExpression(callee) || !ts.isStringLiteralLike(callee.argumentExpression)) return undefined;
   return { receiver: callee.expression, method: callee.argumentExpression.text };
 }
 
 /** `this.a.b().c` as `this.a.b.c`. What has no name is left out. */
 export function dottedPath(expression: ts.Expression): string {
-  const node = unwrap(expression);
+  const node = unwrap(withoutAdapter(expression));
   if (ts.isIdentifier(node)) return node.text;
   if (node.kind === ts.SyntaxKind.ThisKeyword) return 'this';
   if (ts.isPropertyAccessExpression(node)) return `${dottedPath(node.expression) || '?'}.${node.name.text}`;
@@ -143,6 +158,10 @@ export function keyText(name: ts.Node | undefined): string | undefined {
   if (ts.isComputedPropertyName(name))
     return ts.isStringLiteralLike(name.expression) ? name.expression.text : undefined;
   return ts.isMemberName(name) || ts.isStringLiteralLike(name) || ts.isNumericLiteral(name) ? name.text : undefined;
+}
+
+export function isWithin(node: ts.Node, whole: ts.Node): boolean {
+  return ts.findAncestor(node, (ancestor) => ancestor === whole) !== undefined;
 }
 
 export function hasModifier(node: ts.Node, kind: ts.SyntaxKind): boolean {

@@ -3,34 +3,47 @@ import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
 import type { Skipped } from '../../files/place';
-import type { CodeEdits, Outcome, Wish } from '../rewrite';
+import type { Outcome } from '../rewrite';
+import type { Cause } from '../rewrite/causes';
+import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';
+import type { Wish } from '../rewrite/tasks';
 import { firstSyntaxFault, parseSource } from '../../analysis/source/parse';
 import type { Codebase } from './codebase';
+import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
+import { type Held, heldEntries, type Leftover, withEffect } from './report';
 import { type Aim, usesLegacy } from './steps';
+
+const UNWRITTEN_LEGACY: Cause = {
+  reason: 'the "legacy" option is not written out in this call',
+  remedy: 'Remove it by hand',
+};
 
 export interface CodeRewrite {
   readonly changes: FileChange[];
-  readonly skipped: Skipped[];
+  readonly skipped: Leftover[];
+  /** The moves that an adapter completes. */
+  readonly adapted: ReadonlySet<Move>;
 }
 
-/** Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. */
+/**
+ * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The moves in each group
+ * of `joined` are taken together or not at all.
+ */
 export function rewriteCode(
   all: readonly MetricMoves[],
   aims: ReadonlyMap<Move, Aim>,
   codebase: Codebase,
+  { adapt = false, joined = [] }: { adapt?: boolean; joined?: readonly (readonly Move[])[] } = {},
 ): CodeRewrite {
   const { project, rewriter } = codebase;
-  const skipped: Skipped[] = [];
-  const leave = (move: Move, moves: MetricMoves, node: ts.Node | undefined, reason: string): void => {
-    const what =
-      move === moves.name
-        ? `The name ${quote(move.from)}`
-        : `The attribute ${quote(move.from)} of ${quote(moves.scanned.name)}`;
+  const held: Held[] = [];
+  const hold = (move: Move, moves: MetricMoves, { reason, remedy }: Cause, node?: ts.Node): void => {
     const { file, line } = node === undefined ? moves.scanned : project.placeOf(node);
-    skipped.push({ file, line, reason: `${what} stays: ${reason}.` });
+    const key = move === moves.name ? undefined : move.from;
+    held.push({ file, line, metric: moves.scanned.name, key, cause: reason, remedy });
     move.next = move.stage;
   };
 
@@ -41,31 +54,52 @@ export function rewriteCode(
       const rival =
         move === moves.name && move.stage === 'old' ? rewriter.subjects.find(move.to, moves.entry.spelling) : undefined;
       move.next = stage;
-      if (waits !== undefined) leave(move, moves, undefined, waits);
-      else if (rival !== undefined)
-        leave(move, moves, rival.declarations[0]?.place, `${quote(move.to)} is declared here already`);
-      else if (move.subject !== undefined && stage !== move.stage) wishes.set(move.subject, wishFor(move, moves));
+      if (waits !== undefined) hold(move, moves, waits);
+      else if (rival !== undefined) hold(move, moves, takenName(move.to), rival.declarations[0]?.place);
+      else if (move.subject !== undefined && stage !== move.stage)
+        wishes.set(move.subject, wishFor(move, moves, adapt));
     }
   }
 
-  const outcome = rewriter.rewrite(wishes);
+  const outcome = rewriter.rewrite(
+    wishes,
+    joined.map((group) => group.flatMap(({ subject }) => subject ?? [])),
+  );
   for (const moves of all) {
     for (const move of moves.all) {
-      const blocker = move.subject && outcome.blocked.get(move.subject);
-      if (blocker !== undefined) leave(move, moves, blocker.node, blocker.reason);
+      const { subject } = move;
+      if (subject === undefined || !outcome.blocked.has(subject)) continue;
+      const offer = wishes.get(subject)?.adapt === false && rewriter.canAdapt(subject);
+      const hindrances = outcome.blocked.get(subject) ?? [];
+      // Under --adapt, only what no adapter can make up for is to blame.
+      const final = adapt ? hindrances.filter(({ keeps }) => keeps === undefined) : [];
+      for (const { node, reason, remedy } of final.length > 0 ? final : hindrances) {
+        hold(move, moves, { reason, remedy: offer ? `${remedy}, or add --adapt` : remedy }, node);
+      }
     }
-    for (const move of editLegacy(moves, outcome.edits)) {
-      leave(move, moves, undefined, 'the "legacy" option is not written out in this call. Remove it by hand');
-    }
-    skipped.push(...looseEnds(moves, outcome, codebase));
+    for (const move of editLegacy(moves, outcome.edits)) hold(move, moves, UNWRITTEN_LEGACY);
   }
-  return { changes: changesOf(outcome.edits, codebase), skipped };
+  const skipped = [
+    ...heldEntries(held),
+    ...withEffect(
+      'stays',
+      all.flatMap((moves) => looseEnds(moves, outcome, codebase)),
+    ),
+    ...withEffect('breaks', missingDependencies(outcome.importers, project.cwd)),
+  ];
+  const adapted = all.flatMap(({ keys }) => keys).filter(({ subject }) => subject && outcome.adapted.has(subject));
+  return { changes: changesOf(outcome.edits, codebase), skipped, adapted: new Set(adapted) };
 }
 
-function wishFor(move: Move, moves: MetricMoves): Wish {
+function takenName(name: string): Cause {
+  return { reason: `${quote(name)} is declared here already`, remedy: 'Choose another name in a saved plan' };
+}
+
+function wishFor(move: Move, moves: MetricMoves, adapt: boolean): Wish {
   if (move === moves.name) return { action: 'rename', to: move.to, unit: moves.entry.unit };
   if (move.stage === 'both') return { action: 'remove', to: move.to };
-  return { action: move.next === 'both' && !usesLegacy(moves) ? 'add' : 'rename', to: move.to };
+  if (move.next === 'both') return { action: usesLegacy(moves) ? 'rename' : 'add', to: move.to };
+  return { action: 'rename', to: move.to, adapt };
 }
 
 /** Writes and removes `legacy` options. Returns the moves for which that cannot be done. */
@@ -95,7 +129,9 @@ function editLegacy(moves: MetricMoves, edits: CodeEdits): Move[] {
 /** What a person has to finish on a metric that does change. */
 function looseEnds({ metric, name, entry, scanned }: MetricMoves, outcome: Outcome, { project }: Codebase): Skipped[] {
   const isRenamed = name !== undefined && name.stage === 'old' && name.next !== 'old';
-  const blockedAt = new Set([...metric.keys.values()].map((subject) => outcome.blocked.get(subject)?.node));
+  const blockedAt = new Set(
+    [...metric.keys.values()].flatMap((subject) => outcome.blocked.get(subject) ?? []).map(({ node }) => node),
+  );
   return metric.declarations.flatMap((declared) => {
     const gaps = declared.gaps.filter((node) => !blockedAt.has(node)).slice(0, 1);
     const unknownKeys = `Some attributes of ${quote(scanned.name)} are not known before the code runs, so they keep their keys.`;

@@ -1,13 +1,16 @@
 import { isDeniedAttribute } from '../../convention/attribute-name';
 import type { Step } from '../model';
+import type { Cause } from '../rewrite/causes';
 import { canTakeSecondKey } from '../rewrite/key-edits';
 import { canTakeLegacy } from '../rewrite/legacy-edits';
 import type { MetricMoves, Move, Stage } from './moves';
 
-/** Where a step takes a move and, if that is not as far as a user would expect, why: the end of a sentence. */
+const SWITCH_FIRST = 'Run "--step switch" first';
+
+/** Where a step takes a move and, if that is not as far as a user would expect, why. */
 export interface Aim {
   readonly stage: Stage;
-  readonly waits?: string;
+  readonly waits?: Cause;
 }
 
 /** `isUsed` says whether a dashboard depends on the old spelling. Without a step, everything changes at once. */
@@ -16,14 +19,20 @@ export function aimOf(move: Move, moves: MetricMoves, step: Step | undefined, is
   if (step === undefined || stage === 'new') return { stage: 'new' };
   if (step === 'switch') return { stage: stage === 'old' ? 'new' : stage };
   if (step === 'remove') {
-    if (stage === 'old') return { stage, waits: 'the code does not send the new one yet. Run "--step switch" first' };
-    return isUsed ? { stage, waits: 'a dashboard still uses it. Run "--step switch" first' } : { stage: 'new' };
+    if (stage === 'old')
+      return { stage, waits: { reason: 'the code does not send the new spelling yet', remedy: SWITCH_FIRST } };
+    return isUsed
+      ? { stage, waits: { reason: 'a dashboard still uses the old spelling', remedy: SWITCH_FIRST } }
+      : { stage: 'new' };
   }
   if (stage === 'both' || (isUsed && canSendBoth(move, moves))) return { stage: 'both' };
   if (!isUsed) return { stage: 'new' };
   return {
     stage,
-    waits: 'it cannot be sent beside the new one here, so code and queries change together at "--step switch"',
+    waits: {
+      reason: 'the old spelling cannot be sent beside the new one here',
+      remedy: 'Code and queries change together at "--step switch"',
+    },
   };
 }
 

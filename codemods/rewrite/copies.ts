@@ -1,6 +1,5 @@
 import { ts } from 'ts-morph';
 import { groupBy } from '../../convention/collections';
-import type { Edit } from '../../files/edits';
 import { leavesTheProgram } from '../../analysis/flow';
 import type { Value } from '../../analysis/flow/graph';
 import { reach, readersOf } from '../../analysis/flow/reach';
@@ -17,11 +16,12 @@ import {
   outermost,
   takesRest,
 } from '../../analysis/source/syntax';
+import { CAUSES } from './causes';
+import { Copy } from './copy';
 import { withCopies } from './object-sites';
 import type { OtherUses } from './other-use';
 import type { Subject } from './subjects';
 import { sureKeys } from './sure-keys';
-import { insert, isShorthand, propertyName, propertyRead, replace } from './tokens';
 
 /** Functions of other packages that read an object without changing it. */
 const ONLY_READS =
@@ -29,51 +29,6 @@ const ONLY_READS =
 
 /** The types that allow any key. */
 const DICTIONARY = /^(?:Record<string,|\{\s*\[\w+: string\]|(?:\w+\.)?(?:(?:Metric|Span)?Attributes|Tags)$)/;
-
-/** One key of a copy. An optional one is copied only where the object has it. */
-export interface CopiedKey {
-  readonly key: string;
-  readonly isOptional: boolean;
-  readonly copy: Copy;
-}
-
-/** An object of attributes that must keep its keys, so that the metric gets `{ es_key: object.key }` in its place. */
-class Copy {
-  readonly keys = new Map<string, CopiedKey>();
-
-  constructor(
-    /** The object's name, in the metric's call. */
-    readonly node: ts.Node,
-    /** Whether its type may be a dictionary, which a strict compiler wants to see read with brackets. */
-    private readonly isIndexed = false,
-  ) {}
-
-  add(key: string, isOptional: boolean): void {
-    this.keys.set(key, { key, isOptional, copy: this });
-  }
-
-  /** `spellings` has the keys that each key is sent under, where that is not just itself. */
-  edit(spellings: ReadonlyMap<CopiedKey, readonly string[]>): Edit {
-    const { node } = this;
-    const members = [...this.keys.values()].map((copied) => {
-      const value = propertyRead(node, copied.key, this.isIndexed);
-      const pairs = (spellings.get(copied) ?? [copied.key]).map((key) => `${propertyName(key, node)}: ${value}`);
-      return copied.isOptional ? `...(${value} !== undefined && { ${pairs.join(', ')} })` : pairs.join(', ');
-    });
-    const { parent } = node;
-    const isInline = ts.isSpreadAssignment(parent) && !parent.parent.properties.some((other) => this.#mayRepeat(other));
-    if (isInline) return replace(parent, members.join(', '));
-    const object = `{ ${members.join(', ')} }`;
-    return isShorthand(node) ? insert(node.end, `: ${object}`) : replace(node, object);
-  }
-
-  /** A literal cannot spell a key twice, while a spread may override it. */
-  #mayRepeat(member: ts.ObjectLiteralElementLike): boolean {
-    if (member === this.node.parent) return false;
-    const key = keyText(member.name);
-    return key === undefined || this.keys.has(key);
-  }
-}
 
 /** Where a call is given an object that serves something else too, or comes from outside, its keys go to a copy. */
 export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysis: Analysis): void {
@@ -88,7 +43,7 @@ export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysi
     for (const { subject, site } of group) {
       const copied = copy?.keys.get(site.key);
       if (copied !== undefined) subject.copy(site, copied);
-      else if (isTyped) subject.block(via, 'the object that holds it comes from outside, and changes after this call');
+      else if (isTyped) subject.block(via, CAUSES.changedLater);
     }
   }
 }

@@ -4,9 +4,8 @@ import { LIBRARIES } from '../../convention/libraries';
 import { leavesTheProgram } from '../../analysis/flow';
 import type { CallSite } from '../../analysis/flow/callables';
 import { External, type Value } from '../../analysis/flow/graph';
-import { readersOf } from '../../analysis/flow/reach';
 import type { Analysis } from '../../analysis/scan/analysis';
-import { type Declared, Handle, metricsIn } from '../../analysis/scan/declared';
+import { type Declared, metricsIn } from '../../analysis/scan/declared';
 import { Keys } from '../../analysis/scan/keys';
 import { recordingOn } from '../../analysis/scan/recordings';
 import { findStrays } from '../../analysis/scan/strays';
@@ -19,6 +18,8 @@ import {
   methodCall,
   outermost,
 } from '../../analysis/source/syntax';
+import { CAUSES } from './causes';
+import { readersOfInstrument } from './placement';
 import type { Subjects } from './subjects';
 
 /** Functions of other packages that take an instrument without recording to it. */
@@ -37,11 +38,11 @@ export function addHazards(subjects: Subjects, analysis: Analysis): void {
   const handedOver = instrumentsHandedOver(analysis);
   for (const declared of analysis.metrics) {
     const keys = [...subjects.of(declared).keys.values()];
-    const hazard = keys.length === 0 ? undefined : directHazard(declared, analysis);
-    const call = declared.recorded ? undefined : handedOver.get(declared);
+    const hazards = keys.length === 0 ? [] : directHazards(declared, analysis);
+    const call = declared.recorded || hazards.length > 0 ? undefined : handedOver.get(declared);
     for (const subject of keys) {
-      if (hazard !== undefined) subject.block(hazard, 'the instrument is handed here to code that cannot be followed');
-      if (call !== undefined) subject.block(call, 'only the dependency that is called here can record to the metric');
+      for (const hazard of hazards) subject.block(hazard, readsList(hazard) ? CAUSES.listRead : CAUSES.handedOn);
+      if (call !== undefined) subject.block(call, CAUSES.recordedByDependency);
     }
   }
 }
@@ -49,7 +50,6 @@ export function addHazards(subjects: Subjects, analysis: Analysis): void {
 function blockStrays(subjects: Subjects, analysis: Analysis): void {
   const byKey = groupBy(subjects.keys, ({ current }) => current);
   const resolver = analysis.newResolver().aside();
-  const reason = 'the call here may record it, but its instrument cannot be traced to a declaration';
   for (const { call, method, namesakes, isForeign } of findStrays(analysis)) {
     const attributesFor = (declared: Declared): ts.Expression | undefined =>
       recordingOn(declared, call, method, resolver)?.attributes;
@@ -62,7 +62,7 @@ function blockStrays(subjects: Subjects, analysis: Analysis): void {
       const suspects = namesakes.length > 0 || isForeign ? named : withKey;
       for (const subject of suspects) {
         const fits = subject.metric.declarations.some((declared) => attributesFor(declared) === argument);
-        if (fits && (gap !== undefined || given.includes(subject.current))) subject.block(call, reason);
+        if (fits && (gap !== undefined || given.includes(subject.current))) subject.block(call, CAUSES.stray);
       }
     }
   }
@@ -75,25 +75,26 @@ function isUncalled(call: ts.Node, { flow }: Analysis): boolean {
 }
 
 /** Where an instrument is passed to unknown code, or one of its methods is taken without being called. */
-function directHazard(declared: Declared, analysis: Analysis): ts.Node | undefined {
+function directHazards(declared: Declared, analysis: Analysis): ts.Node[] {
   const { flow } = analysis;
-  const result = flow.calls.get(declared.outerCall)?.result;
-  const handle = result?.values.find((value) => value instanceof Handle);
-  if (handle === undefined) return undefined;
   const isMethod = (name: ts.Node): boolean =>
     LIBRARIES[declared.shape.library].recordings.some(({ method }) => method === keyText(name));
 
-  return readersOf(handle, analysis.isFinal, result).find((node) => {
+  return readersOfInstrument(declared.outerCall, analysis).filter((node) => {
     const { parent } = node;
     if (ts.isObjectBindingPattern(node))
       return node.elements.some(({ propertyName, name }) => isMethod(propertyName ?? name));
     if (ts.isPropertyAccessExpression(parent)) {
-      return parent.name.text === 'labelNames' || (isMethod(parent.name) && isDetached(parent));
+      return readsList(node) || (isMethod(parent.name) && isDetached(parent));
     }
     if (ts.isElementAccessExpression(parent)) return !ts.isStringLiteralLike(parent.argumentExpression);
     const site = isCall(parent) && parent.expression !== node ? flow.calls.get(parent) : undefined;
     return site !== undefined && mayRecord(site, analysis);
   });
+}
+
+function readsList({ parent }: ts.Node): boolean {
+  return ts.isPropertyAccessExpression(parent) && parent.name.text === 'labelNames';
 }
 
 /** Whether a method is taken from its instrument, to be called where that cannot be seen. */
@@ -111,7 +112,7 @@ function blockDefaultLabels(subjects: Subjects, analysis: Analysis): void {
     const keys = new Keys(analysis.newResolver().aside(), analysis).addObject(labels).sites.map(({ key }) => key);
     for (const subject of subjects.keys.filter(({ current }) => keys.includes(current))) {
       const isPrometheus = subject.metric.declarations.some(({ shape }) => shape.library === 'prom-client');
-      if (isPrometheus) subject.block(call, 'it gets a default value here, for all the metrics of a registry');
+      if (isPrometheus) subject.block(call, CAUSES.defaultLabel);
     }
   }
 }

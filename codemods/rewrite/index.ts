@@ -1,51 +1,49 @@
 import { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
-import type { Edit } from '../../files/edits';
+import { groupBy, remember } from '../../convention/collections';
+import { LIBRARIES } from '../../convention/libraries';
 import type { Value } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
-import type { Blocker, Declared } from '../../analysis/scan/declared';
+import type { Declared } from '../../analysis/scan/declared';
 import { followStores } from '../../analysis/scan/stores';
 import { within } from '../../analysis/scan/text';
-import { addCopies, type CopiedKey } from './copies';
+import { adaptationOf } from './adaptation';
+import { AdapterEdits } from './adapter-edits';
+import { CAUSES, type Hindrance, inFileThat } from './causes';
+import { CodeEdits } from './code-edits';
+import { addCopies } from './copies';
+import type { CopiedKey } from './copy';
 import { addHazards } from './hazards';
 import { addSecondKey, keepEverywhere, removeFirstKey } from './key-edits';
 import { removeItems } from './lists';
 import { addObjectSites, withCopies } from './object-sites';
 import { OtherUses } from './other-use';
+import { Placements } from './placement';
 import { type Claim, Proposal } from './proposal';
-import { type Subject, Subjects } from './subjects';
+import { obstaclesTo, type Subject, Subjects } from './subjects';
+import { type Task, Tasks, type Wish } from './tasks';
 import { TextEditor } from './text-edits';
 import { renameProperty } from './tokens';
 import { TypeSites } from './type-sites';
 import { keepUnit } from './unit-edits';
 import { removeUnused } from './unused';
 
-/** `add` writes the key `to` beside the subject; `remove` takes the subject away from beside `to`. */
-export interface Wish {
-  readonly action: 'rename' | 'add' | 'remove';
-  readonly to: string;
-  /** A unit that leaves a name. */
-  readonly unit?: string;
-}
-
-export class CodeEdits extends Map<ts.SourceFile, Edit[]> {
-  add(tree: ts.SourceFile, edits: readonly Edit[]): void {
-    if (edits.length > 0) remember(this, tree, () => []).push(...edits);
-  }
-}
-
 export interface Outcome {
   readonly edits: CodeEdits;
   /** The wishes that cannot be granted safely. */
-  readonly blocked: ReadonlyMap<Subject, Blocker>;
+  readonly blocked: ReadonlyMap<Subject, readonly Hindrance[]>;
+  /** The keys that an adapter translates, with why it is needed. */
+  readonly adapted: ReadonlyMap<Subject, readonly Hindrance[]>;
+  /** The files that import the adapter from now on. */
+  readonly importers: readonly ts.SourceFile[];
   /** Declarations that have no place for the unit that left their name. */
   readonly withoutUnit: ReadonlySet<Declared>;
 }
 
-/** Changes names and keys in code: each at all its sites, or at none. */
+/** Changes names and keys in code: each at all its sites, or with an adapter for the rest, or at none. */
 export class Rewriter {
   readonly subjects: Subjects;
   readonly #texts: TextEditor;
+  readonly #placements: Placements;
   readonly #withoutUnit = new Set<Declared>();
 
   constructor(private readonly analysis: Analysis) {
@@ -67,6 +65,7 @@ export class Rewriter {
     const shared = analysis.metrics.flatMap(({ text, hasSiblings }) => (text && hasSiblings ? within(text) : []));
     const stems = new Set(shared.filter(({ form }) => form === 'argument').map(({ node }) => node));
     this.#texts = new TextEditor(analysis.flow, uses, stems);
+    this.#placements = new Placements(analysis);
   }
 
   /** Groups of keys that share a place in the code, and so can only change together. */
@@ -81,36 +80,44 @@ export class Rewriter {
     return [...byNode.values()].filter(({ size }) => size > 1).map((group) => [...group]);
   }
 
-  /** Refusing one wish can make another one unsafe, so this goes round until all that remain agree. */
-  rewrite(wishes: ReadonlyMap<Subject, Wish>): Outcome {
-    const blocked = new Map<Subject, Blocker>();
+  canAdapt(subject: Subject): boolean {
+    return adaptationOf(subject, this.#placements, this.analysis) !== undefined;
+  }
+
+  /**
+   * Refusing one wish can make another one unsafe, so this goes round until all that remain agree.
+   * The keys in each group of `joined` change together or not at all.
+   */
+  rewrite(wishes: ReadonlyMap<Subject, Wish>, joined: readonly (readonly Subject[])[]): Outcome {
+    const tasks = new Tasks(this.subjects.all, wishes, joined, (subject) =>
+      adaptationOf(subject, this.#placements, this.analysis),
+    );
     for (;;) {
-      const settled = blocked.size + this.#texts.pinned.size;
-      const proposals = new Map(
-        this.subjects.all.map((subject) => [
-          subject,
-          this.#propose(subject, blocked.has(subject) ? undefined : wishes.get(subject)),
-        ]),
-      );
-      for (const [subject, { blocker }] of proposals) if (blocker !== undefined) blocked.set(subject, blocker);
-      if (settled === blocked.size + this.#texts.pinned.size) this.#settleDisputes(proposals, blocked);
-      if (settled === blocked.size + this.#texts.pinned.size) {
-        return { edits: this.#editsOf([...proposals.values()]), blocked, withoutUnit: this.#withoutUnit };
-      }
+      const pinned = this.#texts.pinned.size;
+      const proposals = new Map(tasks.all.map((task) => [task, this.#propose(task)]));
+      let refused = new Map([...proposals].flatMap(([task, { hindrance }]) => (hindrance ? [[task, hindrance]] : [])));
+      if (refused.size === 0 && pinned === this.#texts.pinned.size) refused = this.#settleDisputes(proposals);
+      for (const [task, hindrance] of refused) tasks.refuse(task, hindrance);
+      if (refused.size > 0 || pinned < this.#texts.pinned.size) continue;
+
+      const edits = new CodeEdits();
+      const importers = this.#editAdapters(tasks).writeTo(edits);
+      this.#editSites([...proposals.values()], edits);
+      return { edits, blocked: tasks.blocked, adapted: tasks.adapted, importers, withoutUnit: this.#withoutUnit };
     }
   }
 
-  #propose(subject: Subject, wish: Wish | undefined): Proposal {
+  #propose(task: Task): Proposal {
+    const { subject, sites, wish } = task;
     const proposal = new Proposal();
-    if (wish !== undefined) proposal.blocker = subject.blocker;
-    if (wish === undefined) keepEverywhere(subject, proposal);
+    if (wish === undefined) keepEverywhere(sites, proposal);
     else if (wish.action === 'add') addSecondKey(subject, wish.to, proposal);
     else if (wish.action === 'remove') removeFirstKey(subject, wish.to, proposal);
-    else this.#rename(subject, wish, proposal);
+    else this.#rename(task, wish, proposal);
     return proposal;
   }
 
-  #rename({ sites, current, metric }: Subject, { to, unit }: Wish, proposal: Proposal): void {
+  #rename({ sites, subject: { current, metric } }: Task, { to, unit }: Wish, proposal: Proposal): void {
     for (const site of sites) {
       if (site.form === 'property') proposal.edit(site.node, renameProperty(site.node, to));
       else if (site.form === 'copy') proposal.copy(site, [to]);
@@ -123,32 +130,54 @@ export class Rewriter {
     }
   }
 
-  /** An edit stands only if its file may change, and every subject that needs the node wants the same of it. */
-  #settleDisputes(proposals: ReadonlyMap<Subject, Proposal>, blocked: Map<Subject, Blocker>): void {
+  /** An edit stands only if its file may change, and every task that needs the node wants the same of it. */
+  #settleDisputes(proposals: ReadonlyMap<Task, Proposal>): Map<Task, Hindrance> {
     const demands = new Map<ts.Node | CopiedKey, Set<string>>();
     for (const claim of [...proposals.values()].flatMap(({ claims }) => claims)) {
       remember(demands, claim.copied ?? claim.node, () => new Set()).add(demandOf(claim));
     }
-    const refused: [Subject, Blocker][] = [];
+    const refused: [Task, Hindrance][] = [];
     const constants: Value[] = [];
-    for (const [subject, { claims }] of proposals) {
+    for (const [task, { claims }] of proposals) {
       for (const { node, copied, constant } of claims.filter(changesSomething)) {
         const { offLimits } = this.analysis.project.sourceOf(node);
         if (offLimits === undefined && demands.get(copied ?? node)?.size === 1) continue;
-        const reason = offLimits
-          ? `it is spelled here too, and this file ${offLimits}`
-          : 'the code here also serves something that does not change in the same way';
-        if (constant === undefined) refused.push([subject, { node, reason }]);
+        const cause = offLimits === undefined ? CAUSES.sharedCode : inFileThat(offLimits);
+        if (constant === undefined) refused.push([task, { node, ...cause }]);
         else constants.push(constant);
       }
     }
     // Bypassing a constant may settle other disputes, so that comes first.
     for (const constant of constants) this.#texts.pinned.add(constant);
-    if (constants.length === 0) for (const [subject, blocker] of refused.reverse()) blocked.set(subject, blocker);
+    return new Map(constants.length === 0 ? refused.reverse() : []);
   }
 
-  #editsOf(proposals: readonly Proposal[]): CodeEdits {
-    const result = new CodeEdits();
+  #editAdapters(tasks: Tasks): AdapterEdits {
+    const { project, flow } = this.analysis;
+    const adapters = new AdapterEdits(flow, (node) => project.sourceOf(node).offLimits === undefined);
+    const kept = groupBy(
+      tasks.all.filter(({ wish }) => wish === undefined),
+      ({ subject }) => subject,
+    );
+    for (const { name: subjectOfName, keys, declarations } of this.subjects.metrics) {
+      const name = tasks.granted(subjectOfName)?.to ?? subjectOfName.current;
+      for (const declared of name === subjectOfName.current ? [] : declarations) adapters.rename(declared, name);
+      for (const [old, subject] of keys) {
+        const wish = tasks.granted(subject);
+        if (wish?.action !== 'rename') continue;
+        const keptNodes = new Set(kept.get(subject)?.flatMap(({ sites }) => sites.map(({ node }) => node)));
+        for (const declared of declarations) {
+          const isNeeded = tasks.adapted.has(subject) && mayGetOldKey(declared, subject, keptNodes);
+          const placement = isNeeded ? this.#placements.of(declared) : undefined;
+          if (placement === undefined) adapters.remove(declared, name, old);
+          else if (declared.sentKey(old) !== wish.to) adapters.add(declared, name, placement, old, wish.to);
+        }
+      }
+    }
+    return adapters;
+  }
+
+  #editSites(proposals: readonly Proposal[], result: CodeEdits): void {
     const claims = proposals.flatMap((proposal) => proposal.claims);
     for (const { node, edits } of claims) result.add(node.getSourceFile(), edits);
 
@@ -165,8 +194,13 @@ export class Rewriter {
     }
     const dropped = proposals.flatMap((proposal) => proposal.dropped);
     for (const { tree, edits } of removeUnused(dropped, this.analysis.flow)) result.add(tree, edits);
-    return result;
   }
+}
+
+/** An instrument can be reached from anywhere, while a StatsD call sends only the tags that it is given. */
+function mayGetOldKey(declared: Declared, subject: Subject, kept: ReadonlySet<ts.Node>): boolean {
+  if (!LIBRARIES[declared.shape.library].recordsByName) return true;
+  return declared.keys.some(({ node }) => kept.has(node)) || obstaclesTo(subject, declared).length > 0;
 }
 
 function changesSomething({ edits, removes, spellings }: Claim): boolean {

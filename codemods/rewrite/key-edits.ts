@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { isAccess, isTransparent, keyText } from '../../analysis/source/syntax';
+import { CAUSES } from './causes';
 import { insertAfter } from './lists';
 import type { Proposal } from './proposal';
 import type { Site, Subject } from './subjects';
@@ -36,10 +37,7 @@ export function removeFirstKey({ sites }: Subject, key: string, proposal: Propos
       !isMember(twin) ||
       valueOf(twin).getText() !== valueOf(member).getText()
     ) {
-      return proposal.block(
-        site.node,
-        'the metric has the new key already, and not as a copy of this one, so the two would merge',
-      );
+      return proposal.block(site.node, CAUSES.wouldMerge.reason, CAUSES.wouldMerge.remedy);
     }
     proposal.claims.push({ node: member, edits: [], removes: true });
     if (site.form === 'text') proposal.dropped.push(site.node);
@@ -47,7 +45,7 @@ export function removeFirstKey({ sites }: Subject, key: string, proposal: Propos
 }
 
 /** Claims each site as it is, and that no key is added beside it or taken away. */
-export function keepEverywhere({ sites }: Subject, proposal: Proposal): void {
+export function keepEverywhere(sites: readonly Site[], proposal: Proposal): void {
   for (const site of sites) {
     const member = memberAt(site);
     proposal.keepSite(site);

@@ -3,6 +3,7 @@ import type { Value } from '../../analysis/flow/graph';
 import { reach, readersOf } from '../../analysis/flow/reach';
 import type { Analysis } from '../../analysis/scan/analysis';
 import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../../analysis/source/syntax';
+import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
 import type { Subject } from './subjects';
 
@@ -29,15 +30,15 @@ export function addObjectSites(
 ): void {
   for (const object of subject.holders) {
     const other = uses.of(object);
-    if (other !== undefined) subject.block(other, 'the object that holds it is used for something else here');
+    if (other !== undefined) subject.block(other, CAUSES.sharedObject);
 
     for (const cell of reach(object, analysis.isFinal).cells) {
       const names = cell.readers.flatMap((reader) => namesReadFrom(outermost(reader)));
       const isShared = cell.values.some((value) => value.kind !== 'primitive' && !holders.has(value));
       for (const node of names.filter((name) => keyText(name) === subject.current)) {
         subject.add({ form: 'property', node });
-        if (takesRest(node.parent.parent)) subject.block(node, 'it is taken out of its object here');
-        if (isShared) subject.block(node, 'the property here may belong to another object too');
+        if (takesRest(node.parent.parent)) subject.block(node, CAUSES.takenOut);
+        if (isShared) subject.block(node, CAUSES.sharedProperty);
       }
     }
   }

@@ -1,9 +1,9 @@
 import type { ts } from 'ts-morph';
 import type { Edit } from '../../files/edits';
 import type { Value } from '../../analysis/flow/graph';
-import type { Blocker } from '../../analysis/scan/declared';
 import { type Text, within } from '../../analysis/scan/text';
-import type { CopiedKey } from './copies';
+import type { Hindrance } from './causes';
+import type { CopiedKey } from './copy';
 import type { Site } from './subjects';
 
 /** What one subject needs of one node: some edits, or none, if it relies on the node as it is. */
@@ -24,7 +24,7 @@ export class Proposal {
   readonly claims: Claim[] = [];
   /** References that would no longer be there. */
   readonly dropped: ts.Node[] = [];
-  blocker: Blocker | undefined;
+  hindrance: Hindrance | undefined;
 
   edit(node: ts.Node, edit: Edit, constant?: Value): void {
     this.claims.push({ node, edits: [edit], constant });
@@ -46,7 +46,7 @@ export class Proposal {
     this.claims.push({ node, edits: [], copied, spellings });
   }
 
-  block(node: ts.Node, reason: string): void {
-    this.blocker ??= { node, reason };
+  block(node: ts.Node, reason: string, remedy = 'Give the metric a string of its own'): void {
+    this.hindrance ??= { node, reason, remedy };
   }
 }

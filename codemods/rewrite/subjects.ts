@@ -1,12 +1,13 @@
 import type { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
+import { remember, unique } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import type { Spelling } from '../../convention/metric-name';
 import type { Value } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
-import type { Blocker, Declared, KeySite, Spelled } from '../../analysis/scan/declared';
+import type { Declared, KeySite, Obstacle, Spelled } from '../../analysis/scan/declared';
 import { within } from '../../analysis/scan/text';
-import type { CopiedKey } from './copies';
+import { type Cause, CAUSES, type Hindrance } from './causes';
+import type { CopiedKey } from './copy';
 
 /** A place that spells a name or a key, or a copy that takes the key from `original` and leaves that as it is. */
 export type Site =
@@ -15,8 +16,12 @@ export type Site =
 /** The name of a metric, or one of its keys: what changes at all its sites or at none. */
 export class Subject {
   readonly #others: Site[] = [];
-  /** The first reason that was found why it cannot change. */
-  blocker: Blocker | undefined;
+  /** Why edits alone cannot change it. */
+  readonly hindrances: Hindrance[] = [];
+  /** Whether a type spells it. */
+  isTyped = false;
+  /** The key that an adapter sends in its place. */
+  adaptedTo: string | undefined;
   /** The sites of a key that the scan found, apart from those that a copy stands in for. */
   readonly spelled = new Set<KeySite>();
   /** The objects in which a key changes. */
@@ -36,8 +41,8 @@ export class Subject {
     this.#others.push(site);
   }
 
-  block(node: ts.Node, reason: string): void {
-    this.blocker ??= { node, reason };
+  block(node: ts.Node, cause: Cause): void {
+    this.hindrances.push({ ...cause, node });
   }
 
   copy(original: KeySite, copied: CopiedKey): void {
@@ -55,6 +60,11 @@ export class MetricSubjects {
   constructor(name: string) {
     this.name = new Subject(this, name);
   }
+
+  /** The keys as they leave the process, after any adapter. */
+  get sentKeys(): string[] {
+    return unique([...this.keys.values()].map(({ current, adaptedTo }) => adaptedTo ?? current));
+  }
 }
 
 export class Subjects {
@@ -62,9 +72,11 @@ export class Subjects {
 
   constructor({ metrics }: Analysis) {
     for (const declared of metrics) this.#add(declared);
+    for (const metric of this.metrics) addAdapters(metric);
     for (const declared of metrics) {
-      for (const { node, reason, blocks } of declared.obstacles) {
-        for (const [key, subject] of this.of(declared).keys) if (blocks(key)) subject.block(node, reason);
+      for (const subject of this.of(declared).keys.values()) {
+        for (const { node, reason, remedy = 'Spell out the keys here' } of obstaclesTo(subject, declared))
+          subject.block(node, { reason, remedy, keeps: 'use' });
       }
     }
   }
@@ -104,10 +116,33 @@ export class Subjects {
     metric.declarations.push(declared);
     if (text !== undefined) metric.name.add({ form: 'text', node: text.node, text });
     for (const site of mentions) metric.name.add(site);
-    metric.name.blocker ??= nameObstacle;
+    if (nameObstacle !== undefined)
+      metric.name.block(nameObstacle.node, { remedy: 'Rename it by hand', ...nameObstacle });
 
     for (const site of declared.keys) {
       remember(metric.keys, site.key, () => new Subject(metric, site.key)).spelled.add(site);
+    }
+    for (const old of declared.adapters.flatMap(({ keys }) => [...keys.keys()])) {
+      remember(metric.keys, old, () => new Subject(metric, old));
+    }
+  }
+}
+
+/** An obstacle that spares a key where it is spelled still does so once the new key stands there. */
+export function obstaclesTo({ current, adaptedTo }: Subject, { obstacles }: Declared): Obstacle[] {
+  return obstacles.filter(({ blocks }) => blocks(current) && blocks(adaptedTo ?? current));
+}
+
+/** A key counts as adapted unless some declaration of the metric still sends it. */
+function addAdapters({ declarations, keys }: MetricSubjects): void {
+  for (const { call, keys: table } of declarations.flatMap(({ adapters }) => adapters)) {
+    for (const [old, key] of table) {
+      const subject = keys.get(old);
+      const sends = (declared: Declared): boolean =>
+        declared.sentKey(old) === old && declared.keys.some((site) => site.key === old);
+      if (subject !== undefined && !declarations.some(sends)) subject.adaptedTo = key;
+      if (declarations.some(({ listed }) => listed?.open)) subject?.block(call, CAUSES.openList);
+      keys.get(key)?.block(call, CAUSES.adapterTarget);
     }
   }
 }

@@ -15,6 +15,13 @@ export function replace(node: ts.Node, text: string): Edit {
   return { start: node.getStart(), end: node.end, text };
 }
 
+/** The file's line end, and the indentation of the line that a node starts on. */
+export function lineBreakBefore(node: ts.Node): string {
+  const { text } = node.getSourceFile();
+  const line = text.slice(text.lastIndexOf('\n', node.getStart()) + 1, node.getStart());
+  return (/\r?\n/.exec(text)?.[0] ?? '\n') + (/^[ \t]*/.exec(line)?.[0] ?? '');
+}
+
 /** Text as it is written between the given quotes. */
 export function escaped(text: string, quote: string): string {
   const inner = JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll(quote, `\\${quote}`);

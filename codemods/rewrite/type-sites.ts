@@ -8,6 +8,7 @@ import { isNamedType, nameOfType, partsOf } from '../../analysis/flow/types';
 import { Handle } from '../../analysis/scan/declared';
 import { within } from '../../analysis/scan/text';
 import { keyText } from '../../analysis/source/syntax';
+import { CAUSES } from './causes';
 import type { Subject, Subjects } from './subjects';
 
 /** Something in a type that spells a name or a key, and the named types on the way to it. */
@@ -51,13 +52,14 @@ export class TypeSites {
 
     for (const { subject, mention } of this.#found) {
       const { node, through, borrowed } = mention;
+      subject.isTyped = true;
       if (borrowed !== undefined) {
         subject.add({ form: 'text', node, text: { form: 'literal', node: borrowed } });
         continue;
       }
       subject.add({ form: 'property', node });
       const other = this.#foreign.has(node) ? node : through.flatMap((type) => this.#otherReferences(type))[0];
-      if (other !== undefined) subject.block(other, 'a type that spells it describes something else here');
+      if (other !== undefined) subject.block(other, CAUSES.sharedType);
     }
   }
 
@@ -107,7 +109,7 @@ export class TypeSites {
     if (type.typeArguments !== undefined || value.kind !== 'object') return;
     if (!this.flow.cellOf(nameOfType(type)).values.some((declaration) => declaration instanceof External)) return;
     for (const subject of value.held.flatMap((handle) => (handle instanceof Handle ? this.#keysOf(handle) : []))) {
-      subject.block(type, "a dependency's type, which cannot change, describes the instrument here");
+      subject.block(type, CAUSES.typedByDependency);
     }
   }
 

@@ -1,0 +1,62 @@
+import { ts } from 'ts-morph';
+import { LIBRARIES } from '../../convention/libraries';
+import type { Analysis } from '../../analysis/scan/analysis';
+import type { Declared } from '../../analysis/scan/declared';
+import { isCall, isWithin } from '../../analysis/source/syntax';
+import { type Placements, readersOfInstrument } from './placement';
+import type { Site, Subject } from './subjects';
+
+/** How a key changes with the help of an adapter. */
+export interface Adaptation {
+  /** Groups of sites. Each is edited whole if it can be, and else left to the adapter, as are the sites in none. */
+  readonly parts: readonly (readonly Site[])[];
+  /** Whether the adapter is of no use unless they are edited. */
+  readonly isRequired: boolean;
+}
+
+/** None if no adapter can stand in for the edits. */
+export function adaptationOf(subject: Subject, placements: Placements, analysis: Analysis): Adaptation | undefined {
+  const { sites, hindrances, metric } = subject;
+  const kept = new Set(hindrances.map(({ keeps }) => keeps));
+  if (subject === metric.name || kept.has(undefined)) return undefined;
+  if (metric.declarations.some((declared) => placements.of(declared) === undefined)) return undefined;
+
+  const mayEdit =
+    !kept.has('code') &&
+    !subject.isTyped &&
+    metric.declarations.every((declared) => typeTakesBothKeys(declared, subject, placements, analysis));
+  if (metric.declarations.some((declared) => placements.of(declared)?.needsList)) {
+    const isListKnown = metric.declarations.every(({ listed }) => !listed?.open);
+    return mayEdit && isListKnown && !kept.has('objects') ? { parts: [sites], isRequired: true } : undefined;
+  }
+  if (!mayEdit) return { parts: [], isRequired: false };
+
+  const alone = new Set<Site>(sites.filter(({ form }) => form === 'copy'));
+  for (const site of subject.spelled) {
+    const { holder, form } = site;
+    const isInCall = holder?.node !== undefined && analysis.isInLibraryCall(holder.node);
+    if (isInCall || (form !== 'property' && holder?.kind !== 'object')) alone.add(site);
+  }
+  const objects = kept.has('objects') ? [] : [sites.filter((site) => !alone.has(site))];
+  return { parts: [...[...alone].map((site) => [site]), ...objects], isRequired: false };
+}
+
+/**
+ * TypeScript infers an instrument's keys from its list. Once the list is edited, the old key compiles only through the
+ * type that the adapter returns, which neither a generic helper nor the `this` of a `collect` sees.
+ */
+function typeTakesBothKeys(declared: Declared, subject: Subject, placements: Placements, analysis: Analysis): boolean {
+  const { calls, outerCall, listed, shape } = declared;
+  const isInferred = listed !== undefined && !LIBRARIES[shape.library].recordsByName;
+  if (!isInferred || (outerCall.flags & ts.NodeFlags.JavaScriptFile) !== 0) return true;
+
+  const isGeneric = (call: ts.Node): boolean =>
+    isCall(call) &&
+    (analysis.flow.calls.get(call)?.callee.values ?? []).some(
+      ({ node }) => node !== undefined && (ts.isFunctionLike(node) || ts.isClassLike(node)) && node.typeParameters,
+    );
+  const isWidened = placements.of(declared)?.byName === false;
+  if (!isWidened && (calls.length === 1 || calls.some(isGeneric))) return false;
+  if (subject.hindrances.some(({ node }) => isWithin(node, outerCall))) return false;
+  return !readersOfInstrument(outerCall, analysis).some(({ parent }) => isGeneric(parent));
+}

@@ -1,0 +1,119 @@
+import { ts } from 'ts-morph';
+import { groupBy, remember } from '../../convention/collections';
+import type { Edit } from '../../files/edits';
+import type { Flow } from '../../analysis/flow/flow';
+import { entryNameOf, type KeyTable, readTable, writtenTable } from '../../analysis/scan/adapters';
+import type { Declared } from '../../analysis/scan/declared';
+import { ADAPTER, type Call, isAdapter, outermost } from '../../analysis/source/syntax';
+import type { CodeEdits } from './code-edits';
+import { addImport } from './imports';
+import type { Placement } from './placement';
+import { insert, lineBreakBefore, propertyName, replace, stringLiteral } from './tokens';
+import { removeUnused } from './unused';
+
+interface Wrapping {
+  /** The adapter that is there already. */
+  readonly call: Call | undefined;
+  readonly table: KeyTable;
+}
+
+/** Gathers what the tables of `acceptOldKeys` should say, and then adds, rewrites and removes those calls. */
+export class AdapterEdits {
+  /** By the expression that is wrapped. */
+  readonly #wrappings = new Map<ts.Node, Wrapping>();
+
+  constructor(
+    private readonly flow: Flow,
+    private readonly mayEdit: (node: ts.Node) => boolean,
+  ) {}
+
+  /** Follows a metric to its new name. */
+  rename(declared: Declared, name: string): void {
+    for (const { call, entry } of declared.adapters) {
+      const table = entry === '' ? undefined : this.#existing(call)?.table;
+      const keys = table?.get(entry);
+      table?.delete(entry);
+      if (keys !== undefined) table?.set(entryNameOf(declared, name), keys);
+    }
+  }
+
+  /** `name` is the metric's after this run. */
+  add(declared: Declared, name: string, { targets, byName }: Placement, old: string, key: string): void {
+    for (const target of targets) {
+      const { parent } = outermost(target);
+      const around = isAdapter(parent) ? this.#existing(parent) : undefined;
+      const { table } = around ?? remember(this.#wrappings, target, () => ({ call: undefined, table: new Map() }));
+      remember(table, byName ? entryNameOf(declared, name) : '', () => new Map()).set(old, key);
+    }
+  }
+
+  remove(declared: Declared, name: string, old: string): void {
+    for (const { call, entry } of declared.adapters) {
+      this.#existing(call)
+        ?.table.get(entry && entryNameOf(declared, name))
+        ?.delete(old);
+    }
+  }
+
+  /** Returns the files that import the adapter from now on. */
+  writeTo(edits: CodeEdits): ts.SourceFile[] {
+    const importers: ts.SourceFile[] = [];
+    for (const [tree, all] of groupBy([...this.#wrappings], ([target]) => target.getSourceFile())) {
+      const adds = all.some(([, { call }]) => call === undefined);
+      if (adds && !tree.text.includes(`${ADAPTER.module}'`) && !tree.text.includes(`${ADAPTER.module}"`)) {
+        edits.add(tree, [addImport(tree, ADAPTER.name, ADAPTER.module)]);
+        importers.push(tree);
+      }
+      for (const [target, wrapping] of all) edits.add(tree, editsFor(target, wrapping));
+      const gone = all.flatMap(([, { call, table }]) => (call && isEmpty(table) && !adds ? [call.expression] : []));
+      for (const removal of removeUnused(gone, this.flow)) edits.add(removal.tree, removal.edits);
+    }
+    return importers;
+  }
+
+  #existing(call: Call): Wrapping | undefined {
+    const literal = writtenTable(call);
+    const target = call.arguments?.[0];
+    if (literal === undefined || target === undefined || !this.mayEdit(call)) return undefined;
+    return remember(this.#wrappings, target, () => ({ call, table: readTable(literal) }));
+  }
+}
+
+function editsFor(target: ts.Node, { call, table }: Wrapping): Edit[] {
+  const text = print(table, call ?? target);
+  if (call === undefined) {
+    return [insert(target.getStart(), `${ADAPTER.name}(`), insert(target.end, `, ${text})${chainAfter(target)}`)];
+  }
+  if (isEmpty(table)) {
+    return [
+      { start: call.getStart(), end: target.getStart(), text: '' },
+      { start: target.end, end: call.end, text: '' },
+    ];
+  }
+  const literal = writtenTable(call);
+  return literal === undefined || print(readTable(literal), call) === text ? [] : [replace(literal, text)];
+}
+
+/** Wrapping the start of `a?.b.c()` ends that chain, so the rest needs a `?.` of its own. */
+function chainAfter(target: ts.Node): string {
+  const { parent } = target;
+  const isCut = ts.isOptionalChain(target) && ts.isPropertyAccessExpression(parent) && !parent.questionDotToken;
+  return isCut && parent.getSourceFile().text.charAt(target.end) === '.' ? '?' : '';
+}
+
+function isEmpty(table: KeyTable): boolean {
+  return [...table.values()].every(({ size }) => size === 0);
+}
+
+function print(table: KeyTable, near: ts.Node): string {
+  const pairs = (keys: ReadonlyMap<string, string>): string[] =>
+    [...keys].map(([old, key]) => `${propertyName(old, near)}: ${stringLiteral(key, near)}`);
+  const members = [...table].flatMap(([name, keys]) => {
+    if (name === '' || keys.size === 0) return pairs(keys);
+    return [`${propertyName(name, near)}: { ${pairs(keys).join(', ')} }`];
+  });
+  if (members.length === 1 || members.length === table.get('')?.size) return `{ ${members.join(', ')} }`;
+  const lineBreak = lineBreakBefore(near);
+  const step = lineBreak.endsWith('\t') ? '\t' : '  ';
+  return `{${members.map((member) => `${lineBreak}${step}${member},`).join('')}${lineBreak}}`;
+}

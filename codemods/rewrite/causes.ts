@@ -1,0 +1,111 @@
+import type { ts } from 'ts-morph';
+
+/** Why a name or a key cannot simply be edited. */
+export interface Cause {
+  /** The end of a sentence. */
+  readonly reason: string;
+  /** A sentence without its full stop. */
+  readonly remedy: string;
+  /**
+   * What must keep the old key when an adapter translates it: the `use` that cannot be seen, the `objects` that are
+   * built away from the metric's calls, or all the `code`. Absent where an adapter does not help.
+   */
+  readonly keeps?: 'use' | 'objects' | 'code';
+}
+
+/** A cause, at the place that is to blame. */
+export interface Hindrance extends Cause {
+  readonly node: ts.Node;
+}
+
+const OWN_OBJECT = 'Give the metric an object of its own';
+const ALLOW = 'Add the key to "allowAttributes"';
+
+export const CAUSES = {
+  handedOn: {
+    reason: 'the instrument is handed here to code that cannot be followed',
+    remedy: 'Hand over a function that records, in place of the instrument',
+    keeps: 'use',
+  },
+  recordedByDependency: {
+    reason: 'only the dependency that is called here can record to the metric',
+    remedy: ALLOW,
+    keeps: 'code',
+  },
+  typedByDependency: {
+    reason: "a dependency's type, which cannot change, describes the instrument here",
+    remedy: ALLOW,
+    keeps: 'code',
+  },
+  stray: {
+    reason: 'the call here may record to the metric, but its instrument cannot be traced to a declaration',
+    remedy: 'Give the receiver a type of this project',
+    keeps: 'use',
+  },
+  unreadImporter: {
+    reason: 'this file imports what records to the metric, and its code cannot be read',
+    remedy: 'Record through a function that spells out the keys in a JavaScript or TypeScript file',
+    keeps: 'objects',
+  },
+  listRead: {
+    reason: "the instrument's list of labels is read here",
+    remedy: 'Spell out the keys that this code needs',
+  },
+  defaultLabel: {
+    reason: 'the label gets a default value here, for all the metrics of a registry',
+    remedy: 'Rename it in both places by hand, or add it to "allowAttributes"',
+  },
+  sharedObject: {
+    reason: 'the object of attributes is used for something else here',
+    remedy: OWN_OBJECT,
+    keeps: 'objects',
+  },
+  changedLater: {
+    reason: 'the object of attributes comes from outside, and changes after this call',
+    remedy: OWN_OBJECT,
+    keeps: 'objects',
+  },
+  takenOut: { reason: 'the key is taken out of its object here', remedy: OWN_OBJECT, keeps: 'objects' },
+  sharedProperty: {
+    reason: 'the property here may belong to another object too',
+    remedy: OWN_OBJECT,
+    keeps: 'objects',
+  },
+  sharedType: {
+    reason: 'a type that spells the same word describes something else here',
+    remedy: 'Give the metric a type of its own',
+    keeps: 'code',
+  },
+  sharedCode: {
+    reason: 'the code here also serves something that does not change in the same way',
+    remedy: 'Give each metric code of its own here, or the same new key in a saved plan',
+    keeps: 'use',
+  },
+  openList: {
+    reason: 'the label list is not all known before the code runs',
+    remedy: 'Spell out the whole list',
+    keeps: 'use',
+  },
+  adapterTarget: {
+    reason: 'the adapter here translates an older key to this one',
+    remedy: 'Rename it by hand, in the adapter too',
+  },
+  wouldMerge: {
+    reason: 'the metric has the new key already, and not as a copy of the old one, so the two would merge',
+    remedy: 'Choose another key in a saved plan',
+  },
+} as const satisfies Record<string, Cause>;
+
+/** `offLimits` is the end of a sentence about the file. */
+export function inFileThat(offLimits: string): Cause {
+  return {
+    reason: `the old spelling is here too, and this file ${offLimits}`,
+    remedy: offLimits.includes('syntax') ? 'Mend the file' : 'Add the file to the paths',
+    keeps: 'use',
+  };
+}
+
+/** A key that could change stays with the same key of another metric, which `hindrance` holds back. */
+export function joinedWith({ node, remedy }: Hindrance): Hindrance {
+  return { node, remedy, reason: 'a query joins the metric with one whose label is held back here' };
+}

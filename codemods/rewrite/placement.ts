@@ -1,0 +1,115 @@
+import { ts } from 'ts-morph';
+import { remember } from '../../convention/collections';
+import { DECLARATIONS, LIBRARIES } from '../../convention/libraries';
+import { FunctionValue } from '../../analysis/flow/callables';
+import { readersOf } from '../../analysis/flow/reach';
+import type { Analysis } from '../../analysis/scan/analysis';
+import { type Declared, Handle, metricsIn } from '../../analysis/scan/declared';
+import { type Call, hasModifier, isCall, isWithin, methodCall } from '../../analysis/source/syntax';
+
+/** Where `acceptOldKeys` goes for one declaration. */
+export interface Placement {
+  /** The expressions to wrap: calls that give the instrument, or the meter or client that a call is made on. */
+  readonly targets: readonly ts.Expression[];
+  /** Whether they may serve other metrics too, so that the table must name this one. */
+  readonly byName: boolean;
+  /** Whether the instrument has a list of keys that the adapter cannot change. */
+  readonly needsList: boolean;
+}
+
+/** Finds the place for each declaration's adapter: beside its name if possible, else where the library is called. */
+export class Placements {
+  readonly #found = new Map<Declared, Placement | undefined>();
+  readonly #sharers = new Map<Call, number>();
+  readonly #hasBatches: boolean;
+
+  constructor(private readonly analysis: Analysis) {
+    for (const { outerCall } of analysis.metrics) this.#sharers.set(outerCall, (this.#sharers.get(outerCall) ?? 0) + 1);
+    this.#hasBatches = analysis.project.sources.some(({ file }) => file.text.includes('addBatchObservableCallback'));
+  }
+
+  /** None where no adapter can translate its keys. */
+  of(declared: Declared): Placement | undefined {
+    return remember(this.#found, declared, () => this.#place(declared));
+  }
+
+  #place(declared: Declared): Placement | undefined {
+    const { shape, outerCall, listed } = declared;
+    const { library } = shape;
+    // These two take attributes in the call that declares the metric, which is over before an adapter sees it.
+    if (library === 'elastic-apm-node' || (library === 'es-metrics' && shape.callback !== undefined)) return undefined;
+    const makers = declared.makers.filter(isLibraryCall);
+    const needsList =
+      listed !== undefined && (library === 'prom-client' ? makers.length === 0 : library === 'es-metrics');
+    const at = (targets: readonly (ts.Expression | undefined)[], byName: boolean): Placement | undefined =>
+      targets.length > 0 && targets.every((target) => this.#isEditable(target))
+        ? { targets, byName, needsList }
+        : undefined;
+
+    const isShared = this.#sharers.get(outerCall) !== 1;
+    const isBatched = this.#hasBatches && [declared, ...makers].some(({ shape }) => shape.call.includes('Observable'));
+    // An instrument of OpenTelemetry tells no name, and a batch callback goes to its meter.
+    const needsOwner =
+      LIBRARIES[library].recordsByName || (library === '@opentelemetry/api' && (isShared || isBatched));
+    const outer = !needsOwner && this.#returnsInstrument(declared, makers) ? at([outerCall], isShared) : undefined;
+    const onReceiver = needsOwner || library === '@opentelemetry/api';
+    const inner = makers.map(({ calls }) =>
+      onReceiver ? methodCall(calls[0])?.receiver : calls.find((call) => !isSuperCall(call)),
+    );
+    return outer ?? at(inner, true);
+  }
+
+  #isEditable(target: ts.Expression | undefined): target is ts.Expression {
+    if (target === undefined || target.kind === ts.SyntaxKind.SuperKeyword || ts.isDecorator(target.parent))
+      return false;
+    return this.analysis.project.sourceOf(target).offLimits === undefined;
+  }
+
+  /** Whether the outermost call gives the instrument itself, before anything has been recorded to it. */
+  #returnsInstrument(declared: Declared, makers: readonly Declared[]): boolean {
+    const { outerCall } = declared;
+    const site = this.analysis.flow.calls.get(outerCall);
+    if (site === undefined || isSuperCall(outerCall)) return false;
+    const isSubclass = makers.some(({ calls }) => calls[0] === outerCall || isSuperCall(calls[0]));
+    const isFacade = site.result.values.some(
+      ({ kind }) =>
+        kind === 'object' || kind === 'array' || kind === 'function' || (kind === 'instance' && !isSubclass),
+    );
+    const passesItOn = site.callee.values.every(
+      (callee) =>
+        !(callee instanceof FunctionValue) ||
+        (!hasModifier(callee.node, ts.SyntaxKind.AsyncKeyword) &&
+          callee.result.values.some((value) => value.isOpaque || metricsIn([value], 'instrument').includes(declared))),
+    );
+    return !isFacade && passesItOn && !makers.some((maker) => this.#isUsedByHelpers(maker));
+  }
+
+  #isUsedByHelpers({ calls, shape }: Declared): boolean {
+    const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
+    if (helpers.length === 0) return false;
+    const methods = ['addCallback', ...LIBRARIES[shape.library].recordings.map(({ method }) => method)];
+    return readersOfInstrument(calls[0], this.analysis).some((reader) => {
+      const { parent } = reader;
+      if (!helpers.some((helper) => isWithin(reader, helper))) return false;
+      if (ts.isPropertyAccessExpression(parent)) return methods.includes(parent.name.text);
+      const callees = isCall(parent) ? (this.analysis.flow.calls.get(parent)?.callee.values ?? []) : [];
+      return callees.some(({ kind }) => kind === 'function' || kind === 'class');
+    });
+  }
+}
+
+/** The expressions that can be the instrument which a call gives. */
+export function readersOfInstrument(call: Call, { flow, isFinal }: Analysis): ts.Node[] {
+  const result = flow.calls.get(call)?.result;
+  const handle = result?.values.find((value) => value instanceof Handle);
+  return handle === undefined ? [] : readersOf(handle, isFinal, result);
+}
+
+/** As against a helper that is only known by the look of its arguments, or from `wrappers`. */
+function isLibraryCall({ shape }: Declared): boolean {
+  return DECLARATIONS.some(({ call, library }) => call === shape.call && library === shape.library);
+}
+
+function isSuperCall({ expression }: Call): boolean {
+  return expression.kind === ts.SyntaxKind.SuperKeyword;
+}

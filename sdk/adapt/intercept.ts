@@ -1,0 +1,8 @@
+export type Method = (this: unknown, ...given: unknown[]) => unknown;
+
+/** Gives an object its own version of a method, if it has that method. Its class stays as it is. */
+export function intercept(target: object, name: string, wrap: (original: Method) => Method): void {
+  const original: unknown = Reflect.get(target, name);
+  if (typeof original !== 'function') return;
+  Reflect.defineProperty(target, name, { value: wrap(original as Method), writable: true, configurable: true });
+}
