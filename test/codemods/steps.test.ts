@@ -115,7 +115,7 @@ t.test('at each step, every query matches a series that the service emits', asyn
     'shop_visits_total es_shop_visit_page page',
   ]);
   t.match(skipped, [
-    { line: 10, reason: /"shop\.visits" stays: .*code and queries change together at "--step switch"/ },
+    { line: 10, reason: /"shop\.visits" stays: .*Code and queries change together at "--step switch"/ },
     { line: 11, reason: /"mails_sent_total" stays/ },
     { line: 11, reason: /"template" of "mails_sent_total" stays/ },
   ]);
@@ -156,7 +156,7 @@ t.test('"remove" keeps an old name that a dashboard still uses', async (t) => {
   project.step('duplicate');
   const { files, skipped } = project.step('remove');
   t.strictSame(files, []);
-  t.match(skipped, [{ reason: /stays: a dashboard still uses it\. Run "--step switch" first/ }]);
+  t.match(skipped, [{ reason: /stays: a dashboard still uses the old spelling\. Run "--step switch" first/ }]);
   checkQueries(t, project);
 });
 
