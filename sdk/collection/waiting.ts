@@ -1,3 +1,4 @@
+import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } from '../api/real-time';
 import type { Pacing } from './source';
 
 /** Lets the event loop run whatever else is due. */

@@ -1,3 +1,5 @@
+import { nowMs } from '../api/real-time';
+
 /** A receiver that asks for more is tried again after this long all the same. */
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
@@ -9,17 +11,17 @@ export class BackOff {
 
   /** What is left of the pause that the receiver asked for. */
   get askedMs(): number {
-    return Math.max(this.askedUntil - performance.now(), 0);
+    return Math.max(this.askedUntil - nowMs(), 0);
   }
 
   /** What is left of that pause or of our own, whichever is longer. */
   get remainingMs(): number {
-    return Math.max(this.ownUntil - performance.now(), this.askedMs);
+    return Math.max(this.ownUntil - nowMs(), this.askedMs);
   }
 
   /** Elastic's agent specification: after the n-th failure in a row, from 0, wait min(n, 6)² seconds ±10%. */
   failed(retryAfterMs: number): void {
-    const now = performance.now();
+    const now = nowMs();
     const seconds = Math.min(this.failures++, 6) ** 2 * (0.9 + Math.random() * 0.2);
     this.ownUntil = now + seconds * 1000;
     this.askedUntil = now + Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS);

@@ -1,4 +1,5 @@
 import { quote } from '../../convention/quote';
+import { clearTimeout, setTimeout } from '../api/real-time';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import { baseOf } from '../settings/connection';
 import type { CentralValues, DynamicSettings } from '../settings/dynamic';

@@ -1,3 +1,4 @@
+import { clearTimeout, nowMs, setTimeout } from '../api/real-time';
 import { reasonOf } from '../api/unknown-values';
 import { keepingAlive, pacingWithin, waitAtMost } from '../collection/waiting';
 import type { DeliveryParts } from './parts';
@@ -79,7 +80,7 @@ export class Delivery {
     const { shutdownTimeoutMs, connection } = this.parts.settings;
     // Timers fire late, and the process needs a moment to end.
     const budgetMs = shutdownTimeoutMs - Math.min(shutdownTimeoutMs / 10, 100);
-    const end = performance.now() + budgetMs;
+    const end = nowMs() + budgetMs;
     const last = new AbortController();
     const hurry = setTimeout(() => this.abortRoutine(), budgetMs / 2).unref();
 
@@ -94,7 +95,7 @@ export class Delivery {
   }
 
   private async exportLast(end: number, signal: AbortSignal): Promise<boolean> {
-    const left = (): number => end - performance.now();
+    const left = (): number => end - nowMs();
     await this.runCallbacks(left() / 2, signal);
     const { activity } = this.parts.source;
     for (const pauseMs of LAST_PAUSES_MS) {

@@ -1,4 +1,5 @@
 import type { Agent, ClientRequest, IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from 'node:http';
+import { clearTimeout, setTimeout } from '../api/real-time';
 import type { Connection } from '../settings/connection';
 import { PACKAGE } from '../version';
 

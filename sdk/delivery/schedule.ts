@@ -1,3 +1,4 @@
+import { clearInterval, setInterval } from '../api/real-time';
 import { Delivery } from './delivery';
 import type { DeliveryParts } from './parts';
 

@@ -1,4 +1,5 @@
 import { quote } from '../../convention/quote';
+import { nowMs } from '../api/real-time';
 import { isThenable, reasonOf } from '../api/unknown-values';
 import type { Context } from './definition';
 
@@ -19,7 +20,7 @@ export class Callback {
 
   /** Gives a promise if the result is worth waiting for. Never throws or rejects. */
   start(timeoutMs: number): Promise<void> | undefined {
-    const now = Number(process.hrtime.bigint()) / 1e6;
+    const now = nowMs();
     if (this.pending !== undefined && now - this.pending.since < timeoutMs) return undefined;
     const hasHung = this.pending !== undefined;
     const call = (this.pending = { since: now });

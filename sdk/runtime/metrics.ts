@@ -8,7 +8,7 @@ export interface RuntimeMetrics {
 
 type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
 
-type Parts = Generator<RuntimeMetrics, void>;
+export type Parts = Generator<RuntimeMetrics, void>;
 
 /** How often Node samples the event loop. Its samples include this interval, so it is taken off again. */
 const DELAY_RESOLUTION_MS = 10;

@@ -7,6 +7,8 @@ const METHODS = { debug: 'debug', info: 'info', warning: 'warn', error: 'error' 
 
 /** The registry's own log. Never throws, whatever the user's logger does. */
 export class Log {
+  private readonly warned = new Set<string>();
+
   constructor(
     public level: LogLevel,
     private readonly logger: Logger | undefined,
@@ -26,6 +28,12 @@ export class Log {
 
   warning(message: string): void {
     this.write('warning', message);
+  }
+
+  warningOnce(message: string): void {
+    if (this.warned.has(message)) return;
+    this.warned.add(message);
+    this.warning(message);
   }
 
   error(message: string): void {

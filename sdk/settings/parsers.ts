@@ -1,3 +1,5 @@
+// Not the global one, which jsdom replaces with one that lacks `canParse`.
+import { URL } from 'node:url';
 import { quoteAlternatives } from '../../convention/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { Logger } from '../api/options';

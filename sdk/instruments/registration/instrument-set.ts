@@ -26,7 +26,6 @@ export class InstrumentSet {
   private readonly open = new Map<string, BaseInstrument>();
   private readonly byLegacyName = new Map<string, BaseInstrument>();
   private readonly hierarchy = new NameHierarchy();
-  private readonly warned = new Set<string>();
   private closed: BaseInstrument[] = [];
   private isOn: (name: string) => boolean = () => true;
   private hasEnded = false;
@@ -86,7 +85,7 @@ export class InstrumentSet {
     const warnings = [...checkNames(definition, this.context), ...this.checkPlace(definition)];
     const instrument = new Class(definition, this.context, observe);
     this.add(instrument);
-    for (const warning of warnings) this.warnOnce(warning);
+    for (const warning of warnings) this.context.log.warningOnce(warning);
     return instrument;
   }
 
@@ -142,13 +141,9 @@ export class InstrumentSet {
     const lost = instrument.peek().length;
     this.lostPoints += lost;
     this.context.health.droppedValues += lost;
-    this.warnOnce(`${MAX_CLOSED} closed instruments wait for an export. The values of further ones are dropped.`);
-  }
-
-  private warnOnce(warning: string): void {
-    if (this.warned.has(warning)) return;
-    this.warned.add(warning);
-    this.context.log.warning(warning);
+    this.context.log.warningOnce(
+      `${MAX_CLOSED} closed instruments wait for an export. The values of further ones are dropped.`,
+    );
   }
 }
 
