@@ -1,41 +1,42 @@
 import { isDeniedAttribute } from '../convention/attribute-name';
-import { metricNameProblem, separatorOf } from '../convention/metric-name';
+import { metricNameProblem } from '../convention/metric-name';
+import { checkDeclaredName, exportedName, prefixHidesRoot } from '../convention/prefix';
 import { quote } from '../convention/quote';
 import type { ScannedMetric } from '../analysis/model';
-import { type Finding, isError, placed, type PlacedFinding } from './finding';
+import type { PlannedRename } from '../codemods/model';
+import { type Finding, placed, type PlacedFinding } from './finding';
 import { keyFindings, nameFindings } from './names';
 
-/** The naming rules on one declaration: its name, each key at the place that gives it, and what `legacy` sends. */
-export function declarationFindings(metric: ScannedMetric): PlacedFinding[] {
+/**
+ * The naming rules on one declaration: its name, each key at the place that gives it, and what `legacy` sends.
+ * The remedies are those of `planned`, its entry in the plan that a migration would follow.
+ */
+export function declarationFindings(metric: ScannedMetric, planned: PlannedRename | undefined): PlacedFinding[] {
   const { name, convention } = metric;
-  const ofName = metric.prefixed ? prefixedNameFindings(metric) : nameFindings(metric);
+  const newName = planned && planned.to !== name ? { name: planned.to, unit: planned.unit } : undefined;
+  const newKeys = new Map(Object.entries(planned?.attributes ?? {}));
+  const ofName = [...nameFindings(metric, newName), ...prefixFindings(metric, newName?.name ?? name)];
   return [
     ...[...ofName, ...legacyFindings(metric)].map((finding) => placed(metric, finding)),
-    ...metric.attributes.flatMap((attribute) =>
-      keyFindings(attribute.key, name, convention).map((finding) => placed(attribute, finding)),
+    ...metric.attributes.flatMap(({ key, ...place }) =>
+      keyFindings(key, name, convention, newKeys.get(key)).map((finding) => placed(place, finding)),
     ),
   ];
 }
 
-/** The prefix may supply the root and further segments, so only what no prefix can mend is an error. */
-function prefixedNameFindings(metric: ScannedMetric): Finding[] {
-  const { name, spelling, convention } = metric;
-  const asItIs = nameFindings(metric);
-  if (!asItIs.some(isError)) return asItIs;
-
-  const root = convention.root + separatorOf(spelling);
-  const rooted = name.startsWith(root) ? name : root + name.replace(/^[._]/, '');
-  const problem = metricNameProblem(rooted, convention.root, spelling);
-  if (problem === undefined || problem.id === 'metric-segment-count') {
-    const message = `${quote(name)} gets a prefix at run time, so its root cannot be checked. Write the name out.`;
-    return [{ rule: 'no-dynamic-name', severity: 'advice', message, metric: name }];
+/** Advice on a valid name that a prefix can spoil. It is no error, since a deployment may give another value. */
+function prefixFindings(metric: ScannedMetric, better: string): Finding[] {
+  const { name, prefixed, prefixValues = [], convention, spelling } = metric;
+  if (!prefixed || checkDeclaredName(metric).status !== 'valid') return [];
+  const advice = (message: string): Finding => ({ rule: 'no-dynamic-name', severity: 'advice', message, metric: name });
+  if (prefixHidesRoot(metric)) {
+    const cause = `${quote(name)} gets a prefix at run time, so its root cannot be checked.`;
+    return [advice(`${cause} Unless the prefix is the root, use ${quote(better)}.`)];
   }
-  const assumption = `${quote(name)} gets a prefix at run time, and is invalid even if that is the root.`;
-  return nameFindings({ ...metric, name: rooted }).map((finding) => ({
-    ...finding,
-    message: `${assumption} ${finding.message}`,
-    metric: name,
-  }));
+  return prefixValues.flatMap((value) => {
+    const problem = metricNameProblem(exportedName(metric, value), convention.root, spelling);
+    return problem === undefined ? [] : advice(`${problem.cause} Change the prefix ${quote(value)}.`);
+  });
 }
 
 /** An old name may break any rule, but a denied key is never sent. */

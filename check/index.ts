@@ -4,6 +4,8 @@ import { DEFAULT_CONVENTION } from '../convention/config';
 import { findConfigFile, readConfigFile } from '../files/config-file';
 import { printable } from '../convention/quote';
 import { sentMetrics, withStatsdKinds } from '../analysis/catalog/declarations';
+import type { Plan } from '../codemods/model';
+import { identify, planRenames } from '../codemods/plan';
 import type { Dashboards } from '../dashboards';
 import type { Scan } from '../analysis/model';
 import { byPlace, type Skipped } from '../files/place';
@@ -20,10 +22,16 @@ export interface CheckOptions {
   readonly cwd: string;
   readonly baseline?: readonly BaselineMetric[];
   readonly dashboards?: Dashboards;
+  /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
+  readonly plan?: () => Plan;
 }
 
 /** Applies the convention to a whole project. The findings are in order of file and line. */
-export function checkProject(scan: Scan, { cwd, baseline = [], dashboards }: CheckOptions): PlacedFinding[] {
+export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[] {
+  const { cwd, baseline = [], dashboards, plan = () => planRenames(scan.metrics) } = options;
+  // What code and queries share takes long to find, and matters only if there is something to rename.
+  const { renames } = planRenames(scan.metrics).renames.length === 0 ? { renames: [] } : plan();
+  const planned = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
   const metrics = withStatsdKinds(scan.metrics);
   const sent = sentMetrics(metrics);
   const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
@@ -31,7 +39,7 @@ export function checkProject(scan: Scan, { cwd, baseline = [], dashboards }: Che
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
   const findings = [
-    ...metrics.flatMap(declarationFindings),
+    ...metrics.flatMap((metric) => declarationFindings(metric, planned.get(identify(metric.name, metric.spelling)))),
     ...clashFindings(metrics),
     ...spellingFindings(metrics),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),

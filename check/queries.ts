@@ -1,3 +1,4 @@
+import { checkDeclaredName, prefixHidesRoot } from '../convention/prefix';
 import { quote } from '../convention/quote';
 import type { SentMetric } from '../analysis/catalog/declarations';
 import { type Dashboards, undeclaredMetrics } from '../dashboards';
@@ -8,12 +9,18 @@ const BUILT_IN = /^(?:nodejs|meter_registry)[._]/;
 
 /** Queries for a metric under one of the project's roots that no code declares. */
 export function queryFindings(dashboards: Dashboards, sent: readonly SentMetric[], roots: string[]): PlacedFinding[] {
+  const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
   return roots
     .flatMap((root) =>
-      undeclaredMetrics(dashboards, sent, root).filter(({ name }) => !BUILT_IN.test(name.slice(root.length + 1))),
+      undeclaredMetrics(dashboards, metrics, root).filter(({ name }) => !BUILT_IN.test(name.slice(root.length + 1))),
     )
     .map((query) => {
       const message = `${quote(query.name)} is queried, but none of the scanned code declares it. Mend or remove the query.`;
       return placed(query, { rule: 'undeclared-metric', severity: 'error', message, metric: query.name });
     });
+}
+
+/** A name that has its root behind an empty prefix is valid only while that stays empty, so no query may fill it. */
+function hasEmptiedPrefix(metric: SentMetric): boolean {
+  return prefixHidesRoot(metric) && checkDeclaredName(metric).status === 'valid' && metric.prefixValues !== undefined;
 }

@@ -4,7 +4,7 @@ import { groupBy } from '../convention/collections';
 import type { Convention } from '../convention/config';
 import { readConfigFile } from '../files/config-file';
 import { readTextFile, relativePath } from '../files/text-file';
-import { InputError } from '../convention/input-error';
+import { unlessUnreadable } from '../convention/input-error';
 import { metricNameProblem } from '../convention/metric-name';
 import { quote } from '../convention/quote';
 import { matchesWildcard } from '../convention/wildcard';
@@ -106,16 +106,6 @@ function unscannedTexts(folder: string, scan: Scan, cwd: string): string[] {
   return paths
     .filter(({ path }) => !scanned.has(path) && !path.endsWith('.min.js'))
     .map(({ path }) => unlessUnreadable(() => readTextFile(path).text) ?? '');
-}
-
-/** A fault in a part of the project that was not asked for leaves a doubt, and does not end the check. */
-function unlessUnreadable<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }
 
 function mentions(text: string, { pattern, key = '' }: SkipEntry): boolean {

@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { isError, RULES } from '../check/finding';
 import { CHECK_FORMATS } from './formats/check';
 import { formatOption, repeated } from './options';
-import { scanProject, sourceCommand, type SourceFlags } from './project';
-import { print } from './terminal';
+import { sourceCommand, type SourceFlags } from './project';
+import { print, progress } from './terminal';
 
 interface Options extends SourceFlags {
   readonly baseline?: string;
@@ -37,10 +37,13 @@ async function check(paths: string[], options: Options): Promise<void> {
   const cwd = process.cwd();
   const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline, cwd);
   const dashboards = options.dashboards && readDashboards(options.dashboards, cwd);
-  const scan = await scanProject(paths, options);
+  const { Codebase } = await import('../codemods/migrate/codebase.js');
+  const codebase = new Codebase(paths, { exclude: options.exclude, onProgress: progress('Scanning') });
+  const { scan } = codebase;
 
   const { checkProject } = await import('../check/index.js');
-  const all = checkProject(scan, { cwd, baseline, dashboards });
+  const { planMigration } = await import('../codemods/migrate/index.js');
+  const all = checkProject(scan, { cwd, baseline, dashboards, plan: () => planMigration(codebase, dashboards) });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;
   print(CHECK_FORMATS[options.format]({ findings, metrics, files: scan.files.length }));

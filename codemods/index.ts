@@ -21,11 +21,13 @@ export interface ScanOptions {
   readonly cwd?: string;
   /** Files to leave out, as patterns of a `.gitignore` file in `cwd`. */
   readonly exclude?: readonly string[];
+  /** The values that a run-time prefix has in deployments. They take the place of the code's defaults. */
+  readonly prefixes?: readonly string[];
   /** Called as the files are parsed. */
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-export interface PlanOptions extends Pick<Choices, 'prefixes'> {
+export interface PlanOptions {
   /** Grafana dashboards, Prometheus rule files and Kibana exports, or folders of them. */
   readonly dashboards?: readonly string[];
 }
@@ -57,7 +59,7 @@ export function scan(paths: readonly string[] | string = [], options: ScanOption
 /** Chooses a valid name for each metric and attribute that breaks the convention. */
 export function plan(scanned: Scan, options: PlanOptions = {}): Plan {
   const codebase = codebaseOf(scanned);
-  return planMigration(codebase, dashboardsOf(options, codebase), options);
+  return planMigration(codebase, dashboardsOf(options, codebase));
 }
 
 /** Checks a plan and follows it. After `write`, scan again: a scan describes the files as they were. */

@@ -37,6 +37,4 @@ export interface Choices {
   readonly adapt?: boolean;
   /** Whether queries read the old series as well as the new. */
   readonly bridge?: boolean;
-  /** The values that the code puts before its names at run time. */
-  readonly prefixes?: readonly string[];
 }

@@ -7,6 +7,7 @@ import { analyse } from './analyse';
 import { parseFile } from './contents';
 import type { Text } from './documents/text';
 import { countKeys, Malformed } from './documents/tree';
+import { SeriesIndex } from './names/series-index';
 import type { QueriedMetric, QueryRename } from './queried-metric';
 import type { Dashboards } from './read';
 
@@ -47,6 +48,12 @@ export function dashboardUses(dashboards: Dashboards, metrics: readonly QueriedM
   };
 }
 
+/** What the queries have in the place of the metrics' run-time prefixes. */
+export function prefixesInQueries({ files }: Dashboards, metrics: readonly QueriedMetric[]): string[] {
+  const words = new Set(files.flatMap((file) => [...file.words.keys()]));
+  return new SeriesIndex([], metrics, words).prefixes;
+}
+
 /** Writes nothing. `unchanged` are the other declared metrics: their labels are known, and their names are taken. */
 export function rewriteDashboards(
   dashboards: Dashboards,
@@ -70,16 +77,23 @@ export function rewriteDashboards(
   return { changes, skipped: inReportOrder(skipped), rewritten };
 }
 
-/** Queries for names under `root` that no code declares and no rule records. `name` is as the query spells it. */
+/**
+ * Queries for names under `root` that no code declares and no rule records, and for a declared name behind a prefix
+ * that the code does not add. `name` is as the query spells it.
+ */
 export function undeclaredMetrics(
   dashboards: Dashboards,
   metrics: readonly QueriedMetric[],
   root: string,
 ): (Place & { name: string })[] {
   const placeOf = placesIn(dashboards);
+  const declared = new SeriesIndex([], metrics, []);
+  const isUnderRoot = (name: string): boolean => {
+    const start = name.search(new RegExp(`(?<=^|[._])${root}[._]`));
+    return start === 0 || (start > 0 && declared.resolve(name.slice(start), 'bare') !== undefined);
+  };
   // By convention only a recording rule, which may be kept elsewhere, has a colon in its name.
-  const isOurs = ({ value }: Text): boolean =>
-    (value.startsWith(`${root}_`) || value.startsWith(`${root}.`)) && !/[:*]/.test(value);
+  const isOurs = ({ value }: Text): boolean => !/[:*]/.test(value) && isUnderRoot(value);
   const names = analyse(dashboards, [], metrics).foreign.filter(isOurs);
   return inReportOrder(names.map((name) => ({ ...placeOf(name), name: name.value })));
 }

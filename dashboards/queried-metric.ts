@@ -1,17 +1,14 @@
 import type { LibraryId } from '../convention/call-shape';
 import type { InstrumentKind } from '../convention/instruments';
 import type { Spelling } from '../convention/metric-name';
+import type { DeclaredName } from '../convention/prefix';
 
 /** What decides how a metric and its attributes are spelled in a backend. */
-export interface QueriedMetric {
-  /** As the code spells it. */
-  readonly name: string;
+export interface QueriedMetric extends DeclaredName {
   readonly kind: InstrumentKind;
   readonly unit: string;
   readonly spelling: Spelling;
   readonly library: LibraryId;
-  /** Whether the code puts something that is known only at run time before `name`. */
-  readonly prefixed: boolean;
   readonly keys: readonly string[];
   /** Whether the metric may have attributes beyond `keys`. */
   readonly openAttributes?: boolean;

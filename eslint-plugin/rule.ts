@@ -52,7 +52,7 @@ export function checkMetrics<MessageId extends string>(
 
 function analyseFile(context: Context<string>): FileMetrics | undefined {
   const { convention, error, text } = configurationOf(dirname(resolve(context.cwd, context.filename)));
-  const file = analyse(context.sourceCode, convention);
+  const file = analyse(context.sourceCode, convention, context.cwd);
   if (error === undefined) return file;
 
   // Files without metrics are spared the message, unless it takes the file's `wrappers` to tell which those are.

@@ -60,7 +60,7 @@ export class LiveCheck {
     for (const { kind, valueType, points, ...texts } of metrics) {
       const [name, unit] = [keepable(texts.name), keepable(texts.unit)];
       if (this.#isNew(name, kind, unit, valueType)) {
-        yield* nameFindings({ name, kind, unit, spelling: 'dotted', convention });
+        yield* nameFindings({ name, kind, unit, spelling: 'dotted', convention, prefixed: false });
         yield* this.#clashes(name, { kind, valueType, unit });
       }
       for (const key of new Set(points.flatMap(({ attributes }) => Object.keys(attributes).map(keepable)))) {

@@ -7,6 +7,11 @@ import type { Declared } from '../../analysis/scan/declared';
 import { analyse } from '../../analysis/scan/stages';
 import { Project, type SourceOptions } from '../../analysis/source/project';
 
+export interface CodebaseOptions extends SourceOptions {
+  /** The values that a run-time prefix has in deployments. They take the place of the code's defaults. */
+  readonly prefixes?: readonly string[];
+}
+
 /** Code that has been read for a migration, together with the code around it that imports it. */
 export class Codebase {
   readonly project: Project;
@@ -15,11 +20,16 @@ export class Codebase {
   readonly #scanned: ReadonlyMap<Declared, ScannedMetric>;
   #rewriter: Rewriter | undefined;
 
-  constructor(paths: readonly string[], options: SourceOptions) {
+  constructor(paths: readonly string[], options: CodebaseOptions) {
     this.project = new Project(paths, options);
     this.project.loadImporters();
     this.#analysis = analyse(this.project);
-    ({ scan: this.scan, declarations: this.#scanned } = summarise(this.#analysis));
+    const { scan, declarations } = summarise(this.#analysis);
+    const { prefixes = [] } = options;
+    const deployed = (metric: ScannedMetric): ScannedMetric =>
+      metric.prefixed && prefixes.length > 0 ? { ...metric, prefixValues: prefixes } : metric;
+    this.scan = { ...scan, metrics: scan.metrics.map(deployed) };
+    this.#scanned = new Map([...declarations].map(([declared, metric]) => [declared, deployed(metric)]));
   }
 
   get rewriter(): Rewriter {

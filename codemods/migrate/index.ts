@@ -8,6 +8,7 @@ import type { Codebase } from './codebase';
 import { alignFamilies } from './families';
 import { findMentions } from './mentions';
 import { type MetricMoves, type Move, movesOf, standingMetrics } from './moves';
+import { withQueriedPrefixes } from './prefixes';
 import { inOrderOfEffect, type Leftover, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
@@ -30,10 +31,10 @@ export interface Migration {
 }
 
 /** New names for all that breaks the convention. Keys that share code or a query get the same new key. */
-export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined, _choices: Choices): Plan {
+export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined): Plan {
   const inCode = codebase.rewriter.sharedKeys.map((group) => group.map(({ metric }) => metric.name.current));
   const inQueries = dashboards === undefined ? [] : dashboardUses(dashboards, standingMetrics(codebase)).together;
-  return alignFamilies(planRenames(codebase.scan.metrics, [...inCode, ...inQueries]), codebase);
+  return alignFamilies(planRenames(withQueriedPrefixes(codebase, dashboards), [...inCode, ...inQueries]), codebase);
 }
 
 /** Computes one step of a plan, or all of it. It writes nothing. */

@@ -94,11 +94,11 @@ export function standingMetrics(codebase: Codebase, moving: readonly MetricMoves
 }
 
 function queried(
-  { name, kind, unit, spelling, library, prefixed }: ScannedMetric,
+  { name, kind, unit, spelling, library, prefixed, prefixValues }: ScannedMetric,
   metric: MetricSubjects,
 ): QueriedMetric {
   const openAttributes = metric.declarations.some(({ open }) => open);
-  return { name, kind, unit, spelling, library, prefixed, keys: [...metric.keys.keys()], openAttributes };
+  return { name, kind, unit, spelling, library, prefixed, prefixValues, keys: [...metric.keys.keys()], openAttributes };
 }
 
 function move(from: string, to: string, subject: Subject | undefined, stage: Stage): Move {

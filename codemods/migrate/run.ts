@@ -5,12 +5,11 @@ import { writeChanges } from '../../files/write';
 import type { Scan } from '../../analysis/model';
 import type { Choices } from '../model';
 import { checkPlan, readPlan } from '../plan';
-import type { SourceOptions } from '../../analysis/source/project';
 import { migrate, type Migration, planMigration } from '.';
-import { Codebase } from './codebase';
+import { Codebase, type CodebaseOptions } from './codebase';
 import { planFileChange } from './save-plan';
 
-export interface RunOptions extends Choices, Pick<SourceOptions, 'exclude' | 'onProgress'> {
+export interface RunOptions extends Choices, Omit<CodebaseOptions, 'cwd'> {
   readonly dashboards?: readonly string[];
   /** The file of a plan to follow, and the file to save the plan to. */
   readonly plan?: string;
@@ -32,7 +31,7 @@ export function migrateProject(paths: readonly string[], options: RunOptions): R
   const { scan } = codebase;
   if (saved !== undefined) checkPlan(saved, scan.metrics, printable(relativePath(options.plan ?? '')));
 
-  const plan = saved ?? planMigration(codebase, dashboards, options);
+  const plan = saved ?? planMigration(codebase, dashboards);
   const planChanges = options.savePlan === undefined ? [] : [planFileChange(plan, options.savePlan)];
   const migration = migrate(codebase, plan, dashboards, options);
   return { scan, migration, save: (write) => writeChanges([...planChanges, ...(write ? migration.changes : [])]) };

@@ -2,6 +2,7 @@ import { checkAttributeName } from '../../convention/attribute-name';
 import { groupBy } from '../../convention/collections';
 import { InputError } from '../../convention/input-error';
 import { metricNameProblem } from '../../convention/metric-name';
+import { jointOf, judgedName, PREFIX, spelledAroundPrefix } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
 import { suggestAttributeName } from '../../convention/suggest/attribute';
 import { suggestMetricName } from '../../convention/suggest/metric';
@@ -80,10 +81,24 @@ function describeAbsence({ from, to, spelling }: PlannedRename, inCode: Readonly
   return `No metric in the scanned code has ${names}. Correct "from", scan the folder that declares it, or delete the entry.`;
 }
 
+/** A prefix that `to` does not mark stays in front, and may be the root. */
 function nameFaults({ rename: { from, to, spelling }, metric }: Entry): string[] {
-  const problem = from === to ? undefined : metricNameProblem(to, metric.convention.root, spelling);
+  if (from === to) return [];
+  if (to.includes(PREFIX) && !(metric.prefixed && to.indexOf(PREFIX) === metric.convention.root.length + 1)) {
+    return [`${quote(PREFIX)} stands for a prefix that the code adds at run time, right after the root. Take it out.`];
+  }
+  if (metric.prefixed && (jointOf(from) === '') !== (jointOf(to) === '')) {
+    return [`A separator must follow the prefix in both names or in neither, or ${quote(to)} would run into it.`];
+  }
+  const name = judged(to, metric);
+  const problem = metricNameProblem(name, metric.convention.root, spelling);
   if (problem === undefined) return [];
-  return [`${problem.cause} Use a valid name, such as ${quote(suggestMetricName(to, metric).name)}.`];
+  const valid = spelledAroundPrefix(suggestMetricName(name, metric).name, metric);
+  return [`${problem.cause} Use a valid name, such as ${quote(valid)}.`];
+}
+
+function judged(name: string, metric: Metric): string {
+  return judgedName({ ...metric, name, prefixValues: [] });
 }
 
 function keyFaults(entry: Entry): string[] {
@@ -121,12 +136,12 @@ function clashes(entries: readonly Entry[], metrics: readonly Metric[]): Fault[]
   const oldNames = new Set(moving.map(({ rename }) => rename.from));
   const claims = new Claims();
   for (const metric of metrics) {
-    if (!moved.has(metric)) claims.add(metric);
+    if (!moved.has(metric)) claims.add(claimTo(metric, metric.plain));
     for (const claim of legacyClaims(metric)) if (!oldNames.has(claim.name)) claims.add(claim);
   }
 
   return moving.flatMap(({ index, rename, metric }) => {
-    const claim = claimTo(metric, rename.to, rename.unit);
+    const claim = claimTo(metric, judged(rename.to, metric), rename.unit);
     const clash = claims.clash(claim);
     claims.add(claim);
     return clash === undefined ? [] : { index, text: `${describeClash(rename.to, clash)}. Choose another name.` };

@@ -1,3 +1,4 @@
 export { checkPlan } from './check';
 export { formatPlan, readPlan } from './file';
+export { identify } from './metrics';
 export { planRenames } from './renames';

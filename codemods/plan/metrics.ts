@@ -4,19 +4,18 @@ import { compareText, groupBy, unique } from '../../convention/collections';
 import { type Convention, DEFAULT_CONVENTION } from '../../convention/config';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
 import { metricNameProblem, type Spelling } from '../../convention/metric-name';
+import { plainName, prefixHidesRoot, type RootedName } from '../../convention/prefix';
 import type { ScannedMetric } from '../../analysis/model';
 import { byPlace } from '../../files/place';
 
 /** All the declarations of one name, as the one metric that a backend sees. */
-export interface Metric {
-  readonly name: string;
-  readonly spelling: Spelling;
+export interface Metric extends RootedName {
+  /** The name without a run-time prefix, from which a new one is made. */
+  readonly plain: string;
   readonly kind: InstrumentKind;
   /** The declared unit, or empty. */
   readonly unit: string;
   readonly library: LibraryId;
-  /** Whether any declaration has a prefix that is known only at run time. */
-  readonly prefixed: boolean;
   /** Sorted, without repeats. */
   readonly keys: readonly string[];
   /** That of the first declaration, or of one that finds the name valid. */
@@ -44,9 +43,10 @@ export function identify(name: string, spelling: Spelling): string {
   return `${spelling} ${name}`;
 }
 
-/** A name or key that is only skip-listed is not valid. */
-export function isValidName({ name, spelling, convention }: Pick<Metric, 'name' | 'spelling' | 'convention'>): boolean {
-  return metricNameProblem(name, convention.root, spelling) === undefined;
+/** A name or key that is only skip-listed is not valid. Nor is a name whose root comes after a prefix. */
+export function isValidName(metric: RootedName): boolean {
+  const { convention, spelling } = metric;
+  return !prefixHidesRoot(metric) && metricNameProblem(plainName(metric), convention.root, spelling) === undefined;
 }
 
 export function needsNewKey(metric: Metric, key: string): boolean {
@@ -63,15 +63,16 @@ export function isLibraryKey({ spelling, kind }: Metric, key: string): boolean {
 
 function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): Metric {
   const { name, spelling, library, convention } = declarations.find(isValidName) ?? declarations[0];
+  const prefixed = declarations.some(({ prefixed }) => prefixed);
+  const prefixValues = unique(declarations.flatMap(({ prefixValues = [] }) => prefixValues));
+  const rooted = { name, spelling, convention, prefixed, prefixValues };
   return {
-    name,
-    spelling,
+    ...rooted,
+    plain: plainName(rooted),
     kind: kindOf(declarations),
     unit: declarations.find(({ unit }) => unit !== '')?.unit ?? '',
     library,
-    prefixed: declarations.some(({ prefixed }) => prefixed),
     keys: unique(declarations.flatMap(({ attributes }) => attributes.map(({ key }) => key))).sort(),
-    convention,
     declarations,
   };
 }

@@ -1,7 +1,8 @@
 import { groupBy } from '../../convention/collections';
-import { checkMetricName } from '../../convention/metric-name';
-import { metricChoices } from '../../convention/suggest/metric';
+import { checkMetricName, metricNameProblem } from '../../convention/metric-name';
+import { type MetricChoices, metricChoices } from '../../convention/suggest/metric';
 import { type Reading, readName } from '../../convention/suggest/reading';
+import type { Siblings } from '../../convention/suggest/segments';
 import { textsOf } from '../../convention/suggest/words';
 import { allot } from './allot';
 import { Claims, claimTo, type Clash, flatten, legacyClaims } from './claims';
@@ -9,6 +10,7 @@ import { isValidName, type Metric } from './metrics';
 import { siblingsAmong } from './siblings';
 
 export interface NewName {
+  /** Without a run-time prefix. */
   readonly name: string;
   readonly reading: Reading;
   /** The name that the metric would have had alone, if another was in its way. */
@@ -24,7 +26,7 @@ export function chooseNames(metrics: readonly Metric[]): Map<Metric, NewName> {
 
   const invalid = metrics.filter((metric) => !isValidName(metric));
   const applicants = invalid.map((metric) => {
-    const { reading, best, others, numbered } = metricChoices(metric.name, metric, siblings);
+    const { reading, best, others, numbered } = choicesFor(metric, siblings);
     const clashOf = (name: string): Clash | undefined =>
       claims.clash(claimTo(metric, name, reading.unit)) ?? oldNameClash(name, metric);
     const take = (name: string): void => {
@@ -41,14 +43,22 @@ export function chooseNames(metrics: readonly Metric[]): Map<Metric, NewName> {
   return chosen;
 }
 
+/** A name that is valid but for the place of its prefix keeps its words. */
+function choicesFor(metric: Metric, siblings: Siblings): MetricChoices {
+  const { plain, convention, spelling } = metric;
+  const choices = metricChoices(plain, metric, siblings);
+  if (metricNameProblem(plain, convention.root, spelling) !== undefined) return choices;
+  return { ...choices, best: plain, reading: { ...choices.reading, unit: undefined, replaced: [] } };
+}
+
 function wordsOf(metric: Metric): string[] {
-  return textsOf(readName(metric.name, metric.convention.root, metric).words);
+  return textsOf(readName(metric.plain, metric.convention.root, metric).words);
 }
 
 function namesThatStay(metrics: readonly Metric[]): Claims {
   const claims = new Claims();
   for (const metric of metrics) {
-    if (isValidName(metric)) claims.add(metric);
+    if (isValidName(metric)) claims.add(claimTo(metric, metric.plain));
     else if (isFieldUnderRoot(metric)) claims.addField(metric.name);
     for (const claim of legacyClaims(metric)) claims.add(claim);
   }
@@ -62,7 +72,7 @@ function isFieldUnderRoot({ name, convention }: Metric): boolean {
 
 /** No metric takes over another's old name: it would inherit that one's history, and that one may not get renamed. */
 function oldNamesOf(metrics: readonly Metric[]): (name: string, metric: Metric) => Clash | undefined {
-  const bySeries = groupBy(metrics, ({ name }) => flatten(name));
+  const bySeries = groupBy(metrics, ({ plain }) => flatten(plain));
   return (name, metric) => {
     const series = flatten(name);
     const other = bySeries.get(series)?.find((owner) => owner !== metric)?.name;

@@ -37,8 +37,8 @@ export class Partition {
 }
 
 /** The first word of a name: `http`, `order`. */
-export function familyOf({ name, convention }: Metric): string {
-  return singular(wordsAfterRoot(name, convention.root)[0]?.text ?? '');
+export function familyOf({ plain, convention }: Metric): string {
+  return singular(wordsAfterRoot(plain, convention.root)[0]?.text ?? '');
 }
 
 /** Whether a key means nothing without its metric, as the `status` of a request is not the `status` of an order. */

@@ -1,4 +1,5 @@
 import { compareText, groupBy } from '../../convention/collections';
+import { spelledAroundPrefix } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
 import type { ScannedMetric } from '../../analysis/model';
 import type { Plan, PlannedRename } from '../model';
@@ -31,7 +32,7 @@ function toRename(metric: Metric, name: NewName | undefined, keys: NewKeys, part
   const unit = name?.reading.unit;
   return {
     from: metric.name,
-    to: name?.name ?? metric.name,
+    to: name === undefined ? metric.name : spelledAroundPrefix(name.name, metric),
     spelling: metric.spelling,
     kind: metric.kind,
     ...(unit === undefined || contradicts(metric, unit) ? {} : { unit }),

@@ -1,5 +1,7 @@
 import { isDeniedAttribute } from '../../convention/attribute-name';
 import { describeKind, suffixesFor } from '../../convention/instruments';
+import { metricNameProblem } from '../../convention/metric-name';
+import { bringsRoot, exportedName, PREFIX, spelledAroundPrefix } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
 import { quantityOf } from '../../convention/suggest/quantity';
 import { isParticiple, wordSet } from '../../convention/suggest/vocabulary';
@@ -103,7 +105,7 @@ function contradictedUnit(metric: Metric, { reading: { unit } }: NewName): strin
   return `The name says ${quote(unit)}, but the declared unit is ${quote(metric.unit)}, which stays. Check which is right.`;
 }
 
-function doubtfulUnit({ name, convention }: Metric, { reading: { unit, suffix } }: NewName): string | undefined {
+function doubtfulUnit({ plain: name, convention }: Metric, { reading: { unit, suffix } }: NewName): string | undefined {
   if (unit === undefined) return undefined;
   const words = textsOf(wordsAfterRoot(name, convention.root));
   if (new Set(words.flatMap((word) => unitOfWord(word) ?? [])).size > 1) {
@@ -116,9 +118,16 @@ function doubtfulUnit({ name, convention }: Metric, { reading: { unit, suffix } 
   return short && `${quote(short)} was read as a unit. If it means something else, spell it out and delete "unit".`;
 }
 
-function runTimePrefix({ prefixed }: Metric): string | undefined {
-  if (!prefixed) return undefined;
-  return 'A prefix is added at run time. The exported name starts with the root only while that prefix is empty.';
+function runTimePrefix(metric: Metric, { name }: NewName): string | undefined {
+  const { convention, spelling, prefixValues = [] } = metric;
+  const renamed = { ...metric, name: spelledAroundPrefix(name, metric) };
+  const value = prefixValues.find(
+    (value) =>
+      metricNameProblem(exportedName(renamed, value), convention.root, spelling) !== undefined ||
+      (renamed.name.includes(PREFIX) && bringsRoot(value, metric)),
+  );
+  if (value === undefined) return undefined;
+  return `With the prefix ${quote(value)} it is exported as ${quote(exportedName(renamed, value))}. Change that prefix.`;
 }
 
 function twinKey(_: Metric, old: string, { denied }: NewKey): string | undefined {

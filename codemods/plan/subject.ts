@@ -11,7 +11,7 @@ export function subjectsAmong(project: readonly Metric[]): (group: KeyGroup) => 
 
   // In "node_fork_choice_…", the second word is half of a term, and would mislead on its own.
   const wholeSubject = (metric: Metric): string[] => {
-    const subject = subjectOf(metric.name, metric.convention.root);
+    const subject = subjectOf(metric.plain, metric.convention.root);
     const words = wordsOf(metric);
     return subject[0] === words[0] && siblings(words)[2] === 'alike' ? subject.slice(0, 1) : subject;
   };
@@ -30,8 +30,8 @@ function speakersOf({ key, metrics }: KeyGroup): readonly Metric[] {
   return families.find((family) => 3 * family.length >= 2 * metrics.length) ?? metrics;
 }
 
-function wordsOf({ name, convention }: Metric): string[] {
-  return textsOf(wordsAfterRoot(name, convention.root));
+function wordsOf({ plain, convention }: Metric): string[] {
+  return textsOf(wordsAfterRoot(plain, convention.root));
 }
 
 /** Where one has `orders` and the other `order`, the singular. */

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import type { Flow } from '../../analysis/flow/flow';
 import type { Value } from '../../analysis/flow/graph';
-import { type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
+import { PREFIX, withoutPrefix } from '../../convention/prefix';
+import { piecesOf, type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, replaceByString, setContent, stringLiteral } from './tokens';
@@ -23,11 +24,17 @@ export class TextEditor {
     private readonly stems: ReadonlySet<ts.Node>,
   ) {}
 
-  /** `to` replaces all that is known of the text; a run-time prefix stays. */
-  change(text: Text, to: string, proposal: Proposal, constant?: Value): void {
+  /** `to` replaces all that is known of the text. A run-time prefix stays where `to` marks it, or else in front. */
+  change(text: Text, to: string, proposal: Proposal): void {
+    const isMarked = to.includes(PREFIX);
+    if (staticValue(text) === undefined) this.#change(text, isMarked ? to : PREFIX + to, proposal);
+    else this.#change(text, withoutPrefix({ name: to, prefixed: isMarked }), proposal);
+  }
+
+  #change(text: Text, to: string, proposal: Proposal, constant?: Value): void {
     if (text.form === 'prefixed') return this.#changePrefixed(text, to, proposal);
-    if (staticValue(text) === to) return proposal.keep(text);
-    if (text.form === 'argument') return this.change(text.target, to, proposal, constant);
+    if (spellingOf(text) === to) return proposal.keep(text);
+    if (text.form === 'argument') return this.#change(text.target, to, proposal, constant);
     if (text.form === 'reference') return this.#changeReference(text, to, proposal, constant);
     if (text.form === 'unknown') return proposal.block(text.node, UNFIT);
 
@@ -84,7 +91,7 @@ export class TextEditor {
     if (value !== undefined && other === undefined && !this.pinned.has(value)) {
       // Nothing is written here, but a subject that keeps the text must not find this reference bypassed.
       proposal.claims.push({ node: text.node, edits: [] });
-      this.change(text.target, to, proposal, value);
+      this.#change(text.target, to, proposal, value);
     } else if (!text.oneOfSeveral) this.#inline(text, to, proposal, constant);
     else proposal.block(other ?? text.node, 'it is one of several strings in a table, and something else uses it');
   }
@@ -101,22 +108,21 @@ export class TextEditor {
   /** Changes the one part that is this metric's own: a helper's argument, or the name after a run-time prefix. */
   #changeOwnPart({ node, parts }: Sum, to: string, proposal: Proposal, constant: Value | undefined): boolean {
     const filled = parts.filter((part) => staticValue(part) !== '');
-    const prefixed = filled[0] !== undefined && within(filled[0]).some(({ form }) => form === 'unknown');
-    const known = prefixed ? filled.slice(1) : filled;
+    const known = filled.filter((part) => staticValue(part) !== undefined);
     const passed = known.filter((part) => within(part).some(({ form }) => form === 'argument'));
-    const [own, ...others] = known.length === 1 ? known : passed;
+    const [own, ...others] = filled.length === 1 ? filled : known.length === 1 ? known : passed;
     if (own === undefined || others.length > 0 || within(own).some((part) => this.stems.has(part.node))) return false;
 
-    const index = known.indexOf(own);
-    const before = known.slice(0, index).map(staticValue).join('');
-    const after = known
+    const index = filled.indexOf(own);
+    const before = filled.slice(0, index).map(spellingOf).join('');
+    const after = filled
       .slice(index + 1)
-      .map(staticValue)
+      .map(spellingOf)
       .join('');
     const lead = to.indexOf(before);
     const start = lead + before.length;
     const end = to.length - after.length;
-    if (lead < 0 || start >= end || !to.endsWith(after) || (lead > 0 && prefixed)) return false;
+    if (lead < 0 || start >= end || !to.endsWith(after)) return false;
 
     const gap = parts.slice(
       0,
@@ -124,7 +130,7 @@ export class TextEditor {
     );
     this.#fillGap(node, gap, parts[0], to.slice(0, lead) + gap.map(staticValue).join(''), proposal, constant);
     for (const part of parts.slice(gap.length)) if (part !== own) proposal.keep(part);
-    this.change(own, to.slice(start, end), proposal, constant);
+    this.#change(own, to.slice(start, end), proposal, constant);
     return true;
   }
 
@@ -133,12 +139,11 @@ export class TextEditor {
     const kept = parts.filter((part) => part.form !== 'literal');
     const gaps: string[] = [];
     let position = 0;
-    for (const [index, part] of kept.entries()) {
-      const value = staticValue(part) ?? (index === 0 && within(part).length === 1 ? '' : undefined);
-      const found = value === undefined ? -1 : to.indexOf(value, position);
+    for (const value of kept.map(spellingOf)) {
+      const found = to.indexOf(value, position);
       if (found < 0) return false;
       gaps.push(to.slice(position, found));
-      position = found + (value ?? '').length;
+      position = found + value.length;
     }
     gaps.push(to.slice(position));
 
@@ -180,4 +185,11 @@ export class TextEditor {
     const value = this.flow.createdBy(node);
     return value && this.uses.of(value);
   }
+}
+
+/** The text, with a mark in the place of a run-time prefix. */
+function spellingOf(text: Text): string {
+  return piecesOf(text)
+    .map((piece) => staticValue(piece) ?? PREFIX)
+    .join('');
 }

@@ -3,6 +3,7 @@ import type { Convention } from '../config';
 import { type InstrumentKind, isSuffix, type Suffix, suffixesFor } from '../instruments';
 import { MAX_NAME_LENGTH } from '../limits';
 import { metricNameProblem, separatorOf, type Spelling } from '../metric-name';
+import { plainName, type RootedName, spelledAroundPrefix } from '../prefix';
 import { type Choices, firstFree } from './choices';
 import { type Reading, readName } from './reading';
 import { type Siblings, toSegments, withLevels } from './segments';
@@ -57,6 +58,12 @@ export function suggestMetricName(name: string, context: MetricContext): Suggest
   const choices = metricChoices(name, context);
   const { unit } = choices.reading;
   return { name: firstFree(choices, isTaken), ...(unit === undefined ? {} : { unit }) };
+}
+
+/** The same for a name that may get a prefix at run time, spelled as the code must spell it. */
+export function suggestDeclaredName(metric: RootedName & MetricContext): SuggestedMetric {
+  const suggested = suggestMetricName(plainName(metric), metric);
+  return { ...suggested, name: spelledAroundPrefix(suggested.name, metric) };
 }
 
 /** `siblings` tells how the other names of the project go on, so that they share one hierarchy. */

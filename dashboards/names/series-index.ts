@@ -1,4 +1,5 @@
-import { remember } from '../../convention/collections';
+import { remember, unique } from '../../convention/collections';
+import { aroundPrefix, jointOf } from '../../convention/prefix';
 import { quote, quoteAlternatives } from '../../convention/quote';
 import { hasVariable, withoutVariables } from '../grafana/interpolation';
 import { Labels } from '../labels';
@@ -30,7 +31,8 @@ export class SeriesIndex {
   private readonly byName = new Map<string, Series[]>();
   private readonly resolved = new Map<string, Resolved | undefined>();
   private readonly matched = new Map<string, Resolved | undefined>();
-  private readonly anyPrefixed: boolean;
+  /** The places in a name where run-time prefixes start, the last first. */
+  private readonly prefixStarts: readonly number[];
   private attributes?: Labels;
   private sortedNames?: readonly string[];
   /** For each kind of name that the dashboards use, the translations that can have produced it. */
@@ -48,7 +50,8 @@ export class SeriesIndex {
       ...newNames.map((series) => ({ ...series, rank: series.rank + NEW_NAME_RANK })),
     ];
     for (const series of all) remember(this.byName, series.from, () => []).push(series);
-    this.anyPrefixed = all.some(({ rename }) => rename.before.prefixed);
+    const prefixed = all.map(({ rename }) => rename.before).filter((metric) => metric.prefixed);
+    this.prefixStarts = unique(prefixed.map(prefixStart)).sort((a, b) => b - a);
     for (const word of words) this.learnFrom(word);
   }
 
@@ -84,14 +87,23 @@ export class SeriesIndex {
     return (this.attributes ??= Labels.union([...renames()].map(elasticLabels)));
   }
 
-  /** The whole name or, after what may be a run-time prefix, its longest ending. A colon marks a recorded series. */
+  /** What the dashboards put in the place of a run-time prefix, Grafana's variables aside. */
+  get prefixes(): string[] {
+    return [...this.metricsByPrefix.keys()];
+  }
+
+  /** The whole name or, around what may be a run-time prefix, the most of it. A colon marks a recorded series. */
   private find(name: string): { prefix: string; series: Series[] } | undefined {
     const whole = this.byName.get(name);
     if (whole !== undefined) return { prefix: '', series: bestRanked(whole) };
-    if (!this.anyPrefixed || /^[\w:]*:/.test(name)) return undefined;
-    for (const { index } of name.matchAll(/(?<=[_.}\]])|(?<=.)(?=[_.])/g)) {
-      const series = this.byName.get(name.slice(index))?.filter(({ rename }) => rename.before.prefixed) ?? [];
-      if (series.length > 0) return { prefix: name.slice(0, index), series: bestRanked(series) };
+    if (/^[\w:]*:/.test(name)) return undefined;
+    for (const start of this.prefixStarts) {
+      const fits = ({ rename: { before } }: Series): boolean => before.prefixed && prefixStart(before) === start;
+      const [before, rest] = [name.slice(0, start), name.slice(start)];
+      for (const { index } of rest.matchAll(/(?<=[_.}\]])/g)) {
+        const series = this.byName.get(before + rest.slice(index))?.filter(fits) ?? [];
+        if (series.length > 0) return { prefix: rest.slice(0, index), series: bestRanked(series) };
+      }
     }
     return undefined;
   }
@@ -124,7 +136,8 @@ export class SeriesIndex {
   }
 
   private describe(name: string, prefix: string, series: readonly Series[], notation: Notation): Resolved {
-    const newName = ({ rename, to }: Series): string => (rename.after.prefixed ? prefix : '') + to;
+    const newName = ({ rename: { after }, to }: Series): string =>
+      after.prefixed ? to.slice(0, prefixStart(after)) + prefix + to.slice(prefixStart(after)) : to;
     const renames = [...new Set(series.map(({ rename }) => rename))];
     const [to = name, ...others] = new Set(series.map(newName));
     const labels = Labels.union(renames.map(notation === 'field' ? elasticLabels : prometheusLabels));
@@ -135,9 +148,9 @@ export class SeriesIndex {
       const targets = quoteAlternatives([to, ...others]);
       return { ...resolved, problem: `${quote(name)} stands for more than one metric, and becomes ${targets}` };
     }
-    if (isLiteral(prefix) && changesAnything(name, resolved) && !this.isProvedPrefix(prefix, owners)) {
+    if (isLiteral(prefix) && changesAnything(name, resolved) && !this.isProvedPrefix(prefix, resolved.metrics)) {
       const owner = quoteAlternatives(owners);
-      const problem = `${quote(name)} may be another metric, or ${owner} with a run-time prefix, which becomes ${quote(to)}`;
+      const problem = `${quote(name)} may be another metric, or ${owner} with a run-time prefix, which becomes ${quote(to)} (if so, pass --prefix ${quote(prefix)})`;
       return { ...resolved, problem };
     }
     if (others.length === 0) return resolved;
@@ -147,15 +160,29 @@ export class SeriesIndex {
     return { ...resolved, doubt };
   }
 
-  /** One name that ends like a prefixed metric may be chance. Two with the same prefix, and no rival prefix, are not. */
-  private isProvedPrefix(prefix: string, owners: readonly string[]): boolean {
-    const hasRival = owners.some((owner) => (this.prefixesByMetric.get(owner)?.size ?? 0) > 1);
+  /**
+   * The code or the user may name the prefix. Failing that, one name that ends like a prefixed metric may be chance,
+   * and two with the same prefix, and no rival prefix, are not.
+   */
+  private isProvedPrefix(prefix: string, owners: readonly QueriedMetric[]): boolean {
+    if (owners.some((owner) => isValueOf(owner, prefix))) return true;
+    const hasRival = owners.some(({ name }) => (this.prefixesByMetric.get(name)?.size ?? 0) > 1);
     return !hasRival && (this.metricsByPrefix.get(prefix)?.size ?? 0) > 1;
   }
 }
 
 export function changesAnything(name: string, { to, labels }: Resolved): boolean {
   return to !== name || labels.names().some((label) => labels.isRenamed(label));
+}
+
+function prefixStart({ name }: QueriedMetric): number {
+  return aroundPrefix(name)[0].length;
+}
+
+/** On the way to Prometheus, a prefix loses its dots like the rest of the name. */
+function isValueOf({ name, prefixValues = [] }: QueriedMetric, prefix: string): boolean {
+  const flat = (text: string): string => text.replace(/[\W_]+/g, '_');
+  return prefixValues.some((value) => flat(value + jointOf(name)) === flat(prefix));
 }
 
 /** Whether there is a prefix, other than a dashboard variable. */

@@ -1,3 +1,4 @@
+import { withoutPrefix } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
 import { type Carrier, Labels } from '../labels';
 import { keyPairs, type QueryRename } from '../queried-metric';
@@ -11,7 +12,7 @@ import {
   withTotal,
 } from './spellings';
 
-/** One name that a metric can have in a backend, before and after its rename. */
+/** One name that a metric can have in a backend, before and after its rename, a run-time prefix aside. */
 export interface Series {
   readonly from: string;
   readonly to: string;
@@ -26,7 +27,8 @@ export interface Series {
 const TARGET_LABELS = ['job', 'instance'];
 
 export function seriesOf(rename: QueryRename): Series[] {
-  const { before, after } = rename;
+  const before = { ...rename.before, name: withoutPrefix(rename.before) };
+  const after = { ...rename.after, name: withoutPrefix(rename.after) };
   const names: { from: string; to: string; translation?: Translation }[] =
     before.spelling === 'dotted'
       ? TRANSLATIONS.map((translation) => ({

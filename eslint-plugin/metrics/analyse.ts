@@ -4,6 +4,7 @@ import type { Convention } from '../../convention/config';
 import { NameHierarchy } from '../../convention/hierarchy';
 import { LIBRARIES } from '../../convention/libraries';
 import { metricNameProblem } from '../../convention/metric-name';
+import { type Survey, surveyOf } from '../survey';
 import { contains, isFunction, localOr } from '../tracing/nodes';
 import { Tracer } from '../tracing/tracer';
 import { TypeInformation } from '../tracing/type-information';
@@ -15,11 +16,15 @@ import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
 import { signsIn } from './signs';
 
-/** The metrics of a file, or `undefined` if it has none. */
-export function analyse(sourceCode: Readonly<TSESLint.SourceCode>, convention: Convention): FileMetrics | undefined {
+/** The metrics of a file, or `undefined` if it has none. `cwd` is the folder of its project. */
+export function analyse(
+  sourceCode: Readonly<TSESLint.SourceCode>,
+  convention: Convention,
+  cwd: string,
+): FileMetrics | undefined {
   const signs = signsIn(sourceCode.text, convention.wrappers, TypeInformation.isAvailable(sourceCode));
   if (signs === undefined) return undefined;
-  const tracer = new Tracer(sourceCode);
+  const tracer = new Tracer(sourceCode, convention.root);
   const recogniser = new Recogniser(tracer, convention.wrappers, signs);
   const declarations = tracer.index.calls.flatMap((call) => {
     const shape = recogniser.shapeOf(call);
@@ -42,7 +47,8 @@ export function analyse(sourceCode: Readonly<TSESLint.SourceCode>, convention: C
   for (const name of names.metricsByName.keys()) {
     if (metricNameProblem(name, convention.root, 'dotted') === undefined) validNames.add(name);
   }
-  return { convention, tracer, declarations, attributes, attributesByNode, validNames, ...names };
+  const survey = (): Survey => surveyOf(cwd, convention);
+  return { convention, tracer, survey, declarations, attributes, attributesByNode, validNames, ...names };
 }
 
 type FileNames = Pick<FileMetrics, 'metrics' | 'metricsByName' | 'dynamicPieces' | 'lookups' | 'legacyNames'>;

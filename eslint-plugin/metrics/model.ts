@@ -4,6 +4,8 @@ import type { NameHierarchy } from '../../convention/hierarchy';
 import type { InstrumentKind } from '../../convention/instruments';
 import type { Declaration, Lookup } from '../../convention/libraries';
 import type { Spelling } from '../../convention/metric-name';
+import type { DeclaredName } from '../../convention/prefix';
+import type { Survey } from '../survey';
 import type { Call, Node, Value } from '../tracing/nodes';
 import type { StaticPart } from '../tracing/text';
 import type { Tracer } from '../tracing/tracer';
@@ -14,8 +16,8 @@ export interface DeclaringCall {
   readonly shape: Declaration;
 }
 
-/** A metric name that is known before the code runs. */
-export interface StaticName {
+/** A metric name that is known before the code runs, but for a prefix. */
+export interface StaticName extends Partial<Omit<DeclaredName, 'name'>> {
   readonly text: string;
   /** What a report points at: the name as it is written or, if another file holds it, the expression that gives it. */
   readonly node: Node;
@@ -67,6 +69,8 @@ export interface Attribute {
 export interface FileMetrics {
   readonly convention: Convention;
   readonly tracer: Tracer;
+  /** Reads the rest of the project, which is slow. */
+  readonly survey: () => Survey;
   readonly declarations: readonly DeclaringCall[];
   /** In source order. */
   readonly metrics: readonly Metric[];

@@ -1,12 +1,11 @@
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { LIBRARIES } from '../../convention/libraries';
-import { nameAroundPrefix } from '../../convention/prefix';
 import { type Call, calledName, isCall, localOr, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
 import { isStatic, type Part, textOfParts } from '../tracing/text';
 import type { Tracer } from '../tracing/tracer';
 import type { DeclaringCall, StaticName } from './model';
 import { argumentAt, valuesAt } from './places';
-import { prefixingIn } from './prefixing';
+import { prefixingIn, runTimePrefixIn } from './prefixing';
 
 export interface Names {
   readonly known: readonly StaticName[];
@@ -43,8 +42,7 @@ export function namesAt(tracer: Tracer, call: Call, place: ArgumentPlace): Names
 export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0): Names {
   const mayBeConstant = tracer.parts(value).every(({ kind }) => kind !== 'run-time');
   const sources = alternativesOf(tracer, value);
-  const all = sources.map((source): Names => {
-    const parts = prefixes === 0 ? withoutPrefix(tracer.parts(source)) : tracer.parts(source);
+  const namesOf = (parts: readonly Part[], source: Value): Names => {
     const helper = prefixes < MAX_PREFIXES ? prefixingIn(tracer, parts) : undefined;
     if (helper) return { ...behind(helper.prefix, namesIn(tracer, helper.rest, sink, prefixes + 1)), isBuilt: true };
 
@@ -58,6 +56,15 @@ export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0):
       return { known, dynamic: [], isBuilt: false };
     }
     return { known, dynamic: [computed.node.type === 'Input' ? sink : localOr(computed.node, node)], isBuilt: true };
+  };
+  const all = sources.map((source): Names => {
+    const prefix = prefixes === 0 ? runTimePrefixIn(tracer, tracer.parts(source)) : undefined;
+    if (prefix === undefined) return namesOf(tracer.parts(source), source);
+
+    const [only, ...others] = prefix.rest;
+    const isPassed = only?.kind === 'run-time' && others.length === 0;
+    const rest = isPassed ? namesIn(tracer, only.node, sink, 1) : namesOf(prefix.rest, source);
+    return { ...rest, known: rest.known.flatMap(prefix.apply), isBuilt: rest.isBuilt || isPassed };
   });
   return together(all);
 }
@@ -76,16 +83,6 @@ function alternativesOf(tracer: Tracer, value: Value): Value[] {
     if (source.type !== 'ArrayExpression') return source;
     return tracer.elements(source).items.flatMap((element) => tracer.sources(element));
   });
-}
-
-/** A run-time prefix directly before a whole name is the deployment's choice, and no part of the name. */
-function withoutPrefix(parts: readonly Part[]): readonly Part[] {
-  const [first, ...rest] = parts;
-  if (first?.kind !== 'run-time' || rest.length === 0) return parts;
-  const text = textOfParts(rest);
-  return (text === undefined ? rest[0]?.kind === 'unknown' : nameAroundPrefix('', '', text, '') !== undefined)
-    ? rest
-    : parts;
 }
 
 /** Whether a name that is computed as a whole merely passes through a wrapper. */

@@ -1,6 +1,8 @@
+import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../convention/prefix';
 import { isCall, isFunction, type Node, pathOf, type Value } from '../tracing/nodes';
-import { type Part, textOfParts } from '../tracing/text';
+import { isStatic, type Part, textOfParts } from '../tracing/text';
 import type { Tracer } from '../tracing/tracer';
+import type { StaticName } from './model';
 
 /** The name inside a helper that puts a constant before what it is given: `PREFIX + name`. */
 export interface Prefixing {
@@ -31,4 +33,31 @@ function comesFromCaller(tracer: Tracer, source: Value): boolean {
 /** A callback is no helper: its parameter is an element of a list, or an event. */
 function isHelperParameter({ parent }: Node): boolean {
   return parent !== undefined && isFunction(parent) && !isCall(parent.parent);
+}
+
+/** A deployment's prefix, at the front of a name or after its root. */
+export interface RunTimePrefix {
+  readonly rest: readonly Part[];
+  /** The whole name for one that the rest gives. */
+  readonly apply: (name: StaticName) => StaticName[];
+}
+
+export function runTimePrefixIn(tracer: Tracer, parts: readonly Part[]): RunTimePrefix | undefined {
+  const at = parts.findIndex((part) => !isStatic(part));
+  const [before = '', prefix, rest] = [textOfParts(parts.slice(0, at)), parts[at], parts.slice(at + 1)];
+  if (prefix?.kind !== 'run-time' || rest.length === 0 || !mayPrecedePrefix(before, tracer.root)) return undefined;
+
+  const sources = tracer.sources(prefix.node);
+  const code = [prefix.node, ...sources].map(pathOf).join(' ');
+  const whole = (after: string): string | undefined => nameAroundPrefix(before, code, after, tracer.root);
+  const after = textOfParts(rest);
+  const isPrefix = after === undefined ? rest[0]?.kind === 'unknown' || saysPrefix(code) : whole(after) !== undefined;
+  if (!isPrefix) return undefined;
+
+  const prefixValues = sources.flatMap((source) => tracer.text(source) ?? []);
+  const apply = (name: StaticName): StaticName[] => {
+    const text = whole(name.text);
+    return text === undefined ? [] : [{ ...name, text, prefixed: true, prefixValues }];
+  };
+  return { rest, apply };
 }

@@ -75,7 +75,11 @@ export class Recogniser {
 function calleePaths(tracer: Tracer, call: Call): Set<string> {
   const paths = new Set([pathOf(call.callee)]);
   const receiver = receiverOf(call);
-  const start = unwrap(receiver ?? call.callee);
+  let start = unwrap(receiver ?? call.callee);
+  if (isCall(start) && calledName(start) === 'acceptOldKeys' && start.arguments[0] !== undefined) {
+    start = unwrap(start.arguments[0]);
+    paths.add(`${pathOf(start)}.${calledName(call)}`);
+  }
   const isOnThis = start.type === 'MemberExpression' && start.object.type === 'ThisExpression';
   if (start.type !== 'Identifier' && start.type !== 'Super' && !isOnThis) return paths;
   for (const source of tracer.trace(start)) {

@@ -2,9 +2,11 @@ import { checkAttributeName, isDeniedAttribute } from '../../convention/attribut
 import { quote } from '../../convention/quote';
 import { suggestAttributeName } from '../../convention/suggest/attribute';
 import { spellsOutKey } from '../metrics/keys';
+import { isMadeElsewhere } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { hasKey, renameAttribute } from '../suggestions/rename-attribute';
+import { adaptedKeysIn } from '../survey';
 
 export default createRule({
   meta: {
@@ -21,6 +23,7 @@ export default createRule({
   create(context) {
     return checkMetrics(context, (file, report) => {
       const { convention } = file;
+      const adapted = adaptedKeysIn(context.sourceCode.text, convention);
       for (const attribute of file.attributes) {
         const { key, node, role, instrument } = attribute;
         if (role === 'legacy' ? !isDeniedAttribute(key) : !spellsOutKey(attribute)) continue;
@@ -32,6 +35,7 @@ export default createRule({
           report(key, { node, messageId: 'deniedLegacy', data: { cause } });
           continue;
         }
+        if (adapted.has(key) || (isMadeElsewhere(file, instrument) && file.survey().adaptedKeys.has(key))) continue;
         const isTaken = (candidate: string): boolean => hasKey(instrument, candidate);
         const better = suggestAttributeName(key, { convention, metric: instrument.name, isTaken });
         const data = { cause, key: quote(better) };

@@ -1,5 +1,6 @@
-import { checkMetricName } from '../../convention/metric-name';
+import { checkDeclaredName } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
+import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { renameMetric } from '../suggestions/rename-metric';
@@ -19,7 +20,7 @@ export default createRule({
     return checkMetrics(context, (file, report) => {
       for (const metric of file.metrics) {
         const { text, node } = metric.name;
-        const verdict = checkMetricName(text, file.convention, metric.spelling);
+        const verdict = checkDeclaredName(rootedName(file, metric));
         if (verdict.status !== 'invalid') continue;
         const { name, edits } = renameMetric(file, metric);
         const data = { cause: verdict.problem.cause, name: quote(name) };

@@ -1,7 +1,9 @@
 import { checkAttributeName } from '../../convention/attribute-name';
 import { checkMetricName } from '../../convention/metric-name';
+import { checkDeclaredName } from '../../convention/prefix';
 import type { Verdict } from '../../convention/problem';
 import { spellsOutKey } from '../metrics/keys';
+import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import type { Node } from '../tracing/nodes';
 
@@ -17,14 +19,14 @@ export default createRule({
     },
   },
   create(context) {
-    return checkMetrics(context, ({ metrics, legacyNames, attributes, convention }, report) => {
+    return checkMetrics(context, (file, report) => {
+      const { metrics, legacyNames, attributes, convention } = file;
       const check = (verdict: Verdict, node: Node, messageId: 'skipListed' | 'legacy'): void => {
         if (verdict.status !== 'skip-listed') return;
         const { cause } = verdict.problem;
         report(cause, { node, messageId, data: { cause } });
       };
-      for (const { name, spelling } of metrics)
-        check(checkMetricName(name.text, convention, spelling), name.node, 'skipListed');
+      for (const metric of metrics) check(checkDeclaredName(rootedName(file, metric)), metric.name.node, 'skipListed');
       for (const { text, node } of legacyNames) check(checkMetricName(text, convention), node, 'legacy');
       for (const attribute of attributes) {
         const { key, node, role, instrument } = attribute;

@@ -1,7 +1,8 @@
 import { unitAdvice } from '../../convention/advice';
-import { checkMetricName } from '../../convention/metric-name';
+import { checkDeclaredName } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
 import type { FileMetrics, Metric } from '../metrics/model';
+import { rootedName } from '../metrics/out-of-sight';
 import { textAt } from '../metrics/places';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
@@ -26,7 +27,7 @@ export default createRule({
         const { text, node } = metric.name;
         const problem = unitAdvice(text, file.convention.root);
         if (problem === undefined) continue;
-        if (checkMetricName(text, file.convention, metric.spelling).status === 'skip-listed') continue;
+        if (checkDeclaredName(rootedName(file, metric)).status === 'skip-listed') continue;
         const { name, edits } = renameMetric(file, metric);
         const data = { cause: problem.cause, name: quote(name), unit: quote(problem.unit) };
         const suggest = suggesting({ messageId: 'rename', data }, edits);

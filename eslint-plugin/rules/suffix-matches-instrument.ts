@@ -1,9 +1,10 @@
 import { suffixAdvice } from '../../convention/advice';
 import { LIBRARIES } from '../../convention/libraries';
-import { checkMetricName } from '../../convention/metric-name';
+import { checkDeclaredName } from '../../convention/prefix';
 import type { Problem } from '../../convention/problem';
 import { quote } from '../../convention/quote';
 import type { Metric } from '../metrics/model';
+import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { renameMetric } from '../suggestions/rename-metric';
@@ -25,7 +26,7 @@ export default createRule({
         const { text, node } = metric.name;
         const problem = mismatchOf(metric);
         if (problem === undefined) continue;
-        if (checkMetricName(text, file.convention, metric.spelling).status === 'skip-listed') continue;
+        if (checkDeclaredName(rootedName(file, metric)).status === 'skip-listed') continue;
         const { name, edits } = renameMetric(file, metric);
         const data = { cause: problem.cause, name: quote(name) };
         report(text, { node, messageId: 'mismatch', data, suggest: suggesting({ messageId: 'rename', data }, edits) });

@@ -1,8 +1,9 @@
 import { remember } from '../../convention/collections';
-import { type SuggestedMetric, suggestMetricName } from '../../convention/suggest/metric';
+import { type SuggestedMetric, suggestDeclaredName } from '../../convention/suggest/metric';
 import { unitInWords } from '../../convention/units';
 import { areKindsCompatible } from '../judgements/clashes';
 import type { FileMetrics, Metric, StaticName } from '../metrics/model';
+import { rootedName } from '../metrics/out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from '../metrics/places';
 import { contains, isLocal, isString, localOr, type Node } from '../tracing/nodes';
 import type { Tracer } from '../tracing/tracer';
@@ -27,13 +28,14 @@ export function renameMetric(file: FileMetrics, metric: Metric): MetricRename {
   return remember(renames, namesakes, () => planRename(file, metric, namesakes));
 }
 
-function suggestName({ tracer, convention, metricsByName, validNames }: FileMetrics, metric: Metric): SuggestedMetric {
-  const { call, shape, kind, spelling, name } = metric;
+function suggestName(file: FileMetrics, metric: Metric): SuggestedMetric {
+  const { tracer, metricsByName, validNames } = file;
+  const { call, shape, kind, name } = metric;
   const isTaken = (candidate: string): boolean => {
     const nesting = validNames.nesting(candidate);
     return metricsByName.has(candidate) || (nesting !== undefined && nesting.other !== name.text);
   };
-  return suggestMetricName(name.text, { convention, kind, spelling, unit: textAt(tracer, call, shape.unit), isTaken });
+  return suggestDeclaredName({ ...rootedName(file, metric), kind, unit: textAt(tracer, call, shape.unit), isTaken });
 }
 
 function planRename(file: FileMetrics, metric: Metric, namesakes: readonly Metric[]): MetricRename {

@@ -25,7 +25,7 @@ const MAX_DEPTH = 120;
 
 /** Functions that give back their argument, and the helpers that compilers put around `require`. */
 const PASS_THROUGH =
-  /^(?:Object\.(?:freeze|seal)|Promise\.resolve)$|(?:^|\.)(?:__import(?:Default|Star)|__toESM|_interopRequire\w+)$/;
+  /^(?:Object\.(?:freeze|seal)|Promise\.resolve)$|(?:^|\.)(?:acceptOldKeys|__import(?:Default|Star)|__toESM|_interopRequire\w+)$/;
 
 /**
  * Follows an expression back to what it may hold: through variables, members, parameters and the file's own functions,
@@ -41,7 +41,11 @@ export class Tracer {
   readonly #parts = new Map<Value, readonly Part[]>();
   #depth = 0;
 
-  constructor(sourceCode: Readonly<TSESLint.SourceCode>) {
+  /** `root` is that of the file's metric names. */
+  constructor(
+    sourceCode: Readonly<TSESLint.SourceCode>,
+    readonly root: string,
+  ) {
     this.index = new FileIndex(sourceCode);
     this.types = TypeInformation.of(sourceCode);
   }

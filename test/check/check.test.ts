@@ -62,6 +62,7 @@ t.test('a name with a run-time prefix is an error only if no prefix could mend i
   t.same(check(t, { 'a.ts': source(declare('jobs_total'), declare('jobs_count'), declare('es_jobs_total')) }), [
     'a.ts:2 advice no-dynamic-name jobs_total',
     'a.ts:3 error metric-suffix jobs_count',
+    'a.ts:4 advice no-dynamic-name es_jobs_total',
   ]);
 });
 

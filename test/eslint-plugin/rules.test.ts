@@ -63,11 +63,11 @@ t.test('no-dynamic-name', async (t) => {
     t,
     {
       'a run-time piece is reported': `
-        export function count(route, code, prefix) {
+        export function count(route, code) {
           meter.createCounter(\`es.http.\${«route»}.total\`);
           statsd.increment('es.http.' + «code» + '.total');
           statsd.increment(['es', «route», 'total'].join('.'));
-          statsd.increment(\`\${«prefix»}.requests.total\`);
+          statsd.increment(\`\${«route»}.requests.total\`);
           statsd.increment(\`es.\${«code < 400 ? 'ok' : 'failed'»}.total\`);
           statsd.increment(\`es.\${«process.env.AREA»}.total\`);
           statsd.increment(\`es.\${«os.hostname()»}.total\`);

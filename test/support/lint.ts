@@ -6,6 +6,9 @@ import { parser } from 'typescript-eslint';
 import plugin from '../../eslint-plugin';
 import { ROOT, tempProject } from './project';
 
+/** The rules may look at the other source files of their folder. */
+const WITHOUT_CODE = join(ROOT, 'docs');
+
 export interface LintOptions {
   /** Without their prefix. All rules, if absent. */
   rules?: string[];
@@ -18,7 +21,7 @@ export interface LintOptions {
 /** The findings of real ESLint, each with the text that it points at and the code that its suggestion leaves. */
 export function lint(
   code,
-  { rules = Object.keys(plugin.rules), file = 'service.js', dir = ROOT, program }: LintOptions = {},
+  { rules = Object.keys(plugin.rules), file = 'service.js', dir = WITHOUT_CODE, program }: LintOptions = {},
 ) {
   const parserOptions = { tsconfigRootDir: dir, ...(program && { programs: [program] }) };
   const config = {

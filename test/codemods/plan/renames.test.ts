@@ -223,7 +223,7 @@ t.test("what needs a person's eye is flagged, once", async (t) => {
     [scanned('jobs_failed_total', 'gauge'), 'ended in "total", and reads like a counter'],
     [scanned('peers_total', 'gauge'), 'ended in "total", and may be a level or a counter'],
     [scanned('score', 'unknown'), 'A helper makes this metric'],
-    [scanned('cpu_seconds', 'counter', [], { prefixed: true }), 'A prefix is added at run time'],
+    [scanned('cpu_seconds', 'counter', [], { prefixed: true, prefixValues: ['My-App_'] }), 'Change that prefix'],
     [scanned('job.wait_ms', 'histogram', [], { unit: 's' }), 'The name says "ms", but the declared unit is "s"'],
     [scanned('flush_bytes_ms', 'gauge'), 'several units'],
     [scanned('pods_by_ns', 'gauge'), '"ns" was read as a unit'],
