@@ -1,13 +1,12 @@
-import type { SyntaxNode } from '@lezer/common';
 import { quote } from '../../convention/quote';
 import { hasVariable } from '../grafana/interpolation';
 import { disagreement, Labels } from '../labels';
-import { childrenOf } from './parse';
 import type { Reading, Token } from './reading';
 import { type Names, readSelector } from './selector';
+import type { Syntax } from './syntax';
 
 /** Aggregations that choose among series and leave their labels alone. */
-const CHOOSING = new Set(['Topk', 'Bottomk', 'LimitK', 'LimitRatio']);
+export const CHOOSING = new Set(['Topk', 'Bottomk', 'LimitK', 'LimitRatio']);
 const SCALAR_FUNCTIONS = new Set(['scalar', 'time', 'pi', 'step', 'range', 'start', 'end']);
 
 /** Follows labels up a query's tree, renaming each one where it is named. `undefined` stands for a scalar. */
@@ -17,8 +16,8 @@ export class ExpressionReader {
     private readonly names: Names,
   ) {}
 
-  read(node: SyntaxNode | null): Labels | undefined {
-    if (node === null) return undefined;
+  read(node: Syntax | undefined): Labels | undefined {
+    if (node === undefined) return undefined;
     switch (node.name) {
       case 'NumberDurationLiteral':
       case 'StringLiteral':
@@ -32,39 +31,37 @@ export class ExpressionReader {
       case 'FunctionCall':
         return this.call(node);
       default:
-        return this.read(node.getChild('Expr'));
+        return this.read(node.operands[0]);
     }
   }
 
-  private aggregation(node: SyntaxNode): Labels {
-    const operator = node.getChild('AggregateOp')?.firstChild?.name ?? '';
-    const parameters = childrenOf(node.getChild('FunctionCallBody'));
+  private aggregation(node: Syntax): Labels {
+    const operator = node.child('AggregateOp')?.children[0]?.name ?? '';
+    const parameters = node.operands;
     let input = parameters.map((parameter) => this.read(parameter)).at(-1) ?? Labels.NONE;
     if (operator === 'CountValues') input = this.setLabel(parameters[0], input, 'count_values');
 
-    const modifier = node.getChild('AggregateModifier');
-    const listed = this.labelsIn(modifier?.getChild('GroupingLabels'));
-    const output = modifier?.getChild('Without') ? this.exclude(listed, input) : this.include(listed, input);
+    const modifier = node.child('AggregateModifier');
+    const [listed = []] = this.reading.labelLists(modifier);
+    const output = modifier?.child('Without') ? this.exclude(listed, input) : this.include(listed, input);
     return CHOOSING.has(operator) ? input : output;
   }
 
-  private binary(node: SyntaxNode): Labels | undefined {
-    const [left, right] = node.getChildren('Expr').map((operand) => this.read(operand));
+  private binary(node: Syntax): Labels | undefined {
+    const [left, right] = node.operands.map((operand) => this.read(operand));
     if (left === undefined || right === undefined) return left ?? right;
 
-    const clause = node.getChild('MatchingModifierClause');
-    const [matched = [], copied = []] = (clause?.getChildren('GroupingLabels') ?? []).map((list) =>
-      this.labelsIn(list),
-    );
+    const clause = node.child('MatchingModifierClause');
+    const [matched = [], copied = []] = this.reading.labelLists(clause);
     const both = Labels.union([left, right]);
-    const isOn = Boolean(clause?.getChild('On'));
+    const isOn = Boolean(clause?.child('On'));
     if (isOn) this.include(matched, both);
     else this.matchOnAll(this.exclude(matched, both));
 
-    if (node.getChild('Or')) return both;
-    if (node.getChild('And') ?? node.getChild('Unless')) return left;
-    if (clause?.getChild('GroupLeft')) return this.copy(copied, right, left);
-    if (clause?.getChild('GroupRight')) return this.copy(copied, left, right);
+    if (node.child('Or')) return both;
+    if (node.child('And') ?? node.child('Unless')) return left;
+    if (clause?.child('GroupLeft')) return this.copy(copied, right, left);
+    if (clause?.child('GroupRight')) return this.copy(copied, left, right);
     return isOn ? keep(matched, left) : left.without(valuesOf(matched));
   }
 
@@ -98,9 +95,9 @@ export class ExpressionReader {
     return Labels.union([to.without(valuesOf(listed)), keep(listed, from)]);
   }
 
-  private call(node: SyntaxNode): Labels | undefined {
-    const name = this.reading.token(node.firstChild ?? node).value;
-    const parameters = childrenOf(node.getChild('FunctionCallBody'));
+  private call(node: Syntax): Labels | undefined {
+    const name = this.reading.functionName(node);
+    const parameters = node.operands;
     const namesBefore = this.reading.names.length;
     const vectors = parameters.map((parameter) => this.read(parameter)).filter((labels) => labels !== undefined);
     const [input = Labels.NONE] = vectors;
@@ -123,7 +120,7 @@ export class ExpressionReader {
   }
 
   /** A label that a function writes. Over a renamed label it takes the new name, so that it still replaces it. */
-  private setLabel(parameter: SyntaxNode | undefined, input: Labels, owner: string): Labels {
+  private setLabel(parameter: Syntax | undefined, input: Labels, owner: string): Labels {
     const [label] = this.strings(parameter === undefined ? [] : [parameter]);
     if (label === undefined) return input;
     this.reading.renameLabel(label, input);
@@ -157,11 +154,7 @@ export class ExpressionReader {
     return labels.without(values);
   }
 
-  private labelsIn(list: SyntaxNode | null | undefined): Token[] {
-    return childrenOf(list).map((label) => this.reading.token(label));
-  }
-
-  private strings(parameters: readonly SyntaxNode[]): Token[] {
+  private strings(parameters: readonly Syntax[]): Token[] {
     return parameters.filter(({ name }) => name === 'StringLiteral').map((string) => this.reading.token(string));
   }
 }

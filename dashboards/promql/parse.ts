@@ -1,6 +1,6 @@
-import type { SyntaxNode } from '@lezer/common';
 import type { LRParser } from '@lezer/lr';
 import { VARIABLE } from '../grafana/interpolation';
+import { type Syntax, toSyntax } from './syntax';
 
 // The package has a CommonJS build, but declares its types for ES modules only.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
@@ -25,22 +25,24 @@ const CONTEXT = 200;
  * The expression of a query, or `undefined` if it is not PromQL. Each Grafana variable is first replaced by PromQL
  * of the same length that suits its place, so the offsets in the tree are those of `source`.
  */
-export function parsePromql(source: string): SyntaxNode | undefined {
+export function parsePromql(source: string): Syntax | undefined {
+  const parse = parser.startParse(mask(source));
   try {
-    return childrenOf(parser.parse(mask(source)).topNode)[0];
+    for (;;) {
+      // The parser gives up on a chain of about 150 operators, and has no option for that. `MAX_DEPTH` is our limit.
+      const tree = Object.assign(parse, { bigReductionCount: 0 }).advance();
+      if (tree !== null) return toSyntax(tree.topNode).children[0];
+    }
   } catch (error) {
     if (error instanceof SyntaxError) return undefined;
     throw error;
   }
 }
 
-/** A node's children, without comments. */
-export function childrenOf(node: SyntaxNode | null | undefined): SyntaxNode[] {
-  const children: SyntaxNode[] = [];
-  for (let child = node?.firstChild; child; child = child.nextSibling) {
-    if (child.name !== 'LineComment') children.push(child);
-  }
-  return children;
+/** A part of a query on one line, without its comments. */
+export function onOneLine(source: string): string {
+  const gap = new RegExp(`((?:\\s|#.*)+)|${STRING_OR_COMMENT.source}`, 'g');
+  return source.replace(gap, (token: string, space: string | undefined) => (space === undefined ? token : ' '));
 }
 
 /** What stands in a query outside its strings and comments. */

@@ -12,6 +12,7 @@ import { ExpressionReader } from './expression';
 import { parsePromql } from './parse';
 import { Reading } from './reading';
 import type { Names } from './selector';
+import { MAX_DEPTH } from './syntax';
 
 /** What the things around a query need to know about it. */
 export interface Outcome {
@@ -78,6 +79,11 @@ export class Queries implements Names {
     return { output: reading.output, selected: reading.selected, metrics, changed: reading.edits.length > 0 };
   }
 
+  /** Rewrites text that spells series and is not evaluated over time, so that it never needs a bridge. */
+  rename(query: Text): Outcome {
+    return this.rewrite(query);
+  }
+
   private noteUses(query: Text, reading: Reading): QueriedMetric[] {
     const metrics = new Set<QueriedMetric>();
     for (const { token, resolved } of reading.names) {
@@ -126,14 +132,10 @@ export class Queries implements Names {
     if (source.length > MAX_QUERY_LENGTH) return this.readWords(source, `has over ${MAX_QUERY_LENGTH} characters`);
     const expression = parsePromql(source);
     if (expression === undefined) return this.readWords(source, 'does not parse as PromQL');
-    try {
-      const reading = new Reading(source);
-      reading.output = new ExpressionReader(reading, this).read(expression) ?? Labels.NONE;
-      return reading;
-    } catch (error) {
-      if (error instanceof RangeError) return this.readWords(source, 'is nested too deeply');
-      throw error;
-    }
+    if (expression.isCut) return this.readWords(source, `is nested, or chained by operators, over ${MAX_DEPTH} deep`);
+    const reading = new Reading(source);
+    reading.output = new ExpressionReader(reading, this).read(expression) ?? Labels.NONE;
+    return reading;
   }
 
   /** A query that cannot be understood uses every metric that it mentions, with all its labels. */

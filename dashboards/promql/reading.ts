@@ -1,8 +1,8 @@
-import type { SyntaxNode } from '@lezer/common';
 import type { Edit } from '../../files/edits';
 import { variablesIn } from '../grafana/interpolation';
 import { type Carrier, disagreement, Labels } from '../labels';
 import type { Resolved } from '../names/series-index';
+import type { Syntax } from './syntax';
 
 /** A stretch of a query, and the text there. */
 export interface Token {
@@ -31,10 +31,22 @@ export class Reading {
   constructor(readonly source: string) {}
 
   /** A node's text, without the quotes of a string. */
-  token(node: SyntaxNode): Token {
+  token(node: Syntax): Token {
     const quotes = node.name === 'StringLiteral' || node.name === 'QuotedLabelName' ? 1 : 0;
     const [start, end] = [node.from + quotes, node.to - quotes];
     return { start, end, value: this.source.slice(start, end) };
+  }
+
+  /** The name of the function that a node calls, or nothing. */
+  functionName(node: Syntax | undefined): string {
+    const name = node?.name === 'FunctionCall' ? node.children[0] : undefined;
+    return name === undefined ? '' : this.token(name).value;
+  }
+
+  /** The lists of labels in `by (…)`, or in `on (…) group_left (…)`. */
+  labelLists(clause: Syntax | undefined): Token[][] {
+    const lists = clause?.children.filter(({ name }) => name === 'GroupingLabels') ?? [];
+    return lists.map(({ children }) => children.map((label) => this.token(label)));
   }
 
   refuse(problem: string | undefined): void {

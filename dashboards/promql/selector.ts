@@ -1,9 +1,9 @@
-import type { SyntaxNode } from '@lezer/common';
 import { hasVariable, VARIABLE, variablesIn, withoutVariables } from '../grafana/interpolation';
 import { Labels } from '../labels';
 import type { Notation, Resolved, SeriesIndex } from '../names/series-index';
-import { childrenOf, withoutStrings } from './parse';
+import { withoutStrings } from './parse';
 import type { Reading, Token } from './reading';
+import type { Syntax } from './syntax';
 
 /** Where names are looked up. */
 export interface Names {
@@ -16,15 +16,15 @@ export interface Names {
 const LIST_OF_NAMES = /^\^?(?:\((?:\?:)?)?((?:[\w:|-]|\\{1,2}\.)+)\)?\$?$/d;
 
 /** Renames the metric and the matchers of a selector, and returns its labels. A lone variable counts as a number. */
-export function readSelector(node: SyntaxNode, reading: Reading, names: Names): Labels | undefined {
-  const identifier = node.getChild('Identifier');
-  const braces = node.getChild('LabelMatchers');
-  if (braces === null && withoutVariables(reading.token(node).value) === '') return undefined;
+export function readSelector(node: Syntax, reading: Reading, names: Names): Labels | undefined {
+  const identifier = node.child('Identifier');
+  const braces = node.child('LabelMatchers');
+  if (braces === undefined && withoutVariables(reading.token(node).value) === '') return undefined;
 
-  const sources = identifier === null ? [] : [readName(reading.token(identifier), 'bare', reading, names)];
+  const sources = identifier === undefined ? [] : [readName(reading.token(identifier), 'bare', reading, names)];
   const matchers: Token[] = [];
-  for (const matcher of childrenOf(braces)) {
-    const [label, operator, value] = childrenOf(matcher);
+  for (const matcher of braces?.children ?? []) {
+    const [label, operator, value] = matcher.children;
     if (label === undefined || operator === undefined || value === undefined) {
       sources.push(readName(reading.token(matcher), 'quoted', reading, names));
     } else if (reading.token(label).value === '__name__') {
@@ -38,7 +38,7 @@ export function readSelector(node: SyntaxNode, reading: Reading, names: Names): 
 
   const labels = sources[0] ?? Labels.foreign(reading.token(node).value);
   for (const matcher of matchers) reading.renameLabel(matcher, labels);
-  for (const variable of braces === null ? [] : matcherVariables(reading.token(braces).value)) {
+  for (const variable of braces === undefined ? [] : matcherVariables(reading.token(braces).value)) {
     reading.labelVariables.push({ variable, labels });
   }
   reading.selected.push(labels);

@@ -183,3 +183,14 @@ t.test('an old name in a comment or a label value is listed, and the query aroun
   t.same(queries, ['es_workers_current{source="rpc_calls"} # was http_requests_total']);
   t.match(reasons, [/old name "rpc_calls"/, /old name "http_requests_total"/]);
 });
+
+t.test('a long chain of operators is rewritten, and one past the limit is listed with the limit', async (t) => {
+  const chain = (length, term) => Array(length).fill(term).join(' or ');
+  rewrites(t, [chain(900, `${REQUESTS}{${METHOD}="a"}`)]);
+  leaves(t, [[chain(4000, 'workers'), /chained by operators, over 1000 deep/]]);
+});
+
+t.test('an offset belongs to the selector before it, whatever the operators around', async (t) => {
+  rewrites(t, [`sum by (method) (up or on(job) sum by (job) (${REQUESTS}) * ${WORKERS} offset 1h)`]);
+  rewrites(t, [`sum by (${METHOD}) (${REQUESTS} unless on(job) up offset 1h * on(method) nginx_requests_total)`]);
+});

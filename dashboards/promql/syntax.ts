@@ -1,0 +1,81 @@
+import type { SyntaxNode } from '@lezer/common';
+
+/** How deep a query may be. Each operator of a chain such as `a or b or c` is one level. */
+export const MAX_DEPTH = 1000;
+
+/** From the loosest to the tightest. */
+const OPERATORS = [
+  ['Or'],
+  ['And', 'Unless'],
+  ['Eql', 'Neq', 'Gte', 'Gtr', 'Lte', 'Lss', 'TrimUpper', 'TrimLower'],
+  ['Add', 'Sub'],
+  ['Mul', 'Div', 'Mod', 'Atan2'],
+  ['Pow'],
+];
+/** What is written after a selector, and belongs to it. */
+export const MODIFIERS = new Set(['MatrixSelector', 'OffsetExpr', 'StepInvariantExpr', 'AnchoredExpr', 'SmoothedExpr']);
+
+/** A part of a query, under the name that Prometheus's grammar gives it. Comments are left out. */
+export class Syntax {
+  parent?: Syntax;
+  /** Whether something below this node lies beyond `MAX_DEPTH`, and was not read. */
+  readonly isCut: boolean;
+
+  constructor(
+    readonly name: string,
+    readonly from: number,
+    readonly to: number,
+    readonly children: readonly Syntax[],
+    readonly isExpression: boolean,
+  ) {
+    for (const child of children) child.parent = this;
+    this.isCut = name === '' || children.some(({ isCut }) => isCut);
+  }
+
+  child(name: string): Syntax | undefined {
+    return this.children.find((child) => child.name === name);
+  }
+
+  /** The operands of an operator, or the arguments of a function or an aggregation. */
+  get operands(): Syntax[] {
+    return (this.child('FunctionCallBody') ?? this).children.filter(({ isExpression }) => isExpression);
+  }
+
+  /** Of a binary expression, such as `Or`. */
+  get operator(): string | undefined {
+    return this.name === 'BinaryExpr' ? this.children[1]?.name : undefined;
+  }
+
+  /** The selectors at or below this node. */
+  get selectors(): Syntax[] {
+    return this.name === 'VectorSelector' ? [this] : this.operands.flatMap((operand) => operand.selectors);
+  }
+}
+
+/** How tightly a binary expression binds. Anything else binds tighter than all of them. */
+export function precedence(operator: string | undefined): number {
+  return operator === undefined ? OPERATORS.length : OPERATORS.findIndex((level) => level.includes(operator));
+}
+
+/** The grammar reads `a - b offset 1h * c` as `((a - b) offset 1h) * c`. This groups it as Prometheus does. */
+export function toSyntax(node: SyntaxNode, depth = 0): Syntax {
+  if (depth > MAX_DEPTH) return new Syntax('', node.from, node.to, [], true);
+  const children: Syntax[] = [];
+  for (let child = node.firstChild; child; child = child.nextSibling) {
+    if (child.name !== 'LineComment') children.push(toSyntax(child, depth + 1));
+  }
+  const [first, ...rest] = children;
+  const goesOn = node.name === 'BinaryExpr' || node.name === 'SubqueryExpr' || MODIFIERS.has(node.name);
+  if (first !== undefined && goesOn) return continued(first, node, rest);
+  return new Syntax(node.name, node.from, node.to, children, node.type.is('Expr'));
+}
+
+/** `left` followed by `rest`, which takes only the last operand of `left` if it binds tighter than `left` does. */
+function continued(left: Syntax, node: SyntaxNode, rest: readonly Syntax[]): Syntax {
+  const operator = node.name === 'BinaryExpr' ? rest[0]?.name : undefined;
+  const held = precedence(left.name === 'UnaryExpr' ? 'Mul' : left.operator);
+  const last = left.children.at(-1);
+  const takesLast = held < precedence(operator) || (operator === 'Pow' && left.operator === 'Pow');
+  if (last === undefined || !takesLast) return new Syntax(node.name, left.from, node.to, [left, ...rest], true);
+  return new Syntax(left.name, left.from, node.to, [...left.children.slice(0, -1), continued(last, node, rest)], true);
+}
