@@ -2,6 +2,7 @@
 //
 // dist/sdk/bundle.js has the code of all entry points, which therefore share one copy of each class.
 // dist/sdk/json.js has OpenTelemetry's exporter, and is loaded for the protocol http/json alone.
+// dist/sdk/adapt.js stands alone, for services that use another library.
 const { existsSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { isBuiltin } = require('node:module');
 const { join, resolve } = require('node:path');
@@ -10,7 +11,6 @@ const { build } = require('esbuild');
 const root = resolve(__dirname, '..');
 const out = join(root, 'dist/sdk');
 
-/** `es-metrics/adapt` is left as the compiler wrote it: it imports nothing. */
 const ENTRIES = ['index', 'testing', 'prometheus'].filter((name) => existsSync(join(root, `sdk/${name}.ts`)));
 
 const rewiring = {
@@ -80,6 +80,7 @@ async function main() {
   const contents = ENTRIES.map((entry) => `export * as ${entry} from './sdk/${entry}';`).join('\n');
   await Promise.all([
     bundle('bundle', { stdin: { contents, resolveDir: root } }),
+    bundle('adapt', { entryPoints: ['sdk/adapt.ts'] }),
     bundle('json', { entryPoints: ['sdk/delivery/encoding/json.ts'] }),
   ]);
   const bundled = require(join(out, 'bundle.js'));

@@ -1,10 +1,10 @@
-import { adaptMeter, adaptProvider } from './factories';
-import { adaptInstrument } from './instrument';
-import { isObject, KeysByMetric } from './keys';
-import { adaptClient } from './statsd';
-import type { Adapted, OldKeys } from './types';
+import { adaptMeter, adaptProvider } from './adapt/factories';
+import { adaptInstrument } from './adapt/instrument';
+import { isObject, KeysByMetric } from './adapt/keys';
+import { adaptClient } from './adapt/statsd';
+import type { Adapted, OldKeys } from './adapt/types';
 
-export type { Adapted, OldKeys } from './types';
+export type { Adapted, OldKeys } from './adapt/types';
 
 const tablesOf = new WeakMap<object, KeysByMetric>();
 
