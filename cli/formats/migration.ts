@@ -16,8 +16,9 @@ const DIFF_STYLES: readonly [RegExp, Style][] = [
 
 export function migrationJson({ renames, skipped }: Migration): string {
   const review = renames.flatMap(({ from, review: notes }) => notes.map((note) => ({ from, note })));
+  const adapted = renames.flatMap(({ from, adapted: keys }) => keys.map((key) => ({ from, key })));
   const report = { renames: renames.map(({ from, to, attributes }) => ({ from, to, attributes })), skipped };
-  return formatJson(review.length === 0 ? report : { ...report, review }, 2);
+  return formatJson({ ...report, ...(review.length > 0 && { review }), ...(adapted.length > 0 && { adapted }) }, 2);
 }
 
 /** The diff, unless the files have been written, and then what a person needs to know about it. */
@@ -42,12 +43,13 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [paint('bold', title), ...indent(lines)];
 }
 
-function renameRows({ from, to, attributes, sendsBoth }: AppliedRename): string[][] {
+function renameRows({ from, to, attributes, sendsBoth, adapted }: AppliedRename): string[][] {
   const name = from === to ? [cell(from), '', ''] : [cell(from), '→', paint('green', cell(to))];
   const keys = Object.entries(attributes).map(([old, key]) => [
     `  ${cell(old)}`,
     '→',
     `  ${paint('green', cell(key))}`,
+    adapted.includes(old) ? paint('dim', 'adapted') : '',
   ]);
   return [[...name, sendsBoth ? paint('dim', 'old names are sent too') : ''], ...keys];
 }

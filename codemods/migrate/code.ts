@@ -36,7 +36,7 @@ export function rewriteCode(
   all: readonly MetricMoves[],
   aims: ReadonlyMap<Move, Aim>,
   codebase: Codebase,
-  { adapt = false, joined = [] }: { adapt?: boolean; joined?: readonly (readonly Move[])[] } = {},
+  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly Move[])[] },
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: Held[] = [];

@@ -18,6 +18,8 @@ import { usedMoves, withSharedKeys } from './usage';
 export interface AppliedRename extends Rename {
   /** Whether an old name or key is still sent beside the new one. */
   readonly sendsBoth: boolean;
+  /** The old keys that an adapter translates at run time. */
+  readonly adapted: readonly string[];
   readonly review: readonly string[];
 }
 
@@ -51,7 +53,7 @@ export function migrate(
   const aims = new Map(
     all.flatMap((moves) => moves.all.map((move) => [move, aimOf(move, moves, step, used.has(move))] as const)),
   );
-  const code = rewriteCode(all, aims, codebase);
+  const code = rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined: [] });
 
   // Queries follow what the code really sends, never what the plan merely wished for.
   const switches = dashboards !== undefined && (step === undefined || step === 'switch');
@@ -68,13 +70,13 @@ export function migrate(
   };
   const skipped = [
     ...withEffect('stays', scan.unresolved),
-    ...withEffect('stays', code.skipped),
+    ...code.skipped,
     ...withEffect('mention', findMentions(gone, code.changes, project)),
     ...withEffect('breaks', [...(dashboards?.unreadable ?? []), ...(queries?.skipped ?? [])]),
   ];
   const changes = [...code.changes, ...updateSkipLists(all, step, project), ...(queries?.changes ?? [])];
   return {
-    renames: all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone)),
+    renames: all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone, code.adapted)),
     skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,
@@ -95,13 +97,14 @@ function usedIn(
   return step === 'duplicate' ? withSharedKeys(used, all, codebase) : used;
 }
 
-function describe(moves: MetricMoves, isDone: (move: Move) => boolean): AppliedRename {
+function describe(moves: MetricMoves, isDone: (move: Move) => boolean, adapted: ReadonlySet<Move>): AppliedRename {
   const { entry, name, keys, nextName } = moves;
   const isRenamed = name !== undefined && isDone(name);
   return {
     from: isRenamed ? entry.from : nextName,
     to: nextName,
     attributes: Object.fromEntries(keys.filter(isDone).map(({ from, to }) => [from, to])),
+    adapted: keys.filter((move) => adapted.has(move)).map(({ from }) => from),
     sendsBoth: moves.all.some(({ next }) => next === 'both'),
     review: moves.all.some(({ stage, next }) => stage === 'old' && next !== 'old') ? entry.review : [],
   };

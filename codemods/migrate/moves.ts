@@ -33,12 +33,13 @@ export class MetricMoves {
     const nameStage = isOld ? 'old' : legacy?.name === entry.from ? 'both' : 'new';
     this.name =
       entry.from === entry.to ? undefined : move(entry.from, entry.to, isOld ? metric.name : undefined, nameStage);
+    const sent = metric.sentKeys;
     this.keys = Object.entries(entry.attributes).flatMap(([from, to]) => {
-      const subject = metric.keys.get(from);
+      const subject = sent.includes(from) ? metric.keys.get(from) : undefined;
       if (from === to) return [];
-      if (subject !== undefined) return [move(from, to, subject, metric.keys.has(to) ? 'both' : 'old')];
+      if (subject !== undefined) return [move(from, to, subject, sent.includes(to) ? 'both' : 'old')];
       if (legacy?.attributes[to] === from) return [move(from, to, undefined, 'both')];
-      return metric.keys.has(to) ? [move(from, to, undefined, 'new')] : [];
+      return sent.includes(to) ? [move(from, to, undefined, 'new')] : [];
     });
   }
 
@@ -53,7 +54,7 @@ export class MetricMoves {
 
   /** The metric as dashboards knew it before the migration. */
   get before(): QueriedMetric {
-    const keys = [...this.metric.keys.keys()].map((key) => this.keys.find(({ to }) => to === key)?.from ?? key);
+    const keys = this.metric.sentKeys.map((key) => this.keys.find(({ to }) => to === key)?.from ?? key);
     return { ...queried(this.scanned, this.metric), name: this.entry.from, keys: [...new Set(keys)] };
   }
 
@@ -98,7 +99,7 @@ function queried(
   metric: MetricSubjects,
 ): QueriedMetric {
   const openAttributes = metric.declarations.some(({ open }) => open);
-  return { name, kind, unit, spelling, library, prefixed, prefixValues, keys: [...metric.keys.keys()], openAttributes };
+  return { name, kind, unit, spelling, library, prefixed, prefixValues, keys: metric.sentKeys, openAttributes };
 }
 
 function move(from: string, to: string, subject: Subject | undefined, stage: Stage): Move {

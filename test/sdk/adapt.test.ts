@@ -23,7 +23,10 @@ async function scraped(make, labelNames, use, options = {}) {
 
 /** Each is given an instrument, and a function that spells the labels under the keys to try. */
 const USES = {
-  'inc and labels': [Counter, (c, l) => (c.inc(l('a', 1), 2), c.inc(3), c.labels(l('b')).inc(), c.labels('c', 2).inc())],
+  'inc and labels': [
+    Counter,
+    (c, l) => (c.inc(l('a', 1), 2), c.inc(3), c.labels(l('b')).inc(), c.labels('c', 2).inc()),
+  ],
   remove: [Counter, (c, l) => (c.inc(l('a', 1)), c.inc(l('b', 1)), c.remove(l('a', 1)))],
   'set and dec': [Gauge, (g, l) => (g.set(l('a', 1), 5), g.dec(l('a', 1), 2), g.inc(l('b')), g.set(7))],
   setToCurrentTime: [Gauge, (g, l) => g.setToCurrentTime(l('a', 1))],
