@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { groupBy, unique } from '../convention/collections';
 import { parseJsonFile } from '../files/json-file';
 import { readTextFile, relativePath } from '../files/text-file';
+import { InputError } from '../convention/input-error';
 import { INSTRUMENT_KINDS } from '../convention/instruments';
 import { JsonValue } from '../convention/json-shape';
 import { printable, quote } from '../convention/quote';
@@ -13,7 +14,10 @@ import { type Finding, placed, type PlacedFinding } from './finding';
 import { linesOfJson } from './json-lines';
 
 /** A name that consumers rely on, at its place in the catalog file. */
-export interface BaselineMetric extends SentName, Definition, Place {}
+export interface BaselineMetric extends SentName, Definition, Place {
+  /** Whether it has letters that the file's code page, which is not known, decides. */
+  readonly mayBeGarbled: boolean;
+}
 
 const REMEDY = 'If that is meant, save the catalog again.';
 
@@ -32,8 +36,10 @@ export function readBaseline(path: string, cwd: string): BaselineMetric[] {
 
   const entries = catalog.get('metrics').items().map(readEntry);
   const lineOf = linesOfJson(saved.text);
+  const mayBeGarbled = (sent: SentName): boolean =>
+    saved.encoding === 'windows-1252' && /\P{ASCII}/u.test(JSON.stringify(sent));
   return entries.flatMap((names, index) =>
-    names.map((sent) => ({ ...sent, file, line: lineOf('metrics', index, 'name') })),
+    names.map((sent) => ({ ...sent, file, line: lineOf('metrics', index, 'name'), mayBeGarbled: mayBeGarbled(sent) })),
   );
 }
 
@@ -58,15 +64,21 @@ function readLegacy(entry: JsonValue): LegacyNames {
   };
 }
 
-/** What would break a consumer of the baseline. An addition breaks nobody. */
+/** What would break a consumer of the baseline. An addition breaks nobody. Throws an `InputError` where a code page may be all that differs. */
 export function baselineFindings(baseline: readonly BaselineMetric[], sent: readonly SentMetric[]): PlacedFinding[] {
   const sentByName = groupBy(sent, ({ name }) => name);
   return baseline.flatMap((before) => {
     const now = sentByName.get(before.name);
-    if (now === undefined) return [placed(before, removal(before.name))];
-    const changes = [...definitionChanges(before, now), ...removedKeys(before, now)];
-    return changes.map((change) => placed(now[0], change));
+    const changes =
+      now === undefined ? [removal(before.name)] : [...definitionChanges(before, now), ...removedKeys(before, now)];
+    if (before.mayBeGarbled && changes.length > 0) throw codePageError(before);
+    return changes.map((change) => placed(now?.[0] ?? before, change));
   });
+}
+
+function codePageError({ file, line, name }: BaselineMetric): InputError {
+  const cause = `the file is in a legacy code page, and read as Windows-1252, its ${quote(name)} differs from the code`;
+  return new InputError(`${printable(file)}:${line}: ${cause}. Save the file as UTF-8.`);
 }
 
 function removal(name: string): Finding {

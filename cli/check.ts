@@ -3,7 +3,7 @@ import { isError, RULES } from '../check/finding';
 import { CHECK_FORMATS } from './formats/check';
 import { formatOption, repeated } from './options';
 import { sourceCommand, type SourceFlags } from './project';
-import { print, progress } from './terminal';
+import { print, printVerbatim, progress } from './terminal';
 
 interface Options extends SourceFlags {
   readonly baseline?: string;
@@ -33,20 +33,22 @@ export function addCheckCommand(program: Command): void {
 
 async function check(paths: string[], options: Options): Promise<void> {
   const { readBaseline } = await import('../check/baseline.js');
-  const { readDashboards } = await import('../dashboards/index.js');
+  const { readDashboards, withoutOwnCode } = await import('../dashboards/index.js');
   const cwd = process.cwd();
   const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline, cwd);
-  const dashboards = options.dashboards && readDashboards(options.dashboards, cwd);
+  const given = options.dashboards && readDashboards(options.dashboards, cwd);
   const { Codebase } = await import('../codemods/migrate/codebase.js');
   const codebase = new Codebase(paths, { exclude: options.exclude, onProgress: progress('Scanning') });
   const { scan } = codebase;
 
   const { checkProject } = await import('../check/index.js');
   const { planMigration } = await import('../codemods/migrate/index.js');
+  const dashboards = given && withoutOwnCode(given, scan.metrics);
   const all = checkProject(scan, { cwd, baseline, dashboards, plan: () => planMigration(codebase, dashboards) });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;
-  print(CHECK_FORMATS[options.format]({ findings, metrics, files: scan.files.length }));
+  const printer = options.format === 'github' ? printVerbatim : print;
+  printer(CHECK_FORMATS[options.format]({ findings, metrics, files: scan.files.length }));
   if (findings.some(isError)) process.exitCode = 1;
 }
 

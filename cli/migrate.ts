@@ -5,7 +5,7 @@ import { printable } from '../convention/quote';
 import { type Step, STEPS } from '../codemods/model';
 import { formatOption, repeated } from './options';
 import { sourceCommand, type SourceFlags } from './project';
-import { note, print, progress } from './terminal';
+import { note, print, printVerbatim, progress } from './terminal';
 
 interface MigrateOptions extends SourceFlags {
   readonly write?: true;
@@ -30,7 +30,11 @@ export function addMigrateCommand(program: Command): void {
   sourceCommand(program, 'migrate')
     .description('rename metrics and attributes, in the code and in the dashboards that read them')
     .option('--write', 'change the files; without it, a diff is printed')
-    .option('--dashboards <path>', 'Grafana JSON, Prometheus rules or Kibana exports; may be repeated', repeated)
+    .option(
+      '--dashboards <path>',
+      'dashboards, alert rules and other files that read the metrics; may be repeated',
+      repeated,
+    )
     .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')
     .option('--bridge', 'make queries read the old series and the new, so that graphs keep their past')
     .option('--prefix <value>', 'a value that the code puts before its names at run time; may be repeated', repeated)
@@ -45,7 +49,8 @@ export function addMigrateCommand(program: Command): void {
 async function run(paths: string[], options: MigrateOptions): Promise<void> {
   checkStep(options);
   const { migrateProject } = await import('../codemods/migrate/run.js');
-  const { formatMigration, migrationJson } = await import('./formats/migration.js');
+  const { afterChanges } = await import('../codemods/migrate/report.js');
+  const { formatDiff, formatMigration, migrationJson } = await import('./formats/migration.js');
   const { savePlan, step, write = false } = options;
 
   const { migration, scan, save } = migrateProject(paths, {
@@ -54,9 +59,11 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
     savePlan: savePlan === undefined ? undefined : resolve(savePlan),
     onProgress: progress('Reading'),
   });
-  const report = options.format === 'json' ? migrationJson(migration) : formatMigration(migration, scan, write);
   withoutInterruption(() => save(write));
-  print(report);
+  const { skipped, changes } = migration;
+  const shown = write ? { ...migration, skipped: afterChanges(skipped, changes, process.cwd()) } : migration;
+  if (options.format === 'text' && !write && changes.length > 0) printVerbatim(`${formatDiff(migration)}\n`);
+  print(options.format === 'json' ? migrationJson(shown) : formatMigration(shown, scan, write));
   if (savePlan !== undefined) note(`Saved the plan to ${printable(savePlan)}.`);
   if (options.dashboards === undefined && step === 'duplicate') {
     note('No --dashboards were given, so every old name counts as in use.');

@@ -36,6 +36,11 @@ process.stderr.on('error', () => {
 
 /** Writes a result to stdout, and ends its line if `text` does not. */
 export function print(text: string): void {
+  printVerbatim(withoutCommands(text));
+}
+
+/** Like `print`, for a diff, and for what is meant to command a CI runner. */
+export function printVerbatim(text: string): void {
   clearProgress();
   if (!outputClosed.aborted) process.stdout.write(endLine(text));
 }
@@ -43,7 +48,7 @@ export function print(text: string): void {
 /** Like `print`, but to stderr: for whatever is not a result. */
 export function note(text: string): void {
   clearProgress();
-  process.stderr.write(endLine(text));
+  process.stderr.write(endLine(withoutCommands(text)));
 }
 
 /** Resolves when a slow reader of stdout has caught up, or has left. */
@@ -84,6 +89,11 @@ function usesColor(): boolean {
 
 function isTerminal(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY && process.env.TERM !== 'dumb';
+}
+
+/** GitHub Actions obeys a line of the log that starts with `::`, and a user's text can start a line. */
+function withoutCommands(text: string): string {
+  return text.replace(/^([^\S\n]*):(?=:)/gm, '$1\\u003a');
 }
 
 function endLine(text: string): string {

@@ -1,19 +1,20 @@
 import { relativePath } from '../files/text-file';
 import { InputError } from '../convention/input-error';
-import { type Dashboards, readDashboards } from '../dashboards';
+import { type Dashboards, readDashboards, withoutOwnCode } from '../dashboards';
 import { diffLines } from '../files/diff';
 import { writeChanges } from '../files/write';
 import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
+import { afterChanges } from './migrate/report';
 import type { Scan } from '../analysis/model';
 import { type Choices, type Plan, type Rename, STEPS } from './model';
-import type { Skipped } from '../files/place';
+import type { Leftover } from '../files/place';
 import { checkPlan } from './plan';
 
 export { InputError } from '../convention/input-error';
 export type { Scan, ScannedMetric } from '../analysis/model';
 export type { Plan, PlannedRename, Rename, Step } from './model';
-export type { Skipped } from '../files/place';
+export type { Leftover, Skipped } from '../files/place';
 export { formatPlan, readPlan } from './plan/file';
 
 export interface ScanOptions {
@@ -28,7 +29,7 @@ export interface ScanOptions {
 }
 
 export interface PlanOptions {
-  /** Grafana dashboards, Prometheus rule files and Kibana exports, or folders of them. */
+  /** Dashboards, alert rules and other files that read the metrics, or folders of them. */
   readonly dashboards?: readonly string[];
 }
 
@@ -39,8 +40,8 @@ export interface ApplyOptions extends PlanOptions, Choices {
 
 export interface ApplyResult {
   readonly renames: readonly Rename[];
-  /** What was left for a person. */
-  readonly skipped: readonly Skipped[];
+  /** What was left for a person: first what will break. After `write`, the lines are those of the saved files. */
+  readonly skipped: readonly Leftover[];
   /** The files that change. */
   readonly files: readonly string[];
   /** The changes as a unified diff. */
@@ -75,7 +76,7 @@ export function apply(scanned: Scan, planned: Plan, options: ApplyOptions = {}):
   if (options.write === true) writeChanges(changes);
   return {
     renames: renames.map(({ from, to, attributes }) => ({ from, to, attributes })),
-    skipped,
+    skipped: options.write === true ? afterChanges(skipped, changes, cwd) : skipped,
     files: changes.map(({ original }) => relativePath(original.path, cwd)),
     diff,
   };
@@ -87,6 +88,9 @@ function codebaseOf(scanned: Scan): Codebase {
   return codebase;
 }
 
-function dashboardsOf({ dashboards = [] }: PlanOptions, { project }: Codebase): Dashboards | undefined {
-  return dashboards.length === 0 ? undefined : readDashboards(dashboards, project.cwd);
+function dashboardsOf(
+  { dashboards = [] }: PlanOptions,
+  { project, scan: { metrics } }: Codebase,
+): Dashboards | undefined {
+  return dashboards.length === 0 ? undefined : withoutOwnCode(readDashboards(dashboards, project.cwd), metrics);
 }

@@ -1,55 +1,91 @@
-import { extname } from 'node:path';
 import type { TextFile } from '../files/text-file';
-import { embeddedJson, parseJsonValues } from './documents/json';
+import { embeddedJson } from './documents/json';
+import { type Markdown, parseMarkdown } from './documents/markdown';
+import { parseDocuments, type Syntax } from './documents/parse';
 import { Text } from './documents/text';
 import { Malformed, type Mapping, type Node, textsOf, walk } from './documents/tree';
-import { parseYaml } from './documents/yaml';
 import { isSavedObject } from './elastic/saved-objects';
 import { isGrafanaDashboard } from './grafana/dashboard';
+import { queriesIn, withPrintedQuery } from './loose-queries';
+import { isRuleTest } from './rule-tests';
 import { isGrafanaRule, isPrometheusRule } from './rules';
 
-/** Something in a file that holds queries. An `other` holds none to rewrite, but is searched for old names. */
+/** Something in a file that holds queries. An `other` is a file of rules, whether or not it has any. */
 export interface Item {
-  readonly kind: 'grafana-dashboard' | 'grafana-rule' | 'prometheus-rule' | 'saved-object' | 'other';
+  readonly kind:
+    'grafana-dashboard' | 'grafana-rule' | 'prometheus-rule' | 'rule-test' | 'saved-object' | 'query-holder' | 'other';
   readonly node: Mapping;
 }
 
-/** A key that every file of ours has. Most other files are passed over on this alone, without being parsed. */
-const POSSIBLE_KEY =
-  /\b(?:panels|targets|templating|annotations|elements|groups|expr|refId|attributes|input_series)\\*["']?\s*:/;
+export interface Contents {
+  readonly items: readonly Item[];
+  /** The number of keys at any depth, which no rename may change. */
+  readonly keyCount: number;
+  /** Without the blocks that gave items. */
+  readonly markdown?: Markdown;
+}
+
+/** Most other files are passed over on this alone, without being parsed: a key of ours, or a part of a query. */
+const MAY_HOLD_QUERIES =
+  /(?:\b(?:panels|targets|templating|annotations|elements|groups|refId|attributes|input_series)|quer(?:y|ies)|expr(?:ession)?|promql)\\*["']?\s*:|\w\s*\(\s*[\w:]+\s*[[{()]/i;
 /** Keys that mark a file as ours even when it does not parse. */
 const CERTAIN_KEY =
   /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:/m;
+const TEMPLATE_EXTENSION = /\.(?:j2|jinja2?|tpl|tmpl|gotmpl|tftpl|template)$/i;
 
 export function looksLikeDashboards(text: string): boolean {
   return CERTAIN_KEY.test(text);
 }
 
-export function mayHoldDashboards(text: string): boolean {
-  return POSSIBLE_KEY.test(text) || looksLikeDashboards(text);
+/** The syntax that a file's name promises. */
+export function syntaxOf(path: string): Syntax | undefined {
+  const name = path.replace(TEMPLATE_EXTENSION, '');
+  if (/\.(?:json|ndjson|jsonl)$/i.test(name)) return 'json';
+  return /\.(?:ya?ml|rules)$/i.test(name) ? 'yaml' : undefined;
 }
 
-/** The documents of a JSON, NDJSON or YAML file. Throws `Malformed`. */
-export function parseFile(file: TextFile): Node[] {
+/** Throws `Malformed` for a file that may hold queries, or is `expected` to, and does not parse. */
+export function contentsOf(file: TextFile, expected = false): Contents {
   const source = Text.of(file);
-  const extension = extname(file.path).toLowerCase();
-  const isJson = extension.includes('json') || (!/^\.ya?ml$/.test(extension) && /^\s*[[{]/.test(file.text));
+  if (/\.(?:md|mdx|markdown)$/i.test(file.path)) return markdownContents(parseMarkdown(source));
+  if (/\.promql$/i.test(file.path)) return markdownContents({ blocks: [source], prose: [], rows: [] });
+  const documents = expected || MAY_HOLD_QUERIES.test(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
+  return { items: itemsIn(documents), keyCount: countKeys(documents) };
+}
+
+/** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
+export function keepsStructure(edited: TextFile, { keyCount }: Contents): boolean {
   try {
-    return isJson ? parseJsonValues(source) : parseYaml(source);
+    return contentsOf(edited, true).keyCount === keyCount;
   } catch (error) {
-    throw error instanceof RangeError ? new Malformed(0, 'it is nested too deeply') : error;
+    if (error instanceof Malformed) return false;
+    throw error;
   }
 }
 
+function markdownContents(markdown: Markdown): Contents {
+  const parsed = markdown.blocks.map((block) => {
+    const documents = /["\w]\s*:\s/.test(block.value) && MAY_HOLD_QUERIES.test(block.value) ? embedded(block) : [];
+    return { block, items: itemsIn(documents), keyCount: countKeys(documents) };
+  });
+  const holding = parsed.filter(({ items }) => items.length > 0);
+  return {
+    items: holding.flatMap(({ items }) => items),
+    keyCount: holding.reduce((sum, { keyCount }) => sum + keyCount, 0),
+    markdown: { ...markdown, blocks: parsed.flatMap(({ block, items }) => (items.length > 0 ? [] : block)) },
+  };
+}
+
 /** Finds dashboards and rules under any wrapper: an API reply, a Kubernetes resource, a string in a ConfigMap. */
-export function itemsIn(documents: Node): Item[] {
+function itemsIn(documents: Node): Item[] {
   const items: Item[] = [];
   walk(documents, (node) => {
     const kind = kindOf(node);
-    if (kind !== undefined) items.push({ kind, node });
-    if (kind !== undefined && kind !== 'other') return false;
+    if (kind !== undefined) items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node });
+    if (kind !== undefined && kind !== 'other' && kind !== 'query-holder') return false;
     for (const text of node.entries.flatMap(({ value }) => textsOf(value))) {
-      if (looksLikeDashboards(text.value)) for (const item of itemsIn(embedded(text))) items.push(item);
+      const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && MAY_HOLD_QUERIES.test(text.value);
+      if (isDocument) for (const item of itemsIn(embedded(text))) items.push(item);
     }
     return true;
   });
@@ -61,18 +97,29 @@ function kindOf(node: Mapping): Item['kind'] | undefined {
   if (isGrafanaRule(node)) return 'grafana-rule';
   if (isSavedObject(node)) return 'saved-object';
   if (isGrafanaDashboard(node)) return 'grafana-dashboard';
+  if (isRuleTest(node)) return 'rule-test';
+  if (queriesIn(node).length > 0) return 'query-holder';
   const groups = node.get('groups');
   const isRuleFile = Array.isArray(groups) && groups.length === 0 && node.entries.length === 1;
   const isRuleGroup = node.mappings('groups').some((group) => group.has('name') && group.has('rules'));
-  // A test of `promtool test rules` has `input_series`.
-  return isRuleFile || isRuleGroup || node.has('input_series') ? 'other' : undefined;
+  return isRuleFile || isRuleGroup ? 'other' : undefined;
 }
 
 function embedded(text: Text): Node {
   try {
-    return embeddedJson(text) ?? parseYaml(text);
+    return embeddedJson(text) ?? parseDocuments(text, 'yaml');
   } catch (error) {
     if (error instanceof Malformed) return null;
     throw error;
   }
+}
+
+/** The labels that a test expects of an alert are left out: a rename can add one. */
+function countKeys(root: Node): number {
+  let count = 0;
+  walk(root, (node) => {
+    count += node.entries.length;
+    return !node.has('exp_labels');
+  });
+  return count;
 }

@@ -2,6 +2,7 @@ import { remember } from '../convention/collections';
 import type { TextFile } from '../files/text-file';
 import { quote } from '../convention/quote';
 import type { Edit } from '../files/edits';
+import type { Effect } from '../files/place';
 import type { Text } from './documents/text';
 import { type Carrier, disagreement, type Labels } from './labels';
 import type { QueriedMetric } from './queried-metric';
@@ -18,7 +19,7 @@ interface Usage {
 
 /** What one pass over the dashboards found: edits, uses of metrics, and what is left for a person. */
 export class Findings {
-  readonly listed: { readonly at: Text; readonly reason: string }[] = [];
+  readonly listed: { readonly at: Text; readonly reason: string; readonly effect: Effect }[] = [];
   readonly used = new Map<QueriedMetric, Usage>();
   /** Metrics whose common labels must get the same new name. */
   readonly together: (readonly QueriedMetric[])[] = [];
@@ -59,8 +60,8 @@ export class Findings {
     return to !== label;
   }
 
-  list(at: Text, reason: string): void {
-    this.listed.push({ at, reason });
+  list(at: Text, reason: string, effect: Effect = 'breaks'): void {
+    this.listed.push({ at, reason, effect });
   }
 
   /** Lists a query that stays as it is. `problem` completes "because". */

@@ -1,18 +1,17 @@
 import { remember, unique, uniqueBy } from '../convention/collections';
 import { positionsIn } from '../files/lines';
 import { relativePath, type TextFile } from '../files/text-file';
-import { applyEdits, type FileChange } from '../files/edits';
-import { inReportOrder, type Place, type Skipped } from '../files/place';
+import type { FileChange } from '../files/edits';
+import { inReportOrder, type Leftover, type Place } from '../files/place';
 import { analyse } from './analyse';
-import { parseFile } from './contents';
-import type { Text } from './documents/text';
-import { countKeys, Malformed } from './documents/tree';
+import { changeOf } from './changes';
+import { Text } from './documents/text';
 import { SeriesIndex } from './names/series-index';
 import type { QueriedMetric, QueryRename } from './queried-metric';
 import type { Dashboards } from './read';
 
 export type { QueriedMetric, QueryRename } from './queried-metric';
-export { type Dashboards, readDashboards } from './read';
+export { type Dashboards, readDashboards, withoutOwnCode } from './read';
 
 export interface DashboardUses {
   /** The metrics in use, each with the attribute keys that something depends on. */
@@ -23,13 +22,10 @@ export interface DashboardUses {
 
 export interface DashboardRewrite {
   readonly changes: FileChange[];
-  readonly skipped: Skipped[];
+  readonly skipped: Leftover[];
   /** The number of queries that change. An Elasticsearch visualization counts as one. */
   readonly rewritten: number;
 }
-
-const BROKEN_STRUCTURE =
-  'The file was left as it is, because the new text would change its structure. Put its queries in quotes and run again.';
 
 /** Errs towards "used": a mention in any part of a file counts, as does a pattern that matches. */
 export function dashboardUses(dashboards: Dashboards, metrics: readonly QueriedMetric[]): DashboardUses {
@@ -62,15 +58,16 @@ export function rewriteDashboards(
 ): DashboardRewrite {
   const findings = analyse(dashboards, renames, unchanged);
   const placeOf = placesIn(dashboards);
-  const skipped = findings.listed.map(({ at, reason }) => ({ ...placeOf(at), reason }));
+  const skipped = findings.listed.map(({ at, reason, effect }) => ({ ...placeOf(at), reason, effect }));
   const changes: FileChange[] = [];
 
-  for (const { source, keyCount } of dashboards.files) {
-    const edits = findings.editsOf(source);
+  for (const file of dashboards.files) {
+    const edits = findings.editsOf(file.source);
     if (edits.length === 0) continue;
-    const text = applyEdits(source.text, edits);
-    if (keepsStructure({ ...source, text }, keyCount)) changes.push({ original: source, text });
-    else skipped.push({ file: relativePath(source.path, dashboards.cwd), line: 1, reason: BROKEN_STRUCTURE });
+    const change = changeOf(file, edits);
+    const first = Text.of(file.source).slice(edits.reduce((least, { start }) => Math.min(least, start), Infinity));
+    if (typeof change === 'string') skipped.push({ ...placeOf(first), reason: change, effect: 'breaks' });
+    else changes.push(change);
   }
   const changed = new Set(changes.map(({ original }) => original));
   const rewritten = [...findings.rewritten].filter(({ file }) => changed.has(file)).length;
@@ -96,16 +93,6 @@ export function undeclaredMetrics(
   const isOurs = ({ value }: Text): boolean => !/[:*]/.test(value) && isUnderRoot(value);
   const names = analyse(dashboards, [], metrics).foreign.filter(isOurs);
   return inReportOrder(names.map((name) => ({ ...placeOf(name), name: name.value })));
-}
-
-/** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
-function keepsStructure(edited: TextFile, keyCount: number): boolean {
-  try {
-    return countKeys(parseFile(edited)) === keyCount;
-  } catch (error) {
-    if (error instanceof Malformed) return false;
-    throw error;
-  }
 }
 
 function placesIn({ cwd }: Dashboards): (text: Text) => Place {

@@ -1,82 +1,91 @@
-import { positionsIn } from '../files/lines';
-import { readTextFile, relativePath, type TextFile } from '../files/text-file';
+import { resolve } from 'node:path';
+import { isSourceName } from '../analysis/source/parse';
+import { remember, unique } from '../convention/collections';
 import { InputError } from '../convention/input-error';
 import { printable } from '../convention/quote';
-import { findFiles, type FoundFile } from '../files/walk';
+import { positionsIn } from '../files/lines';
 import type { Skipped } from '../files/place';
-import { type Item, itemsIn, looksLikeDashboards, mayHoldDashboards, parseFile } from './contents';
-import { countKeys, Malformed } from './documents/tree';
+import { isBinary, readTextFile, relativePath, type TextFile } from '../files/text-file';
+import { findEveryFile, type FoundFile } from '../files/walk';
+import { type Contents, contentsOf, looksLikeDashboards, syntaxOf } from './contents';
+import { Malformed } from './documents/tree';
 import { wordsIn } from './names/mentions';
+import { isSearched } from './search';
 
-export interface DashboardFile {
+/** A text file under a given path. One without items still shows, by its words, which metrics it uses. */
+export interface DashboardFile extends Contents, Pick<FoundFile, 'aside'> {
   readonly source: TextFile;
-  /** Empty if the file does not parse. Its words still show which metrics it uses. */
-  readonly items: readonly Item[];
-  readonly keyCount: number;
   /** The offsets of each word. */
   readonly words: ReadonlyMap<string, readonly number[]>;
+  /** Why the file cannot be read, if it looks like a dashboard or like rules. */
+  readonly fault?: Skipped;
 }
 
-/** Dashboards, rule files and Kibana exports as they were read. Only `unreadable` is for use outside this folder. */
+/** What reads metrics, as it was read. Only `unreadable` is for use outside this folder. */
 export interface Dashboards {
   /** Files in a given folder that look like dashboards or rules, but cannot be read. */
   readonly unreadable: readonly Skipped[];
   readonly files: readonly DashboardFile[];
+  /** The files under each path, as it was given. */
+  readonly byPath: ReadonlyMap<string, readonly DashboardFile[]>;
   readonly cwd: string;
 }
 
-/** Both are absent for a file that is something else. */
-interface Attempt {
-  readonly file?: DashboardFile;
-  readonly failure?: Skipped;
-}
+const NOTHING: Contents = { items: [], keyCount: 0 };
 
-const EXTENSION = /\.(?:json|ndjson|jsonl|ya?ml|rules)$/i;
-
-/** Throws an `InputError` for a bad path, a named file that cannot be read, or a path with no dashboards in it. */
+/** Throws an `InputError` for a bad path, and for a named file that cannot be read. */
 export function readDashboards(paths: readonly string[], cwd: string): Dashboards {
-  const attempts = new Map<string, Attempt>();
-  for (const given of paths) {
-    const results = findFiles([given], cwd, (name) => EXTENSION.test(name)).map((found) => {
-      const result = (found.named ? undefined : attempts.get(found.path)) ?? attempt(found, cwd);
-      attempts.set(found.path, result);
-      return result;
-    });
-    if (!results.some(({ file, failure }) => file ?? failure)) {
-      const wanted = 'no Grafana dashboard (JSON), Prometheus rule file (YAML) or Kibana export (NDJSON)';
-      throw new InputError(`${printable(given)}: there is ${wanted} here. Check the path.`);
-    }
-  }
-  const all = [...attempts.values()];
-  return { unreadable: all.flatMap(({ failure }) => failure ?? []), files: all.flatMap(({ file }) => file ?? []), cwd };
+  const read = new Map<FoundFile, DashboardFile | undefined>();
+  const byPath = [...findEveryFile(paths, cwd)].map(
+    ([given, found]) => [given, found.flatMap((one) => remember(read, one, () => readFile(one, cwd)) ?? [])] as const,
+  );
+  return dashboardsOf(new Map(byPath), cwd);
 }
 
-function attempt({ path, named }: FoundFile, cwd: string): Attempt {
-  const name = relativePath(path, cwd);
+/**
+ * Where a given folder holds a file that declares metrics, its source files are the code that is migrated, and do not
+ * read metrics. Elsewhere they may well generate dashboards.
+ */
+export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readonly { file: string }[]): Dashboards {
+  const declaring = new Set(declarations.map(({ file }) => resolve(cwd, file)));
+  const narrowed = [...byPath].map(([given, files]) => {
+    const holdsCode = files.some(({ source }) => declaring.has(source.path));
+    return [given, holdsCode ? files.filter(({ source }) => !isSourceName(source.path)) : files] as const;
+  });
+  return dashboardsOf(new Map(narrowed), cwd);
+}
+
+function dashboardsOf(byPath: Dashboards['byPath'], cwd: string): Dashboards {
+  const files = unique([...byPath.values()].flat());
+  return { unreadable: files.flatMap(({ fault }) => fault ?? []), files, byPath, cwd };
+}
+
+function readFile({ path, named, aside }: FoundFile, cwd: string): DashboardFile | undefined {
+  const file = relativePath(path, cwd);
+  const isDocument = syntaxOf(path) !== undefined;
+  // Ignored code is a build's output.
+  if (!named && ((aside === 'ignored' && isSourceName(path)) || (!isDocument && isBinary(path)))) return undefined;
   let source: TextFile;
   try {
     source = readTextFile(path);
   } catch (error) {
     if (named || !(error instanceof InputError)) throw error;
-    return { failure: { file: name, line: 1, reason: error.message } };
+    const empty = { path, text: '', encoding: 'utf-8', bom: false } as const;
+    return { ...NOTHING, source: empty, words: new Map(), fault: { file, line: 1, reason: error.message } };
   }
-  if (!named && !mayHoldDashboards(source.text)) return {};
+  if (!named && !isSearched(source)) return undefined;
 
+  const text = { source, aside, words: wordsIn(source.text) };
   try {
-    const documents = parseFile(source);
-    const items = itemsIn(documents);
-    return items.length === 0
-      ? {}
-      : { file: { source, items, keyCount: countKeys(documents), words: wordsIn(source.text) } };
+    return { ...text, ...(isSourceName(path) ? NOTHING : contentsOf(source, named)) };
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     const { line, column } = positionsIn(source.text)(error.offset);
-    const reason = printable(`The file cannot be read, because ${error.message}. Correct it and run again.`);
-    if (named) throw new InputError(`${printable(name)}:${line}:${column}: ${reason}`);
-    if (!looksLikeDashboards(source.text)) return {};
-    return {
-      file: { source, items: [], keyCount: 0, words: wordsIn(source.text) },
-      failure: { file: name, line, reason },
-    };
+    const remedy = error.inTemplate ? 'Change its queries by hand' : 'Correct it and run again';
+    const reason = printable(`The file cannot be read, because ${error.message}. ${remedy}.`);
+    if (named && isDocument && !error.inTemplate)
+      throw new InputError(`${printable(file)}:${line}:${column}: ${reason}`);
+    const isOurs = isDocument && looksLikeDashboards(source.text);
+    return { ...text, ...NOTHING, fault: isOurs ? { file, line, reason } : undefined };
   }
 }

@@ -51,6 +51,11 @@ export function encodeText({ text, encoding, bom }: DecodedText, source: string)
   return Buffer.from(latin1, 'latin1');
 }
 
+/** UTF-16 has zero bytes too, but no character that is made of two. */
+export function looksBinary(start: Buffer): boolean {
+  return (utf16Order(start) === undefined ? start : start.toString('utf16le')).includes('\0');
+}
+
 function decodeAs(encoding: Encoding, bytes: Buffer): string {
   if (encoding === 'utf-8') return bytes.toString('utf8');
   if (encoding === 'utf-16le') return bytes.toString('utf16le');

@@ -1,8 +1,8 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
 import { InputError } from '../convention/input-error';
 import { printable } from '../convention/quote';
-import { type DecodedText, decodeText } from './encoding';
+import { type DecodedText, decodeText, looksBinary } from './encoding';
 
 export interface TextFile extends DecodedText {
   readonly path: string;
@@ -10,6 +10,7 @@ export interface TextFile extends DecodedText {
 
 const MEBIBYTE = 1024 * 1024;
 const MAX_FILE_BYTES = 64 * MEBIBYTE;
+const SNIFFED_BYTES = 4096;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file or folder. Check the path',
@@ -31,6 +32,22 @@ export function fileError(path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   const { code = '', message } = error as NodeJS.ErrnoException;
   return new InputError(printable(`${relativePath(path)}: ${CAUSES[code] ?? message}.`), { cause: error });
+}
+
+/** Judges by the file's start, so that a large image or archive is never read whole. */
+export function isBinary(path: string): boolean {
+  const start = Buffer.alloc(SNIFFED_BYTES);
+  try {
+    const descriptor = openSync(path, 'r');
+    try {
+      return looksBinary(start.subarray(0, readSync(descriptor, start)));
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    // Reading it as text will say what is wrong.
+    return false;
+  }
 }
 
 /** The one place that reads a user's file. Throws an `InputError` that names the file. */

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { compareText } from '../convention/collections';
+import { compareText, remember } from '../convention/collections';
 import { fileError, readTextFile, relativePath } from './text-file';
 
 export interface FoundFile {
@@ -9,6 +9,8 @@ export interface FoundFile {
   readonly path: string;
   /** Whether the caller named this very file, rather than a folder above it. */
   readonly named: boolean;
+  /** Why `findFiles` would pass it over. The path of a link is its own, not its target's. */
+  readonly aside?: 'ignored' | 'link';
 }
 
 interface IgnoreFile {
@@ -49,6 +51,45 @@ export function findFiles(paths: readonly string[], cwd: string, wanted: (name: 
   return [...found.values()].sort((a, b) => compareText(a.path, b.path));
 }
 
+/**
+ * For each given path, all the files below it: also those that git ignores, and those behind links. A file that is
+ * reached in several ways is one object, and is `aside` only if all of them are.
+ */
+export function findEveryFile(paths: readonly string[], cwd: string): Map<string, FoundFile[]> {
+  const byRealPath = new Map(findFiles(paths, cwd, () => true).map((file) => [file.path, file]));
+
+  function visit(path: string, isLinked: boolean, seen: Set<string>): FoundFile[] {
+    const stats = existsSync(path) ? statSync(path) : undefined;
+    const real = stats === undefined ? path : realpathSync(path);
+    if (stats === undefined || seen.has(real)) return [];
+    seen.add(real);
+    if (stats.isFile())
+      return [remember(byRealPath, real, () => ({ path, named: false, aside: isLinked ? 'link' : 'ignored' }))];
+    const entries = stats.isDirectory() ? readdirSync(path, { withFileTypes: true }) : [];
+    return entries
+      .filter(({ name }) => !NEVER_ENTERED.has(name))
+      .flatMap((entry) => visit(join(path, entry.name), isLinked || entry.isSymbolicLink(), seen));
+  }
+
+  return new Map(
+    paths.map((given) => {
+      try {
+        const start = realpathSync(resolve(cwd, given));
+        // A link to a folder above would lead to all that lies beside the given one.
+        const found = visit(start, false, new Set(foldersFrom(start).slice(1)));
+        return [given, found.sort((a, b) => compareText(a.path, b.path))];
+      } catch (error) {
+        throw fileError((error as NodeJS.ErrnoException).path ?? given, error);
+      }
+    }),
+  );
+}
+
+/** `start` and the folders above it, innermost first. */
+export function foldersFrom(start: string): string[] {
+  return dirname(start) === start ? [start] : [start, ...foldersFrom(dirname(start))];
+}
+
 function ignoreFileIn(directory: string): IgnoreFile[] {
   const path = join(directory, '.gitignore');
   return existsSync(path) ? [{ directory, rules: ignore({ ignorecase: false }).add(readTextFile(path).text) }] : [];
@@ -56,8 +97,7 @@ function ignoreFileIn(directory: string): IgnoreFile[] {
 
 /** The rules from `start` up to its repository or, outside one, up to `cwd`. None if they ignore `start` itself. */
 function ignoreFilesAbove(start: string, cwd: string): IgnoreFile[] {
-  const folders = [start];
-  for (let folder = start; dirname(folder) !== folder; folder = dirname(folder)) folders.push(dirname(folder));
+  const folders = foldersFrom(start);
   const repository = folders.findIndex((folder) => existsSync(join(folder, '.git')));
   const top = repository >= 0 ? repository : folders.indexOf(resolve(cwd));
   const above = folders

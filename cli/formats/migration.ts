@@ -2,10 +2,10 @@ import { groupBy } from '../../convention/collections';
 import { diffLines } from '../../files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
 import type { Scan } from '../../analysis/model';
-import type { Skipped } from '../../files/place';
 import { printable } from '../../convention/quote';
 import { cell, columns, counted, formatJson, indent } from '../layout';
 import { paint, type Style } from '../terminal';
+import { leftoverLines } from './leftovers';
 
 const DIFF_STYLES: readonly [RegExp, Style][] = [
   [/^(?:--- (?:a\/|\/dev)|\+\+\+ b\/)/, 'bold'],
@@ -21,14 +21,17 @@ export function migrationJson({ renames, skipped }: Migration): string {
   return formatJson({ ...report, ...(review.length > 0 && { review }), ...(adapted.length > 0 && { adapted }) }, 2);
 }
 
-/** The diff, unless the files have been written, and then what a person needs to know about it. */
+export function formatDiff({ changes }: Migration): string {
+  return changes.flatMap((change) => diffLines(change, process.cwd()).map((line) => `${paintDiff(line)}\n`)).join('');
+}
+
+/** What a person needs to know about the changes. */
 export function formatMigration(migration: Migration, scan: Scan, written: boolean): string {
-  const { renames, skipped, changes } = migration;
+  const { renames, skipped } = migration;
   const sections = [
-    written ? [] : changes.flatMap((change) => diffLines(change, process.cwd()).map(paintDiff)),
     section(written ? 'Renamed' : 'To rename', columns(renames.flatMap(renameRows))),
     section('To review', reviewLines(renames)),
-    section('Left for you', skipped.map(skippedLine)),
+    section('Left for you', leftoverLines(skipped)),
     [summary(migration, scan, written)],
   ];
   return sections.flatMap((lines) => (lines.length === 0 ? [] : [lines.join('\n')])).join('\n\n');
@@ -63,12 +66,9 @@ function reviewLines(renames: readonly AppliedRename[]): string[] {
   ]);
 }
 
-function skippedLine({ file, line, reason }: Skipped): string {
-  return `${paint('cyan', `${printable(file)}:${line}`)}  ${printable(reason)}`;
-}
-
 function summary({ renames, skipped, changes, queries }: Migration, scan: Scan, written: boolean): string {
-  const left = skipped.length === 0 ? '' : ` ${counted(skipped.length, 'place')} left for you.`;
+  const places = new Set(skipped.map(({ file, line }) => `${file}:${line}`)).size;
+  const left = places === 0 ? '' : ` ${counted(places, 'place')} left for you.`;
   if (changes.length === 0) {
     return `Nothing to change: found ${counted(scan.metrics.length, 'metric')} in ${counted(scan.files.length, 'file')}.${left}`;
   }

@@ -1,15 +1,18 @@
 import { compareText } from '../../convention/collections';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
 import type { FileChange } from '../../files/edits';
+import type { Leftover } from '../../files/place';
+import { keepFormatted } from '../../files/prettier';
 import type { Choices, Plan, Rename, Step } from '../model';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';
 import type { Codebase } from './codebase';
+import { prefixedDefaultMetrics } from './default-metrics';
 import { alignFamilies } from './families';
 import { findMentions } from './mentions';
 import { type MetricMoves, type Move, movesOf, standingMetrics } from './moves';
 import { withQueriedPrefixes } from './prefixes';
-import { inOrderOfEffect, type Leftover, withEffect } from './report';
+import { inOrderOfEffect, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
 import { usedMoves, withSharedKeys } from './usage';
@@ -63,18 +66,15 @@ export function migrate(
 
   const isDone = (move: Move): boolean =>
     move.next !== move.stage || (switches && move.next !== 'old' && used.has(move));
-  const isGone = ({ stage, next }: Move): boolean => next === 'new' && stage !== 'new';
-  const gone = {
-    names: all.flatMap(({ name }) => name ?? []).filter(isGone),
-    keys: all.flatMap(({ keys }) => keys).filter(isGone),
-  };
+  const changes = keepFormatted([...code.changes, ...updateSkipLists(all, step, project), ...(queries?.changes ?? [])]);
   const skipped = [
     ...withEffect('stays', scan.unresolved),
     ...code.skipped,
-    ...withEffect('mention', findMentions(gone, code.changes, project)),
-    ...withEffect('breaks', [...(dashboards?.unreadable ?? []), ...(queries?.skipped ?? [])]),
+    ...(code.changes.length === 0 ? [] : prefixedDefaultMetrics(project)),
+    ...findMentions(all, code.changes, dashboards, codebase),
+    ...withEffect('breaks', dashboards?.unreadable ?? []),
+    ...(queries?.skipped ?? []),
   ];
-  const changes = [...code.changes, ...updateSkipLists(all, step, project), ...(queries?.changes ?? [])];
   return {
     renames: all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone, code.adapted)),
     skipped: inOrderOfEffect(skipped),

@@ -1,116 +1,130 @@
-import { ts } from 'ts-morph';
-import { uniqueBy } from '../../convention/collections';
-import { relativePath, type TextFile } from '../../files/text-file';
-import { quote } from '../../convention/quote';
-import { matchesWildcard } from '../../convention/wildcard';
-import type { FileChange } from '../../files/edits';
-import type { Skipped } from '../../files/place';
-import { parseSource } from '../../analysis/source/parse';
+import { dirname, sep } from 'node:path';
+import { existsSync } from 'node:fs';
+import { nearestFolder } from '../../analysis/source/packages';
+import { isSourceName, parseSource } from '../../analysis/source/parse';
 import type { Project } from '../../analysis/source/project';
-import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../analysis/source/syntax';
-import type { Move } from './moves';
+import { InputError } from '../../convention/input-error';
+import type { Dashboards, QueryRename } from '../../dashboards';
+import { looksLikeDashboards, syntaxOf } from '../../dashboards/contents';
+import { SeriesIndex } from '../../dashboards/names/series-index';
+import { isSearched, mayMention, type Notice, noticesFor, sightingsIn, standsAsName } from '../../dashboards/search';
+import { lineFollower } from '../../files/diff';
+import type { FileChange } from '../../files/edits';
+import { positionsIn } from '../../files/lines';
+import type { Leftover } from '../../files/place';
+import { isBinary, readTextFile, relativePath, type TextFile } from '../../files/text-file';
+import { findFiles } from '../../files/walk';
+import type { Codebase } from './codebase';
+import { type Gone, inStringsAndComments, mayDependUnnamed, unnamedDependents } from './mentions-in-code';
+import { type MetricMoves, type Move, standingMetrics } from './moves';
 
-/** The spellings that the code no longer sends. */
-export interface Gone {
-  readonly names: readonly Move[];
-  readonly keys: readonly Move[];
-}
-
-const WORD = /[A-Za-z_][\w-]*(?:\\?\.[\w-]+)*/g;
-const SERIES_SUFFIX = /_(?:bucket|sum|count|total)$/;
 const TEST_FILE = /(?:^|\/)(?:tests?|__tests__|specs?|e2e)\/|\.(?:test|spec)\./;
-const MAY_HOLD_OTHER_MENTIONS =
-  /\.labels\b|labels:|dataPoints|CalledWith|AttributesProcessor|attributeKeys|instrumentName/;
-const ASSERTION = /^(?:await )?(?:expect|assert|t)\b/;
-const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b|spy/i;
-const FILTERS_KEYS = /^attributeKeys$|ListAttributesProcessor$/;
+const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
 
-/** The places in code and tests that still spell an old name in a string, or read an old label from a series. */
-export function findMentions(gone: Gone, changes: readonly FileChange[], project: Project): Skipped[] {
-  if (gone.names.length === 0 && gone.keys.length === 0) return [];
-  const namesIn = nameFinder(gone.names);
-  const keys = new Map(gone.keys.map((move) => [move.from, move]));
+/** Searches every text file of the project, as it will be, for the spellings that this run takes away. */
+export function findMentions(
+  all: readonly MetricMoves[],
+  changes: readonly FileChange[],
+  dashboards: Dashboards | undefined,
+  codebase: Codebase,
+): Leftover[] {
+  const changing = all.filter((moves) => moves.all.some(isGone));
+  if (changing.length === 0) return [];
+  const { project } = codebase;
+  const search = new Search(changing, codebase);
   const edited = new Map(changes.map(({ original, text }) => [original.path, text]));
+  const loaded = new Set(project.sources.map(({ file }) => file.path));
 
-  const mentions: Skipped[] = [];
-  for (const { path, text: original } of filesToSearch(project)) {
-    const text = edited.get(path) ?? original;
-    if (namesIn(text).length === 0 && !MAY_HOLD_OTHER_MENTIONS.test(text)) continue;
-    const tree = parseSource({ path, text });
-    const add = (node: ts.Node, reason: string): void => {
-      const { line } = tree.getLineAndCharacterOfPosition(node.getStart(tree));
-      mentions.push({ file: relativePath(path, project.cwd), line: line + 1, reason });
+  return pathsToSearch(project, dashboards).flatMap((path) => {
+    const original = unlessUnreadable(() => (isBinary(path) ? undefined : readTextFile(path)));
+    if (original === undefined || !isSearched(original)) return [];
+    const file = relativePath(path, project.cwd);
+    const text = edited.get(path) ?? original.text;
+    const notices = search.in({ ...original, text }, loaded.has(path) || TEST_FILE.test(file));
+    if (notices.length === 0 || unlessUnreadable(() => project.isExcluded(path)) === true) return [];
+    const [positionOf, lineBefore] = [positionsIn(text), lineFollower(text, original.text)];
+    return notices.map(({ start, reason, effect }) => ({
+      file,
+      line: lineBefore(positionOf(start).line),
+      reason,
+      effect,
+    }));
+  });
+}
+
+class Search {
+  private readonly gone: Gone;
+  private readonly index: SeriesIndex;
+  private readonly quickTest: RegExp;
+
+  constructor(changing: readonly MetricMoves[], codebase: Codebase) {
+    const renames = changing.flatMap(renamesOf);
+    this.gone = {
+      names: changing.flatMap(({ name }) => name ?? []).filter(isGone),
+      keys: changing.flatMap(({ keys }) => keys).filter(isGone),
     };
-    const report = (node: ts.Node, what: string, { from, to }: Move): void =>
-      add(node, `The old ${what} ${quote(from)} is still here. If it means the metric, change it to ${quote(to)}.`);
-    forEachDescendant(tree, (node) => {
-      const key = keys.get(labelReadAt(node) ?? keyExpectedAt(node) ?? keyFilteredAt(node) ?? '');
-      if (key !== undefined) report(node, 'label', key);
-      if (!ts.isLiteralExpression(node) && !ts.isTemplateLiteralToken(node)) return;
-      if (isCall(node.parent) && /(?:^|\.)get(?:Meter|Tracer)$/.test(dottedPath(node.parent.expression))) return;
-      const unmatched = lostByView(node, gone.names);
-      if (unmatched !== undefined) {
-        add(
-          node,
-          `This view matches the old name ${quote(unmatched.from)}, but not ${quote(unmatched.to)}. Change its pattern.`,
-        );
-      }
-      // A name of one word is also just a word.
-      const names = namesIn(node.text).filter(({ from }) => /[._]/.test(from) || from === node.text);
-      for (const name of names) report(node, 'name', name);
-    });
+    this.index = new SeriesIndex(renames, standingMetrics(codebase, changing), []);
+    this.quickTest = mayMention(renames.map(({ before }) => before.name));
   }
-  return mentions;
+
+  /** `isNear` says that the file is a test, or is bound to the metrics by imports. */
+  in(file: TextFile, isNear: boolean): Notice[] {
+    const { path, text } = file;
+    const found = this.quickTest.test(text) ? sightingsIn(text, this.index) : [];
+    const names = found.filter((sighting) => standsAsName(text, sighting));
+    if (!isSourceName(path)) return asOne(file, noticesFor(file, names)) ?? noticesFor(file, names);
+
+    const mayDepend = isNear && mayDependUnnamed(text);
+    if (!mayDepend && noticesFor(file, isNear ? found : names).length === 0) return [];
+    const tree = parseSource(file);
+    const notices = noticesFor(file, inStringsAndComments(tree, found, this.index, isNear));
+    return mayDepend ? [...notices, ...unnamedDependents(tree, this.gone)] : notices;
+  }
 }
 
-function nameFinder(names: readonly Move[]): (text: string) => Move[] {
-  // A scraped page spells a dotted name with underscores.
-  const spellings = new Map(names.map((name) => [name.from.replace(/[.-]/g, '_'), name]));
-  for (const name of names) spellings.set(name.from, name);
-  return (text) => {
-    const found = new Set<Move>();
-    for (const written of text.match(WORD) ?? []) {
-      const word = written.includes('\\') ? written.replaceAll('\\', '') : written;
-      const name =
-        spellings.get(word) ?? (word.includes('_') ? spellings.get(word.replace(SERIES_SUFFIX, '')) : undefined);
-      if (name !== undefined) found.add(name);
-    }
-    return [...found];
-  };
+/** A file that a command can bring up to date gets one entry. */
+function asOne({ path, text }: TextFile, notices: readonly Notice[]): Notice[] | undefined {
+  const remedy = CATALOG.test(text)
+    ? 'This catalog has old names, so "check --baseline" will fail. Save it again'
+    : syntaxOf(path) !== undefined && looksLikeDashboards(text)
+      ? 'This file queries old names. Give it with --dashboards, in this same run, to have it rewritten'
+      : undefined;
+  if (remedy === undefined || notices.length === 0) return undefined;
+  const start = notices.reduce((first, notice) => Math.min(first, notice.start), Infinity);
+  return [{ start, reason: `${remedy}.`, effect: 'breaks' }];
 }
 
-/** A name that the wildcard in a view's `instrumentName` matches only in its old spelling. */
-function lostByView({ parent, text }: ts.LiteralLikeNode, names: readonly Move[]): Move | undefined {
-  if (!text.includes('*') || !ts.isPropertyAssignment(parent) || keyText(parent.name) !== 'instrumentName')
-    return undefined;
-  return names.find(({ from, to }) => matchesWildcard(text, from) && !matchesWildcard(text, to));
+function isGone({ stage, next }: Move): boolean {
+  return next === 'new' && stage !== 'new';
 }
 
-/** `route`, for `series.labels.route`. */
-function labelReadAt(node: ts.Node): string | undefined {
-  if (!isAccess(node) || !dottedPath(node.expression).endsWith('.labels')) return undefined;
-  if (ts.isPropertyAccessExpression(node)) return node.name.text;
-  return ts.isStringLiteralLike(node.argumentExpression) ? keyText(node.argumentExpression) : undefined;
+/** An old label can stand beside the old name or, where that has been rewritten, beside the new one. */
+function renamesOf({ before, after, name, keys }: MetricMoves): QueryRename[] {
+  const attributes = Object.fromEntries(keys.filter(isGone).map(({ from, to }) => [from, to]));
+  const underNewName = { before: { ...after, keys: before.keys }, after, attributes };
+  return name !== undefined && isGone(name) ? [{ before, after, attributes }, underNewName] : [underNewName];
 }
 
-/** `route`, for `expect(series.labels).toEqual({ route })` and the like. */
-function keyExpectedAt(node: ts.Node): string | undefined {
-  if (!ts.isPropertyAssignment(node) && !ts.isShorthandPropertyAssignment(node)) return undefined;
-  const statement = ts.findAncestor(node, ts.isStatement)?.getText() ?? '';
-  return ASSERTION.test(statement) && ABOUT_METRICS.test(statement) ? keyText(node.name) : undefined;
+/** The project's files, and those of the working directory if that is a part of the same repository above them. */
+function pathsToSearch({ roots, cwd, given }: Project, dashboards: Dashboards | undefined): string[] {
+  const repositoryOf = (folder: string): string | undefined =>
+    nearestFolder(folder, (one) => existsSync(`${one}/.git`));
+  const holdsProject = (root: string): boolean =>
+    root.startsWith(cwd + sep) &&
+    !root.includes('node_modules') &&
+    repositoryOf(cwd) !== undefined &&
+    repositoryOf(dirname(root)) === repositoryOf(cwd);
+  const found = findFiles(roots.some(holdsProject) ? [cwd, ...roots] : roots, cwd, () => true);
+  const paths = new Set([...given, ...found.map(({ path }) => path)]);
+  for (const { source } of dashboards?.files ?? []) paths.delete(source.path);
+  return [...paths];
 }
 
-/** `route`, for the `['route']` with which a view of the OpenTelemetry SDK keeps or drops attributes. */
-function keyFilteredAt(node: ts.Node): string | undefined {
-  if (!ts.isStringLiteralLike(node) || !ts.isArrayLiteralExpression(node.parent)) return undefined;
-  const { parent: user } = node.parent;
-  const name = isCall(user) ? dottedPath(user.expression) : keyText((user as ts.NamedDeclaration).name);
-  return FILTERS_KEYS.test(name ?? '') ? node.text : undefined;
-}
-
-function filesToSearch(project: Project): TextFile[] {
-  const where = ({ path }: TextFile): string => relativePath(path, project.cwd);
-  const tests = project.neighbours.filter((file) => TEST_FILE.test(where(file)));
-  const loaded = project.sources.map(({ file }) => file).filter((file) => !where(file).includes('node_modules/'));
-  return uniqueBy([...tests, ...loaded], ({ path }) => path);
+function unlessUnreadable<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }

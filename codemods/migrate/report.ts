@@ -1,21 +1,11 @@
 import { groupBy, unique } from '../../convention/collections';
 import { quote, quoteAll } from '../../convention/quote';
-import { inReportOrder, type Place, type Skipped } from '../../files/place';
+import { lineFollower } from '../../files/diff';
+import type { FileChange } from '../../files/edits';
+import { type Effect, EFFECTS, inReportOrder, type Leftover, type Place, type Skipped } from '../../files/place';
+import { relativePath } from '../../files/text-file';
 
-/**
- * What an entry means for the user, in the order of the report.
- * - `breaks`: it goes wrong once the changes are made, unless a person acts.
- * - `stays`: it keeps its old name, and works as it did.
- * - `mention`: text that spells an old name.
- */
-export const EFFECTS = ['breaks', 'stays', 'mention'] as const;
-
-export type Effect = (typeof EFFECTS)[number];
-
-/** An entry of the report. */
-export interface Leftover extends Skipped {
-  readonly effect: Effect;
-}
+export type { Leftover } from '../../files/place';
 
 /** A name or a key that stays, at the place that is to blame. */
 export interface Held extends Place {
@@ -47,6 +37,18 @@ export function heldEntries(all: readonly Held[]): Leftover[] {
 /** Each entry once: by effect, then by file and line. */
 export function inOrderOfEffect(entries: readonly Leftover[]): Leftover[] {
   return EFFECTS.flatMap((effect) => inReportOrder(entries.filter((entry) => entry.effect === effect)));
+}
+
+/** The entries at the lines that they have once the changes are saved. */
+export function afterChanges(entries: readonly Leftover[], changes: readonly FileChange[], cwd: string): Leftover[] {
+  const listed = new Set(entries.map(({ file }) => file));
+  const followers = new Map(
+    changes.flatMap(({ original, text }) => {
+      const file = relativePath(original.path, cwd);
+      return listed.has(file) ? [[file, lineFollower(original.text, text)]] : [];
+    }),
+  );
+  return entries.map((entry) => ({ ...entry, line: followers.get(entry.file)?.(entry.line) ?? entry.line }));
 }
 
 function whatStays(group: readonly Held[]): string {

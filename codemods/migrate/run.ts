@@ -1,6 +1,6 @@
 import { relativePath } from '../../files/text-file';
 import { printable } from '../../convention/quote';
-import { readDashboards } from '../../dashboards';
+import { readDashboards, withoutOwnCode } from '../../dashboards';
 import { writeChanges } from '../../files/write';
 import type { Scan } from '../../analysis/model';
 import type { Choices } from '../model';
@@ -26,9 +26,10 @@ export interface Run {
 /** Reads all the input of a migration, the quick parts first, and computes it. */
 export function migrateProject(paths: readonly string[], options: RunOptions): Run {
   const saved = options.plan === undefined ? undefined : readPlan(options.plan);
-  const dashboards = options.dashboards && readDashboards(options.dashboards, process.cwd());
+  const given = options.dashboards && readDashboards(options.dashboards, process.cwd());
   const codebase = new Codebase(paths, options);
   const { scan } = codebase;
+  const dashboards = given && withoutOwnCode(given, scan.metrics);
   if (saved !== undefined) checkPlan(saved, scan.metrics, printable(relativePath(options.plan ?? '')));
 
   const plan = saved ?? planMigration(codebase, dashboards);

@@ -1,5 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { type Quoting, type Text, unquoted } from './text';
+import { type Quoting, Text, unquoted } from './text';
 import { type Entry, Malformed, Mapping, type Node } from './tree';
 
 /** Parses strict JSON. Throws `Malformed`. */
@@ -80,7 +80,16 @@ function endOfValue(text: string, start: number): number {
 
 /** The object or list that a string holds as JSON, if it does. */
 export function embeddedJson(text: Text): Node | undefined {
-  if (!/^\s*(?:\{\s*"|\[\s*[[{"])/.test(text.value)) return undefined;
+  return /^\s*(?:\{\s*"|\[\s*[[{"])/.test(text.value) ? parseIfPossible(text) : undefined;
+}
+
+/** The value of a string in double quotes, if its escapes are JSON's. */
+export function jsonString(quoted: Text): Text | undefined {
+  const value = parseIfPossible(quoted);
+  return value instanceof Text ? value : undefined;
+}
+
+function parseIfPossible(text: Text): Node | undefined {
   try {
     return parseJson(text);
   } catch (error) {

@@ -61,6 +61,10 @@ export class Text {
     return (this.quoting.canCopy?.(start, end) ?? true) && this.outer.canCopy(...this.quoting.locate(start, end));
   }
 
+  notToBeCopied(): Text {
+    return this.inner(this.value, { ...unquoted(0), canCopy: () => false });
+  }
+
   private inFile(edit: Edit): Edit {
     if (this.outer === undefined || this.quoting === undefined) return edit;
     const [start, end] = this.quoting.locate(edit.start, edit.end);

@@ -47,6 +47,8 @@ export class Malformed extends Error {
   constructor(
     readonly offset: number,
     cause: string,
+    /** Whether the text is a template, and so may be right as it is. */
+    readonly inTemplate = false,
   ) {
     super(cause);
   }
@@ -59,13 +61,6 @@ export function textsOf(node: Node | undefined): Text[] {
   const nodes = new Set<Node>(node);
   for (const item of nodes) if (Array.isArray(item)) for (const inner of item) nodes.add(inner);
   return [...nodes].filter((item) => item instanceof Text);
-}
-
-/** The number of keys at any depth, which no rename may change. */
-export function countKeys(root: Node): number {
-  let count = 0;
-  walk(root, ({ entries }) => void (count += entries.length));
-  return count;
 }
 
 /** Visits each mapping at or below `root` once, outermost first. `visit` returns false to stay out of one. */

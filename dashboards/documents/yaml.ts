@@ -37,11 +37,15 @@ function convertDocument(contents: ParsedNode | null, source: Text): Node {
     const own: Entry[] = [];
     const merged: Entry[] = [];
     for (const item of items) {
+      // YAML reads the `{{ name }}` of a template as a mapping whose key is a mapping.
+      if (isMap(item.key)) throw new Malformed(item.key.range[0], 'it is not valid YAML (a key is not a string)');
       const [key, value] = [convert(item.key), convert(item.value)];
       if (isScalar(item.key) && item.key.source === '<<') merged.push(...mergedEntries(value));
       else if (key instanceof Text) own.push({ key, value });
     }
-    return new Mapping(uniqueBy([...merged, ...own], ({ key }) => key.value));
+    // A key that stands twice is kept twice: a template may have it in two branches.
+    const inherited = merged.filter(({ key }) => !own.some((entry) => entry.key.value === key.value));
+    return new Mapping([...uniqueBy(inherited, ({ key }) => key.value), ...own]);
   }
 
   function convertScalar(scalar: Scalar.Parsed): Node {

@@ -4,10 +4,11 @@ import type { QueriedMetric } from '../queried-metric';
  * The ways in which a dotted name reaches Prometheus, the likeliest first.
  * - `suffixed`: underscores, the unit and `_total`. The default of Prometheus's OTLP receiver and of the Collector.
  * - `exporter`: underscores and `_total`, as `@opentelemetry/exporter-prometheus` writes it.
- * - `escaped`: underscores alone, as with suffixes turned off, or through `statsd_exporter`.
+ * - `escaped`: underscores alone, as with suffixes turned off.
+ * - `statsd`: the same through `statsd_exporter`, which writes an underscore for each character, or each run of dashes.
  * - `verbatim` and `utf8-suffixed`: the dots are kept, without or with the suffixes.
  */
-export const TRANSLATIONS = ['suffixed', 'exporter', 'escaped', 'verbatim', 'utf8-suffixed'] as const;
+export const TRANSLATIONS = ['suffixed', 'exporter', 'escaped', 'statsd', 'verbatim', 'utf8-suffixed'] as const;
 
 export type Translation = (typeof TRANSLATIONS)[number];
 
@@ -56,6 +57,8 @@ export function translate(metric: QueriedMetric, translation: Translation): stri
       return startingLegally(withSuffixes(metric));
     case 'escaped':
       return startingLegally(metric.name.replace(/[^\w:]+/g, '_'));
+    case 'statsd':
+      return startingLegally(metric.name.replace(/-+|\W/gu, '_'));
     case 'exporter': {
       const name = startingLegally(metric.name.replace(/[^A-Za-z0-9]+/g, '_'));
       return isCounter(metric) ? withTotal(name) : name;

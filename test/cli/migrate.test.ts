@@ -54,8 +54,8 @@ t.test('a label that is used outside the given paths stays, in the code and in t
   t.match(project.read('src/app.js'), source('es_jobs_done_total', 'queueName'));
   t.equal(project.read('d.json'), dashboard('es_jobs_done_total{queueName="mail"}'));
   t.match(skipped, [
-    { file: 'test/app.test.js', line: 2, reason: /"queueName" of "jobs_done" stays: .*outside the given paths/ },
     { file: 'test/scrape.test.js', line: 1, reason: /The old name "jobs_done" is still here/ },
+    { file: 'test/app.test.js', line: 2, reason: /"queueName" of "jobs_done" stays: .*outside the given paths/ },
   ]);
 });
 

@@ -115,9 +115,9 @@ t.test('at each step, every query matches a series that the service emits', asyn
     'shop_visits_total es_shop_visit_page page',
   ]);
   t.match(skipped, [
-    { line: 10, reason: /"shop\.visits" stays: .*Code and queries change together at "--step switch"/ },
-    { line: 11, reason: /"mails_sent_total" stays/ },
-    { line: 11, reason: /"template" of "mails_sent_total" stays/ },
+    { line: 11, reason: /"shop\.visits" stays: .*Code and queries change together at "--step switch"/ },
+    { line: 12, reason: /"mails_sent_total" stays/ },
+    { line: 12, reason: /"template" of "mails_sent_total" stays/ },
   ]);
   t.strictSame(JSON.parse(project.read('es-metrics.json')).skip, {
     metrics: ['orders.placed', 'orders.waiting', 'shop.visits', 'vendor.*', 'mails_sent_total'],

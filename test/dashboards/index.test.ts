@@ -9,7 +9,7 @@ const dashboardOf = (...targets) => JSON.stringify({ panels: [panelOf(...targets
 const read = (t, files, paths = ['.']) => readDashboards(paths, tempProject(t, files).dir);
 
 const OTHER_FILES = {
-  'package.json': '{ "name": "a", "targets": ["node"], "description": "http_requests_total" }',
+  'package.json': '{ "name": "a", "targets": ["node"] }',
   'tsconfig.json': '{ /* not JSON */ }',
   'prometheus.yml': 'scrape_configs:\n- static_configs:\n  - targets: [a]\n',
   'chart.yaml': 'annotations: {{- toYaml . }}\n  b: [',
@@ -44,7 +44,7 @@ t.test('a wrong path, a broken named file and a path without dashboards are erro
     ['src', /^src: there is no Grafana dashboard/],
   ];
   for (const [path, message] of cases)
-    t.throws(() => read(t, files, ['good.json', path]), { name: 'InputError', message });
+    t.throws(() => dashboardUses(read(t, files, ['good.json', path]), []), { name: 'InputError', message });
 });
 
 t.test('a named file is read whatever its extension, and once', async (t) => {

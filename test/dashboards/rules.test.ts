@@ -79,17 +79,21 @@ t.test("an alert's templates follow its labels, and the labels that route it sta
   t.same(reasons, []);
 });
 
-t.test('a query inside a template is listed', async (t) => {
-  const { reasons } = check(
+t.test('a query inside a template is rewritten, and each label follows its own subject', async (t) => {
+  const [calls, method] = ['«rpc_calls→es_rpc_calls_total»', '«method→es_rpc_method»'];
+  const { reasons, rewritten } = check(
     t,
     `
   - alert: A
     expr: ${REQUESTS} > 0
     annotations:
-      a: '{{ range query "rpc_calls" }}{{ .Labels.method }}{{ end }} {{ $labels.${METHOD} }}'
+      a: '{{ range query "${calls}" }}{{ .Labels.${method} }} {{ $.Labels.${METHOD} }}{{ end }} {{ .Labels.${METHOD} }}'
+      b: '{{ with printf "${calls}{${method}=\\"%s\\"}" $labels.${METHOD} | query }}{{ . | first | value }}{{ end }}'
+      c: "{{ query \`topk(1, ${calls})\` | first | label \\"${method}\\" }}"
+      d: '{{ range $i, $one := query "${calls}" }}{{ $one.Labels.${method} }}{{ end }}'
 `,
   );
-  t.match(reasons, [/label of the template's own query/, /old name "rpc_calls"/]);
+  t.same([rewritten, reasons], [5, []]);
 });
 
 t.test('PrometheusRule resources, several documents, ConfigMaps and Grafana alerts are rewritten', async (t) => {
@@ -205,7 +209,37 @@ t.test('a file whose structure the new text would change is left and listed', as
   t.match(reasons, [/The file was left as it is, because .* Put its queries in quotes/]);
 });
 
-t.test('old names in a promtool test are listed', async (t) => {
-  const { skipped } = checkFile(t, 'test.yml', `tests:\n- input_series:\n  - series: rpc_calls{method="a"}\n`);
-  t.match(skipped, [{ line: 3, reason: /old name "rpc_calls"/ }]);
+t.test('a promtool test feeds the new series and expects the new labels, whatever its file is called', async (t) => {
+  const rules = sides(`groups:
+- name: a
+  rules:
+  - { alert: Own, expr: ${REQUESTS} }
+  - { alert: Foreign, expr: nginx_requests_total }
+  - { alert: Routed, expr: ${REQUESTS}, labels: { method: '{{ $labels.${METHOD} }}' } }
+`);
+  const test = sides(`tests:
+- input_series:
+  - series: '${REQUESTS}{${METHOD}="GET", job="a"}'
+  - series: nginx_requests_total{method="GET"}
+  alert_rule_test:
+  - alertname: Own
+    exp_alerts:
+    - exp_labels: { ${METHOD}: GET, job: a }
+      exp_annotations: { all: 'map[__name__:${REQUESTS} «job:a method:GET→es_http_method:GET job:a»]' }
+  - { alertname: Foreign, exp_alerts: [{ exp_labels: { method: GET } }] }
+  - alertname: Routed
+    exp_alerts:
+    - exp_labels: { «→"es_http_method": "GET", »"method": GET }
+    - exp_labels:
+        «→es_http_method: "PUT"
+        »method: PUT
+  promql_expr_test:
+  - expr: ${REQUESTS}
+    exp_samples: [{ labels: '${REQUESTS}{${METHOD}="GET"}' }, { labels: '{__name__="${REQUESTS}"}' }]
+  - expr: ALERTS
+    exp_samples: [{ labels: 'ALERTS{alertname="Own", ${METHOD}="GET"}' }]
+`);
+  const { texts, reasons } = rewrite(t, { 'a.test': test.before, 'a.yml': rules.before });
+  t.same(texts, { 'a.test': test.after, 'a.yml': rules.after });
+  t.same(reasons, []);
 });

@@ -1,0 +1,35 @@
+import { groupBy } from '../../convention/collections';
+import { printable } from '../../convention/quote';
+import type { Effect, Leftover } from '../../files/place';
+import { counted, indent } from '../layout';
+import { paint, type Style } from '../terminal';
+
+const HEADINGS: Readonly<Record<Effect, readonly [string, Style]>> = {
+  breaks: ['Breaks unless you act', 'red'],
+  stays: ['Stays as it is', 'yellow'],
+  mention: ['Only mentioned', 'dim'],
+};
+
+/** A page that lists every metric would bury all else. */
+const MOST_MENTIONS_OF_A_FILE = 10;
+
+/** The entries, which are in the order of their effect, under a heading for each. */
+export function leftoverLines(entries: readonly Leftover[]): string[] {
+  return [...groupBy(entries, ({ effect }) => effect)].flatMap(([effect, group]) => {
+    const [heading, style] = HEADINGS[effect];
+    const lines =
+      effect === 'mention' ? [...groupBy(group, ({ file }) => file)].flatMap(mentionLines) : group.map(entryLine);
+    return [paint(style, heading), ...indent(lines)];
+  });
+}
+
+function mentionLines([file, entries]: [string, Leftover[]]): string[] {
+  const hidden = entries.length - MOST_MENTIONS_OF_A_FILE;
+  if (hidden < 2) return entries.map(entryLine);
+  const rest = `${counted(hidden, 'more mention')}. Add --format json to see them all.`;
+  return [...entries.slice(0, MOST_MENTIONS_OF_A_FILE).map(entryLine), `${paint('cyan', printable(file))}  ${rest}`];
+}
+
+function entryLine({ file, line, reason }: Leftover): string {
+  return `${paint('cyan', `${printable(file)}:${line}`)}  ${printable(reason)}`;
+}

@@ -1,0 +1,104 @@
+import { ts } from 'ts-morph';
+import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../analysis/source/syntax';
+import { quote } from '../../convention/quote';
+import { matchesWildcard } from '../../convention/wildcard';
+import { asDeclared } from '../../dashboards/names/mentions';
+import type { SeriesIndex } from '../../dashboards/names/series-index';
+import { type Notice, type Sighting, standsAsName } from '../../dashboards/search';
+import type { Move } from './moves';
+
+/** The spellings that the code no longer sends. */
+export interface Gone {
+  readonly names: readonly Move[];
+  readonly keys: readonly Move[];
+}
+
+const MAY_DEPEND = /\.labels\b|labels:|dataPoints|CalledWith|AttributesProcessor|attributeKeys|instrumentName/;
+const ASSERTION = /^(?:await )?(?:expect|assert|t)\b/;
+const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b|spy/i;
+const FILTERS_KEYS = /^attributeKeys$|ListAttributesProcessor$/;
+const NAMES_SOMETHING_ELSE = /(?:^|\.)(?:getMeter|getTracer|require|mock)$/;
+
+/**
+ * The sightings that stand in a string or a comment: a variable may well be named after its metric. Near the metrics,
+ * a name of one word counts where it is a whole string.
+ */
+export function inStringsAndComments(
+  tree: ts.SourceFile,
+  sightings: readonly Sighting[],
+  index: SeriesIndex,
+  isNear: boolean,
+): Sighting[] {
+  return sightings.flatMap((sighting) => {
+    const node = innermostAt(tree, sighting.start);
+    const isName = standsAsName(tree.text, sighting);
+    if (!ts.isLiteralExpression(node) && !ts.isTemplateLiteralToken(node)) {
+      return isName && !ts.isMemberName(node) && !ts.isToken(node) ? { ...sighting, isProse: true } : [];
+    }
+    const { parent } = node;
+    if (ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent)) return [];
+    if (isCall(parent) && NAMES_SOMETHING_ELSE.test(dottedPath(parent.expression))) return [];
+    if (node.text === sighting.mention.name && (isName || isNear))
+      return { ...sighting, mention: asDeclared(sighting.mention, index), isProse: false };
+    if (!isName) return [];
+    const around = tree.text.slice(Math.max(0, sighting.start - 2), sighting.end + 2);
+    return { ...sighting, isProse: /^[a-z] |^[^ ]+ [a-z]$/.test(around) };
+  });
+}
+
+export function mayDependUnnamed(text: string): boolean {
+  return MAY_DEPEND.test(text);
+}
+
+/** Code that depends on an old spelling without naming its metric: it reads a label, or matches names by a pattern. */
+export function unnamedDependents(tree: ts.SourceFile, gone: Gone): Notice[] {
+  const keys = new Map(gone.keys.map((move) => [move.from, move]));
+  const notices: Notice[] = [];
+  forEachDescendant(tree, (node) => {
+    const add = (reason: string): void => void notices.push({ start: node.getStart(tree), reason, effect: 'breaks' });
+    const key = keys.get(labelReadAt(node) ?? keyExpectedAt(node) ?? keyFilteredAt(node) ?? '');
+    const lost = ts.isStringLiteralLike(node) ? lostByView(node, gone.names) : undefined;
+    if (key !== undefined) {
+      add(`The old label ${quote(key.from)} is still here. If it means the metric, change it to ${quote(key.to)}.`);
+    }
+    if (lost !== undefined) {
+      add(`This view matches the old name ${quote(lost.from)}, but not ${quote(lost.to)}. Change its pattern.`);
+    }
+  });
+  return notices;
+}
+
+/** In a comment, this is a node that has others inside it. */
+function innermostAt(node: ts.Node, offset: number): ts.Node {
+  const child = node.forEachChild((one) => (offset < one.end && one.getStart() <= offset ? one : undefined));
+  return child === undefined ? node : innermostAt(child, offset);
+}
+
+/** A name that the wildcard in a view's `instrumentName` matches only in its old spelling. */
+function lostByView({ parent, text }: ts.LiteralLikeNode, names: readonly Move[]): Move | undefined {
+  if (!text.includes('*') || !ts.isPropertyAssignment(parent) || keyText(parent.name) !== 'instrumentName')
+    return undefined;
+  return names.find(({ from, to }) => matchesWildcard(text, from) && !matchesWildcard(text, to));
+}
+
+/** `route`, for `series.labels.route`. */
+function labelReadAt(node: ts.Node): string | undefined {
+  if (!isAccess(node) || !dottedPath(node.expression).endsWith('.labels')) return undefined;
+  if (ts.isPropertyAccessExpression(node)) return node.name.text;
+  return ts.isStringLiteralLike(node.argumentExpression) ? keyText(node.argumentExpression) : undefined;
+}
+
+/** `route`, for `expect(series.labels).toEqual({ route })` and the like. */
+function keyExpectedAt(node: ts.Node): string | undefined {
+  if (!ts.isPropertyAssignment(node) && !ts.isShorthandPropertyAssignment(node)) return undefined;
+  const statement = ts.findAncestor(node, ts.isStatement)?.getText() ?? '';
+  return ASSERTION.test(statement) && ABOUT_METRICS.test(statement) ? keyText(node.name) : undefined;
+}
+
+/** `route`, for the `['route']` with which a view of the OpenTelemetry SDK keeps or drops attributes. */
+function keyFilteredAt(node: ts.Node): string | undefined {
+  if (!ts.isStringLiteralLike(node) || !ts.isArrayLiteralExpression(node.parent)) return undefined;
+  const { parent: user } = node.parent;
+  const name = isCall(user) ? dottedPath(user.expression) : keyText((user as ts.NamedDeclaration).name);
+  return FILTERS_KEYS.test(name ?? '') ? node.text : undefined;
+}

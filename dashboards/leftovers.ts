@@ -1,0 +1,36 @@
+import { quote } from '../convention/quote';
+import { Text } from './documents/text';
+import type { Labels } from './labels';
+import type { Queries } from './promql/queries';
+import type { DashboardFile } from './read';
+import { noticesFor, sightingsIn, standsAsName } from './search';
+
+/** A label in a template, in a legend, or as code in Markdown. */
+const LABEL = /\$labels\.(\w+)|\{\{\s*(\w+)\s*\}\}|`([\w.]+)`/dg;
+
+/** The net under all the readers: a name that none of them dealt with counts as a use, and is listed if it changes. */
+export function findLeftovers({ source, words }: DashboardFile, { index, findings }: Queries): void {
+  const isSettled = findings.settledIn(source);
+  const whole = Text.of(source);
+  const sightings = sightingsIn(source.text, index, words).filter(
+    (sighting) => !isSettled(sighting) && standsAsName(source.text, sighting),
+  );
+  for (const { start, end, mention } of sightings) {
+    findings.use(mention.metrics, whole.slice(start, end));
+    findings.useAllKeys(mention.labels);
+  }
+  for (const { start, reason, effect } of noticesFor(source, sightings)) {
+    findings.list(whole.slice(start, start), reason, effect);
+  }
+}
+
+/** Where a file's format is not known, neither is what reads the labels of its queries. */
+export function findLeftoverLabels({ source, markdown }: DashboardFile, labels: Labels, { findings }: Queries): void {
+  const isSettled = findings.settledIn(source);
+  for (const label of Text.of(source).captures(LABEL)) {
+    const to = labels.carriers(label.value).find((carrier) => carrier.to !== label.value)?.to;
+    if (to === undefined || isSettled(label.span())) continue;
+    const reason = `The old label ${quote(label.value)} is still mentioned here. If it is that of a renamed metric, change it to ${quote(to)}.`;
+    findings.list(label, reason, markdown === undefined ? 'breaks' : 'mention');
+  }
+}

@@ -1,0 +1,95 @@
+import { compareText } from '../convention/collections';
+import { Text } from './documents/text';
+import { type Entry, type Mapping, textsOf } from './documents/tree';
+import type { Findings } from './findings';
+import { Labels } from './labels';
+import { rewriteQuery } from './loose-queries';
+import type { Queries } from './promql/queries';
+
+/** An alerting rule, and the labels of its query. */
+export interface Alert {
+  readonly rule: Mapping;
+  readonly output: Labels;
+}
+
+export type Alerts = ReadonlyMap<string | undefined, readonly Alert[]>;
+
+const SAMPLE_LABEL = /([A-Za-z_]\w*)\s*=\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')/dg;
+/** How a template prints all of `$labels`. */
+const PRINTED_LABELS = /\bmap\[(\w+:[^\]]*)\]/dg;
+
+/** A test group of `promtool test rules`. */
+export function isRuleTest(mapping: Mapping): boolean {
+  return ['input_series', 'alert_rule_test', 'promql_expr_test'].some((key) => mapping.has(key));
+}
+
+/** Makes a test feed the new series, and expect what the rewritten rules make of them. */
+export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries): void {
+  const series = test.mappings('input_series').flatMap((input) => input.text('series') ?? []);
+  const inputs = Labels.union(series.map((text) => queries.rename(text).output.closed()));
+  const alertsNamed = (name: string | undefined): readonly Alert[] => alerts.get(name) ?? [];
+  // An alert that a template names, or that is kept elsewhere, has the labels of the series.
+  const labelsOf = (named: readonly Alert[]): Labels =>
+    named.length === 0 ? inputs : Labels.union(named.map(({ output }) => output));
+
+  for (const check of test.mappings('alert_rule_test')) {
+    const named = alertsNamed(check.string('alertname'));
+    const isSet = (label: string): boolean => named.some(({ rule }) => rule.mapping('labels')?.has(label));
+    for (const expected of check.mappings('exp_alerts'))
+      rewriteExpectedAlert(expected, labelsOf(named), isSet, queries);
+  }
+  for (const check of test.mappings('promql_expr_test')) {
+    const query = check.text('expr');
+    const output = query === undefined ? Labels.NONE : rewriteQuery(query, queries);
+    for (const sample of check.mappings('exp_samples').flatMap((expected) => expected.text('labels') ?? [])) {
+      const alert = /\balertname\s*=\s*"([^"]*)"/.exec(sample.value)?.[1];
+      const labels = alert === undefined ? output : labelsOf(alertsNamed(alert));
+      for (const name of sample.captures(/^\s*([\w:]+)|\b__name__\s*=\s*"([\w:]+)"/dg)) queries.rename(name);
+      for (const label of sample.captures(SAMPLE_LABEL)) queries.findings.renameLabel(label, labels);
+    }
+  }
+}
+
+function rewriteExpectedAlert(
+  expected: Mapping,
+  output: Labels,
+  isSetByRule: (label: string) => boolean,
+  queries: Queries,
+): void {
+  const labels = expected.mapping('exp_labels');
+  for (const entry of labels?.entries ?? []) {
+    const label = entry.key.value;
+    const to = newLabel(label, output);
+    if (!isSetByRule(label)) queries.findings.renameLabel(entry.key, output);
+    else if (labels?.has(to) === false) expectAlso(to, entry, queries.findings);
+  }
+  for (const text of expected.mapping('exp_annotations')?.entries.flatMap(({ value }) => textsOf(value)) ?? []) {
+    for (const printed of text.captures(PRINTED_LABELS)) rewritePrintedLabels(printed, output, queries);
+  }
+}
+
+/** The rule's own label no longer covers that of the series, so the alert has both. */
+function expectAlso(label: string, { key, value }: Entry, findings: Findings): void {
+  const { text } = key.file;
+  const { start, end } = key.span();
+  const [, indent = '', mark = ''] = /(\r?\n[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
+  const isInBraces = /\bexp_labels["']?\s*:\s*\{[^]*$/.test(text.slice(text.lastIndexOf('exp_labels', start), start));
+  const written = JSON.stringify(value instanceof Text ? value.value : JSON.stringify(value));
+  const added = `${label}${mark}: ${written}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
+  findings.replace(Text.of(key.file).slice(start, end), added + key.value);
+}
+
+/** Go prints a map in the order of its keys. */
+function rewritePrintedLabels(printed: Text, output: Labels, queries: Queries): void {
+  const pairs = printed.value.split(/ (?=\w+:)/).map((pair) => {
+    const [label = '', value = ''] = pair.split(/:(.*)/s);
+    const name = label === '__name__' ? queries.index.resolve(value, 'bare')?.to : undefined;
+    return [newLabel(label, output), name ?? value] as const;
+  });
+  const sorted = pairs.sort(([a], [b]) => compareText(a, b));
+  queries.findings.replace(printed, sorted.map((pair) => pair.join(':')).join(' '));
+}
+
+function newLabel(label: string, labels: Labels): string {
+  return labels.carriers(label)[0]?.to ?? label;
+}

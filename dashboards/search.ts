@@ -1,0 +1,122 @@
+import { basename } from 'node:path';
+import { isSourceName } from '../analysis/source/parse';
+import { groupBy, unique } from '../convention/collections';
+import { aroundPrefix } from '../convention/prefix';
+import { inWords, quote } from '../convention/quote';
+import { positionsIn } from '../files/lines';
+import type { Effect } from '../files/place';
+import type { TextFile } from '../files/text-file';
+import { isDistinctive, type Mention, mentionsIn, wordsIn } from './names/mentions';
+import type { SeriesIndex } from './names/series-index';
+
+/** A word of a text that names a metric. */
+export interface Sighting {
+  readonly start: number;
+  readonly end: number;
+  readonly mention: Mention;
+  /** Whether only people read it. If this is not known, the file and the line decide. */
+  readonly isProse?: boolean;
+}
+
+/** What a person is told about the text at `start`. */
+export interface Notice {
+  readonly start: number;
+  readonly reason: string;
+  readonly effect: Effect;
+}
+
+/** History, and what a tool writes. */
+const NOT_SEARCHED =
+  /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]?v?[\d.]+)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics\.json$/i;
+const HISTORY_FOLDER = /[\\/](?:\.changeset|changelogs?)[\\/][^\\/]*$/i;
+const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
+const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
+const PROSE_LINE = /^\s*(?:#|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
+const SQL_TABLE = /\b(?:FROM|JOIN|TABLE|INTO|UPDATE|EXISTS|REFERENCES|TRUNCATE|VIEW|ON)\s+["`[]?(?:\w+["`]?\.["`]?)?$/i;
+const SQL =
+  /\b(?:SELECT\b[^]*\bFROM|(?:CREATE|ALTER|DROP|TRUNCATE) (?:\w+ )?(?:TABLE|VIEW|INDEX)|INSERT INTO|DELETE FROM)\b|\bUPDATE \S+ SET\b/i;
+
+/** How far around a word its context is read. */
+const CONTEXT = 300;
+/** A name on more lines of a file than this gets one notice. */
+const MOST_LINES = 5;
+
+/** Whether an old name in this file is worth a person's time. */
+export function isSearched({ path, text }: TextFile): boolean {
+  return !NOT_SEARCHED.test(basename(path)) && !HISTORY_FOLDER.test(path) && !PLAN.test(text.slice(0, CONTEXT));
+}
+
+/** A test that is far quicker than a search, and true of every text that spells one of the names in any way. */
+export function mayMention(names: readonly string[]): RegExp {
+  const stems = names.map((name) => {
+    // A backend may move these words to the end of a name, and drop them from the middle.
+    const runs = aroundPrefix(name)[1].split(/(?<![A-Za-z\d])(?:total|ratio)(?![A-Za-z\d])/);
+    const words = runs.map((run) => run.match(/[A-Za-z\d]+/g)).find((found) => found !== null);
+    return words?.join('[^A-Za-z\\d\\s]+') ?? '';
+  });
+  return new RegExp(unique(stems).sort().join('|'));
+}
+
+/** Each word that spells a metric, in the order of the text. A table in SQL is none, nor is a function. */
+export function sightingsIn(
+  text: string,
+  index: SeriesIndex,
+  words: ReadonlyMap<string, readonly number[]> = wordsIn(text),
+): Sighting[] {
+  const all = [...words].flatMap(([word, offsets]) =>
+    mentionsIn(word, index).flatMap((mention) =>
+      offsets.map((start) => ({ start, end: start + word.length, mention })),
+    ),
+  );
+  const isSomethingElse = ({ start, end, mention }: Sighting): boolean => {
+    const before = text.slice(Math.max(0, start - CONTEXT), start);
+    const isCalled = text[end] === '(' && text.endsWith(mention.name, end);
+    return isCalled || (SQL_TABLE.test(before) && SQL.test(before + text.slice(start, end + CONTEXT)));
+  };
+  return all.filter((sighting) => !isSomethingElse(sighting)).sort((a, b) => a.start - b.start);
+}
+
+/** A name of one word is also just a word, unless it stands as it would in a query. */
+export function standsAsName(text: string, { start, end, mention }: Sighting): boolean {
+  if (isDistinctive(mention.name)) return true;
+  const [before, after] = [text.slice(Math.max(0, start - CONTEXT), start), text.slice(end, end + CONTEXT)];
+  return (
+    /^\\?(?:\{\s*(?:\*|\w+\s*[=!:])|\[\d+[smhdw]|\[\$)/.test(after) ||
+    /\b(?:sum|avg|min|max|count|absent)\s*(?:(?:by|without)\s*\([^()]*\)\s*)?\(\s*$/.test(before) ||
+    /(?:expr|query)["']?\s*[:=]\s*["']?$/i.test(before)
+  );
+}
+
+/** Says what to change at each sighting: the name, and those of its labels that stand on the same line. */
+export function noticesFor({ path, text }: TextFile, sightings: readonly Sighting[]): Notice[] {
+  if (sightings.length === 0) return [];
+  const positionOf = positionsIn(text);
+  const notices = sightings.flatMap(({ start, end, mention, isProse }) => {
+    const { line, column } = positionOf(start);
+    const before = text.slice(start - Math.min(column - 1, CONTEXT), start);
+    const after = /^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '';
+    const reason = remedy(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
+    const effect = (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before))) ? 'mention' : 'breaks';
+    return reason === undefined ? [] : [{ start, line, name: mention.name, reason, effect } as const];
+  });
+  return [...groupBy(notices, ({ name, effect }) => `${effect} ${name}`).values()].flatMap((group) => {
+    const others = unique(group.map(({ line }) => line)).length - 1;
+    const [first] = group;
+    return others < MOST_LINES ? group : { ...first, reason: `${first.reason} It is on ${others} more lines below.` };
+  });
+}
+
+function remedy({ name, to, labels }: Mention, line: string, where: string): string | undefined {
+  // A label alone is worth a notice only where it stands as one.
+  const written =
+    to === name ? (line.match(/\w[\w.]*(?=\s*\\?(?:=~|![=~]|=\\*["']))|\b(?:by|on)\s*\([^)]*/g) ?? []) : [line];
+  const changes = [...wordsIn(written.join(' ')).keys()].flatMap((label) => {
+    const renamed = labels.carriers(label).find((carrier) => carrier.to !== label);
+    return renamed === undefined ? [] : [`${quote(label)} to ${quote(renamed.to)}`];
+  });
+  const ofLabels = `${changes.length === 1 ? 'label' : 'labels'} ${inWords(changes, 'and')}`;
+  if (to === name)
+    return changes.length === 0 ? undefined : `If this means the metric ${quote(name)}, change its ${ofLabels}.`;
+  const also = changes.length === 0 ? '' : `, and its ${ofLabels}`;
+  return `The old name ${quote(name)} is still ${where}. If it means the metric, change it to ${quote(to)}${also}.`;
+}
