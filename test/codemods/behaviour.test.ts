@@ -1,7 +1,9 @@
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import client from 'prom-client';
 import t from 'tap';
 import { apply, plan, scan } from '../../codemods';
+import { acceptOldKeys } from '../../sdk/adapt';
 import { tempProject } from '../support/project';
 
 // Programs are put together from the pieces below. `out` gets whatever is not a metric, and must not change.
@@ -143,25 +145,54 @@ async function behaviourOf(code) {
   client.register.clear();
   const output: string[] = [];
   new Function('require', 'out', code)(
-    () => client,
+    (module) => (module === 'es-metrics/adapt' ? { acceptOldKeys } : client),
     (value) => output.push(JSON.stringify(value)),
   );
   const [{ values }] = await client.register.getMetricsAsJSON();
-  return { output, series: values.map(({ labels, value }) => [Object.values(labels), value]) };
+  return {
+    kept: { output, series: values.map(({ labels, value }) => [Object.values(labels), value]) },
+    keys: values.flatMap(({ labels }) => Object.keys(labels)),
+  };
+}
+
+/** Migrates a program, and checks that it behaves as before. Gives the renames and the keys that it now sends. */
+async function migrated(project, program, adapt) {
+  project.write('app.js', PRELUDE + program);
+  const migrate = () => {
+    const found = scan('.', { cwd: project.dir });
+    const isSeen = found.metrics.some(({ attributes }) => attributes.length > 0);
+    return { isSeen, ...apply(found, plan(found), { write: true, adapt }) };
+  };
+  const { renames, isSeen } = migrate();
+  const [before, after] = [await behaviourOf(PRELUDE + program), await behaviourOf(project.read('app.js'))];
+  assert.deepEqual(after.kept, before.kept);
+  return { renames, isSeen, keys: after.keys, migrate };
 }
 
 t.test('a migrated program records the same values, and all else in it behaves as before', async (t) => {
   const project = tempProject(t);
   const changed = { names: 0, keys: 0 };
   const keepsBehaviour = async (program) => {
-    project.write('app.js', PRELUDE + program);
-    const found = scan('.', { cwd: project.dir });
-    const { renames } = apply(found, plan(found), { write: true });
+    const { renames } = await migrated(project, program, false);
     changed.names += renames.filter(({ from, to }) => from !== to).length;
     changed.keys += renames.filter(({ attributes }) => 'queue' in attributes).length;
-    const [before, after] = [await behaviourOf(PRELUDE + program), await behaviourOf(project.read('app.js'))];
-    return JSON.stringify(before) === JSON.stringify(after);
   };
   await fc.assert(fc.asyncProperty(programs, keepsBehaviour), { seed: 1, numRuns: 600 });
   t.ok(changed.names > 300 && changed.keys > 20, 'and it is not because nothing changes', changed);
+});
+
+t.test('with --adapt it also sends no old key, and a second run changes nothing', async (t) => {
+  const project = tempProject(t);
+  let [adapted, unseen] = [0, 0];
+  const sendsNoOldKey = async (program) => {
+    const { isSeen, keys, migrate } = await migrated(project, program, true);
+    // A few pieces hide the name or the key from the scan altogether.
+    if (isSeen) assert.match(keys.join(), /^(?:es_\w+,?)+$/);
+    else unseen++;
+    assert.equal(migrate().diff, '');
+    if (project.read('app.js').includes('acceptOldKeys')) adapted++;
+  };
+  await fc.assert(fc.asyncProperty(programs, sendsNoOldKey), { seed: 2, numRuns: 400 });
+  t.ok(unseen < 40, 'few are not seen', { unseen });
+  t.ok(adapted > 100 && adapted + unseen < 400, 'some need an adapter, and some do not', { adapted });
 });
