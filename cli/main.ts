@@ -3,10 +3,13 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../convention/input-error';
 import { printable } from '../convention/quote';
+import { addAnomalyCommand } from './anomaly';
 import { addCatalogCommand } from './catalog';
 import { addCheckCommand } from './check';
+import { addDashboardCommand } from './dashboard';
 import { addListenCommand } from './listen';
 import { addMigrateCommand } from './migrate';
+import { addQueriesCommand } from './queries';
 import { addTemplateCommand } from './template';
 import { note, print } from './terminal';
 import { packageVersion } from './version';
@@ -34,6 +37,9 @@ function createProgram(): Command {
   addCatalogCommand(program);
   addListenCommand(program);
   addTemplateCommand(program);
+  addQueriesCommand(program);
+  addDashboardCommand(program);
+  addAnomalyCommand(program);
 
   program.showHelpAfterError('Run "es-metrics --help" for the commands.');
   for (const command of program.commands) {

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { describePlace } from '../check/finding';
-import { printable } from '../convention/quote';
+import { checkDataset } from '../generate/elastic/dataset';
 import type { Target } from '../generate/elastic/storage';
-import { checkDataset, indexTemplate } from '../generate/index-template';
+import { indexTemplate } from '../generate/index-template';
 import { downsamplingWarnings } from '../generate/index-template/downsampling';
 import { mapFields } from '../generate/index-template/fields';
 import { parseLifecycle } from '../generate/index-template/lifecycle';
 import { withTargetOptions } from './elastic-target';
 import { formatJson } from './layout';
+import { noteLeftOut } from './left-out';
 import { repeated } from './options';
 import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { note, print } from './terminal';
@@ -38,12 +38,9 @@ async function template(paths: string[], options: Options): Promise<void> {
   const scan = await scanProject(paths, options);
   const fields = mapFields(scan.metrics, options);
 
-  for (const skipped of [...fields.unmapped, ...scan.unresolved]) {
-    note(`${describePlace(skipped)}: left to dynamic mapping. ${printable(skipped.reason)}`);
-  }
+  noteLeftOut(scan, [...fields.unmapped, ...scan.unresolved], 'left to dynamic mapping');
   if (lifecycle.downsampling !== undefined) {
     for (const warning of downsamplingWarnings(scan.metrics, options)) note(`warning: ${warning}`);
   }
-  if (scan.metrics.length === 0) note('The scanned code declares no metrics, so the template maps none.');
   print(formatJson(indexTemplate(options.dataset, fields, lifecycle), 2));
 }

@@ -53,9 +53,11 @@ for (const [name, entry] of Object.entries(ENTRIES)) {
 }
 
 t.test('the commands have the flags that they had', async (t) => {
-  const flags = ['migrate', 'check', 'catalog', 'listen', 'template'].map((command) => {
-    const help = mustRun(process.execPath, [COMMAND, command, '--help'], ROOT);
-    return [command, ...help.match(/(?<=^ {2})--[\w-]+(?: <\w+>)?/gm)].join(' ');
-  });
+  const flags = ['migrate', 'check', 'catalog', 'listen', 'template', 'queries', 'dashboard', 'anomaly'].map(
+    (command) => {
+      const help = mustRun(process.execPath, [COMMAND, command, '--help'], ROOT);
+      return [command, ...help.match(/(?<=^ {2})--[\w-]+(?: <\w+>)?/gm)].join(' ');
+    },
+  );
   t.matchSnapshot(flags.join('\n'), 'flags');
 });

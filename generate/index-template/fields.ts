@@ -6,6 +6,7 @@ import type { Skipped } from '../../files/place';
 import { isDeniedAttribute } from '../../convention/attribute-name';
 import { quote } from '../../convention/quote';
 import { knowsDeltaCounters, storageOf, type Target } from '../elastic/storage';
+import { doubtAbout, isFieldName } from '../subjects';
 
 type Mapping = Readonly<Record<string, unknown>>;
 
@@ -47,19 +48,7 @@ export function mapFields(scanned: readonly ScannedMetric[], target: Target): Fi
   };
 }
 
-function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): string | undefined {
-  if (prefixed) return 'gets a prefix at run time';
-  if (!isFieldName(name)) return 'cannot be the name of a field';
-  if (kind === 'unknown') return 'is made by a helper that does not say which instrument it is';
-  if (kind === 'histogram' && library === 'hot-shots') return 'gets its type from the StatsD server';
-  return undefined;
-}
-
 function mappingOf(metric: ScannedMetric, target: Target): Mapping {
   const { unit } = metric;
   return { ...storageOf(metric, target), ...(unit !== '' && unit.length <= MAX_META_LENGTH && { meta: { unit } }) };
-}
-
-function isFieldName(name: string): boolean {
-  return name.split('.').every((part) => part.trim() !== '');
 }

@@ -1,5 +1,4 @@
-import { InputError } from '../../convention/input-error';
-import { quote } from '../../convention/quote';
+import { streamsOf } from '../elastic/dataset';
 import type { Fields } from './fields';
 import type { Lifecycle } from './lifecycle';
 
@@ -29,29 +28,10 @@ const OPTIONAL_COMPONENTS = ['otel@settings', 'metrics-otel@settings', 'metrics@
 const METRICS = { type: 'passthrough', dynamic: true, priority: 10 };
 const ATTRIBUTES = { type: 'passthrough', dynamic: true, priority: 11, time_series_dimension: true };
 
-const DATASET_SUFFIX = '.otel';
-const MAX_DATASET_LENGTH = 100 - DATASET_SUFFIX.length;
-
-/** Refuses a dataset that Elasticsearch would route under another name, which the template would then miss. */
-export function checkDataset(dataset: string): void {
-  const source = `--dataset ${quote(dataset)}`;
-  if (dataset === '') throw new InputError('--dataset is empty. Give a name such as "checkout".');
-  if (dataset.endsWith(DATASET_SUFFIX)) {
-    throw new InputError(`${source}: Elasticsearch adds ${quote(DATASET_SUFFIX)} itself. Leave it off.`);
-  }
-  const routed = dataset
-    .toLowerCase()
-    .replace(/[-\\/*?"<>|,#:\s\p{Cc}]/gu, '_')
-    .slice(0, MAX_DATASET_LENGTH);
-  if (routed === dataset) return;
-  const rule = `at most ${MAX_DATASET_LENGTH} characters, with no capitals, spaces or any of - \\ / * ? " < > | , # :`;
-  throw new InputError(`${source}: a dataset has ${rule}. Use ${quote(routed)}.`);
-}
-
 /** The body of `PUT _index_template/<name>`. */
 export function indexTemplate(dataset: string, fields: Fields, lifecycle: Lifecycle): object {
   return {
-    index_patterns: [`metrics-${dataset}${DATASET_SUFFIX}-*`],
+    index_patterns: [streamsOf(dataset)],
     priority: PRIORITY,
     data_stream: {},
     allow_auto_create: true,

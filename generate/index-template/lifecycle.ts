@@ -1,5 +1,6 @@
 import { InputError } from '../../convention/input-error';
 import { quote } from '../../convention/quote';
+import { type Duration, parseDuration } from '../elastic/duration';
 
 /** A data stream lifecycle, as Elasticsearch takes it. */
 export interface Lifecycle {
@@ -7,17 +8,11 @@ export interface Lifecycle {
   readonly downsampling?: readonly { readonly after: string; readonly fixed_interval: string }[];
 }
 
-interface Duration {
-  readonly text: string;
-  readonly ms: number;
-}
-
 interface Round {
   readonly after: Duration;
   readonly interval: Duration;
 }
 
-const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const MAX_ROUNDS = 10;
 const MIN_INTERVAL: Duration = { text: '5m', ms: 300_000 };
 
@@ -49,14 +44,6 @@ function parseRound(text: string, source: string): Round {
     throw new InputError(`${source}: a round is AFTER:INTERVAL, such as 7d:1h for one point an hour after 7 days.`);
   }
   return { after: parseDuration(after, source), interval: parseDuration(interval, source) };
-}
-
-function parseDuration(text: string, source: string): Duration {
-  const [, amount, unit = ''] = /^(\d+)(ms|[smhd])$/.exec(text) ?? [];
-  const ms = Number(amount) * (MS_PER_UNIT[unit] ?? NaN);
-  if (Number.isSafeInteger(ms)) return { text, ms };
-  const remedy = amount === undefined ? 'Give a whole number and d, h, m, s or ms, such as 90d' : 'Give a shorter one';
-  throw new InputError(`${source}: ${quote(text)} is not a duration that Elasticsearch takes. ${remedy}.`);
 }
 
 function faultOf({ after, interval }: Round, before: Round | undefined, retention: Duration): string | undefined {

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { checkDataset } from '../../generate/index-template';
+import { checkDataset } from '../../generate/elastic/dataset';
 import { parseLifecycle } from '../../generate/index-template/lifecycle';
 import { tempProject } from '../support/project';
 import { source } from '../support/source';

@@ -24,7 +24,7 @@ async function shown(t, project, command) {
   return stderr;
 }
 
-for (const page of ['commands', 'catalog', 'check', 'listen', 'template']) {
+for (const page of ['commands', 'catalog', 'check', 'listen', 'template', 'generate']) {
   t.test(`each command in docs/${page}.md prints what the page shows`, async (t) => {
     const project = tempProject(t);
     const blocks = codeBlocks(`docs/${page}.md`);
