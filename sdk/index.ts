@@ -5,7 +5,7 @@ export { NOOP_REGISTRY } from './registry/noop';
 export { registerRuntimeMetrics } from './registry/runtime-metrics';
 
 export type { ConventionConfig } from '../convention/config';
-export type { Attributes, AttributeValue, Observation, ObserveResult } from './api/attributes';
+export type { AttributeFilter, Attributes, AttributeValue, Observation, ObserveResult } from './api/attributes';
 export type {
   BoundCounter,
   BoundGauge,

@@ -9,7 +9,7 @@ import { resolveSettings } from './settings/settings';
 
 export type TestRegistryOptions = Pick<
   RegistryOptions,
-  'convention' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'
+  'convention' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'
 >;
 
 export interface HistogramSummary {

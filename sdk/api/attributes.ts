@@ -7,12 +7,19 @@ export type Attributes<Key extends string = string> = [Key] extends [never]
   ? { readonly [key: string]: never }
   : { readonly [K in Key]?: AttributeValue };
 
-export interface Observation<Key extends string = string> {
-  readonly value: number;
+/** Gives the attributes to record in place of the given ones, or `undefined` to drop the value. */
+export type AttributeFilter = (
+  attributes: Record<string, AttributeValue>,
+  metricName: string,
+) => Attributes | undefined;
+
+export interface Observation<Key extends string = string, Value extends number | bigint = number> {
+  readonly value: Value;
   readonly attributes?: Attributes<Key> | undefined;
 }
 
-type Observations = number | Observation | readonly (number | Observation)[];
+type Reported = number | bigint | Observation<string, number | bigint>;
+type Observations = Reported | readonly Reported[];
 
 /** What a callback may return. An empty array reports nothing. */
 export type ObserveResult = Observations | PromiseLike<Observations>;

@@ -46,31 +46,37 @@ export interface SynchronousInstrument<Key extends string, Bound> extends Instru
   bind(attributes?: Attributes<Key>): Bound;
   /** Forgets one series. Counts that have not been sent yet are still sent. */
   remove(attributes?: Attributes<Key>): void;
+  /** Like `remove`, for every series. */
+  clear(): void;
 }
 
 export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
   increment(attributes?: Attributes<Key>): void;
-  incrementBy(value: number, attributes?: Attributes<Key>): void;
+  incrementBy(value: number | bigint, attributes?: Attributes<Key>): void;
+  /** Sends the series before its first event, so that a rate sees that event. Resets nothing. */
+  zero(attributes?: Attributes<Key>): void;
 }
 
 export interface BoundCounter {
   increment(): void;
-  incrementBy(value: number): void;
+  incrementBy(value: number | bigint): void;
 }
 
 export interface UpDownCounter<Key extends string = string> extends SynchronousInstrument<Key, BoundUpDownCounter> {
-  add(value: number, attributes?: Attributes<Key>): void;
+  add(value: number | bigint, attributes?: Attributes<Key>): void;
 }
 
 export interface BoundUpDownCounter {
-  add(value: number): void;
+  add(value: number | bigint): void;
 }
 
 /** Records the time since the start, once, and returns it in the histogram's unit. */
 export type StopTimer<Key extends string = string> = (moreAttributes?: Attributes<Key>) => number;
 
 export interface Histogram<Key extends string = string> extends SynchronousInstrument<Key, BoundHistogram<Key>> {
-  record(value: number, attributes?: Attributes<Key>): void;
+  record(value: number | bigint, attributes?: Attributes<Key>): void;
+  /** Sends the series before its first value, so that a rate sees that value. Resets nothing. */
+  zero(attributes?: Attributes<Key>): void;
   startTimer(attributes?: Attributes<Key>): StopTimer<Key>;
   /** Records how long `work` takes to return, throw or settle, and passes its outcome on. */
   time<Result>(work: () => PromiseLike<Result>, attributes?: Attributes<Key>): Promise<Result>;
@@ -78,7 +84,7 @@ export interface Histogram<Key extends string = string> extends SynchronousInstr
 }
 
 export interface BoundHistogram<Key extends string = string> {
-  record(value: number): void;
+  record(value: number | bigint): void;
   startTimer(): StopTimer<Key>;
   time<Result>(work: () => PromiseLike<Result>): Promise<Result>;
   time<Result>(work: () => Result): Result;
@@ -86,11 +92,11 @@ export interface BoundHistogram<Key extends string = string> {
 
 /** A gauge that keeps the last value set, and sends it with every export. */
 export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
-  set(value: number, attributes?: Attributes<Key>): void;
+  set(value: number | bigint, attributes?: Attributes<Key>): void;
   get(attributes?: Attributes<Key>): number | undefined;
 }
 
 export interface BoundGauge {
-  set(value: number): void;
+  set(value: number | bigint): void;
   get(): number | undefined;
 }

@@ -1,5 +1,5 @@
 import type { ConventionConfig } from '../../convention/config';
-import type { Attributes } from './attributes';
+import type { AttributeFilter, Attributes } from './attributes';
 
 export type Protocol = 'http/protobuf' | 'http/json';
 export type Temporality = 'delta' | 'cumulative';
@@ -49,6 +49,8 @@ export interface RegistryOptions extends DynamicOptions {
   readonly temporality?: Temporality | undefined;
   /** The contents of `es-metrics.json`. */
   readonly convention?: ConventionConfig | undefined;
+  /** Run in order on the attributes of every value, before its series is chosen. */
+  readonly filters?: readonly AttributeFilter[] | undefined;
   /** For tests: advice throws at registration, and a bad value or attribute throws when it is recorded. */
   readonly strict?: boolean | undefined;
   /** Default: lines on stderr. */

@@ -19,11 +19,15 @@ export interface PointSource {
   /** Points of closed instruments that there was no room for. */
   readonly lostPoints: number;
   hasUnsent(): boolean;
-  /** Runs the callbacks, and stores what they report in their instruments' series. */
+  /** Runs the callbacks, and stores what they report in their instruments' series. Anyone may call it at any time. */
   observe(pacing: Pacing): Promise<void>;
   /**
    * Drains the series, so only one way out may call it. The caller may stop between two steps for any length of time:
    * what has not been drained keeps adding up.
    */
   collect(): Slices;
+  /** From now on, adds deltas up as they are collected. Idle series then stay, and count against their limit. */
+  keepTotals(): void;
+  /** Cumulative points of the instruments that are on. Changes nothing. Beside deltas, it needs `keepTotals`. */
+  totals(): Slices;
 }

@@ -1,5 +1,7 @@
+import type { CleanAttributes } from '../api/attribute-value';
 import type { Series } from '../storage/series';
 import { SeriesIndex } from '../storage/series-index';
+import type { SeriesTable } from '../storage/series-table';
 import { ObservedInstrument, type Reading } from './observed';
 
 interface History {
@@ -12,46 +14,54 @@ interface History {
 /** Turns the running totals that a callback reports into points. A total that falls has restarted from zero. */
 export class AsyncCounterInstrument extends ObservedInstrument {
   /**
-   * Every reported total, also beyond the cardinality limit: the overflow series is exact only if each of its
-   * members' growth is known.
+   * Every reported total, also beyond the cardinality limit: a series that several share, by overflow or through a
+   * filter, is exact only if the growth of each is known.
    */
-  private readonly totals = new SeriesIndex<History>();
+  private readonly members = new SeriesIndex<History>();
 
-  protected override *storeReadings(readings: Iterable<Reading>): Generator<void> {
+  protected override *storeReadings(readings: Iterable<Reading>, latest: SeriesTable<unknown>): Generator<void> {
     const { round } = this.context;
-    const reported: [Series<History>, History][] = [];
-    for (const { value, attributes, isPartial } of readings) {
-      const total = this.totals.find(attributes) ?? this.totals.add(attributes, this.table.since);
+    const reported: [Series<History>, History, CleanAttributes][] = [];
+    for (const { value, identity, attributes, isPartial } of readings) {
+      const total = this.members.find(identity) ?? this.members.add(identity, this.table.since);
       const history = (total.detail ??= { previous: 0, round: -1 });
       const isRepeated = history.round === round;
-      if (!isRepeated) reported.push([total, history]);
+      if (!isRepeated) reported.push([total, history, attributes]);
       history.round = round;
       total.value = value + (isRepeated && isPartial ? total.value : 0);
       yield;
     }
-    for (const [total, history] of reported) {
-      this.addGrowth(total, history);
+    for (const [total, history, attributes] of reported) {
+      this.addGrowth(total, history, attributes, latest);
       yield;
     }
     yield* this.forgetSilent(reported.length, round);
   }
 
-  private addGrowth(total: Series<History>, history: History): void {
+  private addGrowth(
+    total: Series<History>,
+    history: History,
+    attributes: CleanAttributes,
+    latest: SeriesTable<unknown>,
+  ): void {
     const hasRestarted = total.value < history.previous;
     if (hasRestarted) total.since = this.table.since;
-    const series = this.admit(total.attributes());
-    series.value += this.isDelta && !hasRestarted ? total.value - history.previous : total.value;
-    if (!this.isDelta) series.since = total.since;
+    if (this.isDelta) this.admit(attributes).value += hasRestarted ? total.value : total.value - history.previous;
+    if (!this.isDelta || this.context.keepsTotals) {
+      const series = this.admit(attributes, latest);
+      series.value += total.value;
+      series.since = total.since;
+    }
     history.previous = total.value;
   }
 
   /** A series that misses a report may come back, and must not count twice then. So some silent ones are kept. */
   private *forgetSilent(reported: number, round: number): Generator<void> {
     const keep = reported + this.definition.cardinalityLimit;
-    if (this.totals.size <= keep) return;
-    for (const total of this.totals.snapshot()) {
-      if (this.totals.size <= keep) return;
-      if (total.state !== 'freed' && total.detail?.round !== round) this.totals.delete(total);
+    if (this.members.size <= keep) return;
+    for (const total of this.members.snapshot()) {
+      if (this.members.size <= keep) return;
+      if (total.state !== 'freed' && total.detail?.round !== round) this.members.delete(total);
       yield;
     }
   }

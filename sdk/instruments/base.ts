@@ -1,18 +1,24 @@
 import { quote } from '../../convention/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
-import type { Series } from '../storage/series';
+import type { Amount, Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
 import type { Context, Definition } from './definition';
 import { InputCheck } from './input-check';
 import type { Point, PointValue } from './point';
+
+/** An instrument's series at one moment, to be turned into points a slice at a time. */
+export interface SeriesWalk {
+  readonly length: number;
+  points(start: number, end: number): Point[];
+}
 
 /** What all instruments have: a table of series, a switch, and a way to be collected. */
 export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   readonly name: string;
   readonly check: InputCheck;
   onClose: (() => void) | undefined = undefined;
-  protected readonly table: SeriesTable<Detail>;
+  protected table: SeriesTable<Detail>;
   protected status: 'on' | 'off' | 'closed' = 'on';
 
   constructor(
@@ -34,8 +40,13 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
     return this.definition.kind === 'gauge' || this.definition.kind.endsWith('up-down-counter');
   }
 
-  /** Whether a series is sent again when nothing was recorded to it. Otherwise it is freed. */
+  /** Whether a series is sent again when nothing was recorded to it. */
   protected abstract get repeats(): boolean;
+
+  /** Whether a series stays when nothing was recorded to it. */
+  protected get keepsIdle(): boolean {
+    return this.repeats;
+  }
 
   close(): void {
     if (this.status === 'closed') return;
@@ -58,74 +69,93 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   }
 
   hasUnsent(): boolean {
-    return this.table.snapshot().some((series) => series.hasUnsent);
+    return this.context.isDrained && this.table.snapshot().some((series) => series.hasUnsent);
   }
 
-  /** The series to pass to `collect`, in slices of any size. */
-  beginCollection(): Series<Detail>[] {
-    const all = this.table.snapshot();
-    this.table.since = this.context.clock.stamp;
-    this.table.allowEviction(this.repeats ? [] : all);
-    return all;
+  /** Takes the points that are due, and frees the series that are done with. */
+  drain(): SeriesWalk {
+    const { table } = this;
+    const all = table.snapshot();
+    table.since = this.context.clock.stamp;
+    table.allowEviction(this.keepsIdle ? [] : all);
+    return { length: all.length, points: (start, end) => this.collect(table, all.slice(start, end)) };
   }
 
-  /** Takes the points that are due from some of the series, and frees those that are done with. */
-  collect(slice: readonly Series<Detail>[]): Point[] {
+  /** Cumulative points, whatever the temporality. Changes nothing. */
+  totals(timeMs: number): SeriesWalk {
+    const all = this.status === 'on' ? this.seriesWithTotals() : [];
+    const pointsOf = (slice: Series<Detail>[]): Point[] =>
+      slice
+        .filter((series) => series.hasValue && series.state !== 'removed')
+        .map((series) => this.pointOf(series, this.totalOf(series), timeMs));
+    return { length: all.length, points: (start, end) => pointsOf(all.slice(start, end)) };
+  }
+
+  /** The points as they stand. Changes nothing. */
+  peek(): Point[] {
+    const { stamp } = this.context.clock;
+    return this.table.snapshot().flatMap((series) => (series.hasValue ? [this.pointOf(series, series, stamp)] : []));
+  }
+
+  protected seriesWithTotals(): Series<Detail>[] {
+    return this.table.snapshot();
+  }
+
+  protected totalOf(series: Series<Detail>): Amount<Detail> {
+    return series;
+  }
+
+  /** A sum that has outgrown its wire type is sent as the largest value of that type. */
+  protected read({ value }: Amount<Detail>): PointValue {
+    return Math.max(this.check.lowest, Math.min(value, this.check.highest));
+  }
+
+  /** The series that takes a value with these attributes, opened: their own, or the overflow series. */
+  protected admit(attributes: CleanAttributes, table = this.table): Series<Detail> {
+    const series = table.findOrAdd(attributes) ?? this.overflow(table);
+    table.open(series);
+    return series;
+  }
+
+  /** Starts the next delta. */
+  protected restart(series: Series<Detail>): void {
+    series.value = 0;
+    series.detail = undefined;
+    series.since = this.context.clock.stamp;
+  }
+
+  private collect(table: SeriesTable<Detail>, slice: readonly Series<Detail>[]): Point[] {
     if (this.status === 'off' && this.isLevel) return [];
-    const { isDelta, repeats } = this;
-    const repeatsNow = repeats && this.status === 'on';
+    const { isDelta, keepsIdle } = this;
+    const repeats = this.repeats && this.status === 'on';
     const points: Point[] = [];
     for (const series of slice) {
-      if (series.hasUnsent || (repeatsNow && series.state === 'sent')) {
-        points.push(this.pointOf(series));
-        if (series.state === 'removed') this.table.free(series);
+      if (series.hasUnsent || (repeats && series.state === 'sent')) {
+        points.push(this.pointOf(series, series, this.context.clock.stamp));
+        if (series.state === 'removed') table.free(series);
         else series.state = 'sent';
-      } else if (!repeats || series.state === 'empty') {
-        this.table.freeIfIdle(series);
+      } else if (!keepsIdle || series.state === 'empty') {
+        table.freeIfIdle(series);
       }
       if (isDelta) this.restart(series);
     }
     return points;
   }
 
-  /** The points as they stand. Changes nothing. */
-  peek(): Point[] {
-    return this.table.snapshot().flatMap((series) => (series.hasValue ? [this.pointOf(series)] : []));
-  }
-
-  /** A sum that has outgrown its wire type is sent as the largest value of that type. */
-  protected read(series: Series<Detail>): PointValue {
-    return Math.max(this.check.lowest, Math.min(series.value, this.check.highest));
-  }
-
-  /** The series that takes a value with these attributes, opened: their own, or the overflow series. */
-  protected admit(attributes: CleanAttributes): Series<Detail> {
-    const series = this.table.findOrAdd(attributes) ?? this.overflow();
-    this.table.open(series);
-    return series;
-  }
-
-  private overflow(): Series<Detail> {
+  private overflow(table: SeriesTable<Detail>): Series<Detail> {
     this.context.health.overflowedValues++;
     this.check.warn('overflow', () => {
-      const widest = this.table.widestColumn();
+      const widest = table.widestColumn();
       const cause = widest && ` Attribute ${quote(widest.key)} has the most values (${widest.size}).`;
       return (
         `The limit of ${this.definition.cardinalityLimit} series is reached, so further values go to the series ` +
         `"otel.metric.overflow".${cause ?? ''} Record fewer distinct values, or raise the option "cardinalityLimit".`
       );
     });
-    return this.table.overflowSeries();
+    return table.overflowSeries();
   }
 
-  private pointOf(series: Series<Detail>): Point {
-    const timeMs = this.context.clock.stamp;
-    return { attributes: series.attributes(), startMs: series.since, timeMs, value: this.read(series) };
-  }
-
-  private restart(series: Series<Detail>): void {
-    series.value = 0;
-    series.detail = undefined;
-    series.since = this.context.clock.stamp;
+  private pointOf(series: Series<Detail>, amount: Amount<Detail>, timeMs: number): Point {
+    return { attributes: series.attributes(), startMs: amount.since, timeMs, value: this.read(amount) };
   }
 }

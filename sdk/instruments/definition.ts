@@ -4,6 +4,7 @@ import type { Temporality } from '../api/options';
 import type { Health } from '../api/registry';
 import type { Log } from '../settings/log';
 import type { Clock } from '../storage/clock';
+import type { Filters } from './filters';
 
 export type ValueType = 'long' | 'double';
 
@@ -18,6 +19,8 @@ export interface Scope {
 export interface Definition {
   readonly name: string;
   readonly scope: Scope;
+  /** Somebody else's instrument: any key is taken, and recording never throws. */
+  readonly isForeign?: boolean;
   readonly kind: InstrumentKind;
   readonly valueType: ValueType;
   readonly description: string;
@@ -54,7 +57,13 @@ export interface Context {
   readonly log: Log;
   readonly clock: Clock;
   readonly health: HealthCounts;
+  /** Undefined where there are none, which is the only thing that recording then asks. */
+  readonly filters: Filters | undefined;
   temporality: Temporality;
+  /** Whether deltas are added up as they are collected, so that totals can be read beside them. */
+  keepsTotals: boolean;
+  /** False where nothing ever collects, so that removed series and closed instruments do not wait for it. */
+  isDrained: boolean;
   /** Rises whenever a series gets its first value since a collection. */
   activity: number;
   /** Rises whenever the callbacks are about to run. */

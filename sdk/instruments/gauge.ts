@@ -1,17 +1,17 @@
 import type { BoundGauge, GaugeMetric } from '../api/instruments';
+import type { Series } from '../storage/series';
 import { Bound, Synchronous } from './synchronous';
 
 export class GaugeInstrument extends Synchronous implements GaugeMetric {
-  set(value: number, attributes?: unknown): void {
+  set(value: number | bigint, attributes?: unknown): void {
     if (!this.check.accepts(value)) return;
     const series = this.seriesFor(attributes);
     // Adding zero turns -0 into 0.
-    if (series !== undefined) series.value = value + 0;
+    if (series !== undefined) series.value = Number(value) + 0;
   }
 
   get(attributes?: unknown): number | undefined {
-    const series = this.lookUp(attributes);
-    return series?.hasValue ? series.value : undefined;
+    return valueOf(this.find(this.check.resolve(attributes)));
   }
 
   bind(attributes?: unknown): BoundGauge {
@@ -27,13 +27,17 @@ export class OneShotGaugeInstrument extends GaugeInstrument {
 }
 
 class GaugeHandle extends Bound<unknown, GaugeInstrument> implements BoundGauge {
-  set(value: number): void {
+  set(value: number | bigint): void {
     if (!this.owner.check.accepts(value)) return;
     const series = this.openSeries();
-    if (series !== undefined) series.value = value + 0;
+    if (series !== undefined) series.value = Number(value) + 0;
   }
 
   get(): number | undefined {
-    return this.owner.get(this.attributes);
+    return valueOf(this.owner.find(this.attributes));
   }
+}
+
+function valueOf(series: Series | undefined): number | undefined {
+  return series?.hasValue ? series.value : undefined;
 }

@@ -1,14 +1,19 @@
 import { quote } from '../../convention/quote';
 import { unitOfWord } from '../../convention/units';
+import type { CleanAttributes } from '../api/attribute-value';
 import type { BoundHistogram, Histogram, StopTimer } from '../api/instruments';
 import { isThenable } from '../api/unknown-values';
 import { Boundaries, ExplicitBuckets } from '../storage/explicit-buckets';
 import { ExponentialBuckets } from '../storage/exponential-buckets';
-import type { Series } from '../storage/series';
+import type { Amount, Series } from '../storage/series';
 import type { PointValue } from './point';
 import { Bound, Synchronous } from './synchronous';
 
-type Buckets = ExplicitBuckets | ExponentialBuckets;
+interface Buckets {
+  record(value: number): void;
+  add(other: this): void;
+  read(): PointValue;
+}
 
 const NANOSECONDS_IN = new Map(Object.entries({ ns: 1, us: 1e3, ms: 1e6, s: 1e9, min: 60e9, h: 3600e9, d: 86400e9 }));
 
@@ -18,19 +23,23 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
     : undefined;
   private readonly nanosecondsInUnit = NANOSECONDS_IN.get(unitOfWord(this.definition.unit) ?? this.definition.unit);
 
-  record(value: number, attributes?: unknown): void {
-    if (this.check.accepts(value)) this.recordTo(this.seriesFor(attributes), value);
+  record(value: number | bigint, attributes?: unknown): void {
+    if (this.check.accepts(value)) this.recordTo(this.seriesFor(attributes), Number(value));
+  }
+
+  zero(attributes?: unknown): void {
+    this.seriesFor(attributes);
   }
 
   startTimer(attributes?: unknown): StopTimer {
-    const atStart = this.check.clean(attributes);
+    const atStart = this.check.hold(attributes);
     const start = process.hrtime.bigint();
     let elapsed: number | undefined;
     return (more) => {
       if (elapsed !== undefined) return elapsed;
       elapsed = this.inUnit(Number(process.hrtime.bigint() - start));
       if (this.nanosecondsInUnit === undefined) this.refuseTimer();
-      else this.record(elapsed, more === undefined ? atStart : { ...atStart, ...this.check.clean(more) });
+      else this.record(elapsed, more === undefined ? atStart : { ...atStart, ...this.check.hold(more) });
       return elapsed;
     };
   }
@@ -40,7 +49,7 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
   }
 
   bind(attributes?: unknown): BoundHistogram {
-    return new HistogramHandle(this, attributes);
+    return new HistogramHandle(this, this.check.hold(attributes));
   }
 
   recordTo(series: Series<Buckets> | undefined, value: number): void {
@@ -48,8 +57,16 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
     if (series !== undefined) (series.detail ??= this.newBuckets()).record(value + 0);
   }
 
-  protected override read(series: Series<Buckets>): PointValue {
-    return (series.detail ?? this.newBuckets()).read();
+  protected override read({ detail }: Amount<Buckets>): PointValue {
+    return (detail ?? this.newBuckets()).read();
+  }
+
+  protected override sumOf(earlier: Amount<Buckets>, later: Amount<Buckets>): Amount<Buckets> {
+    if (later.detail === undefined) return earlier;
+    const detail = this.newBuckets();
+    if (earlier.detail !== undefined) detail.add(earlier.detail);
+    detail.add(later.detail);
+    return { value: 0, detail, since: earlier.since };
   }
 
   private newBuckets(): Buckets {
@@ -68,12 +85,20 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
 }
 
 class HistogramHandle extends Bound<Buckets, HistogramInstrument> implements BoundHistogram {
-  record(value: number): void {
-    if (this.owner.check.accepts(value)) this.owner.recordTo(this.openSeries(), value);
+  constructor(
+    owner: HistogramInstrument,
+    /** Not yet filtered, because a timer may add to them. */
+    private readonly given: CleanAttributes,
+  ) {
+    super(owner, given);
+  }
+
+  record(value: number | bigint): void {
+    if (this.owner.check.accepts(value)) this.owner.recordTo(this.openSeries(), Number(value));
   }
 
   startTimer(): StopTimer {
-    return this.owner.startTimer(this.attributes);
+    return this.owner.startTimer(this.given);
   }
 
   time<Result>(work: () => Result): Result {

@@ -2,6 +2,7 @@ import { checkAttributeName } from '../../convention/attribute-name';
 import { describeKind } from '../../convention/instruments';
 import { quote, quoteAlternatives } from '../../convention/quote';
 import { type CleanAttributes, cleanValue, INT64_MAX, MAX_VALUE_BYTES } from '../api/attribute-value';
+import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import type { Context, Definition } from './definition';
@@ -18,6 +19,7 @@ export class InputCheck {
   readonly lowest: number;
   readonly highest: number;
   private readonly isWhole: boolean;
+  private readonly declared: ReadonlySet<string> | undefined;
   private readonly verdicts = new Map<string, KeyVerdict>();
   private readonly logged = new Set<string>();
 
@@ -25,25 +27,39 @@ export class InputCheck {
     private readonly definition: Definition,
     private readonly context: Context,
   ) {
+    this.declared = definition.attributes && new Set(definition.attributes);
     this.isWhole = definition.valueType === 'long';
     this.highest = this.isWhole ? INT64_MAX : Number.MAX_VALUE;
-    this.lowest = ['counter', 'async-counter', 'histogram'].includes(definition.kind) ? 0 : -this.highest;
+    this.lowest = takesNegatives(definition) ? -this.highest : 0;
   }
 
-  accepts(value: unknown): value is number {
+  /** Whether `Number(value)` may be recorded. */
+  accepts(value: unknown): value is number | bigint {
     const isInRange = typeof value === 'number' && value >= this.lowest && value <= this.highest;
-    if (isInRange && (!this.isWhole || Number.isInteger(value))) return true;
-    this.refuse(value);
-    return false;
+    return (isInRange && (!this.isWhole || Number.isInteger(value))) || this.acceptsOther(value);
   }
 
-  /** A copy of the attributes without those that are absent or invalid. */
-  clean(attributes: unknown): CleanAttributes {
+  /** The attributes of the series that a value belongs to. Undefined if a filter drops the value. */
+  resolve(attributes: unknown): CleanAttributes | undefined {
+    const { filters } = this.context;
+    if (filters === undefined) return this.clean(attributes);
+    const given = this.copy(attributes);
+    const filtered = filters.apply(given, this.definition.name);
+    return filtered && this.clean(filtered, given);
+  }
+
+  /** The attributes as they stand now, for a recording that comes later. Filters get to see keys that are not valid. */
+  hold(attributes: unknown): CleanAttributes {
+    return this.context.filters === undefined ? this.clean(attributes) : (this.copy(attributes) as CleanAttributes);
+  }
+
+  /** A copy of the attributes without those that are absent or invalid. A key that a filter adds needs no declaring. */
+  clean(attributes: unknown, beforeFilters?: Attributes): CleanAttributes {
     const clean: CleanAttributes = {};
     for (const key of this.keysOf(attributes)) {
       const { value, isCut, fault } = cleanValue(attributes as object, key);
       if (value === undefined && fault === undefined) continue;
-      if (!this.acceptsKey(key)) continue;
+      if (!this.acceptsKey(key, beforeFilters)) continue;
       if (value !== undefined) clean[key] = value;
       else this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
       if (isCut) this.warn('cut', () => `A value of ${quote(key)} was cut at ${MAX_VALUE_BYTES} bytes.`);
@@ -68,17 +84,39 @@ export class InputCheck {
     this.context.log.warning(`${quote(this.definition.name)}: ${message()}`);
   }
 
-  private refuse(value: unknown): void {
+  private acceptsOther(value: unknown): boolean {
+    if (typeof value === 'bigint') return this.accepts(Number(value));
     const rule = this.ruleBrokenBy(value);
     this.dropValue(rule, () => `Got ${describeValue(value)}, but ${rule}.`);
+    return false;
   }
 
   private ruleBrokenBy(value: unknown): string {
     if (typeof value !== 'number') return 'a value must be a number';
     if (!Number.isFinite(value)) return 'a value must be finite';
     if (Math.abs(value) > this.highest) return 'a Long instrument takes 64-bit integers: use a Double one';
+    if (value < this.lowest && Array.isArray(this.definition.buckets)) {
+      return 'a histogram takes no negative value unless it has a negative boundary';
+    }
     if (value < this.lowest) return `${describeKind(this.definition.kind)} takes no negative value`;
     return 'a Long instrument takes whole numbers: round the value, or use a Double one';
+  }
+
+  /** The attributes as they are, lists included, but for those that are absent or cannot be read. */
+  copy(attributes: unknown): Attributes {
+    const copy: Record<string, unknown> = {};
+    for (const key of this.keysOf(attributes)) {
+      try {
+        const value = (attributes as Record<string, unknown>)[key];
+        if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
+      } catch (error) {
+        this.dropAttribute(
+          'attribute value',
+          () => `Attribute ${quote(key)} could not be read: ${quote(reasonOf(error))}.`,
+        );
+      }
+    }
+    return copy as Attributes;
   }
 
   private keysOf(attributes: unknown): string[] {
@@ -94,20 +132,25 @@ export class InputCheck {
     return [];
   }
 
-  private acceptsKey(key: string): boolean {
-    const verdict = this.verdicts.get(key) ?? this.judge(key);
+  private acceptsKey(key: string, beforeFilters: Attributes | undefined): boolean {
+    const declared = beforeFilters === undefined || Object.hasOwn(beforeFilters, key) ? this.declared : undefined;
+    const verdict = declared
+      ? declared.has(key)
+        ? 'valid'
+        : 'undeclared'
+      : (this.verdicts.get(key) ?? this.judge(key));
     if (verdict !== 'valid') this.dropAttribute(`${verdict} key`, () => this.explain(key, verdict));
     return verdict === 'valid';
   }
 
   private judge(key: string): KeyVerdict {
-    const { attributes, legacy, name } = this.definition;
-    if (attributes !== undefined) return attributes.includes(key) ? 'valid' : 'undeclared';
+    const { isForeign, legacy, name } = this.definition;
     if (legacy.keys.some(([, oldKey]) => oldKey === key)) return 'legacy';
 
-    const checked = checkAttributeName(key, this.context.convention, name);
-    if (checked.status === 'skip-listed') this.warn(`skip-listed ${key}`, () => skipListNote(checked.problem));
-    const verdict = checked.status === 'invalid' ? 'invalid' : 'valid';
+    const passes = isForeign === true && key !== '' && key !== '__proto__';
+    const checked = passes ? undefined : checkAttributeName(key, this.context.convention, name);
+    if (checked?.status === 'skip-listed') this.warn(`skip-listed ${key}`, () => skipListNote(checked.problem));
+    const verdict = checked?.status === 'invalid' ? 'invalid' : 'valid';
     if (this.verdicts.size < MAX_REMEMBERED_KEYS) this.verdicts.set(key, verdict);
     return verdict;
   }
@@ -129,7 +172,13 @@ export class InputCheck {
   }
 
   private fault(cause: string, message: () => string, outcome: string): void {
-    if (this.context.strict) throw new RecordingError(`${quote(this.definition.name)}: ${message()}`);
+    if (this.context.strict && !this.definition.isForeign)
+      throw new RecordingError(`${quote(this.definition.name)}: ${message()}`);
     this.warn(cause, () => `${message()} ${outcome}`);
   }
+}
+
+function takesNegatives({ kind, buckets }: Definition): boolean {
+  if (kind === 'histogram') return Array.isArray(buckets) && buckets.some((boundary) => boundary < 0);
+  return kind !== 'counter' && kind !== 'async-counter';
 }

@@ -7,10 +7,14 @@ export class CounterInstrument extends Synchronous implements Counter {
     if (series !== undefined) series.value++;
   }
 
-  incrementBy(value: number, attributes?: unknown): void {
+  incrementBy(value: number | bigint, attributes?: unknown): void {
     if (!this.check.accepts(value)) return;
     const series = this.seriesFor(attributes);
-    if (series !== undefined) series.value += value;
+    if (series !== undefined) series.value += Number(value);
+  }
+
+  zero(attributes?: unknown): void {
+    this.seriesFor(attributes);
   }
 
   bind(attributes?: unknown): BoundCounter {
@@ -24,18 +28,18 @@ class CounterHandle extends Bound<unknown, CounterInstrument> implements BoundCo
     if (series !== undefined) series.value++;
   }
 
-  incrementBy(value: number): void {
+  incrementBy(value: number | bigint): void {
     if (!this.owner.check.accepts(value)) return;
     const series = this.openSeries();
-    if (series !== undefined) series.value += value;
+    if (series !== undefined) series.value += Number(value);
   }
 }
 
 export class UpDownCounterInstrument extends Synchronous implements UpDownCounter {
-  add(value: number, attributes?: unknown): void {
+  add(value: number | bigint, attributes?: unknown): void {
     if (!this.check.accepts(value)) return;
     const series = this.seriesFor(attributes);
-    if (series !== undefined) series.value += value;
+    if (series !== undefined) series.value += Number(value);
   }
 
   bind(attributes?: unknown): BoundUpDownCounter {
@@ -44,9 +48,9 @@ export class UpDownCounterInstrument extends Synchronous implements UpDownCounte
 }
 
 class UpDownCounterHandle extends Bound<unknown, UpDownCounterInstrument> implements BoundUpDownCounter {
-  add(value: number): void {
+  add(value: number | bigint): void {
     if (!this.owner.check.accepts(value)) return;
     const series = this.openSeries();
-    if (series !== undefined) series.value += value;
+    if (series !== undefined) series.value += Number(value);
   }
 }

@@ -1,5 +1,5 @@
 import type { CleanAttributes } from '../api/attribute-value';
-import { Series } from '../storage/series';
+import { type Amount, Series } from '../storage/series';
 import { BaseInstrument } from './base';
 
 /** Stands in until a real series is known, so that the fast paths need no test for `undefined`. */
@@ -10,9 +10,15 @@ NO_SERIES.state = 'freed';
 export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detail> {
   /** The series without attributes. */
   private plain: Series<Detail> = NO_SERIES;
+  /** Where a caller's own attributes find their series, unless filters have to see them first. */
+  private readonly shortcut = this.context.filters === undefined ? this.table : undefined;
 
   protected get repeats(): boolean {
     return !this.isDelta;
+  }
+
+  protected override get keepsIdle(): boolean {
+    return this.repeats || this.context.keepsTotals;
   }
 
   /** A level is tracked even while it is not sent, or it would be wrong ever after. */
@@ -21,17 +27,29 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
   }
 
   remove(attributes?: unknown): void {
-    const series = this.lookUp(attributes);
-    if (series === undefined) return;
-    if (series.hasUnsent && !this.isLevel) this.table.freeAfterCollection(series);
-    else this.table.free(series);
+    const series = this.find(this.check.resolve(attributes));
+    if (series !== undefined) this.forget(series);
+  }
+
+  clear(): void {
+    for (const series of this.table.snapshot()) {
+      if (series.state !== 'freed') this.forget(series);
+    }
   }
 
   /** The open series for a value, or undefined while the instrument takes none. */
   seriesFor(attributes: unknown): Series<Detail> | undefined {
-    if (attributes === undefined) return this.plainSeries();
-    const series = this.table.find(attributes);
+    const series = attributes === undefined ? this.plain : this.shortcut?.find(attributes);
     return series !== undefined && this.resume(series) ? series : this.admitChecked(attributes);
+  }
+
+  /** Like `seriesFor`, for attributes that have been through the filters and the checks. */
+  seriesForResolved(attributes: CleanAttributes): Series<Detail> | undefined {
+    if (!this.takesValues) return undefined;
+    const series = this.admit(attributes);
+    if (series.values.length === 0 && this.shortcut !== undefined) this.plain = series;
+    this.context.activity++;
+    return series;
   }
 
   /** Whether a known series takes a value as it is. Makes no call, so that a caller's loop compiles tightly. */
@@ -52,26 +70,41 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     return this.table.isOverflow(series);
   }
 
-  protected lookUp(attributes: unknown): Series<Detail> | undefined {
-    return this.table.find(this.check.clean(attributes));
+  find(attributes: CleanAttributes | undefined): Series<Detail> | undefined {
+    return this.table.find(attributes);
   }
 
-  private plainSeries(): Series<Detail> | undefined {
-    return this.resume(this.plain) ? this.plain : this.admitChecked(undefined);
+  protected override totalOf(series: Series<Detail>): Amount<Detail> {
+    return series.past === undefined ? series : this.sumOf(series.past, series);
+  }
+
+  protected sumOf(earlier: Amount<Detail>, later: Amount<Detail>): Amount<Detail> {
+    return { value: earlier.value + later.value, detail: undefined, since: earlier.since };
+  }
+
+  protected override restart(series: Series<Detail>): void {
+    if (this.context.keepsTotals && series.hasValue) {
+      const { value, detail, since } = this.totalOf(series);
+      series.past = { value, detail, since };
+    }
+    super.restart(series);
+  }
+
+  private forget(series: Series<Detail>): void {
+    if (series.hasUnsent && !this.isLevel && this.context.isDrained) this.table.freeAfterCollection(series);
+    else this.table.free(series);
   }
 
   private admitChecked(attributes: unknown): Series<Detail> | undefined {
-    if (!this.takesValues) return undefined;
-    const series = this.admit(this.check.clean(attributes));
-    if (series.values.length === 0) this.plain = series;
-    this.context.activity++;
-    return series;
+    const resolved = this.takesValues ? this.check.resolve(attributes) : undefined;
+    return resolved && this.seriesForResolved(resolved);
   }
 }
 
 /** A handle to one series. It finds its series again when that was collected, removed or switched off. */
 export abstract class Bound<Detail, Owner extends Synchronous<Detail>> {
-  protected readonly attributes: CleanAttributes;
+  /** Undefined if a filter has dropped the series. */
+  protected readonly attributes: CleanAttributes | undefined;
   private series: Series<Detail> = NO_SERIES;
   /** Shared by all handles to the series, which knows it only weakly. */
   private pin: object = this;
@@ -80,8 +113,8 @@ export abstract class Bound<Detail, Owner extends Synchronous<Detail>> {
     protected readonly owner: Owner,
     attributes: unknown,
   ) {
-    this.attributes = owner.check.clean(attributes);
-    const series = owner.reserve(this.attributes);
+    this.attributes = owner.check.resolve(attributes);
+    const series = this.attributes && owner.reserve(this.attributes);
     if (series !== undefined) this.hold(series);
   }
 
@@ -90,7 +123,7 @@ export abstract class Bound<Detail, Owner extends Synchronous<Detail>> {
   }
 
   private reopen(): Series<Detail> | undefined {
-    const series = this.owner.seriesFor(this.attributes);
+    const series = this.attributes && this.owner.seriesForResolved(this.attributes);
     if (series !== undefined && series !== this.series && !this.owner.isOverflow(series)) this.hold(series);
     return series;
   }

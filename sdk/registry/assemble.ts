@@ -3,6 +3,7 @@ import { OptionError } from '../api/errors';
 import type { MeterRegistry } from '../api/registry';
 import { Collector } from '../collection/collector';
 import { type Context, noFaults } from '../instruments/definition';
+import { Filters } from '../instruments/filters';
 import { InstrumentSet } from '../instruments/registration/instrument-set';
 import { RegistryMeter } from '../opentelemetry/meter';
 import { RegistryProducer } from '../opentelemetry/producer';
@@ -37,15 +38,19 @@ export interface Parts {
 const partsByRegistry = new WeakMap<MeterRegistry, Parts>();
 
 export function createParts(settings: Settings): Parts {
-  const { convention, strict, temporality } = settings;
+  const { convention, filters, strict, temporality } = settings;
   const log = new Log(settings.logLevel, settings.logger);
+  const health = noFaults();
   const context: Context = {
     convention,
     strict,
     temporality,
     log,
     clock: new Clock(),
-    health: noFaults(),
+    health,
+    filters: filters.length > 0 ? new Filters(filters, log, health) : undefined,
+    keepsTotals: false,
+    isDrained: true,
     activity: 0,
     round: 0,
   };

@@ -19,7 +19,7 @@ const RECORDING = {
 };
 
 export function noopInstrument(name: string): Counter & UpDownCounter & Histogram & GaugeMetric {
-  return { ...RECORDING, name, bind: () => RECORDING, remove: nothing, close: nothing };
+  return { ...RECORDING, name, bind: () => RECORDING, zero: nothing, remove: nothing, clear: nothing, close: nothing };
 }
 
 /** Takes every call, and checks, keeps and sends nothing. A default for a library whose user may want no metrics. */

@@ -2,6 +2,7 @@
 import { URL } from 'node:url';
 import { quoteAlternatives } from '../../convention/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
+import type { AttributeFilter } from '../api/attributes';
 import type { Logger } from '../api/options';
 import { LOG_LEVELS } from './log';
 
@@ -50,6 +51,14 @@ export const patterns: Parser<readonly string[]> = {
   expected: 'a list of metric names, in which "*" is a wildcard',
   parse: (given) =>
     Array.isArray(given) && given.every((item) => typeof item === 'string') ? given.slice() : undefined,
+};
+
+export const filters: Parser<readonly AttributeFilter[]> = {
+  expected: 'a list of functions, each of which takes attributes and gives attributes or undefined',
+  parse(given) {
+    const list = Array.isArray(given) ? [...(given as unknown[])] : undefined;
+    return list?.every((item) => typeof item === 'function') ? (list as AttributeFilter[]) : undefined;
+  },
 };
 
 export const url: Parser<URL> = {

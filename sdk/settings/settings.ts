@@ -1,5 +1,6 @@
 import { type Convention, DEFAULT_CONVENTION, parseConvention } from '../../convention/config';
 import type { CleanAttributes } from '../api/attribute-value';
+import type { AttributeFilter } from '../api/attributes';
 import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '../api/options';
 import { type Connection, resolveConnection } from './connection';
 import * as parsers from './parsers';
@@ -16,6 +17,7 @@ export interface Settings {
   readonly shutdownTimeoutMs: number;
   readonly temporality: Temporality;
   readonly convention: Convention;
+  readonly filters: readonly AttributeFilter[];
   readonly strict: boolean;
   readonly logger: Logger | undefined;
   readonly centralConfig: boolean;
@@ -41,6 +43,7 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'shutdownTimeoutMs',
   'temporality',
   'convention',
+  'filters',
   'strict',
   'logLevel',
   'logger',
@@ -66,6 +69,7 @@ export function resolveSettings(
     shutdownTimeoutMs: sources.first('shutdownTimeoutMs', parsers.milliseconds) ?? 2000,
     temporality: sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? 'delta',
     convention: sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION,
+    filters: sources.first('filters', parsers.filters) ?? [],
     strict: sources.first('strict', parsers.flag) ?? false,
     logger: sources.first('logger', parsers.logger),
     centralConfig: (sources.first('centralConfig', parsers.flag) ?? false) && !isSdkDisabled,

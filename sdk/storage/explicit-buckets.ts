@@ -55,10 +55,19 @@ export class ExplicitBuckets {
     if (value > this.max) this.max = value;
   }
 
+  /** Takes in the values of a series with the same boundaries. */
+  add(other: this): void {
+    other.counts.forEach((count, bucket) => (this.counts[bucket]! += count));
+    this.sum += other.sum;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
+  }
+
   read(): Histogram {
     const { boundaries, counts, min, max } = this;
     const count = counts.reduce((total, inBucket) => total + inBucket, 0);
-    const sum = Math.min(this.sum, Number.MAX_VALUE);
-    return { buckets: { boundaries: boundaries.values, counts: counts.slice() }, count, sum, min, max };
+    const sum = Math.max(-Number.MAX_VALUE, Math.min(this.sum, Number.MAX_VALUE));
+    const buckets = { boundaries: boundaries.values, counts: counts.slice() };
+    return count === 0 ? { buckets, count, sum } : { buckets, count, sum, min, max };
   }
 }

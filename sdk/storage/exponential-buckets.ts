@@ -23,23 +23,28 @@ export class ExponentialBuckets {
     this.sum += value;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
-    if (value === 0) {
-      this.zeroCount++;
-      return;
-    }
-    const finest = finestIndexOf(value);
-    const index = finest >> (MAX_SCALE - this.scale);
-    if (index < this.offset || index >= this.offset + this.counts.length) this.cover(index);
-    this.counts[(finest >> (MAX_SCALE - this.scale)) - this.offset]!++;
+    if (value === 0) this.zeroCount++;
+    else this.count(finestIndexOf(value), 1);
+  }
+
+  /** Takes in the values of another series, at the coarser of the two scales or below. */
+  add(other: this): void {
+    if (this.counts.length === 0) this.scale = other.scale;
+    else if (other.scale < this.scale) this.cover(this.offset, this.scale - other.scale);
+    other.counts.forEach((count, at) => this.count((other.offset + at) << (MAX_SCALE - other.scale), count));
+    this.zeroCount += other.zeroCount;
+    this.sum += other.sum;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
   }
 
   read(): ExponentialHistogram {
     const { counts, offset, zeroCount, min, max } = this;
+    const count = counts.reduce((total, inBucket) => total + inBucket, zeroCount);
     return {
-      count: counts.reduce((total, inBucket) => total + inBucket, zeroCount),
+      count,
       sum: Math.min(this.sum, Number.MAX_VALUE),
-      min,
-      max,
+      ...(count > 0 && { min, max }),
       zeroCount,
       scale: counts.length === 0 ? 0 : this.scale,
       positive: { offset, bucketCounts: counts.slice() },
@@ -47,12 +52,17 @@ export class ExponentialBuckets {
     };
   }
 
-  /** Extends the range to `index`, merging neighbours until it fits. */
-  private cover(index: number): void {
+  private count(finest: number, values: number): void {
+    const index = finest >> (MAX_SCALE - this.scale);
+    if (index < this.offset || index >= this.offset + this.counts.length) this.cover(index, 0);
+    this.counts[(finest >> (MAX_SCALE - this.scale)) - this.offset]! += values;
+  }
+
+  /** Extends the range to `index`, merging neighbours `shift` times, and further until it fits. */
+  private cover(index: number, shift: number): void {
     const isFirst = this.counts.length === 0;
     const low = isFirst ? index : Math.min(index, this.offset);
     const high = isFirst ? index : Math.max(index, this.offset + this.counts.length - 1);
-    let shift = 0;
     while ((high >> shift) - (low >> shift) >= MAX_BUCKETS) shift++;
 
     const offset = low >> shift;

@@ -55,21 +55,18 @@ export class SeriesTable<Detail> {
   }
 
   open(series: Series<Detail>): void {
-    if (series.state === 'removed') this.removed--;
-    series.state = 'open';
+    this.setState(series, 'open');
   }
 
   /** Gives up the series' place at once, and the series itself when it has been collected. */
   freeAfterCollection(series: Series<Detail>): void {
-    if (series.state !== 'removed') this.removed++;
-    series.state = 'removed';
+    this.setState(series, 'removed');
   }
 
   free(series: Series<Detail>): void {
-    if (series.state === 'removed') this.removed--;
+    this.setState(series, 'freed');
     if (series === this.overflow) this.overflow = undefined;
     else this.index.delete(series);
-    series.state = 'freed';
   }
 
   freeIfIdle(series: Series<Detail>): void {
@@ -88,6 +85,11 @@ export class SeriesTable<Detail> {
     this.overflow = undefined;
     this.removed = 0;
     this.evictable = undefined;
+  }
+
+  private setState(series: Series<Detail>, state: Series['state']): void {
+    if (series !== this.overflow) this.removed += Number(state === 'removed') - Number(series.state === 'removed');
+    series.state = state;
   }
 
   private makeRoom(): boolean {

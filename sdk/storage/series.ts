@@ -11,12 +11,21 @@ import type { StoredValue } from './column';
  */
 type SeriesState = 'open' | 'paused' | 'removed' | 'sent' | 'empty' | 'freed';
 
+/** What has been recorded since some time. */
+export interface Amount<Detail> {
+  readonly value: number;
+  readonly detail: Detail | undefined;
+  readonly since: number;
+}
+
 /** One class for all instruments, so that the code that finds a series sees a single shape. */
-export class Series<Detail = unknown> {
+export class Series<Detail = unknown> implements Amount<Detail> {
   state: SeriesState = 'empty';
   value = 0;
   /** What an instrument keeps beyond one number, such as a histogram's buckets. */
   detail: Detail | undefined = undefined;
+  /** The deltas that have been collected, added up, where totals are kept. */
+  past: Amount<Detail> | undefined = undefined;
   /** Keeps an idle series in its table for as long as a bound handle holds the target. */
   pin: WeakRef<object> | undefined = undefined;
   /** The next series in the same bucket of the index. */

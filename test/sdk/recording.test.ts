@@ -99,7 +99,7 @@ t.test('a bad value is dropped, counted, and logged once per cause', async (t) =
   const histogram = registry.registerDoubleHistogram('es.work.time', '', 's');
   const level = registry.registerDoubleUpDownCounter('es.level.current', '', '');
   const gauge = DoubleGaugeMetric.create(registry, 'es.load.current', '', '');
-  const nonNumbers = ['1', 1n, null, undefined, {}, Symbol(), { valueOf: () => t.fail('converted') }];
+  const nonNumbers = ['1', null, undefined, {}, Symbol(), { valueOf: () => t.fail('converted') }];
   const bad = [NaN, Infinity, -Infinity, ...nonNumbers];
   for (const [instrument, method] of [
     [counter, 'incrementBy'],

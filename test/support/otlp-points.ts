@@ -52,7 +52,7 @@ const milliseconds = (nanoseconds) => Number(BigInt(nanoseconds) / 1_000_000n);
 
 function valueOf(type, point) {
   if (type === 'sum' || type === 'gauge') return Number(point.asInt ?? point.asDouble);
-  const summary = { count: Number(point.count), sum: point.sum, min: point.min, max: point.max };
+  const summary = { count: Number(point.count ?? 0), sum: point.sum, min: point.min, max: point.max };
   if (type === 'histogram') {
     return { ...summary, boundaries: point.explicitBounds ?? [], counts: point.bucketCounts.map(Number) };
   }
