@@ -23,6 +23,8 @@ export class Findings {
   readonly used = new Map<QueriedMetric, Usage>();
   /** Metrics whose common labels must get the same new name. */
   readonly together: (readonly QueriedMetric[])[] = [];
+  /** Groups of attributes that a query takes for one label. */
+  readonly joined: (readonly { readonly metric: QueriedMetric; readonly key: string }[])[] = [];
   /** Names in the place of a metric that no code declares and no rule records. */
   readonly foreign: Text[] = [];
   /** The queries that changed. */

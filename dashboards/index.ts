@@ -7,6 +7,7 @@ import { analyse } from './analyse';
 import { changeOf } from './changes';
 import { Text } from './documents/text';
 import { SeriesIndex } from './names/series-index';
+import type { Findings } from './findings';
 import type { QueriedMetric, QueryRename } from './queried-metric';
 import type { Dashboards } from './read';
 
@@ -18,6 +19,8 @@ export interface DashboardUses {
   readonly used: Map<QueriedMetric, { keys: Set<string>; places: Place[] }>;
   /** Groups of metric names whose common keys must get the same new key. */
   readonly together: string[][];
+  /** Groups of attributes that a query takes for one label. */
+  readonly joined: Findings['joined'];
 }
 
 export interface DashboardRewrite {
@@ -37,6 +40,7 @@ export function dashboardUses(dashboards: Dashboards, metrics: readonly QueriedM
   const groups = findings.together.map((group) => unique(group.map(({ name }) => name)).sort());
   return {
     used: new Map(used),
+    joined: findings.joined,
     together: uniqueBy(
       groups.filter((group) => group.length > 1),
       (group) => JSON.stringify(group),

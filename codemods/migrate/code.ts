@@ -29,14 +29,14 @@ export interface CodeRewrite {
 }
 
 /**
- * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The moves in each group
+ * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The keys in each group
  * of `joined` are taken together or not at all.
  */
 export function rewriteCode(
   all: readonly MetricMoves[],
   aims: ReadonlyMap<Move, Aim>,
   codebase: Codebase,
-  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly Move[])[] },
+  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly Subject[])[] },
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: Held[] = [];
@@ -61,10 +61,7 @@ export function rewriteCode(
     }
   }
 
-  const outcome = rewriter.rewrite(
-    wishes,
-    joined.map((group) => group.flatMap(({ subject }) => subject ?? [])),
-  );
+  const outcome = rewriter.rewrite(wishes, joined);
   for (const moves of all) {
     for (const move of moves.all) {
       const { subject } = move;

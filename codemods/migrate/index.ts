@@ -15,7 +15,7 @@ import { withQueriedPrefixes } from './prefixes';
 import { inOrderOfEffect, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
-import { usedMoves, withSharedKeys } from './usage';
+import { joinedKeys, usedMoves, withSharedKeys } from './usage';
 
 /** A rename that a run carries out. */
 export interface AppliedRename extends Rename {
@@ -56,7 +56,8 @@ export function migrate(
   const aims = new Map(
     all.flatMap((moves) => moves.all.map((move) => [move, aimOf(move, moves, step, used.has(move))] as const)),
   );
-  const code = rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined: [] });
+  const joined = dashboards === undefined ? [] : joinedKeys(all, dashboards, codebase);
+  const code = rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined });
 
   // Queries follow what the code really sends, never what the plan merely wished for.
   const switches = dashboards !== undefined && (step === undefined || step === 'switch');

@@ -28,6 +28,15 @@ export function usedMoves(all: readonly MetricMoves[], dashboards: Dashboards, c
   return inUse;
 }
 
+/** Groups of keys that a query joins on. */
+export function joinedKeys(all: readonly MetricMoves[], dashboards: Dashboards, codebase: Codebase): Subject[][] {
+  const byMetric = new Map(all.map((moves) => [moves.before, moves]));
+  const { joined } = dashboardUses(dashboards, [...byMetric.keys(), ...standingMetrics(codebase, all)]);
+  return joined.map((group) =>
+    group.flatMap(({ metric, key }) => byMetric.get(metric)?.keys.find(({ from }) => from === key)?.subject ?? []),
+  );
+}
+
 /** Adds the keys that share code with a used key, since they can only move with it. */
 export function withSharedKeys(used: Iterable<Move>, all: readonly MetricMoves[], codebase: Codebase): Set<Move> {
   const moveOf = new Map(all.flatMap(({ keys }) => keys).map((move) => [move.subject, move]));

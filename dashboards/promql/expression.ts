@@ -71,6 +71,7 @@ export class ExpressionReader {
     for (const label of labels.names()) {
       const carriers = labels.carriers(label);
       for (const carrier of carriers) this.reading.carriers.push(carrier);
+      this.reading.joined.push(carriers);
       const problem = disagreement(label, carriers);
       if (problem !== undefined) this.reading.refuse(`its two sides are matched on their labels, and ${problem}`);
 

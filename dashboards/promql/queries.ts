@@ -96,6 +96,9 @@ export class Queries implements Names {
     for (const { attribute } of reading.carriers) if (attribute) metrics.add(attribute.metric);
     this.findings.useKeys(reading.carriers);
     this.findings.together.push([...metrics]);
+    for (const carriers of reading.joined) {
+      if (carriers.length > 1) this.findings.joined.push(carriers.flatMap(({ attribute }) => attribute ?? []));
+    }
     return [...metrics];
   }
 

@@ -18,6 +18,8 @@ export class Reading {
   readonly names: { readonly token: Token; readonly resolved?: Resolved }[] = [];
   /** The sources of the labels that the query depends on. */
   readonly carriers: Carrier[] = [];
+  /** Groups of sources that one spelling of a label must serve. */
+  readonly joined: Carrier[][] = [];
   /** Grafana variables that stand for labels of these series. */
   readonly labelVariables: { readonly variable: string; readonly labels: Labels }[] = [];
   readonly doubts = new Set<string>();
@@ -71,6 +73,7 @@ export class Reading {
   /** Gives a label the one new name that it has in `labels`. */
   renameLabel(token: Token, labels: Labels): void {
     const carriers = this.depend(token.value, labels);
+    this.joined.push(carriers);
     this.refuse(disagreement(token.value, carriers));
     this.replace(token, carriers[0]?.to ?? token.value);
   }
