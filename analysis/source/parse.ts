@@ -3,6 +3,8 @@ import type { TextFile } from '../../files/text-file';
 
 const SOURCE_NAME = /\.(?:[cm]?[jt]s|[jt]sx)$/i;
 
+const COMPONENT_NAME = /\.(?:vue|svelte|astro|marko|mdx)$/i;
+
 export interface SyntaxFault {
   readonly line: number;
   readonly message: string;
@@ -10,6 +12,11 @@ export interface SyntaxFault {
 
 export function isSourceName(name: string): boolean {
   return SOURCE_NAME.test(name);
+}
+
+/** Whether a file mixes code with markup, so that it can import our sources but cannot be parsed. */
+export function isComponentName(name: string): boolean {
+  return COMPONENT_NAME.test(name);
 }
 
 /** Parses TypeScript or JavaScript, by the file's name. The tree is usable even where there is a syntax error. */

@@ -10,7 +10,7 @@ import type { Place, Skipped } from '../../files/place';
 import { exclusion } from './exclusion';
 import { ImportResolver, specifiersIn } from './imports';
 import { projectRoot } from './packages';
-import { firstSyntaxFault, isSourceName, parseSource } from './parse';
+import { firstSyntaxFault, isComponentName, isSourceName, parseSource } from './parse';
 
 const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 
@@ -42,7 +42,7 @@ export class Project {
   /** The packages or monorepos that the given paths are part of. */
   readonly roots: readonly string[];
   readonly #sources = new Map<string, Source | undefined>();
-  #neighbours: TextFile[] | undefined;
+  #others: TextFile[] | undefined;
 
   constructor(paths: readonly string[], { cwd = process.cwd(), exclude = [], onProgress }: SourceOptions) {
     this.cwd = realFolder(cwd);
@@ -98,12 +98,22 @@ export class Project {
 
   /** The source files of the same package or monorepo that are not under the given paths. */
   get neighbours(): readonly TextFile[] {
-    if (this.#neighbours === undefined) {
+    return this.#otherCode.filter(({ path }) => !isComponentName(path));
+  }
+
+  /** The code of the package or monorepo that no analysis sees whole: components, and files with a syntax error. */
+  get unreadCode(): TextFile[] {
+    const broken = this.sources.filter(({ tree }) => firstSyntaxFault(tree) !== undefined).map(({ file }) => file);
+    return [...this.#otherCode.filter(({ path }) => isComponentName(path)), ...broken];
+  }
+
+  get #otherCode(): TextFile[] {
+    if (this.#others === undefined) {
       const given = new Set(this.given);
-      const others = findFiles(this.roots, this.cwd, isWanted).filter(({ path }) => !given.has(path));
-      this.#neighbours = others.flatMap(({ path }) => readIfPossible(path) ?? []);
+      const found = findFiles(this.roots, this.cwd, (name) => isWanted(name) || isComponentName(name));
+      this.#others = found.flatMap(({ path }) => (given.has(path) ? [] : (readIfPossible(path) ?? [])));
     }
-    return this.#neighbours;
+    return this.#others;
   }
 
   /** Loads the neighbours that import a given file, directly or not: a rename must not break them unseen. */

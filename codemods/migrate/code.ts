@@ -1,10 +1,9 @@
-import type { ts } from 'ts-morph';
 import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
 import type { Skipped } from '../../files/place';
 import type { Outcome } from '../rewrite';
-import type { Cause } from '../rewrite/causes';
+import type { Cause, Hindrance } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';
@@ -40,8 +39,13 @@ export function rewriteCode(
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: Held[] = [];
-  const hold = (move: Move, moves: MetricMoves, { reason, remedy }: Cause, node?: ts.Node): void => {
-    const { file, line } = node === undefined ? moves.scanned : project.placeOf(node);
+  const hold = (
+    move: Move,
+    moves: MetricMoves,
+    { reason, remedy }: Cause,
+    at: Hindrance['node'] = moves.scanned,
+  ): void => {
+    const { file, line } = 'file' in at ? at : project.placeOf(at);
     const key = move === moves.name ? undefined : move.from;
     held.push({ file, line, metric: moves.scanned.name, key, cause: reason, remedy });
     move.next = move.stage;

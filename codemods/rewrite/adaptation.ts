@@ -57,6 +57,6 @@ function typeTakesBothKeys(declared: Declared, subject: Subject, placements: Pla
     );
   const isWidened = placements.of(declared)?.byName === false;
   if (!isWidened && (calls.length === 1 || calls.some(isGeneric))) return false;
-  if (subject.hindrances.some(({ node }) => isWithin(node, outerCall))) return false;
+  if (subject.hindrances.some(({ node }) => 'kind' in node && isWithin(node, outerCall))) return false;
   return !readersOfInstrument(outerCall, analysis).some(({ parent }) => isGeneric(parent));
 }

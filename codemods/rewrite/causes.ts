@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import type { Place } from '../../files/place';
 
 /** Why a name or a key cannot simply be edited. */
 export interface Cause {
@@ -15,7 +16,8 @@ export interface Cause {
 
 /** A cause, at the place that is to blame. */
 export interface Hindrance extends Cause {
-  readonly node: ts.Node;
+  /** A place, in a file that has no tree. */
+  readonly node: ts.Node | Place;
 }
 
 const OWN_OBJECT = 'Give the metric an object of its own';
@@ -42,9 +44,14 @@ export const CAUSES = {
     remedy: 'Give the receiver a type of this project',
     keeps: 'use',
   },
-  unreadImporter: {
-    reason: 'this file imports what records to the metric, and its code cannot be read',
-    remedy: 'Record through a function that spells out the keys in a JavaScript or TypeScript file',
+  brokenImporter: {
+    reason: 'this file imports a way to record to the metric, and has a syntax error',
+    remedy: 'Mend the file',
+    keeps: 'objects',
+  },
+  component: {
+    reason: 'this file imports a way to record to the metric, and its code cannot be read',
+    remedy: 'Let it call a function that spells out the keys',
     keeps: 'objects',
   },
   listRead: {

@@ -21,6 +21,7 @@ import {
 import { CAUSES } from './causes';
 import { readersOfInstrument } from './placement';
 import type { Subjects } from './subjects';
+import { blockUnreadImporters } from './unread-importers';
 
 /** Functions of other packages that take an instrument without recording to it. */
 const ONLY_KEEPS =
@@ -35,6 +36,7 @@ const MAX_NESTING = 3;
 export function addHazards(subjects: Subjects, analysis: Analysis): void {
   blockStrays(subjects, analysis);
   blockDefaultLabels(subjects, analysis);
+  blockUnreadImporters(subjects, analysis);
   const handedOver = instrumentsHandedOver(analysis);
   for (const declared of analysis.metrics) {
     const keys = [...subjects.of(declared).keys.values()];

@@ -41,7 +41,7 @@ export class Subject {
     this.#others.push(site);
   }
 
-  block(node: ts.Node, cause: Cause): void {
+  block(node: Hindrance['node'], cause: Cause): void {
     this.hindrances.push({ ...cause, node });
   }
 
