@@ -1,11 +1,12 @@
 import protobuf from 'protobufjs';
 
 // The fields of opentelemetry-proto that a metrics request uses. Kept apart from the product's own decoder.
-const { root } = protobuf.parse(`syntax = "proto3";
+export const REQUEST_SCHEMA = `syntax = "proto3";
   message Request { repeated ResourceMetrics resource_metrics = 1; }
   message ResourceMetrics { Resource resource = 1; repeated ScopeMetrics scope_metrics = 2; }
   message Resource { repeated Pair attributes = 1; }
-  message ScopeMetrics { repeated Metric metrics = 2; }
+  message ScopeMetrics { Scope scope = 1; repeated Metric metrics = 2; string schema_url = 3; }
+  message Scope { string name = 1; string version = 2; }
   message Metric {
     string name = 1; string description = 2; string unit = 3;
     Numbers gauge = 5; Numbers sum = 7; Histograms histogram = 9; Exponentials exponential_histogram = 10;
@@ -36,7 +37,8 @@ const { root } = protobuf.parse(`syntax = "proto3";
   message Response { PartialSuccess partial_success = 1; }
   message PartialSuccess { int64 rejected_data_points = 1; string error_message = 2; }
   message Status { int32 code = 1; string message = 2; }
-`);
+`;
+const { root } = protobuf.parse(REQUEST_SCHEMA);
 
 export function encodeMessage(type: 'Response' | 'Status', message) {
   return Buffer.from(root.lookupType(type).encode(message).finish());
