@@ -1,13 +1,16 @@
-// node bench/run.js [suite]... [--only TEXT] [--runs N]
+// node bench/run.js [suite]... [--only TEXT] [--runs N] [--node PATH]...
 // A suite is a folder with an index.js, which exports its cases: { name, run({ runs }) }. `run` gives rows to print.
-const { execSync } = require('node:child_process');
+// Prints the table of docs/performance.md, with two columns for each --node.
+const { execFileSync, execSync } = require('node:child_process');
 const { existsSync, readdirSync } = require('node:fs');
 const { cpus } = require('node:os');
 const { join } = require('node:path');
 const { parseArgs } = require('node:util');
-const { formatRow, TABLE_HEAD } = require('./support/rows');
+const { useNode } = require('./support/measure');
+const { formatRows, formatHead } = require('./support/rows');
 
-const SUITES = readdirSync(__dirname).filter((name) => existsSync(join(__dirname, name, 'index.js')));
+const FOLDERS = readdirSync(__dirname).filter((name) => existsSync(join(__dirname, name, 'index.js')));
+const SUITES = [...new Set(['registry', ...FOLDERS])];
 
 function installPeers() {
   const peers = Object.keys(require('./package.json').dependencies);
@@ -16,25 +19,38 @@ function installPeers() {
 }
 
 function readArguments() {
-  const options = { only: { type: 'string', default: '' }, runs: { type: 'string', default: '3' } };
+  const options = {
+    only: { type: 'string', default: '' },
+    runs: { type: 'string', default: '3' },
+    node: { type: 'string', multiple: true, default: [process.execPath] },
+  };
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const stranger = positionals.find((name) => !SUITES.includes(name));
   if (stranger !== undefined) throw new Error(`There is no suite "${stranger}". Use ${SUITES.join(', ')}.`);
   if (!/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs takes a whole number, 1 or more.');
-  return { suites: positionals.length > 0 ? positionals : SUITES, only: values.only, runs: Number(values.runs) };
+  const suites = positionals.length > 0 ? positionals : SUITES;
+  return { suites, only: values.only, runs: Number(values.runs), nodes: values.node };
 }
 
 async function main() {
-  const { suites, only, runs } = readArguments();
+  const { suites, only, runs, nodes } = readArguments();
   if (!existsSync(join(__dirname, '../dist/sdk/index.js'))) throw new Error('Run "npm run build" first.');
   installPeers();
   const all = suites.flatMap((suite) => require(`./${suite}`));
   const cases = all.filter(({ name }) => name.toLowerCase().includes(only.toLowerCase()));
-  if (cases.length === 0) throw new Error(`No case has "${only}" in its name.`);
+  if (cases.length === 0) {
+    throw new Error(`No case has "${only}" in its name. They are:\n${all.map(({ name }) => name).join('\n')}`);
+  }
 
-  console.log(`Node.js ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n\n${TABLE_HEAD}`);
+  const versions = nodes.map((node) => execFileSync(node, ['--version'], { encoding: 'utf8' }).trim().slice(1));
+  console.log(`${cpus().length} × ${cpus()[0]?.model}\n\n${formatHead(versions)}`);
   for (const { run } of cases) {
-    for (const row of await run({ runs })) console.log(formatRow(row));
+    const rowsByNode = [];
+    for (const node of nodes) {
+      useNode(node);
+      rowsByNode.push(await run({ runs }));
+    }
+    console.log(formatRows(rowsByNode));
   }
 }
 

@@ -13,8 +13,8 @@ const onLodestar = {
     );
     const against = ['ts-morph parsing it', parse.ms];
     return [
-      { work: '`check` on `@lodestar/beacon-node`', unit: 'ms', ours: check.ms, against, atMost: 2 },
-      { work: '`migrate` on the same', unit: 'ms', ours: migrate.ms, against, atMost: 5 },
+      { work: '`check` on `@lodestar/beacon-node`', unit: 'ms', ours: check.ms, against },
+      { work: '`migrate` on the same', unit: 'ms', ours: migrate.ms, against },
     ];
   },
 };
@@ -26,13 +26,12 @@ const tenfold = {
     const [small, large] = await medians([200, 2000], runs, (size) => withGenerated(size, (dir) => measure(dir, args)));
     const work = '`migrate` on 2,000 files and dashboards';
     return [
-      { work: `${work}: time`, unit: 'ms', ours: large.ms, against: ['200 of each', small.ms], atMost: 12 },
+      { work: `${work}: time`, unit: 'ms', ours: large.ms, against: ['200 of each', small.ms] },
       {
         work: `${work}: memory`,
         unit: 'MB',
         ours: large.megabytes,
         against: ['200 of each', small.megabytes],
-        atMost: 12,
       },
     ];
   },

@@ -8,7 +8,7 @@ async function run({ runs }) {
   const [{ ours, rest }] = await withPackage('@lodestar/beacon-node@1.44.0', (dir) =>
     medians([dir], runs, () => inProcess(join(__dirname, 'lint.js'), dir)),
   );
-  return [{ work: name, unit: 'ms', ours, against: ["typescript-eslint's recommended rules", rest], atMost: 0.05 }];
+  return [{ work: name, unit: 'ms', ours, against: ["typescript-eslint's recommended rules", rest] }];
 }
 
 module.exports = [{ name, run }];

@@ -1,4 +1,5 @@
-// node export.js LIBRARY SERIES ENDPOINT: what it costs to hold that many counter series, and to export them.
+// node export.js LIBRARY ENDPOINT SERIES: what it costs to hold that many counter series, and to export them
+// in the process's first export.
 const { setTimeout: sleep } = require('node:timers/promises');
 const { cpuMs, liveBytes, report } = require('../support/measure');
 const libraries = require('./libraries');
@@ -16,10 +17,9 @@ function watchEventLoop() {
   return () => sleep(2).then(() => clearInterval(timer) ?? longest);
 }
 
-async function main([name, series, endpoint]) {
-  const library = libraries[name](endpoint);
+async function main([name, endpoint, series]) {
+  const library = libraries[name]({ endpoint });
   warmUp(library);
-  await library.flush();
   const record = library.counter('es.http.requests.total', THREE);
 
   const bytesBefore = liveBytes();

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { join } = require('node:path');
 const { inProcess, medians } = require('../support/measure');
 const { startReceiver } = require('../support/receiver');
+const { requestsPerCpuSecond } = require('./load');
 
 const OURS = 'es-metrics';
 const STOCK = 'OpenTelemetry';
@@ -9,42 +10,42 @@ const PROMETHEUS = ['prom-client', '@prometheus-io/client'];
 
 const script = (name, ...args) => inProcess(join(__dirname, name), ...args);
 
-function recording(work, workload, { overStock, overPrometheus, throughMeter }) {
+function recording(work, workload, { isMain = false } = {}) {
   async function run({ runs }) {
-    const subjects = [OURS, STOCK, 'asMeter()', ...(overPrometheus ? PROMETHEUS : [])];
+    const subjects = [OURS, STOCK, ...(isMain ? ['asMeter()', ...PROMETHEUS] : [])];
     const [ours, stock, meter, ...clients] = await medians(subjects, runs, (name) =>
       script('record.js', name, workload),
     );
+    const row = { work, unit: 'ns', ours: ours.ns, against: [STOCK, stock.ns], asSpeedUp: true };
+    if (!isMain) return [row];
     const [fasterClient] = clients.map(({ ns }, at) => [PROMETHEUS[at], ns]).sort((a, b) => a[1] - b[1]);
-    const row = { work, unit: 'ns', ours: ours.ns, against: [STOCK, stock.ns] };
-    return [
-      { ...row, faster: overStock },
-      ...(overPrometheus ? [{ ...row, against: fasterClient, faster: overPrometheus }] : []),
-      { ...row, work: `${work}, through \`asMeter()\``, ours: meter.ns, faster: throughMeter },
-    ];
+    return [row, { ...row, against: fasterClient }, { ...row, work: `${work}, through \`asMeter()\``, ours: meter.ns }];
   }
   return { name: work, run };
 }
 
 async function withoutLookUp({ runs }) {
   const [field, bound, plain] = await medians(['field', 'bound', 'plain'], runs, (form) => script('bound.js', form));
-  const row = { unit: 'ns', against: ["a plain object's field", field.ns], atMost: 2 };
+  const row = { unit: 'ns', against: ["a plain object's field", field.ns] };
   return [
     { ...row, work: 'Bound counter, with no allocation', ours: bound.ns },
     { ...row, work: 'Counter without attributes, with no allocation', ours: plain.ns },
   ];
 }
 
-async function exportOnce([library, series]) {
+/** Runs a script that counts `series` events, and checks that they arrive. */
+async function exporting(name, library, series) {
   const receiver = await startReceiver();
-  const figures = await script('export.js', library, series, `http://127.0.0.1:${receiver.port}`).finally(
-    receiver.stop,
-  );
+  const figures = await script(name, library, `http://127.0.0.1:${receiver.port}`, series).finally(receiver.stop);
   assert.equal(receiver.totalOf('es.http.requests.total'), series);
+  return figures;
+}
+
+async function exportOnce([library, series]) {
+  const figures = await exporting('export.js', library, series);
   return {
     ...figures,
     bytesEach: figures.bytes / series,
-    megabytes: figures.bytes / 1e6,
     totalMs: figures.fillMs + figures.exportMs,
   };
 }
@@ -59,38 +60,47 @@ async function manySeries({ runs }) {
     runs,
     exportOnce,
   );
-  const row = (work, figure, unit, [name, other], atMost) => ({
+  const row = (work, figure, unit, [name, other]) => ({
     work,
     unit,
     ours: ours[figure],
     against: [name, other[figure]],
-    atMost,
   });
   return [
-    row('Memory per counter series, at 100,000', 'bytesEach', 'B', [STOCK, stock], 0.75),
-    row('Exporting 100,000 series: longest stall', 'stallMs', 'ms', [STOCK, stock], 0.1),
-    row('Exporting 100,000 series: CPU', 'exportMs', 'ms', [STOCK, stock], 1),
-    row('Creating and exporting 100,000 series: CPU', 'totalMs', 'ms', ['10,000 series', tenth], 12),
-    row('Holding 100,000 series: memory', 'megabytes', 'MB', ['10,000 series', tenth], 12),
+    row('Memory per counter series, at 100,000', 'bytesEach', 'B', [STOCK, stock]),
+    row('Exporting 100,000 series: CPU', 'exportMs', 'ms', [STOCK, stock]),
+    row('Exporting 100,000 series: longest stall', 'stallMs', 'ms', [STOCK, stock]),
+    row('Creating and exporting 100,000 series: CPU', 'totalMs', 'ms', ['10,000 series', tenth]),
   ];
 }
 
 async function start({ runs }) {
-  const [ours, stock] = await medians([OURS, STOCK], runs * 3, (library) => script('start.js', library));
-  const work = 'Import, create a registry, register a counter';
-  return [{ work, unit: 'ms', ours: ours.ms, against: [STOCK, stock.ms], atMost: 0.25 }];
+  const [ours, stock] = await medians([OURS, STOCK], runs * 3, (library) => exporting('start.js', library, 1));
+  const work = 'First `require` to an accepted export: CPU';
+  return [{ work, unit: 'ms', ours: ours.ms, against: [STOCK, stock.ms] }];
 }
 
-const MAIN = { overStock: 12, overPrometheus: 4, throughMeter: 10 };
-const AWKWARD = { overStock: 8, throughMeter: 10 };
+async function server({ runs }) {
+  const libraries = [OURS, STOCK, ...PROMETHEUS];
+  const [rates] = await medians([libraries], runs, requestsPerCpuSecond);
+  return libraries.map((library) => ({
+    work: `A \`node:http\` server that counts and times each request with ${library}`,
+    unit: 'requests/s',
+    ours: rates[library] * rates.none,
+    against: ['no metrics', rates.none],
+  }));
+}
 
 module.exports = [
-  recording('Counter, 3 attributes, 500 series', 'counter', MAIN),
-  recording('Histogram, 3 attributes, 500 series', 'histogram', MAIN),
-  recording('Two key orders alternating', 'orders', AWKWARD),
-  recording('Optional keys', 'optional', AWKWARD),
-  recording('8 attributes', 'eight', AWKWARD),
+  recording('Counter, 3 attributes', 'counter', { isMain: true }),
+  recording('Histogram, 3 attributes', 'histogram', { isMain: true }),
+  recording('Two key orders alternating', 'orders'),
+  recording('Optional keys', 'optional'),
+  recording('8 attributes', 'eight'),
+  recording('An attribute string built anew for each call', 'built'),
+  recording('Values that go to the overflow series', 'overflow'),
   { name: 'Bound counter; counter without attributes', run: withoutLookUp },
+  { name: 'HTTP server', run: server },
+  { name: 'Start-up', run: start },
   { name: 'Memory and export of 100,000 series', run: manySeries },
-  { name: 'Import', run: start },
 ];

@@ -1,4 +1,5 @@
-// Each library behind one interface. `counter` and `histogram` give the instrument's call, and a way to read its total.
+// Each library behind one interface. `counter` and `histogram` give the instrument's call, and `timer` a call that
+// starts timing, in the way that the library offers.
 const BOUNDARIES = [0, 5, 10, 25, 50, 75, 100, 250, 500, 750, 1000, 2500, 5000, 7500, 10000];
 const LIMIT = 1_000_000;
 const HOUR_MS = 3_600_000;
@@ -12,20 +13,24 @@ async function totalIn(source, name) {
   return sum(dataPoints.map(({ value }) => value.sum ?? value));
 }
 
-function esMetrics(endpoint) {
-  const registry = require('../..').createMeterRegistry({ endpoint, exportIntervalMs: HOUR_MS });
+function esMetrics({ endpoint, limit = LIMIT } = {}) {
+  const registry = require('../..').createMeterRegistry({ endpoint, exportIntervalMs: HOUR_MS, logLevel: 'error' });
   const total = (name) => totalIn(registry.asMetricProducer(), name);
   return {
     registry,
     total,
     flush: () => registry.flush(),
     counter(name, attributes) {
-      const counter = registry.registerLongCounter(name, '', '', { attributes, cardinalityLimit: LIMIT });
+      const counter = registry.registerLongCounter(name, '', '', { attributes, cardinalityLimit: limit });
       return (given) => counter.increment(given);
     },
     histogram(name, attributes) {
       const histogram = registry.registerDoubleHistogram(name, '', '', { attributes, buckets: BOUNDARIES });
       return (given, value) => histogram.record(value, given);
+    },
+    timer(name, attributes) {
+      const histogram = registry.registerDoubleHistogram(name, '', 'ms', { attributes, buckets: BOUNDARIES });
+      return () => histogram.startTimer();
     },
   };
 }
@@ -40,6 +45,13 @@ function overMeter(meter) {
       const histogram = meter.createHistogram(name, { advice: { explicitBucketBoundaries: BOUNDARIES } });
       return (given, value) => histogram.record(value, given);
     },
+    timer(name) {
+      const histogram = meter.createHistogram(name, { advice: { explicitBucketBoundaries: BOUNDARIES } });
+      return () => {
+        const start = performance.now();
+        return (given) => histogram.record(performance.now() - start, given);
+      };
+    },
   };
 }
 
@@ -48,14 +60,14 @@ function asMeter() {
   return { ...overMeter(registry.asMeter()), total };
 }
 
-function openTelemetry(endpoint = 'http://localhost:4318') {
+function openTelemetry({ endpoint = 'http://localhost:4318', limit = LIMIT } = {}) {
   const { MeterProvider, PeriodicExportingMetricReader } = require('@opentelemetry/sdk-metrics');
   const { OTLPMetricExporter } = require('@opentelemetry/exporter-metrics-otlp-proto');
   const exporter = new OTLPMetricExporter({ url: `${endpoint}/v1/metrics`, temporalityPreference: 0 });
   const reader = new PeriodicExportingMetricReader({
     exporter,
     exportIntervalMillis: HOUR_MS,
-    cardinalityLimits: { default: LIMIT },
+    cardinalityLimits: { default: limit },
   });
   const meter = new MeterProvider({ readers: [reader] }).getMeter('bench');
   return { ...overMeter(meter), total: (name) => totalIn(reader, name), flush: () => reader.forceFlush() };
@@ -71,6 +83,10 @@ function prometheus({ Counter, Histogram, register }) {
     histogram(name, labelNames) {
       const histogram = new Histogram({ name: spell(name), help: name, labelNames, buckets: BOUNDARIES });
       return (given, value) => histogram.observe(given, value);
+    },
+    timer(name, labelNames) {
+      const histogram = new Histogram({ name: spell(name), help: name, labelNames, buckets: BOUNDARIES });
+      return () => histogram.startTimer();
     },
     async total(name) {
       const { values } = await register.getSingleMetric(spell(name)).get();

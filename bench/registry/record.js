@@ -3,14 +3,15 @@ const assert = require('node:assert/strict');
 const { report } = require('../support/measure');
 const libraries = require('./libraries');
 const { bestNanoseconds } = require('./stopwatch');
-const { REQUESTS, warmUp, WORKLOADS } = require('./workloads');
+const { fillSeries, REQUESTS, warmUp, WORKLOADS } = require('./workloads');
 
-const library = libraries[process.argv[2]]();
-const { kind, keys, attributes } = WORKLOADS[process.argv[3]];
+const { kind, keys, attributes, limit } = WORKLOADS[process.argv[3]];
+const library = libraries[process.argv[2]]({ limit });
 warmUp(library);
 
 const name = kind === 'counter' ? 'es.http.requests.total' : 'es.http.request.time';
 const record = library[kind](name, keys);
+if (limit !== undefined) fillSeries(record, limit);
 let passes = 0;
 
 const ns = bestNanoseconds(REQUESTS.length, () => {
@@ -20,6 +21,6 @@ const ns = bestNanoseconds(REQUESTS.length, () => {
 
 library.total(name).then((total) => {
   const perPass = kind === 'counter' ? REQUESTS.length : REQUESTS.reduce((sum, { value }) => sum + value, 0);
-  assert.equal(total, passes * perPass);
+  assert.equal(total, passes * perPass + (limit ?? 0));
   report({ ns });
 });

@@ -1,7 +1,9 @@
-// node start.js LIBRARY: milliseconds to import the library, set it up and register a counter.
+// node start.js LIBRARY ENDPOINT: CPU milliseconds to import the library, count one event and have it accepted.
 const { cpuMs, report } = require('../support/measure');
 const libraries = require('./libraries');
 
+const [name, endpoint] = process.argv.slice(2);
 const before = cpuMs();
-libraries[process.argv[2]]().counter('es.http.requests.total', ['es_http_method']);
-report({ ms: cpuMs() - before });
+const library = libraries[name]({ endpoint });
+library.counter('es.http.requests.total', ['es_http_method'])({ es_http_method: 'GET' });
+library.flush().then(() => report({ ms: cpuMs() - before }));

@@ -15,16 +15,33 @@ const REQUESTS = (() => {
       ROUTES[Math.floor(series / 25)],
       STATUSES[Math.floor(series / 5) % 5],
     ];
-    return { method, route, status, isOdd: random(2) === 1, value: random(2 ** (1 + random(13))) + 0.5 };
+    return {
+      method,
+      route,
+      resource: Math.floor(series / 25),
+      status,
+      isOdd: random(2) === 1,
+      value: random(2 ** (1 + random(13))) + 0.5,
+    };
   });
 })();
 
 const three = ({ method, route, status }) => ({ es_http_method: method, es_http_route: route, es_http_status: status });
 
-/** `attributes` makes a fresh object for each call. */
+/** `attributes` makes a fresh object for each call. With a `limit`, other series take all of the places first. */
 const WORKLOADS = {
   counter: { kind: 'counter', keys: THREE, attributes: three },
   histogram: { kind: 'histogram', keys: THREE, attributes: three },
+  overflow: { kind: 'counter', keys: THREE, attributes: three, limit: 2000 },
+  built: {
+    kind: 'counter',
+    keys: THREE,
+    attributes: ({ method, resource, status }) => ({
+      es_http_method: method,
+      es_http_route: `/api/v1/resource${resource}/:id`,
+      es_http_status: status,
+    }),
+  },
   orders: {
     kind: 'counter',
     keys: THREE,
@@ -79,4 +96,4 @@ function fillSeries(record, count) {
   }
 }
 
-module.exports = { fillSeries, REQUESTS, THREE, warmUp, WORKLOADS };
+module.exports = { fillSeries, REQUESTS, ROUTES, THREE, warmUp, WORKLOADS };

@@ -1,14 +1,30 @@
-const { execFile } = require('node:child_process');
+const { execFile, fork } = require('node:child_process');
 const { promisify } = require('node:util');
+
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OTEL_')));
+let node = process.execPath;
+
+/** Chooses the Node.js that runs the measuring scripts from now on. */
+function useNode(path) {
+  node = path;
+}
+
+/** Starts a script that is steered by messages. */
+function startProcess(script, ...args) {
+  return fork(script, args, { env, execPath: node });
+}
 
 /** Runs a script in a process of its own, and gives the JSON that it prints. Rejects if the script fails. */
 async function inProcess(script, ...args) {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OTEL_')));
-  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', script, ...args], {
+  const { stdout } = await promisify(execFile)(node, ['--expose-gc', script, ...args], {
     env,
     timeout: 600_000,
   });
   return JSON.parse(stdout);
+}
+
+function median(numbers) {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 }
 
 /** The median of each figure for each subject. Subjects take turns, so that a slow spell hits all alike. */
@@ -17,9 +33,8 @@ async function medians(subjects, runs, measure) {
   for (let run = 0; run < runs; run++) {
     for (const [at, subject] of subjects.entries()) results[at].push(await measure(subject));
   }
-  const middle = (numbers) => numbers.sort((a, b) => a - b)[numbers.length >> 1];
   return results.map((all) =>
-    Object.fromEntries(Object.keys(all[0]).map((key) => [key, middle(all.map((one) => one[key]))])),
+    Object.fromEntries(Object.keys(all[0]).map((key) => [key, median(all.map((one) => one[key]))])),
   );
 }
 
@@ -42,4 +57,4 @@ function report(figures) {
   process.stdout.write(JSON.stringify(figures), () => process.exit());
 }
 
-module.exports = { cpuMs, inProcess, liveBytes, medians, report };
+module.exports = { cpuMs, inProcess, liveBytes, median, medians, report, startProcess, useNode };
