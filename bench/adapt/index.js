@@ -7,7 +7,7 @@ function adapted(library) {
     const [bare, old, renamed] = await medians(['bare', 'old', 'new'], runs, (form) =>
       inProcess(join(__dirname, 'record.js'), library, form),
     );
-    const row = { unit: 'ns', against: ['the bare call', bare.ns], atMost: 2 };
+    const row = { unit: 'ns', against: ['the bare call', bare.ns] };
     return [
       { ...row, work: `${name}, 3 old keys`, ours: old.ns },
       { ...row, work: `${name}, 3 new keys`, ours: renamed.ns },

@@ -15,6 +15,9 @@ import type { MetricMoves, Move } from './moves';
 import { type Held, heldEntries, type Leftover, withEffect } from './report';
 import { type Aim, usesLegacy } from './steps';
 
+const UNKNOWN_KEYS =
+  'Keys may arrive here that the code spells nowhere, and those keep their names. "listen --check" shows them.';
+
 const UNWRITTEN_LEGACY: Cause = {
   reason: 'the "legacy" option is not written out in this call',
   remedy: 'Remove it by hand',
@@ -128,15 +131,14 @@ function editLegacy(moves: MetricMoves, edits: CodeEdits): Move[] {
 }
 
 /** What a person has to finish on a metric that does change. */
-function looseEnds({ metric, name, entry, scanned }: MetricMoves, outcome: Outcome, { project }: Codebase): Skipped[] {
+function looseEnds({ metric, name, entry }: MetricMoves, outcome: Outcome, { project }: Codebase): Skipped[] {
   const isRenamed = name !== undefined && name.stage === 'old' && name.next !== 'old';
   const blockedAt = new Set(
     [...metric.keys.values()].flatMap((subject) => outcome.blocked.get(subject) ?? []).map(({ node }) => node),
   );
   return metric.declarations.flatMap((declared) => {
     const gaps = declared.gaps.filter((node) => !blockedAt.has(node)).slice(0, 1);
-    const unknownKeys = `Some attributes of ${quote(scanned.name)} are not known before the code runs, so they keep their keys.`;
-    const ends = gaps.map((node) => ({ ...project.placeOf(node), reason: unknownKeys }));
+    const ends = gaps.map((node) => ({ ...project.placeOf(node), reason: UNKNOWN_KEYS }));
     if (!isRenamed || !outcome.withoutUnit.has(declared) || declared.shape.description === undefined) return ends;
     const reason = `The unit ${quote(entry.unit ?? '')} left the name ${quote(entry.from)}, and this declaration has no place of its own for it. Add it by hand.`;
     return [...ends, { ...project.placeOf(declared.place), reason }];
