@@ -1,11 +1,12 @@
 export { ConflictError, NamingError, OptionError, RecordingError } from './api/errors';
+export { registerHttpServerMetrics, registerRuntimeMetrics } from './registry/built-in-metrics';
 export { createMeterRegistry } from './registry/create';
 export { DoubleGaugeMetric, LongGaugeMetric } from './registry/gauge-metric';
 export { NOOP_REGISTRY } from './registry/noop';
-export { registerRuntimeMetrics } from './registry/runtime-metrics';
 
 export type { ConventionConfig } from '../convention/config';
 export type { AttributeFilter, Attributes, AttributeValue, Observation, ObserveResult } from './api/attributes';
+export type { HttpServerMetrics, HttpServerMetricsOptions, RuntimeMetrics } from './api/built-in-metrics';
 export type {
   BoundCounter,
   BoundGauge,
@@ -25,4 +26,3 @@ export type {
 } from './api/instruments';
 export type { DynamicOptions, Logger, LogLevel, Protocol, RegistryOptions, Temporality } from './api/options';
 export type { Health, MeterRegistry } from './api/registry';
-export type { RuntimeMetrics } from './runtime/metrics';

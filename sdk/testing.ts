@@ -3,8 +3,10 @@ import type { Attributes } from './api/attributes';
 import { OptionError, RecordingError } from './api/errors';
 import type { RegistryOptions } from './api/options';
 import type { MeterRegistry } from './api/registry';
-import type { Point, PointValue } from './instruments/point';
-import { assemble, createParts, type Parts } from './registry/assemble';
+import type { BaseInstrument } from './instruments/base';
+import type { PointValue } from './instruments/point';
+import { assemble } from './registry/assemble';
+import { createParts, type Parts } from './registry/parts';
 import { resolveSettings } from './settings/settings';
 
 export type TestRegistryOptions = Pick<
@@ -60,10 +62,12 @@ export function createTestRegistry(options: TestRegistryOptions = {}): TestRegis
     histogram: (name: string, attributes?: Attributes) =>
       lookUp(parts, name, attributes, 'histogram') as HistogramSummary | undefined,
     points: (name: string) =>
-      pointsOf(parts, name).map(({ attributes, value }) => ({
-        attributes: attributes as Attributes,
-        value: summarise(value),
-      })),
+      named(parts, name)
+        .flatMap((instrument) => instrument.peek())
+        .map(({ attributes, value }) => ({
+          attributes: attributes as Attributes,
+          value: summarise(value),
+        })),
   });
 }
 
@@ -74,18 +78,21 @@ async function runCallbacks(parts: Parts): Promise<string[]> {
   return faults;
 }
 
-function pointsOf({ instruments }: Parts, name: string): Point[] {
-  const instrument = instruments.get(name);
-  if (instrument !== undefined) return instrument.peek();
+/** Several libraries may each have an instrument of one name. */
+function named({ instruments }: Parts, name: string): BaseInstrument[] {
+  const found = instruments.all().filter((instrument) => instrument.name === name);
+  if (found.length > 0) return found;
   throw new OptionError(`${quote(name)} is not registered. registry.list() gives the metrics that are.`);
 }
 
 function lookUp(parts: Parts, name: string, attributes: Attributes = {}, method: 'value' | 'histogram'): unknown {
-  const points = pointsOf(parts, name);
-  const fitting = parts.instruments.get(name)?.definition.kind === 'histogram' ? 'histogram' : 'value';
+  const found = named(parts, name);
+  const fitting = found.some(({ definition }) => definition.kind === 'histogram') ? 'histogram' : 'value';
   if (method !== fitting) throw new OptionError(`${quote(name)} is read with ${fitting}(), not with ${method}().`);
   const wanted = identityOf(attributes);
-  const point = points.find((candidate) => identityOf(candidate.attributes) === wanted);
+  const point = found
+    .flatMap((instrument) => instrument.peek())
+    .find((candidate) => identityOf(candidate.attributes) === wanted);
   return point && summarise(point.value);
 }
 

@@ -1,10 +1,11 @@
+import { escapedLabelName, escapedMetricName } from '../../convention/prometheus';
 import type { QueriedMetric } from '../queried-metric';
 
 /**
  * The ways in which a dotted name reaches Prometheus, the likeliest first.
  * - `suffixed`: underscores, the unit and `_total`. The default of Prometheus's OTLP receiver and of the Collector.
  * - `exporter`: underscores and `_total`, as `@opentelemetry/exporter-prometheus` writes it.
- * - `escaped`: underscores alone, as with suffixes turned off.
+ * - `escaped`: underscores alone, as `es-metrics/prometheus` writes it, and as with suffixes turned off.
  * - `statsd`: the same through `statsd_exporter`, which writes an underscore for each character, or each run of dashes.
  * - `verbatim` and `utf8-suffixed`: the dots are kept, without or with the suffixes.
  */
@@ -56,7 +57,7 @@ export function translate(metric: QueriedMetric, translation: Translation): stri
     case 'suffixed':
       return startingLegally(withSuffixes(metric));
     case 'escaped':
-      return startingLegally(metric.name.replace(/[^\w:]+/g, '_'));
+      return escapedMetricName(metric.name);
     case 'statsd':
       return startingLegally(metric.name.replace(/-+|\W/gu, '_'));
     case 'exporter': {
@@ -68,7 +69,7 @@ export function translate(metric: QueriedMetric, translation: Translation): stri
 
 /** The labels that an attribute key can become where dots are not allowed. Versions differ on runs of underscores. */
 export function escapedLabels(key: string): string[] {
-  const escaped = key.replace(/\W/g, '_').replace(/^\d/, 'key_$&');
+  const escaped = escapedLabelName(key);
   return [escaped, escaped.replace(/_+/g, '_')];
 }
 

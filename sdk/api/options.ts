@@ -30,6 +30,8 @@ export interface RegistryOptions extends DynamicOptions {
   readonly environment?: string | undefined;
   /** More resource attributes, such as `host.name` or `data_stream.dataset`. */
   readonly resource?: Attributes | undefined;
+  /** When false, nothing is sent: for a service that is only scraped. Default: true. */
+  readonly push?: boolean | undefined;
   /** `/v1/metrics` is added unless it is there. Default: `http://localhost:4318`. */
   readonly endpoint?: string | undefined;
   /** Default: `'http/protobuf'`. */

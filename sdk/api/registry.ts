@@ -1,4 +1,4 @@
-import type { Meter } from '@opentelemetry/api';
+import type { Meter, MeterProvider } from '@opentelemetry/api';
 import type { MetricProducer } from '@opentelemetry/sdk-metrics';
 import type { Observe, ObserveResult } from './attributes';
 import type {
@@ -147,6 +147,8 @@ export interface MeterRegistry {
 
   /** This registry as an OpenTelemetry `Meter`. */
   asMeter(): Meter;
+  /** For other people's instrumentation: names that are not under the root pass as they are, and nothing throws. */
+  asMeterProvider(): MeterProvider;
   /** Hands the metrics to an OpenTelemetry `MetricReader`, and switches this registry's own delivery off. */
   asMetricProducer(): MetricProducer;
 

@@ -1,19 +1,25 @@
 import type * as api from '@opentelemetry/api';
+import { ValueType } from '@opentelemetry/api';
+import { remember } from '../../convention/collections';
+import { OptionError } from '../api/errors';
 import type { InstrumentKind } from '../api/instruments';
 import { AsyncCounterInstrument } from '../instruments/async-counter';
-import type { Context, Definition } from '../instruments/definition';
+import type { Context, Definition, Scope } from '../instruments/definition';
 import { OneShotGaugeInstrument } from '../instruments/gauge';
 import { HistogramInstrument } from '../instruments/histogram';
 import { ObservedInstrument } from '../instruments/observed';
-import { define, difference } from '../instruments/registration/define';
+import { define } from '../instruments/registration/define';
 import type { InstrumentClass, InstrumentSet } from '../instruments/registration/instrument-set';
 import { CounterInstrument, UpDownCounterInstrument } from '../instruments/sums';
 import { BatchCallback, fit, MeterObservable } from './observable';
 
-/** `ValueType.INT`, spelled out so that the API package need not be loaded. */
-const INT: api.ValueType.INT = 0;
+/** Those of OpenTelemetry's SDK, which a library that gives none has in mind. */
+const STOCK_BOUNDARIES = [0, 5, 10, 25, 50, 75, 100, 250, 500, 750, 1000, 2500, 5000, 7500, 10000];
 
-/** A registry behind OpenTelemetry's `Meter` interface. Creating an instrument throws where registering it would. */
+/**
+ * A registry behind OpenTelemetry's `Meter` interface. Creating an instrument throws where registering it would.
+ * With a `scope` it is a library's meter, whose names and keys are not held to the convention.
+ */
 export class RegistryMeter implements api.Meter {
   private readonly observables = new WeakMap<object, MeterObservable>();
   private readonly batches = new WeakMap<api.BatchObservableCallback, BatchCallback>();
@@ -21,64 +27,77 @@ export class RegistryMeter implements api.Meter {
   constructor(
     private readonly instruments: Pick<InstrumentSet, 'get' | 'register'>,
     private readonly context: Pick<Context, 'round'>,
+    private readonly scope?: Scope,
   ) {}
 
   createCounter(name: string, options?: api.MetricOptions): api.Counter {
-    return new MeterCounter(this.instruments.register(CounterInstrument, definitionOf('counter', name, options)));
+    return new MeterCounter(this.instruments.register(CounterInstrument, this.define('counter', name, options)));
   }
 
   createUpDownCounter(name: string, options?: api.MetricOptions): api.UpDownCounter {
-    const counter = this.instruments.register(UpDownCounterInstrument, definitionOf('up-down-counter', name, options));
+    const counter = this.instruments.register(UpDownCounterInstrument, this.define('up-down-counter', name, options));
     return { add: (value, attributes) => counter.add(fit(value, counter.definition), attributes) };
   }
 
   createHistogram(name: string, options?: api.MetricOptions): api.Histogram {
-    return new MeterHistogram(this.instruments.register(HistogramInstrument, definitionOf('histogram', name, options)));
+    return new MeterHistogram(this.instruments.register(HistogramInstrument, this.define('histogram', name, options)));
   }
 
   createGauge(name: string, options?: api.MetricOptions): api.Gauge {
-    const gauge = this.instruments.register(OneShotGaugeInstrument, definitionOf('gauge', name, options));
+    const gauge = this.instruments.register(OneShotGaugeInstrument, this.define('gauge', name, options));
     return { record: (value, attributes) => gauge.set(fit(value, gauge.definition), attributes) };
   }
 
   createObservableGauge(name: string, options?: api.MetricOptions): api.ObservableGauge {
-    return this.observable(ObservedInstrument, definitionOf('gauge', name, options));
+    return this.observable(ObservedInstrument, this.define('gauge', name, options));
   }
 
   createObservableCounter(name: string, options?: api.MetricOptions): api.ObservableCounter {
-    return this.observable(AsyncCounterInstrument, definitionOf('async-counter', name, options));
+    return this.observable(AsyncCounterInstrument, this.define('async-counter', name, options));
   }
 
   createObservableUpDownCounter(name: string, options?: api.MetricOptions): api.ObservableUpDownCounter {
-    return this.observable(ObservedInstrument, definitionOf('async-up-down-counter', name, options));
+    return this.observable(ObservedInstrument, this.define('async-up-down-counter', name, options));
   }
 
   addBatchObservableCallback(callback: api.BatchObservableCallback, observables: api.Observable[]): void {
-    const batch = this.batches.get(callback) ?? new BatchCallback(callback, this.context);
-    this.batches.set(callback, batch);
+    if (typeof callback !== 'function') return;
+    const batch = remember(this.batches, callback, () => new BatchCallback(callback, this.context));
     for (const observable of observables) {
-      if (observable instanceof MeterObservable) observable.batches.add(batch);
+      if (observable instanceof MeterObservable) observable.addBatch(batch);
     }
   }
 
   removeBatchObservableCallback(callback: api.BatchObservableCallback, observables: api.Observable[]): void {
     const batch = this.batches.get(callback);
     for (const observable of observables) {
-      if (batch !== undefined && observable instanceof MeterObservable) observable.batches.delete(batch);
+      if (batch !== undefined && observable instanceof MeterObservable) observable.removeCallback(batch);
     }
   }
 
-  /** OpenTelemetry lets two modules create the same observable, and each add its callback. */
+  /** Two modules may create the same observable, and one remove the callback that the other added. */
   private observable(Class: InstrumentClass<ObservedInstrument>, definition: Definition): MeterObservable {
-    const existing = this.instruments.get(definition.name);
-    const known = existing && this.observables.get(existing);
-    if (known !== undefined && difference(known.definition, definition) === undefined) return known;
-    const observable = new MeterObservable(definition);
-    this.observables.set(
-      this.instruments.register(Class, definition, () => observable.read()),
-      observable,
-    );
-    return observable;
+    const instrument = this.instruments.register(Class, definition);
+    return remember(this.observables, instrument, () => new MeterObservable(instrument));
+  }
+
+  private define(kind: InstrumentKind, name: string, given: api.MetricOptions | undefined): Definition {
+    const { scope } = this;
+    const buckets = boundariesOf(given?.advice) ?? (scope && STOCK_BOUNDARIES);
+    const definition = define({
+      kind,
+      valueType: given?.valueType === ValueType.INT ? 'long' : 'double',
+      name,
+      description: given?.description ?? '',
+      unit: given?.unit ?? '',
+      options: kind === 'histogram' ? { buckets } : undefined,
+      scope,
+    });
+    if (scope === undefined) return definition;
+    if (name === '') throw new OptionError('A metric name must not be empty.');
+    // As in OpenTelemetry's SDK, the first description and buckets hold for all who create the instrument.
+    const first = this.instruments.get(name, scope)?.definition ?? definition;
+    return { ...definition, isForeign: true, description: first.description, buckets: first.buckets };
   }
 }
 
@@ -96,18 +115,6 @@ class MeterHistogram implements api.Histogram {
   record(value: number, attributes?: api.Attributes): void {
     this.histogram.record(fit(value, this.histogram.definition), attributes);
   }
-}
-
-function definitionOf(kind: InstrumentKind, name: string, options: api.MetricOptions = {}): Definition {
-  const { description = '', unit = '', valueType, advice } = options;
-  return define({
-    kind,
-    valueType: valueType === INT ? 'long' : 'double',
-    name,
-    description,
-    unit,
-    options: kind === 'histogram' ? { buckets: boundariesOf(advice) } : undefined,
-  });
 }
 
 /** OpenTelemetry's SDK takes boundaries in any order, and Infinity as the last. */

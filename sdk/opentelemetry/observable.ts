@@ -1,5 +1,7 @@
 import type * as api from '@opentelemetry/api';
+import { remember } from '../../convention/collections';
 import type { Context, Definition } from '../instruments/definition';
+import type { ObservedInstrument } from '../instruments/observed';
 
 interface Observed {
   readonly value: number;
@@ -13,34 +15,36 @@ export function fit(value: number, { valueType }: Definition): number {
   return valueType === 'long' && typeof value === 'number' ? Math.trunc(value) : value;
 }
 
-/** Gathers what an OpenTelemetry observable's callbacks report, as the one callback of an instrument. */
+/** An instrument with callbacks, behind OpenTelemetry's interface. */
 export class MeterObservable implements api.Observable {
-  readonly batches = new Set<BatchCallback>();
-  private readonly callbacks = new Set<api.ObservableCallback>();
+  private readonly removers = new Map<object, () => void>();
 
-  constructor(readonly definition: Definition) {}
+  constructor(private readonly instrument: ObservedInstrument) {}
 
   addCallback(callback: api.ObservableCallback): void {
-    this.callbacks.add(callback);
-  }
-
-  removeCallback(callback: api.ObservableCallback): void {
-    this.callbacks.delete(callback);
-  }
-
-  async read(): Promise<Observed[]> {
-    const own = [...this.callbacks].map(async (callback) => {
+    this.add(callback, async () => {
       const observed: Observed[] = [];
       await callback({ observe: (value, attributes) => observed.push(this.copy(value, attributes)) });
       return observed;
     });
-    const shared = [...this.batches].map(async (batch) => (await batch.run()).get(this) ?? []);
-    return (await Promise.all([...own, ...shared])).flat();
+  }
+
+  addBatch(batch: BatchCallback): void {
+    this.add(batch, async () => (await batch.run()).get(this) ?? []);
+  }
+
+  removeCallback(callback: api.ObservableCallback | BatchCallback): void {
+    this.removers.get(callback)?.();
+    this.removers.delete(callback);
   }
 
   /** A callback may reuse its attributes object for the next observation. */
   copy(value: number, attributes: api.Attributes | undefined): Observed {
-    return { value: fit(value, this.definition), attributes: { ...attributes } };
+    return { value: fit(value, this.instrument.definition), attributes: { ...attributes } };
+  }
+
+  private add(callback: object, observe: () => Promise<Observed[]>): void {
+    remember(this.removers, callback, () => this.instrument.addCallback(observe));
   }
 }
 

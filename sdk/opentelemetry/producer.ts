@@ -6,6 +6,8 @@ import type { PointSource } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
 import type { Point } from '../instruments/point';
 import { difference } from '../instruments/registration/define';
+import type { Log } from '../settings/log';
+import { LookAlikes } from './look-alikes';
 
 type WholeMetric = Metric & { readonly points: Point[] };
 
@@ -17,6 +19,7 @@ export class RegistryProducer implements MetricProducer {
     private readonly source: PointSource,
     private readonly resource: () => CleanAttributes,
     private readonly defaultTimeoutMs: number,
+    private readonly log: Log,
   ) {}
 
   collect(options?: MetricCollectOptions): Promise<CollectionResult> {
@@ -38,8 +41,12 @@ export class RegistryProducer implements MetricProducer {
   private async collectNow(timeoutMs: number): Promise<CollectionResult> {
     await this.source.observe(pacingWithin(timeoutMs));
     const metrics: WholeMetric[] = [];
+    const lookAlikes = new LookAlikes(this.log);
     for (const slice of this.source.collect()) {
-      for (const metric of slice) append(metrics, metric);
+      for (const metric of slice) {
+        lookAlikes.check(metric);
+        append(metrics, metric);
+      }
       await nextTurn();
     }
     return { resourceMetrics: toResourceMetrics(this.resource(), metrics), errors: [] };

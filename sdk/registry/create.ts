@@ -4,9 +4,12 @@ import { CentralConfig } from '../delivery/central-config';
 import { Schedule } from '../delivery/schedule';
 import { resolveSettings } from '../settings/settings';
 import { startUpLines } from '../settings/start-up';
-import { assemble, createParts } from './assemble';
+import { assemble, type Outlet } from './assemble';
+import { createParts } from './parts';
 
-/** A registry that pushes its metrics over OTLP. Throws an `OptionError` for a wrong option. */
+const NO_PUSH: Outlet = { flush: () => Promise.resolve(true), shutdown: () => Promise.resolve(true) };
+
+/** A registry that pushes its metrics over OTLP, unless `push` is false. Throws an `OptionError` for a wrong option. */
 export function createMeterRegistry(options: RegistryOptions = {}): MeterRegistry {
   const { settings, warnings } = resolveSettings(options, process.env, 'createMeterRegistry');
   const parts = createParts(settings);
@@ -19,5 +22,5 @@ export function createMeterRegistry(options: RegistryOptions = {}): MeterRegistr
     const poller = new CentralConfig(settings, parts.dynamic, log);
     parts.onShutdown.add(() => poller.stop());
   }
-  return assemble(parts, new Schedule({ settings, source, resource, clock, health, log }));
+  return assemble(parts, settings.push ? new Schedule({ settings, source, resource, clock, health, log }) : NO_PUSH);
 }

@@ -1,10 +1,7 @@
 import type { GaugeMetric, InstrumentOptions } from '../api/instruments';
 import type { MeterRegistry } from '../api/registry';
 import type { ValueType } from '../instruments/definition';
-import { GaugeInstrument } from '../instruments/gauge';
-import { define } from '../instruments/registration/define';
-import { partsOf } from './assemble';
-import { NOOP_REGISTRY, noopInstrument } from './noop';
+import { extensionOf } from './extensions';
 
 export interface GaugeMetricFactory {
   create<Key extends string = string>(
@@ -27,13 +24,7 @@ export const DoubleGaugeMetric: GaugeMetricFactory = factory('double', 'DoubleGa
 
 function factory(valueType: ValueType, caller: string): GaugeMetricFactory {
   return {
-    create(registry, name, description, unit, options) {
-      if (registry === NOOP_REGISTRY) return noopInstrument(name);
-      const { instruments } = partsOf(registry, caller);
-      return instruments.register(
-        GaugeInstrument,
-        define({ kind: 'gauge', valueType, name, description, unit, options }),
-      );
-    },
+    create: (registry, name, description, unit, options) =>
+      extensionOf(registry, 'gauge', caller)(valueType, name, description, unit, options),
   };
 }

@@ -3,6 +3,8 @@ import type { Counter, GaugeMetric, Histogram, UpDownCounter } from '../api/inst
 import type { MeterRegistry } from '../api/registry';
 import { toResourceMetrics } from '../collection/metric-data';
 import { noFaults } from '../instruments/definition';
+import { NO_SCRAPER } from '../prometheus/scraper';
+import { type Extensions, EXTENSIONS } from './extensions';
 import { instrumentMethods } from './registrar';
 
 const nothing = (): undefined => undefined;
@@ -18,9 +20,16 @@ const RECORDING = {
   time: <Result>(work: () => Result) => work(),
 };
 
-export function noopInstrument(name: string): Counter & UpDownCounter & Histogram & GaugeMetric {
+function noopInstrument(name: string): Counter & UpDownCounter & Histogram & GaugeMetric {
   return { ...RECORDING, name, bind: () => RECORDING, zero: nothing, remove: nothing, clear: nothing, close: nothing };
 }
+
+const NO_EXTENSIONS: Extensions = {
+  gauge: (_valueType, name) => noopInstrument(name),
+  runtimeMetrics: () => ({ close: nothing }),
+  httpServerMetrics: () => ({ close: nothing }),
+  scraper: () => NO_SCRAPER,
+};
 
 /** Takes every call, and checks, keeps and sends nothing. A default for a library whose user may want no metrics. */
 export const NOOP_REGISTRY: MeterRegistry = Object.freeze({
@@ -29,9 +38,11 @@ export const NOOP_REGISTRY: MeterRegistry = Object.freeze({
   configure: nothing,
   health: noFaults,
   asMeter: createNoopMeter,
+  asMeterProvider: () => ({ getMeter: createNoopMeter }),
   asMetricProducer: () => ({
     collect: () => Promise.resolve({ resourceMetrics: toResourceMetrics({}, []), errors: [] }),
   }),
   flush: () => Promise.resolve(true),
   shutdown: () => Promise.resolve(true),
+  [EXTENSIONS]: NO_EXTENSIONS,
 });

@@ -7,6 +7,7 @@ import type { BaseInstrument } from '../instruments/base';
 import type { ValueType } from '../instruments/definition';
 import { HistogramInstrument } from '../instruments/histogram';
 import { ObservedInstrument } from '../instruments/observed';
+import { CallbackHandles } from '../instruments/registration/callback-handles';
 import { define } from '../instruments/registration/define';
 import type { InstrumentClass, InstrumentSet } from '../instruments/registration/instrument-set';
 import { CounterInstrument, UpDownCounterInstrument } from '../instruments/sums';
@@ -51,20 +52,18 @@ export function instrumentMethods(make: (type: InstrumentType, valueType: ValueT
 }
 
 export function methodsOver(instruments: InstrumentSet): InstrumentMethods {
+  const handles = new CallbackHandles();
   return instrumentMethods(({ kind, Class, hasCallback }, valueType) => ({
     register(name, description, unit, ...rest) {
       const observe = hasCallback ? checkCallback(rest.shift(), name) : undefined;
-      return instruments.register(
-        Class,
-        define({ kind, valueType, name, description, unit, options: rest[0] }),
-        observe,
-      );
+      const definition = define({ kind, valueType, name, description, unit, options: rest[0] });
+      const instrument = instruments.register(Class, definition);
+      return observe === undefined ? instrument : handles.add(instrument as ObservedInstrument, observe);
     },
     get(name) {
       const instrument = instruments.get(name);
-      return instrument?.definition.kind === kind && instrument.definition.valueType === valueType
-        ? instrument
-        : undefined;
+      const fits = instrument?.definition.kind === kind && instrument.definition.valueType === valueType;
+      return fits ? (handles.latestOf(instrument) ?? instrument) : undefined;
     },
   }));
 }

@@ -1,12 +1,8 @@
 import type { Observation } from '../api/attributes';
+import type { RuntimeMetrics } from '../api/built-in-metrics';
 import type { MeterRegistry } from '../api/registry';
 
-export interface RuntimeMetrics {
-  /** Stops measuring, and frees the names. `registry.shutdown()` does so too. */
-  close(): void;
-}
-
-type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
+export type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
 
 export type Parts = Generator<RuntimeMetrics, void>;
 
@@ -86,7 +82,7 @@ function* eventLoopUtilization(registry: Registrar, root: string): Parts {
     // Before the loop has started, no time has passed in it.
     return Number.isNaN(utilization) ? [] : utilization;
   };
-  const description = 'The share of time that the event loop was busy, since the last export';
+  const description = 'The share of time that the event loop was busy, since the last export or scrape';
   yield registry.registerDoubleGauge(`${root}.nodejs.event_loop.utilization`, description, '1', observe);
 }
 
@@ -100,7 +96,7 @@ function* eventLoopDelay(registry: Registrar, root: string): Parts {
     delays.reset();
     return by(statistic, { p50: seconds(p50), p99: seconds(p99), max: seconds(max) });
   };
-  const description = 'How late the event loop ran a timer, since the last export';
+  const description = 'How late the event loop ran a timer, since the last export or scrape';
   yield registry.registerDoubleGauge(`${root}.nodejs.event_loop.delay.time`, description, 's', observe, {
     attributes: [statistic],
   });

@@ -30,9 +30,9 @@ export class Log {
     this.write('warning', message);
   }
 
-  warningOnce(message: string): void {
-    if (this.warned.has(message)) return;
-    this.warned.add(message);
+  warningOnce(message: string, cause = message): void {
+    if (this.warned.has(cause)) return;
+    this.warned.add(cause);
     this.warning(message);
   }
 
@@ -44,8 +44,9 @@ export class Log {
     if (!this.shows(level)) return;
     try {
       if (this.logger === undefined) {
-        // Unlike a write to process.stderr, this survives a closed pipe.
-        console.error('%s', `es-metrics ${level}: ${message}`);
+        // Unlike a write to process.stderr, this survives a closed pipe. It is Node's own console, because Jest fails
+        // a run for a line that its stand-in gets after the last test.
+        process.getBuiltinModule('node:console').error('%s', `es-metrics ${level}: ${message}`);
         return;
       }
       const result = this.logger[METHODS[level]]?.(message);

@@ -10,6 +10,7 @@ import { type Environment, type Origin, readOptions, Sources } from './sources';
 export interface Settings {
   /** The service's name, version and environment included. */
   readonly resource: CleanAttributes;
+  readonly push: boolean;
   readonly connection: Connection;
   readonly protocol: Protocol;
   readonly exportIntervalMs: number;
@@ -33,6 +34,7 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'serviceVersion',
   'environment',
   'resource',
+  'push',
   'endpoint',
   'protocol',
   'apiKey',
@@ -62,6 +64,7 @@ export function resolveSettings(
   const isSdkDisabled = !recording && sources.origins.get('recording')?.[0]?.source !== 'option';
   const settings: Settings = {
     resource: resolveResource(sources),
+    push: sources.first('push', parsers.flag) ?? true,
     connection: resolveConnection(sources),
     protocol: sources.first('protocol', parsers.oneOf(['http/protobuf', 'http/json'])) ?? 'http/protobuf',
     exportIntervalMs: sources.first('exportIntervalMs', parsers.milliseconds) ?? 60_000,

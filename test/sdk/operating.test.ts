@@ -4,6 +4,7 @@ import t from 'tap';
 import { createMeterRegistry, LongGaugeMetric, OptionError, registerRuntimeMetrics } from '../../sdk';
 import { resolveSettings } from '../../sdk/settings/settings';
 import { createTestRegistry } from '../../sdk/testing';
+import { anotherCopy } from '../support/another-copy';
 import { connected, memoryLogger, startReceiver, succeed, until } from '../support/otlp-receiver';
 import { ROOT } from '../support/project';
 
@@ -258,11 +259,13 @@ t.test('central configuration beats local values, reverts, and is polled as the 
   // Holds back the timer for the next poll, so that the test can read its delay and fire it.
   const polls = [];
   const { setTimeout: realSetTimeout } = globalThis;
-  t.capture(globalThis, 'setTimeout', (action, ms, ...rest) => {
+  const timers = t.capture(process.getBuiltinModule('node:timers'), 'setTimeout', (action, ms, ...rest) => {
     if (![5000, 30_000, 300_000].includes(ms)) return realSetTimeout(action, ms, ...rest);
     polls.push({ action, ms });
     return realSetTimeout(() => {}, 0);
   });
+  const copy = anotherCopy();
+  timers.restore();
   const options = {
     centralConfig: true,
     serviceName: 'a&b',
@@ -270,7 +273,7 @@ t.test('central configuration beats local values, reverts, and is polled as the 
     secretToken: 'token',
     logLevel: 'warning',
   };
-  const { registry, receiver, log, values } = await connected(t, options);
+  const { registry, receiver, log, values } = await connected(t, options, copy.createMeterRegistry);
   const counter = registry.registerLongCounter('es.events.total', '', '');
   const poll = async (...answer) => {
     let request;

@@ -95,7 +95,7 @@ t.test('the configuration sets the root, and a skip-listed name lives and is log
   t.throws(() => registry.registerLongCounter('es.orders.total', '', ''), NamingError);
 });
 
-t.test('the same synchronous definition gives the same instrument, and any other clash names its field', async (t) => {
+t.test('the same definition gives the same instrument, and any other clash names its field', async (t) => {
   const registry = createTestRegistry();
   const name = 'es.work.time';
   const attributes = ['es_a_b', 'es_c_d'];
@@ -117,7 +117,7 @@ t.test('the same synchronous definition gives the same instrument, and any other
 
   const observe = () => 1;
   registry.registerLongGauge('es.queue.current', '', '', observe);
-  t.throws(() => registry.registerLongGauge('es.queue.current', '', '', observe), ConflictError);
+  t.throws(() => registry.registerLongGauge('es.queue.current', 'Other', '', observe), ConflictError);
   t.throws(() => LongGaugeMetric.create(registry, 'es.queue.current', '', ''), ConflictError);
   const create = () => DoubleGaugeMetric.create(registry, 'es.load.current', '', '');
   t.equal(create(), create());

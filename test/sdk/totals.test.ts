@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
 import { pacingWithin } from '../../sdk/collection/waiting';
-import { assemble, createParts } from '../../sdk/registry/assemble';
+import { assemble } from '../../sdk/registry/assemble';
+import { createParts } from '../../sdk/registry/parts';
 import { resolveSettings } from '../../sdk/settings/settings';
 
 function sourceOver(temporality) {

@@ -60,10 +60,10 @@ export function memoryLogger() {
 }
 
 /** A registry that sends to a receiver of its own, and logs to memory. */
-export async function connected(t, options = {}) {
+export async function connected(t, options = {}, create = createMeterRegistry) {
   const receiver = await startReceiver(t);
   const logger = memoryLogger();
-  const registry = createMeterRegistry({ endpoint: receiver.url, logger, shutdownTimeoutMs: 20_000, ...options });
+  const registry = create({ endpoint: receiver.url, logger, shutdownTimeoutMs: 20_000, ...options });
   t.teardown(() => {
     receiver.respond = undefined;
     return registry.shutdown();

@@ -2,20 +2,16 @@ import { NameHierarchy } from '../../../convention/hierarchy';
 import { quote } from '../../../convention/quote';
 import { ConflictError } from '../../api/errors';
 import type { InstrumentInfo } from '../../api/instruments';
+import { PACKAGE } from '../../version';
 import type { BaseInstrument } from '../base';
-import type { Context, Definition } from '../definition';
-import { Synchronous } from '../synchronous';
+import type { Context, Definition, Scope } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
 
 /** How many closed instruments may wait for an export, so that an outage cannot fill the heap with them. */
 const MAX_CLOSED = 10_000;
 
-export type InstrumentClass<Made extends BaseInstrument> = new (
-  definition: Definition,
-  context: Context,
-  observe: () => unknown,
-) => Made;
+export type InstrumentClass<Made extends BaseInstrument> = new (definition: Definition, context: Context) => Made;
 
 /** A registry's instruments, and the rules on who may have a name. */
 export class InstrumentSet {
@@ -34,8 +30,8 @@ export class InstrumentSet {
     this.ownPrefix = `${context.convention.root}.meter_registry.`;
   }
 
-  get(name: string): BaseInstrument | undefined {
-    return this.open.get(name);
+  get(name: string, scope: Scope = PACKAGE): BaseInstrument | undefined {
+    return this.open.get(keyOf(name, scope));
   }
 
   all(): BaseInstrument[] {
@@ -70,20 +66,18 @@ export class InstrumentSet {
     this.switchBy(() => false);
   }
 
-  /** The same synchronous definition twice gives the same instrument; any other clash throws. */
-  register<Made extends BaseInstrument>(
-    Class: InstrumentClass<Made>,
-    definition: Definition,
-    observe: () => unknown = () => [],
-  ): Made {
+  /** The same definition twice gives the same instrument; any other clash throws. */
+  register<Made extends BaseInstrument>(Class: InstrumentClass<Made>, definition: Definition): Made {
     if ([definition.name, definition.legacy.name].some((name) => name?.startsWith(this.ownPrefix))) {
       throw new ConflictError(`Names under ${quote(this.ownPrefix)} are the registry's own. Use another name.`);
     }
-    const existing = this.open.get(definition.name);
+    const existing = this.get(definition.name, definition.scope);
     if (existing !== undefined) return reuse(existing, Class, definition);
 
-    const warnings = [...checkNames(definition, this.context), ...this.checkPlace(definition)];
-    const instrument = new Class(definition, this.context, observe);
+    const warnings = definition.isForeign
+      ? []
+      : [...checkNames(definition, this.context), ...this.checkPlace(definition)];
+    const instrument = new Class(definition, this.context);
     this.add(instrument);
     for (const warning of warnings) this.context.log.warningOnce(warning);
     return instrument;
@@ -91,11 +85,11 @@ export class InstrumentSet {
 
   /** Adds an instrument without any check. */
   add(instrument: BaseInstrument): void {
-    const { name, legacy } = instrument.definition;
+    const { name, scope, isForeign, legacy } = instrument.definition;
     this.setStatus(instrument);
     instrument.onClose = () => this.release(instrument);
-    this.open.set(name, instrument);
-    this.hierarchy.add(name);
+    this.open.set(keyOf(name, scope), instrument);
+    if (!isForeign) this.hierarchy.add(name);
     if (legacy.name !== undefined) this.byLegacyName.set(legacy.name, instrument);
   }
 
@@ -129,8 +123,8 @@ export class InstrumentSet {
   }
 
   private release(instrument: BaseInstrument): void {
-    const { name, legacy } = instrument.definition;
-    this.open.delete(name);
+    const { name, scope, legacy } = instrument.definition;
+    this.open.delete(keyOf(name, scope));
     this.hierarchy.delete(name);
     if (legacy.name !== undefined) this.byLegacyName.delete(legacy.name);
     if (!instrument.hasUnsent()) return;
@@ -147,15 +141,18 @@ export class InstrumentSet {
   }
 }
 
+/** Each library has names of its own. */
+function keyOf(name: string, scope: Scope): string {
+  return scope === PACKAGE ? name : JSON.stringify([name, scope]);
+}
+
 function reuse<Made extends BaseInstrument>(
   existing: BaseInstrument,
   Class: InstrumentClass<Made>,
   wanted: Definition,
 ): Made {
   const differs = difference(existing.definition, wanted);
-  if (differs === undefined && existing instanceof Synchronous && existing.constructor === Class) {
-    return existing as BaseInstrument as Made;
-  }
+  if (differs === undefined && existing.constructor === Class) return existing as Made;
   const how = differs === undefined ? 'with its own source of values' : `with ${differs}`;
   throw new ConflictError(`${quote(wanted.name)} is already registered ${how}. Use another name, or close it first.`);
 }

@@ -1,0 +1,11 @@
+import type { HttpRequest, HttpResponse } from './http';
+
+/** Serves a registry's totals in Prometheus's text format. Its functions need no `this`. */
+export interface Scraper {
+  /** Runs the callbacks, and gives the text. It takes nothing away from a push or from another scrape. */
+  readonly scrape: () => Promise<string>;
+  /** Answers any request with a scrape. For `http.createServer`, or for a route of Express. */
+  readonly handler: (request: HttpRequest, response: HttpResponse) => void;
+  /** The `Content-Type` of the text. */
+  readonly contentType: string;
+}

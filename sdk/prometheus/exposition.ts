@@ -1,0 +1,104 @@
+import { remember } from '../../convention/collections';
+import { escapedMetricName } from '../../convention/prometheus';
+import { quote } from '../../convention/quote';
+import type { CleanAttributes } from '../api/attribute-value';
+import { isMonotonic, type Metric } from '../collection/metric';
+import type { Definition, Scope } from '../instruments/definition';
+import { PACKAGE } from '../version';
+import { LabelWriter } from './labels';
+import { line, type Samples, samplesFor } from './samples';
+
+const TARGET_INFO = 'target_info';
+const SCOPE_LABELS = ['otel_scope_name', 'otel_scope_version'];
+
+type Type = 'counter' | 'gauge' | 'histogram';
+
+/** The format allows a name only once, so the instruments of several scopes stand under one heading. */
+interface Family {
+  readonly name: string;
+  readonly type: Type;
+  readonly first: Metric;
+  readonly membersByScope: Map<string, Member>;
+}
+
+interface Member {
+  readonly definition: Definition;
+  readonly name: string;
+  readonly labels: LabelWriter;
+  readonly samples: Samples;
+}
+
+/** One scrape in Prometheus's text format. It is given all points first, because two of them may share a line. */
+export class Exposition {
+  /** By the name of each of their series. */
+  private readonly families = new Map<string, Family>();
+
+  constructor(
+    private readonly resource: CleanAttributes,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  add(metric: Metric): void {
+    const scope = scopeLabels(metric.scope);
+    const member = this.memberFor(metric, scope);
+    if (member === undefined) return;
+    for (const { attributes, value } of metric.points) {
+      const labels = member.labels.write(attributes);
+      member.samples.add(labels && scope ? `${labels},${scope}` : labels || scope, value);
+    }
+  }
+
+  *lines(): Iterable<string> {
+    yield heading(TARGET_INFO, 'gauge', 'The service that is scraped');
+    yield line(TARGET_INFO, new LabelWriter([]).write(this.resource), 1);
+    for (const { name, type, first, membersByScope } of new Set(this.families.values())) {
+      yield heading(name, type, first.definition.description);
+      for (const { samples } of membersByScope.values()) yield* samples.lines(name);
+    }
+  }
+
+  /** Undefined if another metric has the name. */
+  private memberFor(metric: Metric, scope: string): Member | undefined {
+    const { definition } = metric;
+    const name = escapedMetricName(metric.name);
+    const type = typeOf(definition);
+    const names = type === 'histogram' ? [name, `${name}_bucket`, `${name}_sum`, `${name}_count`] : [name];
+    if (name === TARGET_INFO) return this.leaveOut(metric, TARGET_INFO);
+
+    let family = names.map((taken) => this.families.get(taken)).find((found) => found !== undefined);
+    if (family === undefined) {
+      family = { name, type, first: metric, membersByScope: new Map() };
+      for (const taken of names) this.families.set(taken, family);
+    }
+    if (family.name !== name || family.type !== type) return this.leaveOut(metric, family.first.name);
+
+    const member = remember(family.membersByScope, scope, () => {
+      const reserved = [...(type === 'histogram' ? ['le'] : []), ...(scope === '' ? [] : SCOPE_LABELS)];
+      return { definition, name: metric.name, labels: new LabelWriter(reserved), samples: samplesFor(definition) };
+    });
+    if (member.definition !== definition) return this.leaveOut(metric, member.name);
+    // A legacy name that is spelled like the new one needs no copy: the new one has the old keys too.
+    return member.name === metric.name ? member : undefined;
+  }
+
+  private leaveOut({ name }: Metric, other: string): undefined {
+    this.warn(
+      `${quote(name)} is left out of scrapes: in Prometheus, its name clashes with ${quote(other)}. Rename one.`,
+    );
+  }
+}
+
+function typeOf(definition: Definition): Type {
+  if (definition.kind === 'histogram') return 'histogram';
+  return isMonotonic(definition) ? 'counter' : 'gauge';
+}
+
+function scopeLabels(scope: Scope): string {
+  if (scope === PACKAGE) return '';
+  return new LabelWriter([]).write({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' });
+}
+
+function heading(name: string, type: Type, description: string): string {
+  const help = description.trim().replaceAll('\\', '\\\\').replaceAll('\n', '\\n');
+  return `# HELP ${name} ${help || name}\n# TYPE ${name} ${type}\n`;
+}

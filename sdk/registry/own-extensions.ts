@@ -1,0 +1,53 @@
+import { remember } from '../../convention/collections';
+import type { RuntimeMetrics } from '../api/built-in-metrics';
+import type { Scraper } from '../api/scraper';
+import { GaugeInstrument } from '../instruments/gauge';
+import { define } from '../instruments/registration/define';
+import { scraperOf } from '../prometheus/scraper';
+import { httpServerMetrics } from '../runtime/http-server';
+import { type Registrar, runtimeMetrics } from '../runtime/metrics';
+import { readRoute, type RouteOf } from '../runtime/users-route';
+import type { Extensions } from './extensions';
+import type { Parts } from './parts';
+
+export function ownExtensions(registry: Registrar, parts: Parts): Extensions {
+  const { settings, instruments, source, resource, onShutdown } = parts;
+  const { log } = parts.context;
+  const { root } = settings.convention;
+  const groups = new Map<string, RuntimeMetrics>();
+  let routeOf: RouteOf;
+  let scraper: Scraper | undefined;
+
+  /** Starts a group of built-in metrics, unless it is running. It ends with the registry, or when it cannot start. */
+  function start(group: string, members: () => Iterable<RuntimeMetrics>): RuntimeMetrics {
+    return remember(groups, group, () => {
+      const started: RuntimeMetrics[] = [];
+      const close = (): void => {
+        for (const member of started.splice(0)) member.close();
+        if (onShutdown.delete(close)) groups.delete(group);
+      };
+      try {
+        for (const member of members()) started.push(member);
+      } catch (error) {
+        close();
+        throw error;
+      }
+      onShutdown.add(close);
+      return { close };
+    });
+  }
+
+  return {
+    gauge: (valueType, name, description, unit, options) =>
+      instruments.register(GaugeInstrument, define({ kind: 'gauge', valueType, name, description, unit, options })),
+    runtimeMetrics: () => start('runtime', () => runtimeMetrics(registry, root)),
+    httpServerMetrics(options) {
+      routeOf = readRoute(options, log);
+      return start('http', () => httpServerMetrics(registry, root, (request, response) => routeOf(request, response)));
+    },
+    scraper() {
+      source.keepTotals();
+      return (scraper ??= scraperOf({ source, resource: resource(), log, timeoutMs: settings.exportTimeoutMs }));
+    },
+  };
+}

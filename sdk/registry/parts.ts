@@ -1,0 +1,53 @@
+import type { CleanAttributes } from '../api/attribute-value';
+import { Collector } from '../collection/collector';
+import { type Context, noFaults } from '../instruments/definition';
+import { Filters } from '../instruments/filters';
+import { InstrumentSet } from '../instruments/registration/instrument-set';
+import { DynamicSettings } from '../settings/dynamic';
+import { Log } from '../settings/log';
+import { createResource } from '../settings/resource';
+import type { Settings } from '../settings/settings';
+import { Clock } from '../storage/clock';
+
+/** What a registry is made of. Only this folder sees them together: the layers below get the ones they need. */
+export interface Parts {
+  readonly settings: Settings;
+  readonly context: Context;
+  readonly instruments: InstrumentSet;
+  readonly source: Collector;
+  readonly dynamic: DynamicSettings;
+  /** Made on first use, because a random id loads Node's crypto module. */
+  readonly resource: () => CleanAttributes;
+  /** Called when the registry has shut down. */
+  readonly onShutdown: Set<() => void>;
+}
+
+export function createParts(settings: Settings): Parts {
+  const { convention, filters, strict, temporality } = settings;
+  const log = new Log(settings.logLevel, settings.logger);
+  const health = noFaults();
+  const context: Context = {
+    convention,
+    strict,
+    temporality,
+    log,
+    clock: new Clock(),
+    health,
+    filters: filters.length > 0 ? new Filters(filters, log, health) : undefined,
+    keepsTotals: false,
+    isDrained: settings.push,
+    activity: 0,
+    round: 0,
+  };
+  const instruments = new InstrumentSet(context);
+  let resource: CleanAttributes | undefined;
+  return {
+    settings,
+    context,
+    instruments,
+    source: new Collector(instruments, context),
+    dynamic: new DynamicSettings(settings, instruments, log),
+    resource: () => (resource ??= createResource(settings.resource)),
+    onShutdown: new Set(),
+  };
+}

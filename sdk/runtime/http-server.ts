@@ -1,0 +1,86 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { remember } from '../../convention/collections';
+import { nowMs } from '../api/real-time';
+import { expressRoute } from './express-route';
+import { FASTIFY_LISTENERS, fastifyRoute } from './fastify-route';
+import type { Parts, Registrar } from './metrics';
+import type { RouteOf } from './users-route';
+
+/** Those that OpenTelemetry's semantic conventions advise for this metric. */
+const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
+
+const METHODS = new Set(['CONNECT', 'DELETE', 'GET', 'HEAD', 'OPTIONS', 'PATCH', 'POST', 'PUT', 'QUERY', 'TRACE']);
+
+/** What Node publishes at the start and at the end of a request. */
+interface Message {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly socket: Socket;
+}
+
+interface Exchange extends Omit<Message, 'socket'> {
+  /** As it arrived: middleware may change the request's. */
+  readonly method: string;
+  readonly startMs: number;
+}
+
+/** Times the requests of every `node:http` and `node:https` server of this thread. `routeOf` must not throw. */
+export function* httpServerMetrics(registry: Registrar, root: string, routeOf: RouteOf): Parts {
+  const [methodKey, routeKey, statusKey] = [`${root}_http_method`, `${root}_http_route`, `${root}_http_status`];
+  const duration = registry.registerDoubleHistogram(
+    `${root}.http.server.request.time`,
+    'Time from the headers of an HTTP request to the end of its response',
+    's',
+    { attributes: [methodKey, routeKey, statusKey, 'error_type'], buckets: BUCKETS },
+  );
+  yield duration;
+  const active = registry.registerLongUpDownCounter(
+    `${root}.http.server.requests.current`,
+    'HTTP requests that have not been answered yet',
+    '{request}',
+    { attributes: [methodKey] },
+  );
+  yield active;
+
+  const end = ({ request, response, method, startMs }: Exchange, error?: 'aborted'): void => {
+    active.add(-1, { [methodKey]: method });
+    duration.record((nowMs() - startMs) / 1000, {
+      [methodKey]: method,
+      [routeKey]: routeOf(request, response) ?? fastifyRoute(request) ?? expressRoute(request),
+      [statusKey]: response.headersSent ? response.statusCode : undefined,
+      error_type: error,
+    });
+  };
+
+  // Node publishes no end for a request whose client has left, and a pipelined response does not even close then.
+  const unanswered = new WeakMap<Socket, Exchange[]>();
+  const watch = (socket: Socket): Exchange[] => {
+    const exchanges: Exchange[] = [];
+    socket.once('close', () => exchanges.splice(0).forEach((exchange) => end(exchange, 'aborted')));
+    return exchanges;
+  };
+
+  yield* subscriptions({
+    ...FASTIFY_LISTENERS,
+    'http.server.request.start': ({ request, response, socket }: Message) => {
+      const method = request.method !== undefined && METHODS.has(request.method) ? request.method : '_OTHER';
+      remember(unanswered, socket, () => watch(socket)).push({ request, response, method, startMs: nowMs() });
+      active.add(1, { [methodKey]: method });
+    },
+    'http.server.response.finish': ({ request, socket }: Message) => {
+      // A connection's responses finish in the order of their requests.
+      const exchanges = unanswered.get(socket);
+      if (exchanges?.[0]?.request === request) end(exchanges.shift()!);
+    },
+  });
+}
+
+function* subscriptions(listeners: Readonly<Record<string, (message: never) => void>>): Parts {
+  for (const [name, listener] of Object.entries(listeners)) {
+    const channel = process.getBuiltinModule('node:diagnostics_channel').channel(name);
+    const onMessage = (message: unknown): void => listener(message as never);
+    channel.subscribe(onMessage);
+    yield { close: () => channel.unsubscribe(onMessage) };
+  }
+}
