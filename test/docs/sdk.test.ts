@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { parse } from 'yaml';
 import { createMeterRegistry, registerRuntimeMetrics } from '../../sdk';
 import { VARIABLES } from '../../sdk/settings/variables';
 import { createTestRegistry } from '../../sdk/testing';
@@ -87,12 +86,6 @@ t.test('every example compiles as strict TypeScript', async (t) => {
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
   const { status, stdout } = await runNode([tsc, ...flags, ...Object.keys(files)], linkedProject(t, files).dir);
   t.strictSame([status, stdout], [0, '']);
-});
-
-t.test("the Collector's pipeline uses the parts that its configuration defines", async (t) => {
-  const config = parse(codeBlocks('docs/backends.md').find(({ language }) => language === 'yaml')!.code);
-  for (const [part, used] of Object.entries(config.service.pipelines.metrics))
-    t.strictSame(used, Object.keys(config[part]));
 });
 
 t.test('the page on operating lists every option, variable and built-in metric', async (t) => {

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { checkPlan, planRenames } from '../../codemods/plan';
-import { readTable } from '../support/published';
+import { NEEDS_TABLES, readTable } from '../support/published';
 import { scanned } from '../support/scanned';
 import { applied, assertSound } from '../support/sound-plan';
 
@@ -18,7 +18,7 @@ const DOTTED_SOURCE = /dydxprotocol|dd-trace/;
 /** Units, and endings that only name the instrument or that the suffix now says. */
 const MAY_GO = /^(?:seconds|bytes|total|count|timing|used|bool)$/;
 
-const rows = readTable('legacy-names.tsv');
+const rows = NEEDS_TABLES.skip ? [] : readTable('legacy-names.tsv');
 const sources = [...new Set(rows.map(({ source }) => source))];
 
 function metricsOf(source, spelling) {
@@ -35,7 +35,7 @@ function keepsWordsInOrder({ from, to }) {
   return new RegExp(`[._]${kept.join('(?:[._][a-z]+)?[._]')}(?:[._]|$)`).test(to);
 }
 
-t.test('the table is whole', async (t) => {
+t.test('the table is whole', NEEDS_TABLES, async (t) => {
   t.same([rows.length, sources.length], [1189, 7]);
 });
 

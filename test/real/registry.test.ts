@@ -8,7 +8,7 @@ import t from 'tap';
 import { createMeterRegistry } from '../../sdk';
 import { connected, memoryLogger, startReceiver, until } from '../support/otlp-receiver';
 import { mustRun, tempProject } from '../support/project';
-import { readTable } from '../support/published';
+import { NEEDS_TABLES, readTable } from '../support/published';
 
 async function listening(t, handler?) {
   const server = createServer(handler).listen(0, '127.0.0.1');
@@ -18,7 +18,7 @@ async function listening(t, handler?) {
 }
 
 for (const protocol of ['http/protobuf', 'http/json']) {
-  t.test(`all of Elasticsearch's own names register and arrive, in ${protocol}`, async (t) => {
+  t.test(`all of Elasticsearch's own names register and arrive, in ${protocol}`, NEEDS_TABLES, async (t) => {
     const { registry, exported } = await connected(t, { protocol });
     const rows = readTable('elasticsearch-names.tsv');
     for (const { name, instrument, unit } of rows) {

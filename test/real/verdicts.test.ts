@@ -2,9 +2,9 @@ import t from 'tap';
 import { checkAttributeName } from '../../convention/attribute-name';
 import { DEFAULT_CONVENTION } from '../../convention/config';
 import { checkMetricName } from '../../convention/metric-name';
-import { readTable } from '../support/published';
+import { NEEDS_TABLES, readTable } from '../support/published';
 
-t.test("every name gets the verdict of Elasticsearch's validator", async (t) => {
+t.test("every name gets the verdict of Elasticsearch's validator", NEEDS_TABLES, async (t) => {
   const rows = readTable('name-verdicts.tsv');
   t.equal(rows.length, 51);
   for (const { kind, input, verdict, reason } of rows) {

@@ -45,9 +45,16 @@ export function installed(t, packages: string[] = [], files = {}) {
   return { ...project, tarball, installLog: stdout + stderr };
 }
 
+const TABLES = join(ROOT, '../shared/data');
+
+/** The options of a test that calls `readTable`. Without the tables it is skipped, but in CI it fails. */
+export const NEEDS_TABLES = {
+  skip: !existsSync(TABLES) && !process.env.CI && `needs the tables of real names in ${TABLES}`,
+};
+
 /** The rows of a table of real names, kept beside the checkout. */
 export function readTable(name): Record<string, string>[] {
-  const [header, ...rows] = readFileSync(join(ROOT, '../shared/data', name), 'utf8')
+  const [header, ...rows] = readFileSync(join(TABLES, name), 'utf8')
     .split('\n')
     .filter(Boolean);
   const columns = header.split('\t');
