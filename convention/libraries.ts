@@ -89,29 +89,33 @@ const REGISTRY: Library = {
   ),
 };
 
+const METER_INSTRUMENTS = entries({
+  Counter: 'counter',
+  UpDownCounter: 'up-down-counter',
+  Histogram: 'histogram',
+  Gauge: 'gauge',
+  ObservableCounter: 'async-counter',
+  ObservableUpDownCounter: 'async-up-down-counter',
+  ObservableGauge: 'gauge',
+});
+
+function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): Declaration {
+  const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit') };
+  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places };
+}
+
 /** Observable instruments report through `addCallback` and `addBatchObservableCallback`, to `result.observe`. */
 const OPENTELEMETRY: Library = {
   spelling: 'dotted',
   declaresAttributes: false,
   receiver: /(?:^_*|[^A-Za-z])(?:meter|METER)$|Meter$/,
-  declarations: entries({
-    createCounter: 'counter',
-    createUpDownCounter: 'up-down-counter',
-    createHistogram: 'histogram',
-    createGauge: 'gauge',
-    createObservableCounter: 'async-counter',
-    createObservableUpDownCounter: 'async-up-down-counter',
-    createObservableGauge: 'gauge',
-  }).map(([call, kind]) => ({
-    call,
-    library: '@opentelemetry/api',
-    kind,
+  declarations: METER_INSTRUMENTS.flatMap(([noun, kind]) => [
     // Nothing else is called createUpDownCounter or createObservable…; the other names need a meter.
-    ...(/Observable|UpDown/.test(call) ? {} : { from: ['@opentelemetry/*', 'es-metrics'] }),
-    name: at(0),
-    description: at(1, 'description'),
-    unit: at(1, 'unit'),
-  })),
+    meterCall(`create${noun}`, kind, /Observable|UpDown/.test(noun) ? undefined : ['@opentelemetry/*', 'es-metrics']),
+    // The `MetricService` of nestjs-otel, and its decorators for parameters.
+    meterCall(`get${noun}`, kind, ['nestjs-otel', 'nestjs-otel/*']),
+    meterCall(`Otel${noun}`, kind, ['nestjs-otel', 'nestjs-otel/*']),
+  ]),
   recordings: ['add', 'record'].map((method) => ({ method, attributes: 1 })),
   lookups: [],
 };
@@ -167,8 +171,11 @@ const STATSD: Library = {
   declarations: [
     ...entries({
       increment: 'counter',
+      incrementBy: 'counter',
       count: 'counter',
+      counter: 'counter',
       decrement: 'up-down-counter',
+      decrementBy: 'up-down-counter',
       gauge: 'gauge',
       gaugeDelta: 'gauge',
       set: 'gauge',

@@ -21,7 +21,10 @@ const BY_LAST_WORD = groupBy(DECLARATIONS, ({ call }) => lastWord(call));
 
 /** Only a StatsD client has these methods and gives them a dotted name and a value. */
 const TELLING_STATSD_METHODS = new Set(['gauge', 'timing', 'histogram', 'distribution']);
+const STATS_RECEIVER = /(?:stats|metrics?)(?:_?client)?$/i;
 const DOTTED_NAME = /^[A-Za-z][\w-]*(?:\.[\w-]+)+$/;
+
+const METER_OPTIONS = new Set(['description', 'unit', 'valueType', 'advice']);
 
 const TELLING_PROMETHEUS_KEYS = ['labelNames', 'buckets', 'percentiles', 'registers'];
 const PROMETHEUS_KEYS = new Set([...TELLING_PROMETHEUS_KEYS, 'name', 'help', 'type', 'value', 'collect', 'aggregator']);
@@ -44,9 +47,20 @@ function comesFrom(facts: CallFacts, { from }: CallShape): boolean {
 
 function isLibraryCall(facts: CallFacts, shape: Declaration): boolean {
   const receiver = receiverOf(facts.callee);
-  if (receiver === '' && shape.library !== 'prom-client') return false;
+  const isMethod = shape.library !== 'prom-client' && /^[a-z]/.test(shape.call);
+  if (receiver === '' && isMethod) return false;
   if (LIBRARIES[shape.library].receiver?.test(receiver) || comesFrom(facts, shape)) return true;
-  return TELLING_STATSD_METHODS.has(shape.call) && DOTTED_NAME.test(facts.textOf(0) ?? '') && mayBeGivenValue(facts);
+  if (shape.library === '@opentelemetry/api') return shape.call.startsWith('create') && isCalledLikeAMeter(facts);
+  if (shape.library !== 'hot-shots' || !DOTTED_NAME.test(facts.textOf(0) ?? '')) return false;
+  if (shape.call === 'increment' || shape.call === 'decrement') return STATS_RECEIVER.test(receiver);
+  return TELLING_STATSD_METHODS.has(shape.call) && mayBeGivenValue(facts);
+}
+
+/** A meter that is passed in has no origin to go by: its options tell, or else a dotted name. */
+function isCalledLikeAMeter(facts: CallFacts): boolean {
+  if (facts.argumentCount === 1) return DOTTED_NAME.test(facts.textOf(0) ?? '');
+  const keys = facts.argumentCount === 2 ? (facts.keysOf(1) ?? []) : [];
+  return keys.length > 0 && keys.every((key) => METER_OPTIONS.has(key));
 }
 
 /** A chart's `histogram` takes a file's name too, but then options or a column, where StatsD takes a number. */
@@ -61,7 +75,7 @@ export function prometheusWrapper(facts: CallFacts): Declaration | undefined {
     if (!keys?.includes('name') || !keys.includes('help')) continue;
 
     const call = lastWord(facts.callee);
-    const kind = kindNamedIn(call) ?? kindNamedIn(facts.textOf(argument, 'type')) ?? kindImpliedBy(keys);
+    const kind = kindNamedIn(call) ?? kindGivenTo(facts, argument) ?? kindImpliedBy(keys);
     const onRegistry =
       /metric|prom(?!pt|ise)|regist(?:er|ry)\./i.test(facts.callee) &&
       keys.every((key) => PROMETHEUS_KEYS.has(key)) &&
@@ -76,6 +90,12 @@ export function prometheusWrapper(facts: CallFacts): Declaration | undefined {
 function kindNamedIn(text = ''): InstrumentKind | undefined {
   const words = text.split(/(?<=[a-z])(?=[A-Z])|[^A-Za-z]+/).map((word) => word.toLowerCase());
   return PROMETHEUS_KINDS.find((kind) => words.includes(kind));
+}
+
+/** As in `make('Gauge', { name, help })` or `make({ type: 'gauge', name, help })`. */
+function kindGivenTo(facts: CallFacts, configuration: number): InstrumentKind | undefined {
+  const before = configuration > 0 ? facts.textOf(configuration - 1)?.toLowerCase() : undefined;
+  return PROMETHEUS_KINDS.find((kind) => kind === before) ?? kindNamedIn(facts.textOf(configuration, 'type'));
 }
 
 function kindImpliedBy(keys: readonly string[]): InstrumentKind | undefined {

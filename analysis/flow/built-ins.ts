@@ -2,11 +2,11 @@ import { dottedPath, isAdapter, methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { Context, Flow } from './flow';
 import { ANY_KEY, Cell, Value } from './graph';
-import { arrayOf } from './properties';
+import { arrayOf, tupleOf } from './properties';
 
 const IDENTITIES = new Set(['Object.freeze', 'Object.seal', 'Promise.resolve', 'Promise.all']);
 const COLLECTIONS = new Set(['Map', 'WeakMap', 'Set', 'Array.from', 'Object.values']);
-const NUMERIC = /^(?:Math\.\w+|Number|parseInt|parseFloat|Date\.now|performance\.now)$/;
+const PRIMITIVE = /^(?:Math\.\w+|Number|Boolean|Array\.isArray|parseInt|parseFloat|Date\.now|performance\.now)$/;
 
 const ADDING = new Set(['push', 'unshift', 'add', 'set']);
 const TAKING = new Set(['get', 'at', 'pop', 'shift', 'find']);
@@ -28,17 +28,21 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
   const path = dottedPath(node.expression);
   const [first = flow.primitiveCell, ...others] = given;
   if (IDENTITIES.has(path)) flow.connect(first, result);
-  else if (NUMERIC.test(path)) flow.add(result, flow.primitive);
+  else if (PRIMITIVE.test(path)) flow.add(result, flow.primitive);
   else if (path === 'Object.create' && node.arguments?.[0]?.getText() === 'null')
     flow.connect(flow.cellWith(new Value('object', node)), result);
   else if (COLLECTIONS.has(path) && others.length === 0) {
     const elements = flow.read(first, ANY_KEY);
-    flow.connect(arrayOf(node, [path.endsWith('Map') ? flow.read(elements, ANY_KEY) : elements], context), result);
+    flow.connect(arrayOf(node, [path.endsWith('Map') ? flow.readAt(elements, 1) : elements], context), result);
   } else if (path === 'Object.entries') {
     flow.connect(
-      arrayOf(node, [arrayOf(node, [flow.read(first, ANY_KEY), flow.unknownCell], context)], context),
+      arrayOf(node, [tupleOf(node, [flow.unknownCell, flow.read(first, ANY_KEY)], context)], context),
       result,
     );
+  } else if (path === 'Object.fromEntries') {
+    const object = flow.cellWith(new Value('object', node));
+    flow.write(object, ANY_KEY, flow.readAt(flow.read(first, ANY_KEY), 1));
+    flow.connect(object, result);
   } else if (path === 'Object.assign') {
     flow.connect(first, result);
     flow.watch(first, (target) => {
@@ -52,12 +56,17 @@ function modelMethod(site: CallSite, receiver: Cell, method: string, flow: Flow)
   const { node, arguments: given, result } = site;
   const [first] = given;
   if (first !== undefined && (method === 'then' || VISITING.has(method))) {
-    const returned = callBack(first, method === 'then' ? receiver : flow.read(receiver, ANY_KEY), flow);
+    const returned = callBack(first, [method === 'then' ? receiver : flow.read(receiver, ANY_KEY)], flow);
     if (method === 'then') flow.connect(returned, result);
     else if (method === 'map') flow.connect(arrayOf(node, [returned], { flow }), result);
     else if (method === 'flatMap')
       flow.connect(arrayOf(node, [returned, elementsOf(returned, flow)], { flow }), result);
     site.modelled = method === 'then' || method === 'map' || method === 'flatMap';
+  }
+  if (method === 'reduce' && first !== undefined && given[1] !== undefined) {
+    flow.connect(given[1], result);
+    flow.connect(callBack(first, [result, flow.read(receiver, ANY_KEY)], flow), result);
+    site.modelled = true;
   }
   if (method === 'bind' && given.length === 1) {
     flow.watch(receiver, (value) => {
@@ -87,15 +96,15 @@ function elementsOf(cell: Cell, flow: Flow): Cell {
   return flow.read(arrays, ANY_KEY);
 }
 
-/** Calls the functions in `callback` with `argument`, and returns what they return. */
-function callBack(callback: Cell, argument: Cell, flow: Flow): Cell {
+/** Calls the functions in `callback` with the `given` arguments, and returns what they return. */
+function callBack(callback: Cell, given: readonly Cell[], flow: Flow): Cell {
   const returned = new Cell();
   flow.watch(callback, (value) => {
     if (value.isOpaque) flow.add(returned, flow.unknown);
     if (!(value instanceof FunctionValue)) return;
     value.calledBack = true;
     for (const [index, parameter] of value.parameters.entries()) {
-      flow.connect(index === 0 ? argument : flow.unknownCell, parameter);
+      flow.connect(given[index] ?? flow.unknownCell, parameter);
     }
     flow.connect(value.result, returned);
   });

@@ -7,11 +7,15 @@ export class FunctionValue extends Value {
   /** The elements of a rest parameter. */
   rest: Cell | undefined;
   readonly result = new Cell();
+  /** The expressions that it returns. */
+  readonly returns: ts.Expression[] = [];
   readonly callers = new Set<CallSite>();
   /** Whether a built-in such as `map` calls it. */
   calledBack = false;
   /** Whether it is handed to code that may call it with anything. */
   handedOut = false;
+  /** Whether it constructs a decorated class. A framework then calls it, whatever the tests do. */
+  isInjected = false;
 
   constructor(
     override readonly node: ts.FunctionLikeDeclaration,
@@ -20,6 +24,11 @@ export class FunctionValue extends Value {
   ) {
     super('function', node);
     this.result.declaration = node;
+  }
+
+  /** Whether it is also called where the graph has no call site. */
+  get hasOtherCallers(): boolean {
+    return this.calledBack || this.handedOut || this.isInjected;
   }
 }
 

@@ -20,7 +20,11 @@ export function evaluateCall(node: Call, context: Context): Cell {
   };
   for (const type of node.typeArguments ?? []) visitType(type, context);
   flow.calls.set(node, site);
-  site.modelled = modelModuleCall(site, context) || modelBuiltIn(site, context);
+  flow.callsByResult.set(site.result, site);
+  // The body of a compiler's helper would only blur what is known of it.
+  site.modelled = modelModuleCall(site, context);
+  if (site.modelled) return site.result;
+  site.modelled = modelBuiltIn(site, context);
 
   flow.watch(site.callee, (callee) => {
     if (callee instanceof FunctionValue) link(site, callee, flow);

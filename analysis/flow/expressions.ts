@@ -4,7 +4,7 @@ import { evaluateCall } from './calls';
 import type { Context } from './flow';
 import { defineClass, defineFunction } from './functions';
 import { ANY_KEY, type Cell, Value } from './graph';
-import { isModuleExports } from './modules';
+import { announcesExports, isModuleExports } from './modules';
 import { defineArray, defineObject, readKey, writeKey } from './properties';
 import { visitChildren } from './statements';
 import { annotate } from './types';
@@ -87,7 +87,7 @@ function evaluateBinary(node: ts.BinaryExpression, context: Context): Cell {
   const operator = node.operatorToken.kind;
   const right = evaluate(node.right, context);
   if (isAssignment(node)) {
-    assignTo(node.left, right, context);
+    if (!announcesExports(node, context)) assignTo(node.left, right, context);
     if (operator === ts.SyntaxKind.EqualsToken) return right;
   }
   const left = evaluate(node.left, context);

@@ -13,6 +13,7 @@ export interface Annotation {
 /** Where the values of a whole program can go. It needs no type checker, so it works without dependencies. */
 export class Flow extends Graph {
   readonly calls = new Map<Call, CallSite>();
+  readonly callsByResult = new Map<Cell, CallSite>();
   readonly functions = new Map<ts.Node, FunctionValue>();
   readonly annotations: Annotation[] = [];
   /** For each named type, the objects that are declared to have it. */
@@ -67,6 +68,6 @@ export interface Context {
   readonly self: Cell;
   /** The base class, for `super`. */
   readonly base?: Cell;
-  /** Where `return` sends its value. */
-  readonly result?: Cell;
+  /** The function that `return` leaves. */
+  readonly owner?: FunctionValue;
 }

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { hasModifier, keyText } from '../source/syntax';
+import { forEachDescendant, hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
 import type { Context } from './flow';
@@ -16,9 +16,10 @@ export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context,
   const value = new FunctionValue(node, ownThis);
   const cell = flow.cellWith(value);
   flow.functions.set(node, value);
+  value.isInjected = ts.isConstructorDeclaration(node) && ts.getDecorators(node.parent) !== undefined;
 
   const scope = new Scope(outer.scope);
-  const context: Context = { ...outer, scope, self: ownThis, result: value.result };
+  const context: Context = { ...outer, scope, self: ownThis, owner: value };
   for (const parameter of node.parameters) scope.declare(parameter.name, parameter);
   if (ts.isFunctionExpression(node) && node.name !== undefined && outer.scope.lookup(node.name.text) === undefined) {
     scope.declare(node.name, node);
@@ -30,7 +31,10 @@ export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context,
   if (node.body !== undefined && ts.isBlock(node.body)) {
     scope.hoistVars(node.body).hoist(node.body.statements);
     visitChildren(node.body, context);
-  } else if (node.body !== undefined) flow.connect(evaluate(node.body, context), value.result);
+  } else if (node.body !== undefined) {
+    flow.connect(evaluate(node.body, context), value.result);
+    value.returns.push(node.body);
+  }
   if (node.asteriskToken !== undefined) flow.add(value.result, flow.unknown);
   return cell;
 }
@@ -82,7 +86,7 @@ function extend(value: ClassValue, base: Cell, { flow }: Context): void {
 function defineClassMember(member: ts.ClassElement, owner: ClassValue, isStatic: boolean, context: Context): void {
   const { flow, self } = context;
   const slot = (): Cell => flow.slot(isStatic ? owner : owner.instance, keyText(member.name) ?? ANY_KEY);
-  visitDecorators(member, context);
+  for (const decorator of visitDecorators(member, context)) lendThis(decorator, context);
   if (ts.isPropertyDeclaration(member)) {
     annotate(slot(), member.type, context).declaration ??= member;
     if (member.initializer !== undefined) flow.connect(evaluate(member.initializer, context), slot());
@@ -112,7 +116,18 @@ function defineParameter(node: ts.ParameterDeclaration, owner: FunctionValue, co
   visitDecorators(node, context);
 }
 
-function visitDecorators(node: ts.Node, context: Context): void {
-  if (!ts.canHaveDecorators(node)) return;
-  for (const { expression } of ts.getDecorators(node) ?? []) evaluate(expression, context);
+function visitDecorators(node: ts.Node, context: Context): Cell[] {
+  const decorators = ts.canHaveDecorators(node) ? (ts.getDecorators(node) ?? []) : [];
+  return decorators.map(({ expression }) => evaluate(expression, context));
+}
+
+/** The functions that a member's decorator makes take the member's place, and so its `this`. */
+function lendThis(decorator: Cell, { flow, self }: Context): void {
+  flow.watch(decorator, (value) => {
+    if (!(value instanceof FunctionValue)) return;
+    forEachDescendant(value.node, (node) => {
+      const replacement = node !== value.node && ts.isFunctionExpression(node) ? flow.functions.get(node) : undefined;
+      if (replacement !== undefined) flow.connect(self, replacement.self);
+    });
+  });
 }

@@ -42,6 +42,8 @@ export class Value {
   /** All its slots in one. */
   contents: Cell | undefined;
   parents: Parent[] | undefined;
+  /** The elements of a list whose positions are known, such as a pair. */
+  tuple: readonly Cell[] | undefined;
 
   constructor(
     readonly kind: ValueKind,
@@ -65,6 +67,7 @@ type Watcher = (value: Value) => void;
 export class Cell {
   readonly values: Value[] = [];
   readonly targets: Cell[] = [];
+  readonly sources: Cell[] = [];
   /** The expressions that evaluate to this cell. */
   readonly readers: ts.Node[] = [];
   watchers: Watcher[] | undefined;
@@ -127,6 +130,7 @@ export class Graph {
     if (from === this.unknownCell) return this.add(to, this.unknown);
     if (from === this.primitiveCell) return this.add(to, this.primitive);
     from.targets.push(to);
+    to.sources.push(from);
     for (let index = 0; index < from.delivered; index++) this.add(to, from.values[index] as Value);
   }
 
@@ -153,6 +157,18 @@ export class Graph {
       if (!this.#hasProperties(value, key)) return;
       this.connect(key === ANY_KEY ? this.#contents(value) : this.slot(value, key), result);
     });
+    return result;
+  }
+
+  /** The cell for one position of a list. */
+  readAt(cell: Cell, index: number): Cell {
+    const result = new Cell();
+    const others = new Cell();
+    this.watch(cell, (value) => {
+      if (value.tuple === undefined) this.add(others, value);
+      else this.connect(value.tuple[index] ?? this.primitiveCell, result);
+    });
+    this.connect(this.read(others, ANY_KEY), result);
     return result;
   }
 

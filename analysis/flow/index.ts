@@ -60,7 +60,9 @@ export class ProgramFlow extends Flow {
    */
   #admitTheOutside(): void {
     const uncalled = (): FunctionValue[] =>
-      [...this.functions.values()].filter(({ callers, calledBack }) => callers.size === 0 && !calledBack);
+      [...this.functions.values()].filter(
+        ({ callers, calledBack, isInjected }) => isInjected || (callers.size === 0 && !calledBack),
+      );
     const parameters = new Set(uncalled().flatMap((value) => value.parameters));
     for (const { cell, type } of this.annotations) if (parameters.has(cell)) fillFromType(cell, type, this);
     this.solve();

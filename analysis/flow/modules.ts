@@ -1,20 +1,30 @@
 import { ts } from 'ts-morph';
-import { argumentsOf, dottedPath, hasModifier } from '../source/syntax';
+import { argumentsOf, dottedPath, hasModifier, isAccess, isOperation, keyText } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import { evaluate } from './expressions';
 import type { Context } from './flow';
-import type { Cell } from './graph';
+import { ANY_KEY, type Cell } from './graph';
 import { importedBy } from './scope';
 import { bind } from './statements';
 
 /** What compilers wrap around `require`. */
-const INTEROP = /(?:^|\.)_+(?:importStar|importDefault|toESM|interop[A-Z]\w+)$/;
+const INTEROP = /(?:^|\.)_+(?:importStar|importDefault|toESM|toCommonJS|interop_?[A-Za-z]\w+)$/;
+const EXPORT_ALL = /(?:^|\.)_+export_?[sS]tar$/;
+/** `__export(target, { name: () => value })`, of esbuild and SWC. */
+const EXPORT_GETTERS = /^_+export$/;
 
 /** `module.exports` or `exports`, where neither is a name of the file's own. */
 export function isModuleExports(node: ts.Node, { scope }: Context): boolean {
   if (ts.isIdentifier(node)) return node.text === 'exports' && scope.lookup('exports') === undefined;
   if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'exports') return false;
   return ts.isIdentifier(node.expression) && node.expression.text === 'module' && scope.lookup('module') === undefined;
+}
+
+/** `exports.a = exports.b = void 0`, with which a compiler lists the exports before it gives them their values. */
+export function announcesExports(node: ts.Expression, context: Context): boolean {
+  if (!isOperation(node, ts.SyntaxKind.EqualsToken) || !isAccess(node.left)) return false;
+  if (!isModuleExports(node.left.expression, context)) return false;
+  return ts.isVoidExpression(node.right) || announcesExports(node.right, context);
 }
 
 export function readImport(node: ts.ImportDeclaration | ts.ImportEqualsDeclaration, context: Context): void {
@@ -57,8 +67,18 @@ export function modelModuleCall({ node, arguments: given, result }: CallSite, co
   const path = node.expression.kind === ts.SyntaxKind.ImportKeyword ? 'require' : dottedPath(node.expression);
   if (path === 'require' && !ts.isCallExpression(node.expression)) flow.connect(moduleAt(firstNode, context), result);
   else if (INTEROP.test(path)) flow.connect(first, result);
-  else if (path.endsWith('__exportStar')) exportAll(first, context);
-  else if (path === 'Object.defineProperty' && isModuleExports(firstNode, context) && key && ts.isStringLiteral(key)) {
+  else if (EXPORT_ALL.test(path)) exportAll(first, context);
+  else if (EXPORT_GETTERS.test(path) && key !== undefined && ts.isObjectLiteralExpression(key)) {
+    for (const member of key.properties) {
+      const getter = flow.functions.get(ts.isPropertyAssignment(member) ? member.initializer : member);
+      if (getter !== undefined) flow.write(first, keyText(member.name) ?? ANY_KEY, getter.result);
+    }
+  } else if (
+    path === 'Object.defineProperty' &&
+    isModuleExports(firstNode, context) &&
+    key &&
+    ts.isStringLiteral(key)
+  ) {
     const slot = flow.slot(context.module.value, key.text);
     flow.watch(flow.read(given[2] ?? flow.primitiveCell, 'get'), (getter) => {
       if (getter instanceof FunctionValue) flow.connect(getter.result, slot);

@@ -30,7 +30,14 @@ export function defineObject(node: ts.ObjectLiteralExpression, context: Context)
 
 export function defineArray(node: ts.ArrayLiteralExpression, context: Context): Cell {
   const elements = node.elements.map((element) => evaluate(element, context));
-  return arrayOf(node, elements, context);
+  const isTuple = elements.length > 1 && !node.elements.some(ts.isSpreadElement);
+  return isTuple ? tupleOf(node, elements, context) : arrayOf(node, elements, context);
+}
+
+export function tupleOf(node: ts.Node, elements: readonly Cell[], context: Pick<Context, 'flow'>): Cell {
+  const cell = arrayOf(node, elements, context);
+  for (const value of cell.values) value.tuple = elements;
+  return cell;
 }
 
 /** A new collection that holds what the given cells hold. */

@@ -1,5 +1,7 @@
 import type { ts } from 'ts-morph';
 import { outermost } from '../source/syntax';
+import type { CallSite } from './callables';
+import type { Flow } from './flow';
 import type { Cell, Value } from './graph';
 
 const MAX_CELLS = 50_000;
@@ -28,6 +30,22 @@ export function reach(value: Value, isFinal?: IsFinal, from = value.origin): Rea
     }
   }
   return { cells: [...cells], lost };
+}
+
+/**
+ * Follows a cell backwards to the nearest calls of the project's own functions whose results come into it.
+ * With a `value`, it goes only the ways that this value has taken.
+ */
+export function callsBehind(cell: Cell, flow: Flow, value?: Value): CallSite[] {
+  const cells = new Set([cell]);
+  const calls: CallSite[] = [];
+  for (const next of cells) {
+    const site = flow.callsByResult.get(next);
+    if (site?.callee.values.some(({ kind }) => kind === 'function' || kind === 'class')) calls.push(site);
+    else if (cells.size > MAX_CELLS) return [];
+    else for (const source of next.sources) if (value === undefined || source.values.includes(value)) cells.add(source);
+  }
+  return calls;
 }
 
 /** The expressions that can evaluate to a value, each with the parentheses and casts around it. */

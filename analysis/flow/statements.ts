@@ -17,7 +17,8 @@ export function visit(node: ts.Node, context: Context): void {
   else if (ts.isBlock(node)) visitChildren(node, within(context, node.statements));
   else if (ts.isReturnStatement(node)) {
     const returned = node.expression === undefined ? flow.primitiveCell : evaluate(node.expression, context);
-    if (context.result !== undefined) flow.connect(returned, context.result);
+    if (context.owner !== undefined) flow.connect(returned, context.owner.result);
+    if (node.expression !== undefined) context.owner?.returns.push(node.expression);
   } else if (ts.isImportDeclaration(node) || ts.isImportEqualsDeclaration(node)) readImport(node, context);
   else if (ts.isExportDeclaration(node) || ts.isExportAssignment(node)) readExport(node, context);
   else if (ts.isDeclarationStatement(node)) declareNamed(node, context);
@@ -45,12 +46,12 @@ export function bind(name: ts.BindingName, from: Cell, context: Context): void {
   if (ts.isIdentifier(name)) return flow.connect(from, context.scope.lookup(name.text) ?? new Cell());
 
   flow.note(name, from);
-  for (const element of name.elements) {
+  for (const [index, element] of name.elements.entries()) {
     if (!ts.isBindingElement(element)) continue;
     let part = from;
     if (element.dotDotDotToken === undefined) {
       const key = element.propertyName ?? element.name;
-      part = ts.isArrayBindingPattern(name) ? flow.read(from, ANY_KEY) : readKey(from, key, context);
+      part = ts.isArrayBindingPattern(name) ? flow.readAt(from, index) : readKey(from, key, context);
     }
     if (element.initializer !== undefined) part = flow.union([part, evaluate(element.initializer, context)]);
     bind(element.name, part, context);

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { groupBy } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import { FunctionValue } from '../flow/callables';
 import { ANY_KEY, type Value } from '../flow/graph';
@@ -25,20 +26,30 @@ export function readDeclaredAttributes(metric: Declared, analysis: Analysis): vo
   if (shape.callback !== undefined && shape.callback.property === undefined) readObserved(metric, analysis);
 }
 
+/** A helper that finds or else makes a metric needs the list of labels at its first call only. */
+export function shareLists(metrics: readonly Declared[]): void {
+  const strict = metrics.filter(({ shape, name }) => name && LIBRARIES[shape.library].declaresAttributes);
+  for (const twins of groupBy(strict, ({ name }) => name?.value).values()) {
+    const { listed } = twins.find((metric) => metric.listed?.keys.size) ?? {};
+    for (const metric of twins) if (listed !== undefined && metric.listed?.keys.size === 0) metric.listed = listed;
+  }
+}
+
 export function readRecordedAttributes(recording: Recording, analysis: Analysis): void {
   const { metric, attributes, resolver, isDoubtful } = recording;
   metric.recorded = true;
   if (attributes === undefined) return;
   if (isDoubtful || ts.isSpreadElement(attributes)) return addKeys(metric, { sites: [], gap: attributes });
-  for (const origin of resolver.origins(attributes).expressions) {
+  const { origins, open } = resolver.origins(attributes);
+  for (const origin of origins) {
     // prom-client takes `{ labels, value }` where exemplars are on.
     const isEnvelope = metric.shape.library === 'prom-client' && !metric.listed?.keys.has('labels');
-    const nested = isEnvelope ? resolver.property(origin, 'labels').expressions : [];
-    for (const labels of nested.length > 0 ? nested : [origin]) {
-      addKeys(metric, new Keys(resolver, analysis).addObject(labels));
+    const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, 'labels').origins : [];
+    for (const { node, frames } of nested.length > 0 ? nested : [origin]) {
+      addKeys(metric, new Keys(resolver.in(frames), analysis).addObject(node));
     }
   }
-  if (resolver.origins(attributes).open) addKeys(metric, { sites: [], gap: attributes });
+  if (open) addKeys(metric, { sites: [], gap: attributes });
 }
 
 function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>): void {

@@ -57,8 +57,10 @@ export class Declared {
   open = false;
   /** Whether any code was found that records to it. */
   recorded = false;
-  /** Whether its call makes other metrics from the same argument. */
-  hasSiblings = false;
+  /** The argument that a helper builds its name from, if it builds other names from that too. */
+  stem: Text | undefined;
+  /** Where a reader would say that it is declared. */
+  place: Call;
   /** Whether something is put before its name where the declaration does not show it. */
   prefixedElsewhere = false;
   /** Why its name cannot be renamed. */
@@ -75,6 +77,7 @@ export class Declared {
     readonly name: Name | undefined,
   ) {
     this.kind = shape.kind;
+    this.place = this.outerCall;
   }
 
   /** The key that leaves the process for one that the code spells. */
@@ -84,11 +87,6 @@ export class Declared {
 
   get outerCall(): Call {
     return this.calls.at(-1) ?? this.calls[0];
-  }
-
-  /** Where a reader would say that it is declared. */
-  get place(): Call {
-    return this.hasSiblings ? this.calls[0] : this.outerCall;
   }
 }
 

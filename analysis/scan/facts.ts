@@ -1,53 +1,72 @@
 import { basename } from 'node:path';
 import { ts } from 'ts-morph';
+import { unique } from '../../convention/collections';
 import type { CallFacts } from '../../convention/recognise';
 import { type CallSite, ClassValue } from '../flow/callables';
 import { External, type Value } from '../flow/graph';
 import {
   argumentsOf,
+  type Call,
   calleeOf,
   dottedPath,
   isAccess,
   keyText,
-  methodCall,
   unwrap,
   withoutAdapter,
 } from '../source/syntax';
 import type { Resolver } from './resolver';
 import type { TextReader } from './text';
 
-/** What the table of libraries asks about a call. */
-export function factsOf(site: CallSite, resolver: Resolver, texts: TextReader): CallFacts {
+/** What the table of libraries asks about a call: once for each function that a choice such as `client[type]` gives. */
+export function factsOf(site: CallSite, resolver: Resolver, texts: TextReader): CallFacts[] {
   const { node } = site;
-  const callees = withBases(site.callee.values);
-  const root = rootDeclaration(calleeOf(node), resolver);
-  return {
-    callee: calleeName(site, callees, root),
+  const { flow } = resolver;
+  const isPlain = resolver.frames.size === 0;
+  const callee = calleeOf(node);
+  const callees = withBases(isPlain ? site.callee.values : calleesNow(site, resolver));
+  const root = rootDeclaration(callee, resolver);
+  return calleeNames(node, callees, root, resolver).map((name) => ({
+    callee: name,
     argumentCount: argumentsOf(node).length,
     origins: () => {
-      const receiver = methodCall(node)?.receiver;
-      const values = [...callees, ...(receiver === undefined ? [] : resolver.flow.cellOf(receiver).values)];
+      const values = [...callees, ...(isAccess(callee) ? flow.cellOf(callee.expression).values : [])];
       return [...values.flatMap(originOf), ...importedFrom(root)];
     },
     keysOf: (index) => {
-      const objects = site.arguments[index]?.values.filter(({ kind }) => kind === 'object') ?? [];
+      const argument = argumentsOf(node)[index];
+      const values = isPlain || !argument ? site.arguments[index]?.values : resolver.values(argument).values;
+      const objects = values?.filter(({ kind }) => kind === 'object') ?? [];
       return objects.length === 0 ? undefined : keysIn(objects, new Set());
     },
     textOf: (argument, property) => texts.only(resolver.at(node, { argument, property })),
-  };
+  }));
+}
+
+function calleesNow({ node, callee }: CallSite, resolver: Resolver): readonly Value[] {
+  const written = calleeOf(node);
+  const { expressions, open } = resolver.origins(written);
+  const keys = ts.isElementAccessExpression(written) ? resolver.constantsOf(written.argumentExpression) : undefined;
+  const values = expressions.flatMap((found) => (found === written ? callee : resolver.flow.cellOf(found)).values);
+  const picked = values.filter((value) => value instanceof External && keys?.includes(value.name ?? ''));
+  return open ? callee.values : picked.length > 0 ? picked : values;
 }
 
 /** The callee as it is written, unless that is an alias or a subclass of what a dependency exports. */
-function calleeName({ node }: CallSite, callees: readonly Value[], root: ts.Node | undefined): string {
+function calleeNames(call: Call, callees: readonly Value[], root: ts.Node | undefined, resolver: Resolver): string[] {
   const original =
     root && (ts.isImportSpecifier(root) || ts.isBindingElement(root)) ? keyText(root.propertyName) : undefined;
-  const path = dottedPath(calleeOf(node));
+  const callee = calleeOf(call);
+  const path = dottedPath(callee);
   const written = original === undefined || original === 'default' ? path : path.replace(/^[^.]*/, () => original);
-  const exported = callees.find((value) => value instanceof External)?.name;
-  if (exported) return written.replace(/[^.]*$/, () => exported);
-  const [owner] = ts.isPropertyAccessExpression(node.expression) ? [] : callees;
+  const exported = unique(callees.flatMap((value) => (value instanceof External && value.name) || []));
+  if (exported.length > 0) return exported.map((name) => written.replace(/[^.]*$/, () => name));
+  if (written === '' && ts.isElementAccessExpression(callee)) {
+    const methods = resolver.constantsOf(callee.argumentExpression);
+    if (methods !== undefined) return methods.map((method) => `${dottedPath(callee.expression)}.${method}`);
+  }
+  const [owner] = ts.isPropertyAccessExpression(call.expression) ? [] : callees;
   const declared = written === '' && owner instanceof ClassValue ? owner.node.name?.text : undefined;
-  return declared ?? written;
+  return [declared ?? written];
 }
 
 /** A class without a constructor of its own takes the arguments of its base class. */

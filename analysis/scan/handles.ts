@@ -1,48 +1,70 @@
 import { ts } from 'ts-morph';
-import { groupBy } from '../../convention/collections';
+import type { ArgumentPlace } from '../../convention/call-shape';
+import { groupBy, remember, unique } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import { type CallSite, ClassValue, FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import type { Cell, Value } from '../flow/graph';
-import { type Call, keyText, methodCall } from '../source/syntax';
-import type { Declarations } from './declarations';
+import { keyText, methodCall } from '../source/syntax';
+import type { Maker } from './declarations';
 import { type Declared, Handle, metricsIn } from './declared';
 
 /** Puts a marker for each instrument into the flow, so that each use of it can be found. */
-export function followInstruments(flow: Flow, byCall: Declarations['byCall']): void {
-  for (const [call, made] of byCall) placeInstrument(call, made, flow);
+export function followInstruments(flow: Flow, makers: readonly Maker[]): void {
+  const placed = makers.filter(({ shape, metrics }) => metrics.length > 0 && !LIBRARIES[shape.library].recordsByName);
+  const inside = new Map(placed.map((maker) => [maker, new Handle('instrument', maker.metrics)]));
+  separateCalls([...inside.values()], flow);
+  for (const [maker, instrument] of inside) placeInstrument(maker, instrument, flow);
   for (const site of flow.calls.values()) followMethod(site, flow);
   flow.solve();
   followAssignedCollectors(flow);
 }
 
-function placeInstrument(call: Call, made: readonly Declared[], flow: Flow): void {
-  const site = flow.calls.get(call);
-  const [first] = made;
-  if (site === undefined || first === undefined || LIBRARIES[first.shape.library].recordsByName) return;
-
-  const inside = new Handle('instrument', made);
-  // What a helper returns is the instrument of this one call of it.
-  for (const [outerCall, metrics] of groupBy(made, (metric) => metric.outerCall)) {
-    const result = flow.calls.get(outerCall)?.result;
-    if (result === undefined || outerCall === call) continue;
-    const own = new Handle('instrument', metrics);
-    const { admit } = result;
-    result.admit = (value) => (value === inside ? own : admit === undefined ? value : admit(value));
+/** What a helper returns is the instrument of this one call of it. */
+function separateCalls(inside: readonly Handle[], flow: Flow): void {
+  const passing = [...new Set(inside.flatMap(({ metrics }) => metrics))].flatMap((metric) =>
+    unique(metric.makers.flatMap(({ calls }) => calls.slice(1))).map((call) => ({ call, metric })),
+  );
+  for (const [call, made] of groupBy(passing, ({ call }) => call)) {
+    const site = flow.calls.get(call);
+    if (site === undefined) continue;
+    const own = new Handle(
+      'instrument',
+      made.map(({ metric }) => metric),
+    );
+    const helpers = site.callee.values.map(({ node }) => node);
+    const isMadeByHelper = (metric: Declared): boolean =>
+      metric.makers.some(({ resolver }) => helpers.some((node) => node && resolver.frames.has(node)));
+    const narrowed = new Map<Value, Value>();
+    site.result.admit = (value) => {
+      if (!(value instanceof Handle) || value.role !== 'instrument') return value;
+      return remember(narrowed, value, () => (value.metrics.every(isMadeByHelper) ? own : value));
+    };
   }
-  flow.add(site.result, inside);
-  if (call.expression.kind === ts.SyntaxKind.SuperKeyword && site.callee.isOpaque) followSuper(site, flow);
+}
+
+function placeInstrument({ site, shape, metrics }: Maker, instrument: Handle, flow: Flow): void {
+  flow.add(site.result, instrument);
+  if (site.node.expression.kind === ts.SyntaxKind.SuperKeyword && site.callee.isOpaque) followSuper(site, flow);
   // In the methods of a subclass, `this` and `super` are the instrument.
   for (const callee of site.callee.values) {
-    if (callee instanceof ClassValue && extendsDependency(callee)) flow.add(callee.self, inside);
+    if (callee instanceof ClassValue && extendsDependency(callee)) flow.add(callee.self, instrument);
   }
+  if (shape.callback?.property === undefined) return;
+  for (const metric of metrics) {
+    const own = new Handle('instrument', [metric]);
+    for (const reading of metric.makers.filter(({ calls }) => calls[0] === site.node)) {
+      for (const collect of functionsAt(reading, shape.callback)) giveThis(collect, own, flow);
+    }
+  }
+}
 
-  const { callback } = first.shape;
-  const configuration = callback?.property === undefined ? undefined : site.arguments[callback.argument];
-  if (configuration === undefined || callback?.property === undefined) return;
-  if (made.some(({ outerCall }) => outerCall === call)) {
-    forEachFunction(flow.read(configuration, callback.property), flow, (collect) => giveThis(collect, inside, flow));
-  }
+function functionsAt({ calls: [call], resolver: own }: Declared, place: ArgumentPlace): FunctionValue[] {
+  const resolver = own.aside();
+  const { expressions } = resolver.at(call, place);
+  return expressions
+    .flatMap((node) => resolver.flow.functions.get(node) ?? resolver.flow.cellOf(node).values)
+    .filter((value) => value instanceof FunctionValue);
 }
 
 function extendsDependency({ parents = [] }: ClassValue): boolean {

@@ -8,6 +8,7 @@ import type { Analysis } from './analysis';
 import type { Declared } from './declared';
 import { describeMetric } from './describe';
 import { analyse } from './stages';
+import type { Text } from './text';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -46,7 +47,16 @@ function withoutRepeats(metrics: readonly ScannedMetric[]): ScannedMetric[] {
   );
 }
 
+/** The expression that builds a name, and not the variable that it goes through. */
+function spelling(text: Text): string {
+  if ('target' in text && text.target.form !== 'unknown') return spelling(text.target);
+  return text.node
+    .getText()
+    .replace(/\s+/g, ' ')
+    .replace(/^`(.*)`$/, '$1');
+}
+
 function whyUnresolved({ text }: Declared): string {
-  const written = text === undefined ? '' : ` ${quote(text.node.getText().replace(/\s+/g, ' '))}`;
+  const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
   return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
 }

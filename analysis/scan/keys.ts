@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { remember } from '../../convention/collections';
 import type { Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import {
@@ -15,7 +16,8 @@ import {
 } from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { KeySite } from './declared';
-import type { Found, Resolver } from './resolver';
+import type { Found } from './found';
+import type { Resolver } from './resolver';
 import { piecesOf, staticValue, type TextReader } from './text';
 import { declaredProperties } from './typed-keys';
 
@@ -24,12 +26,13 @@ export class Keys {
   readonly sites: KeySite[] = [];
   /** Where keys come in that are known only at run time. */
   gap: ts.Node | undefined;
-  readonly #seen = new Set<Value>();
+  /** The objects that have been read, each with the calls that it was read for. */
+  readonly #seen = new Map<Value, Set<unknown>>();
   readonly #texts: TextReader;
   #via: ts.Expression | undefined;
 
   constructor(
-    private readonly resolver: Resolver,
+    private resolver: Resolver,
     private readonly analysis: Analysis,
   ) {
     this.#texts = analysis.textsBy(resolver);
@@ -42,30 +45,39 @@ export class Keys {
   }
 
   /** Adds a list of keys, such as `labelNames`. */
-  addList({ expressions, open }: Found, where: ts.Node): this {
+  addList({ origins, open }: Found, where: ts.Node): this {
     if (open) this.gap ??= where;
-    for (const expression of expressions) {
-      const object = this.analysis.isInLibraryCall(expression) ? argumentTo('Object.keys', expression) : undefined;
-      if (object !== undefined) this.addObject(object);
-      else this.#addLists(expression);
+    for (const { node, frames } of origins) {
+      const object = this.analysis.isInLibraryCall(node) ? argumentTo('Object.keys', node) : undefined;
+      this.#using(this.resolver.in(frames), () => (object ? this.addObject(object) : this.#addLists(node)));
     }
     return this;
   }
 
   /** Adds StatsD tags: an object, a `key:value` string or a list of those, or options that hold them. */
   addTags(expression: ts.Expression): this {
-    const { values, open } = this.resolver.values(expression);
+    const { made, open } = this.resolver.made(expression);
     if (open) this.gap ??= expression;
-    if (values.some(({ kind }) => kind === 'string')) this.#addTag(this.resolver.origins(expression));
-    for (const value of values) {
-      const nested = value.kind === 'object' ? this.resolver.propertyOf(value, 'tags').expressions : [];
-      if (nested.length > 0) for (const tags of nested) this.addTags(tags);
-      else if (value.kind === 'array') this.#addTagList(value, expression);
-      else if (value.kind === 'object' && !value.slots?.has('sampleRate')) {
-        this.#through(expression, () => this.#addObjectValue(value, expression));
-      }
-    }
+    if (made.some(({ value }) => value.kind === 'string')) this.#addTag(this.resolver.origins(expression));
+    for (const { value, resolver } of made) this.#using(resolver, () => this.#addTagsIn(value, expression));
     return this;
+  }
+
+  #addTagsIn(value: Value, expression: ts.Expression): void {
+    const nested = value.kind === 'object' ? this.resolver.propertyOf(value, 'tags').origins : [];
+    for (const { node, frames } of nested) this.#using(this.resolver.in(frames), () => this.addTags(node));
+    if (value.kind === 'array') this.#addTagList(value, expression);
+    else if (value.kind === 'object' && nested.length === 0 && !value.slots?.has('sampleRate')) {
+      this.#through(expression, () => this.#addObjectValue(value, expression));
+    }
+  }
+
+  /** Reads something that is written at another moment of the program, as in a function that returns it. */
+  #using(resolver: Resolver, add: () => void): void {
+    const own = this.resolver;
+    this.resolver = resolver;
+    add();
+    this.resolver = own;
   }
 
   /** Notes the variable that the keys come through, if it is written in a library's call. */
@@ -80,25 +92,25 @@ export class Keys {
 
   #addObjects(expression: ts.Expression): void {
     const { flow } = this.analysis;
-    const { values, open } = this.resolver.values(expression);
+    const { made, open } = this.resolver.made(expression);
     // An object from outside has the keys that its type lists. Only a copy can give them other names.
     const typed = open && this.#via === expression ? declaredProperties(expression, flow) : undefined;
     if (typed !== undefined) return typed.forEach(({ name }) => this.#addName(name));
 
     if (open) this.gap ??= expression;
     const start = this.sites.length;
-    for (const value of values) this.#addObjectValue(value, expression);
+    for (const { value, resolver } of made) this.#using(resolver, () => this.#addObjectValue(value, expression));
     const taken = keysTakenBefore(flow.cellOf(expression).declaration);
     this.sites.push(...this.sites.splice(start).filter(({ key }) => !taken.includes(key)));
   }
 
   #addLists(expression: ts.Expression): void {
-    const { values, open } = this.resolver.values(expression);
+    const { made, open } = this.resolver.made(expression);
     if (open) this.gap ??= expression;
-    for (const value of values) {
+    for (const { value, resolver } of made) {
       // `concat` takes single keys beside lists.
-      if (value.kind === 'string') this.#addText(this.resolver.origins(value.node as ts.Expression));
-      else this.#addElements(value, expression, (elements) => this.#addText(elements, value));
+      if (value.kind === 'string') this.#addText(resolver.origins(value.node as ts.Expression));
+      else this.#using(resolver, () => this.#addElements(value, expression, (keys) => this.#addText(keys, value)));
     }
   }
 
@@ -110,8 +122,10 @@ export class Keys {
   }
 
   #addObjectValue(value: Value, where: ts.Node): void {
-    if (value.kind === 'string' || value.kind === 'function' || this.#seen.has(value)) return;
-    this.#seen.add(value);
+    const call = this.resolver.frames.get(ts.findAncestor(value.node, ts.isFunctionLike) ?? where);
+    const seen = remember(this.#seen, value, () => new Set());
+    if (value.kind === 'string' || value.kind === 'function' || seen.has(call)) return;
+    seen.add(call);
     if (value.node === undefined || !ts.isObjectLiteralExpression(value.node)) {
       this.gap ??= where;
       return;

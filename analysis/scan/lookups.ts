@@ -1,14 +1,15 @@
 import { ts } from 'ts-morph';
 import type { LibraryId } from '../../convention/call-shape';
 import { groupBy } from '../../convention/collections';
-import { LIBRARIES } from '../../convention/libraries';
+import { LIBRARIES, type Lookup } from '../../convention/libraries';
 import type { CallSite } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import type { Cell } from '../flow/graph';
 import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type Declared, Handle } from './declared';
-import { type Found, MAX_HELPERS, type Resolver } from './resolver';
+import type { Found } from './found';
+import type { Resolver } from './resolver';
 import { nameIn, type Text } from './text';
 
 const LOOKUPS = new Map(
@@ -36,7 +37,7 @@ export function followLookups(analysis: Analysis): Call[] {
     if (named.length > 0) analysis.endAt(initializer);
   }
   return [...flow.calls.values()].flatMap((site) => {
-    const lookup = LOOKUPS.get(methodCall(site.node)?.method ?? dottedPath(calleeOf(site.node)));
+    const lookup = lookupAt(site.node);
     if (lookup === undefined) return [];
     const texts = textsAtEachCall((resolver) => resolver.at(site.node, lookup.name), analysis);
     const named = texts.flatMap((text) => mention(lookup.library, text));
@@ -46,16 +47,18 @@ export function followLookups(analysis: Analysis): Call[] {
   });
 }
 
+export function lookupAt(call: Call): (Lookup & { readonly library: LibraryId }) | undefined {
+  return LOOKUPS.get(methodCall(call)?.method ?? dottedPath(calleeOf(call)));
+}
+
 /** The strings that `find` gives. Where they come from a parameter, one for each call of the helper. */
 export function textsAtEachCall(find: (resolver: Resolver) => Found, analysis: Analysis): Text[] {
-  const read = (resolver: Resolver, calls: readonly Call[]): Text[] => {
+  const read = (resolver: Resolver): Text[] => {
     const texts = analysis.textsBy(resolver).all(find(resolver));
-    const { wanted: helper } = resolver;
-    if (helper === undefined || calls.length >= MAX_HELPERS) return texts;
-    const callers = [...helper.callers].filter(({ node }) => !calls.includes(node));
-    return callers.flatMap(({ node }) => read(resolver.during(helper, node), [...calls, node]));
+    const { moments } = texts[0] === undefined ? { moments: [] } : resolver.refine(texts[0].node);
+    return moments.length === 0 ? texts : moments.flatMap((moment) => read(moment.resolver));
   };
-  return read(analysis.newResolver(), []);
+  return read(analysis.newResolver());
 }
 
 /** The `instrumentName` by which a view of the OpenTelemetry SDK picks its metric. */

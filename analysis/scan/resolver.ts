@@ -1,32 +1,34 @@
 import { ts } from 'ts-morph';
 import type { ArgumentPlace } from '../../convention/call-shape';
-import type { FunctionValue } from '../flow/callables';
+import { FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import { ANY_KEY, type Cell, type Value } from '../flow/graph';
+import { callsBehind } from '../flow/reach';
 import {
   argumentsOf,
   type Call,
   choicesOf,
-  dottedPath,
+  isAccess,
   isAssignmentTarget,
   isCall,
+  isOwnField,
+  isWithin,
   keyText,
   unwrap,
 } from '../source/syntax';
+import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
+import { constantsIn, typesIn } from './constants';
+import { onlyValueOfField } from './fields';
+import { Found, type Frames, Row } from './found';
+import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf } from './tables';
 
 const MAX_DEPTH = 24;
+const MAX_STEPS = 20_000;
 
-/** Through how many helpers, one calling the other, a name is followed. */
-export const MAX_HELPERS = 4;
+/** Through how many helpers and loops, one inside the other, something is followed. */
+const MAX_FRAMES = 6;
 
-/** The expressions that something can be. `open` means that it can also be something that is not known. */
-export interface Found {
-  readonly expressions: readonly ts.Expression[];
-  readonly open: boolean;
-}
-
-const ABSENT: Found = { expressions: [], open: false };
-const OPEN: Found = { expressions: [], open: true };
+const { ABSENT, OPEN } = Found;
 
 /** The expressions and properties through which metrics get their names and attributes. */
 export class Trail extends Set<ts.Node | Cell> {
@@ -34,83 +36,154 @@ export class Trail extends Set<ts.Node | Cell> {
   readonly constants = new Set<ts.Node>();
 }
 
-/**
- * Finds what an expression is during given calls of the functions around it. The flow graph merges all the calls of
- * a helper; this tells them apart.
- */
-export class Resolver {
-  /** The function of the last parameter that was met without a call to take its value from. */
-  wanted: FunctionValue | undefined;
-  #depth = 0;
+/** What the resolvers that work on one question share. */
+class Search {
+  /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
+  readonly wanted = new Map<ts.Node, FunctionValue | readonly Row[]>();
+  depth = 0;
+  steps = 0;
+}
 
+/** A resolver for each call of one helper, or for each row of one table. */
+export interface Refinement {
+  readonly helper?: FunctionValue;
+  readonly moments: readonly { readonly resolver: Resolver; readonly frame: Call | Row }[];
+}
+
+/**
+ * Finds what an expression is at one moment of the running program. The flow graph merges all the calls of a helper
+ * and all the rows of a table; this tells them apart.
+ */
+export class Resolver implements Knowledge {
   constructor(
     readonly flow: Flow,
     readonly trail: Trail,
-    private readonly frames: ReadonlyMap<ts.Node, Call> = new Map(),
+    readonly frames: Frames = new Map(),
+    private readonly search = new Search(),
   ) {}
 
-  /** A resolver for one call of `callee`. */
-  during(callee: FunctionValue, call: Call): Resolver {
-    return new Resolver(this.flow, this.trail, new Map(this.frames).set(callee.node, call));
+  /** Whether the calls of a helper or the rows of a table would tell more about what has been asked so far. */
+  get isWanting(): boolean {
+    return this.search.wanted.size > 0;
   }
 
-  /** The same resolver, for looking at something without adding it to the trail. */
+  /** The next of those to look at: the nearest around `start`, or around the calls that lead to it. */
+  refine(start: ts.Node): Refinement {
+    const nodes = [...this.search.wanted.keys()];
+    const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof Row)) ?? start;
+    const around = ts.findAncestor(head, (scope) => nodes.some((node) => scopeOf(node) === scope));
+    const node = nodes.find((wanted) => scopeOf(wanted) === around) ?? nodes.at(-1);
+    const wanted = node && this.frames.size < MAX_FRAMES ? this.search.wanted.get(node) : undefined;
+    if (node === undefined || wanted === undefined) return { moments: [] };
+
+    const at = (frame: Call | Row): Refinement['moments'][number] => ({
+      resolver: new Resolver(this.flow, this.trail, new Map(this.frames).set(node, frame)),
+      frame,
+    });
+    if (!(wanted instanceof FunctionValue)) return { moments: wanted.map(at) };
+    // A helper that calls itself passes on what it was given.
+    const calls = [...wanted.callers].map((site) => site.node).filter((call) => !isWithin(call, node));
+    return { helper: wanted, moments: calls.map(at) };
+  }
+
+  /** A resolver for another moment, which works on the same question. */
+  in(frames: Frames): Resolver {
+    return frames === this.frames ? this : new Resolver(this.flow, this.trail, frames, this.search);
+  }
+
+  during(callee: FunctionValue, call: Call): Resolver {
+    return this.in(new Map(this.frames).set(callee.node, call));
+  }
+
+  /** This moment, in the functions and loops that an earlier one has left behind, as a closure has them. */
+  after(earlier: Resolver): Resolver {
+    return new Resolver(this.flow, this.trail, new Map([...earlier.frames, ...this.frames]));
+  }
+
+  /** A resolver for a question of its own, whose answer is not added to the trail. */
   aside(): Resolver {
     return new Resolver(this.flow, new Trail(), this.frames);
   }
 
+  /** The moments at which an expression's value was made: one for each call of a function that returned it. */
+  making(value: Value, expression: ts.Node): Resolver[] {
+    const from = (cell: Cell, resolver: Resolver, depth: number): Resolver[] => {
+      const calls = depth > MAX_FRAMES ? [] : callsBehind(cell, this.flow, value);
+      const makers = calls.flatMap(({ node, callee }) =>
+        callee.values.flatMap((maker) =>
+          maker instanceof FunctionValue && maker.result.values.includes(value) && !isWithin(node, maker.node)
+            ? from(maker.result, resolver.during(maker, node), depth + 1)
+            : [],
+        ),
+      );
+      return makers.length === 0 ? [resolver] : makers;
+    };
+    const around = ts.findAncestor(value.node?.parent, ts.isFunctionLike);
+    const isFromElsewhere = around !== undefined && around.parameters.length > 0 && !isWithin(expression, around);
+    return isFromElsewhere ? from(this.flow.cellOf(expression), this, 0) : [this];
+  }
+
   at(call: Call, place: ArgumentPlace | undefined): Found {
     if (place === undefined) return ABSENT;
-    const argument = argumentAt(call, place.argument);
-    const { property } = place;
-    return flatMap(argument, (found) =>
-      property === undefined ? this.origins(found) : this.property(found, property),
-    );
+    const argument = this.#argumentAt(call, place.argument);
+    return place.property === undefined ? argument : this.#part(argument, place.property);
   }
 
   /** The expression's alternatives, each parameter replaced by its argument. */
   origins(expression: ts.Expression): Found {
     const node = unwrap(expression);
     this.trail.add(node);
-    const choices = choicesOf(node);
-    if (choices !== undefined) return flatMap({ expressions: choices, open: false }, (choice) => this.origins(choice));
-    return this.argumentFor(node) ?? { expressions: [node], open: false };
+    const choices = possibleChoices(node, this);
+    if (choices !== undefined) return Found.merge(choices.map((choice) => this.origins(choice)));
+    return (
+      (this.#makesText(node) ? this.returnedBy(node) : this.#argumentFor(node)) ??
+      new Found([{ node, frames: this.frames }])
+    );
   }
 
-  /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
-  argumentFor(node: ts.Expression): Found | undefined {
+  /** What a call of the project's own functions returns. None for any other expression. */
+  returnedBy(node: ts.Expression): Found | undefined {
+    const site = isCall(node) ? this.flow.calls.get(node) : undefined;
+    if (site === undefined || !site.callee.values.some(({ kind }) => kind === 'function')) return undefined;
     return this.#bounded(() => {
-      if (ts.isIdentifier(node)) {
-        const { declaration, readers } = this.flow.cellOf(node);
-        return declaration === undefined || readers.some(isAssignmentTarget) ? undefined : this.#valueOf(declaration);
-      }
-      if (!ts.isPropertyAccessExpression(node)) return undefined;
-      const object = this.argumentFor(unwrap(node.expression));
-      return object && flatMap(object, (found) => this.property(found, node.name.text));
+      const callees = this.values(site.node.expression).values.filter((callee) => callee instanceof FunctionValue);
+      const returned = callees.flatMap((callee) => {
+        const inside = this.during(callee, site.node);
+        return callee.returns.flatMap((result) => (isRuledOut(result, inside) ? [] : inside.origins(result)));
+      });
+      const isPlain = callees.every((callee) => !isWithin(node, callee.node) && !callee.node.asteriskToken);
+      return isPlain && returned.length > 0 ? Found.merge(returned) : undefined;
     });
   }
 
-  /** Whether an expression takes its value from the calls of a function around it. */
+  /** Whether an expression takes its value from the calls of a function, or from a loop, around it. */
   isParameter(node: ts.Expression): boolean {
     const probe = new Resolver(this.flow, new Trail());
-    probe.argumentFor(node);
-    return probe.wanted !== undefined;
+    probe.search.depth = this.search.depth;
+    probe.#argumentFor(node);
+    return probe.isWanting;
   }
 
   /** What an expression can evaluate to, apart from `null`, `undefined`, numbers and booleans. */
   values(expression: ts.Expression): { readonly values: Value[]; readonly open: boolean } {
-    const { expressions, open } = this.origins(expression);
-    const cells = expressions.map((found) => this.flow.cellOf(found));
-    const values = cells.flatMap((cell) => cell.values).filter(isSubstantial);
-    return { values, open: open || cells.some((cell) => cell.isOpaque || cell.values.length === 0) };
+    const { made, open } = this.made(expression);
+    return { values: [...new Set(made.map(({ value }) => value))], open };
+  }
+
+  /** The same values, each with the resolver for what is written inside it. */
+  made(expression: ts.Expression): { readonly made: { value: Value; resolver: Resolver }[]; readonly open: boolean } {
+    const { origins, open } = this.#throughCalls(this.origins(expression));
+    const made = origins.flatMap(({ node, frames }) => {
+      const at = this.in(frames);
+      const values = this.flow.cellOf(node).values.filter((value) => isSubstantial(value) && at.#mayBe(node, value));
+      return values.flatMap((value) => at.making(value, node).map((resolver) => ({ value, resolver })));
+    });
+    const cells = origins.map(({ node }) => this.flow.cellOf(node));
+    return { made, open: open || cells.some((cell) => cell.isOpaque || cell.values.length === 0) };
   }
 
   property(object: ts.Expression, key: string): Found {
-    const found = this.#bounded(() => {
-      const { values, open } = this.values(object);
-      return merge([open ? OPEN : ABSENT, ...values.map((value) => this.propertyOf(value, key))]);
-    });
-    return found ?? OPEN;
+    return this.#each(object, (value, resolver) => resolver.propertyOf(value, key));
   }
 
   propertyOf(value: Value, key: string): Found {
@@ -121,112 +194,255 @@ export class Resolver {
       if (ts.isSpreadAssignment(member)) {
         const spread = this.property(member.expression, key);
         found.push(spread);
-        if (spread.expressions.length > 0 && !spread.open) break;
-      } else if (keyText(member.name) === key) {
+        if (spread.origins.length > 0 && !spread.open) break;
+      } else if (this.#keyOf(member.name) === key) {
         this.trail.add(this.flow.slot(value, key));
         found.push(this.#memberValue(member));
         break;
       }
     }
-    return merge(found);
+    return Found.merge(found);
   }
 
   /** The elements of an array, spreads included. */
   elementsOf(value: Value): Found {
-    if (value.node !== undefined && isCall(value.node)) return this.#valuesListedBy(value.node, value);
-    if (value.node === undefined || !ts.isArrayLiteralExpression(value.node)) return OPEN;
+    const { node } = value;
+    if (node === undefined || value.kind !== 'array') return OPEN;
     this.trail.add(this.flow.slot(value, ANY_KEY));
-    const elements = value.node.elements.map((element): Found => {
+    if (isCall(node)) {
+      const loop = loopOver(node);
+      const rows = loop.gives === 'value' ? this.#rowsOf(loop) : undefined;
+      return rows === undefined ? OPEN : Found.merge(rows.map((row) => (row.value ? new Found([row.value]) : OPEN)));
+    }
+    if (!ts.isArrayLiteralExpression(node)) return OPEN;
+    const elements = node.elements.map((element): Found => {
       if (!ts.isSpreadElement(element)) return this.origins(element);
       this.trail.add(element);
-      const { values, open } = this.values(element.expression);
-      return merge([
-        open ? OPEN : ABSENT,
-        ...values.map((inner) => this.#bounded(() => this.elementsOf(inner)) ?? OPEN),
-      ]);
+      return this.#each(element.expression, (inner, resolver) => resolver.elementsOf(inner));
     });
-    return merge(elements);
+    return Found.merge(elements);
   }
 
-  /** The elements of `Object.values(table)`, for an enum or an object that is written out. */
-  #valuesListedBy(call: Call, list: Value): Found {
-    const [table] = argumentsOf(call);
-    if (table === undefined || dottedPath(call.expression) !== 'Object.values') return OPEN;
-    this.trail.add(this.flow.slot(list, ANY_KEY));
-    const { values, open } = this.values(table);
-    const members = values.flatMap(({ node }): readonly (ts.Node | undefined)[] => {
-      if (node !== undefined && ts.isEnumDeclaration(node)) return node.members;
-      return node !== undefined && ts.isObjectLiteralExpression(node) ? node.properties : [undefined];
-    });
-    return merge([open ? OPEN : ABSENT, ...members.map((member) => (member ? this.#memberValue(member) : OPEN))]);
+  constantsOf(expression: ts.Expression): string[] | undefined {
+    const quiet = this.quiet();
+    const key = quiet.#rowKeyAt(unwrap(expression));
+    return key === undefined ? constantsIn(quiet.#boundedOrigins(expression), this.flow) : [key];
   }
 
-  #memberValue(member: ts.Node): Found {
-    if (ts.isPropertyAssignment(member) || ts.isEnumMember(member))
-      return member.initializer ? this.origins(member.initializer) : OPEN;
-    return ts.isShorthandPropertyAssignment(member) ? this.origins(member.name) : OPEN;
+  typesOf(expression: ts.Expression): string[] | undefined {
+    return typesIn(this.quiet().#boundedOrigins(expression), this.flow);
+  }
+
+  /** A resolver for what picks a name, a key or an instrument, and is no part of it. */
+  quiet(): Resolver {
+    return new Resolver(this.flow, new Trail(), this.frames, this.search);
+  }
+
+  #throughCalls({ origins, open }: Found): Found {
+    const all = origins.map((origin) => {
+      const returned = this.in(origin.frames).returnedBy(origin.node);
+      return (returned && this.#bounded(() => this.#throughCalls(returned))) ?? new Found([origin]);
+    });
+    return Found.merge(all, open);
+  }
+
+  #boundedOrigins(expression: ts.Expression): Found {
+    return this.#bounded(() => this.origins(expression)) ?? OPEN;
+  }
+
+  /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
+  #argumentFor(node: ts.Expression): Found | undefined {
+    return this.#bounded(() => {
+      if (ts.isIdentifier(node)) {
+        const declaration = this.#declarationOf(node);
+        return declaration && this.#valueOf(declaration);
+      }
+      if (isOwnField(node)) {
+        const given = onlyValueOfField(node, this.flow);
+        return given && (ts.isParameter(given) ? this.#valueOf(given) : this.#passedThrough(given));
+      }
+      if (!isAccess(node)) return undefined;
+      const object = this.#argumentFor(unwrap(node.expression));
+      if (ts.isPropertyAccessExpression(node)) return object && this.#part(object, node.name.text);
+
+      const [key, ...others] = this.constantsOf(node.argumentExpression) ?? [];
+      if (key === undefined || others.length > 0) return undefined;
+      if (object !== undefined) return this.#part(object, key);
+      const row = this.isParameter(node.argumentExpression) ? this.property(node.expression, key) : OPEN;
+      return row.open || row.isAbsent ? undefined : row;
+    });
+  }
+
+  /** What declares a variable that is never assigned to. */
+  #declarationOf(node: ts.Node): ts.Node | undefined {
+    const { declaration, readers } = this.flow.cellOf(node);
+    return ts.isIdentifier(node) && !readers.some(isAssignmentTarget) ? declaration : undefined;
   }
 
   #valueOf(declaration: ts.Node): Found | undefined {
-    if (ts.isParameter(declaration)) return this.#passedFor(declaration);
-    if (ts.isVariableDeclaration(declaration)) {
-      const initializer = declaration.initializer && unwrap(declaration.initializer);
-      const choices = initializer === undefined ? [] : (choicesOf(initializer) ?? [initializer]);
-      const passed = choices.some((choice) => this.argumentFor(unwrap(choice)) !== undefined);
-      return passed && initializer !== undefined ? this.origins(initializer) : undefined;
+    if (ts.isParameter(declaration) || ts.isVariableDeclaration(declaration)) {
+      if (loopOf(declaration) !== undefined) {
+        const row = this.#rowAt(declaration);
+        return row?.gives === 'value' && row.value !== undefined ? new Found([row.value]) : undefined;
+      }
+      if (ts.isParameter(declaration)) return this.#passedFor(declaration);
+      return declaration.initializer && this.#passedThrough(declaration.initializer);
     }
-    if (!ts.isBindingElement(declaration) || !ts.isObjectBindingPattern(declaration.parent)) return undefined;
+    if (!ts.isBindingElement(declaration)) return undefined;
+    const part = this.#destructured(declaration);
+    return part && this.#orDefault(part, declaration.initializer);
+  }
 
-    const whole = this.#valueOf(declaration.parent.parent);
-    if (whole === undefined || declaration.dotDotDotToken !== undefined) return whole;
-    const key = keyText(declaration.propertyName ?? declaration.name);
-    const part = key === undefined ? OPEN : flatMap(whole, (found) => this.property(found, key));
-    return this.#orDefault(part, declaration.initializer);
+  #destructured(element: ts.BindingElement): Found | undefined {
+    const { parent: pattern, dotDotDotToken: isRest } = element;
+    const whole = this.#valueOf(pattern.parent);
+    if (ts.isObjectBindingPattern(pattern)) {
+      if (whole === undefined || isRest) return whole;
+      const key = keyText(element.propertyName ?? element.name);
+      return key === undefined ? OPEN : this.#part(whole, key);
+    }
+    const index = isRest ? -1 : pattern.elements.indexOf(element);
+    const row = this.frames.get(pattern.parent);
+    if (row instanceof Row && row.gives === 'entry')
+      return index === 1 && row.value ? new Found([row.value]) : undefined;
+    const [only, ...others] = whole?.origins ?? [];
+    if (only === undefined || others.length > 0 || !ts.isArrayLiteralExpression(only.node)) return undefined;
+    const list = this.flow.createdBy(only.node);
+    if (list?.tuple === undefined || index < 0) return undefined;
+    this.trail.add(this.flow.slot(list, ANY_KEY));
+    const given = only.node.elements[index];
+    return given === undefined ? ABSENT : this.in(only.frames).origins(given);
+  }
+
+  /** The origins of a constant's initializer, if that hands on a parameter. */
+  #passedThrough(initializer: ts.Expression): Found | undefined {
+    const choices = choicesOf(unwrap(initializer)) ?? [initializer];
+    const isPassed = (node: ts.Expression): boolean =>
+      this.#argumentFor(node) !== undefined || (this.#makesText(node) && this.returnedBy(node) !== undefined);
+    return choices.map(unwrap).some(isPassed) ? this.origins(initializer) : undefined;
+  }
+
+  /** An object is not followed into the function that returns it, as the variable that holds it may get a copy. */
+  #makesText(node: ts.Expression): boolean {
+    return isCall(node) && this.flow.cellOf(node).values.some(({ kind }) => kind === 'string');
   }
 
   #passedFor(parameter: ts.ParameterDeclaration): Found | undefined {
     if (parameter.dotDotDotToken !== undefined) return undefined;
     const call = this.frames.get(parameter.parent);
-    if (call === undefined) {
+    if (call === undefined || call instanceof Row) {
       const callee = this.flow.functions.get(parameter.parent);
-      if (callee !== undefined && callee.callers.size > 0) this.wanted = callee;
+      if (callee !== undefined && callee.callers.size > 0) this.search.wanted.set(callee.node, callee);
       return undefined;
     }
     const index = parameter.parent.parameters.filter(({ name }) => keyText(name) !== 'this').indexOf(parameter);
-    const passed = flatMap(argumentAt(call, index), (argument) => this.origins(argument));
-    return this.#orDefault(passed, parameter.initializer);
+    return this.#orDefault(this.#argumentAt(call, index), parameter.initializer);
+  }
+
+  #argumentAt(call: Call, index: number): Found {
+    const upToIt = argumentsOf(call).slice(0, index + 1);
+    return upToIt.some(ts.isSpreadElement) ? OPEN : Found.merge(upToIt.slice(index).map((node) => this.origins(node)));
+  }
+
+  #rowAt(variable: ts.VariableDeclaration | ts.ParameterDeclaration): Row | undefined {
+    const row = this.frames.get(variable);
+    if (row instanceof Row) return row;
+    const loop = loopOf(variable);
+    const rows = loop && this.#rowsOf(loop);
+    if (rows !== undefined && rows.length > 0) this.search.wanted.set(variable, rows);
+    return undefined;
+  }
+
+  /** The key that `key` is, in `for (const key in table)` or in `for (const [key] of Object.entries(table))`. */
+  #rowKeyAt(node: ts.Node): string | undefined {
+    const declaration = this.#declarationOf(node);
+    const pattern = declaration !== undefined && ts.isBindingElement(declaration) ? declaration.parent : undefined;
+    const row = declaration && this.frames.get(pattern?.parent ?? declaration);
+    if (!(row instanceof Row)) return undefined;
+    return row.gives === (pattern?.elements[0] === declaration ? 'entry' : !pattern && 'key') ? row.key : undefined;
+  }
+
+  /** None unless they are all written out. */
+  #rowsOf({ table, gives }: Loop): Row[] | undefined {
+    const { made, open } = this.made(table);
+    const rows: Row[] = [];
+    for (const { value, resolver } of made) {
+      if (gives === undefined) {
+        const elements = grows(value) ? OPEN : resolver.elementsOf(value);
+        if (elements.open) return undefined;
+        rows.push(...elements.origins.map((origin) => new Row('value', origin)));
+        continue;
+      }
+      const members = membersOf(value);
+      if (members === undefined) return undefined;
+      for (const member of members) {
+        const [origin, ...others] = resolver.#memberValue(member).origins;
+        rows.push(new Row(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name)));
+      }
+    }
+    return open ? undefined : rows;
+  }
+
+  #keyOf(name: ts.PropertyName | undefined): string | undefined {
+    if (name === undefined || !ts.isComputedPropertyName(name)) return keyText(name);
+    const [key, ...others] = this.constantsOf(name.expression) ?? [];
+    return others.length === 0 ? key : undefined;
+  }
+
+  #memberValue(member: ts.Node): Found {
+    if (ts.isPropertyAssignment(member) || ts.isEnumMember(member))
+      return member.initializer ? this.origins(member.initializer) : OPEN;
+    // A method stands for itself, as a function expression does.
+    if (ts.isMethodDeclaration(member))
+      return new Found([{ node: member as ts.Node as ts.Expression, frames: this.frames }]);
+    return ts.isShorthandPropertyAssignment(member) ? this.origins(member.name) : OPEN;
+  }
+
+  #part({ origins, open }: Found, key: string): Found {
+    return Found.merge(
+      origins.map(({ node, frames }) => this.in(frames).property(node, key)),
+      open,
+    );
+  }
+
+  #each(expression: ts.Expression, find: (value: Value, resolver: Resolver) => Found): Found {
+    const found = this.#bounded(() => {
+      const { made, open } = this.made(expression);
+      return Found.merge(
+        made.map(({ value, resolver }) => find(value, resolver)),
+        open,
+      );
+    });
+    return found ?? OPEN;
+  }
+
+  /** Inside one call of a helper, nothing is what was written into another call of it. */
+  #mayBe(expression: ts.Node, { node: written }: Value): boolean {
+    if (this.frames.size === 0) return true;
+    return !ts.findAncestor(written, (other) => {
+      const callees = isCall(other) ? (this.flow.calls.get(other)?.callee.values ?? []) : [];
+      return callees.some(({ node: helper }) => {
+        const call = helper && this.frames.get(helper);
+        return call && !(call instanceof Row) && isWithin(expression, helper) && !isWithin(call, other);
+      });
+    });
   }
 
   #orDefault(found: Found, initializer: ts.Expression | undefined): Found {
-    return found.expressions.length > 0 || found.open || initializer === undefined ? found : this.origins(initializer);
+    return found.isAbsent && initializer !== undefined ? this.origins(initializer) : found;
   }
 
-  /** Cuts off definitions that refer to themselves. */
+  /** Cuts off definitions that refer to themselves, or branch without end. */
   #bounded(find: () => Found | undefined): Found | undefined {
-    if (this.#depth >= MAX_DEPTH) return OPEN;
-    this.#depth++;
+    if (this.search.depth === 0) this.search.steps = 0;
+    if (this.search.depth >= MAX_DEPTH || this.search.steps++ > MAX_STEPS) return OPEN;
+    this.search.depth++;
     const found = find();
-    this.#depth--;
+    this.search.depth--;
     return found;
   }
 }
 
-function argumentAt(call: Call, index: number): Found {
-  const upToIt = argumentsOf(call).slice(0, index + 1);
-  return upToIt.some(ts.isSpreadElement) ? OPEN : { expressions: upToIt.slice(index), open: false };
-}
-
 function isSubstantial({ kind, isOpaque }: Value): boolean {
   return !isOpaque && kind !== 'primitive' && kind !== 'type' && kind !== 'module' && kind !== 'shape';
-}
-
-function flatMap({ expressions, open }: Found, next: (expression: ts.Expression) => Found): Found {
-  return merge([open ? OPEN : ABSENT, ...expressions.map(next)]);
-}
-
-function merge(all: readonly Found[]): Found {
-  return {
-    expressions: [...new Set(all.flatMap(({ expressions }) => expressions))],
-    open: all.some(({ open }) => open),
-  };
 }

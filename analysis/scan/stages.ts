@@ -1,11 +1,12 @@
 import type { Project } from '../source/project';
 import { readAdapters } from './adapters';
 import { Analysis } from './analysis';
-import { readDeclaredAttributes, readRecordedAttributes } from './attributes';
+import { readDeclaredAttributes, readRecordedAttributes, shareLists } from './attributes';
 import { markDecoratingClients } from './client-prefix';
 import { findDeclarations } from './declarations';
 import { followInstruments } from './handles';
 import { followLookups } from './lookups';
+import { Occasions } from './occasions';
 import { recordingsAt } from './recordings';
 import { recordingsByName } from './strays';
 
@@ -18,12 +19,14 @@ export function analyse(project: Project): Analysis {
   const declarations = findDeclarations(analysis);
   for (const metric of declarations.metrics) metrics.push(metric);
   const lookups = followLookups(analysis);
-  followInstruments(flow, declarations.byCall);
+  followInstruments(flow, declarations.makers);
   readAdapters(analysis);
-  analysis.addLibraryCalls([...declarations.byCall.keys(), ...lookups]);
+  analysis.addLibraryCalls([...declarations.makers.map(({ site }) => site.node), ...lookups]);
   for (const metric of metrics) readDeclaredAttributes(metric, analysis);
+  shareLists(metrics);
 
-  const traced = [...flow.calls.values()].flatMap((site) => recordingsAt(site, analysis));
+  const occasions = new Occasions(analysis);
+  const traced = [...flow.calls.values()].flatMap((site) => recordingsAt(site, occasions, analysis));
   analysis.addLibraryCalls(traced.map(({ call }) => call));
   const byName = recordingsByName(analysis);
   analysis.addLibraryCalls(byName.map(({ call }) => call));

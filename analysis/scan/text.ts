@@ -5,7 +5,8 @@ import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
 import { isOperation, unwrap } from '../source/syntax';
 import type { Dependencies } from './dependencies';
-import type { Found, Resolver } from './resolver';
+import type { Found } from './found';
+import type { Resolver } from './resolver';
 
 export type Literal = ts.StringLiteralLike | ts.TemplateLiteralToken;
 
@@ -13,10 +14,17 @@ export type Literal = ts.StringLiteralLike | ts.TemplateLiteralToken;
 export type Text =
   | { readonly form: 'literal'; readonly node: Literal }
   | { readonly form: 'sum'; readonly node: ts.Expression; readonly parts: readonly Text[] }
-  | { readonly form: 'argument'; readonly node: ts.Expression; readonly target: Text }
+  | Argument
   | Reference
   | Prefixed
   | { readonly form: 'unknown'; readonly node: ts.Node };
+
+/** A parameter or a loop's variable, with what it is at one moment. */
+export interface Argument {
+  readonly form: 'argument';
+  readonly node: ts.Expression;
+  readonly target: Text;
+}
 
 /** A constant, a property or an enum member. */
 export interface Reference {
@@ -57,10 +65,10 @@ export class TextReader {
   ) {}
 
   /** One text for each string that was found. */
-  all({ expressions }: Found): Text[] {
-    return expressions.flatMap((expression) => {
+  all({ origins }: Found): Text[] {
+    return origins.flatMap(({ node, frames }) => {
       this.#budget = MAX_PARTS;
-      return this.#alternatives(expression);
+      return this.#alternatives(node, this.resolver.in(frames));
     });
   }
 
@@ -70,24 +78,24 @@ export class TextReader {
     return text === undefined || others.length > 0 ? undefined : staticValue(text);
   }
 
-  #alternatives(node: ts.Expression): Text[] {
+  #alternatives(node: ts.Expression, resolver: Resolver): Text[] {
     if (this.#budget-- <= 0) return [{ form: 'unknown', node }];
     if (ts.isStringLiteralLike(node)) return [{ form: 'literal', node }];
     if (ts.isTemplateExpression(node)) {
       const spans = node.templateSpans.flatMap(({ expression, literal }): Text[] => [
-        this.#part(expression),
+        this.#part(expression, resolver),
         { form: 'literal', node: literal },
       ]);
       return [{ form: 'sum', node, parts: [{ form: 'literal', node: node.head }, ...spans] }];
     }
     if (isOperation(node, ts.SyntaxKind.PlusToken)) {
-      return [{ form: 'sum', node, parts: operandsOf(node).map((operand) => this.#part(operand)) }];
+      return [{ form: 'sum', node, parts: operandsOf(node).map((operand) => this.#part(operand, resolver)) }];
     }
-    return this.#references(node);
+    return this.#references(node, resolver);
   }
 
-  #references(node: ts.Expression): Text[] {
-    const cell = this.resolver.flow.cellOf(node);
+  #references(node: ts.Expression, resolver: Resolver): Text[] {
+    const cell = resolver.flow.cellOf(node);
     const published = this.dependencies.constantIn(cell, node);
     if (published !== undefined) {
       const target: Text = { form: 'literal', node: published };
@@ -95,27 +103,24 @@ export class TextReader {
     }
     const values = cell.values.filter(({ kind }) => kind !== 'type');
     if (values.length === 0 || values.some(({ kind }) => kind !== 'string')) return [{ form: 'unknown', node }];
-    if (!this.resolver.isParameter(node)) this.resolver.trail.constants.add(node);
-    const oneOfSeveral = values.length > 1;
-    return values.flatMap((value) =>
-      this.#alternatives(value.node as ts.Expression).map((target): Text => ({
-        form: 'reference',
-        node,
-        target,
-        value,
-        oneOfSeveral,
-      })),
+    if (!resolver.isParameter(node)) resolver.trail.constants.add(node);
+    const targets = values.flatMap((value) =>
+      resolver
+        .making(value, node)
+        .flatMap((maker) => this.#alternatives(value.node as ts.Expression, maker))
+        .map((target) => ({ value, target })),
     );
+    return targets.map((found): Text => ({ form: 'reference', node, ...found, oneOfSeveral: targets.length > 1 }));
   }
 
-  #part(expression: ts.Expression): Text {
+  #part(expression: ts.Expression, resolver: Resolver): Text {
     const node = unwrap(expression);
-    const { expressions, open } = this.resolver.origins(node);
-    const [origin] = expressions;
-    if (origin === undefined || expressions.length > 1 || open) return { form: 'unknown', node };
-    const [target, ...others] = this.#alternatives(origin);
+    const { origins, open } = resolver.origins(node);
+    const [origin] = origins;
+    if (origin === undefined || origins.length > 1 || open) return { form: 'unknown', node };
+    const [target, ...others] = this.#alternatives(origin.node, resolver.in(origin.frames));
     if (target === undefined || others.length > 0) return { form: 'unknown', node };
-    return origin === node ? target : { form: 'argument', node, target };
+    return origin.node === node ? target : { form: 'argument', node, target };
   }
 }
 

@@ -2,7 +2,7 @@ import { groupBy } from '../../convention/collections';
 import { InputError } from '../../convention/input-error';
 import type { Plan, PlannedRename } from '../model';
 import { checkPlan } from '../plan';
-import { staticValue, within } from '../../analysis/scan/text';
+import { staticValue } from '../../analysis/scan/text';
 import type { Codebase } from './codebase';
 
 /**
@@ -12,8 +12,8 @@ import type { Codebase } from './codebase';
 export function alignFamilies(plan: Plan, codebase: Codebase): Plan {
   const { subjects } = codebase.rewriter;
   const members = plan.renames.flatMap((entry) => {
-    const text = subjects.find(entry.from, entry.spelling)?.declarations.find(({ hasSiblings }) => hasSiblings)?.text;
-    const argument = text && within(text).find(({ form }) => form === 'argument');
+    const { text, stem: argument } =
+      subjects.find(entry.from, entry.spelling)?.declarations.find(({ stem }) => stem) ?? {};
     const stem = argument && staticValue(argument);
     return text === undefined || !stem ? [] : [{ entry, template: text.node, stem }];
   });

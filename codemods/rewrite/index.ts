@@ -62,8 +62,7 @@ export class Rewriter {
     new TypeSites(subjects, analysis.flow).addToSubjects();
     addHazards(subjects, analysis);
 
-    const shared = analysis.metrics.flatMap(({ text, hasSiblings }) => (text && hasSiblings ? within(text) : []));
-    const stems = new Set(shared.filter(({ form }) => form === 'argument').map(({ node }) => node));
+    const stems = new Set(analysis.metrics.flatMap(({ stem }) => stem?.node ?? []));
     this.#texts = new TextEditor(analysis.flow, uses, stems);
     this.#placements = new Placements(analysis);
   }

@@ -99,6 +99,8 @@ export class OtherUses {
     if (namesReadFrom(node).length > 0) return true;
     if (ts.isElementAccessExpression(parent)) return this.analysis.trail.has(parent.argumentExpression);
     if (!isCall(parent)) return false;
+    // Only what else the variable can hold is called.
+    if (parent.expression === node) return true;
     const callee = dottedPath(parent.expression);
     if (callee === 'Object.keys')
       return ts.isPropertyAccessExpression(parent.parent) && parent.parent.name.text === 'length';

@@ -110,8 +110,11 @@ export class TextEditor {
     const filled = parts.filter((part) => staticValue(part) !== '');
     const known = filled.filter((part) => staticValue(part) !== undefined);
     const passed = known.filter((part) => within(part).some(({ form }) => form === 'argument'));
-    const [own, ...others] = filled.length === 1 ? filled : known.length === 1 ? known : passed;
-    if (own === undefined || others.length > 0 || within(own).some((part) => this.stems.has(part.node))) return false;
+    const own = (filled.length === 1 ? filled : known.length === 1 ? known : passed).at(-1);
+    if (own === undefined || within(own).some((part) => this.stems.has(part.node))) return false;
+    // A word that serves something else too, as in a loop over states, stays between the literals.
+    if (own.form === 'argument' && own.target.form === 'literal' && known.length > 1 && this.#otherUse(own.target.node))
+      return false;
 
     const index = filled.indexOf(own);
     const before = filled.slice(0, index).map(spellingOf).join('');

@@ -3,7 +3,9 @@ import { unitInWords } from '../../convention/units';
 import type { Analysis } from '../../analysis/scan/analysis';
 import type { Declared } from '../../analysis/scan/declared';
 import { textAt } from '../../analysis/scan/describe';
-import { argumentsOf } from '../../analysis/source/syntax';
+import { Row } from '../../analysis/scan/found';
+import { piecesOf } from '../../analysis/scan/text';
+import { argumentsOf, isWithin } from '../../analysis/source/syntax';
 import { addProperty, insertAfter } from './lists';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, setContent, stringLiteral } from './tokens';
@@ -60,9 +62,11 @@ function addToHelp(metric: Declared, unit: string, proposal: Proposal, analysis:
 }
 
 /** Whether an expression belongs to this declaration alone, and not to a helper or a shared constant. */
-function isOwn(node: ts.Node, { outerCall, hasSiblings, text }: Declared): boolean {
-  const isInside = (whole: ts.Node): boolean => ts.findAncestor(node, (ancestor) => ancestor === whole) !== undefined;
-  if (hasSiblings || text === undefined || (text.form === 'reference' && text.oneOfSeveral)) return false;
-  const configuration = text.node.parent.parent;
-  return isInside(outerCall) || (ts.isObjectLiteralExpression(configuration) && isInside(configuration));
+function isOwn(node: ts.Node, { place, stem, text, resolver }: Declared): boolean {
+  if (stem !== undefined || text === undefined || (text.form === 'reference' && text.oneOfSeveral)) return false;
+  const isInLoop = [...resolver.frames.values()].some((frame) => frame instanceof Row);
+  const named = isInLoop ? piecesOf(text).at(-1) : text;
+  const configuration = named?.node.parent.parent ?? place;
+  if (ts.isObjectLiteralExpression(configuration) && isWithin(node, configuration)) return true;
+  return !isInLoop && isWithin(node, place);
 }

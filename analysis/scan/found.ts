@@ -1,0 +1,56 @@
+import type { ts } from 'ts-morph';
+import type { Call } from '../source/syntax';
+
+/** One turn of a loop over a table that is written out. */
+export class Row {
+  constructor(
+    /** What the loop's variable is: the element, the key, or both as a pair. */
+    readonly gives: 'value' | 'key' | 'entry',
+    readonly value: Origin | undefined,
+    readonly key?: string,
+  ) {}
+}
+
+/** One moment of the running program: the call that each function is in, and the row that each loop variable is at. */
+export type Frames = ReadonlyMap<ts.Node, Call | Row>;
+
+/** Whether two moments can be one: no function is in two different calls, and no loop at two different rows. */
+export function agree(a: Frames, b: Frames): boolean {
+  return [...a].every(([node, frame]) => !b.has(node) || identityOf(frame) === identityOf(b.get(node)));
+}
+
+function identityOf(frame: Call | Row | undefined): unknown {
+  return frame instanceof Row ? (frame.value?.node ?? frame.key) : frame;
+}
+
+/** An expression, and the moment at which it is evaluated. */
+export interface Origin {
+  readonly node: ts.Expression;
+  readonly frames: Frames;
+}
+
+/** The expressions that something can be. `open` means that it can also be something that is not known. */
+export class Found {
+  static readonly ABSENT = new Found([]);
+  static readonly OPEN = new Found([], true);
+
+  constructor(
+    readonly origins: readonly Origin[],
+    readonly open = false,
+  ) {}
+
+  static merge(all: readonly Found[], open = false): Found {
+    const origins = all.flatMap((found) => found.origins);
+    const isFirst = ({ node, frames }: Origin, index: number): boolean =>
+      origins.findIndex((other) => other.node === node && other.frames === frames) === index;
+    return new Found(origins.filter(isFirst), open || all.some((found) => found.open));
+  }
+
+  get expressions(): ts.Expression[] {
+    return [...new Set(this.origins.map(({ node }) => node))];
+  }
+
+  get isAbsent(): boolean {
+    return this.origins.length === 0 && !this.open;
+  }
+}
