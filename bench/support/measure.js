@@ -1,4 +1,5 @@
 const { execFile, fork } = require('node:child_process');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { promisify } = require('node:util');
 
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OTEL_')));
@@ -44,6 +45,18 @@ function cpuMs() {
   return (user + system) / 1000;
 }
 
+/** Time that this process spent waiting for a core is no stall of its own, so a gap counts for its CPU time at most. */
+function watchEventLoop() {
+  let longest = 0;
+  let last = [performance.now(), cpuMs()];
+  const timer = setInterval(() => {
+    const now = [performance.now(), cpuMs()];
+    longest = Math.max(longest, Math.min(now[0] - last[0], now[1] - last[1]));
+    last = now;
+  }, 1);
+  return () => sleep(2).then(() => clearInterval(timer) ?? longest);
+}
+
 /** What is reachable, on the heap and in buffers. */
 function liveBytes() {
   globalThis.gc();
@@ -57,4 +70,4 @@ function report(figures) {
   process.stdout.write(JSON.stringify(figures), () => process.exit());
 }
 
-module.exports = { cpuMs, inProcess, liveBytes, median, medians, report, startProcess, useNode };
+module.exports = { cpuMs, inProcess, liveBytes, median, medians, report, startProcess, useNode, watchEventLoop };

@@ -1,0 +1,20 @@
+const { join } = require('node:path');
+const { inProcess, medians } = require('../support/measure');
+
+function scraping(kind, series) {
+  const name = `Scraping ${series.toLocaleString('en-US')} ${kind} series`;
+  async function run({ runs }) {
+    const [ours, theirs] = await medians(['es-metrics', 'prom-client'], runs, (library) =>
+      inProcess(join(__dirname, 'scrape.js'), library, kind, series),
+    );
+    return Object.entries({ scrapeMs: 'CPU', stallMs: 'longest stall' }).map(([figure, title]) => ({
+      work: `${name}: ${title}`,
+      unit: 'ms',
+      ours: ours[figure],
+      against: ['prom-client', theirs[figure]],
+    }));
+  }
+  return { name, run };
+}
+
+module.exports = [scraping('counter', 100_000), scraping('histogram', 5000)];

@@ -1,0 +1,30 @@
+// node scrape.js LIBRARY KIND SERIES: what the process's first scrape of that many series costs, up to its bytes.
+const assert = require('node:assert/strict');
+const { setTimeout: sleep } = require('node:timers/promises');
+const libraries = require('../registry/libraries');
+const { fillSeries, THREE } = require('../registry/workloads');
+const { cpuMs, liveBytes, report, watchEventLoop } = require('../support/measure');
+
+function scrapeOf(name, { registry }) {
+  if (registry !== undefined) return require('../../dist/sdk/prometheus').createScraper(registry).scrape;
+  return () => require(name).register.metrics();
+}
+
+async function main([name, kind, series]) {
+  const library = libraries[name]();
+  const scrape = scrapeOf(name, library);
+  const record = library[kind](kind === 'counter' ? 'es.http.requests.total' : 'es.http.request.time', THREE);
+  fillSeries((attributes) => record(attributes, 30), Number(series));
+  liveBytes();
+
+  await sleep(100);
+  const longestStall = watchEventLoop();
+  const before = cpuMs();
+  const body = Buffer.from(await scrape());
+  const scrapeMs = cpuMs() - before;
+  const stallMs = await longestStall();
+  assert.equal(body.toString().match(/^es_http_\w+_(?:total|count)\{.*\} 1$/gm).length, Number(series));
+  report({ scrapeMs, stallMs });
+}
+
+main(process.argv.slice(2));
