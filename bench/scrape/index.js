@@ -17,4 +17,4 @@ function scraping(kind, series) {
   return { name, run };
 }
 
-module.exports = [scraping('counter', 100_000), scraping('histogram', 5000)];
+module.exports = [scraping('counter', 100_000), scraping('histogram', 2000)];

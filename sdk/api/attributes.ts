@@ -7,6 +7,35 @@ export type Attributes<Key extends string = string> = [Key] extends [never]
   ? { readonly [key: string]: never }
   : { readonly [K in Key]?: AttributeValue };
 
+/**
+ * Attributes that surely hold no key but the declared ones. TypeScript looks for excess properties only in a literal,
+ * so the keys of a variable are compared here, and the compiler's message names the undeclared one.
+ */
+export type Declared<Given, Key extends string> = Attributes<Key> & Given & Refusing<UndeclaredKeys<Given, Key>>;
+
+/** Leaves out what may never be recorded: optional keys, index signatures, absent values and methods. */
+type UndeclaredKeys<Given, Key> = Given extends object
+  ? {
+      [K in keyof Given]-?: K extends Key | number | symbol
+        ? never
+        : Record<never, never> extends Pick<Given, K>
+          ? never
+          : Given[K] extends null | undefined | CallableFunction
+            ? never
+            : K;
+    }[keyof Given]
+  : never;
+
+/**
+ * A conditional type would refuse every argument in generic code, where `Keys` is not known yet. As an index, it is
+ * judged by its constraint there, which leaves a branch of `any` out: so such code passes.
+ */
+type Refusing<Keys> = {
+  readonly none: unknown;
+  readonly [some: number]: { readonly undeclaredAttribute: Keys };
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- No other type is left out of a constraint.
+}[[Keys] extends [never] ? 'none' : any];
+
 /** Gives the attributes to record in place of the given ones, or `undefined` to drop the value. */
 export type AttributeFilter = (
   attributes: Record<string, AttributeValue>,

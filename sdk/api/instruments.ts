@@ -1,4 +1,7 @@
-import type { Attributes } from './attributes';
+import type { Attributes, Declared } from './attributes';
+
+/** Has no `Key` in it, or a method of a union of two instruments could not be called. */
+type Passed = object | undefined;
 
 export type InstrumentKind =
   'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
@@ -43,7 +46,7 @@ export interface Instrument {
 
 export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
   /** A handle to one series, which skips the look-up. It stays valid for as long as it is held. */
-  bind(attributes?: Attributes<Key>): Bound;
+  bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
   /** Forgets one series. Counts that have not been sent yet are still sent. */
   remove(attributes?: Attributes<Key>): void;
   /** Like `remove`, for every series. */
@@ -51,10 +54,10 @@ export interface SynchronousInstrument<Key extends string, Bound> extends Instru
 }
 
 export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
-  increment(attributes?: Attributes<Key>): void;
-  incrementBy(value: number | bigint, attributes?: Attributes<Key>): void;
+  increment<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+  incrementBy<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
   /** Sends the series before its first event, so that a rate sees that event. Resets nothing. */
-  zero(attributes?: Attributes<Key>): void;
+  zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
 }
 
 export interface BoundCounter {
@@ -63,7 +66,7 @@ export interface BoundCounter {
 }
 
 export interface UpDownCounter<Key extends string = string> extends SynchronousInstrument<Key, BoundUpDownCounter> {
-  add(value: number | bigint, attributes?: Attributes<Key>): void;
+  add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
 }
 
 export interface BoundUpDownCounter {
@@ -71,16 +74,21 @@ export interface BoundUpDownCounter {
 }
 
 /** Records the time since the start, once, and returns it in the histogram's unit. */
-export type StopTimer<Key extends string = string> = (moreAttributes?: Attributes<Key>) => number;
+export type StopTimer<Key extends string = string> = <Given extends Passed>(
+  moreAttributes?: Declared<Given, Key>,
+) => number;
 
 export interface Histogram<Key extends string = string> extends SynchronousInstrument<Key, BoundHistogram<Key>> {
-  record(value: number | bigint, attributes?: Attributes<Key>): void;
+  record<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
   /** Sends the series before its first value, so that a rate sees that value. Resets nothing. */
-  zero(attributes?: Attributes<Key>): void;
-  startTimer(attributes?: Attributes<Key>): StopTimer<Key>;
+  zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+  startTimer<Given extends Passed>(attributes?: Declared<Given, Key>): StopTimer<Key>;
   /** Records how long `work` takes to return, throw or settle, and passes its outcome on. */
-  time<Result>(work: () => PromiseLike<Result>, attributes?: Attributes<Key>): Promise<Result>;
-  time<Result>(work: () => Result, attributes?: Attributes<Key>): Result;
+  time<Result, Given extends Passed = Passed>(
+    work: () => PromiseLike<Result>,
+    attributes?: Declared<Given, Key>,
+  ): Promise<Result>;
+  time<Result, Given extends Passed = Passed>(work: () => Result, attributes?: Declared<Given, Key>): Result;
 }
 
 export interface BoundHistogram<Key extends string = string> {
@@ -92,7 +100,7 @@ export interface BoundHistogram<Key extends string = string> {
 
 /** A gauge that keeps the last value set, and sends it with every export. */
 export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
-  set(value: number | bigint, attributes?: Attributes<Key>): void;
+  set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
   get(attributes?: Attributes<Key>): number | undefined;
 }
 
