@@ -37,9 +37,13 @@ export interface Migration {
 
 /** New names for all that breaks the convention. Keys that share code or a query get the same new key. */
 export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined): Plan {
-  const inCode = codebase.rewriter.sharedKeys.map((group) => group.map(({ metric }) => metric.name.current));
+  const inCode = codebase.rewriter.sharedKeys.map((group) => ({
+    metrics: group.map(({ metric }) => metric.name.current),
+    key: group[0]?.current,
+  }));
   const inQueries = dashboards === undefined ? [] : dashboardUses(dashboards, standingMetrics(codebase)).together;
-  return alignFamilies(planRenames(withQueriedPrefixes(codebase, dashboards), [...inCode, ...inQueries]), codebase);
+  const ties = [...inCode, ...inQueries.map((metrics) => ({ metrics }))];
+  return alignFamilies(planRenames(withQueriedPrefixes(codebase, dashboards), ties), codebase);
 }
 
 /** Computes one step of a plan, or all of it. It writes nothing. */

@@ -61,11 +61,6 @@ export function legacyClaims(metric: Metric): Claim[] {
   return metric.declarations.flatMap(({ legacy }) => (legacy?.name ? [claimTo(metric, legacy.name)] : []));
 }
 
-/** A name or a key as Prometheus stores it. */
-export function flatten(name: string): string {
-  return name.replace(/[^A-Za-z0-9]+/g, '_');
-}
-
 /** Every series name that a metric can have in Prometheus, whether or not its exporter adds a unit and `_total`. */
 function seriesOf(claim: Claim): string[] {
   const names =

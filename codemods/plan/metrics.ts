@@ -1,17 +1,15 @@
-import { checkAttributeName } from '../../convention/attribute-name';
 import type { LibraryId } from '../../convention/call-shape';
 import { compareText, groupBy, unique } from '../../convention/collections';
-import { type Convention, DEFAULT_CONVENTION } from '../../convention/config';
+import type { Convention } from '../../convention/config';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
 import { metricNameProblem, type Spelling } from '../../convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../convention/prefix';
+import { isOldKey, type KeyedMetric } from '../../convention/suggest/keys';
 import type { ScannedMetric } from '../../analysis/model';
 import { byPlace } from '../../files/place';
 
 /** All the declarations of one name, as the one metric that a backend sees. */
-export interface Metric extends RootedName {
-  /** The name without a run-time prefix, from which a new one is made. */
-  readonly plain: string;
+export interface Metric extends RootedName, KeyedMetric {
   readonly kind: InstrumentKind;
   /** The declared unit, or empty. */
   readonly unit: string;
@@ -49,14 +47,8 @@ export function isValidName(metric: RootedName): boolean {
   return !prefixHidesRoot(metric) && metricNameProblem(plainName(metric), convention.root, spelling) === undefined;
 }
 
-export function needsNewKey(metric: Metric, key: string): boolean {
-  // The skip list makes no key valid, and can be as long as the project is large.
-  const convention = { ...metric.convention, skip: DEFAULT_CONVENTION.skip };
-  return !isLibraryKey(metric, key) && checkAttributeName(key, convention).status !== 'valid';
-}
-
 /** The labels that a Prometheus client adds itself, and that PromQL's functions look for. */
-export function isLibraryKey({ spelling, kind }: Metric, key: string): boolean {
+export function isLibraryKey({ spelling, kind }: Pick<Metric, 'spelling' | 'kind'>, key: string): boolean {
   if (spelling !== 'underscored') return false;
   return (key === 'le' && kind === 'histogram') || (key === 'quantile' && kind === 'summary');
 }
@@ -66,13 +58,18 @@ function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): Metr
   const prefixed = declarations.some(({ prefixed }) => prefixed);
   const prefixValues = unique(declarations.flatMap(({ prefixValues = [] }) => prefixValues));
   const rooted = { name, spelling, convention, prefixed, prefixValues };
+  const kind = kindOf(declarations);
+  const keys = unique(declarations.flatMap(({ attributes }) => attributes.map(({ key }) => key))).sort();
   return {
     ...rooted,
     plain: plainName(rooted),
-    kind: kindOf(declarations),
+    kind,
+    description: declarations.find(({ description }) => description !== '')?.description ?? '',
     unit: declarations.find(({ unit }) => unit !== '')?.unit ?? '',
     library,
-    keys: unique(declarations.flatMap(({ attributes }) => attributes.map(({ key }) => key))).sort(),
+    keys,
+    oldKeys: keys.filter((key) => !isLibraryKey({ spelling, kind }, key) && isOldKey(key, convention)),
+    legacyKeys: declarations.flatMap(({ legacy }) => Object.entries(legacy?.attributes ?? {}).flat()).sort(),
     declarations,
   };
 }

@@ -1,13 +1,13 @@
 import { groupBy } from '../../convention/collections';
 import { checkMetricName, metricNameProblem } from '../../convention/metric-name';
+import { allot } from '../../convention/suggest/allot';
 import { type MetricChoices, metricChoices } from '../../convention/suggest/metric';
 import { type Reading, readName } from '../../convention/suggest/reading';
 import type { Siblings } from '../../convention/suggest/segments';
-import { textsOf } from '../../convention/suggest/words';
-import { allot } from './allot';
-import { Claims, claimTo, type Clash, flatten, legacyClaims } from './claims';
+import { siblingsAmong } from '../../convention/suggest/siblings';
+import { flatten, textsOf } from '../../convention/suggest/words';
+import { Claims, claimTo, type Clash, legacyClaims } from './claims';
 import { isValidName, type Metric } from './metrics';
-import { siblingsAmong } from './siblings';
 
 export interface NewName {
   /** Without a run-time prefix. */

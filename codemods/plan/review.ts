@@ -3,11 +3,11 @@ import { describeKind, suffixesFor } from '../../convention/instruments';
 import { metricNameProblem } from '../../convention/metric-name';
 import { bringsRoot, exportedName, PREFIX, spelledAroundPrefix } from '../../convention/prefix';
 import { quote } from '../../convention/quote';
+import type { NewKey } from '../../convention/suggest/keys';
 import { quantityOf } from '../../convention/suggest/quantity';
 import { isParticiple, wordSet } from '../../convention/suggest/vocabulary';
 import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../convention/suggest/words';
 import { unitOfWord } from '../../convention/units';
-import type { NewKey } from './keys';
 import type { Metric } from './metrics';
 import type { NewName } from './names';
 
@@ -15,6 +15,7 @@ type NameCheck = (metric: Metric, chosen: NewName) => string | undefined;
 type KeyCheck = (metric: Metric, old: string, chosen: NewKey) => string | undefined;
 
 const NAME_CHECKS: readonly NameCheck[] = [
+  deprecated,
   twin,
   underOldName,
   lostWords,
@@ -25,7 +26,7 @@ const NAME_CHECKS: readonly NameCheck[] = [
   runTimePrefix,
 ];
 
-const KEY_CHECKS: readonly KeyCheck[] = [twinKey, deniedKey, lostKeyWords, keyWithMeaning];
+const KEY_CHECKS: readonly KeyCheck[] = [vagueKey, twinKey, partedKey, deniedKey, lostKeyWords, keyWithMeaning];
 
 const EVENTS = wordSet(
   'attempts calls error errors events failures hit hits lookups miss misses retries success successes',
@@ -50,6 +51,11 @@ export function reviewRoots({ declarations, convention }: Metric): string[] {
 /** Whether the unit in the name is another than the declared one, which may be written out: `bytes` for `By`. */
 export function contradicts({ unit: declared }: Metric, named: string): boolean {
   return declared !== '' && (unitOfWord(declared.toLowerCase()) ?? declared) !== named;
+}
+
+function deprecated({ description }: Metric): string | undefined {
+  if (!/\b(?:deprecated|obsolete)\b(?!\s+\w+s\b)|^\W*(?:deprecated|obsolete)\b/i.test(description)) return undefined;
+  return 'Its description says that it is deprecated. If it only serves old readers, skip-list or delete it instead.';
 }
 
 function twin(_: Metric, { denied }: NewName): string | undefined {
@@ -128,6 +134,15 @@ function runTimePrefix(metric: Metric, { name }: NewName): string | undefined {
   );
   if (value === undefined) return undefined;
   return `With the prefix ${quote(value)} it is exported as ${quote(exportedName(renamed, value))}. Change that prefix.`;
+}
+
+function vagueKey(_: Metric, old: string, { key, isVague }: NewKey): string | undefined {
+  if (!isVague) return undefined;
+  return `Nothing tells what ${quote(old)} describes, so ${quote(key)} says little. Choose a key that says it.`;
+}
+
+function partedKey(_: Metric, old: string, { isParted }: NewKey): string | undefined {
+  return isParted ? `${quote(old)} is shared with a metric on which it cannot get the same key.` : undefined;
 }
 
 function twinKey(_: Metric, old: string, { denied }: NewKey): string | undefined {

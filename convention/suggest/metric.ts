@@ -15,6 +15,8 @@ export interface MetricContext {
   readonly spelling?: Spelling;
   /** The declared unit, which helps to choose the suffix. */
   readonly unit?: string;
+  /** It tells a count from a state. */
+  readonly description?: string;
   readonly isTaken?: (name: string) => boolean;
 }
 
@@ -68,9 +70,9 @@ export function suggestDeclaredName(metric: RootedName & MetricContext): Suggest
 
 /** `siblings` tells how the other names of the project go on, so that they share one hierarchy. */
 export function metricChoices(name: string, context: MetricContext, siblings: Siblings = () => []): MetricChoices {
-  const { convention, kind, spelling = 'dotted', unit } = context;
+  const { convention, kind, spelling = 'dotted', unit, description } = context;
   const { root } = convention;
-  const reading = readName(name, root, { kind, spelling, unit });
+  const reading = readName(name, root, { kind, spelling, unit, description });
   const { suffix } = reading;
   const forks = siblings(textsOf(reading.words));
   const words = name.includes('.') ? reading.words : withLevels(reading.words, forks);

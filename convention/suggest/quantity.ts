@@ -21,6 +21,35 @@ export function isUnit({ text }: Word): boolean {
   return unitOfWord(text) !== undefined;
 }
 
+/** Spellings of units that the advice lets pass, but that leave a name which changes anyway. */
+const LOOSE_UNITS = new Map(
+  Object.entries({
+    ms: 'milisecond miliseconds millisec millisecond millisecs msecs',
+    micros: 'microsecond usecs',
+    nanos: 'nanosecond',
+    minutes: 'mins',
+    percent: 'perc percentage percentages percents',
+  }).flatMap(([unit, words]) => [...wordSet(words)].map((word) => [word, unit] as const)),
+);
+
+/** Gives each unit a spelling that is known, and drops the `in` of `duration_in_seconds`. */
+export function tidyUnits(words: readonly Word[]): Word[] {
+  const respelled = words.map((word, index) => {
+    const followsTime = index === words.length - 1 && TIME_WORDS.has(words[index - 1]?.text ?? '');
+    const short = followsTime ? { s: 'seconds', second: 'seconds', us: 'micros' } : {};
+    return { ...word, text: LOOSE_UNITS.get(word.text) ?? new Map(Object.entries(short)).get(word.text) ?? word.text };
+  });
+  const isTimeOrSize = (word: Word | undefined): boolean =>
+    TIME_WORDS.has(word?.text ?? '') || DATA_WORDS.has(word?.text ?? '');
+  return respelled.filter((word, index) => {
+    const next = respelled[index + 1];
+    // In "network_in_bytes", the word is a direction.
+    const isUnitOf =
+      next !== undefined && isUnit(next) && (quantityOf(next.text) !== 'data' || isTimeOrSize(respelled[index - 1]));
+    return word.text !== 'in' || index === 0 || !isUnitOf;
+  });
+}
+
 /** Respells a unit word that is not the metric's unit, so that it can stay: `last_5_minutes`, `per_sec`. */
 export function respellOtherUnits(words: readonly Word[]): Word[] {
   const result: Word[] = [];
@@ -55,8 +84,12 @@ export function unitNamedBy(words: readonly Word[]): string | undefined {
 /**
  * Takes the unit words out. Where no other word says what is measured, the quantity stands in:
  * `cpu_seconds` becomes `cpu_time`, `payload_bytes` `payload_size`, and `bytes_sent` `data_sent`.
+ * Bytes that flow have no size: they are always `data`.
  */
-export function withoutUnits(words: readonly Word[], suffixSaysPercentage: boolean): Word[] {
+export function withoutUnits(
+  words: readonly Word[],
+  { isFlow, suffixSaysPercentage }: Record<'isFlow' | 'suffixSaysPercentage', boolean>,
+): Word[] {
   const texts = textsOf(words);
   const said = new Set<Quantity | undefined>();
   if (texts.some((text) => TIME_WORDS.has(text))) said.add('time');
@@ -69,7 +102,7 @@ export function withoutUnits(words: readonly Word[], suffixSaysPercentage: boole
     startsSegment ||= word.startsSegment;
     const quantity = quantityOf(unitOfWord(word.text));
     const closesName = index > 0 && index === words.length - 1;
-    const text = quantity === 'data' && closesName ? 'size' : (quantity ?? word.text);
+    const text = quantity === 'data' && closesName && !isFlow ? 'size' : (quantity ?? word.text);
     if (quantity !== undefined && (said.has(quantity) || result.at(-1)?.text === text)) continue;
     said.add(quantity);
     result.push({ text, startsSegment });

@@ -48,6 +48,7 @@ export function toSegments(words: readonly Word[], forks: readonly Fork[], room:
 
 function isBound(previous: string, text: string): boolean {
   if (CONNECTIVES.has(previous) || isModifier(previous) || COMPOUNDS.has(`${previous}_${text}`)) return true;
+  if (previous === 'cache' && /^(?:hit|miss)$/.test(text)) return true;
   // A suffix as a segment of its own would put the name under a metric that ends there.
   return isSuffix(text) || /^(?:and|count|number|of|or|v\d+)$/.test(text);
 }

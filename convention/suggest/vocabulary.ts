@@ -19,7 +19,7 @@ export const TIME_WORDS = wordSet(`
 /** Words that say what is measured about a subject, or how it ended, and are no part of the subject. */
 export const ASPECTS = wordSet(`
   ${[...TIME_WORDS].join(' ')} attempts calls concurrency count depth error errors failure failures hit hits info
-  length max mean min miss misses rate requests responses retries size stddev success successes usage`);
+  length max mean min miss misses passes rate requests responses retries size stddev success successes usage`);
 
 /** Pairs of words that name one thing. */
 export const COMPOUNDS = wordSet(`
@@ -29,7 +29,16 @@ export const COMPOUNDS = wordSet(`
 
 /** `placed` and `rejected`, but not `speed` or `red`. */
 export function isParticiple(text: string): boolean {
-  return /^(?:.{2,}[^e]ed|sent|read|written|found|lost|broken)$/.test(text);
+  return /^(?:.{2,}[^e]ed|done|sent|read|written|found|lost|broken)$/.test(text);
+}
+
+const ADJECTIVES = wordSet(`
+  active alive available busy duplicate empty external free full healthy idle inactive inbound incoming inflight internal invalid
+  late offline online other outbound outgoing ready running slow stale successful unhealthy unique valid waiting`);
+
+/** Whether a word says how something is: `idle`, `outgoing`. */
+export function isAdjective(text: string): boolean {
+  return ADJECTIVES.has(text);
 }
 
 /** Whether a word describes the next one, and so means nothing as a level of a hierarchy: `max`, `active`. */

@@ -35,6 +35,11 @@ export function wordsAfterRoot(name: string, root: string): Word[] {
   return rootWords.every((text, index) => words[index]?.text === text) ? words.slice(rootWords.length) : words;
 }
 
+/** A name or a key as Prometheus stores it. */
+export function flatten(name: string): string {
+  return name.replace(/[^A-Za-z0-9]+/g, '_');
+}
+
 export function textsOf(words: readonly Word[]): string[] {
   return words.map((word) => word.text);
 }

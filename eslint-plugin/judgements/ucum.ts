@@ -1,5 +1,5 @@
 import { unitOfWord } from '../../convention/units';
-import { singularOf } from './plurality';
+import { singularOf } from '../../convention/suggest/plurality';
 
 const PREFIXES = 'Y Z E P T G M k h da d c m u n p f a z y Ki Mi Gi Ti'.split(' ');
 

@@ -1,11 +1,11 @@
 import { checkAttributeName, isDeniedAttribute } from '../../convention/attribute-name';
 import { quote } from '../../convention/quote';
-import { suggestAttributeName } from '../../convention/suggest/attribute';
 import { spellsOutKey } from '../metrics/keys';
 import { isMadeElsewhere } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
-import { hasKey, renameAttribute } from '../suggestions/rename-attribute';
+import { newKeyFor } from '../suggestions/new-keys';
+import { renameAttribute } from '../suggestions/rename-attribute';
 import { adaptedKeysIn } from '../survey';
 
 export default createRule({
@@ -36,8 +36,7 @@ export default createRule({
           continue;
         }
         if (adapted.has(key) || (isMadeElsewhere(file, instrument) && file.survey().adaptedKeys.has(key))) continue;
-        const isTaken = (candidate: string): boolean => hasKey(instrument, candidate);
-        const better = suggestAttributeName(key, { convention, metric: instrument.name, isTaken });
+        const better = newKeyFor(file, attribute);
         const data = { cause, key: quote(better) };
         const suggest = suggesting({ messageId: 'rename', data }, renameAttribute(file, attribute, better));
         report(key, { node, messageId: 'invalid', data, suggest });

@@ -35,7 +35,8 @@ function suggestName(file: FileMetrics, metric: Metric): SuggestedMetric {
     const nesting = validNames.nesting(candidate);
     return metricsByName.has(candidate) || (nesting !== undefined && nesting.other !== name.text);
   };
-  return suggestDeclaredName({ ...rootedName(file, metric), kind, unit: textAt(tracer, call, shape.unit), isTaken });
+  const [unit, description] = [shape.unit, shape.description].map((place) => textAt(tracer, call, place));
+  return suggestDeclaredName({ ...rootedName(file, metric), kind, unit, description, isTaken });
 }
 
 function planRename(file: FileMetrics, metric: Metric, namesakes: readonly Metric[]): MetricRename {

@@ -9,8 +9,9 @@ import { scanned } from '../../support/scanned';
 import { applied, assertSound } from '../../support/sound-plan';
 
 const under = (config) => ({ convention: parseConvention(config, 'test') });
+const tiesOf = (groups: string[][] = []) => groups.map((metrics) => ({ metrics }));
 const column = (field, metrics, together?) =>
-  Object.fromEntries(planRenames(metrics, together).renames.map((rename) => [rename.from, rename[field]]));
+  Object.fromEntries(planRenames(metrics, tiesOf(together)).renames.map((rename) => [rename.from, rename[field]]));
 const names = (...metrics) => column('to', metrics);
 const keys = (metrics, together?) => column('attributes', metrics, together);
 const notes = (first, ...others) => column('review', [first, ...others])[first.name].join('\n');
@@ -70,11 +71,11 @@ t.test('names without dots get a level wherever they part from each other', asyn
 t.test('twins stay apart, and the one that changes least has the plain name', async (t) => {
   for (const [kind, expected] of [
     ['histogram', { job_seconds: 'es_job_time', job_milliseconds: 'es_job_milli_time' }],
-    ['counter', { sent_bytes_total: 'es_sent_size_total', sent_count_total: 'es_sent_total' }],
+    ['counter', { sent_bytes_total: 'es_sent_data_total', sent_count_total: 'es_sent_total' }],
     ['gauge', { open_files: 'es_open_files_current', open_files_total: 'es_open_files_total_current' }],
     ['counter', { jobs_total: 'es_jobs_total', jobs: 'es_jobs_count_total' }],
     ['counter', { 'jobs.done.total': 'es.jobs.done_count.total', jobs_done_total: 'es_jobs_done_total' }],
-    ['gauge', { 'pool.idleCount': 'es.pool.idle_count.current', 'pool.idle_count': 'es.pool.idle_count_v2.current' }],
+    ['gauge', { 'pool.idleSlots': 'es.pool.idle_slots.current', 'pool.idle_slots': 'es.pool.idle_slots_v2.current' }],
   ]) {
     t.same(names(...Object.keys(expected).map((name) => scanned(name, kind))), expected);
   }
@@ -287,8 +288,8 @@ t.test('the order of the input never matters, and tied metrics of one root share
   const property = fc.property(orders, ([metrics, shuffled]) => {
     const tied = metrics.filter(({ convention }) => convention.root === 'es').map(({ name }) => name);
     const pairs = tied.slice(1).map((name, index) => [tied[index], name]);
-    const plan = planRenames(metrics, pairs);
-    assert.equal(formatPlan(planRenames(shuffled, pairs.toReversed())), formatPlan(plan));
+    const plan = planRenames(metrics, tiesOf(pairs));
+    assert.equal(formatPlan(planRenames(shuffled, tiesOf(pairs.toReversed()))), formatPlan(plan));
 
     const changes = plan.renames.filter(({ from }) => tied.includes(from)).flatMap((r) => Object.entries(r.attributes));
     const newKeys = new Map(changes);

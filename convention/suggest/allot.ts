@@ -1,4 +1,4 @@
-import type { Choices } from '../../convention/suggest/choices';
+import type { Choices } from './choices';
 
 /** Something that needs a name, and the ways to test and keep one. */
 export interface Applicant extends Choices {

@@ -1,4 +1,4 @@
-import { singular } from '../../convention/suggest/words';
+import { singular } from './words';
 
 /** Words that may name one thing or several, or that only look like plurals. */
 const EITHER = new Set(

@@ -1,4 +1,4 @@
-import type { Fork, Siblings } from '../../convention/suggest/segments';
+import type { Fork, Siblings } from './segments';
 
 interface Branch {
   /** The names that pass through here, and those of them that end here. */

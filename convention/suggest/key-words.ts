@@ -1,0 +1,53 @@
+import { isAdjective, isParticiple, wordSet } from './vocabulary';
+import { startsWithDigit } from './words';
+
+/**
+ * What a key of one word needs to become a valid key of two.
+ * - `universal`: it means the same everywhere, so no metric lends it a word: `region`.
+ * - `entity`: it holds the name of something, and only a technology lends it a word: `queue`, `kafka_topic`.
+ * - `generic`: it means nothing without its metric, as the `status` of a request is not that of an order.
+ * - `specific`: any other, and every key of several words.
+ */
+export type KeyClass = 'universal' | 'entity' | 'generic' | 'specific';
+
+const UNIVERSAL = wordSet(`
+  app application cluster container country datacenter email env environment host instance ip lang language
+  locale namespace org organization pid pod project region service team tenant user zone`);
+
+const ENTITIES = wordSet(`
+  account backend browser bucket chain client collection command component consumer controller customer database
+  device domain endpoint event exchange function group guild handler job model module network node operation partition
+  platform plugin pool port provider queue server shard stream symbol table task ticker tool topic worker workflow`);
+
+const GENERIC = wordSet(`
+  action category cause class code count decision direction error format hit id index item key kind label level method
+  mode name number ok op outcome path phase priority reason result scope severity side size source stage state status
+  step success tag target time trigger type uri url value variant version`);
+
+/** What the values of a key are, where they are not names. */
+const VALUE_WORDS = new Map(
+  Object.entries({
+    address: 'email ip',
+    code: 'country currency lang language locale',
+    id: 'account core cpu customer guild partition shard user worker',
+    number: 'attempt port',
+    symbol: 'ticker',
+    value: 'code count hit id index key name number ok pid size status success time uri url value version',
+  }).flatMap(([word, keys]) => [...wordSet(keys)].map((key) => [key, word] as const)),
+);
+
+export function classOf(key: string): KeyClass {
+  const word = key.toLowerCase();
+  if (UNIVERSAL.has(word)) return 'universal';
+  if (ENTITIES.has(word)) return 'entity';
+  return GENERIC.has(word) || (/^[a-z]+$/.test(key) && isDescriptive(word)) ? 'generic' : 'specific';
+}
+
+/** The word that follows a lone one which borrows none: `queue_name`, `ip_address`. */
+export function wordAfter(word: string): string {
+  return VALUE_WORDS.get(word) ?? (isDescriptive(word) || startsWithDigit(word) ? 'value' : 'name');
+}
+
+function isDescriptive(word: string): boolean {
+  return isParticiple(word) || isAdjective(word);
+}

@@ -1,0 +1,186 @@
+import { checkAttributeName } from '../attribute-name';
+import { compareText, groupBy, remember, unique } from '../collections';
+import { type Convention, DEFAULT_CONVENTION } from '../config';
+import { Partition } from '../partition';
+import { allot, type Applicant } from './allot';
+import { attributeChoices } from './attribute';
+import { groupHolders, type Holder } from './key-groups';
+import { classOf, wordAfter } from './key-words';
+import { type Described, subjectOf, type Topic, topicsAmong } from './subject';
+import { flatten } from './words';
+
+/** A metric, as far as the choice of its keys depends on it. */
+export interface KeyedMetric extends Described {
+  /** What ties call it. */
+  readonly name: string;
+  readonly convention: Convention;
+  /** Those of its keys that need a new one. */
+  readonly oldKeys: readonly string[];
+  /** Further keys that it sends, and that no new key may be. */
+  readonly legacyKeys?: readonly string[];
+}
+
+/** Metrics on which an old key must become the same, because they share code or meet in a query. */
+export interface Tie {
+  readonly metrics: readonly string[];
+  /** By default, every key that they have in common. */
+  readonly key?: string;
+}
+
+export interface NewKey {
+  readonly key: string;
+  /** The key that it would have had alone, and the old key that has or gets that one. */
+  readonly denied?: { readonly key: string; readonly twin: string };
+  /** Whether nothing was found to say what a generic key describes. */
+  readonly isVague: boolean;
+  /** Whether a metric that is tied to this one keeps the old key, or gets another. */
+  readonly isParted: boolean;
+}
+
+interface KeyHolder extends Holder {
+  readonly metric: KeyedMetric;
+  /** The valid key that it has in place of the old one, since an earlier migration perhaps. */
+  readonly settled?: string;
+}
+
+/**
+ * The new keys by old key, for each metric that needs any. The order of the ties does not matter.
+ * It is the one namer of keys: a migration, the check and the linter differ only in the metrics that they know.
+ */
+export function chooseKeys<Metric extends KeyedMetric>(
+  metrics: readonly Metric[],
+  ties: readonly Tie[],
+): Map<Metric, Map<string, NewKey>> {
+  const tiesOf = partitionsOf(ties);
+  const staying = new Map(metrics.map((metric): [KeyedMetric, Map<string, string>] => [metric, keysThatStay(metric)]));
+  const chosen = new Map<KeyedMetric, Map<string, Omit<NewKey, 'isParted'>>>();
+  // No two old keys get one new key, even on different metrics: a query that joins those would change its meaning.
+  const oldKeys = new Map<string, string>();
+
+  const apply = (key: string, group: readonly KeyHolder[]): (Applicant & { key: string; loss: number })[] => {
+    const holders = group.filter(({ settled }) => settled === undefined).map(({ metric }) => metric);
+    if (holders[0] === undefined) return [];
+    const subject = subjectOf(group.map(({ topic }) => topic));
+    const own = attributeChoices(key, conventionOf(holders[0].convention, holders), subject);
+    const settled = commonest(group.flatMap(({ settled }) => settled ?? []));
+    const choices = settled === undefined ? own : { ...own, best: settled, others: () => [own.best, ...own.others()] };
+
+    const twinAt = (name: string): string | undefined =>
+      [oldKeys.get(name), ...holders.map((metric) => staying.get(metric)?.get(name))].find(
+        (other) => other !== undefined && other !== key,
+      );
+    const take = (name: string): void => {
+      const twin = twinAt(choices.best);
+      const denied = twin === undefined ? undefined : { key: choices.best, twin };
+      const isVague = classOf(key) === 'generic' && subject.length === 0 && settled === undefined;
+      oldKeys.set(name, key);
+      for (const metric of holders) remember(chosen, metric, () => new Map()).set(key, { key: name, denied, isVague });
+    };
+    const loss = lossOf(key, holders[0].convention.root, choices.best);
+    return [{ ...choices, isTaken: (name) => twinAt(name) !== undefined, take, key, loss }];
+  };
+
+  const applicants = [...groupBy(metrics, ({ convention }) => convention.root)].flatMap(([root, project]) =>
+    [...holdersAmong(project, root, tiesOf)].flatMap(([key, holders]) =>
+      groupHolders(key, holders).flatMap((group) => apply(key, group)),
+    ),
+  );
+  allot(applicants.sort((a, b) => a.loss - b.loss || compareText(a.key, b.key)));
+
+  const idOf = ({ name }: KeyedMetric, key: string): string => JSON.stringify([tiesOf(key).find(name), key]);
+  const results = new Map<string, Set<string>>();
+  for (const metric of metrics) {
+    for (const key of metric.keys) {
+      remember(results, idOf(metric, key), () => new Set()).add(chosen.get(metric)?.get(key)?.key ?? key);
+    }
+  }
+  const finish = (metric: Metric): [Metric, Map<string, NewKey>] => {
+    const entries = [...(chosen.get(metric) ?? [])].sort(([a], [b]) => compareText(a, b));
+    const isParted = (old: string): boolean => results.get(idOf(metric, old))?.size !== 1;
+    return [metric, new Map(entries.map(([old, key]) => [old, { ...key, isParted: isParted(old) }]))];
+  };
+  return new Map(metrics.filter((metric) => chosen.has(metric)).map(finish));
+}
+
+/** Whether a key is invalid. The skip list makes none valid, and can be as long as the project is large. */
+export function isOldKey(key: string, convention: Convention): boolean {
+  return checkAttributeName(key, { ...convention, skip: DEFAULT_CONVENTION.skip }).status !== 'valid';
+}
+
+/** Returns a function that gives the sets of metrics that are tied on a key. */
+function partitionsOf(ties: readonly Tie[]): (key: string) => Partition<string> {
+  const byKey = groupBy(ties, ({ key }) => key);
+  const partitions = new Map<string | undefined, Partition<string>>();
+  return (key) =>
+    remember(partitions, byKey.has(key) ? key : undefined, () => {
+      const partition = new Partition<string>();
+      for (const { metrics } of [...(byKey.get(undefined) ?? []), ...(byKey.get(key) ?? [])]) partition.join(metrics);
+      return partition;
+    });
+}
+
+/** For each old key, the metrics that have it, and those that have what it would have become on them. */
+function holdersAmong(
+  project: readonly KeyedMetric[],
+  root: string,
+  tiesOf: (key: string) => Partition<string>,
+): Map<string, KeyHolder[]> {
+  const topicOf = topicsAmong(project, root);
+  const holderOf = (metric: KeyedMetric, key: string): KeyHolder => ({
+    metric,
+    tie: tiesOf(key).find(metric.name),
+    topic: topicOf(metric, key),
+  });
+  const holders = new Map<string, KeyHolder[]>();
+  for (const metric of project) {
+    for (const key of metric.oldKeys) remember(holders, key, () => []).push(holderOf(metric, key));
+  }
+
+  const lacking = new Map([...holders].map(([key, all]) => [key, all.map(({ topic }) => topic)]));
+  for (const metric of project) {
+    for (const settled of metric.keys.filter((key) => key.startsWith(`${root}_`) && !metric.oldKeys.includes(key))) {
+      const words = settled.slice(root.length + 1).split('_');
+      const [first = '', last = ''] = [words[0], words.at(-1)];
+      const isPadded = words.length === 2 && last === wordAfter(first);
+      for (const key of unique(isPadded ? [first, last] : [last])) {
+        const topics = lacking.get(key);
+        if (topics === undefined || metric.keys.includes(key)) continue;
+        const holder = { ...holderOf(metric, key), settled };
+        const lenders = classOf(key) === 'generic' ? [holder.topic] : [holder.topic, ...topics];
+        const isLent = lenders.every((topic) => lends(topic, words.slice(0, -1)));
+        if (key === first ? isPadded : isLent) holders.get(key)?.push(holder);
+      }
+    }
+  }
+  return holders;
+}
+
+function lends({ nouns, fallback }: Topic, words: readonly string[]): boolean {
+  const own = [...nouns, ...fallback].flatMap(({ text }) => text.split('_'));
+  return words.every((word) => own.includes(word));
+}
+
+function commonest(keys: readonly string[]): string | undefined {
+  const groups = [...groupBy(keys, (key) => key).values()];
+  return groups.sort((a, b) => b.length - a.length || compareText(a[0], b[0]))[0]?.[0];
+}
+
+/** An allowed name can be a new key only if every metric of the group allows it. */
+function conventionOf({ root, allowAttributes: allowed }: Convention, metrics: readonly KeyedMetric[]): Convention {
+  const allowAttributes = allowed.filter((name) =>
+    metrics.every(({ convention }) => convention.allowAttributes.includes(name)),
+  );
+  return { ...DEFAULT_CONVENTION, root, allowAttributes };
+}
+
+/** By their spelling in Prometheus. */
+function keysThatStay({ keys, oldKeys, legacyKeys = [] }: KeyedMetric): Map<string, string> {
+  return new Map([...legacyKeys, ...keys.filter((key) => !oldKeys.includes(key))].map((key) => [flatten(key), key]));
+}
+
+/** Of `chain_id` and `chainId`, the first has the better claim to `es_chain_id`; a bare `id` has the worst. */
+function lossOf(key: string, root: string, best: string): number {
+  const letters = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, '');
+  const withRoot = `${root}_${key}`;
+  return Number(withRoot !== best) + Number(letters(withRoot) !== letters(best));
+}
