@@ -65,6 +65,10 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
   if (options.format === 'text' && !write && changes.length > 0) printVerbatim(`${formatDiff(migration)}\n`);
   print(options.format === 'json' ? migrationJson(shown) : formatMigration(shown, scan, write));
   if (savePlan !== undefined) note(`Saved the plan to ${printable(savePlan)}.`);
+  if (options.bridge && migration.queries > 0 && (savePlan ?? options.plan) === undefined) {
+    const remedy = write ? 'Save it from the commit before this change' : 'Save it';
+    note(`Taking the bridges out later needs the plan. ${remedy}, with --save-plan FILE.`);
+  }
   if (options.dashboards === undefined && step === 'duplicate') {
     note('No --dashboards were given, so every old name counts as in use.');
   } else if (options.dashboards === undefined && step !== 'remove' && migration.renames.length > 0) {

@@ -14,6 +14,8 @@ interface Span {
 
 interface Usage {
   readonly keys: Set<string>;
+  /** Keys that no query need name, but that tell its series apart. */
+  readonly shown: Set<string>;
   readonly places: Text[];
 }
 
@@ -29,6 +31,7 @@ export class Findings {
   readonly foreign: Text[] = [];
   /** The queries that changed. */
   readonly rewritten = new Set<Text>();
+  readonly addedKeys = new Map<TextFile, number>();
 
   /** By file and offset. `undefined` marks text that is shared, and wanted in two ways. */
   private readonly wanted = new Map<
@@ -90,6 +93,17 @@ export class Findings {
     for (const label of labels.names()) this.useKeys(labels.carriers(label));
   }
 
+  showAllKeys(labels: Labels): void {
+    for (const { attribute } of labels.names().flatMap((label) => labels.carriers(label))) {
+      if (attribute) this.usageOf(attribute.metric).shown.add(attribute.key);
+    }
+  }
+
+  /** Notes that the edits add keys to the file, or take some away. */
+  countKeys({ file }: Text, count: number): void {
+    this.addedKeys.set(file, (this.addedKeys.get(file) ?? 0) + count);
+  }
+
   editsOf(file: TextFile): Edit[] {
     return [...(this.wanted.get(file)?.values() ?? [])].flatMap((wanted) => (wanted?.changes ? [wanted.edit] : []));
   }
@@ -102,6 +116,6 @@ export class Findings {
   }
 
   private usageOf(metric: QueriedMetric): Usage {
-    return remember(this.used, metric, () => ({ keys: new Set(), places: [] }));
+    return remember(this.used, metric, () => ({ keys: new Set(), shown: new Set(), places: [] }));
   }
 }

@@ -4,6 +4,7 @@ import { relativePath, type TextFile } from '../files/text-file';
 import type { FileChange } from '../files/edits';
 import { inReportOrder, type Leftover, type Place } from '../files/place';
 import { analyse } from './analyse';
+import type { BridgeMode } from './bridge/bridges';
 import { changeOf } from './changes';
 import { Text } from './documents/text';
 import { SeriesIndex } from './names/series-index';
@@ -15,8 +16,8 @@ export type { QueriedMetric, QueryRename } from './queried-metric';
 export { type Dashboards, readDashboards, withoutOwnCode } from './read';
 
 export interface DashboardUses {
-  /** The metrics in use, each with the attribute keys that something depends on. */
-  readonly used: Map<QueriedMetric, { keys: Set<string>; places: Place[] }>;
+  /** The metrics in use, each with the attribute keys that something names, and those that it only shows. */
+  readonly used: Map<QueriedMetric, { keys: Set<string>; shown: Set<string>; places: Place[] }>;
   /** Groups of metric names whose common keys must get the same new key. */
   readonly together: string[][];
   /** Groups of attributes that a query takes for one label. */
@@ -30,12 +31,19 @@ export interface DashboardRewrite {
   readonly rewritten: number;
 }
 
-/** Errs towards "used": a mention in any part of a file counts, as does a pattern that matches. */
-export function dashboardUses(dashboards: Dashboards, metrics: readonly QueriedMetric[]): DashboardUses {
-  const findings = analyse(dashboards, [], metrics);
+/**
+ * Errs towards "used": a mention in any part of a file counts, as does a pattern that matches. The old half of a bridge
+ * for one of the `planned` renames does not.
+ */
+export function dashboardUses(
+  dashboards: Dashboards,
+  metrics: readonly QueriedMetric[],
+  planned: readonly QueryRename[] = [],
+): DashboardUses {
+  const findings = analyse(dashboards, [], metrics, { planned });
   const placeOf = placesIn(dashboards);
   const used = [...findings.used].map(
-    ([metric, { keys, places }]) => [metric, { keys, places: inReportOrder(places.map(placeOf)) }] as const,
+    ([metric, { places, ...keys }]) => [metric, { ...keys, places: inReportOrder(places.map(placeOf)) }] as const,
   );
   const groups = findings.together.map((group) => unique(group.map(({ name }) => name)).sort());
   return {
@@ -59,8 +67,9 @@ export function rewriteDashboards(
   dashboards: Dashboards,
   renames: readonly QueryRename[],
   unchanged: readonly QueriedMetric[],
+  bridges: BridgeMode = 'keep',
 ): DashboardRewrite {
-  const findings = analyse(dashboards, renames, unchanged);
+  const findings = analyse(dashboards, renames, unchanged, { bridges, planned: renames });
   const placeOf = placesIn(dashboards);
   const skipped = findings.listed.map(({ at, reason, effect }) => ({ ...placeOf(at), reason, effect }));
   const changes: FileChange[] = [];
@@ -68,7 +77,7 @@ export function rewriteDashboards(
   for (const file of dashboards.files) {
     const edits = findings.editsOf(file.source);
     if (edits.length === 0) continue;
-    const change = changeOf(file, edits);
+    const change = changeOf({ ...file, keyCount: file.keyCount + (findings.addedKeys.get(file.source) ?? 0) }, edits);
     const first = Text.of(file.source).slice(edits.reduce((least, { start }) => Math.min(least, start), Infinity));
     if (typeof change === 'string') skipped.push({ ...placeOf(first), reason: change, effect: 'breaks' });
     else changes.push(change);

@@ -72,6 +72,19 @@ export class Labels {
     return this.known.get(label)?.some(({ to }) => to !== label) ?? false;
   }
 
+  /** The labels of the same series after the renames, which leave nothing more to rename. */
+  renamed(): Labels {
+    const all = [...this.known.values()].flat().map(({ to, owner }) => Labels.of(new Map([[to, { to, owner }]])));
+    return Labels.union([...all, new Labels(new Map(), this.open)]);
+  }
+
+  /** The labels of the same series, if they are given their old labels back. */
+  unrenamed(): Labels {
+    const kept = (label: string, carriers: readonly Carrier[]): Carrier[] =>
+      carriers.map(({ owner }) => ({ to: label, owner }));
+    return new Labels(new Map([...this.known].map(([label, carriers]) => [label, kept(label, carriers)])), this.open);
+  }
+
   /** Without the sources whose labels are not known. */
   closed(): Labels {
     return new Labels(this.known, []);

@@ -72,7 +72,10 @@ function summary({ renames, skipped, changes, queries }: Migration, scan: Scan, 
   if (changes.length === 0) {
     return `Nothing to change: found ${counted(scan.metrics.length, 'metric')} in ${counted(scan.files.length, 'file')}.${left}`;
   }
-  const inQueries = queries === 0 ? '' : ` and ${counted(queries, 'query', 'queries')}`;
-  const what = `${counted(renames.length, 'metric')}${inQueries} in ${counted(changes.length, 'file')}`;
+  const parts = [
+    ...(renames.length > 0 || queries === 0 ? [counted(renames.length, 'metric')] : []),
+    ...(queries > 0 ? [counted(queries, 'query', 'queries')] : []),
+  ];
+  const what = `${parts.join(' and ')} in ${counted(changes.length, 'file')}`;
   return written ? `Changed ${what}.${left}` : `Would change ${what}.${left} Add --write to apply.`;
 }

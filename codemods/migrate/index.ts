@@ -1,4 +1,5 @@
 import { compareText } from '../../convention/collections';
+import { InputError } from '../../convention/input-error';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
 import type { FileChange } from '../../files/edits';
 import type { Leftover } from '../../files/place';
@@ -10,7 +11,7 @@ import type { Codebase } from './codebase';
 import { prefixedDefaultMetrics } from './default-metrics';
 import { alignFamilies } from './families';
 import { findMentions } from './mentions';
-import { type MetricMoves, type Move, movesOf, standingMetrics } from './moves';
+import { type MetricMoves, type Move, movesOf, queryRenames, standingMetrics } from './moves';
 import { withQueriedPrefixes } from './prefixes';
 import { inOrderOfEffect, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
@@ -53,7 +54,10 @@ export function migrate(
   dashboards: Dashboards | undefined,
   choices: Choices,
 ): Migration {
-  const { step } = choices;
+  const { step, bridge = false } = choices;
+  if (bridge && (step === 'duplicate' || step === 'remove')) {
+    throw new InputError(`The step "${step}" adds no bridges. Give --bridge alone, or with "--step switch".`);
+  }
   const { project, scan } = codebase;
   const all = movesOf(plan.renames, codebase);
   const used = usedIn(all, dashboards, step, codebase);
@@ -66,8 +70,11 @@ export function migrate(
   // Queries follow what the code really sends, never what the plan merely wished for.
   const switches = dashboards !== undefined && (step === undefined || step === 'switch');
   const switched = all.filter((moves) => moves.all.some(({ next }) => next !== 'old'));
-  const renames = switched.map(({ before, after, sentKeys }) => ({ before, after, attributes: sentKeys }));
-  const queries = switches ? rewriteDashboards(dashboards, renames, standingMetrics(codebase, switched)) : undefined;
+  const bridges = step === 'remove' ? 'remove' : bridge ? 'add' : 'keep';
+  const queries =
+    dashboards === undefined || step === 'duplicate'
+      ? undefined
+      : rewriteDashboards(dashboards, queryRenames(switched), standingMetrics(codebase, switched), bridges);
 
   const isDone = (move: Move): boolean =>
     move.next !== move.stage || (switches && move.next !== 'old' && used.has(move));
@@ -110,7 +117,7 @@ function describe(moves: MetricMoves, isDone: (move: Move) => boolean, adapted: 
     to: nextName,
     attributes: Object.fromEntries(keys.filter(isDone).map(({ from, to }) => [from, to])),
     adapted: keys.filter((move) => adapted.has(move)).map(({ from }) => from),
-    sendsBoth: moves.all.some(({ next }) => next === 'both'),
+    sendsBoth: moves.sendsBoth,
     review: moves.all.some(({ stage, next }) => stage === 'old' && next !== 'old') ? entry.review : [],
   };
 }

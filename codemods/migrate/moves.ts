@@ -1,4 +1,4 @@
-import type { QueriedMetric } from '../../dashboards';
+import type { QueriedMetric, QueryRename } from '../../dashboards';
 import type { ScannedMetric } from '../../analysis/model';
 import type { PlannedRename } from '../model';
 import type { MetricSubjects, Subject } from '../rewrite/subjects';
@@ -52,10 +52,25 @@ export class MetricMoves {
     return this.name?.next === 'old' ? this.entry.from : this.entry.to;
   }
 
+  get sendsBoth(): boolean {
+    return this.all.some(({ next }) => next === 'both');
+  }
+
   /** The metric as dashboards knew it before the migration. */
   get before(): QueriedMetric {
     const keys = this.metric.sentKeys.map((key) => this.keys.find(({ to }) => to === key)?.from ?? key);
-    return { ...queried(this.scanned, this.metric), name: this.entry.from, keys: [...new Set(keys)] };
+    const isUnderWay = this.all.some(({ stage }) => stage !== 'new');
+    const earlyKeys = new Map(
+      this.keys.flatMap(({ from, stage }) => (isUnderWay && stage !== 'old' ? [[from, stage]] : [])),
+    );
+    const { sendsBoth } = this;
+    return {
+      ...queried(this.scanned, this.metric),
+      name: this.entry.from,
+      keys: [...new Set(keys)],
+      earlyKeys,
+      sendsBoth,
+    };
   }
 
   /** The new keys that the code sends after this run, by old key. */
@@ -83,6 +98,11 @@ export function movesOf(renames: readonly PlannedRename[], codebase: Codebase): 
     }
     return [];
   });
+}
+
+/** What queries have to follow: the names and keys that the code sends in their new spelling. */
+export function queryRenames(switched: readonly MetricMoves[]): QueryRename[] {
+  return switched.map(({ before, after, sentKeys }) => ({ before, after, attributes: sentKeys }));
 }
 
 /** The declared metrics as dashboards see them, apart from those in `moving`. */

@@ -2,7 +2,7 @@ import { remember } from '../../convention/collections';
 import { type Dashboards, dashboardUses } from '../../dashboards';
 import type { Subject } from '../rewrite/subjects';
 import type { Codebase } from './codebase';
-import { type MetricMoves, type Move, standingMetrics } from './moves';
+import { type MetricMoves, type Move, queryRenames, standingMetrics } from './moves';
 
 /** The old names and keys that dashboards depend on. */
 export function usedMoves(all: readonly MetricMoves[], dashboards: Dashboards, codebase: Codebase): Set<Move> {
@@ -12,18 +12,18 @@ export function usedMoves(all: readonly MetricMoves[], dashboards: Dashboards, c
       .filter(({ name }) => name && name.stage !== 'old')
       .map((moves) => [moves, { ...moves.before, name: moves.entry.to }]),
   );
-  const { used } = dashboardUses(dashboards, [
-    ...before.values(),
-    ...after.values(),
-    ...standingMetrics(codebase, all),
-  ]);
+  const metrics = [...before.values(), ...after.values(), ...standingMetrics(codebase, all)];
+  const { used } = dashboardUses(dashboards, metrics, queryRenames(all));
 
   const inUse = new Set<Move>();
   for (const [moves, metric] of [...after, ...before]) {
     const use = used.get(metric);
     if (use === undefined) continue;
     if (moves.name !== undefined && metric.name === moves.entry.from) inUse.add(moves.name);
-    for (const key of moves.keys) if (use.keys.has(key.from)) inUse.add(key);
+    // A key that is only shown would start new lines if it changed now. Once its new spelling is sent, it may go.
+    for (const key of moves.keys) {
+      if (use.keys.has(key.from) || (key.stage === 'old' && use.shown.has(key.from))) inUse.add(key);
+    }
   }
   return inUse;
 }

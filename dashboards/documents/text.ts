@@ -55,6 +55,14 @@ export class Text {
     return this.replacedBy('');
   }
 
+  /** This string as JSON writes it, quotes and all, up to the end of `last`. Absent if it is not in double quotes. */
+  asJson(last: Text = this): Text | undefined {
+    if (this.outer === undefined || this.quoting === undefined || last.quoting === undefined) return undefined;
+    const [[start], [, end]] = [this.quoting.locate(0, 0), last.quoting.locate(0, last.value.length)];
+    const written = this.outer.slice(start - 1, end + 1);
+    return /^"[^]*"$/.test(written.value) ? written : undefined;
+  }
+
   /** False where a template's condition or escape is part of this string: only its words may be replaced. */
   canCopy(start = 0, end: number = this.value.length): boolean {
     if (this.outer === undefined || this.quoting === undefined) return true;

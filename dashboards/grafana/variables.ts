@@ -1,4 +1,5 @@
 import { quote } from '../../convention/quote';
+import { bridgeLabelValues, restoreLabelValues, noteBothNames } from '../bridge/label-values';
 import { embeddedJson } from '../documents/json';
 import type { Text } from '../documents/text';
 import { type Mapping, textsOf, walk } from '../documents/tree';
@@ -21,7 +22,7 @@ export interface Variable {
 }
 
 const LABEL_VALUES = /^\s*label_values\s*\((?:([^]+),)?\s*"?([^\s",()]+)"?\s*\)\s*$/d;
-const WRAPPED_QUERY = /^\s*(?:query_result|label_names)\s*\(([^]*)\)\s*$/d;
+const WRAPPED_QUERY = /^\s*(?:query_result|(label_names))\s*\(([^]*)\)\s*$/d;
 const METRIC_NAMES = /^\s*metrics\s*\(([^]*)\)\s*$/;
 
 export function variablesOf(dashboard: Mapping): Variable[] {
@@ -49,7 +50,8 @@ export function rewriteVariable(variable: Variable, targets: readonly Target[], 
   else if (['custom', 'constant', 'textbox', 'text'].includes(variable.type)) listMetricValues(variable, context);
 }
 
-function rewriteQueryVariable({ name, node }: Variable, targets: readonly Target[], context: Context): void {
+function rewriteQueryVariable(variable: Variable, targets: readonly Target[], context: Context): void {
+  const { node } = variable;
   const { findings } = context.queries;
   const wrapper = node.mapping('query');
   const backend = backendOf(node, context.datasources) ?? (wrapper && backendOf(wrapper, context.datasources));
@@ -64,16 +66,19 @@ function rewriteQueryVariable({ name, node }: Variable, targets: readonly Target
       rewriteElasticTarget(search ?? null, context.queries, { around, counts: text === query });
       continue;
     }
-    const { output, changed } = rewriteVariableQuery(text, name, targets, context);
+    if (context.queries.bridges.mode === 'remove' && restoreLabelValues(node, text, context.queries)) continue;
+    const { output, changed } = rewriteVariableQuery(text, variable, text === query, targets, context);
     if (text !== query) continue;
     if (changed) findings.rewritten.add(text);
     for (const label of node.text('regex')?.captures(LABEL_IN_PATTERN) ?? []) findings.renameLabel(label, output);
   }
 }
 
+/** Of a variable's two texts, the `definition` is only shown, and is not run. */
 function rewriteVariableQuery(
   text: Text,
-  name: string,
+  { name, node }: Variable,
+  isRun: boolean,
   targets: readonly Target[],
   { queries, variables }: Context,
 ): Pick<Outcome, 'output' | 'changed'> {
@@ -88,17 +93,25 @@ function rewriteVariableQuery(
 
   const [, selectorSpan, labelSpan] = LABEL_VALUES.exec(text.value)?.indices ?? [];
   if (labelSpan === undefined) {
-    const inner = WRAPPED_QUERY.exec(text.value)?.indices?.[1];
-    return queries.rewrite(inner === undefined ? text : text.slice(...inner), variables);
+    const [, takesSelector, inner] = WRAPPED_QUERY.exec(text.value)?.indices ?? [];
+    const query = inner === undefined ? text : text.slice(...inner);
+    return takesSelector ? queries.rename(query, variables) : queries.rewrite(query, variables);
   }
-  const label = text.slice(...labelSpan);
-  const source = selectorSpan && queries.rewrite(text.slice(...selectorSpan), variables);
+  const [label, selector] = [text.slice(...labelSpan), selectorSpan && text.slice(...selectorSpan)];
+  const bridges = isRun && queries.bridges.mode === 'add';
+  if (selector && noteBothNames(selector, queries)) return { output: Labels.NONE, changed: false };
+  if (selector && bridges && bridgeLabelValues({ variable: node, query: text, selector, label }, queries)) {
+    return { output: Labels.NONE, changed: true };
+  }
+  const source = selector && queries.rename(selector, variables);
   const fed = targets.filter(({ query }) => variablesIn(query?.value ?? '').includes(name));
   // Without a metric, the label is that of the queries which use the variable.
   const labels = source?.output ?? selectedBy(fed.length > 0 ? fed : targets);
   const owners = [labels, selectedBy(fed)].flatMap((one) => one.carriers(label.value));
   queries.findings.together.push(owners.flatMap(({ attribute }) => attribute?.metric ?? []));
-  return { output: Labels.NONE, changed: queries.findings.renameLabel(label, labels) || (source?.changed ?? false) };
+  const isRenamed = queries.findings.renameLabel(label, labels);
+  if (isRenamed && bridges && !selector) queries.bridges.listUnbridged(text, '"label_values" names no metric here');
+  return { output: Labels.NONE, changed: isRenamed || (source?.changed ?? false) };
 }
 
 /** An ad hoc filter is added to every selector of its data source. */
@@ -112,7 +125,9 @@ function rewriteFilters({ node }: Variable, targets: readonly Target[], context:
     const key = filter.text('key');
     if (key === undefined) return;
     if (isElastic) return renameElasticField(key, labels, context.queries);
-    findings.renameLabel(key, labels);
+    if (findings.renameLabel(key, labels) && context.queries.bridges.mode === 'add') {
+      context.queries.bridges.listUnbridged(key, 'Grafana adds an ad hoc filter to both halves of a bridge alike');
+    }
     findings.together.push(labels.carriers(key.value).flatMap(({ attribute }) => attribute?.metric ?? []));
   });
 }

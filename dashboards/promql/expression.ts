@@ -18,6 +18,13 @@ export class ExpressionReader {
 
   read(node: Syntax | undefined): Labels | undefined {
     if (node === undefined) return undefined;
+    const bridge = this.reading.bridges.get(node);
+    const labels = bridge === undefined ? this.labelsOf(node) : this.read(bridge.kept);
+    if (labels === undefined) this.reading.scalars.add(node);
+    return labels;
+  }
+
+  private labelsOf(node: Syntax): Labels | undefined {
     switch (node.name) {
       case 'NumberDurationLiteral':
       case 'StringLiteral':
@@ -70,7 +77,6 @@ export class ExpressionReader {
     const oldKeys = new Map<string, string>();
     for (const label of labels.names()) {
       const carriers = labels.carriers(label);
-      for (const carrier of carriers) this.reading.carriers.push(carrier);
       this.reading.joined.push(carriers);
       const problem = disagreement(label, carriers);
       if (problem !== undefined) this.reading.refuse(`its two sides are matched on their labels, and ${problem}`);

@@ -1,6 +1,9 @@
 import { remember } from '../../convention/collections';
 import { quote } from '../../convention/quote';
 import { applyEdits } from '../../files/edits';
+import type { Bridges } from '../bridge/bridges';
+import { findBridges } from '../bridge/recognise';
+import { unitsOf } from '../bridge/units';
 import type { Text } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import type { Findings } from '../findings';
@@ -12,7 +15,7 @@ import { ExpressionReader } from './expression';
 import { parsePromql } from './parse';
 import { Reading } from './reading';
 import type { Names } from './selector';
-import { MAX_DEPTH } from './syntax';
+import { MAX_DEPTH, type Syntax } from './syntax';
 
 /** What the things around a query need to know about it. */
 export interface Outcome {
@@ -39,6 +42,7 @@ export class Queries implements Names {
   constructor(
     readonly index: SeriesIndex,
     readonly findings: Findings,
+    readonly bridges: Bridges,
     rules: readonly Mapping[],
   ) {
     for (const rule of rules) {
@@ -64,24 +68,55 @@ export class Queries implements Names {
 
   /** Rewrites a query whole, or lists it. */
   rewrite(query: Text, variables: VariableValues = new Map()): Outcome {
-    const { findings } = this;
-    const reading = this.read(query.value);
+    const isBridged = this.bridges.mode === 'add';
+    const reading = isBridged ? this.readToBridge(query.value, query.canCopy()) : this.read(query.value);
+    for (const { selections, demand } of unitsOf(reading)) {
+      if (demand.labels === undefined) this.findings.showAllKeys(selections[0].labels);
+    }
+    return this.follow(query, reading, variables, isBridged);
+  }
+
+  /** Rewrites text that spells series and is not evaluated over time, so that it never needs a bridge. */
+  rename(query: Text, variables: VariableValues = new Map()): Outcome {
+    return this.follow(query, this.read(query.value), variables, false);
+  }
+
+  /** What a plain rename makes of a query. */
+  read(source: string): Reading {
+    return remember(this.readings, source, () => {
+      const reading = this.parseAndRead(source);
+      if (reading.edits.length > 0 && parsePromql(applyEdits(source, reading.edits)) === undefined) {
+        reading.refuse('it would not be valid PromQL with the new names');
+      }
+      // A query that is left gives the labels that it gave before.
+      if (reading.problem !== undefined) reading.output = Labels.foreign(source.trim());
+      return reading;
+    });
+  }
+
+  /** Where a label would need two names, as in a join with a foreign metric, the query keeps its old labels. */
+  private readToBridge(source: string, canCopy = true): Reading {
+    const plain = this.read(source);
+    if (plain.problem === undefined || plain.expression === undefined || !canCopy) return plain;
+    const reading = this.readTree(source, plain.expression, true);
+    return (reading.problem ?? this.bridges.obstacleIn(reading)) === undefined ? reading : plain;
+  }
+
+  private follow(query: Text, reading: Reading, variables: VariableValues, isBridged: boolean): Outcome {
+    const { findings, bridges } = this;
     const metrics = this.noteUses(query, reading);
+    if (bridges.mode === 'remove') bridges.remove(query, reading);
     if (reading.problem !== undefined) {
       findings.leave(query, reading.problem);
       return { output: reading.output, selected: [reading.output], metrics, changed: false };
     }
-    for (const { start, end, text } of reading.edits) findings.replace(query.slice(start, end), text);
+    const changed = isBridged ? bridges.add(query, reading) : reading.edits.length > 0;
+    if (!isBridged) for (const { start, end, text } of reading.edits) findings.replace(query.slice(start, end), text);
     for (const doubt of reading.doubts) findings.list(query, doubt);
     for (const { variable, labels } of reading.labelVariables) {
       this.checkLabelVariable(query, variable, labels, variables.get(variable));
     }
-    return { output: reading.output, selected: reading.selected, metrics, changed: reading.edits.length > 0 };
-  }
-
-  /** Rewrites text that spells series and is not evaluated over time, so that it never needs a bridge. */
-  rename(query: Text): Outcome {
-    return this.rewrite(query);
+    return { output: reading.output, selected: reading.selected, metrics, changed };
   }
 
   private noteUses(query: Text, reading: Reading): QueriedMetric[] {
@@ -93,7 +128,9 @@ export class Queries implements Names {
       else this.findings.use(resolved.metrics, name);
       for (const metric of resolved?.metrics ?? []) metrics.add(metric);
     }
-    for (const { attribute } of reading.carriers) if (attribute) metrics.add(attribute.metric);
+    for (const { from, to } of reading.bridges.keys()) this.findings.settle(query.slice(from, to));
+    for (const { attribute } of [...reading.carriers, ...reading.joined.flat()])
+      if (attribute) metrics.add(attribute.metric);
     this.findings.useKeys(reading.carriers);
     this.findings.together.push([...metrics]);
     for (const carriers of reading.joined) {
@@ -115,20 +152,9 @@ export class Queries implements Names {
 
   private labelsWrittenBy(rule: Mapping, name: string): Labels {
     const added = rule.mapping('labels')?.entries ?? [];
-    const { output } = this.read(rule.string('expr') ?? '');
+    const source = rule.string('expr') ?? '';
+    const { output } = this.bridges.mode === 'add' ? this.readToBridge(source) : this.read(source);
     return added.reduce((labels, { key }) => labels.setting(key.value, name), output);
-  }
-
-  private read(source: string): Reading {
-    return remember(this.readings, source, () => {
-      const reading = this.parseAndRead(source);
-      if (reading.edits.length > 0 && parsePromql(applyEdits(source, reading.edits)) === undefined) {
-        reading.refuse('it would not be valid PromQL with the new names');
-      }
-      // A query that is left gives the labels that it gave before.
-      if (reading.problem !== undefined) reading.output = Labels.foreign(source.trim());
-      return reading;
-    });
   }
 
   private parseAndRead(source: string): Reading {
@@ -136,7 +162,12 @@ export class Queries implements Names {
     const expression = parsePromql(source);
     if (expression === undefined) return this.readWords(source, 'does not parse as PromQL');
     if (expression.isCut) return this.readWords(source, `is nested, or chained by operators, over ${MAX_DEPTH} deep`);
-    const reading = new Reading(source);
+    return this.readTree(source, expression, false);
+  }
+
+  private readTree(source: string, expression: Syntax, keepsLabels: boolean): Reading {
+    const reading = new Reading(source, expression, keepsLabels);
+    findBridges(reading, this.bridges.former);
     reading.output = new ExpressionReader(reading, this).read(expression) ?? Labels.NONE;
     return reading;
   }

@@ -2,6 +2,7 @@ import type { Edit } from '../../files/edits';
 import { variablesIn } from '../grafana/interpolation';
 import { type Carrier, disagreement, Labels } from '../labels';
 import type { Resolved } from '../names/series-index';
+import type { QueriedMetric } from '../queried-metric';
 import type { Syntax } from './syntax';
 
 /** A stretch of a query, and the text there. */
@@ -9,6 +10,34 @@ export interface Token {
   readonly start: number;
   readonly end: number;
   readonly value: string;
+}
+
+export interface Matcher {
+  readonly node: Syntax;
+  readonly label: Token;
+  readonly operator: string;
+  readonly value: string;
+}
+
+/** What a selector finds. */
+export interface Selection {
+  readonly node: Syntax;
+  readonly labels: Labels;
+  readonly matchers: readonly Matcher[];
+  /** Whether none, all or some of its names change. */
+  readonly naming: 'kept' | 'renamed' | 'mixed';
+  /** The name after the renames, if it has just one. */
+  readonly name?: string;
+  readonly metric?: QueriedMetric;
+  readonly isRecorded: boolean;
+}
+
+/** A part of a query that reads both the old series and the new. */
+export interface Bridge {
+  /** The half that reads the new series. */
+  readonly kept: Syntax;
+  /** What must change inside that half when the rest goes. */
+  readonly edits: readonly Edit[];
 }
 
 /** What is learnt about one query while its tree is walked. Offsets are the query's own. */
@@ -30,7 +59,18 @@ export class Reading {
   /** The first reason why the query cannot be rewritten. */
   problem?: string;
 
-  constructor(readonly source: string) {}
+  readonly selections = new Map<Syntax, Selection>();
+  readonly scalars = new Set<Syntax>();
+  readonly bridges = new Map<Syntax, Bridge>();
+  /** Selectors of a name that stays, which a bridge shows to mean the series with the new labels. */
+  readonly renamedAlready = new Set<Syntax>();
+
+  /** With `keepsLabels`, the series are to get their old labels back as soon as they are selected. */
+  constructor(
+    readonly source: string,
+    readonly expression?: Syntax,
+    readonly keepsLabels = false,
+  ) {}
 
   /** A node's text, without the quotes of a string. */
   token(node: Syntax): Token {

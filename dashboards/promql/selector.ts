@@ -2,7 +2,7 @@ import { hasVariable, VARIABLE, variablesIn, withoutVariables } from '../grafana
 import { Labels } from '../labels';
 import type { Notation, Resolved, SeriesIndex } from '../names/series-index';
 import { withoutStrings } from './parse';
-import type { Reading, Token } from './reading';
+import type { Matcher, Reading, Token } from './reading';
 import type { Syntax } from './syntax';
 
 /** Where names are looked up. */
@@ -17,32 +17,72 @@ const LIST_OF_NAMES = /^\^?(?:\((?:\?:)?)?((?:[\w:|-]|\\{1,2}\.)+)\)?\$?$/d;
 
 /** Renames the metric and the matchers of a selector, and returns its labels. A lone variable counts as a number. */
 export function readSelector(node: Syntax, reading: Reading, names: Names): Labels | undefined {
-  const identifier = node.child('Identifier');
   const braces = node.child('LabelMatchers');
   if (braces === undefined && withoutVariables(reading.token(node).value) === '') return undefined;
 
-  const sources = identifier === undefined ? [] : [readName(reading.token(identifier), 'bare', reading, names)];
-  const matchers: Token[] = [];
-  for (const matcher of braces?.children ?? []) {
-    const [label, operator, value] = matcher.children;
-    if (label === undefined || operator === undefined || value === undefined) {
-      sources.push(readName(reading.token(matcher), 'quoted', reading, names));
-    } else if (reading.token(label).value === '__name__') {
-      const sign = reading.token(operator).value;
-      const named = readNameMatcher(reading.token(value), sign.endsWith('~'), reading, names);
-      if (sign.startsWith('=')) sources.push(named);
-    } else {
-      matchers.push(reading.token(label));
-    }
-  }
+  const [namesBefore, editsBefore] = [reading.names.length, reading.edits.length];
+  const parts = namePartsOf(node, reading);
+  const sources = parts.map(({ token, notation, operator }) =>
+    operator.endsWith('~') ? readNames(token, reading, names) : readName(token, notation, reading, names),
+  );
+  const found = sources.find((_, index) => parts[index]?.operator.startsWith('='));
+  const own = found ?? Labels.foreign(reading.token(node).value);
+  const isDone = reading.renamedAlready.has(node);
+  const labels = isDone ? own.renamed() : own;
+  const matchers = matchersOf(node, reading);
 
-  const labels = sources[0] ?? Labels.foreign(reading.token(node).value);
-  for (const matcher of matchers) reading.renameLabel(matcher, labels);
+  if (!isDone) {
+    const spelled = namesOf(node, reading);
+    const renamed = reading.edits.length - editsBefore;
+    const resolved = spelled.length === 1 ? reading.names[namesBefore]?.resolved : undefined;
+    reading.selections.set(node, {
+      node,
+      labels,
+      matchers,
+      naming: renamed === 0 ? 'kept' : renamed === spelled.length && parts.length === 1 ? 'renamed' : 'mixed',
+      name: spelled.length === 1 ? (resolved?.to ?? spelled[0]) : undefined,
+      metric: resolved?.metrics.length === 1 ? resolved.metrics[0] : undefined,
+      isRecorded: spelled.some((name) => names.recorded(name) !== undefined),
+    });
+  }
+  for (const { label } of matchers) reading.renameLabel(label, labels);
   for (const variable of braces === undefined ? [] : matcherVariables(reading.token(braces).value)) {
     reading.labelVariables.push({ variable, labels });
   }
   reading.selected.push(labels);
-  return labels;
+  return reading.keepsLabels ? labels.unrenamed() : labels;
+}
+
+/** The names that a selector spells out. */
+export function namesOf(selector: Syntax, reading: Reading): string[] {
+  return namePartsOf(selector, reading).flatMap(({ token, operator }) => {
+    if (operator !== '=~') return operator === '=' ? [token.value] : [];
+    return (listedIn(token) ?? []).map(({ value }) => value.replace(/\\+\./g, '.'));
+  });
+}
+
+/** A selector's matchers on other labels than the name. */
+export function matchersOf(selector: Syntax, reading: Reading): Matcher[] {
+  return allMatchers(selector, reading).filter(({ label }) => label.value !== '__name__');
+}
+
+function allMatchers(selector: Syntax, reading: Reading): Matcher[] {
+  return (selector.child('LabelMatchers')?.children ?? []).flatMap((node) => {
+    const [label, operator, value] = node.children.map((part) => reading.token(part));
+    return label && operator && value ? [{ node, label, operator: operator.value, value: value.value }] : [];
+  });
+}
+
+function namePartsOf(selector: Syntax, reading: Reading): { token: Token; notation: Notation; operator: string }[] {
+  const part = (node: Syntax | undefined, notation: Notation, operator = '='): ReturnType<typeof namePartsOf> =>
+    node === undefined ? [] : [{ token: reading.token(node), notation, operator }];
+  return [
+    ...part(selector.child('Identifier'), 'bare'),
+    ...part(selector.child('LabelMatchers')?.child('QuotedLabelName'), 'quoted'),
+    ...allMatchers(selector, reading)
+      .filter(({ label }) => label.value === '__name__')
+      .flatMap(({ node, operator }) => part(node.children[2], 'bare', operator)),
+  ];
 }
 
 /** A user's RE2 pattern as a JavaScript one, in which a variable matches anything. Variables alone say nothing. */
@@ -80,19 +120,23 @@ function readName(token: Token, notation: Notation, reading: Reading, names: Nam
   return Labels.foreign(name);
 }
 
-function readNameMatcher(token: Token, isPattern: boolean, reading: Reading, names: Names): Labels {
-  if (!isPattern) return readName(token, 'bare', reading, names);
-
-  const list = LIST_OF_NAMES.exec(token.value)?.indices?.[1];
-  if (list === undefined) {
-    const isRaw = reading.source[token.end] === '`';
-    return readPattern(token, isRaw ? token.value : token.value.replaceAll('\\\\', '\\'), reading, names);
+function readNames(pattern: Token, reading: Reading, names: Names): Labels {
+  const listed = listedIn(pattern);
+  if (listed === undefined) {
+    const isRaw = reading.source[pattern.end] === '`';
+    return readPattern(pattern, isRaw ? pattern.value : pattern.value.replaceAll('\\\\', '\\'), reading, names);
   }
-  const listed = [...token.value.slice(...list).matchAll(/[^|]+/g)].map(({ 0: value, index }) => {
-    const start = token.start + list[0] + index;
-    return readName({ start, end: start + value.length, value }, 'bare', reading, names, /\\+\./.exec(value)?.[0]);
+  return Labels.union(listed.map((name) => readName(name, 'bare', reading, names, /\\+\./.exec(name.value)?.[0])));
+}
+
+/** The names in a regular expression that only lists names. */
+function listedIn(pattern: Token): Token[] | undefined {
+  const list = LIST_OF_NAMES.exec(pattern.value)?.indices?.[1];
+  if (list === undefined) return undefined;
+  return [...pattern.value.slice(...list).matchAll(/[^|]+/g)].map(({ 0: value, index }) => {
+    const start = pattern.start + list[0] + index;
+    return { start, end: start + value.length, value };
   });
-  return Labels.union(listed);
 }
 
 function readPattern(token: Token, pattern: string, reading: Reading, names: Names): Labels {

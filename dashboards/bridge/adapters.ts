@@ -1,0 +1,68 @@
+import type { Reading } from '../promql/reading';
+import type { Syntax } from '../promql/syntax';
+
+// An adapter is what a bridge puts around one of its halves, to give it the labels of the other. This file writes
+// adapters and reads them back.
+
+/** The text before and after an expression. */
+export type Wrapping = readonly [string, string];
+
+export const UNWRAPPED: Wrapping = ['', ''];
+
+/** The first is innermost. */
+export function nested(wrappings: readonly Wrapping[]): Wrapping {
+  return wrappings.reduce(([open, close], [before, after]) => [before + open, close + after], UNWRAPPED);
+}
+
+/** `label_join` needs no `$1`, which Grafana may take for a variable. */
+export function copying(from: string, to: string): Wrapping {
+  return ['label_join(', `, "${to}", "", "${from}")`];
+}
+
+/** Leaves the series alone that lack `from`. No dashboard has a variable called `0`. */
+export function copyingIfSet(from: string, to: string): Wrapping {
+  return ['label_replace(', `, "${to}", "$0", "${from}", ".+")`];
+}
+
+export function setting(label: string, value: string): Wrapping {
+  return ['label_replace(', `, "${label}", "${value}", "", "")`];
+}
+
+/** Drops labels and the metric's name. Series that become equal are merged, where `label_replace` would fail. */
+export function dropping(labels: readonly string[], merge = 'sum'): Wrapping {
+  return labels.length === 0 ? UNWRAPPED : [`${merge} without (${listed(labels)}) (`, ')'];
+}
+
+export function listed(labels: readonly string[]): string {
+  return labels.map((label) => (/^\w+$/.test(label) ? label : `"${label}"`)).join(', ');
+}
+
+/** An expression, with the adapters around it taken off. */
+export interface Adapted {
+  readonly core: Syntax;
+  readonly copies: readonly { readonly from: string; readonly to: string; readonly ifSet: boolean }[];
+  readonly drops: readonly string[];
+}
+
+export function readAdapters(node: Syntax, reading: Reading): Adapted {
+  const [inner, ...rest] = node.operands;
+  const bare = { core: node, copies: [], drops: [] };
+  if (inner === undefined) return bare;
+
+  const call = reading.functionName(node);
+  const [to = '', value, from = '', pattern] = rest.map((operand) => reading.token(operand).value);
+  const ifSet = call === 'label_replace' && value === '$0' && pattern === '.+';
+  const copies = ifSet || (call === 'label_join' && value === '' && rest.length === 3) ? [{ from, to, ifSet }] : [];
+  const drops = call === 'label_replace' && from === '' ? [to] : droppedBy(node, reading);
+  if (copies.length + drops.length === 0) return bare;
+
+  const below = readAdapters(inner, reading);
+  return { core: below.core, copies: [...below.copies, ...copies], drops: [...below.drops, ...drops] };
+}
+
+/** The labels in `sum without (…)`. */
+export function droppedBy(node: Syntax, reading: Reading): string[] {
+  const modifier = node.child('AggregateModifier');
+  const [labels = []] = modifier?.child('Without') ? reading.labelLists(modifier) : [];
+  return labels.map(({ value }) => value);
+}

@@ -1,0 +1,32 @@
+import type { Edit } from '../../files/edits';
+import type { Reading } from '../promql/reading';
+
+/** The edits that leave the new half of each bridge, and nothing else of it. */
+export function removalsOf({ bridges }: Reading): Edit[] {
+  return [...bridges].flatMap(([{ from, to }, { kept, edits }]) => [
+    { start: from, end: kept.from, text: '' },
+    ...edits,
+    { start: kept.to, end: to, text: '' },
+  ]);
+}
+
+/**
+ * The same change as edits that do not touch, and have no whitespace at their ends. Only those can be traced through
+ * YAML's folding. Insertions at one place keep their order.
+ */
+export function separated(source: string, edits: readonly Edit[]): Edit[] {
+  const changing = edits.filter(({ start, end, text }) => start < end || text !== '');
+  const result: Edit[] = [];
+  for (const edit of changing.sort((a, b) => a.start - b.start || a.end - b.end)) {
+    const last = result.at(-1);
+    const gap = last && source.slice(last.end, edit.start);
+    if (last === undefined || !/^\S?$/.test(gap ?? '')) result.push(edit);
+    else result[result.length - 1] = { start: last.start, end: edit.end, text: last.text + (gap ?? '') + edit.text };
+  }
+  return result.map(({ start, end, text }) => {
+    const replaced = source.slice(start, end);
+    const before = /^\s/.test(replaced) ? source.slice(start - 1, start) : '';
+    const after = /\s$/.test(replaced) ? source.slice(end, end + 1) : '';
+    return { start: start - before.length, end: end + after.length, text: before + text + after };
+  });
+}

@@ -1,0 +1,38 @@
+import { remember } from '../../convention/collections';
+import { prometheusLabels } from '../names/series';
+import type { Notation, SeriesIndex } from '../names/series-index';
+import type { QueriedMetric, QueryRename } from '../queried-metric';
+
+/** Tells the halves of a bridge from two metrics that a query reads side by side. */
+export interface Former {
+  /** Whether `old` is what `current` was called. */
+  isName(old: string, current: string, notation: Notation): boolean;
+  isLabel(old: string, current: string): boolean;
+}
+
+/** `index` must know the renames. */
+export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex): Former {
+  const successors = new Map(renames.map(({ before, after }) => [before, after]));
+  const newLabels = new Map<string, Set<string>>();
+  for (const labels of renames.map(prometheusLabels)) {
+    for (const label of labels.names()) {
+      for (const { to } of labels.carriers(label)) remember(newLabels, label, () => new Set()).add(to);
+    }
+  }
+  return {
+    isName(old, current, notation) {
+      const metricsOf = (name: string): readonly QueriedMetric[] => index.resolve(name, notation)?.metrics ?? [];
+      const currents = new Set<QueriedMetric | undefined>(metricsOf(current));
+      return metricsOf(old).some((metric) => currents.has(successors.get(metric)));
+    },
+    isLabel: (old, current) => old !== current && newLabels.get(old)?.has(current) === true,
+  };
+}
+
+/** Without a plan, a name that no code declares is taken for the old name of one that is declared. */
+export function formerByGuess(index: SeriesIndex): Former {
+  return {
+    isName: (old, current, notation) => !index.resolve(old, notation) && index.resolve(current, notation) !== undefined,
+    isLabel: () => false,
+  };
+}
