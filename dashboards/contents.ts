@@ -26,8 +26,13 @@ export interface Contents {
 }
 
 /** Most other files are passed over on this alone, without being parsed: a key of ours, or a part of a query. */
-const MAY_HOLD_QUERIES =
-  /(?:\b(?:panels|targets|templating|annotations|elements|groups|refId|attributes|input_series)|quer(?:y|ies)|expr(?:ession)?|promql)\\*["']?\s*:|\w\s*\(\s*[\w:]+\s*[[{()]/i;
+const SIGNS = [
+  /"(?:targets|annotations|elements|attributes)\\*"\s*:/,
+  /\b(?:panels|templating|refId|input_series|alert_rule_test)\\*["']?\s*:|^groups:/,
+  /(?:[qQ]uer(?:y|ies)|[eE]xpr(?:ession)?|[pP]rom[qQ][lL])\\*["']?\s*:(?!\s*(?:description|type|items):)/,
+  /\b(?:sum|min|max|avg|count|rate|increase|absent|\w+_over_time)\s*(?:by|without)?\s*\(/,
+];
+const SIGN = new RegExp(SIGNS.map(({ source }) => source).join('|'), 'm');
 /** Keys that mark a file as ours even when it does not parse. */
 const CERTAIN_KEY =
   /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:/m;
@@ -49,7 +54,7 @@ export function contentsOf(file: TextFile, expected = false): Contents {
   const source = Text.of(file);
   if (/\.(?:md|mdx|markdown)$/i.test(file.path)) return markdownContents(parseMarkdown(source));
   if (/\.promql$/i.test(file.path)) return markdownContents({ blocks: [source], prose: [], rows: [] });
-  const documents = expected || MAY_HOLD_QUERIES.test(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
+  const documents = expected || mayHoldQueries(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
   return { items: itemsIn(documents), keyCount: countKeys(documents) };
 }
 
@@ -63,9 +68,13 @@ export function keepsStructure(edited: TextFile, { keyCount }: Contents): boolea
   }
 }
 
+function mayHoldQueries(text: string): boolean {
+  return SIGN.test(text) && SIGN.test(text.replace(/^[ \t]*#.*/gm, ''));
+}
+
 function markdownContents(markdown: Markdown): Contents {
   const parsed = markdown.blocks.map((block) => {
-    const documents = /["\w]\s*:\s/.test(block.value) && MAY_HOLD_QUERIES.test(block.value) ? embedded(block) : [];
+    const documents = /["\w]\s*:\s/.test(block.value) && mayHoldQueries(block.value) ? embedded(block) : [];
     return { block, items: itemsIn(documents), keyCount: countKeys(documents) };
   });
   const holding = parsed.filter(({ items }) => items.length > 0);
@@ -84,7 +93,7 @@ function itemsIn(documents: Node): Item[] {
     if (kind !== undefined) items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node });
     if (kind !== undefined && kind !== 'other' && kind !== 'query-holder') return false;
     for (const text of node.entries.flatMap(({ value }) => textsOf(value))) {
-      const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && MAY_HOLD_QUERIES.test(text.value);
+      const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && mayHoldQueries(text.value);
       if (isDocument) for (const item of itemsIn(embedded(text))) items.push(item);
     }
     return true;

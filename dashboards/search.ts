@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { isSourceName } from '../analysis/source/parse';
-import { groupBy, unique } from '../convention/collections';
+import { unique } from '../convention/collections';
 import { aroundPrefix } from '../convention/prefix';
 import { inWords, quote } from '../convention/quote';
 import { positionsIn } from '../files/lines';
@@ -27,19 +27,18 @@ export interface Notice {
 
 /** History, and what a tool writes. */
 const NOT_SEARCHED =
-  /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]?v?[\d.]+)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics\.json$/i;
+  /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]v?\d[\w.-]*?)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics\.json$/i;
 const HISTORY_FOLDER = /[\\/](?:\.changeset|changelogs?)[\\/][^\\/]*$/i;
 const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
-const PROSE_LINE = /^\s*(?:#|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
+const PROSE_LINE =
+  /^\s*(?:#(?! (?:HELP|TYPE) )|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
 const SQL_TABLE = /\b(?:FROM|JOIN|TABLE|INTO|UPDATE|EXISTS|REFERENCES|TRUNCATE|VIEW|ON)\s+["`[]?(?:\w+["`]?\.["`]?)?$/i;
 const SQL =
   /\b(?:SELECT\b[^]*\bFROM|(?:CREATE|ALTER|DROP|TRUNCATE) (?:\w+ )?(?:TABLE|VIEW|INDEX)|INSERT INTO|DELETE FROM)\b|\bUPDATE \S+ SET\b/i;
 
 /** How far around a word its context is read. */
 const CONTEXT = 300;
-/** A name on more lines of a file than this gets one notice. */
-const MOST_LINES = 5;
 
 /** Whether an old name in this file is worth a person's time. */
 export function isSearched({ path, text }: TextFile): boolean {
@@ -91,18 +90,13 @@ export function standsAsName(text: string, { start, end, mention }: Sighting): b
 export function noticesFor({ path, text }: TextFile, sightings: readonly Sighting[]): Notice[] {
   if (sightings.length === 0) return [];
   const positionOf = positionsIn(text);
-  const notices = sightings.flatMap(({ start, end, mention, isProse }) => {
-    const { line, column } = positionOf(start);
+  return sightings.flatMap(({ start, end, mention, isProse }) => {
+    const { column } = positionOf(start);
     const before = text.slice(start - Math.min(column - 1, CONTEXT), start);
     const after = /^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '';
     const reason = remedy(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
     const effect = (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before))) ? 'mention' : 'breaks';
-    return reason === undefined ? [] : [{ start, line, name: mention.name, reason, effect } as const];
-  });
-  return [...groupBy(notices, ({ name, effect }) => `${effect} ${name}`).values()].flatMap((group) => {
-    const others = unique(group.map(({ line }) => line)).length - 1;
-    const [first] = group;
-    return others < MOST_LINES ? group : { ...first, reason: `${first.reason} It is on ${others} more lines below.` };
+    return reason === undefined ? [] : { start, reason, effect };
   });
 }
 

@@ -1,7 +1,7 @@
 import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
-import type { Skipped } from '../../files/place';
+import type { Leftover, Skipped } from '../../files/place';
 import type { Outcome } from '../rewrite';
 import type { Cause, Hindrance } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
@@ -12,7 +12,7 @@ import { firstSyntaxFault, parseSource } from '../../analysis/source/parse';
 import type { Codebase } from './codebase';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
-import { type Held, heldEntries, type Leftover, withEffect } from './report';
+import { type Held, heldEntries, withEffect } from './report';
 import { type Aim, usesLegacy } from './steps';
 
 const UNKNOWN_KEYS =

@@ -13,6 +13,9 @@ export interface Gone {
   readonly keys: readonly Move[];
 }
 
+/** `analysed` is code under the given paths, or bound to it by imports. */
+export type Role = 'test' | 'analysed' | 'other';
+
 const MAY_DEPEND = /\.labels\b|labels:|dataPoints|CalledWith|AttributesProcessor|attributeKeys|instrumentName/;
 const ASSERTION = /^(?:await )?(?:expect|assert|t)\b/;
 const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b|spy/i;
@@ -27,7 +30,7 @@ export function inStringsAndComments(
   tree: ts.SourceFile,
   sightings: readonly Sighting[],
   index: SeriesIndex,
-  isNear: boolean,
+  role: Role,
 ): Sighting[] {
   return sightings.flatMap((sighting) => {
     const node = innermostAt(tree, sighting.start);
@@ -35,10 +38,11 @@ export function inStringsAndComments(
     if (!ts.isLiteralExpression(node) && !ts.isTemplateLiteralToken(node)) {
       return isName && !ts.isMemberName(node) && !ts.isToken(node) ? { ...sighting, isProse: true } : [];
     }
+    if (isStillRight(tree.text, sighting, role)) return [];
     const { parent } = node;
     if (ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent)) return [];
     if (isCall(parent) && NAMES_SOMETHING_ELSE.test(dottedPath(parent.expression))) return [];
-    if (node.text === sighting.mention.name && (isName || isNear))
+    if (node.text === sighting.mention.name && (isName || role !== 'other'))
       return { ...sighting, mention: asDeclared(sighting.mention, index), isProse: false };
     if (!isName) return [];
     const around = tree.text.slice(Math.max(0, sighting.start - 2), sighting.end + 2);
@@ -66,6 +70,13 @@ export function unnamedDependents(tree: ts.SourceFile, gone: Gone): Notice[] {
     }
   });
   return notices;
+}
+
+/** Where only the root was put before a run-time prefix, the code goes on spelling what follows the prefix. */
+function isStillRight(text: string, { start, mention: { name, to, metrics } }: Sighting, role: Role): boolean {
+  if (!to.endsWith(name) || to === name || !metrics.some(({ prefixed }) => prefixed)) return false;
+  const [, lead] = /([\w.]*)\$\{[^{}]*\}$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
+  return role === 'analysed' || lead === to.slice(0, -name.length);
 }
 
 /** In a comment, this is a node that has others inside it. */

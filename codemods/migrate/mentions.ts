@@ -4,10 +4,20 @@ import { nearestFolder } from '../../analysis/source/packages';
 import { isSourceName, parseSource } from '../../analysis/source/parse';
 import type { Project } from '../../analysis/source/project';
 import { InputError } from '../../convention/input-error';
-import type { Dashboards, QueryRename } from '../../dashboards';
+import { withoutPrefix } from '../../convention/prefix';
+import type { Dashboards, QueriedMetric, QueryRename } from '../../dashboards';
 import { looksLikeDashboards, syntaxOf } from '../../dashboards/contents';
+import { isDistinctive } from '../../dashboards/names/mentions';
 import { SeriesIndex } from '../../dashboards/names/series-index';
-import { isSearched, mayMention, type Notice, noticesFor, sightingsIn, standsAsName } from '../../dashboards/search';
+import {
+  isSearched,
+  mayMention,
+  type Notice,
+  noticesFor,
+  type Sighting,
+  sightingsIn,
+  standsAsName,
+} from '../../dashboards/search';
 import { lineFollower } from '../../files/diff';
 import type { FileChange } from '../../files/edits';
 import { positionsIn } from '../../files/lines';
@@ -15,7 +25,7 @@ import type { Leftover } from '../../files/place';
 import { isBinary, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { findFiles } from '../../files/walk';
 import type { Codebase } from './codebase';
-import { type Gone, inStringsAndComments, mayDependUnnamed, unnamedDependents } from './mentions-in-code';
+import { type Gone, inStringsAndComments, mayDependUnnamed, type Role, unnamedDependents } from './mentions-in-code';
 import { type MetricMoves, type Move, standingMetrics } from './moves';
 
 const TEST_FILE = /(?:^|\/)(?:tests?|__tests__|specs?|e2e)\/|\.(?:test|spec)\./;
@@ -40,7 +50,10 @@ export function findMentions(
     if (original === undefined || !isSearched(original)) return [];
     const file = relativePath(path, project.cwd);
     const text = edited.get(path) ?? original.text;
-    const notices = search.in({ ...original, text }, loaded.has(path) || TEST_FILE.test(file));
+    const notices = search.in(
+      { ...original, text },
+      TEST_FILE.test(file) ? 'test' : loaded.has(path) ? 'analysed' : 'other',
+    );
     if (notices.length === 0 || unlessUnreadable(() => project.isExcluded(path)) === true) return [];
     const [positionOf, lineBefore] = [positionsIn(text), lineFollower(text, original.text)];
     return notices.map(({ start, reason, effect }) => ({
@@ -67,17 +80,17 @@ class Search {
     this.quickTest = mayMention(renames.map(({ before }) => before.name));
   }
 
-  /** `isNear` says that the file is a test, or is bound to the metrics by imports. */
-  in(file: TextFile, isNear: boolean): Notice[] {
+  in(file: TextFile, role: Role): Notice[] {
     const { path, text } = file;
-    const found = this.quickTest.test(text) ? sightingsIn(text, this.index) : [];
+    const found = this.quickTest.test(text) ? sightingsIn(text, this.index).filter(isLikely) : [];
     const names = found.filter((sighting) => standsAsName(text, sighting));
     if (!isSourceName(path)) return asOne(file, noticesFor(file, names)) ?? noticesFor(file, names);
 
+    const isNear = role !== 'other';
     const mayDepend = isNear && mayDependUnnamed(text);
     if (!mayDepend && noticesFor(file, isNear ? found : names).length === 0) return [];
     const tree = parseSource(file);
-    const notices = noticesFor(file, inStringsAndComments(tree, found, this.index, isNear));
+    const notices = noticesFor(file, inStringsAndComments(tree, found, this.index, role));
     return mayDepend ? [...notices, ...unnamedDependents(tree, this.gone)] : notices;
   }
 }
@@ -92,6 +105,13 @@ function asOne({ path, text }: TextFile, notices: readonly Notice[]): Notice[] |
   if (remedy === undefined || notices.length === 0) return undefined;
   const start = notices.reduce((first, notice) => Math.min(first, notice.start), Infinity);
   return [{ start, reason: `${remedy}.`, effect: 'breaks' }];
+}
+
+/** Behind an unknown prefix, a short name is the end of many a word. So is any, where the code tells its prefix. */
+function isLikely({ mention: { problem, metrics } }: Sighting): boolean {
+  const isTelling = (metric: QueriedMetric): boolean =>
+    !metric.prefixed || (isDistinctive(withoutPrefix(metric)) && !metric.prefixValues?.some((value) => value !== ''));
+  return problem === undefined || metrics.some(isTelling);
 }
 
 function isGone({ stage, next }: Move): boolean {

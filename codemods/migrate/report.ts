@@ -1,11 +1,9 @@
 import { groupBy, unique } from '../../convention/collections';
-import { quote, quoteAll } from '../../convention/quote';
+import { inWords, quote, quoteAll } from '../../convention/quote';
 import { lineFollower } from '../../files/diff';
 import type { FileChange } from '../../files/edits';
 import { type Effect, EFFECTS, inReportOrder, type Leftover, type Place, type Skipped } from '../../files/place';
 import { relativePath } from '../../files/text-file';
-
-export type { Leftover } from '../../files/place';
 
 /** A name or a key that stays, at the place that is to blame. */
 export interface Held extends Place {
@@ -20,6 +18,9 @@ export interface Held extends Place {
 
 /** How many metrics an entry names before it counts the rest. */
 const MOST_NAMED = 3;
+/** How often a file's entries may say the same, and how many lines the entry that replaces them names. */
+const MOST_REPEATS = 5;
+const MOST_LINES = 20;
 
 export function withEffect(effect: Effect, entries: readonly Skipped[]): Leftover[] {
   return entries.map(({ file, line, reason }) => ({ file, line, reason, effect }));
@@ -34,9 +35,17 @@ export function heldEntries(all: readonly Held[]): Leftover[] {
   });
 }
 
-/** Each entry once: by effect, then by file and line. */
+/** By effect, then by file and line. What one file says on many lines stands once, at the first of them. */
 export function inOrderOfEffect(entries: readonly Leftover[]): Leftover[] {
-  return EFFECTS.flatMap((effect) => inReportOrder(entries.filter((entry) => entry.effect === effect)));
+  const groups = groupBy(inReportOrder(entries), ({ file, reason, effect }) => JSON.stringify([file, reason, effect]));
+  const merged = [...groups.values()].flatMap((group) => {
+    const [first, ...others] = group;
+    if (group.length <= MOST_REPEATS) return group;
+    const lines = others.slice(0, MOST_LINES).map(({ line }) => String(line));
+    const rest = others.length > MOST_LINES ? [`${others.length - MOST_LINES} more`] : [];
+    return { ...first, reason: `${first.reason} The same goes for lines ${inWords([...lines, ...rest], 'and')}.` };
+  });
+  return EFFECTS.flatMap((effect) => inReportOrder(merged.filter((entry) => entry.effect === effect)));
 }
 
 /** The entries at the lines that they have once the changes are saved. */

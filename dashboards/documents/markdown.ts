@@ -1,4 +1,4 @@
-import type { Text } from './text';
+import { type Text, unquoted } from './text';
 
 /** A row of a table. `headings` are those of its cells. */
 export interface Row {
@@ -27,7 +27,7 @@ export function parseMarkdown(source: Text): Markdown {
     const line = source.slice(index, index + value.length);
     if (open !== undefined) {
       if (fence?.startsWith(open.fence) !== true || value.trim() !== fence) continue;
-      blocks.push(source.slice(open.start, index));
+      blocks.push(withDocumentMarks(source.slice(open.start, index)));
       open = undefined;
     } else if (fence !== undefined) {
       open = { fence, start: index + whole.length };
@@ -45,6 +45,11 @@ export function parseMarkdown(source: Text): Markdown {
 
 export function codeSpans(text: Text): Text[] {
   return text.captures(/(?<!`)`([^`]+)`(?!`)|(?<!`)``([^`]+)``|<code>([^<]+)<\/code>/dg);
+}
+
+/** A block in a list is indented, but YAML parts its documents only at the start of a line. */
+function withDocumentMarks(block: Text): Text {
+  return block.inner(block.value.replace(/^( +)---$/gm, '---$1'), unquoted(0));
 }
 
 function cellsOf(line: Text): Text[] {

@@ -1,10 +1,15 @@
 import { parseJsonValues } from './json';
-import { hasActions, rendered } from './template';
+import { rendered } from './template';
 import type { Text } from './text';
 import { Malformed, type Node } from './tree';
 import { parseYaml } from './yaml';
 
 export type Syntax = 'json' | 'yaml';
+
+/** No JSON or YAML has this at the start of a line, so the slow attempt to parse it as it stands is spared. */
+const STATEMENT_LINE = /^\{(?:\{|%)/m;
+/** Braces in a string, as in Grafana's legends, do not make a template. */
+const SIGN_OF_TEMPLATE = /\{\{-|\{%|\{\{\s*(?:[.`"']|include\b)|(?:^\s*|[:-]\s+)\{\{/m;
 
 /**
  * The documents of a JSON, NDJSON or YAML text, or of a template for one. Without `syntax`, its start decides.
@@ -12,19 +17,16 @@ export type Syntax = 'json' | 'yaml';
  */
 export function parseDocuments(source: Text, syntax?: Syntax): Node[] {
   try {
-    return parseAs(source, syntax);
+    if (!STATEMENT_LINE.test(source.value)) return parseAs(source, syntax);
   } catch (error) {
-    const printed = error instanceof Malformed && hasActions(source.value) ? rendered(source) : source;
-    if (printed.value === source.value) throw error;
-    try {
-      // YAML takes JSON too, with a variable in the place of a value.
-      return parseAs(printed, 'yaml');
-    } catch (inTemplate) {
-      // JSON has such braces in its strings, as Grafana's legends do, without being a template.
-      const isTemplate = /\{\{-|\{%|\{\{ *(?:[.`"]|include\b)/.test(source.value);
-      if (!isTemplate || !(inTemplate instanceof Malformed)) throw error;
-      throw new Malformed(inTemplate.offset, 'it is a template whose actions decide its structure', true);
-    }
+    if (!(error instanceof Malformed) || !SIGN_OF_TEMPLATE.test(source.value)) throw error;
+  }
+  try {
+    // YAML takes JSON too, with a variable in the place of a value.
+    return parseAs(rendered(source), 'yaml');
+  } catch (error) {
+    if (!(error instanceof Malformed)) throw error;
+    throw new Malformed(error.offset, 'it is a template, and is not valid once its actions are taken out', true);
   }
 }
 

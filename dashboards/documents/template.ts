@@ -13,11 +13,7 @@ const ACTION = new RegExp([RAW_BLOCK, COMMENT, STATEMENT, LITERAL, EXPRESSION].j
 const PRINTS_NOTHING = /^-?\s*(?:(?:if|else|end|range|with|define|block|fail|break|continue)\b|\$[\w, $]*:?=)/;
 const PRINTS_LINES = /\|\s*n?indent\b|^-?\s*n?indent\b/;
 /** Alone on a line, these print a part of the document rather than a part of a value. */
-const MAY_PRINT_LINES = /\b(?:include|template|tpl|Files|to_?(?:nice_)?(?:yaml|json))\b/i;
-
-export function hasActions(text: string): boolean {
-  return /\{[{%]/.test(text);
-}
+const MAY_PRINT_LINES = /\b(?:include|template|tpl|Files|comment|to_?(?:nice_)?(?:yaml|json))\b/i;
 
 /**
  * A Go or Jinja template as it would be printed, as far as that can be known. Every branch is taken once, and what
@@ -25,7 +21,7 @@ export function hasActions(text: string): boolean {
  */
 export function rendered(template: Text): Text {
   const source = template.value;
-  if (!hasActions(source)) return template;
+  if (!/\{[{%]/.test(source)) return template;
   const output = new Output(source);
   let position = 0;
   for (const match of source.matchAll(ACTION)) {

@@ -75,3 +75,17 @@ t.test('a saved catalog passes as the baseline of its own code, and fails when a
   write('a.ts', source());
   t.match(cli('check', '--baseline', 'metrics.json'), { status: 1, stdout: /^metrics\.json:5 .* metric-removed$/m });
 });
+
+t.test('a baseline in a legacy code page is read right, or the code page is named as the cause', async (t) => {
+  const check = (name, saved) => {
+    const code = `require('@opentelemetry/api').metrics.getMeter('a').createCounter('${name}');`;
+    const catalog = { version: 1, metrics: [{ name: saved, kind: 'counter', unit: '', attributes: [] }] };
+    const project = tempProject(t, { 'a.js': code, 'saved.json': Buffer.from(JSON.stringify(catalog), 'latin1') });
+    return project.cli('check', '--baseline', 'saved.json');
+  };
+  t.match(check('größe', 'größe'), { status: 1, stdout: /^(?![^]*metric-removed)/ });
+  t.match(check('вес', '\xe2\xe5\xf1'), {
+    status: 2,
+    stderr: /saved\.json:1: .*legacy code page.*Save the file as UTF-8/,
+  });
+});
