@@ -13,7 +13,6 @@ export const MAX_VALUE_BYTES = 1024;
 export const INT64_MAX = 2 ** 63 - 1024;
 
 const MAX_BYTES_PER_CODE_UNIT = 3;
-const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** All three are undefined for an absent attribute. */
 interface CleanValue {
@@ -32,6 +31,12 @@ export function cleanValue(attributes: object, key: string): CleanValue {
   } catch (error) {
     return { fault: `could not be read: ${quote(reasonOf(error))}` };
   }
+}
+
+/** A quick test that most values pass: those need no cleaning. */
+export function isCleanScalar(given: unknown): boolean {
+  if (typeof given === 'string') return given.length * MAX_BYTES_PER_CODE_UNIT <= MAX_VALUE_BYTES && given.isWellFormed();
+  return typeof given === 'number' ? Math.abs(given) <= INT64_MAX : typeof given === 'boolean';
 }
 
 function cleanList(list: readonly unknown[]): CleanValue {
@@ -62,8 +67,7 @@ function cleanScalar(given: unknown): CleanValue & { readonly value?: Scalar } {
 
 /** Two texts that would be the same in UTF-8 must be the same here, or one series would be sent twice. */
 function cleanText(text: string): { readonly value: string; readonly isCut?: boolean } {
-  const fits = text.length * MAX_BYTES_PER_CODE_UNIT <= MAX_VALUE_BYTES;
-  if (fits && !LONE_SURROGATE.test(text)) return { value: text };
+  if (isCleanScalar(text)) return { value: text };
   // `write` stops before a character that does not fit.
   const bytes = Buffer.allocUnsafe(MAX_VALUE_BYTES);
   const value = bytes.toString('utf8', 0, bytes.write(text.slice(0, MAX_VALUE_BYTES + 1)));

@@ -20,6 +20,7 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   onClose: (() => void) | undefined = undefined;
   protected table: SeriesTable<Detail>;
   protected status: 'on' | 'off' | 'closed' = 'on';
+  private hasOverflowed = false;
 
   constructor(
     readonly definition: Definition,
@@ -112,9 +113,14 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
 
   /** The series that takes a value with these attributes, opened: their own, or the overflow series. */
   protected admit(attributes: CleanAttributes, table = this.table): Series<Detail> {
-    const series = table.findOrAdd(attributes) ?? this.overflow(table);
-    table.open(series);
-    return series;
+    const series = table.findOrAdd(attributes);
+    return series === undefined ? this.overflow(table) : table.open(series);
+  }
+
+  protected overflow(table: SeriesTable<Detail>): Series<Detail> {
+    this.context.health.overflowedValues++;
+    if (!this.hasOverflowed) this.warnOfOverflow(table);
+    return table.open(table.overflowSeries());
   }
 
   /** Starts the next delta. */
@@ -142,8 +148,8 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
     return points;
   }
 
-  private overflow(table: SeriesTable<Detail>): Series<Detail> {
-    this.context.health.overflowedValues++;
+  private warnOfOverflow(table: SeriesTable<Detail>): void {
+    this.hasOverflowed = true;
     this.check.warn('overflow', () => {
       const widest = table.widestColumn();
       const cause = widest && ` Attribute ${quote(widest.key)} has the most values (${widest.size}).`;
@@ -152,7 +158,6 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
         `"otel.metric.overflow".${cause ?? ''} Record fewer distinct values, or raise the option "cardinalityLimit".`
       );
     });
-    return table.overflowSeries();
   }
 
   private pointOf(series: Series<Detail>, amount: Amount<Detail>, timeMs: number): Point {

@@ -32,14 +32,14 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
   }
 
   startTimer(attributes?: unknown): StopTimer {
-    const atStart = this.check.hold(attributes);
+    const atStart = attributes === undefined ? undefined : this.check.hold(attributes);
     const start = process.hrtime.bigint();
     let elapsed: number | undefined;
     return (more) => {
       if (elapsed !== undefined) return elapsed;
       elapsed = this.inUnit(Number(process.hrtime.bigint() - start));
       if (this.nanosecondsInUnit === undefined) this.refuseTimer();
-      else this.record(elapsed, more === undefined ? atStart : { ...atStart, ...this.check.hold(more) });
+      else this.record(elapsed, atStart && more !== undefined ? { ...atStart, ...this.check.hold(more) } : (atStart ?? more));
       return elapsed;
     };
   }

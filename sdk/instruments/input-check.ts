@@ -1,7 +1,7 @@
 import { checkAttributeName } from '../../convention/attribute-name';
 import { describeKind } from '../../convention/instruments';
 import { quote, quoteAlternatives } from '../../convention/quote';
-import { type CleanAttributes, cleanValue, INT64_MAX, MAX_VALUE_BYTES } from '../api/attribute-value';
+import { type CleanAttributes, cleanValue, INT64_MAX, isCleanScalar, MAX_VALUE_BYTES } from '../api/attribute-value';
 import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
@@ -65,6 +65,22 @@ export class InputCheck {
       if (isCut) this.warn('cut', () => `A value of ${quote(key)} was cut at ${MAX_VALUE_BYTES} bytes.`);
     }
     return clean;
+  }
+
+  /** True only if `clean` would change nothing and find no fault. Quicker than that, and allocates nothing. */
+  isClean(attributes: unknown): boolean {
+    let hasKeys = false;
+    try {
+      for (const key in attributes as object) {
+        const value = (attributes as Attributes)[key];
+        if (value === undefined || value === null) continue;
+        if (!isCleanScalar(value) || !(this.declared?.has(key) ?? this.verdicts.get(key) === 'valid')) return false;
+        hasKeys = true;
+      }
+    } catch {
+      return false;
+    }
+    return hasKeys;
   }
 
   /** The declared keys, or else the valid ones seen so far. */

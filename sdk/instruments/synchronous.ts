@@ -3,7 +3,7 @@ import { type Amount, Series } from '../storage/series';
 import { BaseInstrument } from './base';
 
 /** Stands in until a real series is known, so that the fast paths need no test for `undefined`. */
-const NO_SERIES = new Series<never>([], 0, 0);
+const NO_SERIES = new Series<never>([], 0, 0, 0);
 NO_SERIES.state = 'freed';
 
 /** An instrument that code records to. Attributes are checked only when they find no series. */
@@ -40,7 +40,8 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
   /** The open series for a value, or undefined while the instrument takes none. */
   seriesFor(attributes: unknown): Series<Detail> | undefined {
     const series = attributes === undefined ? this.plain : this.shortcut?.find(attributes);
-    return series !== undefined && this.resume(series) ? series : this.admitChecked(attributes);
+    if (series === undefined) return this.admitUnknown(attributes);
+    return this.resume(series) ? series : this.admitChecked(attributes);
   }
 
   /** Like `seriesFor`, for attributes that have been through the filters and the checks. */
@@ -93,6 +94,14 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
   private forget(series: Series<Detail>): void {
     if (series.hasUnsent && !this.isLevel && this.context.isDrained) this.table.freeAfterCollection(series);
     else this.table.free(series);
+  }
+
+  /** A flood of new values must not slow the service down, so those that have no place are not even copied. */
+  private admitUnknown(attributes: unknown): Series<Detail> | undefined {
+    const isFull = this.status === 'on' && this.shortcut?.makeRoom() === false;
+    if (!isFull || !this.check.isClean(attributes)) return this.admitChecked(attributes);
+    this.context.activity++;
+    return this.overflow(this.table);
   }
 
   private admitChecked(attributes: unknown): Series<Detail> | undefined {

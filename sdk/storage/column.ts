@@ -5,12 +5,11 @@ export const HASH_MASK = 2 ** 30 - 1;
 
 /** One value of one attribute, stored once for all the series that have it. */
 export class StoredValue {
-  /** Random, so that no choice of attribute values can make series collide. */
-  readonly hash = (Math.random() * HASH_MASK) | 0;
+  /** The two halves of a random fingerprint, so that no choice of attribute values can make series collide. */
+  readonly low = (Math.random() * HASH_MASK) | 0;
+  readonly high = (Math.random() * HASH_MASK) | 0;
   /** How many series have this value. */
   uses = 0;
-  /** The last look-up that met this value. */
-  lookup = -1;
 
   constructor(
     readonly column: Column,
@@ -21,6 +20,9 @@ export class StoredValue {
 /** The values in use for one attribute key. `1`, `'1'`, `true` and `[1]` are four values. */
 export class Column {
   size = 0;
+  /** The columns of an index form a ring, in the order in which callers are likely to give their keys. */
+  next: Column = this;
+  private previous: Column = this;
   /** V8 finds a string faster among an object's keys than in a Map. Without a prototype, no key is special. */
   private readonly texts = Object.create(null) as Record<string, StoredValue | undefined>;
   private readonly otherScalars = new Map<unknown, StoredValue>();
@@ -46,6 +48,16 @@ export class Column {
     if (typeof content === 'string') delete this.texts[content];
     else if (Array.isArray(content)) this.changeLists(content, (lists) => lists.filter((other) => other !== stored));
     else this.otherScalars.delete(content);
+  }
+
+  linkBefore(other: Column): void {
+    [this.previous, this.next] = [other.previous, other];
+    this.previous.next = other.previous = this;
+  }
+
+  unlink(): void {
+    this.previous.next = this.next;
+    this.next.previous = this.previous;
   }
 
   private add(content: Scalar | Scalar[]): StoredValue {

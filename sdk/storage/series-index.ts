@@ -4,55 +4,58 @@ import { Series } from './series';
 
 const MIN_BUCKETS = 8;
 
+/** At least. Most look-ups then meet their series first, and the processor guesses that right. */
+const BUCKETS_PER_SERIES = 2;
+
 /** Up to this many keys, comparing each is faster than a Map. */
-const MAX_LISTED_COLUMNS = 16;
+const MAX_RING_STEPS = 8;
 
 /**
  * Finds a series from the caller's own attributes object, without allocating.
  *
- * Each attribute value is stored once, with a random hash. A series' hash is the XOR of its values' hashes, so key
- * order does not matter. A look-up stamps the values it meets, and a series matches if all of its values are stamped.
+ * Each attribute value is stored once, with a random fingerprint of 60 bits. That of a series is the sum of its
+ * values', so key order does not matter. It is all that is compared: a new series is taken for one of 2,000 others
+ * less than once in 10¹⁴ times.
  */
 export class SeriesIndex<Detail> {
   size = 0;
   private readonly columnsByKey = new Map<string, Column>();
-  /** The first columns again, in the order in which callers are likely to give their keys. */
-  private listedColumns: Column[] = [];
+  /** Where the ring of columns starts and ends. It never gets a value. */
+  private readonly start = new Column('');
   private buckets = emptyBuckets<Detail>(MIN_BUCKETS);
   /** In order of creation. Freed series stay until they outnumber the rest. */
   private ordered: Series<Detail>[] = [];
-  private lookups = 0;
 
   /** Only checked values are ever stored, so whatever finds a series here is valid. Throws what a getter throws. */
   find(attributes: Readonly<Record<string, unknown>>): Series<Detail> | undefined {
-    const lookup = (this.lookups = (this.lookups + 1) & HASH_MASK);
-    let hash = 0;
-    let count = 0;
+    let column = this.start;
+    let low = 0;
+    let high = 0;
     for (const key in attributes) {
       // V8 removes this form of the check from a for-in loop, but not Object.hasOwn.
       if (!Object.prototype.hasOwnProperty.call(attributes, key)) continue;
       const content = attributes[key];
       if (content === undefined || content === null) continue;
-      const stored = this.columnAt(count, key)?.find(content);
+      column = column.next;
+      if (column.key !== key) column = this.columnAfter(column, key);
+      const stored = column.find(content);
       if (stored === undefined) return undefined;
-      stored.lookup = lookup;
-      hash ^= stored.hash;
-      count++;
+      low = (low + stored.low) & HASH_MASK;
+      high = (high + stored.high) & HASH_MASK;
     }
-    let series = this.buckets[hash & (this.buckets.length - 1)];
-    while (series !== undefined && !(series.hash === hash && wereAllMet(series.values, count, lookup))) {
-      series = series.next;
-    }
+    let series = this.buckets[low & (this.buckets.length - 1)];
+    while (series !== undefined && (series.low !== low || series.high !== high)) series = series.next;
     return series;
   }
 
   /** Adds a series that `find` did not find. */
   add(attributes: CleanAttributes, since: number): Series<Detail> {
-    const values = Object.entries(attributes).map(([key, content]) => this.columnFor(key).retain(content));
-    const hash = values.reduce((combined, stored) => combined ^ stored.hash, 0);
-    const series = new Series<Detail>(values, hash, since);
+    const values = Object.keys(attributes).map((key) => this.columnFor(key).retain(attributes[key]!));
+    const low = values.reduce((sum, stored) => (sum + stored.low) & HASH_MASK, 0);
+    const high = values.reduce((sum, stored) => (sum + stored.high) & HASH_MASK, 0);
+    const series = new Series<Detail>(values, low, high, since);
     this.ordered.push(series);
-    if (++this.size > this.buckets.length) this.rebuild();
+    if (++this.size * BUCKETS_PER_SERIES > this.buckets.length) this.rebuild();
     else this.link(series);
     return series;
   }
@@ -74,13 +77,13 @@ export class SeriesIndex<Detail> {
     return [...this.columnsByKey.values()].sort((a, b) => b.size - a.size)[0];
   }
 
-  private columnAt(position: number, key: string): Column | undefined {
-    const listed = this.listedColumns;
-    if (position < listed.length && listed[position]!.key === key) return listed[position];
-    for (let at = 0; at < listed.length; at++) {
-      if (listed[at]!.key === key) return listed[at];
+  /** An unknown key gives the column without values. */
+  private columnAfter(column: Column, key: string): Column {
+    for (let step = 0; step < MAX_RING_STEPS; step++) {
+      column = column.next;
+      if (column.key === key) return column;
     }
-    return this.columnsByKey.get(key);
+    return this.columnsByKey.get(key) ?? this.start;
   }
 
   private columnFor(key: string): Column {
@@ -88,7 +91,7 @@ export class SeriesIndex<Detail> {
     if (known !== undefined) return known;
     const column = new Column(key);
     this.columnsByKey.set(key, column);
-    if (this.listedColumns.length < MAX_LISTED_COLUMNS) this.listedColumns.push(column);
+    column.linkBefore(this.start);
     return column;
   }
 
@@ -97,17 +100,17 @@ export class SeriesIndex<Detail> {
     column.release(stored);
     if (column.size > 0) return;
     this.columnsByKey.delete(column.key);
-    this.listedColumns = this.listedColumns.filter((listed) => listed !== column);
+    column.unlink();
   }
 
   private link(series: Series<Detail>): void {
-    const bucket = series.hash & (this.buckets.length - 1);
+    const bucket = series.low & (this.buckets.length - 1);
     series.next = this.buckets[bucket];
     this.buckets[bucket] = series;
   }
 
   private unlink(series: Series<Detail>): void {
-    const bucket = series.hash & (this.buckets.length - 1);
+    const bucket = series.low & (this.buckets.length - 1);
     let before = this.buckets[bucket];
     if (before === series) this.buckets[bucket] = series.next;
     while (before !== undefined && before.next !== series) before = before.next;
@@ -117,19 +120,11 @@ export class SeriesIndex<Detail> {
 
   private rebuild(): void {
     this.ordered = this.ordered.filter((series) => series.state !== 'freed');
-    this.buckets = emptyBuckets(Math.max(MIN_BUCKETS, 2 ** Math.ceil(Math.log2(this.size * 1.5))));
+    this.buckets = emptyBuckets(Math.max(MIN_BUCKETS, 2 ** Math.ceil(Math.log2(this.size * BUCKETS_PER_SERIES * 1.5))));
     for (const series of this.ordered) this.link(series);
   }
 }
 
 function emptyBuckets<Detail>(count: number): (Series<Detail> | undefined)[] {
   return new Array<Series<Detail> | undefined>(count).fill(undefined);
-}
-
-function wereAllMet(values: readonly StoredValue[], count: number, lookup: number): boolean {
-  if (values.length !== count) return false;
-  for (let at = 0; at < count; at++) {
-    if (values[at]?.lookup !== lookup) return false;
-  }
-  return true;
 }

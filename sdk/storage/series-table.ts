@@ -54,8 +54,9 @@ export class SeriesTable<Detail> {
     return all;
   }
 
-  open(series: Series<Detail>): void {
+  open(series: Series<Detail>): Series<Detail> {
     this.setState(series, 'open');
+    return series;
   }
 
   /** Gives up the series' place at once, and the series itself when it has been collected. */
@@ -92,7 +93,8 @@ export class SeriesTable<Detail> {
     series.state = state;
   }
 
-  private makeRoom(): boolean {
+  /** Whether a new series has a place, for which an idle one may have to go. */
+  makeRoom(): boolean {
     while (this.isFull()) {
       const series = this.evictable?.next().value;
       if (series === undefined) return false;

@@ -33,7 +33,9 @@ export class Series<Detail = unknown> implements Amount<Detail> {
 
   constructor(
     readonly values: readonly StoredValue[],
-    readonly hash: number,
+    /** The two halves of the sum of its values' fingerprints. */
+    readonly low: number,
+    readonly high: number,
     /** The start time of the next point. */
     public since: number,
   ) {}
