@@ -68,8 +68,13 @@ export class Labels {
     return [...(this.known.get(label) ?? []), ...possible];
   }
 
+  /** What a label becomes on the first of its sources that renames it. */
+  newName(label: string): string | undefined {
+    return this.known.get(label)?.find(({ to }) => to !== label)?.to;
+  }
+
   isRenamed(label: string): boolean {
-    return this.known.get(label)?.some(({ to }) => to !== label) ?? false;
+    return this.newName(label) !== undefined;
   }
 
   /** The labels of the same series after the renames, which leave nothing more to rename. */

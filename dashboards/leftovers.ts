@@ -28,7 +28,7 @@ export function findLeftovers({ source, words }: DashboardFile, { index, finding
 export function findLeftoverLabels({ source, markdown }: DashboardFile, labels: Labels, { findings }: Queries): void {
   const isSettled = findings.settledIn(source);
   for (const label of Text.of(source).captures(LABEL)) {
-    const to = labels.carriers(label.value).find((carrier) => carrier.to !== label.value)?.to;
+    const to = labels.newName(label.value);
     if (to === undefined || isSettled(label.span())) continue;
     const reason = `The old label ${quote(label.value)} is still mentioned here. If it is that of a renamed metric, change it to ${quote(to)}.`;
     findings.list(label, reason, markdown === undefined ? 'breaks' : 'mention');

@@ -35,7 +35,7 @@ export function runReaders({ files, byPath }: Dashboards, queries: Queries): voi
       ...itemsOf([file], 'query-holder').flatMap((holder) => rewriteQueryHolder(holder, queries)),
       ...(file.markdown === undefined ? [] : rewriteMarkdown(file.markdown, queries)),
     ];
-    if (outputs.length > 0) findLeftoverLabels(file, Labels.union(outputs).closed(), queries);
+    if (outputs.length > 0) findLeftoverLabels(file, Labels.union(outputs), queries);
     findLeftovers(file, queries);
   }
 

@@ -59,7 +59,7 @@ function rewriteExpectedAlert(
   const labels = expected.mapping('exp_labels');
   for (const entry of labels?.entries ?? []) {
     const label = entry.key.value;
-    const to = newLabel(label, output);
+    const to = output.newName(label) ?? label;
     if (!isSetByRule(label)) queries.findings.renameLabel(entry.key, output);
     else if (labels?.has(to) === false) expectAlso(to, entry, queries.findings);
   }
@@ -84,12 +84,8 @@ function rewritePrintedLabels(printed: Text, output: Labels, queries: Queries): 
   const pairs = printed.value.split(/ (?=\w+:)/).map((pair) => {
     const [label = '', value = ''] = pair.split(/:(.*)/s);
     const name = label === '__name__' ? queries.index.resolve(value, 'bare')?.to : undefined;
-    return [newLabel(label, output), name ?? value] as const;
+    return [output.newName(label) ?? label, name ?? value] as const;
   });
   const sorted = pairs.sort(([a], [b]) => compareText(a, b));
   queries.findings.replace(printed, sorted.map((pair) => pair.join(':')).join(' '));
-}
-
-function newLabel(label: string, labels: Labels): string {
-  return labels.carriers(label)[0]?.to ?? label;
 }

@@ -105,8 +105,8 @@ function remedy({ name, to, labels }: Mention, line: string, where: string): str
   const written =
     to === name ? (line.match(/\w[\w.]*(?=\s*\\?(?:=~|![=~]|=\\*["']))|\b(?:by|on)\s*\([^)]*/g) ?? []) : [line];
   const changes = [...wordsIn(written.join(' ')).keys()].flatMap((label) => {
-    const renamed = labels.carriers(label).find((carrier) => carrier.to !== label);
-    return renamed === undefined ? [] : [`${quote(label)} to ${quote(renamed.to)}`];
+    const renamed = labels.newName(label);
+    return renamed === undefined ? [] : [`${quote(label)} to ${quote(renamed)}`];
   });
   const ofLabels = `${changes.length === 1 ? 'label' : 'labels'} ${inWords(changes, 'and')}`;
   if (to === name)

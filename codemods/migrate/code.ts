@@ -50,7 +50,7 @@ export function rewriteCode(
   ): void => {
     const { file, line } = 'file' in at ? at : project.placeOf(at);
     const key = move === moves.name ? undefined : move.from;
-    held.push({ file, line, metric: moves.scanned.name, key, cause: reason, remedy });
+    held.push({ file, line, metric: moves.scanned.name, key, to: move.to, cause: reason, remedy });
     move.next = move.stage;
   };
 

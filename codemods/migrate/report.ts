@@ -10,6 +10,7 @@ export interface Held extends Place {
   readonly metric: string;
   /** Absent where it is the name that stays. */
   readonly key?: string;
+  readonly to: string;
   /** The end of a sentence. It names no metric or key, so that all that it holds back share one entry. */
   readonly cause: string;
   /** One sentence, without its full stop. */
@@ -31,7 +32,7 @@ export function heldEntries(all: readonly Held[]): Leftover[] {
   const groups = groupBy(all, ({ file, line, cause, key }) => JSON.stringify([file, line, cause, key === undefined]));
   return [...groups.values()].map((group) => {
     const [{ file, line, cause, remedy }] = group;
-    return { file, line, reason: `${whatStays(group)}: ${cause}. ${remedy}.`, effect: 'stays' };
+    return { file, line, reason: `${whatStays(group)}: ${cause}. ${remedy}.${plannedKeys(group)}`, effect: 'stays' };
   });
 }
 
@@ -58,6 +59,13 @@ export function afterChanges(entries: readonly Leftover[], changes: readonly Fil
     }),
   );
   return entries.map((entry) => ({ ...entry, line: followers.get(entry.file)?.(entry.line) ?? entry.line }));
+}
+
+/** A person who renames a key by hand must pick the one that related metrics got. */
+function plannedKeys(group: readonly Held[]): string {
+  const keys = unique(group.flatMap(({ key, to }) => (key === undefined ? [] : to))).sort();
+  if (keys.length === 0 || keys.length > MOST_NAMED + 1) return '';
+  return ` The planned ${keys.length === 1 ? 'key is' : 'keys are'} ${quoteAll(keys)}.`;
 }
 
 function whatStays(group: readonly Held[]): string {

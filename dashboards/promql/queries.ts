@@ -140,14 +140,19 @@ export class Queries implements Names {
   }
 
   private checkLabelVariable(query: Text, variable: string, labels: Labels, values?: ReadonlySet<string>): void {
-    for (const label of labels.names().filter((name) => values?.has(name) ?? true)) {
-      const carriers = labels.carriers(label);
-      this.findings.useKeys(carriers);
-      const to = carriers.find((carrier) => carrier.to !== label)?.to;
-      if (to === undefined) continue;
-      const cause = `The variable ${quote(variable)} can stand for the label ${quote(label)}, which becomes ${quote(to)}`;
-      this.findings.list(query, `${cause}. Change the variable's values by hand.`);
-    }
+    const renamed = labels
+      .names()
+      .filter((name) => values?.has(name) ?? true)
+      .flatMap((label) => {
+        this.findings.useKeys(labels.carriers(label));
+        const to = labels.newName(label);
+        return to === undefined ? [] : `the label ${quote(label)}, which becomes ${quote(to)}`;
+      });
+    if (renamed.length === 0) return;
+    // A template's action reaches here as a variable, and is shown as it is written.
+    const { text } = query.slice(0, 0).replacedBy(`$${variable}`);
+    const cause = `The variable ${quote(text.startsWith('$') ? variable : text)} can stand for ${renamed.join(', or ')}`;
+    this.findings.list(query, `${cause}. Change the variable's values by hand.`);
   }
 
   private labelsWrittenBy(rule: Mapping, name: string): Labels {

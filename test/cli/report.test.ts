@@ -21,7 +21,7 @@ for (const bins of all) bins.inc(JSON.parse(process.argv[2]));\n`,
     report,
     /^ {2}Breaks unless you act\n {4}probe\.sh:1 .*\n {2}Stays as it is\n {4}a\.js:3 .*\n {2}Only mentioned\n/,
   );
-  t.match(report, /"crew" and "street" of "glass_total" and "paper_total" stay: .*--adapt\.\n/);
+  t.match(report, /"crew" and "street" of "glass_total" and "paper_total" stay: .*--adapt\. The planned keys are "es_/);
 });
 
 t.test('many mentions in one file are cut short, but not in JSON', async (t) => {
