@@ -1,6 +1,8 @@
 // Prints the README's picture: the real output of `es-metrics migrate` on the example shop, as SVG.
 // node scripts/picture.js > docs/images/migrate.svg
 const { execFileSync } = require('node:child_process');
+const { cpSync, mkdtempSync, rmSync } = require('node:fs');
+const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 
 const ARGUMENTS = ['migrate', 'src', '--dashboards', 'grafana'];
@@ -21,11 +23,15 @@ function piecesOf(line) {
   ];
 }
 
+// In its place, the shop is a part of this package, and all of that would be searched for its names.
+const shop = mkdtempSync(join(tmpdir(), 'es-metrics-shop-'));
+cpSync(join(__dirname, '../examples/shop'), shop, { recursive: true });
 const output = execFileSync(process.execPath, [join(__dirname, '../dist/cli/main.js'), ...ARGUMENTS], {
-  cwd: join(__dirname, '../examples/shop'),
+  cwd: shop,
   env: { ...process.env, NO_COLOR: '', FORCE_COLOR: '1' },
   encoding: 'utf8',
 });
+rmSync(shop, { recursive: true });
 // The diff of the dashboard and of one source file, and the summary, fit a screen.
 const [diff, ...summary] = output.trimEnd().split('\n\n');
 const files = diff.split(/\n(?=\S*--- a\/)/).filter((file) => /a\/(?:grafana|src\/orders)/.test(file));
