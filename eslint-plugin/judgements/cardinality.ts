@@ -1,6 +1,6 @@
 import { splitWords, textsOf } from '../../convention/suggest/words';
 import { calledName, isCall, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 
 /** Things of which a service sees ever new ones. Nodes, shards and tenants are few, so their ids are not here. */
 const COUNTLESS =

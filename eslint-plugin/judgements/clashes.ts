@@ -15,7 +15,7 @@ import {
   receiverOf,
   type Value,
 } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 
 /** Calls after which a name is free to be declared again. */
 const RELEASES = ['clear', 'close', 'removeSingleMetric'];

@@ -5,8 +5,9 @@ import { NameHierarchy } from '../../convention/hierarchy';
 import { LIBRARIES } from '../../convention/libraries';
 import { metricNameProblem } from '../../convention/metric-name';
 import { type Survey, surveyOf } from '../survey';
+import type { Tracer } from '../tracing/model';
 import { contains, isFunction, localOr } from '../tracing/nodes';
-import { Tracer } from '../tracing/tracer';
+import { FileTracer } from '../tracing/tracer';
 import { TypeInformation } from '../tracing/type-information';
 import { legacyOption, readDeclaration } from './declared-attributes';
 import { Instruments, LOOKUPS } from './instruments';
@@ -24,7 +25,7 @@ export function analyse(
 ): FileMetrics | undefined {
   const signs = signsIn(sourceCode.text, convention.wrappers, TypeInformation.isAvailable(sourceCode));
   if (signs === undefined) return undefined;
-  const tracer = new Tracer(sourceCode, convention.root);
+  const tracer = new FileTracer(sourceCode, convention.root);
   const recogniser = new Recogniser(tracer, convention.wrappers, signs);
   const declarations = tracer.index.calls.flatMap((call) => {
     const shape = recogniser.shapeOf(call);

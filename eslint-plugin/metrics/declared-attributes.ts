@@ -1,6 +1,6 @@
 import { LIBRARIES } from '../../convention/libraries';
 import { isFunction, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import { KeyReader } from './keys';
 import type { DeclaringCall, Instrument } from './model';
 import { isAbsentAt, valuesAt } from './places';

@@ -2,7 +2,7 @@ import { LIBRARY_IDS, type LibraryId } from '../../convention/call-shape';
 import { remember, unique } from '../../convention/collections';
 import { LIBRARIES, type Lookup } from '../../convention/libraries';
 import { type Call, calledName, isCall, isLocal, pathOf, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import type { DeclaringCall, Instrument } from './model';
 import { declaredNames, type Names, namesAt } from './names';
 import { originsOf, type Recogniser } from './recogniser';

@@ -1,7 +1,6 @@
-import type { Entry } from '../tracing/listings';
 import { isLocal, localOr, type Node, type Value, writtenKey } from '../tracing/nodes';
 import { isStatic } from '../tracing/text';
-import type { Tracer } from '../tracing/tracer';
+import type { Entry, Tracer } from '../tracing/model';
 import type { Attribute, Instrument } from './model';
 
 /** Reads attribute keys, in each form that code gives them, into one instrument. */

@@ -7,8 +7,7 @@ import type { Spelling } from '../../convention/metric-name';
 import type { DeclaredName } from '../../convention/prefix';
 import type { Survey } from '../survey';
 import type { Call, Node, Value } from '../tracing/nodes';
-import type { StaticPart } from '../tracing/text';
-import type { Tracer } from '../tracing/tracer';
+import type { StaticPart, Tracer } from '../tracing/model';
 
 /** A call that declares a metric. */
 export interface DeclaringCall {

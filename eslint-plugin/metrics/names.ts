@@ -1,8 +1,8 @@
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { LIBRARIES } from '../../convention/libraries';
 import { type Call, calledName, isCall, localOr, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
-import { isStatic, type Part, textOfParts } from '../tracing/text';
-import type { Tracer } from '../tracing/tracer';
+import { isStatic, textOfParts } from '../tracing/text';
+import type { Part, Tracer } from '../tracing/model';
 import type { DeclaringCall, StaticName } from './model';
 import { argumentAt, valuesAt } from './places';
 import { prefixingIn, runTimePrefixIn } from './prefixing';

@@ -1,6 +1,6 @@
 import type { ArgumentPlace } from '../../convention/call-shape';
 import type { Call, Node, Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 
 /** An argument, unless a spread hides which one it is. */
 export function argumentAt(call: Call, position: number): Node | undefined {

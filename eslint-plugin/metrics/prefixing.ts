@@ -1,7 +1,7 @@
 import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../convention/prefix';
 import { isCall, isFunction, type Node, pathOf, type Value } from '../tracing/nodes';
-import { isStatic, type Part, textOfParts } from '../tracing/text';
-import type { Tracer } from '../tracing/tracer';
+import { isStatic, textOfParts } from '../tracing/text';
+import type { Part, Tracer } from '../tracing/model';
 import type { StaticName } from './model';
 
 /** The name inside a helper that puts a constant before what it is given: `PREFIX + name`. */

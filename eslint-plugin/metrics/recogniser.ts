@@ -14,7 +14,7 @@ import {
   unwrap,
   type Value,
 } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import type { Signs } from './model';
 import { argumentAt, valuesAt } from './places';
 

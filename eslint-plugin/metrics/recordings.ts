@@ -3,7 +3,7 @@ import { remember } from '../../convention/collections';
 import { LIBRARIES, type Recording } from '../../convention/libraries';
 import { destinationsOf } from '../tracing/destinations';
 import { type Call, calledName, isCall, isFunction, type Node, receiverOf, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import type { Instruments } from './instruments';
 import { KeyReader } from './keys';
 import type { DeclaringCall, Instrument } from './model';

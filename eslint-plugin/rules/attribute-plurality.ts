@@ -5,7 +5,7 @@ import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { renameAttribute } from '../suggestions/rename-attribute';
 import { calledName, isCall, pathOf, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 
 export default createRule({
   meta: {

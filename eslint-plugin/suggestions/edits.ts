@@ -2,7 +2,7 @@ import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { uniqueBy } from '../../convention/collections';
 import { flowsOnlyTo } from '../tracing/destinations';
 import { isLocal, isString, type Node, type Value } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 
 export interface Edit {
   readonly range: Readonly<TSESTree.Range>;

@@ -3,7 +3,7 @@ import { LIBRARIES } from '../../convention/libraries';
 import type { Attribute, FileMetrics, Instrument } from '../metrics/model';
 import { destinationsOf, flowsOnlyTo } from '../tracing/destinations';
 import { calledName, contains, isCall, isLocal, isString, type Node } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import { allOrNone, contentOf, type Edit, editableText, MAX_MENTIONS, replaceContent } from './edits';
 
 /** Calls that are handed an instrument and give it no attributes behind our back. */

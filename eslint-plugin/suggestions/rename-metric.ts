@@ -6,7 +6,7 @@ import type { FileMetrics, Metric, StaticName } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from '../metrics/places';
 import { contains, isLocal, isString, localOr, type Node } from '../tracing/nodes';
-import type { Tracer } from '../tracing/tracer';
+import type { Tracer } from '../tracing/model';
 import { allOrNone, contentOf, type Edit, editableText, MAX_MENTIONS, replaceContent, spliceContent } from './edits';
 
 export interface MetricRename {

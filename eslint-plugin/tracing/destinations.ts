@@ -1,6 +1,6 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { isCall, isFunction, type Node, operandOf, pathOf, writtenKey } from './nodes';
-import type { Tracer } from './tracer';
+import type { Tracer } from './model';
 
 /** Type names that hold no name or key of a metric, so that a rename cannot contradict them. */
 const LOOSE_TYPE = /^(?:const|Record|(?:Metric)?Attributes|\w*(?:Counter|Gauge|Histogram|Summary))$/;

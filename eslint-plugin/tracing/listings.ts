@@ -1,21 +1,7 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { keyOf } from './members';
 import { calledName, isLocal, type Node, pathOf, receiverOf, type Value } from './nodes';
-import type { Tracer } from './tracer';
-
-export interface Listing<Item> {
-  readonly items: readonly Item[];
-  /** Whether there may be more than the code shows. */
-  readonly open: boolean;
-}
-
-export interface Entry {
-  readonly key: string;
-  /** The property, or the member that is assigned to. */
-  readonly node: TSESTree.Property | TSESTree.MemberExpression;
-  /** Absent for a getter. */
-  readonly value?: Value;
-}
+import type { Entry, Listing, Tracer } from './model';
 
 const UNKNOWN: Listing<never> = { items: [], open: true };
 

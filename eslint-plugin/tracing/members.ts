@@ -1,6 +1,6 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { type Node, type Value, writtenKey } from './nodes';
-import type { Tracer } from './tracer';
+import type { Tracer } from './model';
 import { annotatedTypes } from './variables';
 
 /** The key of a property or a member, written out or given by a constant. */

@@ -1,15 +1,6 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { calledName, isCall, isFunction, type Node, pathOf, receiverOf, type Value } from './nodes';
-import type { Tracer } from './tracer';
-
-/** A piece of a string. `unknown` may well be a constant: the file does not show, as with an import. */
-export type Part = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: Value };
-
-export interface StaticPart {
-  readonly kind: 'static';
-  readonly node: TSESTree.Literal | TSESTree.TemplateElement;
-  readonly text: string;
-}
+import type { Part, StaticPart, Tracer } from './model';
 
 /** No name has this many pieces, and constants that double one another would have millions. */
 const MAX_PARTS = 200;

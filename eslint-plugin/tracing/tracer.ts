@@ -1,7 +1,8 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { FileIndex } from './file-index';
-import { elementsOf, entriesOf, type Entry, type Listing } from './listings';
+import { elementsOf, entriesOf } from './listings';
 import { memberValues } from './members';
+import type { Entry, Listing, Part, Tracer } from './model';
 import {
   type Call,
   isCall,
@@ -16,7 +17,7 @@ import {
   receiverOf,
   type Value,
 } from './nodes';
-import { type Part, partsOf, textOfParts } from './text';
+import { partsOf, textOfParts } from './text';
 import { TypeInformation } from './type-information';
 import { annotatedTypes, variableValues } from './variables';
 
@@ -27,11 +28,8 @@ const MAX_DEPTH = 120;
 const PASS_THROUGH =
   /^(?:Object\.(?:freeze|seal)|Promise\.resolve)$|(?:^|\.)(?:acceptOldKeys|__import(?:Default|Star)|__toESM|_interopRequire\w+)$/;
 
-/**
- * Follows an expression back to what it may hold: through variables, members, parameters and the file's own functions,
- * and into other files where there is type information. Each answer is worked out once.
- */
-export class Tracer {
+/** Works each answer out once. */
+export class FileTracer implements Tracer {
   readonly index: FileIndex;
   readonly types: TypeInformation | undefined;
   readonly #traces = new Map<Value, readonly Value[]>();
@@ -41,7 +39,6 @@ export class Tracer {
   readonly #parts = new Map<Value, readonly Part[]>();
   #depth = 0;
 
-  /** `root` is that of the file's metric names. */
   constructor(
     sourceCode: Readonly<TSESLint.SourceCode>,
     readonly root: string,
@@ -50,7 +47,6 @@ export class Tracer {
     this.types = TypeInformation.of(sourceCode);
   }
 
-  /** Where the value comes from, up to the first call, and the type references that annotate it on the way. */
   trace(value: Value): readonly Value[] {
     if (isNullish(value)) return [];
     if (isWrittenOut(value)) return [value];
@@ -62,7 +58,6 @@ export class Tracer {
     });
   }
 
-  /** All that the value may be, `null` and `undefined` aside. A call of a local function stands for what it returns. */
   sources(value: Value): readonly Value[] {
     if (isWrittenOut(value)) return this.trace(value);
     return this.#once(this.#results, value, [], () => {
@@ -75,7 +70,6 @@ export class Tracer {
     });
   }
 
-  /** The expressions that a function of this file returns. */
   returnsOf(fn: Value): Node[] {
     return this.trace(fn).flatMap((source) => (isFunction(source) ? this.index.returnedBy(source) : []));
   }
@@ -84,7 +78,6 @@ export class Tracer {
     return this.#once(this.#entries, object, { items: [], open: true }, () => entriesOf(this, object));
   }
 
-  /** What the property `key` of an object may hold. */
   property(object: Value, key: string): Value[] {
     return this.entries(object).items.flatMap((entry) => (entry.key === key && entry.value ? [entry.value] : []));
   }
@@ -93,12 +86,10 @@ export class Tracer {
     return this.#once(this.#elements, array, { items: [], open: true }, () => elementsOf(this, array));
   }
 
-  /** A string, in the pieces that it is joined from. */
   parts(value: Value): readonly Part[] {
     return this.#once(this.#parts, value, [{ kind: 'unknown', node: value }], () => partsOf(this, value));
   }
 
-  /** A string that is wholly known before the code runs. */
   text(value: Value | undefined): string | undefined {
     return value && textOfParts(this.parts(value));
   }

@@ -13,7 +13,7 @@ import {
   type Value,
   writtenKey,
 } from './nodes';
-import type { Tracer } from './tracer';
+import type { Tracer } from './model';
 
 type Variable = TSESLint.Scope.Variable;
 
