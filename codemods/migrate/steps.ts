@@ -45,7 +45,10 @@ function canSendBoth(move: Move, moves: MetricMoves): boolean {
   const { declarations } = moves.metric;
   const isName = move === moves.name;
   if (usesLegacy(moves)) {
-    const isRefused = isName ? move.to.startsWith(`${move.from}.`) : isDeniedAttribute(move.from);
+    // An old name is sent as it is written, without a run-time prefix.
+    const isRefused = isName
+      ? moves.scanned.prefixed || move.to.startsWith(`${move.from}.`)
+      : isDeniedAttribute(move.from);
     return !isRefused && declarations.every(canTakeLegacy);
   }
   // A further label would start new Prometheus series, and break the queries that match on all labels.
