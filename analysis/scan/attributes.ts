@@ -54,10 +54,11 @@ export function readRecordedAttributes(recording: Recording, analysis: Analysis)
 
 function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>): void {
   const { listed, shape } = metric;
-  const isStrict = LIBRARIES[shape.library].declaresAttributes;
+  const isClosed = listed !== undefined && !listed.open;
+  const isStrict = LIBRARIES[shape.library].declaresAttributes || isClosed;
   for (const site of sites) {
     if (isStrict && !listed?.keys.has(metric.sentKey(site.key))) {
-      // The library would throw, so this object is not for this metric, unless the list has more than it shows.
+      // The library would throw or drop the key, so the metric does not have it, unless the list has more than it shows.
       if (!listed?.open) continue;
       const reason = 'the label list is not all known before the code runs';
       const remedy = 'Spell out the whole list';
@@ -68,7 +69,6 @@ function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>):
   if (gap === undefined) return;
 
   // What is not known can hold any key. Where more keys are expected, one that stands beside it is not among them.
-  const isClosed = listed !== undefined && !listed.open;
   const beside = new Set(isClosed ? [] : sites.map(({ key }) => key));
   metric.open ||= !isClosed;
   if (!isClosed) metric.gaps.push(gap);

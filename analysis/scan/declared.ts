@@ -15,7 +15,7 @@ export type KeySite = Spelled & {
   readonly key: string;
   /** The object or the list that holds the key. */
   readonly holder?: Value;
-  /** The variable or field, written in the library's call, that brings the key there. */
+  /** The variable or field, written in the library's call or in a spread, that brings the key there. */
   readonly via?: ts.Expression;
 };
 

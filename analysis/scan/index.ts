@@ -5,6 +5,7 @@ import type { Scan, ScannedMetric } from '../model';
 import { byPlace, inReportOrder } from '../../files/place';
 import { Project, type SourceOptions } from '../source/project';
 import type { Analysis } from './analysis';
+import { unreadComponents } from './components';
 import type { Declared } from './declared';
 import { describeMetric } from './describe';
 import { analyse } from './stages';
@@ -22,7 +23,7 @@ export function scan(paths: readonly string[], options: SourceOptions = {}): Sca
 export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<Declared, ScannedMetric> } {
   const { project } = analysis;
   const declarations = new Map<Declared, ScannedMetric>();
-  const unresolved = [...project.faults];
+  const unresolved = [...project.faults, ...unreadComponents(analysis)];
 
   for (const metric of analysis.metrics) {
     if (project.sourceOf(metric.place).offLimits !== undefined) continue;

@@ -27,7 +27,7 @@ export class Keys {
   /** Where keys come in that are known only at run time. */
   gap: ts.Node | undefined;
   /** The objects that have been read, each with the calls that it was read for. */
-  readonly #seen = new Map<Value, Set<unknown>>();
+  #seen = new Map<Value, Set<unknown>>();
   readonly #texts: TextReader;
   #via: ts.Expression | undefined;
 
@@ -80,14 +80,16 @@ export class Keys {
     this.resolver = own;
   }
 
-  /** Notes the variable that the keys come through, if it is written in a library's call. */
+  /** Notes the variable that the keys come through, if it is written in a library's call or else spread into an object. */
   #through(expression: ts.Expression, add: () => void): void {
     const isVariable = ts.isIdentifier(expression) || isOwnField(expression);
-    if (!isVariable || outermost(expression) !== expression || !this.analysis.isInLibraryCall(expression)) return add();
-    this.#seen.clear();
-    this.#via = expression;
+    if (!isVariable || outermost(expression) !== expression) return add();
+    const isSpread = this.#via === undefined && ts.isSpreadAssignment(expression.parent);
+    if (!isSpread && !this.analysis.isInLibraryCall(expression)) return add();
+    const seen = this.#seen;
+    [this.#via, this.#seen] = [expression, new Map<Value, Set<unknown>>()];
     add();
-    this.#via = undefined;
+    [this.#via, this.#seen] = [undefined, seen];
   }
 
   #addObjects(expression: ts.Expression): void {

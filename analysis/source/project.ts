@@ -2,10 +2,12 @@ import { realpathSync, statSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import type { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
+import { positionsIn } from '../../files/lines';
 import { fileError, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
 import { printable } from '../../convention/quote';
-import { findFiles } from '../../files/walk';
+import { isTestFile } from '../../convention/test-files';
+import { findFiles, type FoundFile } from '../../files/walk';
 import type { Place, Skipped } from '../../files/place';
 import { exclusion } from './exclusion';
 import { ImportResolver, specifiersIn } from './imports';
@@ -36,6 +38,8 @@ export class Project {
   readonly imports: ImportResolver;
   /** The files under the given paths. */
   readonly given: readonly string[];
+  /** The files under the given paths that mix code with markup. */
+  readonly components: readonly TextFile[];
   /** Files under the given paths that cannot be read or parsed. */
   readonly faults: Skipped[] = [];
   readonly isExcluded: (path: string) => boolean;
@@ -48,7 +52,14 @@ export class Project {
     this.cwd = realFolder(cwd);
     const targets = paths.length === 0 ? ['.'] : paths;
     this.isExcluded = exclusion(exclude, this.cwd);
-    this.given = sourcesUnder(targets, this.cwd, this.isExcluded);
+    const found = findFiles(targets, this.cwd, isCode).filter(({ path }) => !this.isExcluded(path));
+    const isComponent = ({ path, named }: FoundFile): boolean => !named && isComponentName(path);
+    this.given = checkSources(
+      found.flatMap((file) => (isComponent(file) ? [] : file.path)),
+      targets,
+      this.cwd,
+    );
+    this.components = found.filter(isComponent).flatMap(({ path }) => readIfPossible(path) ?? []);
     const folders = targets.map((path) => realFolder(resolve(this.cwd, path)));
     this.roots = [...new Set(folders.map((folder) => projectRoot(folder) ?? enclosing(this.cwd, folder)))];
     this.imports = new ImportResolver(this.roots);
@@ -90,6 +101,14 @@ export class Project {
     return { file: relativePath(tree.fileName, this.cwd), line: line + 1 };
   }
 
+  placeOfImport({ path, text }: TextFile, specifier: string): Place {
+    return { file: relativePath(path, this.cwd), line: positionsIn(text)(text.indexOf(specifier)).line };
+  }
+
+  isInTest(node: ts.Node): boolean {
+    return isTestFile(relativePath(node.getSourceFile().fileName, this.cwd));
+  }
+
   /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */
   homeOf(path: string): string {
     const holds = (folder: string): boolean => path.startsWith(folder + sep);
@@ -110,7 +129,7 @@ export class Project {
   get #otherCode(): TextFile[] {
     if (this.#others === undefined) {
       const given = new Set(this.given);
-      const found = findFiles(this.roots, this.cwd, (name) => isWanted(name) || isComponentName(name));
+      const found = findFiles(this.roots, this.cwd, isCode);
       this.#others = found.flatMap(({ path }) => (given.has(path) ? [] : (readIfPossible(path) ?? [])));
     }
     return this.#others;
@@ -151,12 +170,11 @@ export class Project {
   }
 }
 
-function isWanted(name: string): boolean {
-  return isSourceName(name) && !name.endsWith('.min.js');
+function isCode(name: string): boolean {
+  return (isSourceName(name) && !name.endsWith('.min.js')) || isComponentName(name);
 }
 
-function sourcesUnder(paths: readonly string[], cwd: string, isExcluded: Project['isExcluded']): string[] {
-  const found = findFiles(paths, cwd, isWanted).flatMap(({ path }) => (isExcluded(path) ? [] : path));
+function checkSources(found: string[], paths: readonly string[], cwd: string): string[] {
   // A named file without an extension may be a script; one with another extension is a slip.
   const stranger = found.find((path) => !isSourceName(path) && /\.\w+$/.test(path));
   if (stranger !== undefined) {

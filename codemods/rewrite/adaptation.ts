@@ -31,7 +31,7 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
   }
   if (!mayEdit) return { parts: [], isRequired: false };
 
-  const alone = new Set<Site>(sites.filter(({ form }) => form === 'copy'));
+  const alone = new Set<Site>(sites.filter((site) => site.form === 'copy' && site.holder === undefined));
   for (const site of subject.spelled) {
     const { holder, form } = site;
     const isInCall = holder?.node !== undefined && analysis.isInLibraryCall(holder.node);

@@ -21,6 +21,7 @@ export interface Hindrance extends Cause {
 }
 
 const OWN_OBJECT = 'Give the metric an object of its own';
+const OWN_STRING = 'Give the metric a string of its own';
 const ALLOW = 'Add the key to "allowAttributes"';
 
 export const CAUSES = {
@@ -87,6 +88,30 @@ export const CAUSES = {
     reason: 'the code here also serves something that does not change in the same way',
     remedy: 'Give each metric code of its own here, or the same new key in a saved plan',
     keeps: 'use',
+  },
+  sharedString: { reason: 'the same string is used for something else here', remedy: OWN_STRING, keeps: 'use' },
+  sharedTable: {
+    reason: 'the string is one of several in a table, and something else uses it here',
+    remedy: OWN_STRING,
+    keeps: 'use',
+  },
+  unfitParts: {
+    reason: 'the new spelling cannot be built from the parts that this expression joins',
+    remedy: 'Write it as one string, or choose a spelling that keeps those parts in a saved plan',
+    keeps: 'use',
+  },
+  splitTag: {
+    reason: 'the key of this tag is not written in one piece',
+    remedy: 'Write the key as one string',
+    keeps: 'use',
+  },
+  wrapperPrefix: {
+    reason: "the new name does not start with its wrapper's prefix in es-metrics.json",
+    remedy: 'Put the root before that prefix, there and in the wrapper',
+  },
+  clientPrefix: {
+    reason: "the new name does not start with its client's prefix",
+    remedy: 'Choose a name that keeps the prefix in a saved plan',
   },
   openList: {
     reason: 'the label list is not all known before the code runs',

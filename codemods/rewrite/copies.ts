@@ -30,7 +30,7 @@ const ONLY_READS =
 /** The types that allow any key. */
 const DICTIONARY = /^(?:Record<string,|\{\s*\[\w+: string\]|(?:\w+\.)?(?:(?:Metric|Span)?Attributes|Tags)$)/;
 
-/** Where a call is given an object that serves something else too, or comes from outside, its keys go to a copy. */
+/** Where a call or a spread is given an object that serves something else too, or comes from outside, its keys go to a copy. */
 export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysis: Analysis): void {
   const given = subjects.flatMap((subject) => [...subject.spelled].map((site) => ({ subject, site })));
   for (const [via, group] of groupBy(given, ({ site }) => site.via)) {
@@ -40,9 +40,11 @@ export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysi
     const copy = isTyped
       ? copyOfTyped(via, analysis)
       : copyOfShared(via, withCopies(holders, analysis), uses, analysis);
+    // A copy that is made away from the metric's call is part of an object that may have other uses.
+    const into = analysis.isInLibraryCall(via) ? undefined : analysis.flow.createdBy(via.parent.parent);
     for (const { subject, site } of group) {
       const copied = copy?.keys.get(site.key);
-      if (copied !== undefined) subject.copy(site, copied);
+      if (copied !== undefined) subject.copy(site, copied, into);
       else if (isTyped) subject.block(via, CAUSES.changedLater);
     }
   }

@@ -84,6 +84,8 @@ function directHazards(declared: Declared, analysis: Analysis): ts.Node[] {
 
   return readersOfInstrument(declared.outerCall, analysis).filter((node) => {
     const { parent } = node;
+    // A test hands an instrument or a method over to spy on it or to look at it.
+    if (analysis.project.isInTest(node)) return false;
     if (ts.isObjectBindingPattern(node))
       return node.elements.some(({ propertyName, name }) => isMethod(propertyName ?? name));
     if (ts.isPropertyAccessExpression(parent)) {
@@ -136,6 +138,8 @@ function instrumentsHandedOver(analysis: Analysis): Map<Declared, ts.Node> {
   return handedOver;
 }
 
-function mayRecord(site: CallSite, { libraryCalls }: Analysis): boolean {
-  return leavesTheProgram(site) && !libraryCalls.has(site.node) && !ONLY_KEEPS.test(dottedPath(site.node.expression));
+function mayRecord(site: CallSite, { libraryCalls, project }: Analysis): boolean {
+  const { node } = site;
+  if (!leavesTheProgram(site) || libraryCalls.has(node)) return false;
+  return !ONLY_KEEPS.test(dottedPath(node.expression)) && !project.isInTest(node);
 }

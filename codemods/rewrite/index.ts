@@ -53,7 +53,7 @@ export class Rewriter {
     addCopies(subjects.keys, uses, analysis);
     for (const subject of subjects.keys) {
       subject.holders = withCopies(
-        [...subject.spelled].flatMap(({ holder }) => holder ?? []),
+        subject.sites.flatMap((site) => ('holder' in site && site.holder) || []),
         analysis,
       );
     }

@@ -37,7 +37,7 @@ export function removeFirstKey({ sites }: Subject, key: string, proposal: Propos
       !isMember(twin) ||
       valueOf(twin).getText() !== valueOf(member).getText()
     ) {
-      return proposal.block(site.node, CAUSES.wouldMerge.reason, CAUSES.wouldMerge.remedy);
+      return proposal.block(site.node, CAUSES.wouldMerge);
     }
     proposal.claims.push({ node: member, edits: [], removes: true });
     if (site.form === 'text') proposal.dropped.push(site.node);

@@ -89,6 +89,8 @@ export class OtherUses {
     const node = outermost(reader);
     if (value.kind === 'string' && cell.declaration && ts.isParameter(cell.declaration) && isInMessage(node))
       return true;
+    // What a test expects follows the change, or is listed.
+    if (this.analysis.project.isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
     if (this.analysis.isInLibraryCall(node)) return false;
     if (this.#handsOn(node)) return true;
     if (value.kind === 'string') return false;
@@ -152,7 +154,7 @@ export class OtherUses {
   #onlyOpens(reader: ts.Node, isFollowed: boolean): boolean {
     const node = outermost(reader);
     const { parent } = node;
-    if (this.#handsOn(node)) return true;
+    if (this.#handsOn(node) || this.analysis.project.isInTest(node)) return true;
     if (!isFollowed) return false;
     if (ts.isPropertyAccessExpression(parent) && isCall(parent.parent) && parent.parent.expression === parent) {
       const site = this.analysis.flow.calls.get(parent.parent);
@@ -207,6 +209,16 @@ function isInMessage(node: ts.Node): boolean {
   while (buildsText(whole.parent)) whole = whole.parent;
   const { parent: call } = whole;
   return isCall(call) && /(?:^|\.)(?:console|log|logger|debug)(?:\.\w+)?$|Error$/.test(dottedPath(call.expression));
+}
+
+/** A description that is built from the name is the metric's own. */
+function isInDescription(node: ts.Node): boolean {
+  const whole = ts.findAncestor(
+    node,
+    (part) => ts.isStatement(part) || ts.isFunctionLike(part) || 'initializer' in part,
+  );
+  const name = whole && (whole as ts.NamedDeclaration).name;
+  return name !== node && /^(?:help|description)$/.test(keyText(name) ?? '');
 }
 
 function buildsText(node: ts.Node): boolean {

@@ -2,9 +2,9 @@ import type { ts } from 'ts-morph';
 import type { Edit } from '../../files/edits';
 import type { Value } from '../../analysis/flow/graph';
 import { type Text, within } from '../../analysis/scan/text';
-import type { Hindrance } from './causes';
+import type { Cause, Hindrance } from './causes';
 import type { CopiedKey } from './copy';
-import type { Site } from './subjects';
+import type { CopySite, Site } from './subjects';
 
 /** What one subject needs of one node: some edits, or none, if it relies on the node as it is. */
 export interface Claim {
@@ -41,12 +41,12 @@ export class Proposal {
   }
 
   /** Without `spellings`, the key stays as it is in the copy too. */
-  copy({ node, copied, original }: Extract<Site, { form: 'copy' }>, spellings: readonly string[] | undefined): void {
+  copy({ node, copied, original }: CopySite, spellings: readonly string[] | undefined): void {
     this.keepSite(original);
     this.claims.push({ node, edits: [], copied, spellings });
   }
 
-  block(node: ts.Node, reason: string, remedy = 'Give the metric a string of its own'): void {
-    this.hindrance ??= { node, reason, remedy };
+  block(node: ts.Node, cause: Cause): void {
+    this.hindrance ??= { ...cause, node };
   }
 }

@@ -10,8 +10,16 @@ import { type Cause, CAUSES, type Hindrance } from './causes';
 import type { CopiedKey } from './copy';
 
 /** A place that spells a name or a key, or a copy that takes the key from `original` and leaves that as it is. */
-export type Site =
-  Spelled | { readonly form: 'copy'; readonly node: ts.Node; readonly copied: CopiedKey; readonly original: Spelled };
+export type Site = Spelled | CopySite;
+
+export interface CopySite {
+  readonly form: 'copy';
+  readonly node: ts.Node;
+  readonly copied: CopiedKey;
+  readonly original: Spelled;
+  /** The object that the copy is spread into, unless that is written in the metric's call. */
+  readonly holder: Value | undefined;
+}
 
 /** The name of a metric, or one of its keys: what changes at all its sites or at none. */
 export class Subject {
@@ -45,9 +53,9 @@ export class Subject {
     this.hindrances.push({ ...cause, node });
   }
 
-  copy(original: KeySite, copied: CopiedKey): void {
+  copy(original: KeySite, copied: CopiedKey, holder: Value | undefined): void {
     this.spelled.delete(original);
-    this.add({ form: 'copy', node: copied.copy.node, copied, original });
+    this.add({ form: 'copy', node: copied.copy.node, copied, original, holder });
   }
 }
 

@@ -3,14 +3,12 @@ import type { Flow } from '../../analysis/flow/flow';
 import type { Value } from '../../analysis/flow/graph';
 import { PREFIX, withoutPrefix } from '../../convention/prefix';
 import { piecesOf, type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
+import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, replaceByString, setContent, stringLiteral } from './tokens';
 
 type Sum = Extract<Text, { form: 'sum' }>;
-
-const SHARED = 'the same string is used for something else here';
-const UNFIT = 'the new name cannot be built from the parts that this expression joins';
 
 /** Makes string expressions give another text, with the smallest edit that leaves everything else its value. */
 export class TextEditor {
@@ -36,10 +34,10 @@ export class TextEditor {
     if (spellingOf(text) === to) return proposal.keep(text);
     if (text.form === 'argument') return this.#change(text.target, to, proposal, constant);
     if (text.form === 'reference') return this.#changeReference(text, to, proposal, constant);
-    if (text.form === 'unknown') return proposal.block(text.node, UNFIT);
+    if (text.form === 'unknown') return proposal.block(text.node, CAUSES.unfitParts);
 
     const other = this.#otherUse(text.node);
-    if (other !== undefined) proposal.block(other, SHARED);
+    if (other !== undefined) proposal.block(other, CAUSES.sharedString);
     else if (text.form === 'literal') proposal.edit(text.node, setContent(text.node, to), constant);
     else if (
       !this.#changeOwnPart(text, to, proposal, constant) &&
@@ -53,7 +51,7 @@ export class TextEditor {
   changeTag(text: Text, from: string, to: string, proposal: Proposal): void {
     if (staticValue(text) === from) return this.change(text, to, proposal);
     const other = this.#otherUse(text.node);
-    if (other !== undefined) return proposal.block(other, 'the same tag is used for something else here');
+    if (other !== undefined) return proposal.block(other, CAUSES.sharedString);
     if (text.form === 'argument' || (text.form === 'reference' && text.value !== undefined)) {
       return this.changeTag(text.target, from, to, proposal);
     }
@@ -62,7 +60,7 @@ export class TextEditor {
 
     const content = text.form === 'literal' ? contentOf(text.node) : undefined;
     if (content === undefined || !text.node.getSourceFile().text.startsWith(from, content.start)) {
-      return proposal.block(text.node, 'the key of this tag is not written in one piece');
+      return proposal.block(text.node, CAUSES.splitTag);
     }
     proposal.edit(text.node, {
       start: content.start,
@@ -75,12 +73,12 @@ export class TextEditor {
   #changePrefixed({ node, prefix, target }: Prefixed, to: string, proposal: Proposal): void {
     if (typeof prefix === 'string') {
       if (to.startsWith(prefix)) return this.change(target, to.slice(prefix.length), proposal);
-      return proposal.block(node, "the new name does not start with its wrapper's prefix in es-metrics.json");
+      return proposal.block(node, CAUSES.wrapperPrefix);
     }
     const written = staticValue(prefix) ?? '';
     const letters = [...written.toLowerCase().replace(/[^a-z0-9]/g, '')];
     const [head] = new RegExp(`^(?:[^.]*\\.)??${letters.join('[._]?')}(?=\\.)`).exec(to) ?? [];
-    if (head === undefined) return proposal.block(node, "the new name does not start with its client's prefix");
+    if (head === undefined) return proposal.block(node, CAUSES.clientPrefix);
     this.change(prefix, written.endsWith('.') ? `${head}.` : head, proposal);
     this.change(target, to.slice(head.length + 1), proposal);
   }
@@ -93,14 +91,15 @@ export class TextEditor {
       proposal.claims.push({ node: text.node, edits: [] });
       this.#change(text.target, to, proposal, value);
     } else if (!text.oneOfSeveral) this.#inline(text, to, proposal, constant);
-    else proposal.block(other ?? text.node, 'it is one of several strings in a table, and something else uses it');
+    else proposal.block(other ?? text.node, CAUSES.sharedTable);
   }
 
   #inline(text: Text, to: string, proposal: Proposal, constant: Value | undefined): void {
     const parts = within(text);
-    if (parts.some(({ form }) => form === 'unknown' || form === 'argument')) return proposal.block(text.node, UNFIT);
+    if (parts.some(({ form }) => form === 'unknown' || form === 'argument'))
+      return proposal.block(text.node, CAUSES.unfitParts);
     const other = this.uses.ofPlace(text.node);
-    if (other !== undefined) return proposal.block(other, SHARED);
+    if (other !== undefined) return proposal.block(other, CAUSES.sharedString);
     proposal.edit(text.node, replaceByString(text.node, to), constant);
     proposal.dropped.push(...(text.form === 'sum' ? text.parts : [text]).map(({ node }) => node));
   }

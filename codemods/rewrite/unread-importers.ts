@@ -5,10 +5,6 @@ import type { Analysis } from '../../analysis/scan/analysis';
 import { metricsIn } from '../../analysis/scan/declared';
 import { specifiersIn } from '../../analysis/source/imports';
 import { isComponentName } from '../../analysis/source/parse';
-import type { Project } from '../../analysis/source/project';
-import { positionsIn } from '../../files/lines';
-import type { Place } from '../../files/place';
-import { relativePath, type TextFile } from '../../files/text-file';
 import { CAUSES } from './causes';
 import type { Subjects } from './subjects';
 
@@ -35,7 +31,7 @@ export function blockUnreadImporters(subjects: Subjects, analysis: Analysis): vo
         ...(parameters.size === 0 ? [] : subjects.keys.filter(({ holders }) => [...holders].some(isPassed))),
       ];
       const cause = isComponentName(file.path) ? CAUSES.component : CAUSES.brokenImporter;
-      for (const subject of held) subject.block(placeOf(specifier, file, project), cause);
+      for (const subject of held) subject.block(project.placeOfImport(file, specifier), cause);
     }
   }
 }
@@ -53,8 +49,4 @@ function withinReach(start: Cell, words: ReadonlySet<string>): Value[] {
     for (const held of cells.flatMap(({ values }) => values)) if (!held.isOpaque) found.add(held);
   }
   return [...found];
-}
-
-function placeOf(specifier: string, { path, text }: TextFile, { cwd }: Project): Place {
-  return { file: relativePath(path, cwd), line: positionsIn(text)(text.indexOf(specifier)).line };
 }

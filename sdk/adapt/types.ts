@@ -3,12 +3,18 @@ export type OldKeys = Readonly<Record<string, string | Readonly<Record<string, s
 
 type Labels<Key extends string> = { readonly [K in Key]?: unknown };
 
+interface WithExemplar<Given> {
+  readonly labels: Given;
+  readonly value?: number;
+  readonly exemplarLabels?: object;
+}
+
 /** The methods that take attributes, as they are beside the instrument's own signatures. */
 interface TakingOldKeys<Instrument, Key extends string> {
-  inc<Given extends Labels<Key>>(labels: Given | { labels: Given }, value?: number): void;
+  inc<Given extends Labels<Key>>(labels: Given | WithExemplar<Given>, value?: number): void;
   dec<Given extends Labels<Key>>(labels: Given, value?: number): void;
   set<Given extends Labels<Key>>(first: Given | number, second: Given | number): void;
-  observe<Given extends Labels<Key>>(labels: Given, value: number): void;
+  observe<Given extends Labels<Key>>(labels: Given | WithExemplar<Given>, value?: number): void;
   zero<Given extends Labels<Key>>(labels: Given): void;
   remove<Given extends Labels<Key>>(labels: Given): void;
   setToCurrentTime<Given extends Labels<Key>>(labels: Given): void;

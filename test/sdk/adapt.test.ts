@@ -8,7 +8,7 @@ import { createTestRegistry } from '../../sdk/testing';
 import { installInto, typeErrors } from '../support/installed';
 import { mustRun, tempProject } from '../support/project';
 
-const KEYS = { lane: 'es_lane', heat: 'es_heat' };
+const KEYS = { lane: 'es_pool_lane', heat: 'es_pool_heat' };
 const frozen = Object.freeze;
 
 /** The page of a registry after `use`, with what depends on the clock left out. */
@@ -18,7 +18,7 @@ async function scraped(make, labelNames, use, options = {}) {
   const config = { name: 'es_laps', help: 'Laps', labelNames, registers: [registry], ...options };
   use(make(config));
   const page = await registry.metrics();
-  return page.replace(/(_sum\{.*\}|quantile.*\}) \S+/g, '$1').replace(/ \d{10}(\.\d+)?$/gm, '');
+  return page.replace(/(_sum\{.*\}|quantile.*\}|"kept"\}) \S+/g, '$1').replace(/ \d{10}(\.\d+)?$/gm, '');
 }
 
 /** Each is given an instrument, and a function that spells the labels under the keys to try. */
@@ -70,23 +70,24 @@ for (const [title, [Kind, use, options]] of Object.entries(USES) as [string, [ne
     const [oldKeys, newKeys] = [Object.keys(KEYS), Object.values(KEYS)];
     const run = (make, list, keys) => scraped(make, frozen(list), (made) => use(made, spelledAs(...keys)), options);
     const wanted = await run((config) => new Kind(config), newKeys, newKeys);
-    t.match(wanted, 'es_lane="');
+    t.match(wanted, 'es_pool_lane="');
     const adapted = (config) => acceptOldKeys(new Kind(config), KEYS);
     t.equal(await run(adapted, newKeys, oldKeys), wanted, 'old keys');
     t.equal(await run(adapted, newKeys, newKeys), wanted, 'new keys');
-    t.equal(await run(adapted, newKeys, ['lane', 'es_heat']), wanted, 'one of each');
+    t.equal(await run(adapted, newKeys, ['lane', 'es_pool_heat']), wanted, 'one of each');
     t.equal(await run(adapted, oldKeys, oldKeys), wanted, 'old keys in the list too');
   });
 }
 
 t.test('it gives the same instrument, adds up its tables, and leaves others of the class alone', async (t) => {
-  const make = (name) => new Counter({ name, help: 'Laps', labelNames: ['es_lane', 'es_heat'], registers: [] });
+  const make = (name) =>
+    new Counter({ name, help: 'Laps', labelNames: ['es_pool_lane', 'es_pool_heat'], registers: [] });
   const [laps, other] = [make('es_laps'), make('es_other')];
-  t.equal(acceptOldKeys(laps, { lane: 'es_lane' }), laps);
+  t.equal(acceptOldKeys(laps, { lane: 'es_pool_lane' }), laps);
   const { inc } = laps;
-  acceptOldKeys(laps, { heat: 'es_heat' }).inc({ lane: 'a', heat: 1 });
+  acceptOldKeys(laps, { heat: 'es_pool_heat' }).inc({ lane: 'a', heat: 1 });
   t.equal(laps.inc, inc, 'a method is wrapped once');
-  t.strictSame((await laps.get()).values, [{ value: 1, labels: { es_lane: 'a', es_heat: 1 } }]);
+  t.strictSame((await laps.get()).values, [{ value: 1, labels: { es_pool_lane: 'a', es_pool_heat: 1 } }]);
   t.throws(() => other.inc({ lane: 'a' }), /not included/);
   t.throws(() => laps.inc({ constructor: 'a' }), /"constructor" is not included/);
   t.equal(acceptOldKeys(undefined, KEYS), undefined);
@@ -99,11 +100,11 @@ t.test('a table by name gives each instrument of a helper or a provider its own 
   t.strictSame(['es_laps', 'es_eu_dives', 'es_eu_high_dives', 'es_other'].map(listOf), [
     'es_lap_lane',
     'es_dive_lane',
-    'es_lane',
+    'es_pool_lane',
     'lane',
   ]);
   const provider = acceptOldKeys({ provide: 'LAPS', useFactory: make }, KEYS);
-  t.strictSame(provider.useFactory('es_laps').labelNames, ['es_lane']);
+  t.strictSame(provider.useFactory('es_laps').labelNames, ['es_pool_lane']);
 });
 
 function openTelemetry() {
@@ -128,7 +129,7 @@ t.test("OpenTelemetry's instruments and their callbacks take old keys", async (t
   swimmers.addCallback(async (result) => result.observe(await Promise.resolve(1), old));
   swimmers.addCallback(removed);
   swimmers.removeCallback(removed);
-  const sent = { es_lane: 'a', es_pool: 'b' };
+  const sent = { es_pool_lane: 'a', es_pool: 'b' };
   t.strictSame(await collect(), [
     ['laps', sent],
     ['times', sent],
@@ -146,7 +147,7 @@ t.test('a meter adapts the instruments that its table names, in batch callbacks 
   meter.addBatchObservableCallback(removed, [swimmers, divers]);
   meter.removeBatchObservableCallback(removed, [swimmers, divers]);
   t.strictSame(await collect(), [
-    ['swimmers', { es_lane: 'a' }],
+    ['swimmers', { es_pool_lane: 'a' }],
     ['divers', { lane: 'a' }],
   ]);
 });
@@ -155,7 +156,7 @@ t.test("this registry's instruments take old keys", async (t) => {
   const registry = createTestRegistry();
   const laps = acceptOldKeys(registry.registerLongCounter('es.laps.total', 'Laps', '{lap}'), KEYS);
   laps.increment({ lane: 'a' });
-  laps.incrementBy(2, { es_lane: 'a' });
+  laps.incrementBy(2, { es_pool_lane: 'a' });
   laps.bind({ lane: 'a' }).increment();
   const times = acceptOldKeys(registry.registerDoubleHistogram('es.lap.time', 'Lap times', 's'), KEYS);
   times.record(1, { lane: 'a', heat: 1 });
@@ -167,8 +168,8 @@ t.test("this registry's instruments take old keys", async (t) => {
   t.strictSame(
     points.map(({ attributes, value }) => [{ ...attributes }, value.count ?? value]),
     [
-      [{ es_lane: 'a' }, 4],
-      [{ es_lane: 'a', es_heat: 1 }, 4],
+      [{ es_pool_lane: 'a' }, 4],
+      [{ es_pool_lane: 'a', es_pool_heat: 1 }, 4],
     ],
   );
 });
@@ -185,11 +186,11 @@ t.test('a StatsD client translates tags in each of their forms, for the metrics 
   client.timer(() => 1, 'laps', { heat: 1 });
   client.increment('dives', { lane: 'a' });
   t.strictSame(sent, [
-    ['laps', { es_lane: 'a' }],
-    ['laps', 1, 0.5, ['es_lane:a:b', 'heat', 'pool:lane']],
-    ['laps', 1, { tags: { es_lane: 'a' }, sampleRate: 1 }],
-    ['laps', 'lane:a', 'es_lane:a'],
-    ['laps', { es_heat: 1 }],
+    ['laps', { es_pool_lane: 'a' }],
+    ['laps', 1, 0.5, ['es_pool_lane:a:b', 'heat', 'pool:lane']],
+    ['laps', 1, { tags: { es_pool_lane: 'a' }, sampleRate: 1 }],
+    ['laps', 'lane:a', 'es_pool_lane:a'],
+    ['laps', { es_pool_heat: 1 }],
     ['dives', { lane: 'a' }],
   ]);
 });
@@ -213,22 +214,22 @@ import { acceptOldKeys } from 'es-metrics/adapt';
 import { Counter, Histogram, type Metric, register } from 'prom-client';
 interface Old { lane: string }
 declare const old: Old;
-export const laps = acceptOldKeys(new Counter({ name: 'a', help: 'a', labelNames: ['es_lane'] }), { lane: 'es_lane' });
+export const laps = acceptOldKeys(new Counter({ name: 'a', help: 'a', labelNames: ['es_pool_lane'] }), { lane: 'es_pool_lane' });
 laps.inc(old);
-laps.inc({ es_lane: 'a' }, 2);
+laps.inc({ es_pool_lane: 'a' }, 2);
 laps.inc(2);
 laps.labels({ lane: 'a' }).inc();
 laps.inc({ labels: { lane: 'a' }, value: 2 });
 register.registerMetric(laps);
 export const loose: Counter<string> = laps;
 export const any: Metric = laps;
-export const values = laps.get().then(({ values }) => values[0]?.labels.es_lane);
-const times = acceptOldKeys(new Histogram({ name: 'b', help: 'b', labelNames: ['lane'] }), { lane: 'es_lane' });
-export const seconds: number = times.startTimer({ es_lane: 'a' })({ lane: 'b' });
+export const values = laps.get().then(({ values }) => values[0]?.labels.es_pool_lane);
+const times = acceptOldKeys(new Histogram({ name: 'b', help: 'b', labelNames: ['lane'] }), { lane: 'es_pool_lane' });
+export const seconds: number = times.startTimer({ es_pool_lane: 'a' })({ lane: 'b' });
 export const typed: Histogram<'lane'> = times;
 export const make = <T extends string>(labelNames: T[]): Counter<T> =>
-  acceptOldKeys(new Counter({ name: 'c', help: 'c', labelNames }), { c: { lane: 'es_lane' } });
-acceptOldKeys(metrics.getMeter('m').createCounter<{ es_lane: string }>('d'), { lane: 'es_lane' }).add(1, old);
+  acceptOldKeys(new Counter({ name: 'c', help: 'c', labelNames }), { c: { lane: 'es_pool_lane' } });
+acceptOldKeys(metrics.getMeter('m').createCounter<{ es_pool_lane: string }>('d'), { lane: 'es_pool_lane' }).add(1, old);
 laps.inc({ lnae: 'a' });
 `,
   });
