@@ -6,7 +6,6 @@ import { positionsIn } from '../../files/lines';
 import { fileError, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
 import { printable } from '../../convention/quote';
-import { isTestFile } from '../../convention/test-files';
 import { findFiles, type FoundFile } from '../../files/walk';
 import type { Place, Skipped } from '../../files/place';
 import { exclusion } from './exclusion';
@@ -15,6 +14,7 @@ import { projectRoot } from './packages';
 import { firstSyntaxFault, isComponentName, isSourceName, parseSource } from './parse';
 
 const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
+const TEST_FILE = /(?:^|\/)(?:tests?|__tests__|__mocks__|specs?|e2e)\/|\.(?:\w+-)?(?:test|spec)\./;
 
 export interface SourceOptions {
   /** What relative paths start from. The default is the process's working directory. */
@@ -106,7 +106,7 @@ export class Project {
   }
 
   isInTest(node: ts.Node): boolean {
-    return isTestFile(relativePath(node.getSourceFile().fileName, this.cwd));
+    return TEST_FILE.test(relativePath(node.getSourceFile().fileName, this.cwd));
   }
 
   /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */

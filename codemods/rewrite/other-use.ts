@@ -213,12 +213,14 @@ function isInMessage(node: ts.Node): boolean {
 
 /** A description that is built from the name is the metric's own. */
 function isInDescription(node: ts.Node): boolean {
-  const whole = ts.findAncestor(
-    node,
-    (part) => ts.isStatement(part) || ts.isFunctionLike(part) || 'initializer' in part,
-  );
-  const name = whole && (whole as ts.NamedDeclaration).name;
-  return name !== node && /^(?:help|description)$/.test(keyText(name) ?? '');
+  const isPart = (part: ts.Node, { parent } = part): boolean =>
+    buildsText(parent) ||
+    choicesOf(parent) !== undefined ||
+    ((ts.isPropertyAccessExpression(parent) || ts.isCallExpression(parent)) && parent.expression === part);
+  let whole = node;
+  while (isPart(whole)) whole = outermost(whole.parent);
+  const { name, initializer } = whole.parent as Partial<ts.VariableDeclaration>;
+  return initializer === whole && /^(?:help|description)$/.test(keyText(name) ?? '');
 }
 
 function buildsText(node: ts.Node): boolean {
