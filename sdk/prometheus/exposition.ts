@@ -6,7 +6,7 @@ import { isMonotonic, type Metric } from '../collection/metric';
 import type { Definition, Scope } from '../instruments/definition';
 import { PACKAGE } from '../version';
 import { LabelWriter } from './labels';
-import { line, type Samples, samplesFor } from './samples';
+import { GatheredSamples, line, type SampleWriter, sampleWriter } from './samples';
 
 const TARGET_INFO = 'target_info';
 const SCOPE_LABELS = ['otel_scope_name', 'otel_scope_version'];
@@ -25,16 +25,23 @@ interface Member {
   readonly definition: Definition;
   readonly name: string;
   readonly labels: LabelWriter;
-  readonly samples: Samples;
+  /** A series is either written at once, or gathered. */
+  readonly write: SampleWriter;
+  readonly written: Buffer[];
+  readonly gathered: GatheredSamples | undefined;
 }
 
-/** One scrape in Prometheus's text format. It is given all points first, because two of them may share a line. */
+/** One scrape in Prometheus's text format. */
 export class Exposition {
+  /** Whether two series that share a line may have been written apart. The next exposition will gather them. */
+  isInDoubt = false;
   /** By the name of each of their series. */
   private readonly families = new Map<string, Family>();
 
   constructor(
     private readonly resource: CleanAttributes,
+    /** The instruments whose series are gathered, which takes twice as long. It grows. */
+    private readonly repeating: WeakSet<Definition>,
     private readonly warn: (message: string) => void,
   ) {}
 
@@ -42,18 +49,27 @@ export class Exposition {
     const scope = scopeLabels(metric.scope);
     const member = this.memberFor(metric, scope);
     if (member === undefined) return;
+    let text = '';
     for (const { attributes, value } of metric.points) {
-      const labels = member.labels.write(attributes);
-      member.samples.add(labels && scope ? `${labels},${scope}` : labels || scope, value);
+      const own = member.labels.write(attributes);
+      const labels = own && scope ? `${own},${scope}` : own || scope;
+      if (member.gathered === undefined) text += member.write(labels, value);
+      else member.gathered.add(labels, value);
     }
+    if (member.gathered !== undefined) return;
+    member.written.push(Buffer.from(text));
+    if (!member.labels.mayHaveRepeated) return;
+    this.repeating.add(metric.definition);
+    this.isInDoubt = true;
   }
 
-  *lines(): Iterable<string> {
+  /** The text in order. A string is a heading, or a gathered series that was written just now. */
+  *pieces(): Generator<string | Buffer> {
     yield heading(TARGET_INFO, 'gauge', 'The service that is scraped');
-    yield line(TARGET_INFO, new LabelWriter([]).write(this.resource), 1);
+    yield line(TARGET_INFO, new LabelWriter().write(this.resource), 1);
     for (const { name, type, first, membersByScope } of new Set(this.families.values())) {
       yield heading(name, type, first.definition.description);
-      for (const { samples } of membersByScope.values()) yield* samples.lines(name);
+      for (const { written, gathered } of membersByScope.values()) yield* gathered?.texts() ?? written;
     }
   }
 
@@ -74,7 +90,16 @@ export class Exposition {
 
     const member = remember(family.membersByScope, scope, () => {
       const reserved = [...(type === 'histogram' ? ['le'] : []), ...(scope === '' ? [] : SCOPE_LABELS)];
-      return { definition, name: metric.name, labels: new LabelWriter(reserved), samples: samplesFor(definition) };
+      const { kind, buckets } = definition;
+      const gathers = buckets === 'exponential' || this.repeating.has(definition);
+      return {
+        definition,
+        name: metric.name,
+        labels: new LabelWriter(reserved),
+        write: sampleWriter(name, buckets === 'exponential' ? undefined : buckets),
+        written: [],
+        gathered: gathers ? new GatheredSamples(name, kind) : undefined,
+      };
     });
     if (member.definition !== definition) return this.leaveOut(metric, member.name);
     // A legacy name that is spelled like the new one needs no copy: the new one has the old keys too.
@@ -95,7 +120,7 @@ function typeOf(definition: Definition): Type {
 
 function scopeLabels(scope: Scope): string {
   if (scope === PACKAGE) return '';
-  return new LabelWriter([]).write({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' });
+  return new LabelWriter().write({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' });
 }
 
 function heading(name: string, type: Type, description: string): string {

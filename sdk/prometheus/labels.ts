@@ -1,43 +1,64 @@
-import { compareText } from '../../convention/collections';
+import { compareText, groupBy, remember } from '../../convention/collections';
 import { escapedLabelName } from '../../convention/prometheus';
 
 type Attributes = Readonly<Record<string, unknown>>;
 
 const NEEDS_ESCAPE = /[\\"\n]/;
 
-/** How the series with one sequence of keys are written: each label in order, with the keys that give it. */
-type Layout = readonly (readonly [label: string, keys: readonly string[]])[];
+/** One label of the series that have some sequence of keys. */
+interface Place {
+  /** What goes before its value, as the first label and as a later one. */
+  readonly opening: string;
+  readonly continuing: string;
+  /** Nearly always one. */
+  readonly keys: readonly [string, ...string[]];
+  /** Where the label's first value came from. */
+  readonly first: { readonly key: string; readonly type: string };
+}
 
 /**
  * Writes attributes as the text between a sample's braces. Two sets of attributes give the same text exactly if
  * Prometheus takes them for the same series: it knows only strings, and an empty one is no label.
  */
 export class LabelWriter {
+  /** False for as long as different attributes have surely given different texts. */
+  mayHaveRepeated = false;
+  private readonly firsts = new Map<string, Place['first']>();
+  private readonly placesByKeys = new Map<string, Place[]>();
   private keys: readonly string[] = [];
-  private layout: Layout = [];
+  private places: readonly Place[] = [];
 
   /** `reserved` are the labels that the caller adds itself. */
-  constructor(private readonly reserved: readonly string[]) {}
+  constructor(private readonly reserved: readonly string[] = []) {}
 
   write(attributes: Attributes): string {
     let text = '';
-    for (const [label, keys] of this.layoutOf(Object.keys(attributes))) {
-      const value = keys.length === 1 ? textOf(attributes[keys[0]!]) : joined(keys.map((key) => attributes[key]));
-      if (value !== '') text += `${text === '' ? '' : ','}${label}="${escaped(value)}"`;
+    for (const { opening, continuing, keys, first } of this.placesOf(attributes)) {
+      const given = attributes[keys[0]];
+      const value = keys.length === 1 ? textOf(given) : joined(keys.map((key) => attributes[key]));
+      if (value === '' || typeof given !== first.type) this.mayHaveRepeated = true;
+      if (value !== '') text += `${text === '' ? opening : continuing}${escaped(value)}"`;
     }
     return text;
   }
 
-  /** A series nearly always has the keys of the one before it. */
-  private layoutOf(keys: readonly string[]): Layout {
-    if (keys.length === this.keys.length && keys.every((key, at) => key === this.keys[at])) return this.layout;
-    const byLabel = new Map<string, string[]>();
-    for (const key of keys.toSorted()) {
-      const label = this.labelOf(key);
-      byLabel.set(label, [...(byLabel.get(label) ?? []), key]);
-    }
+  private placesOf(attributes: Attributes): readonly Place[] {
+    const keys = Object.keys(attributes);
+    // A series nearly always has the keys of the one before it.
+    if (keys.length === this.keys.length && keys.every((key, at) => key === this.keys[at])) return this.places;
     this.keys = keys;
-    return (this.layout = [...byLabel].sort(([a], [b]) => compareText(a, b)));
+    return (this.places = remember(this.placesByKeys, JSON.stringify(keys), () => this.layOut(attributes)));
+  }
+
+  private layOut(attributes: Attributes): Place[] {
+    const byLabel = groupBy(Object.keys(attributes).sort(), (key) => this.labelOf(key));
+    return [...byLabel]
+      .sort(([a], [b]) => compareText(a, b))
+      .map(([label, keys]) => {
+        const first = remember(this.firsts, label, () => ({ key: keys[0], type: typeof attributes[keys[0]] }));
+        if (keys.some((key) => key !== first.key)) this.mayHaveRepeated = true;
+        return { opening: `${label}="`, continuing: `,${label}="`, keys, first };
+      });
   }
 
   private labelOf(key: string): string {
@@ -47,7 +68,8 @@ export class LabelWriter {
 }
 
 function textOf(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
+  if (typeof value === 'string') return value;
+  return typeof value === 'number' ? String(value) : JSON.stringify(value);
 }
 
 /** The values of keys that are spelled alike, as OpenTelemetry's specification joins them. */

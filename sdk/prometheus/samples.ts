@@ -1,65 +1,72 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
-import type { Definition } from '../instruments/definition';
+import { remember } from '../../convention/collections';
+import type { InstrumentKind } from '../api/instruments';
 import type { PointValue } from '../instruments/point';
 
-/** The lines of one instrument under one name. Series with the same labels make one sample. */
-export interface Samples {
-  add(labels: string, value: PointValue): void;
-  /** Gives one line at each step. */
-  lines(name: string): Iterable<string>;
+/** Gives the lines of one series. */
+export type SampleWriter = (labels: string, value: PointValue) => string;
+
+/** `boundaries` are a histogram's, which all of its values must have. */
+export function sampleWriter(name: string, boundaries: readonly number[] | undefined): SampleWriter {
+  if (boundaries === undefined) return (labels, value) => line(name, labels, value as number);
+  const endings = [...boundaries, Infinity].map((boundary) => `le="${numberText(boundary)}"} `);
+  const [sumName, countName] = [`${name}_sum`, `${name}_count`];
+  return (labels, value) => {
+    const { buckets, sum = 0 } = value as Histogram;
+    // Joining gives one flat string, which is quick to copy for each bucket.
+    const start = [name, '_bucket{', labels, labels && ','].join('');
+    let text = '';
+    let count = 0;
+    for (let at = 0; at < endings.length; at++) text += `${start}${endings[at]}${(count += buckets.counts[at]!)}\n`;
+    return text + line(sumName, labels, sum) + line(countName, labels, count);
+  };
 }
 
-export function samplesFor({ kind }: Definition): Samples {
-  return kind === 'histogram' ? new Distributions() : new Numbers(kind !== 'gauge');
-}
-
-class Numbers implements Samples {
-  private readonly values = new Map<string, number>();
-
-  constructor(private readonly addsUp: boolean) {}
-
-  add(labels: string, value: PointValue): void {
-    this.values.set(labels, (value as number) + ((this.addsUp && this.values.get(labels)) || 0));
-  }
-
-  *lines(name: string): Iterable<string> {
-    for (const [labels, value] of this.values) yield line(name, labels, value);
-  }
-}
-
-class Distributions implements Samples {
-  private readonly values = new Map<string, Histogram[]>();
-  /** Every series gets the boundaries of all, or `sum by (le)` would be wrong. */
+/** Series that cannot be written as they come: some share a line, or their boundaries are not known until the end. */
+export class GatheredSamples {
+  private readonly values = new Map<string, (number | Histogram)[]>();
   private readonly boundaries = new Set<number>();
-  private lastBoundaries: readonly number[] = [];
 
-  add(labels: string, value: PointValue): void {
-    const given = value as Histogram | ExponentialHistogram;
-    const histogram = 'buckets' in given ? given : toExplicit(given);
-    this.values.set(labels, [...(this.values.get(labels) ?? []), histogram]);
-    if (histogram.buckets.boundaries === this.lastBoundaries) return;
-    this.lastBoundaries = histogram.buckets.boundaries;
-    for (const boundary of this.lastBoundaries) this.boundaries.add(boundary);
+  constructor(
+    private readonly name: string,
+    private readonly kind: InstrumentKind,
+  ) {}
+
+  add(labels: string, given: PointValue): void {
+    const value = typeof given === 'number' || 'buckets' in given ? given : toExplicit(given);
+    remember(this.values, labels, () => []).push(value);
+    if (typeof value !== 'number') for (const boundary of value.buckets.boundaries) this.boundaries.add(boundary);
   }
 
-  *lines(name: string): Iterable<string> {
-    const boundaries = [...this.boundaries, Infinity].sort((a, b) => a - b);
-    const places = new Map(boundaries.map((boundary, at) => [boundary, at]));
-    const endings = boundaries.map((boundary) => `le="${numberText(boundary)}"} `);
-    for (const [labels, histograms] of this.values) {
-      const counts = boundaries.map(() => 0);
-      let sum = 0;
-      for (const { buckets, sum: own = 0 } of histograms) {
-        buckets.counts.forEach((count, at) => (counts[places.get(buckets.boundaries[at] ?? Infinity)!]! += count));
-        sum += own;
-      }
-      const start = `${name}_bucket{${labels}${labels && ','}`;
-      let count = 0;
-      for (const [at, ending] of endings.entries()) yield `${start}${ending}${(count += counts[at]!)}\n`;
-      yield line(`${name}_sum`, labels, sum);
-      yield line(`${name}_count`, labels, count);
+  /** Gives the lines of one series at each step. Each gets the boundaries of all, or `sum by (le)` would be wrong. */
+  *texts(): Generator<string> {
+    const boundaries = this.kind === 'histogram' ? [...this.boundaries].sort((a, b) => a - b) : undefined;
+    const write = sampleWriter(this.name, boundaries);
+    for (const [labels, values] of this.values) {
+      if (boundaries !== undefined) yield write(labels, combined(values as Histogram[], boundaries));
+      else if (this.kind === 'gauge') yield write(labels, values.at(-1)!);
+      else
+        yield write(
+          labels,
+          (values as number[]).reduce((sum, value) => sum + value),
+        );
     }
   }
+}
+
+function combined(histograms: readonly Histogram[], boundaries: number[]): Histogram {
+  const counts = new Array<number>(boundaries.length + 1).fill(0);
+  const all = { buckets: { boundaries, counts }, count: 0, sum: 0 };
+  for (const { buckets, count, sum = 0 } of histograms) {
+    let place = 0;
+    buckets.counts.forEach((inBucket, at) => {
+      while (boundaries[place] !== buckets.boundaries[at]) place++;
+      counts[place]! += inBucket;
+    });
+    all.count += count;
+    all.sum += sum;
+  }
+  return all;
 }
 
 /**

@@ -5,13 +5,14 @@ import type { Scraper } from '../api/scraper';
 import { reasonOf } from '../api/unknown-values';
 import type { PointSource } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
+import type { Definition } from '../instruments/definition';
 import type { Log } from '../settings/log';
 import { Exposition } from './exposition';
 
 const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
-/** How many lines are written before the event loop gets a turn: about a millisecond's work. */
-const LINES_IN_SLICE = 2000;
+/** How many gathered series are written before the event loop gets a turn. */
+const SLICE = 250;
 
 export interface Scraped {
   readonly source: Pick<PointSource, 'observe' | 'totals'>;
@@ -23,21 +24,24 @@ export interface Scraped {
 
 export function scraperOf({ source, resource, log, timeoutMs }: Scraped): Scraper {
   let last: Promise<unknown> = Promise.resolve();
-  let waiting: Promise<string> | undefined;
+  let waiting: Promise<Buffer> | undefined;
+  const repeating = new WeakSet<Definition>();
 
-  async function scrapeNow(limitMs: number): Promise<string> {
+  async function scrapeNow(limitMs: number): Promise<Buffer> {
     waiting = undefined;
     await source.observe(pacingWithin(timeoutMs, undefined, limitMs / 2));
-    const exposition = new Exposition(resource, (message) => log.warningOnce(message));
-    for (const slice of source.totals()) {
-      for (const metric of slice) exposition.add(metric);
-      await nextTurn();
+    for (;;) {
+      const exposition = new Exposition(resource, repeating, (message) => log.warningOnce(message));
+      for (const slice of source.totals()) {
+        for (const metric of slice) exposition.add(metric);
+        await nextTurn();
+      }
+      if (!exposition.isInDoubt) return joinInSlices(exposition.pieces());
     }
-    return joinInSlices(exposition.lines());
   }
 
   /** One scrape runs at a time, and all calls that come meanwhile share the next. So a flood of them costs two. */
-  function scrape(limitMs: number): Promise<string> {
+  function scrape(limitMs: number): Promise<Buffer> {
     waiting ??= keepingAlive(last.then(() => scrapeNow(limitMs)));
     last = waiting.catch(() => {});
     return waiting;
@@ -50,11 +54,11 @@ export function scraperOf({ source, resource, log, timeoutMs }: Scraped): Scrape
 
   return {
     contentType: CONTENT_TYPE,
-    scrape: () => scrape(timeoutMs),
+    scrape: () => scrape(timeoutMs).then(String),
     handler(request, response) {
       answer(request, response).catch((error: unknown) => {
         log.error(`A scrape failed: ${quote(reasonOf(error))}.`);
-        reply(response, 500, '');
+        reply(response, 500, Buffer.alloc(0));
       });
     },
   };
@@ -63,25 +67,22 @@ export function scraperOf({ source, resource, log, timeoutMs }: Scraped): Scrape
 export const NO_SCRAPER: Scraper = {
   contentType: CONTENT_TYPE,
   scrape: () => Promise.resolve(''),
-  handler: (_request, response) => reply(response, 200, ''),
+  handler: (_request, response) => reply(response, 200, Buffer.alloc(0)),
 };
 
-function reply(response: HttpResponse, status: number, text: string): void {
+function reply(response: HttpResponse, status: number, body: Buffer): void {
   // A middleware's time limit may have answered meanwhile.
   if (response.headersSent) return;
-  const body = Buffer.from(text);
   response.writeHead(status, { 'content-type': CONTENT_TYPE, 'content-length': body.length });
   response.end(body);
 }
 
-/** Each slice is joined by itself, so that the whole is a few flat strings to copy and not a line at a time. */
-async function joinInSlices(lines: Iterable<string>): Promise<string> {
-  const slices: string[] = [];
-  const slice: string[] = [];
-  for (const line of lines) {
-    if (slice.push(line) < LINES_IN_SLICE) continue;
-    slices.push(slice.splice(0).join(''));
-    await nextTurn();
+async function joinInSlices(pieces: Iterable<string | Buffer>): Promise<Buffer> {
+  const buffers: Buffer[] = [];
+  let made = 0;
+  for (const piece of pieces) {
+    buffers.push(typeof piece === 'string' ? Buffer.from(piece) : piece);
+    if (typeof piece === 'string' && ++made % SLICE === 0) await nextTurn();
   }
-  return [...slices, ...slice].join('');
+  return Buffer.concat(buffers);
 }
