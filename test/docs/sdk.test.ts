@@ -9,7 +9,7 @@ import { startReceiver } from '../support/otlp-receiver';
 import { ROOT } from '../support/project';
 import { linkedProject, runNode } from '../support/run-script';
 
-const PAGES = ['registry', 'delivery', 'backends', 'operating', 'opentelemetry', 'testing'];
+const PAGES = ['registry', 'delivery', 'backends', 'operating', 'opentelemetry', 'testing', 'prometheus', 'http'];
 
 /** What is added to an example that would send nothing by itself, and what must then arrive. */
 const COUNT = "registry.registerLongCounter('es.events.total', '', '').increment();";

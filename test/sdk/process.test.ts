@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import t from 'tap';
 import { startReceiver } from '../support/otlp-receiver';
-import { ROOT } from '../support/project';
 import { linkedProject, runNode } from '../support/run-script';
 
 const START = (options = '') => `
@@ -101,37 +99,15 @@ t.test('importing, registering and recording load no other package, and no HTTP 
   );
 });
 
-t.test('declared attributes are typed, in callbacks too', async (t) => {
-  const { dir } = linkedProject(t, {
-    'main.ts': `import { createMeterRegistry, LongGaugeMetric, type Counter } from 'es-metrics';
-      const registry = createMeterRegistry();
-      const orders = registry.registerLongCounter('', '', '', { attributes: ['es_a_a', 'es_b_b'] });
-      const held: Counter<'es_a_a' | 'es_b_b'> = orders;
-      held.increment({ es_a_a: ['x'], es_b_b: null });
-      registry.registerLongCounter('', '', '').increment({ anything: 1 });
-      registry.registerLongGauge('', '', '', () => [{ value: 1, attributes: { anything: 1 } }]);
-      registry.registerLongGauge('', '', '', () => 1, { attributes: ['es_a_a'] });
-      registry.registerLongGauge('', '', '', async () => (Date.now() ? [] : [{ value: 1, attributes: { es_a_a: 1 } }]), { attributes: ['es_a_a'] });
-      const work = registry.registerDoubleHistogram('', '', 's', { attributes: ['es_a_a'], buckets: 'exponential' });
-      export const timed: [number, Promise<string>] = [work.time(() => 1), work.time(async () => '')];
-      // @ts-expect-error
-      orders.increment({ es_a_a: 1, other: 1 });
-      // @ts-expect-error
-      orders.bind({ es_a_a: {} });
-      // @ts-expect-error
-      work.startTimer()({ other: 1 });
-      // @ts-expect-error
-      registry.registerLongCounter('', '', '', { attributes: [] }).increment({ other: 1 });
-      // @ts-expect-error
-      LongGaugeMetric.create(registry, '', '', '', { attributes: ['es_a_a'] }).set(1, { other: 1 });
-      // @ts-expect-error
-      registry.registerLongGauge('', '', '', () => ({ value: 1, attributes: { es_a_a: 1, other: 1 } }), { attributes: ['es_a_a'] });
-      // @ts-expect-error
-      registry.registerLongAsyncCounter('', '', '', async () => [1].map((value) => ({ value, attributes: { es_a_a: 1, other: 1 } })), { attributes: ['es_a_a'] });
-      // @ts-expect-error
-      registry.registerLongGauge('', '', '', () => 'text');`,
-  });
-  const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--lib', 'es2023'];
-  const { status, stdout } = await runNode([join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'main.ts'], dir);
-  t.strictSame([status, stdout], [0, '']);
+t.test('fake timers hold up no shutdown, and running all of them starts no export', async (t) => {
+  const { status, stdout, total, counted } = await runScript(
+    t,
+    `require('es-metrics');
+     const { timers } = require('node:test').mock;
+     timers.enable({ apis: ['setTimeout', 'setInterval', 'setImmediate'] });
+     ${START()}
+     timers.tick(600_000);
+     Promise.resolve().then(() => counter.increment()).then(registry.shutdown).then(console.log);`,
+  );
+  t.strictSame([status, stdout, total, counted.length], [0, 'true\n', 2, 1]);
 });

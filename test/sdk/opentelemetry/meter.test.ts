@@ -2,9 +2,9 @@ import { ValueType } from '@opentelemetry/api';
 import { PrometheusSerializer } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import t from 'tap';
-import { ConflictError, NamingError } from '../../sdk';
-import { createTestRegistry } from '../../sdk/testing';
-import { connected } from '../support/otlp-receiver';
+import { ConflictError, NamingError } from '../../../sdk';
+import { createTestRegistry } from '../../../sdk/testing';
+import { connected } from '../../support/otlp-receiver';
 
 class Reader extends MetricReader {
   async onForceFlush() {}
@@ -92,4 +92,16 @@ t.test('a producer gives deltas where the registry asks for them, also to two co
   const [first, second] = await Promise.all([producer.collect(), producer.collect()]);
   t.has(first.resourceMetrics.scopeMetrics[0].metrics, [{ aggregationTemporality: 0, dataPoints: [{ value: 4 }] }]);
   t.strictSame(second.resourceMetrics.scopeMetrics, []);
+});
+
+t.test('a producer warns once for each key whose values Prometheus takes for the same', async (t) => {
+  const { registry, log } = await connected(t);
+  const producer = registry.asMetricProducer();
+  const jobs = registry.registerLongCounter('es.jobs.total', '', '');
+  for (const es_job_code of [200, '200', true, 'true', 404]) jobs.increment({ es_job_code, es_job_note: '' });
+  await producer.collect();
+  t.match(log, { length: 1, 0: /"es_job_code" has 200 and "200", which Prometheus takes for the same/ });
+  jobs.increment();
+  await producer.collect();
+  t.match(log, { length: 2, 1: /"es_job_note" has "" and no value/ });
 });

@@ -1,0 +1,117 @@
+import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
+import t from 'tap';
+import { NOOP_REGISTRY } from '../../../sdk';
+import { createTestRegistry } from '../../../sdk/testing';
+import { connected, memoryLogger } from '../../support/otlp-receiver';
+
+function useAsLibraries(provider) {
+  const http = provider.getMeter('http', '1.0.0', { schemaUrl: 'https://example.com/schema' });
+  http.createHistogram('http.client.duration', { unit: 'ms' }).record(30, { 'http.method': 'GET', index: 1 });
+  http.createHistogram('http.client.duration', { unit: 'ms' }).record(7000, { 'http.method': 'GET', index: 1 });
+  http.createCounter('http.client').add(2);
+  const undici = provider.getMeter('undici');
+  undici.createHistogram('http.client.duration', { unit: 's', advice: { explicitBucketBoundaries: [1] } }).record(2);
+  undici.createUpDownCounter('Open/Sockets').add(-1, { 'server.port': 80 });
+  provider.getMeter('undici').createUpDownCounter('Open/Sockets').add(5, { 'server.port': 80 });
+  undici.createGauge('load').record(0.5);
+  const [heap, cpu] = [undici.createObservableGauge('heap'), undici.createObservableCounter('cpu')];
+  heap.addCallback((result) => result.observe(1, { 'space.name': 'new' }));
+  undici.addBatchObservableCallback((result) => result.observe(cpu, 9), [cpu]);
+}
+
+t.test("a library's metrics are what OpenTelemetry's own SDK makes of them", async (t) => {
+  const reader = new (class extends MetricReader {
+    async onForceFlush() {}
+    async onShutdown() {}
+  })();
+  useAsLibraries(new MeterProvider({ readers: [reader] }));
+  const { registry, log } = await connected(t, { strict: true });
+  const producer = registry.asMetricProducer();
+  useAsLibraries(registry.asMeterProvider());
+
+  const [ours, stock] = await Promise.all(
+    [producer, reader].map(async (source) =>
+      (await source.collect()).resourceMetrics.scopeMetrics.map(({ scope, metrics }) => [
+        [scope.name, scope.version || '', scope.schemaUrl],
+        metrics.map(({ descriptor: { name, unit }, dataPointType, dataPoints }) => [
+          [name, unit, dataPointType],
+          dataPoints.map(({ attributes, value }) => [attributes, value]),
+        ]),
+      ]),
+    ),
+  );
+  t.strictSame(ours, stock);
+  t.equal(ours.flatMap(([, metrics]) => metrics).length, 7);
+  t.strictSame(log, []);
+});
+
+t.test('they are pushed under their scopes', async (t) => {
+  const { registry, receiver } = await connected(t, { protocol: 'http/json' });
+  useAsLibraries(registry.asMeterProvider());
+  await registry.flush();
+  const { scopeMetrics } = JSON.parse(receiver.requests[0].body).resourceMetrics[0];
+  t.strictSame(
+    scopeMetrics.map(({ scope, metrics }) => [scope.name, metrics.length]),
+    [
+      ['http', 2],
+      ['undici', 5],
+    ],
+  );
+});
+
+t.test('a name under the root is checked: a right one is shared, and a wrong one logged and kept', async (t) => {
+  const logger = memoryLogger();
+  const registry = createTestRegistry({ strict: false, logger, convention: { root: 'shop' } });
+  const meter = registry.asMeterProvider().getMeter('mine');
+  meter.createCounter('shop.orders.total').add(1, { shop_order_channel: 'web', channel: 'web' });
+  registry.getDoubleCounter('shop.orders.total').increment({ shop_order_channel: 'web' });
+  for (const value of [1, 2]) meter.createCounter('shop.orders.count').add(value);
+  meter.createCounter('es.whatever').add(1);
+  t.equal(registry.value('shop.orders.total', { shop_order_channel: 'web' }), 2);
+  t.equal(registry.value('shop.orders.count'), 3);
+  t.match(logger.lines, {
+    length: 2,
+    0: /"channel" does not start with "shop_"/,
+    1: /meter "mine": "shop.orders.count" ends in "count".*It is sent as it is/,
+  });
+});
+
+t.test('nothing throws, even under strict, and each fault is logged once', async (t) => {
+  const logger = memoryLogger();
+  const registry = createTestRegistry({ logger });
+  const meter = registry.asMeterProvider().getMeter(undefined, null, null);
+  for (let round = 0; round < 2; round++) {
+    meter.createCounter('calls', { description: `Round ${round}` }).add(1);
+    meter.createCounter('calls', null).add(NaN);
+    meter.createHistogram('calls').record(1);
+    meter.createCounter('').add(1);
+    meter.createCounter(undefined).add(1);
+    meter.createHistogram('sizes', { advice: { explicitBucketBoundaries: ['a'] } }).record(1);
+    meter.addBatchObservableCallback(undefined, [meter.createObservableGauge(7)]);
+  }
+  await registry.collect();
+  t.strictSame(registry.points('calls'), [{ attributes: {}, value: 2 }]);
+  t.equal(logger.lines.length, 6);
+  t.doesNotThrow(() => useAsLibraries(NOOP_REGISTRY.asMeterProvider()));
+});
+
+t.test("a library's instruments have the cardinality limit, the filters and the switches", async (t) => {
+  const filters = [({ 'url.full': _url, ...rest }) => rest];
+  const registry = createTestRegistry({ filters, logLevel: 'off', disableMetrics: ['noisy.*'] });
+  const meter = registry.asMeterProvider().getMeter('library');
+  const calls = meter.createCounter('calls');
+  for (let id = 0; id < 2500; id++) calls.add(1, { 'user.id': id, 'url.full': `/secret/${id}` });
+  meter.createCounter('noisy.calls').add(1);
+  t.equal(registry.value('calls', { 'user.id': 0 }), 1);
+  t.equal(registry.value('calls', { 'otel.metric.overflow': true }), 500);
+  t.strictSame(registry.points('noisy.calls'), []);
+});
+
+t.test("one callback of an observable that fails costs no other's readings", async (t) => {
+  const registry = createTestRegistry({ strict: false, logLevel: 'off' });
+  const gauge = registry.asMeterProvider().getMeter('library').createObservableGauge('depth');
+  gauge.addCallback(() => Promise.reject(new Error('down')));
+  gauge.addCallback((result) => result.observe(4));
+  await registry.collect();
+  t.strictSame([registry.value('depth'), registry.health().failedCallbacks], [4, 1]);
+});
