@@ -1,10 +1,11 @@
 import { quote } from '../../convention/quote';
-import { applyEdits, type Edit } from '../../files/edits';
+import { applyEdits } from '../../files/edits';
 import type { Text } from '../documents/text';
 import { Findings } from '../findings';
 import type { Reading } from '../promql/reading';
+import type { QueriedMetric } from '../queried-metric';
 import { bridgingsOf } from './build';
-import { removalsOf, separated } from './edits';
+import { editQuery, removalsOf, separated } from './edits';
 import type { Former } from './former';
 
 /** What a pass does about bridges. With `remove` it renames nothing. */
@@ -30,7 +31,7 @@ export class Bridges {
       if (cause !== undefined) this.listUnbridged(query.slice(node.from, node.to), cause);
       return cause === undefined ? added : [];
     });
-    return edit(query, [...reading.edits, ...edits], this.findings);
+    return editQuery(query, [...reading.edits, ...edits], this.findings);
   }
 
   /** Why the query cannot be bridged whole, if it cannot. */
@@ -51,12 +52,11 @@ export class Bridges {
 
   /** Takes the bridges out of a query, and lists it if it then still reads something old. */
   remove(query: Text, reading: Reading): void {
-    if (edit(query, removalsOf(reading), this.removal)) this.removal.rewritten.add(query);
+    if (editQuery(query, removalsOf(reading), this.removal)) this.removal.rewritten.add(query);
     const name = reading.names.find(({ token, resolved }) => resolved && resolved.to !== token.value)?.token;
     const old = name ?? reading.edits[0];
-    // The report says at the code that an old name stays for such a query.
-    const isSent = reading.names.some(({ resolved }) => resolved?.metrics.some(({ sendsBoth }) => sendsBoth));
-    if (old !== undefined && !isSent) this.listOld(query.slice(old.start, old.end));
+    const metrics = reading.names.flatMap(({ resolved }) => resolved?.metrics ?? []);
+    if (old !== undefined) this.listOld(query.slice(old.start, old.end), metrics);
   }
 
   /** `cause` completes "because". */
@@ -64,14 +64,16 @@ export class Bridges {
     this.findings.list(at, `This was renamed without a bridge, because ${cause}. It no longer reads the old series.`);
   }
 
-  listOld(name: Text): void {
+  /** Says something once for each file. */
+  noteOnce(at: Text, note: string): void {
+    if (!this.findings.listed.some((entry) => entry.at.file === at.file && entry.reason === note))
+      this.findings.list(at, note);
+  }
+
+  listOld(name: Text, metrics: readonly QueriedMetric[]): void {
+    // The report says at the code that an old name stays for such a query.
+    if (metrics.some(({ sendsBoth }) => sendsBoth)) return;
     const remedy = 'If it is what remains of a bridge, take it out by hand; if not, run "--step switch"';
     this.removal.list(name, `The query still reads the old ${quote(name.value)}. ${remedy}.`);
   }
-}
-
-function edit(query: Text, edits: readonly Edit[], findings: Findings): boolean {
-  const apart = separated(query.value, edits);
-  for (const { start, end, text } of apart) findings.replace(query.slice(start, end), text);
-  return apart.length > 0;
 }

@@ -1,5 +1,14 @@
 import type { Edit } from '../../files/edits';
+import type { Text } from '../documents/text';
+import type { Findings } from '../findings';
 import type { Reading } from '../promql/reading';
+
+/** Asks for edits at a query's own offsets. Returns whether there are any. */
+export function editQuery(query: Text, edits: readonly Edit[], findings: Findings): boolean {
+  const apart = separated(query.value, edits);
+  for (const { start, end, text } of apart) findings.replace(query.slice(start, end), text);
+  return apart.length > 0;
+}
 
 /** The edits that leave the new half of each bridge, and nothing else of it. */
 export function removalsOf({ bridges }: Reading): Edit[] {

@@ -1,5 +1,5 @@
 import { remember } from '../../convention/collections';
-import { prometheusLabels } from '../names/series';
+import { elasticLabels, prometheusLabels } from '../names/series';
 import type { Notation, SeriesIndex } from '../names/series-index';
 import type { QueriedMetric, QueryRename } from '../queried-metric';
 
@@ -14,7 +14,7 @@ export interface Former {
 export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex): Former {
   const successors = new Map(renames.map(({ before, after }) => [before, after]));
   const newLabels = new Map<string, Set<string>>();
-  for (const labels of renames.map(prometheusLabels)) {
+  for (const labels of [...renames.map(prometheusLabels), ...renames.map(elasticLabels)]) {
     for (const label of labels.names()) {
       for (const { to } of labels.carriers(label)) remember(newLabels, label, () => new Set()).add(to);
     }

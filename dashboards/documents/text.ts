@@ -55,6 +55,12 @@ export class Text {
     return this.replacedBy('');
   }
 
+  /** Where this string stands in one that it is a part of. */
+  within(whole: Text, start = 0, end: number = this.value.length): readonly [number, number] | undefined {
+    if (this === whole) return [start, end];
+    return this.quoting && this.outer?.within(whole, ...this.quoting.locate(start, end));
+  }
+
   /** This string as JSON writes it, quotes and all, up to the end of `last`. Absent if it is not in double quotes. */
   asJson(last: Text = this): Text | undefined {
     if (this.outer === undefined || this.quoting === undefined || last.quoting === undefined) return undefined;

@@ -7,6 +7,8 @@ export interface FieldToken {
   readonly isMeasured?: boolean;
   /** Whether it stands in ES|QL without backticks. */
   readonly isBareEsql?: boolean;
+  /** Whether it only repeats a field of a query, or says how to show one. */
+  readonly isEcho?: boolean;
 }
 
 /** A string, or a word with the operator after it. Only the latter, or a string with one, is a field. */
@@ -48,9 +50,9 @@ export function formulaFields(formula: Text): FieldToken[][] {
 }
 
 const ESQL_SKIPPED = /"""[^]*?"""|"(?:[^"\\]|\\[^])*"|\/\/.*|\/\*[^]*?\*\/|\?+\w*|::\s*\w+|\d[\w.]*/;
-const ESQL_NAME = /(?:[A-Za-z_@][\w@]*|`(?:[^`]|``)*`)(?:\.(?:[\w@*]+|`(?:[^`]|``)*`))*/;
+export const ESQL_NAME = /(?:[A-Za-z_@][\w@]*|`(?:[^`]|``)*`)(?:\.(?:[\w@*]+|`(?:[^`]|``)*`))*/;
 const ESQL_TOKEN = new RegExp(`${ESQL_SKIPPED.source}|(${ESQL_NAME.source})|\\|`, 'g');
-const ESQL_SOURCE = /^\s*(?:FROM|TS|METRICS)\s[^|]*/i;
+const ESQL_SOURCE = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*(?:SET|FROM|TS|METRICS)\s/i;
 const ESQL_MEASURE =
   /\b(?:avg|sum|min|max|median|percentile|i?rate|increase|i?delta|\w+_over_time|to_double|to_long)\s*\(\s*$/i;
 const ESQL_KEYWORDS = new Set(
@@ -63,7 +65,7 @@ export function esqlFields(query: Text): { fields: FieldToken[]; columns: Set<st
   const read = new Set<string>();
   const defined: string[] = [];
   const columns = new Set<string>();
-  const sourceEnd = ESQL_SOURCE.exec(query.value)?.[0].length ?? 0;
+  const sourceEnd = ESQL_SOURCE.test(query.value) ? firstPipeIn(query.value) : 0;
 
   for (const { 0: token, 1: name, index } of query.value.matchAll(ESQL_TOKEN)) {
     if (token === '|') for (const column of defined.splice(0)) if (!read.has(column)) columns.add(column);
@@ -82,6 +84,11 @@ export function esqlFields(query: Text): { fields: FieldToken[]; columns: Set<st
   }
   for (const column of defined) if (!read.has(column)) columns.add(column);
   return { fields: fields.filter(({ text }) => !columns.has(text.value)), columns };
+}
+
+/** Where the first command of an ES|QL query ends. */
+export function firstPipeIn(query: string): number {
+  return [...query.matchAll(ESQL_TOKEN)].find(([token]) => token === '|')?.index ?? query.length;
 }
 
 /** ES|QL reads a keyword between two dots as the keyword. */

@@ -1,4 +1,5 @@
 import { quote } from '../../convention/quote';
+import { type Replacement, VisualizationBridges } from '../bridge/visualization';
 import type { Text } from '../documents/text';
 import type { Node } from '../documents/tree';
 import { disagreement, Labels } from '../labels';
@@ -8,7 +9,7 @@ import { type Field, readField } from './fields';
 import { asEsqlName, type FieldToken } from './languages';
 import { readVisualization, type Scope, type Visualization } from './scopes';
 
-type Tools = Pick<Queries, 'index' | 'findings'>;
+type Tools = Pick<Queries, 'index' | 'findings' | 'bridges'>;
 
 interface Options {
   /** The labels of the metrics outside the visualization that its filters apply to. */
@@ -38,21 +39,24 @@ export function renameElasticField(text: Text, labels: Labels, { index, findings
 
 /** The edits of one visualization, which are kept back until all of it is known to be safe. */
 class Draft {
-  private readonly replacements: { readonly text: Text; readonly value: string }[] = [];
+  private readonly replacements: Replacement[] = [];
   private readonly notes: { readonly at: Text; readonly reason: string }[] = [];
   private readonly mentioned: Text[] = [];
   private readonly metrics = new Set<QueriedMetric>();
   private readonly fields = new Map<FieldToken, Field>();
   private readonly labelsByScope = new Map<Scope, Labels>();
+  private readonly bridges: VisualizationBridges;
   private problem?: { readonly at: Text; readonly cause: string };
 
   constructor(
     private readonly visualization: Visualization,
     private readonly tools: Tools,
-  ) {}
+  ) {
+    this.bridges = new VisualizationBridges(visualization, tools);
+  }
 
   finish(outside: readonly Labels[], counts: boolean): Outcome {
-    const { findings } = this.tools;
+    const { findings, bridges } = this.tools;
     const labels = Labels.union([this.readMetrics(this.visualization), ...outside]);
     this.labelsByScope.delete(this.visualization);
     this.rename(this.visualization, labels);
@@ -60,12 +64,14 @@ class Draft {
     const metrics = [...this.metrics];
     findings.together.push(metrics);
     for (const text of [...this.mentioned, ...this.visualization.ids]) findings.settle(text);
+    if (bridges.mode === 'remove') this.bridges.remove(this.replacements);
     if (this.problem !== undefined) {
       findings.leave(this.problem.at, this.problem.cause);
       const output = Labels.foreign(this.problem.at.value);
       return { output, selected: [output], metrics, changed: false };
     }
-    for (const { text, value } of this.replacements) findings.replace(text, value);
+    if (bridges.mode === 'add' && counts) this.bridges.add(this.replacements);
+    else for (const { text, value } of this.replacements) findings.replace(text, value);
     for (const { at, reason } of this.notes) findings.list(at, reason);
     const [first] = this.replacements;
     if (first !== undefined && counts) findings.rewritten.add(first.text);
@@ -75,7 +81,8 @@ class Draft {
   /** The labels of the metrics in a scope, at any depth. */
   private readMetrics(scope: Scope): Labels {
     const sources = scope.inner.map((inner) => this.readMetrics(inner));
-    for (const token of scope.fields.filter(({ text }) => !this.visualization.columns.has(text.value))) {
+    for (const token of scope.fields) {
+      if (this.visualization.columns.has(token.text.value) || this.bridges.covers(token)) continue;
       const field = readField(token.text, token.isMeasured ?? false, this.tools.index);
       this.fields.set(token, field);
       if (field.is === 'metric') sources.push(field.resolved.labels);
@@ -87,17 +94,17 @@ class Draft {
   }
 
   /** An attribute belongs to the metrics of the nearest scope that has any. */
-  private rename(scope: Scope, outer: Labels): void {
+  private rename(scope: Scope, outer: Labels, isEcho = false): void {
     const labels = this.labelsByScope.get(scope) ?? outer;
     for (const token of scope.fields) {
       const field = this.fields.get(token);
-      if (field !== undefined) this.replace(token, field, this.newName(field, labels));
+      if (field !== undefined) this.replace(isEcho ? { ...token, isEcho } : token, field, this.newName(field, labels));
     }
     for (const word of scope.captions.flatMap((caption) => caption.captures(WORD))) {
       const field = readField(word, false, this.tools.index);
-      this.replace({ text: word }, field, captionName(field, labels));
+      this.replace({ text: word, isEcho: true }, field, captionName(field, labels));
     }
-    for (const inner of scope.inner) this.rename(inner, labels);
+    for (const inner of scope.inner) this.rename(inner, labels, isEcho || inner.isEcho);
   }
 
   private newName(field: Field, labels: Labels): string {
@@ -143,12 +150,19 @@ class Draft {
     this.notes.push({ at: name, reason: `${cause}. On ${quote(renamed.owner)} it becomes ${quote(renamed.to)}.` });
   }
 
-  private replace({ text, isBareEsql }: FieldToken, { is, prefix, name, suffix }: Field, to: string): void {
-    if (is === 'metric') this.mentioned.push(text);
+  private replace(token: FieldToken, field: Field, to: string): void {
+    const [{ text, isBareEsql }, { prefix, name, suffix }] = [token, field];
+    if (field.is === 'metric') this.mentioned.push(text);
     if (to === name.value) return;
     const whole = prefix + to + suffix;
     const needsQuotes = isBareEsql === true && asEsqlName(whole) !== whole;
-    this.replacements.push(needsQuotes ? { text, value: asEsqlName(whole) } : { text: name, value: to });
+    const part = needsQuotes ? { text, value: asEsqlName(whole) } : { text: name, value: to };
+    this.replacements.push({
+      ...part,
+      token,
+      field: whole,
+      metrics: field.is === 'metric' ? field.resolved.metrics : [],
+    });
   }
 
   private refuse(at: Text, cause: string | undefined): void {

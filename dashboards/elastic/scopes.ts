@@ -9,6 +9,8 @@ export interface Scope {
   readonly inner: Scope[];
   /** Text that repeats fields for display, such as "Average of x". */
   readonly captions: Text[];
+  /** Whether it is a column that Lens derives from a formula. */
+  readonly isEcho?: boolean;
 }
 
 /** What is rewritten whole or not at all: a saved object, a panel inside one, or a Grafana target. */
@@ -18,6 +20,8 @@ export interface Visualization extends Scope {
   readonly ids: Text[];
   /** The columns that its ES|QL makes up. */
   readonly columns: Set<string>;
+  readonly esql: Text[];
+  readonly formulas: Text[];
 }
 
 const NAMING_A_FIELD = new Set([
@@ -36,7 +40,7 @@ const NOT_MEASURING = new Set(['count', 'unique_count', 'cardinality', 'value_co
 
 /** Finds the fields that a part of a saved object names, through any depth of JSON inside strings. */
 export function readVisualization(root: Node): Visualization {
-  const whole: Visualization = { ...emptyScope(), panels: [], ids: [], columns: new Set() };
+  const whole: Visualization = { ...emptyScope(), panels: [], ids: [], columns: new Set(), esql: [], formulas: [] };
   const seen = new Set<Node>();
 
   function visit(node: Node, scope: Scope, parentKey: string): void {
@@ -48,7 +52,7 @@ export function readVisualization(root: Node): Visualization {
         else visit(item, scope, parentKey);
       }
     } else if (node instanceof Mapping) {
-      const own = isScope(node) ? emptyScope() : scope;
+      const own = isScope(node) ? { ...emptyScope(), isEcho: isPartOfFormula(node) } : scope;
       if (own !== scope) scope.inner.push(own);
       for (const { key, value } of node.entries) visitEntry(node, key, value, own, parentKey);
     }
@@ -58,7 +62,7 @@ export function readVisualization(root: Node): Visualization {
     const value = (written instanceof Text ? embeddedJson(written) : undefined) ?? written;
     if (KEYED_BY_FIELD.has(parentKey) && !holder.has('field')) {
       // What stands under the field is a value to compare with.
-      scope.fields.push({ text: key });
+      scope.fields.push({ text: key, isEcho: parentKey.startsWith('field') });
       return;
     }
     for (const text of textsOf(value)) readText(holder, key.value, text, scope, parentKey);
@@ -72,14 +76,17 @@ export function readVisualization(root: Node): Visualization {
     if (key === 'esql' || (key === 'fieldName' && text.value.includes('('))) {
       const { fields, columns } = esqlFields(text);
       // The query and the columns that show its result are in different places, and must agree.
-      whole.fields.push(...fields);
+      whole.fields.push(...fields.map((field) => ({ ...field, isEcho: true })));
+      if (key === 'esql') whole.esql.push(text);
       for (const column of columns) whole.columns.add(column);
     } else if (key === 'formula' || (key === 'text' && parentKey === 'tinymathAst')) {
       scope.inner.push(...formulaFields(text).map((fields) => ({ ...emptyScope(), fields })));
+      if (key === 'formula') whole.formulas.push(text);
     } else if (HOLDING_A_SEARCH.has(key)) {
       scope.fields.push(...searchFields(text));
     } else if (NAMING_A_FIELD.has(key) || (key === 'name' && parentKey === 'fields')) {
-      (holder.has('columnId') ? whole : scope).fields.push({ text, isMeasured: isMeasuring(holder, parentKey) });
+      const isEcho = holder.has('columnId');
+      (isEcho ? whole : scope).fields.push({ text, isEcho, isMeasured: isMeasuring(holder, parentKey) });
     } else if (isCaption(holder, key, text)) {
       scope.captions.push(text);
     } else if (HOLDING_AN_ID.test(key)) {
@@ -98,6 +105,10 @@ function emptyScope(): Scope {
 /** A Lens column or layer, or a TSVB series. */
 function isScope(node: Mapping): boolean {
   return node.has('operationType') || node.mapping('columns') !== undefined || node.mappings('metrics').length > 0;
+}
+
+function isPartOfFormula(column: Mapping): boolean {
+  return column.string('operationType') === 'math' || column.string('label')?.startsWith('Part of ') === true;
 }
 
 function isMeasuring(holder: Mapping, parentKey: string): boolean {
