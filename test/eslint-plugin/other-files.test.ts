@@ -1,0 +1,77 @@
+import t from 'tap';
+import { checkMarked } from '../support/lint';
+import { tempProject } from '../support/project';
+
+const within = (t, files, rules = ['metric-name', 'attribute-name', 'no-dynamic-name']) => ({
+  dir: tempProject(t, files).dir,
+  file: 'service.ts',
+  rules,
+});
+
+t.test('a run-time prefix follows the root, or is the root', async (t) => {
+  checkMarked(
+    t,
+    {
+      'after the root': `export function start(prefix, config) {
+        new Counter({ name: \`es_\${prefix}sacks_total\`, help: 'A', labelNames: [] });
+        new Counter({ name: «'es_' + prefix + 'sacks'», help: 'A', labelNames: [] });
+        statsd.increment(\`es.\${config.serviceName}.sacks.total\`);
+        statsd.increment(\`es.\${«config.grain»}.sacks.total\`);
+      }`,
+      'in front, it is judged by its default': `
+        const rooted = process.env.A ?? 'es_', foreign = process.env.B || 'mill_';
+        meter.createCounter(«\`\${foreign}es.sacks.total\`»);
+        new Counter({ name: \`\${rooted}sacks_total\`, help: 'A', labelNames: [] });
+        new Counter({ name: \`\${process.env.C}sacks_total\`, help: 'A', labelNames: [] });`,
+      'in a helper': `
+        export const make = (prefix, name) => meter.createCounter(\`es.\${prefix}\${name}\`);
+        make(process.env.P, 'sacks.total');
+        make(process.env.P, «'sacks.filled'»);`,
+    },
+    within(t, {}),
+  );
+});
+
+t.test('a helper or a client of another file may add the root, if any code of the project does', async (t) => {
+  const code = (mark) => `
+    import { makeCounter, statsd } from './helpers';
+    import { Counter } from 'prom-client';
+    makeCounter({ name: ${mark("'sacks_total'")}, help: 'A' });
+    statsd.increment(${mark("'sacks.total'")});
+    makeCounter({ name: «'sacks'», help: 'A' });
+    new Counter({ name: «'wheels_total'», help: 'A' });`;
+  for (const helper of ['`es_${prefix}${name}`', "'es_mill_' + name", "new StatsD({ prefix: 'es.mill.' })"]) {
+    checkMarked(t, { [helper]: code((name) => name) }, within(t, { 'helpers.ts': `export default ${helper};` }));
+  }
+  const none = within(t, { 'helpers.ts': "export default ['es_ES', 'es_mill_sacks_total'];" });
+  checkMarked(t, { 'none does': code((name) => `«${name}»`) }, none);
+});
+
+t.test('an old key that an adapter translates is no error', async (t) => {
+  checkMarked(
+    t,
+    {
+      'around an instrument': `
+        const sacks = acceptOldKeys(meter.createCounter('es.sacks.total'), { grain: 'es_sack_grain', 'a.b': 'wrong' });
+        sacks.add(1, { grain, «weight», «'a.b'»: 1 });`,
+      'by name, around a client': `
+        acceptOldKeys(statsd, {
+          'es.sacks.total': { grain: 'es_sack_grain' },
+        }).increment('es.sacks.total', { grain, «weight» });`,
+    },
+    within(t, {}),
+  );
+  const files = {
+    'made.ts': "export default acceptOldKeys(make({ name: 'es_a_b_total' }), { grain: 'es_sack_grain' });",
+  };
+  checkMarked(
+    t,
+    {
+      'in another file, but not for an instrument of this one': `
+        import type { Counter } from '@opentelemetry/api';
+        export const fill = (sacks: Counter) => sacks.add(1, { grain, «name» });
+        meter.createCounter('es.wheels.total').add(1, { «grain» });`,
+    },
+    within(t, files),
+  );
+});
