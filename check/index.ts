@@ -4,10 +4,10 @@ import { DEFAULT_CONVENTION } from '../convention/config';
 import { findConfigFile, readConfigFile } from '../files/config-file';
 import { printable } from '../convention/quote';
 import { sentMetrics, withStatsdKinds } from '../analysis/catalog/declarations';
-import type { Plan } from '../codemods/model';
+import type { Plan, PlannedRename } from '../codemods/model';
 import { identify, planRenames } from '../codemods/plan';
 import type { Dashboards } from '../dashboards';
-import type { Scan } from '../analysis/model';
+import type { Scan, ScannedMetric } from '../analysis/model';
 import { byPlace, type Skipped } from '../files/place';
 import { baselineFindings, type BaselineMetric } from './baseline';
 import { clashFindings } from './clashes';
@@ -28,10 +28,8 @@ export interface CheckOptions {
 
 /** Applies the convention to a whole project. The findings are in order of file and line. */
 export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[] {
-  const { cwd, baseline = [], dashboards, plan = () => planRenames(scan.metrics) } = options;
-  // What code and queries share takes long to find, and matters only if there is something to rename.
-  const { renames } = planRenames(scan.metrics).renames.length === 0 ? { renames: [] } : plan();
-  const planned = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
+  const { cwd, baseline = [], dashboards } = options;
+  const plannedFor = plannedRenames(scan, options);
   const metrics = withStatsdKinds(scan.metrics);
   const sent = sentMetrics(metrics);
   const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
@@ -39,7 +37,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
   const findings = [
-    ...metrics.flatMap((metric) => declarationFindings(metric, planned.get(identify(metric.name, metric.spelling)))),
+    ...metrics.flatMap((metric) => declarationFindings(metric, plannedFor(metric))),
     ...clashFindings(metrics),
     ...spellingFindings(metrics),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
@@ -49,6 +47,14 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);
   return [...alike.values()].map(([first]) => first).sort(byPlace);
+}
+
+/** What code and queries share takes long to find, so the migration is asked only if there is something to rename. */
+function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMetric) => PlannedRename | undefined {
+  const own = planRenames(scan.metrics);
+  const { renames } = plan === undefined || own.renames.length === 0 ? own : plan();
+  const byName = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
+  return ({ name, spelling }) => byName.get(identify(name, spelling));
 }
 
 function unresolved(skipped: Skipped): PlacedFinding {

@@ -111,6 +111,10 @@ t.test("the examples of new names and keys are the planner's", async (t) => {
   for (const [metrics, old, key] of table('docs/plan.md', 'How an attribute is named')) {
     for (const { attributes } of renamesOf(metrics, 'counter', [old])) t.same(attributes, { [old]: key }, old);
   }
+  for (const [old, value, code, exported] of table('docs/plan.md', 'Prefixes')) {
+    const [{ to }] = renamesOf(old.replace('${prefix}', ''), 'counter', [], { prefixed: true, prefixValues: [value] });
+    t.same([code.replace(/^\$\{prefix\}/, ''), code.replace('${prefix}', value)], [to, exported], old);
+  }
   const [sold] = renamesOf('shop_gift_card_sold, shop_gift_card_expired, shop_orders', 'counter', [], {
     spelling: 'dotted',
   });
