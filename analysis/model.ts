@@ -48,6 +48,8 @@ export interface Scan {
   readonly metrics: readonly ScannedMetric[];
   /** Declarations whose name is not known before the code runs, and files that could not be read. */
   readonly unresolved: readonly Skipped[];
+  /** Those of `unresolved` that look like a declaration, although they are no call that is known to be one. */
+  readonly suspects: readonly Skipped[];
   /** The source files that were read. */
   readonly files: readonly string[];
 }

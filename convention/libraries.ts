@@ -8,6 +8,8 @@ export interface Declaration extends CallShape {
   readonly callback?: ArgumentPlace;
   /** This registry's options object, which holds `legacy`. */
   readonly options?: ArgumentPlace;
+  /** It makes a NestJS provider, whose module may add a prefix. */
+  readonly isProvider?: true;
 }
 
 /** A method of an instrument that takes attributes. */
@@ -24,6 +26,8 @@ export interface Lookup {
   readonly call: string;
   readonly name: ArgumentPlace;
   readonly returnsInstrument?: true;
+  /** It names a NestJS provider, and so leaves out the module's prefix. */
+  readonly ofProvider?: true;
 }
 
 export interface Library {
@@ -139,7 +143,7 @@ const PROMETHEUS: Library = {
   declarations: entries({ Counter: 'counter', Gauge: 'gauge', Histogram: 'histogram', Summary: 'summary' }).flatMap(
     ([noun, kind]) => [
       { ...prometheusDeclaration(noun, kind), from: ['prom-client', 'prom-client/*', '@prometheus-io/client'] },
-      prometheusDeclaration(`make${noun}Provider`, kind),
+      { ...prometheusDeclaration(`make${noun}Provider`, kind), isProvider: true },
     ],
   ),
   recordings: [
@@ -151,12 +155,17 @@ const PROMETHEUS: Library = {
   ],
   lookups: [
     { call: 'getSingleMetric', name: at(0), returnsInstrument: true },
-    { call: 'InjectMetric', name: at(0), returnsInstrument: true },
-    { call: 'getToken', name: at(0) },
+    { call: 'InjectMetric', name: at(0), returnsInstrument: true, ofProvider: true },
+    { call: 'getToken', name: at(0), returnsInstrument: true, ofProvider: true },
     { call: 'getSingleMetricAsString', name: at(0) },
     { call: 'removeSingleMetric', name: at(0) },
   ],
 };
+
+/** The token under which `@willsoto/nestjs-prometheus` provides a metric. */
+export function providerToken(name: string): string {
+  return `PROM_METRIC_${name.toUpperCase()}`;
+}
 
 function statsdCall(call: string, kind: InstrumentKind, name: number): Declaration {
   const from = ['hot-shots', 'dd-trace', 'datadog-metrics', '*statsd*'];

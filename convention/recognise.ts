@@ -17,6 +17,9 @@ export interface CallFacts {
   textOf(argument: number, property?: string): string | undefined;
 }
 
+/** A name of a variable, a class or a file that says so. */
+export const ABOUT_METRICS = /metric|stats|prom(?!pt|ise|o|i)|prometheus|telemetry|monitor|(?<!para|peri|dia)meter/i;
+
 const BY_LAST_WORD = groupBy(DECLARATIONS, ({ call }) => lastWord(call));
 
 /** Only a StatsD client has these methods and gives them a dotted name and a value. */

@@ -8,6 +8,9 @@ const IDENTITIES = new Set(['Object.freeze', 'Object.seal', 'Promise.resolve', '
 const COLLECTIONS = new Set(['Map', 'WeakMap', 'Set', 'Array.from', 'Object.values']);
 const PRIMITIVE = /^(?:Math\.\w+|Number|Boolean|Array\.isArray|parseInt|parseFloat|Date\.now|performance\.now)$/;
 
+/** Functions of lodash and the like, whose result gives what the function that they are given does. */
+const REMEMBERING = /^(?:\w+\.)?(?:once|onetime|p?[mM]emoize\w*|mem)$/;
+
 const ADDING = new Set(['push', 'unshift', 'add', 'set']);
 const TAKING = new Set(['get', 'at', 'pop', 'shift', 'find']);
 const COPYING = new Set(['filter', 'slice', 'concat', 'values', 'flat', 'sort', 'toSorted', 'reverse']);
@@ -22,6 +25,7 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
     return true;
   }
   const method = methodCall(node);
+  if (REMEMBERING.test(dottedPath(node.expression))) passFunction(site, flow);
   if (method !== undefined) modelMethod(site, flow.cellOf(method.receiver), method.method, flow);
   if (flow.cellOf(method?.receiver ?? node.expression) !== flow.unknownCell) return site.modelled;
 
@@ -29,12 +33,14 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
   const [first = flow.primitiveCell, ...others] = given;
   if (IDENTITIES.has(path)) flow.connect(first, result);
   else if (PRIMITIVE.test(path)) flow.add(result, flow.primitive);
+  else if (path === 'Symbol' || path === 'Symbol.for') flow.connect(flow.cellWith(new Value('symbol', node)), result);
   else if (path === 'Object.create' && node.arguments?.[0]?.getText() === 'null')
     flow.connect(flow.cellWith(new Value('object', node)), result);
   else if (COLLECTIONS.has(path) && others.length === 0) {
     const elements = flow.read(first, ANY_KEY);
     flow.connect(arrayOf(node, [path.endsWith('Map') ? flow.readAt(elements, 1) : elements], context), result);
-  } else if (path === 'Object.entries') {
+  } else if (path === 'Object.keys') flow.connect(arrayOf(node, [flow.unknownCell], context), result);
+  else if (path === 'Object.entries') {
     flow.connect(
       arrayOf(node, [tupleOf(node, [flow.unknownCell, flow.read(first, ANY_KEY)], context)], context),
       result,
@@ -50,6 +56,14 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
     });
   } else return site.modelled;
   return true;
+}
+
+function passFunction(site: CallSite, flow: Flow): void {
+  flow.watch(site.arguments[0] ?? flow.primitiveCell, (value) => {
+    if (!(value instanceof FunctionValue)) return;
+    site.modelled = true;
+    flow.add(site.result, value);
+  });
 }
 
 function modelMethod(site: CallSite, receiver: Cell, method: string, flow: Flow): void {

@@ -16,6 +16,8 @@ export class FunctionValue extends Value {
   handedOut = false;
   /** Whether it constructs a decorated class. A framework then calls it, whatever the tests do. */
   isInjected = false;
+  /** Whether nothing in the project calls it, or even seems to. */
+  isUnused = false;
 
   constructor(
     override readonly node: ts.FunctionLikeDeclaration,
@@ -36,6 +38,8 @@ export class ClassValue extends Value {
   readonly instance: Value;
   /** What `this` is in its methods: its instance, or that of a subclass. */
   readonly self = new Cell();
+  /** What has the class as its type: `self`, and the instances of the classes that implement it. */
+  readonly members = new Cell();
   /** What `new` gives. */
   readonly created = new Cell();
   /** Its own constructor, or those it inherits. */

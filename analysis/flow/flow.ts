@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { argumentsOf, type Call, isCall, keyText, outermost, unwrap } from '../source/syntax';
 import type { CallSite, FunctionValue } from './callables';
 import { ANY_KEY, type Cell, Graph, type Value } from './graph';
+import type { Injector } from './injection';
 import type { Scope } from './scope';
 
 /** A declared type, and the cell whose values it describes. */
@@ -62,6 +63,7 @@ export interface Module {
 export interface Context {
   readonly flow: Flow;
   readonly scope: Scope;
+  readonly injector: Injector;
   readonly module: Module;
   readonly importModule: (specifier: string) => Cell;
   /** What `this` is. */

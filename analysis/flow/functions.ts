@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { forEachDescendant, hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
-import type { Context } from './flow';
+import type { Context, Flow } from './flow';
 import { ANY_KEY, Cell } from './graph';
 import { arrayOf } from './properties';
 import { Scope } from './scope';
@@ -52,6 +52,7 @@ export function defineClass(node: ts.ClassLikeDeclaration, outer: Context): Cell
   const cell = flow.cellWith(value);
   flow.add(value.created, value.instance);
   flow.connect(value.created, value.self);
+  flow.connect(value.self, value.members);
   visitDecorators(node, outer);
 
   let base: Cell | undefined;
@@ -59,7 +60,7 @@ export function defineClass(node: ts.ClassLikeDeclaration, outer: Context): Cell
     for (const type of types) {
       visitType(type, outer);
       if (token === ts.SyntaxKind.ExtendsKeyword) base = flow.cellOf(type.expression);
-      else declareAs(value.created, type, flow);
+      else implement(value, type, flow);
     }
   }
   if (base !== undefined) extend(value, base, outer);
@@ -68,6 +69,13 @@ export function defineClass(node: ts.ClassLikeDeclaration, outer: Context): Cell
     defineClassMember(member, value, isStatic, { ...outer, base, self: isStatic ? cell : value.self });
   }
   return cell;
+}
+
+function implement({ self }: ClassValue, type: ts.ExpressionWithTypeArguments, flow: Flow): void {
+  declareAs(self, type, flow);
+  flow.watch(flow.cellOf(type.expression), (other) => {
+    if (other instanceof ClassValue) flow.connect(self, other.members);
+  });
 }
 
 function extend(value: ClassValue, base: Cell, { flow }: Context): void {
@@ -86,7 +94,8 @@ function extend(value: ClassValue, base: Cell, { flow }: Context): void {
 function defineClassMember(member: ts.ClassElement, owner: ClassValue, isStatic: boolean, context: Context): void {
   const { flow, self } = context;
   const slot = (): Cell => flow.slot(isStatic ? owner : owner.instance, keyText(member.name) ?? ANY_KEY);
-  for (const decorator of visitDecorators(member, context)) lendThis(decorator, context);
+  for (const decorator of visitDecorators(member, context, ts.isPropertyDeclaration(member) ? slot : undefined))
+    lendThis(decorator, context);
   if (ts.isPropertyDeclaration(member)) {
     annotate(slot(), member.type, context).declaration ??= member;
     if (member.initializer !== undefined) flow.connect(evaluate(member.initializer, context), slot());
@@ -113,12 +122,17 @@ function defineParameter(node: ts.ParameterDeclaration, owner: FunctionValue, co
 
   if (node.initializer !== undefined) flow.connect(evaluate(node.initializer, context), inlet);
   if (name !== undefined && ts.isParameterPropertyDeclaration(node, node.parent)) flow.write(owner.self, name, inlet);
-  visitDecorators(node, context);
+  visitDecorators(node, context, () => inlet);
 }
 
-function visitDecorators(node: ts.Node, context: Context): Cell[] {
+/** `target` gives the cell of a parameter or a field, which a decorator may fill. */
+function visitDecorators(node: ts.Node, context: Context, target?: () => Cell): Cell[] {
   const decorators = ts.canHaveDecorators(node) ? (ts.getDecorators(node) ?? []) : [];
-  return decorators.map(({ expression }) => evaluate(expression, context));
+  return decorators.map((decorator) => {
+    const cell = evaluate(decorator.expression, context);
+    if (target !== undefined) context.injector.addConsumer(decorator, target());
+    return cell;
+  });
 }
 
 /** The functions that a member's decorator makes take the member's place, and so its `this`. */

@@ -7,6 +7,7 @@ import type { ts } from 'ts-morph';
  */
 export type ValueKind =
   | 'string'
+  | 'symbol'
   | 'object'
   | 'array'
   | 'function'

@@ -1,10 +1,12 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
 import type { Project } from '../source/project';
 import { methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import { Flow, type Module } from './flow';
 import { type Cell, External, Value } from './graph';
+import { Injector } from './injection';
+import { linkNamesakes, nameOf } from './namesakes';
 import { Scope } from './scope';
 import { visitChildren } from './statements';
 import { fillFromType } from './types';
@@ -13,6 +15,7 @@ import { fillFromType } from './types';
 export class ProgramFlow extends Flow {
   /** Files that are nested too deeply to be followed to their end. */
   readonly tooDeep: ts.SourceFile[] = [];
+  readonly #injector = new Injector(this);
   readonly #modules = new Map<ts.SourceFile, Module>();
   readonly #dependencies = new Map<string, Cell>();
 
@@ -43,7 +46,14 @@ export class ProgramFlow extends Flow {
     };
     try {
       const scope = new Scope().hoistVars(tree).hoist(tree.statements);
-      visitChildren(tree, { flow: this, scope, module, importModule, self: this.unknownCell });
+      visitChildren(tree, {
+        flow: this,
+        scope,
+        injector: this.#injector,
+        module,
+        importModule,
+        self: this.unknownCell,
+      });
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       this.tooDeep.push(tree);
@@ -66,10 +76,14 @@ export class ProgramFlow extends Flow {
     const parameters = new Set(uncalled().flatMap((value) => value.parameters));
     for (const { cell, type } of this.annotations) if (parameters.has(cell)) fillFromType(cell, type, this);
     this.solve();
+    linkNamesakes(this);
 
     const open = new Set(uncalled());
+    const calledUnseen = new Set<string | undefined>(['']);
     for (const site of this.calls.values()) {
       if (!leavesTheProgram(site)) continue;
+      if (!site.callee.values.some((value) => value instanceof External))
+        calledUnseen.add(methodCall(site.node)?.method);
       if (!site.callee.isOpaque) this.add(site.result, this.unknown);
       // The receiver counts too, for `call`, `apply` and `bind`.
       const receiver = methodCall(site.node)?.receiver;
@@ -80,7 +94,10 @@ export class ProgramFlow extends Flow {
         open.add(value);
       }
     }
-    for (const { parameters, rest } of open) {
+    for (const value of open) {
+      const { parameters, rest, node } = value;
+      const isDecorated = ts.canHaveDecorators(node) && ts.getDecorators(node) !== undefined;
+      value.isUnused = !value.hasOtherCallers && !isDecorated && !calledUnseen.has(nameOf(value) ?? '');
       for (const parameter of rest === undefined ? parameters : [...parameters, rest])
         this.add(parameter, this.unknown);
     }

@@ -25,6 +25,7 @@ export function defineObject(node: ts.ObjectLiteralExpression, context: Context)
     } else member = evaluate(property.initializer, context);
     forEachKey(property.name, context, (key) => flow.connect(member, flow.slot(value, key)));
   }
+  context.injector.addProvider(value, node);
   return cell;
 }
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { keyText } from '../source/syntax';
+import { hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
 import type { Context, Flow } from './flow';
@@ -111,7 +111,12 @@ function fillFromName(cell: Cell, type: ts.TypeReferenceNode, flow: Flow, seen: 
   }
   flow.watch(flow.cellOf(type.typeName), (declaration) => {
     if (declaration instanceof External) flow.add(cell, declaration.product);
-    else if (declaration instanceof ClassValue) flow.add(cell, declaration.instance);
+    else if (declaration instanceof ClassValue) {
+      // An abstract class has nothing of its own to give.
+      const isAbstract = hasModifier(declaration.node, ts.SyntaxKind.AbstractKeyword);
+      if (isAbstract) flow.connect(declaration.members, cell);
+      else flow.add(cell, declaration.instance);
+    }
     const members = flow.typeMembers.get(declaration);
     if (members === undefined || argument !== undefined || seen.has(declaration)) return;
     seen.add(declaration);

@@ -7,12 +7,14 @@ import { type Configuration, Configurations } from './configurations';
 import type { Declared } from './declared';
 import { Dependencies } from './dependencies';
 import { Resolver, Trail } from './resolver';
-import { TextReader } from './text';
+import { type Prefix, TextReader } from './text';
 
 /** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */
 export class Analysis {
   readonly flow: ProgramFlow;
   readonly metrics: Declared[] = [];
+  /** What the module of NestJS puts before the name of each provider. */
+  providerPrefix: Prefix | undefined;
   readonly trail = new Trail();
   /** The calls of metrics libraries. What is passed to one is followed no further. */
   readonly libraryCalls = new Set<Call>();

@@ -36,7 +36,7 @@ export function shareLists(metrics: readonly Declared[]): void {
 }
 
 export function readRecordedAttributes(recording: Recording, analysis: Analysis): void {
-  const { metric, attributes, resolver, isDoubtful } = recording;
+  const { metric, attributes, resolver, isDoubtful, isUnused } = recording;
   metric.recorded = true;
   if (attributes === undefined) return;
   if (isDoubtful || ts.isSpreadElement(attributes)) return addKeys(metric, { sites: [], gap: attributes });
@@ -46,10 +46,11 @@ export function readRecordedAttributes(recording: Recording, analysis: Analysis)
     const isEnvelope = metric.shape.library === 'prom-client' && !metric.listed?.keys.has('labels');
     const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, 'labels').origins : [];
     for (const { node, frames } of nested.length > 0 ? nested : [origin]) {
-      addKeys(metric, new Keys(resolver.in(frames), analysis).addObject(node));
+      const { sites, gap } = new Keys(resolver.in(frames), analysis).addObject(node);
+      addKeys(metric, { sites, gap: isUnused ? undefined : gap });
     }
   }
-  if (open) addKeys(metric, { sites: [], gap: attributes });
+  if (open && !isUnused) addKeys(metric, { sites: [], gap: attributes });
 }
 
 function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>): void {
@@ -88,7 +89,7 @@ function givenAtCall({ shape, resolver, calls: [call] }: Declared, analysis: Ana
     return keys;
   }
   // The value, the sample rate and a callback stand among the tags, so what is not known counts only by its name.
-  for (const [offset, argument] of argumentsOf(call).slice(place.argument).entries()) {
+  for (const [offset, argument] of resolver.argumentsFrom(call, place.argument).entries()) {
     const { values, open } = resolver.values(argument);
     const isTags = values.some(
       ({ kind }) => kind === 'object' || kind === 'array' || (kind === 'string' && offset > 0),

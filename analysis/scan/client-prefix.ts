@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
+import type { ArgumentPlace } from '../../convention/call-shape';
 import { External, Value } from '../flow/graph';
-import { argumentsOf, type Call, methodCall } from '../source/syntax';
+import { argumentsOf, type Call, calleeOf, forEachDescendant, isAccess, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { staticValue, type Text } from './text';
+import { type Prefix, staticValue, type Text } from './text';
 
 const IN_OPTIONS = { prefix: { argument: 0, property: 'prefix' }, suffix: { argument: 0, property: 'suffix' } };
 
@@ -13,7 +14,7 @@ const POSITIONAL = { prefix: { argument: 2 }, suffix: { argument: 3 } };
 class Decorating extends Value {
   constructor(
     override readonly node: Call,
-    /** None where the change is anything but one prefix that is known before the code runs. */
+    /** None where the change is anything but one prefix. */
     readonly prefix: Text | undefined,
   ) {
     super('marker', node);
@@ -30,13 +31,12 @@ export function markDecoratingClients(analysis: Analysis): Call[] {
     if (!callee.values.some(isClient) || !(ts.isNewExpression(node) || child)) continue;
     if (child !== undefined) flow.connect(flow.cellOf(child.receiver), result);
 
-    const resolver = analysis.newResolver();
     const places = argumentsOf(node).length > 2 ? POSITIONAL : IN_OPTIONS;
-    const [prefix, ...others] = analysis.textsBy(resolver).all(resolver.at(node, places.prefix));
-    const hasSuffix = resolver.aside().at(node, places.suffix).expressions.length > 0;
+    const [written, ...others] = writtenAt(node, places.prefix, analysis);
+    const prefix = written && analysis.textsBy(analysis.newResolver()).whole(written);
+    const hasSuffix = writtenAt(node, places.suffix, analysis).length > 0;
     if (!hasSuffix && (prefix === undefined || staticValue(prefix) === '')) continue;
-    const isKnown = !hasSuffix && others.length === 0 && prefix !== undefined && staticValue(prefix) !== undefined;
-    flow.add(result, new Decorating(node, isKnown ? prefix : undefined));
+    flow.add(result, new Decorating(node, hasSuffix || others.length > 0 ? undefined : prefix));
     clients.push(node);
   }
   flow.solve();
@@ -44,10 +44,58 @@ export function markDecoratingClients(analysis: Analysis): Call[] {
 }
 
 /** The prefix that the client of a StatsD call puts before its name, or `unknown` if it changes it in any other way. */
-export function clientPrefixAt(call: Call, { flow }: Analysis): Text | 'unknown' | undefined {
-  const client = methodCall(call)?.receiver;
-  const [first, ...others] =
-    client === undefined ? [] : flow.cellOf(client).values.filter((value) => value instanceof Decorating);
+export function clientPrefixAt(call: Call, { flow, project }: Analysis): Prefix | 'unknown' | undefined {
+  const callee = calleeOf(call);
+  const clients = isAccess(callee)
+    ? flow.cellOf(callee.expression).values.filter((value) => value instanceof Decorating)
+    : [];
+  const [first, ...others] = clients.filter(({ node }) => project.isInTest(call) || !project.isInTest(node));
   if (first === undefined) return undefined;
-  return others.length === 0 && first.prefix !== undefined ? first.prefix : 'unknown';
+  return others.length === 0 && first.prefix !== undefined ? { prefix: first.prefix, joint: '.' } : 'unknown';
+}
+
+/** The `customMetricPrefix` that the `PrometheusModule` of NestJS puts before the name of each provider. */
+export function findProviderPrefix(analysis: Analysis): Prefix | undefined {
+  const { project } = analysis;
+  const written: ts.Expression[] = [];
+  for (const { tree } of project.sources.filter(({ file }) => file.text.includes('customMetricPrefix'))) {
+    forEachDescendant(tree, (node) => {
+      if (ts.isObjectLiteralExpression(node) && !project.isInTest(node))
+        written.push(...valuesOf(node, 'customMetricPrefix'));
+    });
+  }
+  const [only, ...others] = written;
+  if (only === undefined || others.length > 0) return undefined;
+  analysis.endAt(only);
+  const prefix = analysis.textsBy(analysis.newResolver()).whole(only);
+  return staticValue(prefix) === '' ? undefined : { prefix, joint: '_' };
+}
+
+/** The expression at a place, as it is written: with all its choices. */
+function writtenAt(call: Call, { argument, property }: ArgumentPlace, analysis: Analysis): ts.Expression[] {
+  const given = argumentsOf(call).slice(argument, argument + 1);
+  if (property === undefined) return given;
+  const resolver = analysis.newResolver().aside();
+  const inside = (options: ts.Expression): ts.Expression[] =>
+    resolver.values(options).values.flatMap(({ node }) => {
+      if (node === undefined || !ts.isObjectLiteralExpression(node)) return [];
+      const own = valuesOf(node, property);
+      const spreads = node.properties
+        .filter(ts.isSpreadAssignment)
+        .filter(({ expression }) => !seen.has(expression) && seen.add(expression));
+      return own.length > 0 ? own : spreads.flatMap(({ expression }) => inside(expression));
+    });
+  const seen = new Set<ts.Node>();
+  return given.flatMap(inside);
+}
+
+function valuesOf({ properties }: ts.ObjectLiteralExpression, key: string): ts.Expression[] {
+  return properties.flatMap((member) => {
+    if (keyText(member.name) !== key) return [];
+    return ts.isPropertyAssignment(member)
+      ? member.initializer
+      : ts.isShorthandPropertyAssignment(member)
+        ? member.name
+        : [];
+  });
 }

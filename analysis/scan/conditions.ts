@@ -15,7 +15,23 @@ const UNEQUAL = new Set([ts.SyntaxKind.ExclamationEqualsEqualsToken, ts.SyntaxKi
 /** The choices of `a ? b : c` and the like, without one that its condition rules out. */
 export function possibleChoices(node: ts.Expression, known: Knowledge): ts.Expression[] | undefined {
   const truth = ts.isConditionalExpression(node) ? truthOf(node.condition, known) : undefined;
+  if (truth === undefined && optionalPrefixAt(node) !== undefined) return undefined;
   return choicesOf(node)?.filter((_, index) => truth === undefined || truth === (index === 0));
+}
+
+/** The two sides of ``prefix ? `${prefix}_${name}` : name``, which give one name. */
+export function optionalPrefixAt(node: ts.Node): { prefixed: ts.Expression; bare: ts.Expression } | undefined {
+  if (!ts.isConditionalExpression(node)) return undefined;
+  const [prefixed, bare] = [unwrap(node.whenTrue), unwrap(node.whenFalse)];
+  const span = ts.isTemplateExpression(prefixed) ? prefixed.templateSpans.at(-1) : undefined;
+  const last = isOperation(prefixed, ts.SyntaxKind.PlusToken)
+    ? prefixed.right
+    : span?.literal.text === '' && span.expression;
+  const startsWithIt = prefixed
+    .getText()
+    .replace(/^`\$\{/, '')
+    .startsWith(node.condition.getText());
+  return last && startsWithIt && last.getText() === bare.getText() ? { prefixed, bare } : undefined;
 }
 
 /** Whether the comparisons around a node, such as a `switch` on a helper's argument, keep it from being run. */
@@ -56,7 +72,7 @@ function truthOf(condition: ts.Expression, known: Knowledge): boolean | undefine
   if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.ExclamationToken) {
     return not(truthOf(node.operand, known));
   }
-  if (!ts.isBinaryExpression(node)) return undefined;
+  if (!ts.isBinaryExpression(node)) return truthOfText(node, known);
   const { left, right, operatorToken: operator } = node;
   if (EQUAL.has(operator.kind)) return areEqual(left, right, known);
   if (UNEQUAL.has(operator.kind)) return not(areEqual(left, right, known));
@@ -65,6 +81,14 @@ function truthOf(condition: ts.Expression, known: Knowledge): boolean | undefine
   if (!decisive && operator.kind !== ts.SyntaxKind.AmpersandAmpersandToken) return undefined;
   const sides = [truthOf(left, known), truthOf(right, known)];
   return sides.includes(decisive) ? decisive : sides.includes(undefined) ? undefined : !decisive;
+}
+
+/** Only what a name is built from is judged: a member of a numeric enum may be 0. */
+function truthOfText(node: ts.Expression, known: Knowledge): boolean | undefined {
+  const types = optionalPrefixAt(node.parent) && known.typesOf(node);
+  if (types?.every((type) => type === 'undefined')) return false;
+  const truths = new Set(types && known.constantsOf(node)?.map((text) => text !== ''));
+  return truths.size === 1 ? truths.has(true) : undefined;
 }
 
 function areEqual(left: ts.Expression, right: ts.Expression, known: Knowledge): boolean | undefined {

@@ -11,7 +11,7 @@ import { factsOf } from './facts';
 import { Found, Row } from './found';
 import { reconcile } from './reconcile';
 import type { Resolver } from './resolver';
-import { nameIn, type Text } from './text';
+import { behind, nameIn, type Text } from './text';
 
 /** A call that the table knows, and the metrics that it makes: several if it stands in a helper or a loop. */
 export interface Maker {
@@ -76,16 +76,19 @@ function expand(
   const texts = namesAt(site.node, shape, resolver, analysis);
   const { moments } = resolver.refine(site.node);
   const isRun = calls.every((call) => !isRuledOut(call, resolver.aside()));
-  if (!isRun) return [];
+  if (!isRun || (resolver.isInUnusedCode && calls.length > 1 && texts.every((text) => !text || !nameIn(text, ''))))
+    return [];
 
   const now = resolver.frames.size === 0 ? shape : shapeOf(site, resolver, analysis);
   const here = texts.map((text) => read(now?.library === shape.library ? now : shape, calls, resolver, text, analysis));
-  const outside = moments.map(({ resolver: refined, frame }) =>
+  // The prefix that a test gives makes no other metric.
+  const isNamed = here.every(({ name }) => name?.prefixed);
+  const real = moments.filter(({ frame }) => !isNamed || frame instanceof Row || !analysis.project.isInTest(frame));
+  const outside = real.map(({ resolver: refined, frame }) =>
     expand(site, shape, frame instanceof Row ? calls : [...calls, frame], refined, analysis),
   );
   // A prefix that no caller spells out leaves the name where it is.
-  const isPrefixOnly =
-    here.every(({ name }) => name?.prefixed) && outside.flat().every(({ name }) => name?.prefixed !== false);
+  const isPrefixOnly = isNamed && outside.flat().every(({ name }) => name?.prefixed !== false);
   return outside.length === 0 || isPrefixOnly ? here : outside.flat();
 }
 
@@ -98,9 +101,9 @@ function read(
 ): Declared {
   const clientDecides = shape.prefix === undefined && LIBRARIES[shape.library].recordsByName;
   const client = clientDecides ? clientPrefixAt(calls[0], analysis) : undefined;
-  const prefix = shape.prefix ?? (client === 'unknown' ? undefined : client);
+  const hidden = shape.isProvider ? analysis.providerPrefix : client === 'unknown' ? undefined : client;
   const { root } = analysis.configurationOf(calls.at(-1) ?? calls[0]).convention;
-  const text: Text | undefined = own && prefix ? { form: 'prefixed', node: own.node, prefix, target: own } : own;
+  const text = own && behind(shape.prefix ? { prefix: shape.prefix } : hidden, own);
   const metric = new Declared(shape, calls, resolver, text, text && nameIn(text, root));
   if (client === 'unknown') {
     metric.prefixedElsewhere = true;

@@ -9,7 +9,8 @@ import { unreadComponents } from './components';
 import type { Declared } from './declared';
 import { describeMetric } from './describe';
 import { analyse } from './stages';
-import type { Text } from './text';
+import { findSuspects } from './suspects';
+import { type Text, within } from './text';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -23,10 +24,12 @@ export function scan(paths: readonly string[], options: SourceOptions = {}): Sca
 export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<Declared, ScannedMetric> } {
   const { project } = analysis;
   const declarations = new Map<Declared, ScannedMetric>();
-  const unresolved = [...project.faults, ...unreadComponents(analysis)];
+  const suspects = inReportOrder(findSuspects(analysis));
+  const unresolved = [...project.faults, ...unreadComponents(analysis), ...suspects];
+  const fixtures = fixturesAmong(analysis);
 
   for (const metric of analysis.metrics) {
-    if (project.sourceOf(metric.place).offLimits !== undefined) continue;
+    if (project.sourceOf(metric.place).offLimits !== undefined || fixtures.has(metric)) continue;
     if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
     else unresolved.push({ ...project.placeOf(metric.outerCall), reason: whyUnresolved(metric) });
   }
@@ -36,9 +39,20 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
   const scan = {
     metrics: withoutRepeats([...declarations.values()]).sort(byPlace),
     unresolved: inReportOrder(unresolved),
+    suspects,
     files: project.given.map((path) => relativePath(path, project.cwd)),
   };
   return { scan, declarations };
+}
+
+/** The metrics that only tests declare. One that shares a piece of its name or a key with other code changes with it. */
+function fixturesAmong({ metrics, project }: Analysis): Set<Declared> {
+  const inTests = new Set(metrics.filter(({ place }) => project.isInTest(place)));
+  const real = new Set(metrics.flatMap((metric) => (inTests.has(metric) ? [] : (metric.name?.value ?? []))));
+  const isOnItsOwn = ({ name, keys }: Declared): boolean =>
+    name === undefined ||
+    (!real.has(name.value) && [...within(name.text), ...keys].every(({ node }) => project.isInTest(node)));
+  return new Set([...inTests].filter(isOnItsOwn));
 }
 
 /** A helper that is called twice with one name declares it at one place. */

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
+import { leavesTheProgram } from '../flow';
 import type { Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import {
@@ -47,10 +48,7 @@ export class Keys {
   /** Adds a list of keys, such as `labelNames`. */
   addList({ origins, open }: Found, where: ts.Node): this {
     if (open) this.gap ??= where;
-    for (const { node, frames } of origins) {
-      const object = this.analysis.isInLibraryCall(node) ? argumentTo('Object.keys', node) : undefined;
-      this.#using(this.resolver.in(frames), () => (object ? this.addObject(object) : this.#addLists(node)));
-    }
+    for (const { node, frames } of origins) this.#using(this.resolver.in(frames), () => this.#addLists(node));
     return this;
   }
 
@@ -112,15 +110,32 @@ export class Keys {
     for (const { value, resolver } of made) {
       // `concat` takes single keys beside lists.
       if (value.kind === 'string') this.#addText(resolver.origins(value.node as ts.Expression));
-      else this.#using(resolver, () => this.#addElements(value, expression, (keys) => this.#addText(keys, value)));
+      else this.#using(resolver, () => this.#addKeyList(value, expression));
     }
+  }
+
+  #addKeyList(list: Value, where: ts.Node): void {
+    const object = list.node && isCall(list.node) ? argumentTo('Object.keys', list.node) : undefined;
+    if (object !== undefined && this.#servesOnlyMetrics(list)) this.addObject(object);
+    else this.#addElements(list, where, (keys) => this.#addText(keys, list));
   }
 
   #addTagList(list: Value, where: ts.Node): void {
     const object = list.node && objectTurnedIntoTags(list.node);
-    const isOwn = (use: ts.Node): boolean => use === list.node || this.analysis.isInLibraryCall(use);
-    if (object !== undefined && readersOf(list, this.analysis.isFinal).every(isOwn)) this.addObject(object);
+    if (object !== undefined && this.#servesOnlyMetrics(list)) this.addObject(object);
     else this.#addElements(list, where, (tags) => this.#addTag(tags, list));
+  }
+
+  /** Whether a list that is made from an object's keys is only handed on, so that it may change with them. */
+  #servesOnlyMetrics(list: Value): boolean {
+    const { isFinal, flow } = this.analysis;
+    return readersOf(list, isFinal).every((use) => {
+      const { parent } = use;
+      if (use === list.node || this.resolver.trail.has(use) || this.analysis.isInLibraryCall(use)) return true;
+      const site = isCall(parent) ? flow.calls.get(parent) : undefined;
+      const isStored = ts.isVariableDeclaration(parent) || ts.isReturnStatement(parent) || ts.isSpreadElement(parent);
+      return isStored || (site !== undefined && !leavesTheProgram(site));
+    });
   }
 
   #addObjectValue(value: Value, where: ts.Node): void {

@@ -1,16 +1,13 @@
 import { ts } from 'ts-morph';
 import type { LibraryId } from '../../convention/call-shape';
 import { groupBy } from '../../convention/collections';
-import { LIBRARIES, type Lookup } from '../../convention/libraries';
-import type { CallSite } from '../flow/callables';
-import type { Flow } from '../flow/flow';
-import type { Cell } from '../flow/graph';
+import { LIBRARIES, type Lookup, providerToken } from '../../convention/libraries';
 import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type Declared, Handle } from './declared';
 import type { Found } from './found';
 import type { Resolver } from './resolver';
-import { nameIn, type Text } from './text';
+import { behind, nameIn, type Prefix, staticValue, type Text } from './text';
 
 const LOOKUPS = new Map(
   Object.entries(LIBRARIES).flatMap(([library, { lookups }]) =>
@@ -22,7 +19,8 @@ const LOOKUPS = new Map(
 export function followLookups(analysis: Analysis): Call[] {
   const { flow, metrics } = analysis;
   const byName = groupBy(metrics, ({ shape, name }) => name && `${shape.library} ${name.value}`);
-  const mention = (library: LibraryId, text: Text): Declared[] => {
+  const mention = (library: LibraryId, own: Text, prefix?: Prefix): Declared[] => {
+    const text = behind(prefix, own);
     const { root } = analysis.configurationOf(text.node).convention;
     const named = byName.get(`${library} ${nameIn(text, root)?.value}`) ?? [];
     // A helper that looks up the name it declares is covered by its own calls.
@@ -36,13 +34,14 @@ export function followLookups(analysis: Analysis): Call[] {
     const named = texts.flatMap((text) => mention('@opentelemetry/api', text));
     if (named.length > 0) analysis.endAt(initializer);
   }
+  followTokens(analysis);
   return [...flow.calls.values()].flatMap((site) => {
     const lookup = lookupAt(site.node);
     if (lookup === undefined) return [];
     const texts = textsAtEachCall((resolver) => resolver.at(site.node, lookup.name), analysis);
-    const named = texts.flatMap((text) => mention(lookup.library, text));
+    const named = texts.flatMap((text) => mention(lookup.library, text, lookup.ofProvider && analysis.providerPrefix));
     if (named.length === 0) return [];
-    if (lookup.returnsInstrument) flow.add(injectedBy(site, flow), new Handle('instrument', [...new Set(named)]));
+    if (lookup.returnsInstrument) flow.add(site.result, new Handle('instrument', [...new Set(named)]));
     return [site.node];
   });
 }
@@ -61,6 +60,24 @@ export function textsAtEachCall(find: (resolver: Resolver) => Found, analysis: A
   return read(analysis.newResolver());
 }
 
+/** The token of a NestJS provider is made from its metric's name, and may be spelled out. */
+function followTokens({ project, flow, metrics }: Analysis): void {
+  const provided = metrics.filter(({ makers }) => makers.some(({ shape }) => shape.isProvider));
+  const byToken = groupBy(provided, ({ text }) =>
+    providerToken((text && staticValue(text.form === 'prefixed' ? text.target : text)) ?? ''),
+  );
+  for (const { tree } of project.sources.filter(({ file }) => file.text.includes(providerToken('')))) {
+    forEachDescendant(tree, (node) => {
+      const named = ts.isStringLiteralLike(node) ? byToken.get(node.text) : undefined;
+      if (named === undefined) return;
+      const [{ mentions, text }] = named;
+      const token: Text = { form: 'token', node: node as ts.StringLiteralLike };
+      mentions.push({ form: 'text', node, text: text?.form === 'prefixed' ? { ...text, target: token } : token });
+      flow.add(flow.cellOf(node), new Handle('instrument', named));
+    });
+  }
+}
+
 /** The `instrumentName` by which a view of the OpenTelemetry SDK picks its metric. */
 function viewSelectors({ project }: Analysis): ts.PropertyAssignment[] {
   const selectors: ts.PropertyAssignment[] = [];
@@ -70,13 +87,4 @@ function viewSelectors({ project }: Analysis): ts.PropertyAssignment[] {
     });
   }
   return selectors;
-}
-
-/** Where a look-up puts the instrument: into the parameter or field that it decorates, or into its result. */
-function injectedBy({ node, result }: CallSite, flow: Flow): Cell {
-  if (!ts.isDecorator(node.parent)) return result;
-  const { parent: target } = node.parent;
-  const parameter = ts.isParameter(target) && flow.functions.get(target.parent)?.parameters;
-  if (parameter) return parameter.find(({ declaration }) => declaration === target) ?? result;
-  return flow.annotations.find(({ cell }) => cell.declaration === target)?.cell ?? result;
 }

@@ -1,10 +1,19 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
 import { matchesWildcard } from '../../convention/wildcard';
-import type { CallSite } from '../flow/callables';
+import { type CallSite, FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
 import { callsBehind } from '../flow/reach';
-import { argumentsOf, type Call, calleeOf, isAccess, isAssignmentTarget, isCall, methodCall } from '../source/syntax';
+import {
+  argumentsOf,
+  type Call,
+  calleeOf,
+  isAccess,
+  isAssignmentTarget,
+  isCall,
+  isWithin,
+  methodCall,
+} from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type Declared, Handle } from './declared';
 import { agree, Found, Row } from './found';
@@ -120,7 +129,14 @@ export class Narrowing {
         const callers = frame instanceof Row ? undefined : flow.functions.get(node)?.callers;
         return sites.length > 0 && sites.every((site) => callers?.has(site) && site.node !== frame);
       });
-    return metrics.filter(({ makers }) => {
+    const others = sites
+      .flatMap(({ callee }) => callee.values)
+      .flatMap((helper) => (helper instanceof FunctionValue ? [...helper.callers] : []));
+    const given = new Set<ts.Node>(others.map(({ node }) => node));
+    return metrics.filter(({ makers, outerCall }) => {
+      // As in `lazy(() => new Counter(…))`.
+      const around = ts.findAncestor(outerCall.parent, (node) => given.has(node));
+      if (around !== undefined) return sites.some(({ node }) => isWithin(outerCall, node));
       const inner = makers.filter(({ calls }) => calls.length > 1);
       return inner.length === 0 || !inner.every(isOfAnotherCall);
     });

@@ -13,6 +13,8 @@ export interface Occasion {
   readonly resolver: Resolver;
   /** Whether it may just as well record to another instrument, one that cannot be traced. */
   readonly isDoubtful?: boolean;
+  /** Whether it is in a helper that is told which metric is meant, and that nothing calls. */
+  readonly isUnused?: boolean;
 }
 
 /** Past this many moments for one call, the rest are taken together. */
@@ -32,12 +34,15 @@ export class Occasions {
     let budget = MAX_MOMENTS;
     const during = (resolver: Resolver, possible: readonly Declared[]): Occasion[] => {
       const { values, open } = resolver.values(holder);
+      // A holder that is itself a parameter may well be given from outside.
+      const isFromOutside = resolver.isInUnusedCode;
       const givenBy = isHandedIn ? resolver.refine(holder).helper : undefined;
       if (givenBy?.handedOut || (open && isHandedIn && !values.some(({ kind }) => kind === 'marker'))) {
         return possible.map((metric) => ({ metric, resolver, isDoubtful: true }));
       }
       const metrics = this.#narrowing.apply(possible, holder, resolver);
-      const here = metrics.map((metric) => ({ metric, resolver: resolver.after(metric.resolver) }));
+      const isUnused = resolver.isInUnusedCode && !isFromOutside;
+      const here = metrics.map((metric) => ({ metric, resolver: resolver.after(metric.resolver), isUnused }));
       if (givenBy === undefined && metrics.length < 2) return here;
       if (budget-- <= 0) return here;
 

@@ -39,9 +39,9 @@ export function recordingsAt(site: CallSite, occasions: Occasions, analysis: Ana
   const metrics = metricsIn(values, 'instrument');
   const [any] = metrics.flatMap((metric) => recordingOn(metric, call, method, metric.resolver) ?? []);
   if (any === undefined) return [];
-  return occasions.of(metrics, receiver, any.attributes).flatMap(({ metric, resolver, isDoubtful }) => {
-    const recording = recordingOn(metric, call, method, resolver);
-    return recording === undefined ? [] : [{ ...recording, isDoubtful }];
+  return occasions.of(metrics, receiver, any.attributes).flatMap((occasion) => {
+    const recording = recordingOn(occasion.metric, call, method, occasion.resolver);
+    return recording === undefined ? [] : [{ ...recording, ...occasion }];
   });
 }
 

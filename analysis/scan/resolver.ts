@@ -40,6 +40,8 @@ export class Trail extends Set<ts.Node | Cell> {
 class Search {
   /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
   readonly wanted = new Map<ts.Node, FunctionValue | readonly Row[]>();
+  /** Whether a parameter was needed of a function that nothing calls. */
+  metUnused = false;
   depth = 0;
   steps = 0;
 }
@@ -65,6 +67,11 @@ export class Resolver implements Knowledge {
   /** Whether the calls of a helper or the rows of a table would tell more about what has been asked so far. */
   get isWanting(): boolean {
     return this.search.wanted.size > 0;
+  }
+
+  /** Whether what has been asked so far comes from the parameters of a function that nothing calls. */
+  get isInUnusedCode(): boolean {
+    return this.search.metUnused;
   }
 
   /** The next of those to look at: the nearest around `start`, or around the calls that lead to it. */
@@ -125,7 +132,7 @@ export class Resolver implements Knowledge {
 
   at(call: Call, place: ArgumentPlace | undefined): Found {
     if (place === undefined) return ABSENT;
-    const argument = this.#argumentAt(call, place.argument);
+    const argument = this.#first(this.argumentsFrom(call, place.argument));
     return place.property === undefined ? argument : this.#part(argument, place.property);
   }
 
@@ -209,18 +216,16 @@ export class Resolver implements Knowledge {
     const { node } = value;
     if (node === undefined || value.kind !== 'array') return OPEN;
     this.trail.add(this.flow.slot(value, ANY_KEY));
+    if (ts.isParameter(node)) {
+      const given = this.#givenFrom(node);
+      return given === undefined ? OPEN : this.#listed(given);
+    }
     if (isCall(node)) {
       const loop = loopOver(node);
       const rows = loop.gives === 'value' ? this.#rowsOf(loop) : undefined;
       return rows === undefined ? OPEN : Found.merge(rows.map((row) => (row.value ? new Found([row.value]) : OPEN)));
     }
-    if (!ts.isArrayLiteralExpression(node)) return OPEN;
-    const elements = node.elements.map((element): Found => {
-      if (!ts.isSpreadElement(element)) return this.origins(element);
-      this.trail.add(element);
-      return this.#each(element.expression, (inner, resolver) => resolver.elementsOf(inner));
-    });
-    return Found.merge(elements);
+    return ts.isArrayLiteralExpression(node) ? this.#listed(node.elements) : OPEN;
   }
 
   constantsOf(expression: ts.Expression): string[] | undefined {
@@ -328,28 +333,60 @@ export class Resolver implements Knowledge {
   }
 
   #passedFor(parameter: ts.ParameterDeclaration): Found | undefined {
-    if (parameter.dotDotDotToken !== undefined) return undefined;
+    const given = parameter.dotDotDotToken === undefined ? this.#givenFrom(parameter) : undefined;
+    return given && this.#orDefault(this.#first(given), parameter.initializer);
+  }
+
+  /** The arguments from a parameter's own on. None while its function has no frame. */
+  #givenFrom(parameter: ts.ParameterDeclaration): readonly ts.Expression[] | undefined {
     const call = this.frames.get(parameter.parent);
     if (call === undefined || call instanceof Row) {
       const callee = this.flow.functions.get(parameter.parent);
+      this.search.metUnused ||= callee?.isUnused === true;
       if (callee !== undefined && callee.callers.size > 0) this.search.wanted.set(callee.node, callee);
       return undefined;
     }
     const index = parameter.parent.parameters.filter(({ name }) => keyText(name) !== 'this').indexOf(parameter);
-    return this.#orDefault(this.#argumentAt(call, index), parameter.initializer);
+    return this.argumentsFrom(call, index);
   }
 
-  #argumentAt(call: Call, index: number): Found {
-    const upToIt = argumentsOf(call).slice(0, index + 1);
-    return upToIt.some(ts.isSpreadElement) ? OPEN : Found.merge(upToIt.slice(index).map((node) => this.origins(node)));
+  /** The arguments of a call from one index on, where a `...args` that is passed on stands for what it was given. */
+  argumentsFrom(call: Call, index: number): readonly ts.Expression[] {
+    const given = argumentsOf(call).flatMap((argument) => {
+      const rest = ts.isSpreadElement(argument) ? this.#declarationOf(argument.expression) : undefined;
+      const isRest = rest !== undefined && ts.isParameter(rest) && rest.dotDotDotToken;
+      const passed = isRest ? this.#givenFrom(rest) : undefined;
+      if (passed !== undefined) this.trail.add(argument);
+      return passed ?? [argument];
+    });
+    const spread = given.slice(0, index).find(ts.isSpreadElement);
+    return spread === undefined ? given.slice(index) : [spread];
+  }
+
+  #first([argument]: readonly ts.Expression[]): Found {
+    return argument === undefined ? ABSENT : ts.isSpreadElement(argument) ? OPEN : this.origins(argument);
+  }
+
+  #listed(elements: readonly ts.Expression[]): Found {
+    const all = elements.map((element): Found => {
+      if (!ts.isSpreadElement(element)) return this.origins(element);
+      this.trail.add(element);
+      return this.#each(element.expression, (inner, resolver) => resolver.elementsOf(inner));
+    });
+    return Found.merge(all);
   }
 
   #rowAt(variable: ts.VariableDeclaration | ts.ParameterDeclaration): Row | undefined {
     const row = this.frames.get(variable);
     if (row instanceof Row) return row;
     const loop = loopOf(variable);
-    const rows = loop && this.#rowsOf(loop);
-    if (rows !== undefined && rows.length > 0) this.search.wanted.set(variable, rows);
+    const probe = new Resolver(this.flow, this.trail, this.frames);
+    Object.assign(probe.search, { depth: this.search.depth, steps: this.search.steps });
+    const rows = loop && probe.#rowsOf(loop);
+    this.search.steps = probe.search.steps;
+    // Which table it is comes before which of its rows.
+    for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
+    if (rows !== undefined && rows.length > 0 && !probe.isWanting) this.search.wanted.set(variable, rows);
     return undefined;
   }
 

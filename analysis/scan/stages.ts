@@ -2,7 +2,7 @@ import type { Project } from '../source/project';
 import { readAdapters } from './adapters';
 import { Analysis } from './analysis';
 import { readDeclaredAttributes, readRecordedAttributes, shareLists } from './attributes';
-import { markDecoratingClients } from './client-prefix';
+import { findProviderPrefix, markDecoratingClients } from './client-prefix';
 import { findDeclarations } from './declarations';
 import { followInstruments } from './handles';
 import { followLookups } from './lookups';
@@ -16,6 +16,7 @@ export function analyse(project: Project): Analysis {
   const { flow, metrics } = analysis;
 
   analysis.addLibraryCalls(markDecoratingClients(analysis));
+  analysis.providerPrefix = findProviderPrefix(analysis);
   const declarations = findDeclarations(analysis);
   for (const metric of declarations.metrics) metrics.push(metric);
   const lookups = followLookups(analysis);

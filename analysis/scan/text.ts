@@ -4,6 +4,7 @@ import { nameAroundPrefix } from '../../convention/prefix';
 import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
 import { isOperation, unwrap } from '../source/syntax';
+import { optionalPrefixAt } from './conditions';
 import type { Dependencies } from './dependencies';
 import type { Found } from './found';
 import type { Resolver } from './resolver';
@@ -17,6 +18,8 @@ export type Text =
   | Argument
   | Reference
   | Prefixed
+  /** The token of a NestJS provider, which spells the name in its own way. */
+  | { readonly form: 'token'; readonly node: ts.StringLiteralLike }
   | { readonly form: 'unknown'; readonly node: ts.Node };
 
 /** A parameter or a loop's variable, with what it is at one moment. */
@@ -37,12 +40,17 @@ export interface Reference {
   readonly oneOfSeveral: boolean;
 }
 
-/** A name behind a prefix that its call does not show. */
-export interface Prefixed {
+/** What is put before a name where its call does not show it. */
+export interface Prefix {
+  /** A wrapper's, from `es-metrics.json`; or that of a StatsD client or a NestJS module. */
+  readonly prefix: string | Text;
+  /** What the library puts between the two. A StatsD client adds its dot only to a prefix that has none. */
+  readonly joint?: '.' | '_';
+}
+
+export interface Prefixed extends Prefix {
   readonly form: 'prefixed';
   readonly node: ts.Node;
-  /** A wrapper's, from `es-metrics.json`; or a StatsD client's, which gets a dot unless it ends in one. */
-  readonly prefix: string | Text;
   readonly target: Text;
 }
 
@@ -72,6 +80,12 @@ export class TextReader {
     });
   }
 
+  /** One text for all that an expression can be, as a part of a name is read. */
+  whole(expression: ts.Expression): Text {
+    this.#budget = MAX_PARTS;
+    return this.#part(expression, this.resolver);
+  }
+
   /** The string, where there is exactly one and it is known. */
   only(found: Found): string | undefined {
     const [text, ...others] = this.all(found);
@@ -90,6 +104,13 @@ export class TextReader {
     }
     if (isOperation(node, ts.SyntaxKind.PlusToken)) {
       return [{ form: 'sum', node, parts: operandsOf(node).map((operand) => this.#part(operand, resolver)) }];
+    }
+    const optional = optionalPrefixAt(node);
+    if (optional !== undefined) {
+      resolver.origins(optional.bare);
+      const [built] = this.#alternatives(optional.prefixed, resolver);
+      if (built?.form === 'sum')
+        return [{ ...built, node, parts: built.parts.filter((part) => staticValue(part) !== '') }];
     }
     return this.#references(node, resolver);
   }
@@ -128,6 +149,10 @@ function operandsOf(node: ts.Expression): ts.Expression[] {
   return isOperation(node, ts.SyntaxKind.PlusToken) ? [...operandsOf(node.left), node.right] : [node];
 }
 
+export function behind(prefix: Prefix | undefined, text: Text): Text {
+  return prefix === undefined ? text : { form: 'prefixed', node: text.node, ...prefix, target: text };
+}
+
 /** The text itself and all that it is built from. */
 export function within(text: Text): Text[] {
   if (text.form === 'sum') return [text, ...text.parts.flatMap(within)];
@@ -147,11 +172,7 @@ export function staticValue(text: Text): string | undefined {
 }
 
 export function nameIn(text: Text, root: string): Name | undefined {
-  if (text.form === 'prefixed') {
-    const prefix = typeof text.prefix === 'string' ? text.prefix : staticValue(text.prefix)?.replace(/\.?$/, '.');
-    const own = staticValue(text.target);
-    return prefix === undefined || own === undefined ? undefined : { value: prefix + own, prefixed: false, text };
-  }
+  if (text.form === 'prefixed') return nameBehind(text, root);
   const pieces = piecesOf(text);
   const whole = joined(pieces);
   if (whole !== undefined) return { value: whole, prefixed: false, text };
@@ -163,11 +184,27 @@ export function nameIn(text: Text, root: string): Name | undefined {
   return value === undefined ? undefined : { value, prefixed: true, text };
 }
 
+function nameBehind(text: Prefixed, root: string): Name | undefined {
+  const { prefix, joint = '', target } = text;
+  const own = staticValue(target);
+  if (own === undefined) return undefined;
+  const pieces = typeof prefix === 'string' ? [prefix] : piecesOf(prefix).map(staticValue);
+  const at = pieces.lastIndexOf(undefined);
+  const known = pieces.slice(at + 1).join('');
+  const rest = (joint === '.' && known === '' ? '' : known.replace(/\.$/, joint === '.' ? '' : '.') + joint) + own;
+  if (at < 0) return { value: rest, prefixed: false, text };
+  const before = pieces.slice(0, at);
+  const value = before.includes(undefined) ? undefined : nameAroundPrefix(before.join(''), 'prefix', rest, root);
+  return value === undefined ? undefined : { value, prefixed: true, text };
+}
+
 /** The strings that the code itself has for the run-time prefix of a name, as in `process.env.PREFIX ?? 'shop_'`. */
 export function prefixValuesOf(text: Text, flow: Flow): string[] {
   const prefix = piecesOf(text).find(({ form }) => form === 'unknown');
   const values = prefix === undefined ? [] : flow.cellOf(prefix.node as ts.Expression).values;
-  return unique(values.flatMap(({ node }) => (node && ts.isStringLiteralLike(node) ? [node.text] : []))).sort();
+  const texts = values.flatMap(({ node }) => (node && ts.isStringLiteralLike(node) ? [node.text] : []));
+  const getsDot = text.form === 'prefixed' && text.joint === '.' && piecesOf(text.prefix as Text).at(-1) === prefix;
+  return unique(texts.map((value) => (getsDot ? value.replace(/[^.]$/, '$&.') : value))).sort();
 }
 
 /** The run-time part of a text, and the parameters and constants through which it comes. */

@@ -6,6 +6,7 @@ import { positionsIn } from '../../files/lines';
 import { fileError, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
 import { printable } from '../../convention/quote';
+import { isTestFile } from '../../convention/test-files';
 import { findFiles, type FoundFile } from '../../files/walk';
 import type { Place, Skipped } from '../../files/place';
 import { exclusion } from './exclusion';
@@ -14,7 +15,7 @@ import { projectRoot } from './packages';
 import { firstSyntaxFault, isComponentName, isSourceName, parseSource } from './parse';
 
 const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
-const TEST_FILE = /(?:^|\/)(?:tests?|__tests__|__mocks__|specs?|e2e)\/|\.(?:\w+-)?(?:test|spec)\./;
+const FLOW_PRAGMA = /^[\t /*]*@(?:no)?flow\b/m;
 
 export interface SourceOptions {
   /** What relative paths start from. The default is the process's working directory. */
@@ -46,6 +47,7 @@ export class Project {
   /** The packages or monorepos that the given paths are part of. */
   readonly roots: readonly string[];
   readonly #sources = new Map<string, Source | undefined>();
+  readonly #tests = new Map<string, boolean>();
   #others: TextFile[] | undefined;
 
   constructor(paths: readonly string[], { cwd = process.cwd(), exclude = [], onProgress }: SourceOptions) {
@@ -106,7 +108,8 @@ export class Project {
   }
 
   isInTest(node: ts.Node): boolean {
-    return TEST_FILE.test(relativePath(node.getSourceFile().fileName, this.cwd));
+    const { fileName } = node.getSourceFile();
+    return remember(this.#tests, fileName, () => isTestFile(relativePath(fileName, this.homeOf(fileName))));
   }
 
   /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */
@@ -159,8 +162,16 @@ export class Project {
       const file = readTextFile(path, MAX_SOURCE_BYTES);
       const tree = parseSource(file);
       const fault = firstSyntaxFault(tree);
-      if (fault !== undefined) report(fault.line, `The file has a syntax error, so it is left out: ${fault.message}`);
-      return { file, tree, offLimits: fault && 'has a syntax error' };
+      if (fault === undefined) return { file, tree, offLimits: undefined };
+      if (FLOW_PRAGMA.test(file.text)) {
+        report(
+          fault.line,
+          'The file has Flow types, which are not read, so it is left out. Check its metrics by hand.',
+        );
+        return { file, tree, offLimits: 'has Flow types' };
+      }
+      report(fault.line, `The file has a syntax error, so it is left out: ${fault.message}`);
+      return { file, tree, offLimits: 'has a syntax error' };
     } catch (error) {
       if (error instanceof RangeError) report(1, 'The code is nested too deeply to be parsed, so it is left out.');
       else if (error instanceof InputError) report(1, `The file is left out: ${error.message.replace(/^.*?: /, '')}`);

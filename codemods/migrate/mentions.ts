@@ -1,3 +1,4 @@
+import { isTestFile } from '../../convention/test-files';
 import { dirname, sep } from 'node:path';
 import { existsSync } from 'node:fs';
 import { nearestFolder } from '../../analysis/source/packages';
@@ -28,7 +29,6 @@ import type { Codebase } from './codebase';
 import { type Gone, inStringsAndComments, mayDependUnnamed, type Role, unnamedDependents } from './mentions-in-code';
 import { type MetricMoves, type Move, standingMetrics } from './moves';
 
-const TEST_FILE = /(?:^|\/)(?:tests?|__tests__|specs?|e2e)\/|\.(?:test|spec)\./;
 const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
 
 /** Searches every text file of the project, as it will be, for the spellings that this run takes away. */
@@ -52,7 +52,7 @@ export function findMentions(
     const text = edited.get(path) ?? original.text;
     const notices = search.in(
       { ...original, text },
-      TEST_FILE.test(file) ? 'test' : loaded.has(path) ? 'analysed' : 'other',
+      isTestFile(file) ? 'test' : loaded.has(path) ? 'analysed' : 'other',
     );
     if (notices.length === 0 || unlessUnreadable(() => project.isExcluded(path)) === true) return [];
     const [positionOf, lineBefore] = [positionsIn(text), lineFollower(text, original.text)];

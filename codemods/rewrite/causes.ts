@@ -109,6 +109,10 @@ export const CAUSES = {
     reason: "the new name does not start with its wrapper's prefix in es-metrics.json",
     remedy: 'Put the root before that prefix, there and in the wrapper',
   },
+  hiddenPrefix: {
+    reason: 'the helper that is called here adds a prefix, which would come before the root',
+    remedy: 'Rename it by hand',
+  },
   clientPrefix: {
     reason: "the new name does not start with its client's prefix",
     remedy: 'Choose a name that keeps the prefix in a saved plan',

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { groupBy, remember } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
+import { PREFIX } from '../../convention/prefix';
 import type { Value } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
 import type { Declared } from '../../analysis/scan/declared';
@@ -117,6 +118,8 @@ export class Rewriter {
   }
 
   #rename({ sites, subject: { current, metric } }: Task, { to, unit }: Wish, proposal: Proposal): void {
+    const hidden = to.includes(PREFIX) && metric.declarations.find(({ prefixedElsewhere }) => prefixedElsewhere);
+    if (hidden) proposal.block(hidden.place, CAUSES.hiddenPrefix);
     for (const site of sites) {
       if (site.form === 'property') proposal.edit(site.node, renameProperty(site.node, to));
       else if (site.form === 'copy') proposal.copy(site, [to]);

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
 import { leavesTheProgram } from '../../analysis/flow';
-import { type Cell, Value } from '../../analysis/flow/graph';
-import { reach } from '../../analysis/flow/reach';
+import { type Cell, External, Value } from '../../analysis/flow/graph';
+import { reach, readersOf } from '../../analysis/flow/reach';
 import type { Analysis } from '../../analysis/scan/analysis';
 import {
   choicesOf,
@@ -93,7 +93,7 @@ export class OtherUses {
     if (this.analysis.project.isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
     if (this.analysis.isInLibraryCall(node)) return false;
     if (this.#handsOn(node)) return true;
-    if (value.kind === 'string') return false;
+    if (value.kind === 'string') return this.#isOnlyMatched(node, value);
     if (ts.isObjectBindingPattern(node)) return true;
 
     const { parent } = node;
@@ -112,6 +112,26 @@ export class OtherUses {
     );
   }
 
+  /** Whether a constant is compared with itself here, or is a key of a table that only constants are keys of. */
+  #isOnlyMatched(node: ts.Node, constant: Value): boolean {
+    const { flow } = this.analysis;
+    const { parent } = node;
+    const sides = comparedIn(parent);
+    if (sides !== undefined) return sides.every((side) => flow.cellOf(side).values.includes(constant));
+
+    const isKey = ts.isElementAccessExpression(parent) && parent.argumentExpression === node;
+    const table = isKey ? parent.expression : ts.isComputedPropertyName(parent) ? parent.parent.parent : undefined;
+    const text = keyText(constant.node);
+    const isByConstants = (object: Value): boolean =>
+      object.node !== undefined &&
+      ts.isObjectLiteralExpression(object.node) &&
+      object.node.properties.every(({ name }) => name !== undefined && keyText(name) === undefined) &&
+      !readersOf(object).some((reader) => namesReadFrom(reader).some((name) => keyText(name) === text)) &&
+      this.#searchContainer(object, 1) === undefined;
+    const tables = table === undefined ? [] : flow.cellOf(table).values;
+    return tables.length > 0 && tables.every(isByConstants);
+  }
+
   /** Whether the value is ignored here, or goes on to a cell of the graph. */
   #handsOn(node: ts.Node): boolean {
     const { parent } = node;
@@ -125,7 +145,8 @@ export class OtherUses {
     const site = this.analysis.flow.calls.get(parent);
     const argument = this.analysis.flow.placeFilledBy(node);
     if (site === undefined || argument === undefined || leavesTheProgram(site)) return false;
-    return site.modelled ? argument.targets.length > 0 : !site.callee.isOpaque;
+    // A method of an injected object is the one that its type has.
+    return site.modelled ? argument.targets.length > 0 : !site.callee.values.some((value) => value instanceof External);
   }
 
   /** Where an object or a list that holds the value is given away whole. */
@@ -188,6 +209,13 @@ export class OtherUses {
       return declaration !== undefined && (ts.isVariableDeclaration(declaration) || ts.isFunctionLike(declaration));
     });
   }
+}
+
+/** The two sides of `a === b`. */
+function comparedIn(node: ts.Node): ts.Expression[] | undefined {
+  return ts.isBinaryExpression(node) && /^[!=]==?$/.test(node.operatorToken.getText())
+    ? [node.left, node.right]
+    : undefined;
 }
 
 function isOrigin(node: ts.Node): boolean {

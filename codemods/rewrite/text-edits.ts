@@ -1,12 +1,14 @@
 import { ts } from 'ts-morph';
 import type { Flow } from '../../analysis/flow/flow';
 import type { Value } from '../../analysis/flow/graph';
+import { choicesOf } from '../../analysis/source/syntax';
+import { providerToken } from '../../convention/libraries';
 import { PREFIX, withoutPrefix } from '../../convention/prefix';
 import { piecesOf, type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
 import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
-import { contentOf, escaped, insert, replaceByString, setContent, stringLiteral } from './tokens';
+import { contentOf, escaped, insert, isShorthand, replace, replaceByString, setContent, stringLiteral } from './tokens';
 
 type Sum = Extract<Text, { form: 'sum' }>;
 
@@ -31,7 +33,10 @@ export class TextEditor {
 
   #change(text: Text, to: string, proposal: Proposal, constant?: Value): void {
     if (text.form === 'prefixed') return this.#changePrefixed(text, to, proposal);
+    if (text.form === 'token') return proposal.edit(text.node, setContent(text.node, providerToken(to)));
     if (spellingOf(text) === to) return proposal.keep(text);
+    if (to.endsWith(PREFIX) && spellingOf(text) === PREFIX)
+      return this.#putBefore(text.node, to.slice(0, -PREFIX.length), proposal);
     if (text.form === 'argument') return this.#change(text.target, to, proposal, constant);
     if (text.form === 'reference') return this.#changeReference(text, to, proposal, constant);
     if (text.form === 'unknown') return proposal.block(text.node, CAUSES.unfitParts);
@@ -70,17 +75,24 @@ export class TextEditor {
   }
 
   /** A client's prefix gets the new name up to its own last word, and the call gets the rest. A wrapper's stays. */
-  #changePrefixed({ node, prefix, target }: Prefixed, to: string, proposal: Proposal): void {
+  #changePrefixed({ node, prefix, joint = '.', target }: Prefixed, to: string, proposal: Proposal): void {
     if (typeof prefix === 'string') {
       if (to.startsWith(prefix)) return this.change(target, to.slice(prefix.length), proposal);
       return proposal.block(node, CAUSES.wrapperPrefix);
     }
-    const written = staticValue(prefix) ?? '';
-    const letters = [...written.toLowerCase().replace(/[^a-z0-9]/g, '')];
-    const [head] = new RegExp(`^(?:[^.]*\\.)??${letters.join('[._]?')}(?=\\.)`).exec(to) ?? [];
-    if (head === undefined) return proposal.block(node, CAUSES.clientPrefix);
-    this.change(prefix, written.endsWith('.') ? `${head}.` : head, proposal);
-    this.change(target, to.slice(head.length + 1), proposal);
+    const written = spellingOf(prefix);
+    const parts = splitAfter(written, joint, to);
+    if (parts === undefined) return proposal.block(node, CAUSES.clientPrefix);
+    this.#change(prefix, written.endsWith('.') ? `${parts.head}.` : parts.head, proposal);
+    this.#change(target, parts.rest, proposal);
+  }
+
+  /** Puts the root before a prefix that is known only at run time, and may be absent. */
+  #putBefore(node: ts.Node, root: string, proposal: Proposal): void {
+    const last = choicesOf(node)?.at(-1);
+    const optional = `${last === undefined ? node.getText() : `(${node.getText()})`} ?? ''`;
+    const template = `\`${escaped(root, '`')}\${${last && ts.isStringLiteralLike(last) ? node.getText() : optional}}\``;
+    proposal.edit(node, isShorthand(node) ? insert(node.end, `: ${template}`) : replace(node, template));
   }
 
   #changeReference(text: Reference, to: string, proposal: Proposal, constant: Value | undefined): void {
@@ -172,6 +184,8 @@ export class TextEditor {
     else if (first !== undefined) {
       proposal.edit(first, setContent(first, text), constant);
       for (const literal of rest) proposal.edit(literal, setContent(literal, ''), constant);
+    } else if (ts.isConditionalExpression(sum)) {
+      proposal.edit(sum, replace(sum, `${stringLiteral(text, sum)} + (${sum.getText()})`), constant);
     } else {
       const literal = stringLiteral(text, sum);
       const start = next && ts.findAncestor(next.node, ({ parent }) => ts.isBinaryExpression(parent))?.getStart();
@@ -194,4 +208,16 @@ function spellingOf(text: Text): string {
   return piecesOf(text)
     .map((piece) => staticValue(piece) ?? PREFIX)
     .join('');
+}
+
+/** A new name up to the last word of `prefix`, and what follows the joint there. The words may be joined anew. */
+function splitAfter(prefix: string, joint: string, name: string): { head: string; rest: string } | undefined {
+  const letters = (prefix.toLowerCase().match(/\$\{prefix\}|[a-z0-9]/g) ?? []).map((part) =>
+    part.replace(/\W/g, '\\$&'),
+  );
+  // A StatsD prefix that is known only at run time brings its own dot.
+  const end = joint === '.' && prefix.endsWith(PREFIX) ? '' : `[${joint}]`;
+  const [, head, rest] =
+    new RegExp(`^((?:[^${joint}]*[${joint}])??${letters.join('[._]?')})${end}(.+)`).exec(name) ?? [];
+  return head === undefined || rest === undefined ? undefined : { head, rest };
 }
