@@ -32,6 +32,9 @@ export function promql(subject: Subject, { measure, by }: Question, selection: S
   };
   const rate = (suffix?: string, ...more: string[]): string =>
     over('sum', `rate(${series(suffix)}[${selection.window}])`, ...more);
+  // Nothing marks the end of a pushed series, so a process that has stopped would count for five more minutes.
+  const mayBePushed = ROUTES[subject.library].includes('suffixed');
+  const level = mayBePushed ? `${series()} and present_over_time(${series()}[${FRESH}])` : series();
 
   switch (measure) {
     case 'rate':
@@ -41,15 +44,11 @@ export function promql(subject: Subject, { measure, by }: Question, selection: S
       const first = `min_over_time(${series()}[1h]) unless present_over_time(${series()}[1h] offset 1h)`;
       return over('sum', `increase(${series()}[1h]) or label_replace(${first}, "born", "1", "", "")`);
     }
-    case 'sum': {
-      // Nothing marks the end of a pushed series, so a process that has stopped would count for five more minutes.
-      const mayBePushed = ROUTES[subject.library].includes('suffixed');
-      return over('sum', mayBePushed ? `${series()} and present_over_time(${series()}[${FRESH}])` : series());
-    }
-    case 'average':
-      return over('avg', series());
+    case 'sum':
     case 'max':
-      return over('max', series());
+      return over(measure, level);
+    case 'average':
+      return over('avg', level);
     case 'throughput':
       return rate('_count');
     case 'mean':
