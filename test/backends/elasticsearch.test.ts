@@ -55,6 +55,21 @@ t.test("the node takes the template's mappings and lifecycle", async (t) => {
   });
 });
 
+t.test(
+  "the template replaces a custom component's metrics, as the docs warn, and keeps its other fields",
+  async (t) => {
+    const { must } = await started;
+    const metrics = { type: 'passthrough', priority: 10, properties: { mine: { type: 'long' } } };
+    const path = '/_component_template/metrics-otel@custom';
+    await must('PUT', path, { template: { mappings: { properties: { metrics, team: { type: 'keyword' } } } } });
+    const { template } = await must('POST', `/_index_template/_simulate_index/${await dataStream(t, 'customised')}`);
+    t.same(template.mappings.properties.team, { type: 'keyword' });
+    t.ok(PLACED in template.mappings.properties.metrics.properties);
+    t.notOk('mine' in template.mappings.properties.metrics.properties);
+    await must('PUT', path, { template: {} });
+  },
+);
+
 t.test('a node that does not know delta counters refuses the template for 9.5', async (t) => {
   await t.rejects(dataStream(t, 'newer', '--elasticsearch', '9.5'), /unknown setting .*temporality_field/);
 });

@@ -75,7 +75,7 @@ function near(t, found, expected, tolerance, title) {
   t.ok(found.length === pairs.length && pairs.every(isNear), title, { found, expected });
 }
 
-/** One instance. Each life sends or serves its values `SAMPLES` times before it records, and as often after. */
+/** Each life sends or serves its values `SAMPLES` times before it records, and as often after. */
 const SAMPLES = 12;
 
 async function scraped(t) {
@@ -96,7 +96,13 @@ async function scraped(t) {
     const sample = (seen = instances[at].scrapes) => until(() => instances[at].scrapes > seen);
     return { registry, sample };
   };
-  return { prometheus, start };
+  /** A moment at which no scrape had just failed, as one may on a busy machine. */
+  const settledMs = async () => {
+    let timeMs;
+    await until(async () => (await prometheus.value('sum(up)', (timeMs = Date.now() - 2000))) === 2);
+    return timeMs;
+  };
+  return { prometheus, start, settledMs };
 }
 
 async function pushed(t) {
@@ -109,12 +115,13 @@ async function pushed(t) {
     };
     return { registry, sample };
   };
-  return { prometheus, start };
+  // The first moment at which the process that stopped no longer counts.
+  return { prometheus, start, settledMs: (stoppedMs) => stoppedMs + 90_500 };
 }
 
 for (const [route, connect] of Object.entries({ scrape: scraped, OTLP: pushed })) {
   t.test(`by ${route}, Prometheus answers each generated query with the known value`, async (t) => {
-    const { prometheus, start } = await connect(t);
+    const { prometheus, start, settledMs } = await connect(t);
     const live = async (at, size, lengths) => {
       const { registry, sample } = start(at);
       const record = run(registry, size);
@@ -133,9 +140,9 @@ for (const [route, connect] of Object.entries({ scrape: scraped, OTLP: pushed })
     };
     await Promise.all([live(0, STEADY, 2), restarting()]);
 
-    // The first moment at which the process that stopped no longer counts.
+    const timeMs = await settledMs(stoppedMs);
     const ask = async (promql, measure) =>
-      (await prometheus.query(promql, stoppedMs + 90_500)).map(({ labels, value }) => [
+      (await prometheus.query(promql, timeMs)).map(({ labels, value }) => [
         labels.es_order_channel,
         isPerSecond(measure) ? value * 300 : value,
       ]);
