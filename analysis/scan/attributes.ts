@@ -5,7 +5,7 @@ import { FunctionValue } from '../flow/callables';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { argumentsOf, dottedPath, keyText } from '../source/syntax';
 import type { Analysis } from './analysis';
-import type { Declared } from './declared';
+import { type Declared, metricsIn } from './declared';
 import { Keys } from './keys';
 import type { Recording } from './recordings';
 
@@ -42,6 +42,8 @@ export function readRecordedAttributes(recording: Recording, analysis: Analysis)
   if (isDoubtful || ts.isSpreadElement(attributes)) return addKeys(metric, { sites: [], gap: attributes });
   const { origins, open } = resolver.origins(attributes);
   for (const origin of origins) {
+    // The labels of one of its own series have whatever keys the metric has.
+    if (metricsIn(analysis.flow.cellOf(origin.node).values, 'labels').includes(metric)) continue;
     // prom-client takes `{ labels, value }` where exemplars are on.
     const isEnvelope = metric.shape.library === 'prom-client' && !metric.listed?.keys.has('labels');
     const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, 'labels').origins : [];

@@ -48,6 +48,8 @@ export class Declared {
   readonly adapters: Adapter[] = [];
   /** All the readings of its outer call that make it: as a helper's call, and as the library's call in that helper. */
   readonly makers: Declared[] = [];
+  /** The names by which code reads a label from a series that the instrument gives back. */
+  readonly readBacks: ts.Node[] = [];
   readonly obstacles: Obstacle[] = [];
   /** Where attributes are given whose keys are known only at run time. */
   readonly gaps: ts.Node[] = [];
@@ -90,10 +92,10 @@ export class Declared {
   }
 }
 
-/** An instrument, the function that stops its timer, or what its callback reports to. */
+/** An instrument, the function that stops its timer, what its callback reports to, or the labels of its series. */
 export class Handle extends Value {
   constructor(
-    readonly role: 'instrument' | 'timer' | 'observer',
+    readonly role: 'instrument' | 'timer' | 'observer' | 'labels',
     /** Several, for the instrument inside a helper that is called several times. */
     readonly metrics: readonly Declared[],
   ) {

@@ -1,3 +1,4 @@
+import type { ts } from 'ts-morph';
 import { uniqueBy } from '../../convention/collections';
 import { relativePath } from '../../files/text-file';
 import { quote } from '../../convention/quote';
@@ -28,10 +29,11 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
   const unresolved = [...project.faults, ...unreadComponents(analysis), ...suspects];
   const fixtures = fixturesAmong(analysis);
 
+  const sound = new Set(analysis.metrics.flatMap(({ name }) => (name ? builder(name.text).node : [])));
   for (const metric of analysis.metrics) {
     if (project.sourceOf(metric.place).offLimits !== undefined || fixtures.has(metric)) continue;
     if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
-    else unresolved.push({ ...project.placeOf(metric.outerCall), reason: whyUnresolved(metric) });
+    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
   }
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
@@ -62,11 +64,20 @@ function withoutRepeats(metrics: readonly ScannedMetric[]): ScannedMetric[] {
   );
 }
 
+/** An expression that gives a known name to no caller is listed once, however many calls lead to it. */
+function blamed({ text, outerCall }: Declared, sound: ReadonlySet<ts.Node>): ts.Node {
+  const built = text && builder(text);
+  return built?.form === 'sum' && !sound.has(built.node) ? built.node : outerCall;
+}
+
 /** The expression that builds a name, and not the variable that it goes through. */
+function builder(text: Text): Text {
+  return 'target' in text && text.target.form !== 'unknown' ? builder(text.target) : text;
+}
+
 function spelling(text: Text): string {
-  if ('target' in text && text.target.form !== 'unknown') return spelling(text.target);
-  return text.node
-    .getText()
+  return builder(text)
+    .node.getText()
     .replace(/\s+/g, ' ')
     .replace(/^`(.*)`$/, '$1');
 }

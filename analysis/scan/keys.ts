@@ -6,6 +6,7 @@ import { readersOf } from '../flow/reach';
 import {
   argumentsOf,
   dottedPath,
+  forEachDescendant,
   isAssignmentTarget,
   isCall,
   isOwnField,
@@ -122,8 +123,12 @@ export class Keys {
 
   #addTagList(list: Value, where: ts.Node): void {
     const object = list.node && objectTurnedIntoTags(list.node);
-    if (object !== undefined && this.#servesOnlyMetrics(list)) this.addObject(object);
-    else this.#addElements(list, where, (tags) => this.#addTag(tags, list));
+    if (list.node === undefined || object === undefined || !this.#servesOnlyMetrics(list)) {
+      return this.#addElements(list, where, (tags) => this.#addTag(tags, list));
+    }
+    // The callback reads the object only to make the tags.
+    forEachDescendant(list.node, (node) => this.resolver.trail.add(node));
+    this.addObject(object);
   }
 
   /** Whether a list that is made from an object's keys is only handed on, so that it may change with them. */
@@ -216,11 +221,19 @@ function argumentTo(callee: string, expression: ts.Expression): ts.Expression | 
   return isCall(call) && dottedPath(call.expression) === callee ? argumentsOf(call)[0] : undefined;
 }
 
-/** `object`, for ``Object.entries(object).map(([key, value]) => `${key}:${value}`)``. */
+/** `object`, for ``Object.entries(object).map(([key, value]) => `${key}:${value}`)``, or the same with its keys. */
 function objectTurnedIntoTags(node: ts.Node): ts.Expression | undefined {
-  if (!isCall(node)) return undefined;
-  const mapping = methodCall(node);
-  const callback = argumentsOf(node)[0]?.getText() ?? '';
-  const joinsPairs = /^\(\[(\w+), ?(\w+)\]\)\s*=>\s*`\$\{\1\}:\$\{(?:\2|String\(\2\))\}`$/.test(callback);
-  return mapping?.method === 'map' && joinsPairs ? argumentTo('Object.entries', mapping.receiver) : undefined;
+  const mapping = isCall(node) ? methodCall(node) : undefined;
+  if (!isCall(node) || mapping?.method !== 'map') return undefined;
+  const callback = (argumentsOf(node)[0]?.getText() ?? '').replace(/\s|String\(([\w.[\]]+)\)/g, '$1');
+  const [, key, value, spelled] = /^\(?\[?(\w+)(?:,(\w+)\])?\)?=>`\$\{\1\}:\$\{(.*)\}`$/.exec(callback) ?? [];
+  const object = argumentTo(value === undefined ? 'Object.keys' : 'Object.entries', withoutEmpty(mapping.receiver));
+  return spelled === (value ?? `${object?.getText()}[${key}]`) ? object : undefined;
+}
+
+/** `entries`, for `entries.filter(([, value]) => …)`, which does not look at the keys. */
+function withoutEmpty(entries: ts.Expression): ts.Expression {
+  const filter =
+    isCall(entries) && /^\(\[_?\s*,/.test(argumentsOf(entries)[0]?.getText() ?? '') ? methodCall(entries) : undefined;
+  return filter?.method === 'filter' ? filter.receiver : entries;
 }

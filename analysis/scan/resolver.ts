@@ -319,12 +319,13 @@ export class Resolver implements Knowledge {
     return given === undefined ? ABSENT : this.in(only.frames).origins(given);
   }
 
-  /** The origins of a constant's initializer, if that hands on a parameter. */
+  /** The origins of a constant's initializer, if that hands on a parameter or has a choice that is ruled out. */
   #passedThrough(initializer: ts.Expression): Found | undefined {
     const choices = choicesOf(unwrap(initializer)) ?? [initializer];
     const isPassed = (node: ts.Expression): boolean =>
       this.#argumentFor(node) !== undefined || (this.#makesText(node) && this.returnedBy(node) !== undefined);
-    return choices.map(unwrap).some(isPassed) ? this.origins(initializer) : undefined;
+    const isDecided = (possibleChoices(unwrap(initializer), this) ?? choices).length < choices.length;
+    return isDecided || choices.map(unwrap).some(isPassed) ? this.origins(initializer) : undefined;
   }
 
   /** An object is not followed into the function that returns it, as the variable that holds it may get a copy. */

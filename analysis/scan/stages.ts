@@ -8,6 +8,7 @@ import { followInstruments } from './handles';
 import { followLookups } from './lookups';
 import { Occasions } from './occasions';
 import { recordingsAt } from './recordings';
+import { followSeries } from './series';
 import { recordingsByName } from './strays';
 
 /** Finds the declarations, follows their instruments, and reads the attributes at each use. */
@@ -21,6 +22,7 @@ export function analyse(project: Project): Analysis {
   for (const metric of declarations.metrics) metrics.push(metric);
   const lookups = followLookups(analysis);
   followInstruments(flow, declarations.makers);
+  followSeries(analysis);
   readAdapters(analysis);
   analysis.addLibraryCalls([...declarations.makers.map(({ site }) => site.node), ...lookups]);
   for (const metric of metrics) readDeclaredAttributes(metric, analysis);

@@ -6,17 +6,17 @@ import { isCall, isWithin } from '../../analysis/source/syntax';
 import { type Placements, readersOfInstrument } from './placement';
 import type { Site, Subject } from './subjects';
 
-/** How a key changes with the help of an adapter. */
+/** How a key changes with the help of an adapter. The sites that are in no part stay as they are. */
 export interface Adaptation {
-  /** Groups of sites. Each is edited whole if it can be, and else left to the adapter, as are the sites in none. */
+  /** Groups of sites. Each is edited whole if it can be, and else left to the adapter. */
   readonly parts: readonly (readonly Site[])[];
-  /** Whether the adapter is of no use unless they are edited. */
-  readonly isRequired: boolean;
+  /** The sites that must be edited, or the adapter is of no use. */
+  readonly required: readonly Site[];
 }
 
 /** None if no adapter can stand in for the edits. */
 export function adaptationOf(subject: Subject, placements: Placements, analysis: Analysis): Adaptation | undefined {
-  const { sites, hindrances, metric } = subject;
+  const { sites, readBacks, hindrances, metric } = subject;
   const kept = new Set(hindrances.map(({ keeps }) => keeps));
   if (subject === metric.name || kept.has(undefined)) return undefined;
   if (metric.declarations.some((declared) => placements.of(declared) === undefined)) return undefined;
@@ -27,9 +27,11 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
     metric.declarations.every((declared) => typeTakesBothKeys(declared, subject, placements, analysis));
   if (metric.declarations.some((declared) => placements.of(declared)?.needsList)) {
     const isListKnown = metric.declarations.every(({ listed }) => !listed?.open);
-    return mayEdit && isListKnown && !kept.has('objects') ? { parts: [sites], isRequired: true } : undefined;
+    return mayEdit && isListKnown && !kept.has('objects') ? { parts: [], required: sites } : undefined;
   }
-  if (!mayEdit) return { parts: [], isRequired: false };
+  // Where the types keep the old key, a read of the new one would not compile. A test's read is listed.
+  if (!mayEdit)
+    return readBacks.every(({ node }) => analysis.project.isInTest(node)) ? { parts: [], required: [] } : undefined;
 
   const alone = new Set<Site>(sites.filter((site) => site.form === 'copy' && site.holder === undefined));
   for (const site of subject.spelled) {
@@ -37,8 +39,8 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
     const isInCall = holder?.node !== undefined && analysis.isInLibraryCall(holder.node);
     if (isInCall || (form !== 'property' && holder?.kind !== 'object')) alone.add(site);
   }
-  const objects = kept.has('objects') ? [] : [sites.filter((site) => !alone.has(site))];
-  return { parts: [...[...alone].map((site) => [site]), ...objects], isRequired: false };
+  const objects = kept.has('objects') ? [] : [sites.filter((site) => !alone.has(site) && !readBacks.includes(site))];
+  return { parts: [...[...alone].map((site) => [site]), ...objects], required: readBacks };
 }
 
 /**

@@ -82,7 +82,11 @@ function directHazards(declared: Declared, analysis: Analysis): ts.Node[] {
   const isMethod = (name: ts.Node): boolean =>
     LIBRARIES[declared.shape.library].recordings.some(({ method }) => method === keyText(name));
 
-  return readersOfInstrument(declared.outerCall, analysis).filter((node) => {
+  // A helper may hide the instrument, and so be the only one to hand it on.
+  const [outer, inner] = [declared.outerCall, declared.makers.map(({ calls }) => calls[0])];
+  const given = readersOfInstrument(outer, analysis);
+  const readers = given.length > 0 ? given : inner.flatMap((call) => readersOfInstrument(call, analysis));
+  return readers.filter((node) => {
     const { parent } = node;
     // A test hands an instrument or a method over to spy on it or to look at it.
     if (analysis.project.isInTest(node)) return false;

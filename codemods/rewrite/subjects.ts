@@ -6,6 +6,7 @@ import type { Value } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
 import type { Declared, KeySite, Obstacle, Spelled } from '../../analysis/scan/declared';
 import { within } from '../../analysis/scan/text';
+import { keyText } from '../../analysis/source/syntax';
 import { type Cause, CAUSES, type Hindrance } from './causes';
 import type { CopiedKey } from './copy';
 
@@ -24,6 +25,8 @@ export interface CopySite {
 /** The name of a metric, or one of its keys: what changes at all its sites or at none. */
 export class Subject {
   readonly #others: Site[] = [];
+  /** The sites that read a key as it is sent, so that no adapter can stand in for editing them. */
+  readonly readBacks: Site[] = [];
   /** Why edits alone cannot change it. */
   readonly hindrances: Hindrance[] = [];
   /** Whether a type spells it. */
@@ -42,7 +45,7 @@ export class Subject {
   ) {}
 
   get sites(): Site[] {
-    return [...this.spelled, ...this.#others];
+    return [...this.spelled, ...this.#others, ...this.readBacks];
   }
 
   add(site: Site): void {
@@ -78,10 +81,17 @@ export class MetricSubjects {
 export class Subjects {
   readonly #byName = new Map<string | Declared, MetricSubjects>();
 
-  constructor({ metrics }: Analysis) {
+  constructor({ metrics, project }: Analysis) {
     for (const declared of metrics) this.#add(declared);
     for (const metric of this.metrics) addAdapters(metric);
     for (const declared of metrics) {
+      for (const node of declared.readBacks) {
+        // A test that cannot be edited is listed, and holds nothing back.
+        if (project.isInTest(node) && project.sourceOf(node).offLimits !== undefined) continue;
+        this.of(declared)
+          .keys.get(keyText(node) ?? '')
+          ?.readBacks.push({ form: 'property', node });
+      }
       for (const subject of this.of(declared).keys.values()) {
         for (const { node, reason, remedy = 'Spell out the keys here' } of obstaclesTo(subject, declared))
           subject.block(node, { reason, remedy, keeps: 'use' });

@@ -68,10 +68,14 @@ export class Tasks {
     const adaptation = wish?.adapt && !this.adapted.has(subject) ? this.adaptationOf(subject) : undefined;
     if (adaptation === undefined) return this.#block(subject, hindrances);
 
-    const { parts, isRequired } = adaptation;
-    const tried = new Set(parts.flat());
+    const { parts, required } = adaptation;
+    const tried = new Set([...parts.flat(), ...required]);
     const rest = { subject, sites: subject.sites.filter((site) => !tried.has(site)), wish: undefined };
-    this.#tasks.set(subject, [rest, ...parts.map((sites) => ({ subject, sites, wish, isOptional: !isRequired }))]);
+    this.#tasks.set(subject, [
+      rest,
+      { subject, sites: required, wish },
+      ...parts.map((sites) => ({ subject, sites, wish, isOptional: true })),
+    ]);
     this.adapted.set(subject, hindrances);
   }
 
