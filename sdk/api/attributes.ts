@@ -9,9 +9,12 @@ export type Attributes<Key extends string = string> = [Key] extends [never]
 
 /**
  * Attributes that surely hold no key but the declared ones. TypeScript looks for excess properties only in a literal,
- * so the keys of a variable are compared here, and the compiler's message names the undeclared one.
+ * so the keys of a variable are compared here, and the compiler's message names the undeclared one. Of a union,
+ * `Given` is one member, and `object` takes the others.
  */
-export type Declared<Given, Key extends string> = Attributes<Key> & Given & Refusing<UndeclaredKeys<Given, Key>>;
+export type Declared<Given, Key extends string> = Attributes<Key> &
+  (Given | object) &
+  Refusing<UndeclaredKeys<Given, Key>>;
 
 /** Leaves out what may never be recorded: optional keys, index signatures, absent values and methods. */
 type UndeclaredKeys<Given, Key> = Given extends object

@@ -128,12 +128,17 @@ t.test('its types hold on TypeScript 5, 6 and 7, with nodenext and with bundler 
   const source = `import { createMeterRegistry, LongGaugeMetric, type MeterRegistry } from 'es-metrics';
     import { plan, scan, type Plan } from 'es-metrics/codemods';
     import plugin, { configs } from 'es-metrics/eslint-plugin';
+    import { createScraper } from 'es-metrics/prometheus';
     import { createTestRegistry } from 'es-metrics/testing';
     const registries: MeterRegistry[] = [createMeterRegistry({ serviceName: 'shop' }), createTestRegistry()];
     const orders = registries[0].registerLongCounter('es.orders.total', 'Orders', '', { attributes: ['es_order_channel'] });
     orders.increment({ es_order_channel: 'web' });
     // @ts-expect-error: the key is not declared
     orders.increment({ es_order_kind: 'web' });
+    const misspelt = { es_order_channel: 'web', es_order_kind: 'web' };
+    // @ts-expect-error: nor is it in a variable
+    orders.increment(misspelt);
+    export const scraped: Promise<string> = createScraper(registries[0]).scrape();
     LongGaugeMetric.create(registries[1], 'es.queue.current', 'Queue', '').set(1);
     export const planned: Plan = plan(scan(['src']));
     export const rules: object[] = [plugin.configs.recommended.rules, configs.strict.rules];`;

@@ -1,21 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider } from '@opentelemetry/sdk-metrics';
 import t from 'tap';
 import { createMeterRegistry } from '../../sdk';
+import { listening } from '../support/listening';
 import { connected, memoryLogger, startReceiver, until } from '../support/otlp-receiver';
 import { mustRun, tempProject } from '../support/project';
 import { NEEDS_TABLES, readTable } from '../support/published';
-
-async function listening(t, handler?) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  t.teardown(() => server.close().closeAllConnections());
-  return { server, address: `127.0.0.1:${server.address().port}` };
-}
+import { startPrometheus } from '../support/system-prometheus';
 
 for (const protocol of ['http/protobuf', 'http/json']) {
   t.test(`all of Elasticsearch's own names register and arrive, in ${protocol}`, NEEDS_TABLES, async (t) => {
@@ -49,21 +41,7 @@ t.test('a real Prometheus scrapes a registry, and a query returns the recorded v
   for (const seconds of [0.5, 2, 20]) work.record(seconds);
 
   const target = await listening(t, (request, response) => exporter.getMetricsRequestHandler(request, response));
-  const { server, address } = await listening(t);
-  await once(server.close(), 'close');
-  const job = { job_name: 'app', scrape_interval: '1s', static_configs: [{ targets: [target.address] }] };
-  const { dir } = tempProject(t, { 'prometheus.yml': JSON.stringify({ scrape_configs: [job] }) });
-  const flags = ['--config.file=prometheus.yml', '--storage.tsdb.path=data', `--web.listen-address=${address}`];
-  const prometheus = spawn('prometheus', flags, { cwd: dir, stdio: 'ignore', timeout: 180_000 });
-  await once(prometheus, 'spawn');
-  const closed = once(prometheus, 'close');
-  t.teardown(() => (prometheus.kill(), closed));
-
-  const query = (promql) =>
-    fetch(`http://${address}/api/v1/query?query=${encodeURIComponent(promql)}`)
-      .then((response) => response.json())
-      .then(({ data }) => Number(data.result[0]?.value[1]))
-      .catch(() => NaN);
+  const query = await startPrometheus(t, { app: target.address });
   await until(async () => (await query('sum(es_orders_placed_total)')) > 0);
   const queries = [
     'sum(es_orders_placed_total)',

@@ -13,3 +13,9 @@ export function codeBlocks(page) {
   }
   return blocks;
 }
+
+/** The blocks of a page that start with a file's name in a comment, by that name. */
+export function filesOf(page): Record<string, string> {
+  const named = codeBlocks(page).map(({ code }) => /^(?:\/\/|#) (\S+)\n([^]*)/.exec(code));
+  return Object.fromEntries(named.flatMap((found) => (found ? [found.slice(1)] : [])));
+}

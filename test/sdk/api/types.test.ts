@@ -92,5 +92,5 @@ t.test('a misspelt key in a variable is a type error, and what is right still co
       counter.increment(attributes);`,
   });
   const { stdout } = await compile(dir, 'main.ts', 'message.ts');
-  t.match(stdout, /^message\.ts.*\n.*undeclaredAttribute: "es_a_b".*\n$/);
+  t.match(stdout, /^message\.ts.*\n.*undeclaredAttribute: "es_a_b".*\n(?: .*\n)*$/);
 });
