@@ -4,8 +4,8 @@ import type { SentMetric } from '../analysis/catalog/declarations';
 import { type Dashboards, undeclaredMetrics } from '../dashboards';
 import { placed, type PlacedFinding } from './finding';
 
-/** The registry's runtime and health metrics, which no code of the project declares. */
-const BUILT_IN = /^(?:nodejs|meter_registry)[._]/;
+/** The registry's runtime, health and HTTP server metrics, which no code of the project declares. */
+const BUILT_IN = /^(?:(?:nodejs|meter_registry)[._]|http[._]server[._]request(?:[._]time|s[._]current))/;
 
 /** Queries for a metric under one of the project's roots that no code declares. */
 export function queryFindings(dashboards: Dashboards, sent: readonly SentMetric[], roots: string[]): PlacedFinding[] {

@@ -20,8 +20,11 @@ const totalOf = ({ points }, name) =>
 t.test('a Next.js app records from a route through a hot reload', async (t) => {
   const receiver = await startReceiver(t);
   const port = await freePort();
+  // With this and the first two variables, Next.js asks nothing of the network.
+  app.write('next.config.js', 'module.exports = { experimental: { agentUpgrade: false } };');
   const env = {
     NEXT_TELEMETRY_DISABLED: 1,
+    NEXT_IGNORE_INCORRECT_LOCKFILE: 1,
     OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url,
     OTEL_METRIC_EXPORT_INTERVAL: 300,
   };

@@ -97,8 +97,11 @@ t.test("the page's services push and are scraped at once, and both sides agree w
 });
 
 t.test("the page's test passes, and the compiler, the linter, check and catalog are content", async (t) => {
-  for (const line of checks.trim().split('\n')) t.match(run('sh', ['-c', line], app.dir), { status: 0 }, line);
-  t.equal(mustRun('npx', ['eslint', '.'], app.dir), '');
+  const outputs = checks
+    .trim()
+    .split('\n')
+    .map((line) => mustRun('sh', ['-c', line], app.dir));
+  t.match(outputs, [/pass 1/, /^$/, /^No findings/]);
   const sources = Object.keys(filesOf(PAGE)).filter((file) => file.endsWith('.ts'));
   const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
   t.match(run('npx', ['tsc', ...flags, ...sources], app.dir), { status: 0, stdout: /^$/ });
