@@ -10,6 +10,7 @@ export type RuleId =
   | 'inconsistent-spelling'
   | 'no-dynamic-name'
   | 'unresolved'
+  | 'unread-declaration'
   | 'unused-skip-entry'
   | 'metric-removed'
   | 'attribute-removed'
@@ -38,6 +39,7 @@ export const RULES: Readonly<Record<RuleId, string>> = {
   'inconsistent-spelling': 'One thing has one word, spelled one way.',
   'no-dynamic-name': 'No part of a name is computed at run time.',
   unresolved: 'Every file can be read, and every name is known before the code runs.',
+  'unread-declaration': 'Every call that looks like a declaration is read as one.',
   'unused-skip-entry': 'Every entry of a skip list is needed.',
   'metric-removed': 'Every metric of the baseline is still sent.',
   'attribute-removed': 'Every attribute of the baseline is still sent.',

@@ -43,7 +43,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...baselineFindings(baseline, sent),
     ...(dashboards ? queryFindings(dashboards, sent, roots) : []),
-    ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map(unresolved),
+    ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);
   return [...alike.values()].map(([first]) => first).sort(byPlace);
@@ -57,6 +57,10 @@ function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMet
   return ({ name, spelling }) => byName.get(identify(name, spelling));
 }
 
-function unresolved(skipped: Skipped): PlacedFinding {
-  return placed(skipped, { rule: 'unresolved', severity: 'advice', message: printable(skipped.reason) });
+/** A project whose declarations are not even seen must not pass for one without faults. */
+function unresolved(skipped: Skipped, { suspects }: Scan): PlacedFinding {
+  const message = printable(skipped.reason);
+  return suspects.includes(skipped)
+    ? placed(skipped, { rule: 'unread-declaration', severity: 'error', message })
+    : placed(skipped, { rule: 'unresolved', severity: 'advice', message });
 }

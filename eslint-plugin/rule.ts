@@ -2,6 +2,8 @@ import { dirname, resolve } from 'node:path';
 import type { TSESLint } from '@typescript-eslint/utils';
 import { remember } from '../convention/collections';
 import { quote } from '../convention/quote';
+import { isTestFile } from '../convention/test-files';
+import { relativePath } from '../files/text-file';
 import { configurationOf } from './configuration';
 import { analyse } from './metrics/analyse';
 import type { FileMetrics } from './metrics/model';
@@ -51,7 +53,10 @@ export function checkMetrics<MessageId extends string>(
 }
 
 function analyseFile(context: Context<string>): FileMetrics | undefined {
-  const { convention, error, text } = configurationOf(dirname(resolve(context.cwd, context.filename)));
+  const path = resolve(context.cwd, context.filename);
+  // No backend gets what a test declares, and a migration leaves it alone.
+  if (isTestFile(relativePath(path, context.cwd))) return undefined;
+  const { convention, error, text } = configurationOf(dirname(path));
   const file = analyse(context.sourceCode, convention, context.cwd);
   if (error === undefined) return file;
 

@@ -7,7 +7,7 @@ import { attributeChoices } from './attribute';
 import { groupHolders, type Holder } from './key-groups';
 import { classOf, wordAfter } from './key-words';
 import { type Described, subjectOf, type Topic, topicsAmong } from './subject';
-import { flatten } from './words';
+import { flatten, hasForeignLetters, splitWords, textsOf } from './words';
 
 /** A metric, as far as the choice of its keys depends on it. */
 export interface KeyedMetric extends Described {
@@ -54,8 +54,7 @@ export function chooseKeys<Metric extends KeyedMetric>(
   const tiesOf = partitionsOf(ties);
   const staying = new Map(metrics.map((metric): [KeyedMetric, Map<string, string>] => [metric, keysThatStay(metric)]));
   const chosen = new Map<KeyedMetric, Map<string, Omit<NewKey, 'isParted'>>>();
-  // No two old keys get one new key, even on different metrics: a query that joins those would change its meaning.
-  const oldKeys = new Map<string, string>();
+  const owners = new Map<string, { key: string; ties: ReadonlySet<string> }[]>();
 
   const apply = (key: string, group: readonly KeyHolder[]): (Applicant & { key: string; loss: number })[] => {
     const holders = group.filter(({ settled }) => settled === undefined).map(({ metric }) => metric);
@@ -65,15 +64,20 @@ export function chooseKeys<Metric extends KeyedMetric>(
     const settled = commonest(group.flatMap(({ settled }) => settled ?? []));
     const choices = settled === undefined ? own : { ...own, best: settled, others: () => [own.best, ...own.others()] };
 
+    // Two old keys get one new key only if they are two spellings of it, and never meet on a metric or in a query.
+    const ties = new Set(holders.map(({ name }) => tiesOf(undefined).find(name)));
+    const isRival = (owner: { key: string; ties: ReadonlySet<string> }): boolean =>
+      wordsOf(owner.key) !== wordsOf(key) || [...ties].some((tie) => owner.ties.has(tie));
     const twinAt = (name: string): string | undefined =>
-      [oldKeys.get(name), ...holders.map((metric) => staying.get(metric)?.get(name))].find(
-        (other) => other !== undefined && other !== key,
-      );
+      [
+        ...(owners.get(name) ?? []).filter((owner) => owner.key !== key && isRival(owner)).map((owner) => owner.key),
+        ...holders.map((metric) => staying.get(metric)?.get(name)),
+      ].find((other) => other !== undefined && other !== key);
     const take = (name: string): void => {
       const twin = twinAt(choices.best);
       const denied = twin === undefined ? undefined : { key: choices.best, twin };
       const isVague = classOf(key) === 'generic' && subject.length === 0 && settled === undefined;
-      oldKeys.set(name, key);
+      remember(owners, name, () => []).push({ key, ties });
       for (const metric of holders) remember(chosen, metric, () => new Map()).set(key, { key: name, denied, isVague });
     };
     const loss = lossOf(key, holders[0].convention.root, choices.best);
@@ -107,8 +111,8 @@ export function isOldKey(key: string, convention: Convention): boolean {
   return checkAttributeName(key, { ...convention, skip: DEFAULT_CONVENTION.skip }).status !== 'valid';
 }
 
-/** Returns a function that gives the sets of metrics that are tied on a key. */
-function partitionsOf(ties: readonly Tie[]): (key: string) => Partition<string> {
+/** Returns a function that gives the sets of metrics that are tied on a key, or on all. */
+function partitionsOf(ties: readonly Tie[]): (key: string | undefined) => Partition<string> {
   const byKey = groupBy(ties, ({ key }) => key);
   const partitions = new Map<string | undefined, Partition<string>>();
   return (key) =>
@@ -158,6 +162,11 @@ function holdersAmong(
 function lends({ nouns, fallback }: Topic, words: readonly string[]): boolean {
   const own = [...nouns, ...fallback].flatMap(({ text }) => text.split('_'));
   return words.every((word) => own.includes(word));
+}
+
+/** Equal for `teamId` and `team_id`, but not for keys that differ in letters which a valid key loses. */
+function wordsOf(key: string): string {
+  return hasForeignLetters(key) ? key : textsOf(splitWords(key)).join('_') || key;
 }
 
 function commonest(keys: readonly string[]): string | undefined {

@@ -10,7 +10,7 @@ const EITHER = new Set(
 
 /** The plural of a word that is surely singular. */
 export function pluralOf(word: string): string | undefined {
-  if (!isCountable(word) || (word.endsWith('s') && !/(?:ss|us)$/.test(word)) || /(?:ed|ing)$/.test(word))
+  if (!isCountable(word) || (word.endsWith('s') && !/(?:ss|us)$/.test(word)) || /(?:[^e]ed|ing)$/.test(word))
     return undefined;
   if (/[^aeiou]y$/.test(word)) return `${word.slice(0, -1)}ies`;
   return /(?:s|x|z|ch|sh)$/.test(word) ? `${word}es` : `${word}s`;

@@ -28,7 +28,9 @@ export function withLevels(words: readonly Word[], forks: readonly Fork[]): Word
     const fork = forks[index] ?? 'none';
     const isAspect = index === words.length - 1 && (ASPECTS.has(word.text) || isParticiple(word.text));
     const isLevel = fork === 'part' || (fork === 'none' && (index === 1 || (isAspect && !inPhrase)));
-    const startsSegment = word.startsSegment || (isLevel && !isBound(words[index - 1]?.text ?? '', word.text));
+    // Beside `packet_amount`, the word of `packet_count` is a level too.
+    const isFree = !isBound(words[index - 1]?.text ?? '', word.text) || (fork === 'part' && word.text === 'count');
+    const startsSegment = word.startsSegment || (isLevel && isFree);
     inPhrase = CONNECTIVES.has(word.text) || (inPhrase && !startsSegment);
     return { ...word, startsSegment };
   });

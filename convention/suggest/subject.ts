@@ -119,13 +119,15 @@ function protocolOf(words: readonly string[], keys: readonly string[]): string |
   const named = PROTOCOLS.find((protocol) => words.includes(protocol));
   if (named !== undefined || words.some((text) => TECHNOLOGIES.has(text))) return named;
   const all = keys.map((key) => textsOf(splitWords(key)).join('_'));
-  const has = (ending: RegExp): boolean => all.some((key) => ending.test(key));
-  const signs = [/(?:^|_)method$/, /(?:^|_)(?:endpoint|path|route|uri|url)$/, /(?:^|_)(?:code|status)$/].map(has);
-  const isRequest = words.some((text) => /^(?:re(?:quest|sponse)s?|api|web)$/.test(text));
-  return signs.filter(Boolean).length + Number(isRequest && (signs[0] === true || signs[1] === true)) >= 2 &&
-    (isRequest || signs[1] === true || has(/status_code$/))
-    ? 'http'
-    : undefined;
+  const [method, path, status] = [/method$/, /(?:^|_)(?:endpoint|path|route|uri|url)$/, /(?:^|_)(?:code|status)$/].map(
+    (ending) => all.some((key) => ending.test(key)),
+  );
+  const says = (word: RegExp): boolean => words.some((text) => word.test(text));
+  // A method and a status alone may be those of a payment, and a method alone that of any API.
+  const isHttp = path
+    ? method || status || says(/^(?:api|re(?:quest|sponse)s?|web)$/)
+    : method && (all.includes('status_code') || says(status ? /^(?:api|re(?:quest|sponse)s?)$/ : /^requests?$/));
+  return isHttp ? 'http' : undefined;
 }
 
 /** The nouns before the key's own word, and before a phrase such as `by_type` or `since_last_read`. */
@@ -139,14 +141,16 @@ function nounsIn(words: readonly string[], key: string, isAlsoNoun = tellsOf(key
       nouns.push({ text: compound, continues });
       [continues, index] = [true, index + 1];
     } else if (singular(word) === singular(key)) {
-      // A key that the name spells is whole with the noun right before it, or else alone.
-      return continues || classOf(key) === 'generic' || CONNECTIVES.has(words[index - 1] ?? '') ? nouns : [];
+      // A key that the name spells is whole with the noun right before it, or else alone: "exceeds" only looks like one.
+      const previous = words[index - 1] ?? '';
+      const isPhrase = (continues && singular(previous) === previous) || CONNECTIVES.has(previous);
+      return isPhrase || classOf(key) === 'generic' ? nouns : [];
     } else if (CONNECTIVES.has(word) && nouns.length > 0) {
       return nouns;
     } else if (isNoun(word) || isAlsoNoun(word)) {
       nouns.push({ text: singular(word), continues });
-      continues = singular(word) === word || isAlsoNoun(next);
-    } else continues = false;
+      continues = true;
+    } else continues &&= word === 'count' || word === 'amount';
   }
   return nouns;
 }

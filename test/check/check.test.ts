@@ -66,6 +66,13 @@ t.test('a name with a run-time prefix is an error only if no prefix could mend i
   ]);
 });
 
+t.test('a call that looks like a declaration and is not read as one is an error', async (t) => {
+  const code = "import { kit } from 'some-kit';\nkit.createCounter('sacks_filled');\n";
+  t.same(check(t, { 'a.ts': code }), ['a.ts:2 error unread-declaration']);
+  const wrappers = [{ call: 'kit.createCounter', library: 'prom-client', kind: 'counter', name: { argument: 0 } }];
+  t.same(check(t, { 'a.ts': code, 'es-metrics.json': json({ wrappers }) }), ['a.ts:2 error metric-root sacks_filled']);
+});
+
 t.test('definitions clash across files by instrument, unit or type of number', async (t) => {
   const all = findings(
     tempProject(t, {

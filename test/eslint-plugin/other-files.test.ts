@@ -1,5 +1,5 @@
 import t from 'tap';
-import { checkMarked } from '../support/lint';
+import { checkMarked, lint } from '../support/lint';
 import { tempProject } from '../support/project';
 
 const within = (t, files, rules = ['metric-name', 'attribute-name', 'no-dynamic-name']) => ({
@@ -74,4 +74,9 @@ t.test('an old key that an adapter translates is no error', async (t) => {
     },
     within(t, files),
   );
+});
+
+t.test('what a test declares is left alone', async (t) => {
+  const count = (file) => lint("meter.createCounter('sacks');", { rules: ['metric-name'], file }).length;
+  t.strictSame(['mill.test.js', 'test/mill.js', 'contest/mill.js'].map(count), [0, 0, 1]);
 });

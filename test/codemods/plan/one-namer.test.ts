@@ -22,6 +22,8 @@ t.test('a lone word borrows the last noun that its metrics share', async (t) => 
     ['method', 'es_gate_method es_gate_method', 'gate_method_calls: method', 'gate_method_errors: method'],
     ['reason', 'es_hire_refused_reason', 'hires_refused_total: reason'],
     ['type', 'error_type', 'errors_total: type'],
+    ['method', 'es_api_method', 'api_calls_failed: method'],
+    ['source', 'es_log_entry_source', 'logs_entries_created: source'],
     ['fee', 'es_fee_name', 'lacks_fee_errors: fee'],
   ]) {
     t.equal(newKeys(counters(...lines), old), expected, lines[0]);
@@ -88,6 +90,7 @@ t.test('a name says what its description says the metric holds', async (t) => {
     ['gauge', 'last_ride_duration_seconds', '', 'es_last_ride_time', 's'],
     ['gauge', 'oldest_hire_age_seconds', '', 'es_oldest_hire_age_current', 's'],
     ['gauge', 'rower_count', '', 'es_rowers_current'],
+    ['gauge', 'feed_count', '', 'es_feeds_current'],
     ['gauge', 'photo_cache_count', '', 'es_photo_cache_size'],
     ['gauge', 'current_hires', '', 'es_hires_current'],
     ['gauge', 'heap_size_used_bytes', '', 'es_heap_usage', 'By'],

@@ -181,14 +181,16 @@ t.test('a generic key is split only among unrelated metrics', async (t) => {
   ]);
 });
 
-t.test('two keys never merge, on one metric or across several', async (t) => {
+t.test('two spellings of a key become one, unless they meet on a metric or in a query', async (t) => {
   t.same(keys([scanned('rpc_calls', 'counter', ['chainId', 'chain_id'])]).rpc_calls, {
     chain_id: 'es_chain_id',
     chainId: 'es_rpc_chain_id',
   });
   const apart = [scanned('wallets', 'gauge', ['chainId']), scanned('rpc_calls', 'counter', ['chain_id'])];
-  t.same(keys(apart), { rpc_calls: { chain_id: 'es_chain_id' }, wallets: { chainId: 'es_wallet_chain_id' } });
-  t.match(notes(...apart), '"chainId" is kept apart from "chain_id"');
+  t.same(keys(apart), { rpc_calls: { chain_id: 'es_chain_id' }, wallets: { chainId: 'es_chain_id' } });
+  const joined = [['wallets', 'rpc_calls']];
+  t.same(keys(apart, joined), { rpc_calls: { chain_id: 'es_chain_id' }, wallets: { chainId: 'es_wallet_chain_id' } });
+  t.match(column('review', apart, joined).wallets[0], '"chainId" is kept apart from "chain_id"');
 });
 
 t.test('a new key avoids the keys that stay on any metric that has it', async (t) => {
