@@ -1,7 +1,7 @@
 import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
-import type { Leftover, Skipped } from '../../files/place';
+import type { Leftover, Place, Skipped } from '../../files/place';
 import type { Outcome } from '../rewrite';
 import type { Cause, Hindrance } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
@@ -13,6 +13,7 @@ import type { Codebase } from './codebase';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
 import { type Held, heldEntries, withEffect } from './report';
+import { withRootAlone } from './root-alone';
 import { type Aim, usesLegacy } from './steps';
 
 const UNKNOWN_KEYS =
@@ -42,13 +43,14 @@ export function rewriteCode(
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: Held[] = [];
+  const placeOf = (at: Hindrance['node']): Place => ('file' in at ? at : project.placeOf(at));
   const hold = (
     move: Move,
     moves: MetricMoves,
     { reason, remedy }: Cause,
     at: Hindrance['node'] = moves.scanned,
   ): void => {
-    const { file, line } = 'file' in at ? at : project.placeOf(at);
+    const { file, line } = placeOf(at);
     const key = move === moves.name ? undefined : move.from;
     held.push({ file, line, metric: moves.scanned.name, key, to: move.to, cause: reason, remedy });
     move.next = move.stage;
@@ -68,7 +70,22 @@ export function rewriteCode(
     }
   }
 
-  const outcome = rewriter.rewrite(wishes, joined);
+  let outcome = rewriter.rewrite(wishes, joined);
+  const rooted = withRootAlone(all, outcome);
+  for (const [{ metric }, to] of rooted) wishes.set(metric.name, { action: 'rename', to });
+  const retried = rooted.size > 0 ? rewriter.rewrite(wishes, joined) : outcome;
+  if (retried.blocked.size < outcome.blocked.size - rooted.size) {
+    for (const [moves, to] of rooted) {
+      const { name, metric } = moves;
+      if (name === undefined || retried.blocked.has(metric.name)) continue;
+      const { next } = name;
+      for (const { node, reason, remedy } of outcome.blocked.get(metric.name) ?? []) {
+        hold(name, moves, { reason: `but for the root, since ${reason}`, remedy }, node);
+      }
+      Object.assign(name, { to, next });
+    }
+    outcome = retried;
+  }
   for (const moves of all) {
     for (const move of moves.all) {
       const { subject } = move;

@@ -10,7 +10,8 @@ export type Stage = 'old' | 'both' | 'new';
 /** One name or one key on its way from its old spelling to its new one. */
 export interface Move {
   readonly from: string;
-  readonly to: string;
+  /** As planned, unless a name can take only the root. */
+  to: string;
   /** The old spelling in the code. None once it is gone, or lives on only in a `legacy` option. */
   readonly subject: Subject | undefined;
   readonly stage: Stage;
@@ -49,7 +50,7 @@ export class MetricMoves {
 
   /** The name that the code declares after this run. */
   get nextName(): string {
-    return this.name?.next === 'old' ? this.entry.from : this.entry.to;
+    return this.name?.next === 'old' ? this.entry.from : (this.name ?? this.entry).to;
   }
 
   get sendsBoth(): boolean {
@@ -81,7 +82,10 @@ export class MetricMoves {
   /** The metric as dashboards should query it after this run. */
   get after(): QueriedMetric {
     const { before, nextName: name, sentKeys } = this;
-    const takesUnit = name !== before.name && this.metric.declarations.some(({ shape }) => shape.unit !== undefined);
+    const takesUnit =
+      name !== before.name &&
+      name === this.entry.to &&
+      this.metric.declarations.some(({ shape }) => shape.unit !== undefined);
     const keys = before.keys.map((key) => (Object.hasOwn(sentKeys, key) ? (sentKeys[key] ?? key) : key));
     return { ...before, name, keys, unit: before.unit || (takesUnit ? (this.entry.unit ?? '') : '') };
   }

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { groupBy } from '../../convention/collections';
+import { groupBy, unique } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import { leavesTheProgram } from '../../analysis/flow';
 import type { CallSite } from '../../analysis/flow/callables';
@@ -19,7 +19,7 @@ import {
   outermost,
 } from '../../analysis/source/syntax';
 import { CAUSES } from './causes';
-import { readersOfInstrument } from './placement';
+import { readersInHelpers, readersOfInstrument } from './placement';
 import type { Subjects } from './subjects';
 import { blockUnreadImporters } from './unread-importers';
 
@@ -82,10 +82,8 @@ function directHazards(declared: Declared, analysis: Analysis): ts.Node[] {
   const isMethod = (name: ts.Node): boolean =>
     LIBRARIES[declared.shape.library].recordings.some(({ method }) => method === keyText(name));
 
-  // A helper may hide the instrument, and so be the only one to hand it on.
-  const [outer, inner] = [declared.outerCall, declared.makers.map(({ calls }) => calls[0])];
-  const given = readersOfInstrument(outer, analysis);
-  const readers = given.length > 0 ? given : inner.flatMap((call) => readersOfInstrument(call, analysis));
+  const inHelpers = declared.makers.flatMap((maker) => readersInHelpers(maker, analysis));
+  const readers = unique([...readersOfInstrument(declared.outerCall, analysis), ...inHelpers]);
   return readers.filter((node) => {
     const { parent } = node;
     // A test hands an instrument or a method over to spy on it or to look at it.

@@ -72,10 +72,7 @@ export class Rewriter {
   get sharedKeys(): Subject[][] {
     const byNode = new Map<ts.Node, Set<Subject>>();
     for (const subject of this.subjects.keys) {
-      const nodes = subject.sites.flatMap((site) =>
-        'text' in site ? within(site.text).map(({ node }) => node) : [site.node],
-      );
-      for (const node of nodes) remember(byNode, node, () => new Set()).add(subject);
+      for (const node of subject.nodes) remember(byNode, node, () => new Set()).add(subject);
     }
     return [...byNode.values()].filter(({ size }) => size > 1).map((group) => [...group]);
   }

@@ -84,13 +84,9 @@ export class Placements {
     return !isFacade && passesItOn && !makers.some((maker) => this.#isUsedByHelpers(maker));
   }
 
-  #isUsedByHelpers({ calls, shape }: Declared): boolean {
-    const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
-    if (helpers.length === 0) return false;
-    const methods = ['addCallback', ...LIBRARIES[shape.library].recordings.map(({ method }) => method)];
-    return readersOfInstrument(calls[0], this.analysis).some((reader) => {
-      const { parent } = reader;
-      if (!helpers.some((helper) => isWithin(reader, helper))) return false;
+  #isUsedByHelpers(maker: Declared): boolean {
+    const methods = ['addCallback', ...LIBRARIES[maker.shape.library].recordings.map(({ method }) => method)];
+    return readersInHelpers(maker, this.analysis).some(({ parent }) => {
       if (ts.isPropertyAccessExpression(parent)) return methods.includes(parent.name.text);
       const callees = isCall(parent) ? (this.analysis.flow.calls.get(parent)?.callee.values ?? []) : [];
       return callees.some(({ kind }) => kind === 'function' || kind === 'class');
@@ -103,6 +99,13 @@ export function readersOfInstrument(call: Call, { flow, isFinal }: Analysis): ts
   const result = flow.calls.get(call)?.result;
   const handle = result?.values.find((value) => value instanceof Handle);
   return handle === undefined ? [] : readersOf(handle, isFinal, result);
+}
+
+/** Those that stand in the helpers between the library's call and the outermost one. */
+export function readersInHelpers({ calls }: Declared, analysis: Analysis): ts.Node[] {
+  const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
+  const readers = helpers.length === 0 ? [] : readersOfInstrument(calls[0], analysis);
+  return readers.filter((reader) => helpers.some((helper) => isWithin(reader, helper)));
 }
 
 /** As against a helper that is only known by the look of its arguments, or from `wrappers`. */

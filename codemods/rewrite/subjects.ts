@@ -48,6 +48,11 @@ export class Subject {
     return [...this.spelled, ...this.#others, ...this.readBacks];
   }
 
+  /** The code that its sites are made of. */
+  get nodes(): ts.Node[] {
+    return this.sites.flatMap((site) => ('text' in site ? within(site.text).map(({ node }) => node) : [site.node]));
+  }
+
   add(site: Site): void {
     this.#others.push(site);
   }
