@@ -12,7 +12,7 @@ const LABEL = /\$labels\.(\w+)|\{\{\s*(\w+)\s*\}\}|`([\w.]+)`/dg;
 export function findLeftovers({ source, words }: DashboardFile, { index, findings }: Queries): void {
   const isSettled = findings.settledIn(source);
   const whole = Text.of(source);
-  const sightings = sightingsIn(source.text, index, words).filter(
+  const sightings = sightingsIn(source.text, words, index).filter(
     (sighting) => !isSettled(sighting) && standsAsName(source.text, sighting),
   );
   for (const { start, end, mention } of sightings) {

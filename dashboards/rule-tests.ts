@@ -1,4 +1,5 @@
-import { compareText } from '../convention/collections';
+import { compareText, unique } from '../convention/collections';
+import { quote } from '../convention/quote';
 import { Text } from './documents/text';
 import { type Entry, type Mapping, textsOf } from './documents/tree';
 import type { Findings } from './findings';
@@ -14,7 +15,7 @@ export interface Alert {
 
 export type Alerts = ReadonlyMap<string | undefined, readonly Alert[]>;
 
-const SAMPLE_LABEL = /([A-Za-z_]\w*)\s*=\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')/dg;
+const SAMPLE_LABEL = /([A-Za-z_]\w*)\s*=\s*("(?:[^"\\]|\\.)*"|'[^']*')/dg;
 /** How a template prints all of `$labels`. */
 const PRINTED_LABELS = /\bmap\[(\w+:[^\]]*)\]/dg;
 
@@ -34,9 +35,20 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
 
   for (const check of test.mappings('alert_rule_test')) {
     const named = alertsNamed(check.string('alertname'));
-    const isSet = (label: string): boolean => named.some(({ rule }) => rule.mapping('labels')?.has(label));
-    for (const expected of check.mappings('exp_alerts'))
-      rewriteExpectedAlert(expected, labelsOf(named), isSet, queries);
+    const output = labelsOf(named);
+    for (const expected of check.mappings('exp_alerts')) {
+      const labels = expected.mapping('exp_labels');
+      for (const entry of labels?.entries ?? []) {
+        const label = entry.key.value;
+        const to = output.newName(label) ?? label;
+        if (!named.some(({ rule }) => rule.mapping('labels')?.has(label)))
+          queries.findings.renameLabel(entry.key, output);
+        else if (labels?.has(to) === false) expectAlso(to, entry, valuesOf(label, series), queries.findings);
+      }
+      const annotations = expected.mapping('exp_annotations')?.entries.flatMap(({ value }) => textsOf(value)) ?? [];
+      for (const printed of annotations.flatMap((text) => text.captures(PRINTED_LABELS)))
+        rewritePrintedLabels(printed, output, queries);
+    }
   }
   for (const check of test.mappings('promql_expr_test')) {
     const query = check.text('expr');
@@ -50,32 +62,24 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
   }
 }
 
-function rewriteExpectedAlert(
-  expected: Mapping,
-  output: Labels,
-  isSetByRule: (label: string) => boolean,
-  queries: Queries,
-): void {
-  const labels = expected.mapping('exp_labels');
-  for (const entry of labels?.entries ?? []) {
-    const label = entry.key.value;
-    const to = output.newName(label) ?? label;
-    if (!isSetByRule(label)) queries.findings.renameLabel(entry.key, output);
-    else if (labels?.has(to) === false) expectAlso(to, entry, queries.findings);
-  }
-  for (const text of expected.mapping('exp_annotations')?.entries.flatMap(({ value }) => textsOf(value)) ?? []) {
-    for (const printed of text.captures(PRINTED_LABELS)) rewritePrintedLabels(printed, output, queries);
-  }
+function valuesOf(label: string, series: readonly Text[]): string[] {
+  const pairs = series.flatMap(({ value }) => [...value.matchAll(SAMPLE_LABEL)]);
+  return unique(pairs.flatMap(([, name, value = '']) => (name === label ? value.slice(1, -1) : [])));
 }
 
-/** The rule's own label no longer covers that of the series, so the alert has both. */
-function expectAlso(label: string, { key, value }: Entry, findings: Findings): void {
+/** The rule's own label no longer covers that of the series, so the alert has both. `fed` are the series' values. */
+function expectAlso(label: string, { key, value }: Entry, fed: readonly string[], findings: Findings): void {
+  const own = value instanceof Text ? value.value : JSON.stringify(value);
+  const [expected, ...others] = fed.includes(own) ? [own] : fed;
+  if (expected === undefined) return;
+  if (others.length > 0) {
+    return findings.list(key, `The alert now has ${quote(label)} too, with the value of its series. Add it by hand.`);
+  }
   const { text } = key.file;
   const { start, end } = key.span();
   const [, indent = '', mark = ''] = /(\r?\n[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
   const isInBraces = /\bexp_labels["']?\s*:\s*\{[^]*$/.test(text.slice(text.lastIndexOf('exp_labels', start), start));
-  const written = JSON.stringify(value instanceof Text ? value.value : JSON.stringify(value));
-  const added = `${label}${mark}: ${written}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
+  const added = `${label}${mark}: ${JSON.stringify(expected)}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
   findings.replace(Text.of(key.file).slice(start, end), added + key.value);
 }
 

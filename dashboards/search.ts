@@ -8,6 +8,7 @@ import type { Effect } from '../files/place';
 import type { TextFile } from '../files/text-file';
 import { isDistinctive, type Mention, mentionsIn, wordsIn } from './names/mentions';
 import type { SeriesIndex } from './names/series-index';
+import { namePattern } from './promql/selector';
 
 /** A word of a text that names a metric. */
 export interface Sighting {
@@ -33,9 +34,10 @@ const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
 const PROSE_LINE =
   /^\s*(?:#(?! (?:HELP|TYPE) )|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
-const SQL_TABLE = /\b(?:FROM|JOIN|TABLE|INTO|UPDATE|EXISTS|REFERENCES|TRUNCATE|VIEW|ON)\s+["`[]?(?:\w+["`]?\.["`]?)?$/i;
-const SQL =
-  /\b(?:SELECT\b[^]*\bFROM|(?:CREATE|ALTER|DROP|TRUNCATE) (?:\w+ )?(?:TABLE|VIEW|INDEX)|INSERT INTO|DELETE FROM)\b|\bUPDATE \S+ SET\b/i;
+/** A start of names and a wildcard or a choice, as in a relabelling rule: `shop_.*`, `shop.jobs.*`, `shop_(a|b)`. */
+const PATTERN =
+  /(?<![\w.*-])[a-z]\w*(?:_|[_.][\w.]*?[a-z\d])(?:\.[*+]|(?<=_)\*|(?<=_)\([\w.*+]+\|[\w|.*+]+\))[\w.*+]*/gi;
+const WILDCARD = /\w\.[*+]|_[*(]/;
 
 /** How far around a word its context is read. */
 const CONTEXT = 300;
@@ -56,23 +58,23 @@ export function mayMention(names: readonly string[]): RegExp {
   return new RegExp(unique(stems).sort().join('|'));
 }
 
-/** Each word that spells a metric, in the order of the text. A table in SQL is none, nor is a function. */
+/** Each of a text's `words` that spells a metric, and each pattern in it that matches one, in their order. */
 export function sightingsIn(
   text: string,
+  words: ReadonlyMap<string, readonly number[]>,
   index: SeriesIndex,
-  words: ReadonlyMap<string, readonly number[]> = wordsIn(text),
 ): Sighting[] {
-  const all = [...words].flatMap(([word, offsets]) =>
+  const names = [...words].flatMap(([word, offsets]) =>
     mentionsIn(word, index).flatMap((mention) =>
       offsets.map((start) => ({ start, end: start + word.length, mention })),
     ),
   );
-  const isSomethingElse = ({ start, end, mention }: Sighting): boolean => {
-    const before = text.slice(Math.max(0, start - CONTEXT), start);
-    const isCalled = text[end] === '(' && text.endsWith(mention.name, end);
-    return isCalled || (SQL_TABLE.test(before) && SQL.test(before + text.slice(start, end + CONTEXT)));
-  };
-  return all.filter((sighting) => !isSomethingElse(sighting)).sort((a, b) => a.start - b.start);
+  const patterns = [...(WILDCARD.test(text) ? text.matchAll(PATTERN) : [])].flatMap(({ 0: name, index: start }) => {
+    const pattern = namePattern(name.replace(/(?<!\.)\*/g, '.*'), true);
+    const resolved = pattern && index.matching(pattern, name, 'bare');
+    return resolved === undefined ? [] : { start, end: start + name.length, mention: { ...resolved, name } };
+  });
+  return [...names, ...patterns].sort((a, b) => a.start - b.start);
 }
 
 /** A name of one word is also just a word, unless it stands as it would in a query. */
@@ -100,7 +102,8 @@ export function noticesFor({ path, text }: TextFile, sightings: readonly Sightin
   });
 }
 
-function remedy({ name, to, labels }: Mention, line: string, where: string): string | undefined {
+function remedy({ name, to, labels, problem }: Mention, line: string, where: string): string | undefined {
+  if (WILDCARD.test(name)) return problem && `The pattern ${problem}. If it selects metrics, change it.`;
   // A label alone is worth a notice only where it stands as one.
   const written =
     to === name ? (line.match(/\w[\w.]*(?=\s*\\?(?:=~|![=~]|=\\*["']))|\b(?:by|on)\s*\([^)]*/g) ?? []) : [line];

@@ -26,7 +26,10 @@ export function leftoverLines(entries: readonly Leftover[]): string[] {
 function mentionLines([file, entries]: [string, Leftover[]]): string[] {
   const hidden = entries.length - MOST_MENTIONS_OF_A_FILE;
   if (hidden < 2) return entries.map(entryLine);
-  const rest = `${counted(hidden, 'more mention')}. Add --format json to see them all.`;
+  const remedy = /\.mdx?$/i.test(file)
+    ? 'Give the page with --dashboards to have its tables rewritten'
+    : 'Add --format json to see them all';
+  const rest = `${counted(hidden, 'more mention')}. ${remedy}.`;
   return [...entries.slice(0, MOST_MENTIONS_OF_A_FILE).map(entryLine), `${paint('cyan', printable(file))}  ${rest}`];
 }
 

@@ -18,7 +18,10 @@ export type Role = 'test' | 'analysed' | 'other';
 
 const MAY_DEPEND = /\.labels\b|labels:|dataPoints|CalledWith|AttributesProcessor|attributeKeys|instrumentName/;
 const ASSERTION = /^(?:await )?(?:expect|assert|t)\b/;
-const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b|spy/i;
+const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b/i;
+const SPIES_ON_METRICS = /spyOn\([^\n]*['"](?:inc|dec|set|observe|add|record|labels|startTimer|gauge|timing|histogram)/;
+const SQL =
+  /\b(?:SELECT\b[^]{1,9999}?\bFROM|(?:CREATE|ALTER|DROP|TRUNCATE) (?:\w+ )*?(?:TABLE|VIEW|INDEX)|(?:INSERT INTO|DELETE FROM|UPDATE \S+ SET))\b/i;
 const FILTERS_KEYS = /^attributeKeys$|ListAttributesProcessor$/;
 const NAMES_SOMETHING_ELSE = /(?:^|\.)(?:getMeter|getTracer|require|mock)$/;
 
@@ -40,6 +43,8 @@ export function inStringsAndComments(
     }
     if (isStillRight(tree.text, sighting, role)) return [];
     const { parent } = node;
+    const string = ts.isLiteralExpression(node) ? node : ts.findAncestor(node, ts.isTemplateExpression);
+    if (SQL.test(string?.getText() ?? '') && isSqlName(tree.text, sighting)) return [];
     if (ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent)) return [];
     if (isCall(parent) && NAMES_SOMETHING_ELSE.test(dottedPath(parent.expression))) return [];
     if (node.text === sighting.mention.name && (isName || role !== 'other'))
@@ -48,6 +53,11 @@ export function inStringsAndComments(
     const around = tree.text.slice(Math.max(0, sighting.start - 2), sighting.end + 2);
     return { ...sighting, isProse: /^[a-z] |^[^ ]+ [a-z]$/.test(around) };
   });
+}
+
+/** In SQL, only a word in single quotes can be a metric's name. Any other is a table or a column. */
+export function isSqlName(text: string, { start }: Sighting): boolean {
+  return text[start - 1] !== "'";
 }
 
 export function mayDependUnnamed(text: string): boolean {
@@ -103,7 +113,9 @@ function labelReadAt(node: ts.Node): string | undefined {
 function keyExpectedAt(node: ts.Node): string | undefined {
   if (!ts.isPropertyAssignment(node) && !ts.isShorthandPropertyAssignment(node)) return undefined;
   const statement = ts.findAncestor(node, ts.isStatement)?.getText() ?? '';
-  return ASSERTION.test(statement) && ABOUT_METRICS.test(statement) ? keyText(node.name) : undefined;
+  if (!ASSERTION.test(statement)) return undefined;
+  const isSpied = /spy/i.test(statement) && SPIES_ON_METRICS.test(node.getSourceFile().text);
+  return isSpied || ABOUT_METRICS.test(statement) ? keyText(node.name) : undefined;
 }
 
 /** `route`, for the `['route']` with which a view of the OpenTelemetry SDK keeps or drops attributes. */

@@ -1,14 +1,15 @@
-import { isTestFile } from '../../convention/test-files';
-import { dirname, sep } from 'node:path';
 import { existsSync } from 'node:fs';
+import { dirname, sep } from 'node:path';
+import { within } from '../../analysis/scan/text';
 import { nearestFolder } from '../../analysis/source/packages';
 import { isSourceName, parseSource } from '../../analysis/source/parse';
 import type { Project } from '../../analysis/source/project';
 import { InputError } from '../../convention/input-error';
 import { withoutPrefix } from '../../convention/prefix';
+import { isTestFile } from '../../convention/test-files';
 import type { Dashboards, QueriedMetric, QueryRename } from '../../dashboards';
 import { looksLikeDashboards, syntaxOf } from '../../dashboards/contents';
-import { isDistinctive } from '../../dashboards/names/mentions';
+import { isDistinctive, wordsIn } from '../../dashboards/names/mentions';
 import { SeriesIndex } from '../../dashboards/names/series-index';
 import {
   isSearched,
@@ -26,7 +27,14 @@ import type { Leftover } from '../../files/place';
 import { isBinary, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { findFiles } from '../../files/walk';
 import type { Codebase } from './codebase';
-import { type Gone, inStringsAndComments, mayDependUnnamed, type Role, unnamedDependents } from './mentions-in-code';
+import {
+  type Gone,
+  inStringsAndComments,
+  isSqlName,
+  mayDependUnnamed,
+  type Role,
+  unnamedDependents,
+} from './mentions-in-code';
 import { type MetricMoves, type Move, standingMetrics } from './moves';
 
 const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
@@ -43,6 +51,7 @@ export function findMentions(
   const { project } = codebase;
   const search = new Search(changing, codebase);
   const edited = new Map(changes.map(({ original, text }) => [original.path, text]));
+  const parts = placesOfParts(changing, project);
   const loaded = new Set(project.sources.map(({ file }) => file.path));
 
   return pathsToSearch(project, dashboards).flatMap((path) => {
@@ -56,13 +65,23 @@ export function findMentions(
     );
     if (notices.length === 0 || unlessUnreadable(() => project.isExcluded(path)) === true) return [];
     const [positionOf, lineBefore] = [positionsIn(text), lineFollower(text, original.text)];
-    return notices.map(({ start, reason, effect }) => ({
-      file,
-      line: lineBefore(positionOf(start).line),
-      reason,
-      effect,
-    }));
+    return notices
+      .map(({ start, reason, effect }) => ({ file, line: lineBefore(positionOf(start).line), reason, effect }))
+      .filter(({ line, effect }) => effect === 'mention' || !parts.has(`${file}:${line}`));
   });
+}
+
+/** A helper can make the new name of the very string that was the old one. A constant may have been bypassed instead. */
+function placesOfParts(changing: readonly MetricMoves[], project: Project): Set<string> {
+  const texts = changing
+    .flatMap(({ name }) => name?.subject?.sites ?? [])
+    .flatMap((site) => ('text' in site ? site.text : []));
+  const parts = texts.flatMap((text) => {
+    const all = within(text);
+    const ofConstants = all.flatMap((part) => (part.form === 'reference' ? within(part) : []));
+    return all.filter((part) => part.form === 'literal' && !ofConstants.includes(part));
+  });
+  return new Set(parts.map(({ node }) => project.placeOf(node)).map(({ file, line }) => `${file}:${line}`));
 }
 
 class Search {
@@ -82,7 +101,8 @@ class Search {
 
   in(file: TextFile, role: Role): Notice[] {
     const { path, text } = file;
-    const found = this.quickTest.test(text) ? sightingsIn(text, this.index).filter(isLikely) : [];
+    const words = wordsIn(this.quickTest.test(text) ? text : '');
+    const found = sightingsIn(text, words, this.index).filter((sighting) => isLikely(file, sighting));
     const names = found.filter((sighting) => standsAsName(text, sighting));
     if (!isSourceName(path)) return asOne(file, noticesFor(file, names)) ?? noticesFor(file, names);
 
@@ -107,8 +127,11 @@ function asOne({ path, text }: TextFile, notices: readonly Notice[]): Notice[] |
   return [{ start, reason: `${remedy}.`, effect: 'breaks' }];
 }
 
-/** Behind an unknown prefix, a short name is the end of many a word. So is any, where the code tells its prefix. */
-function isLikely({ mention: { problem, metrics } }: Sighting): boolean {
+function isLikely({ path, text }: TextFile, sighting: Sighting): boolean {
+  const { problem, metrics } = sighting.mention;
+  const isFunction = /^\w\(/.test(text.slice(sighting.end - 1, sighting.end + 1));
+  if (isFunction || (/\.sql$/i.test(path) && isSqlName(text, sighting))) return false;
+  // Behind an unknown prefix, a short name is the end of many a word. So is any, where the code tells its prefix.
   const isTelling = (metric: QueriedMetric): boolean =>
     !metric.prefixed || (isDistinctive(withoutPrefix(metric)) && !metric.prefixValues?.some((value) => value !== ''));
   return problem === undefined || metrics.some(isTelling);

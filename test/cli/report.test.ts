@@ -10,10 +10,7 @@ t.test('the report has one entry for a place and cause, under the heading of its
   const project = tempProject(t, {
     'a.js': `${IMPORT}const all = [${counter('glass_total')}, ${counter('paper_total')}];
 for (const bins of all) bins.inc(JSON.parse(process.argv[2]));\n`,
-    'README.md': Array.from(
-      { length: 14 },
-      (_, n) => `glass_total${n < 4 ? '' : n < 8 ? ' street' : n < 12 ? ' paper_total' : ''}`,
-    ).join('\n'),
+    'README.md': 'glass_total',
     'probe.sh': 'grep glass_total',
   });
   const report = project.cli('migrate', '--write').stdout.split('Left for you\n')[1];

@@ -50,6 +50,7 @@ t.test('what only looks like the name is not listed, nor is what nobody keeps up
     'schema.sql': 'create table if not exists parcels_sent (id int);\nselect * from public.parcels_sent;',
     'src/db.js': `import './parcels_sent';
 const parcels_sent = db.parcels_sent;
+db.query(\`SELECT \${a}, parcels_sent FROM depots\`);
 db.query('CREATE TABLE parcels_sent (id int)', 'SELECT id FROM "parcels_sent"');`,
   };
   t.same(migrate(t, files, { exclude: ['docs/old'] }).places, []);
@@ -66,6 +67,18 @@ t.test('a dotted name is found as each backend spells it', async (t) => {
     { line: 2, reason: '"es.queue.wait.time"' },
     { line: 3, reason: '"es.queue.wait.time"' },
   ]);
+});
+
+t.test('so is a pattern that no longer matches, and a name that SQL takes as a value', async (t) => {
+  const { skipped } = migrate(t, {
+    'a.sql': "SELECT * FROM samples WHERE metric = 'parcels_sent';",
+    'prometheus.yml': "- regex: 'parcels_.*'\n- regex: parcels_(sent|lost)\n- regex: '.*parcels_.*|letters_.*'\n",
+  });
+  t.same(
+    skipped.map(({ file, line }) => `${file}:${line}`),
+    ['a.sql:1', 'prometheus.yml:1', 'prometheus.yml:2'],
+  );
+  t.match(skipped[1].reason, 'The pattern "parcels_.*" can stand for "parcels_sent", which becomes');
 });
 
 t.test('an old label is listed beside a name that stays', async (t) => {
@@ -86,6 +99,14 @@ new Counter({ name: \`\${process.env.PREFIX}letters_lost_total\`, help: 'Letters
     'a.sh': 'grep post_parcels_total\ngrep other_parcels_total\ngrep my_letters_lost_total\n',
   });
   t.same(places, ['breaks a.sh:1', 'breaks a.sh:3']);
+});
+
+t.test('so is a string of which a helper makes the new name', async (t) => {
+  const code = `const meter = require('@opentelemetry/api').metrics.getMeter('a');
+const timed = (name) => meter.createHistogram(name);
+timed('query.postgres');
+timed('query.redis');`;
+  t.same(migrate(t, { 'src/metrics.js': code }).places, []);
 });
 
 t.test('a file that a command can bring up to date gets one entry, as does a name on many lines', async (t) => {

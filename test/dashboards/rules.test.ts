@@ -215,11 +215,12 @@ t.test('a promtool test feeds the new series and expects the new labels, whateve
   rules:
   - { alert: Own, expr: ${REQUESTS} }
   - { alert: Foreign, expr: nginx_requests_total }
-  - { alert: Routed, expr: ${REQUESTS}, labels: { method: '{{ $labels.${METHOD} }}' } }
+  - { alert: Routed, expr: ${REQUESTS}, labels: { code: none, method: '{{ $labels.${METHOD} }}' } }
 `);
   const test = sides(`tests:
 - input_series:
   - series: '${REQUESTS}{${METHOD}="GET", job="a"}'
+  - series: ${REQUESTS}{${METHOD}="PUT"}
   - series: nginx_requests_total{method="GET"}
   alert_rule_test:
   - alertname: Own
@@ -229,7 +230,7 @@ t.test('a promtool test feeds the new series and expects the new labels, whateve
   - { alertname: Foreign, exp_alerts: [{ exp_labels: { method: GET } }] }
   - alertname: Routed
     exp_alerts:
-    - exp_labels: { «→"es_http_method": "GET", »"method": GET }
+    - exp_labels: { «→"es_http_method": "GET", »"method": GET, code: none }
     - exp_labels:
         «→es_http_method: "PUT"
         »method: PUT

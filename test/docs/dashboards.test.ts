@@ -36,9 +36,13 @@ t.test('the PromQL examples are rewritten as shown', async (t) => {
   }
 });
 
-t.test('the rule file is rewritten as shown', async (t) => {
-  const { before, after } = sidesOf(blockUnder('Rules'));
-  t.equal(rewrite(t, { 'rules.yml': before }, RENAMES).texts['rules.yml'], after);
+t.test('each file is rewritten as shown', async (t) => {
+  for (const heading of ['Rules', 'Rule tests', 'Templates', 'Other resources', 'Markdown']) {
+    const { before, after } = sidesOf(blockUnder(heading));
+    const name = heading === 'Markdown' ? 'a.md' : 'a.yml';
+    const { texts, reasons } = rewrite(t, { [name]: before }, RENAMES);
+    t.same([texts[name], reasons], [after, []], heading);
+  }
 });
 
 t.test('the ES|QL query is rewritten as shown', async (t) => {
