@@ -35,7 +35,7 @@ export function acceptOldKeys(target: unknown, oldKeys: OldKeys): unknown {
 
 /** None for an instrument. The others read their tables when they are used, so they are adapted once. */
 function adapterOfMany(target: Record<string, unknown>): typeof adaptClient | undefined {
-  if (typeof target.createCounter === 'function') return adaptMeter;
+  if (typeof (target.createCounter ?? target.getCounter) === 'function') return adaptMeter;
   if (typeof target.useFactory === 'function') return adaptProvider;
   return typeof target.gauge === 'function' || typeof target.timing === 'function' ? adaptClient : undefined;
 }

@@ -2,10 +2,10 @@ import { adaptInstrument, interceptCallbacks, keysOfInstrument } from './instrum
 import { intercept } from './intercept';
 import { isObject, type KeysByMetric, translate } from './keys';
 
-const CREATING = ['Counter', 'UpDownCounter', 'Histogram', 'Gauge'].flatMap((noun) => [
-  `create${noun}`,
-  `createObservable${noun}`,
-]);
+/** The `get…` methods are those of the `MetricService` of nestjs-otel. */
+const CREATING = ['create', 'createObservable', 'get', 'getObservable'].flatMap((verb) =>
+  ['Counter', 'UpDownCounter', 'Histogram', 'Gauge'].map((noun) => verb + noun),
+);
 
 /** Adapts the instruments that an OpenTelemetry meter makes from now on, and the batch callbacks that it is given. */
 export function adaptMeter(meter: object, tables: KeysByMetric): void {

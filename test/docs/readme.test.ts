@@ -22,8 +22,11 @@ function projectOf(t, page) {
 const eslint = ({ dir }) => run(process.execPath, [join(ROOT, 'node_modules/eslint/bin/eslint.js'), '.'], dir);
 
 /** The arguments of each call of the command in a page's shell blocks. */
-function callsIn(page) {
-  const lines = codeBlocks(page).flatMap(({ language, code }) => (language === 'sh' ? code.split('\n') : []));
+function callsIn(page, under?) {
+  const blocks = codeBlocks(page).filter(
+    ({ language, heading }) => language === 'sh' && heading === (under ?? heading),
+  );
+  const lines = blocks.flatMap(({ code }) => code.split('\n'));
   return lines
     .flatMap((line) => /es-metrics (migrate[^#]*)/.exec(line)?.[1] ?? [])
     .map((call) => call.trim().split(' '));
@@ -73,12 +76,18 @@ t.test('the examples of docs/migration.md work', async (t) => {
   t.equal(project.cli(...command.split(' ').slice(2)).stdout, shown.join('\n'));
   t.equal(mustRun(process.execPath, ['rename.mjs'], project.dir), 'es_job_wait_time 0 2 true\n');
 
-  t.strictSame(
-    callsIn('docs/migration.md').map((call) => project.cli(...call).status),
-    [0, 0, 0, 0],
-  );
-  t.match(project.read('ops/alerts.yml'), 'es_job_wait_time_count');
-  t.equal(project.cli('check', 'src', '--dashboards', 'ops').status, 0);
+  for (const [heading, statuses] of [
+    ['The shortest safe path', [0, 0]],
+    ['In steps', [0, 0, 0, 0]],
+  ]) {
+    const { cli, read } = projectOf(t, 'docs/migration.md');
+    t.strictSame(
+      callsIn('docs/migration.md', heading).map((call) => cli(...call).status),
+      statuses,
+    );
+    t.match(read('ops/alerts.yml'), 'sum by (es_queue_name) (rate(es_job_wait_time_count[5m])) == 0');
+    t.equal(cli('check', 'src', '--dashboards', 'ops').status, 0);
+  }
 });
 
 t.test('every link between the pages leads to a file and a heading', async (t) => {
