@@ -13,6 +13,7 @@ import { CAUSES, type Hindrance, inFileThat } from './causes';
 import { CodeEdits } from './code-edits';
 import { addCopies } from './copies';
 import type { CopiedKey } from './copy';
+import { editExpectations } from './expectations';
 import { addHazards } from './hazards';
 import { addSecondKey, keepEverywhere, removeFirstKey } from './key-edits';
 import { removeItems } from './lists';
@@ -100,6 +101,7 @@ export class Rewriter {
       const edits = new CodeEdits();
       const importers = this.#editAdapters(tasks).writeTo(edits);
       this.#editSites([...proposals.values()], edits);
+      editExpectations(this.subjects, (subject) => tasks.renamed(subject), this.analysis, edits);
       return { edits, blocked: tasks.blocked, adapted: tasks.adapted, importers, withoutUnit: this.#withoutUnit };
     }
   }

@@ -58,6 +58,12 @@ export class Tasks {
     return this.blocked.has(subject) ? undefined : this.#wishes.get(subject);
   }
 
+  /** What a subject becomes, if it does so at all its sites. */
+  renamed(subject: Subject): string | undefined {
+    const wish = this.adapted.has(subject) ? undefined : this.granted(subject);
+    return wish?.action === 'rename' ? wish.to : undefined;
+  }
+
   refuse(task: Task, hindrance: Hindrance): void {
     if (task.isOptional) task.wish = undefined;
     else if (this.#tasks.get(task.subject)?.includes(task)) this.#stepDown(task.subject, [hindrance]);
