@@ -13,6 +13,9 @@ const out = join(root, 'dist/sdk');
 
 const ENTRIES = ['index', 'testing', 'prometheus'].filter((name) => existsSync(join(root, `sdk/${name}.ts`)));
 
+/** Bundled packages take these two for globals, which Jest's jsdom environment lacks. */
+const TEXT_CODERS = "\nconst { TextDecoder, TextEncoder } = process.getBuiltinModule('node:util');";
+
 const rewiring = {
   name: 'rewiring',
   setup(bundler) {
@@ -42,7 +45,7 @@ async function bundle(name, input) {
     mainFields: ['module', 'main'],
     sourcemap: 'external',
     legalComments: 'none',
-    banner: { js: "'use strict';" },
+    banner: { js: `'use strict';${name === 'adapt' ? '' : TEXT_CODERS}` },
     metafile: true,
     write: false,
     plugins: [rewiring],
