@@ -3,13 +3,14 @@ import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
 import type { Leftover, Place, Skipped } from '../../files/place';
 import type { Outcome } from '../rewrite';
-import type { Cause, Hindrance } from '../rewrite/causes';
+import { type Cause, CAUSES, type Hindrance } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';
 import type { Wish } from '../rewrite/tasks';
 import { firstSyntaxFault, parseSource } from '../../analysis/source/parse';
 import type { Codebase } from './codebase';
+import { changedComputedNames, computedNamesInTheWay } from './computed-names';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
 import { type Held, heldEntries, withEffect } from './report';
@@ -71,6 +72,12 @@ export function rewriteCode(
   }
 
   let outcome = rewriter.rewrite(wishes, joined);
+  const computed = computedNamesInTheWay(outcome, codebase);
+  if (adapt && computed.length > 0) {
+    for (const subject of computed) wishes.set(subject, { action: 'follow', to: subject.current });
+    outcome = rewriter.rewrite(wishes, joined);
+  }
+  const inComputedName = new Set<Hindrance['node']>(adapt ? [] : computed.flatMap(({ nodes }) => nodes));
   const rooted = withRootAlone(all, outcome);
   for (const [{ metric }, to] of rooted) wishes.set(metric.name, { action: 'rename', to });
   const retried = rooted.size > 0 ? rewriter.rewrite(wishes, joined) : outcome;
@@ -94,7 +101,9 @@ export function rewriteCode(
       const hindrances = outcome.blocked.get(subject) ?? [];
       // Under --adapt, only what no adapter can make up for is to blame.
       const final = adapt ? hindrances.filter(({ keeps }) => keeps === undefined) : [];
-      for (const { node, reason, remedy } of final.length > 0 ? final : hindrances) {
+      for (const { node, ...cause } of final.length > 0 ? final : hindrances) {
+        const { reason, remedy } =
+          inComputedName.has(node) && cause.reason === CAUSES.sharedCode.reason ? CAUSES.computedName : cause;
         hold(move, moves, { reason, remedy: offer ? `${remedy}, or add --adapt` : remedy }, node);
       }
     }
@@ -106,6 +115,7 @@ export function rewriteCode(
       'stays',
       all.flatMap((moves) => looseEnds(moves, outcome, codebase)),
     ),
+    ...withEffect('breaks', changedComputedNames(computed, outcome, codebase)),
     ...withEffect('breaks', missingDependencies(outcome.importers, project.cwd)),
   ];
   const adapted = all.flatMap(({ keys }) => keys).filter(({ subject }) => subject && outcome.adapted.has(subject));

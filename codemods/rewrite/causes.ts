@@ -89,6 +89,10 @@ export const CAUSES = {
     remedy: 'Give each metric code of its own here, or the same new key in a saved plan',
     keeps: 'use',
   },
+  computedName: {
+    reason: 'the code here also starts names that are computed at run time, which no query could follow',
+    remedy: 'Write those as constants, or add --adapt to change them too',
+  },
   sharedString: { reason: 'the same string is used for something else here', remedy: OWN_STRING, keeps: 'use' },
   sharedTable: {
     reason: 'the string is one of several in a table, and something else uses it here',

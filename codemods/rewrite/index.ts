@@ -112,7 +112,7 @@ export class Rewriter {
     if (wish === undefined) keepEverywhere(sites, proposal);
     else if (wish.action === 'add') addSecondKey(subject, wish.to, proposal);
     else if (wish.action === 'remove') removeFirstKey(subject, wish.to, proposal);
-    else this.#rename(task, wish, proposal);
+    else if (wish.action === 'rename') this.#rename(task, wish, proposal);
     return proposal;
   }
 

@@ -3,9 +3,12 @@ import type { Adaptation } from './adaptation';
 import { type Hindrance, joinedWith } from './causes';
 import type { Site, Subject } from './subjects';
 
-/** `add` writes the key `to` beside the subject; `remove` takes the subject away from beside `to`. */
+/**
+ * `add` writes the key `to` beside the subject; `remove` takes the subject away from beside `to`.
+ * `follow` asks for no edit, and lets the subject change with the code that it shares with others.
+ */
 export interface Wish {
-  readonly action: 'rename' | 'add' | 'remove';
+  readonly action: 'rename' | 'add' | 'remove' | 'follow';
   readonly to: string;
   /** A unit that leaves a name. */
   readonly unit?: string;
