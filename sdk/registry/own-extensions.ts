@@ -11,8 +11,8 @@ import type { Extensions } from './extensions';
 import type { Parts } from './parts';
 
 export function ownExtensions(registry: Registrar, parts: Parts): Extensions {
-  const { settings, instruments, source, resource, onShutdown } = parts;
-  const { log } = parts.context;
+  const { settings, context, instruments, source, resource, onShutdown } = parts;
+  const { log } = context;
   const { root } = settings.convention;
   const groups = new Map<string, RuntimeMetrics>();
   let routeOf: RouteOf;
@@ -37,10 +37,16 @@ export function ownExtensions(registry: Registrar, parts: Parts): Extensions {
     });
   }
 
+  function inPassing(record: () => void): void {
+    const { activity } = context;
+    record();
+    context.activity = activity;
+  }
+
   return {
     gauge: (valueType, name, description, unit, options) =>
       instruments.register(GaugeInstrument, define({ kind: 'gauge', valueType, name, description, unit, options })),
-    runtimeMetrics: () => start('runtime', () => runtimeMetrics(registry, root)),
+    runtimeMetrics: () => start('runtime', () => runtimeMetrics(registry, root, inPassing)),
     httpServerMetrics(options) {
       routeOf = readRoute(options, log);
       return start('http', () => httpServerMetrics(registry, root, (request, response) => routeOf(request, response)));

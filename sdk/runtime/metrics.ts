@@ -6,15 +6,18 @@ export type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${str
 
 export type Parts = Generator<RuntimeMetrics, void>;
 
+/** Records values that leave with the next export, and do not call for one when the process is ending. */
+type InPassing = (record: () => void) => void;
+
 /** How often Node samples the event loop. Its samples include this interval, so it is taken off again. */
 const DELAY_RESOLUTION_MS = 10;
 
 const GC_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
 
 /** Yields each thing to close as soon as it exists, so that a clash of names midway leaks nothing. */
-export function* runtimeMetrics(registry: Registrar, root: string): Parts {
+export function* runtimeMetrics(registry: Registrar, root: string, inPassing: InPassing): Parts {
   for (const group of [cpu, memory, garbageCollection, eventLoopUtilization, eventLoopDelay]) {
-    yield* group(registry, root);
+    yield* group(registry, root, inPassing);
   }
 }
 
@@ -47,7 +50,7 @@ function* memory(registry: Registrar, root: string): Parts {
   }
 }
 
-function* garbageCollection(registry: Registrar, root: string): Parts {
+function* garbageCollection(registry: Registrar, root: string, inPassing: InPassing): Parts {
   const { PerformanceObserver, constants } = process.getBuiltinModule('node:perf_hooks');
   const types = new Map([
     [constants.NODE_PERFORMANCE_GC_MAJOR, 'major'],
@@ -65,7 +68,8 @@ function* garbageCollection(registry: Registrar, root: string): Parts {
   const observer = new PerformanceObserver((list) => {
     for (const entry of list.getEntries()) {
       const { kind } = (entry as unknown as { detail: { kind: number } }).detail;
-      pauses.record(entry.duration / 1000, { [type]: types.get(kind) ?? 'other' });
+      // The last export makes garbage too, and its pauses are no reason for one more.
+      inPassing(() => pauses.record(entry.duration / 1000, { [type]: types.get(kind) ?? 'other' }));
     }
   });
   observer.observe({ entryTypes: ['gc'] });
