@@ -37,37 +37,43 @@ export class Boundaries {
   }
 }
 
+// The places in a series' cells.
+const SUM = 0;
+const MIN = 1;
+const MAX = 2;
+const COUNTS = 3;
+
 /** The values of one series, counted between fixed boundaries. */
 export class ExplicitBuckets {
-  private readonly counts: number[];
-  private sum = 0;
-  private min = Infinity;
-  private max = -Infinity;
+  /** One array, since V8 keeps a fraction in a field as an object of its own, which is one more cache miss. */
+  private readonly cells: number[];
 
   constructor(private readonly boundaries: Boundaries) {
-    this.counts = new Array<number>(boundaries.values.length + 1).fill(0);
+    this.cells = [0, Infinity, -Infinity].concat(new Array<number>(boundaries.values.length + 1).fill(0));
   }
 
   record(value: number): void {
-    this.counts[this.boundaries.bucketOf(value)]!++;
-    this.sum += value;
-    if (value < this.min) this.min = value;
-    if (value > this.max) this.max = value;
+    const { cells } = this;
+    cells[COUNTS + this.boundaries.bucketOf(value)]!++;
+    cells[SUM]! += value;
+    if (value < cells[MIN]!) cells[MIN] = value;
+    if (value > cells[MAX]!) cells[MAX] = value;
   }
 
   /** Takes in the values of a series with the same boundaries. */
-  add(other: this): void {
-    other.counts.forEach((count, bucket) => (this.counts[bucket]! += count));
-    this.sum += other.sum;
-    this.min = Math.min(this.min, other.min);
-    this.max = Math.max(this.max, other.max);
+  add({ cells: other }: this): void {
+    const { cells } = this;
+    for (let at = COUNTS; at < cells.length; at++) cells[at]! += other[at]!;
+    cells[SUM]! += other[SUM]!;
+    cells[MIN] = Math.min(cells[MIN]!, other[MIN]!);
+    cells[MAX] = Math.max(cells[MAX]!, other[MAX]!);
   }
 
   read(): Histogram {
-    const { boundaries, counts, min, max } = this;
-    const count = counts.reduce((total, inBucket) => total + inBucket, 0);
-    const sum = Math.max(-Number.MAX_VALUE, Math.min(this.sum, Number.MAX_VALUE));
-    const buckets = { boundaries: boundaries.values, counts: counts.slice() };
-    return count === 0 ? { buckets, count, sum } : { buckets, count, sum, min, max };
+    const { cells } = this;
+    const buckets = { boundaries: this.boundaries.values, counts: cells.slice(COUNTS) };
+    const count = buckets.counts.reduce((total, inBucket) => total + inBucket, 0);
+    const sum = Math.max(-Number.MAX_VALUE, Math.min(cells[SUM]!, Number.MAX_VALUE));
+    return count === 0 ? { buckets, count, sum } : { buckets, count, sum, min: cells[MIN], max: cells[MAX] };
   }
 }
