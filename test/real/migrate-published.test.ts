@@ -65,6 +65,16 @@ function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected
   return renames;
 }
 
+/** Adapts the labels that a plain run has left. */
+function adapt(t, project, folder) {
+  const { skipped } = json(project, 'migrate', folder, '--adapt', '--write');
+  const keys = json(project, 'catalog', folder).metrics.flatMap(({ attributes }) => attributes);
+  const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
+  const message = `with --adapt, ${keys.length - oldKeys.length} of ${keys.length} labels are migrated`;
+  t.ok(oldKeys.length <= keys.length * 0.01, message, { skipped });
+  t.match(project.cli('migrate', folder, '--adapt').stdout, 'Nothing to change');
+}
+
 /** The compiler's complaints, without their positions and texts, which a rename changes. */
 function typeErrors({ dir }, folder) {
   const options = {
@@ -175,7 +185,12 @@ t.test('@lodestar/beacon-node', async (t) => {
     const { dir } = unpack(t, `${name}@1.48.0`);
     mustRun('cp', ['-r', dir, join(project.dir, 'node_modules', name)], project.dir);
   }
-  const migration = () => migrate(t, project, folder, grep(project, folder, NAME_AND_HELP));
+  link(project, 'es-metrics', ROOT);
+  const migration = () => {
+    const renames = migrate(t, project, folder, grep(project, folder, NAME_AND_HELP));
+    adapt(t, project, folder);
+    return renames;
+  };
   checkTypes(t, project, folder, migration, ['src/api/rest/base.ts', /(?<=requests\.inc)\(\{\w+/]);
 });
 
