@@ -3,7 +3,7 @@
 // dist/sdk/bundle.js has the code of all entry points, which therefore share one copy of each class.
 // dist/sdk/json.js has OpenTelemetry's exporter, and is loaded for the protocol http/json alone.
 // dist/sdk/adapt.js stands alone, for services that use another library.
-const { existsSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
+const { readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { isBuiltin } = require('node:module');
 const { join, resolve } = require('node:path');
 const { build } = require('esbuild');
@@ -11,7 +11,7 @@ const { build } = require('esbuild');
 const root = resolve(__dirname, '..');
 const out = join(root, 'dist/sdk');
 
-const ENTRIES = ['index', 'testing', 'prometheus'].filter((name) => existsSync(join(root, `sdk/${name}.ts`)));
+const ENTRIES = ['index', 'testing', 'prometheus'];
 
 /** Bundled packages take these two for globals, which Jest's jsdom environment lacks. */
 const TEXT_CODERS = "\nconst { TextDecoder, TextEncoder } = process.getBuiltinModule('node:util');";
