@@ -24,5 +24,13 @@ export type {
   StopTimer,
   UpDownCounter,
 } from './api/instruments';
-export type { DynamicOptions, Logger, LogLevel, Protocol, RegistryOptions, Temporality } from './api/options';
+export type {
+  DynamicOptions,
+  HttpAgent,
+  Logger,
+  LogLevel,
+  Protocol,
+  RegistryOptions,
+  Temporality,
+} from './api/options';
 export type { Health, MeterRegistry } from './api/registry';

@@ -13,6 +13,14 @@ export interface Logger {
   error(message: string): unknown;
 }
 
+/** An `http.Agent`, an `https.Agent`, or the agent of a package such as https-proxy-agent. */
+export interface HttpAgent {
+  destroy(): void;
+}
+
+/** A value, or a function that is asked for it before each request. */
+type Rotating<Value> = Value | (() => Value | PromiseLike<Value>);
+
 /** What `registry.configure()` can change at run time. */
 export interface DynamicOptions {
   /** When false, nothing new is counted or sent. Default: true. */
@@ -28,7 +36,7 @@ export interface RegistryOptions extends DynamicOptions {
   readonly serviceName?: string | undefined;
   readonly serviceVersion?: string | undefined;
   readonly environment?: string | undefined;
-  /** More resource attributes, such as `host.name` or `data_stream.dataset`. */
+  /** More resource attributes, such as `data_stream.dataset`. They beat those found on the host. */
   readonly resource?: Attributes | undefined;
   /** When false, nothing is sent: for a service that is only scraped. Default: true. */
   readonly push?: boolean | undefined;
@@ -37,13 +45,15 @@ export interface RegistryOptions extends DynamicOptions {
   /** Default: `'http/protobuf'`. */
   readonly protocol?: Protocol | undefined;
   /** Sent as `Authorization: ApiKey …`. Beats `secretToken`. */
-  readonly apiKey?: string | undefined;
+  readonly apiKey?: Rotating<string> | undefined;
   /** Sent as `Authorization: Bearer …`. */
-  readonly secretToken?: string | undefined;
-  readonly headers?: Readonly<Record<string, string>> | undefined;
+  readonly secretToken?: Rotating<string> | undefined;
+  readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
+  /** Makes the connections, for example through a proxy. The registry never destroys it. */
+  readonly agent?: HttpAgent | undefined;
   /** Default: 60,000. */
   readonly exportIntervalMs?: number | undefined;
-  /** The limit for one request. Default: 10,000. */
+  /** The limit for one request. A retry waits longer for a slow receiver's reply. Default: 10,000. */
   readonly exportTimeoutMs?: number | undefined;
   /** The limit for `shutdown()` and for the last export at a natural exit. Default: 2,000. */
   readonly shutdownTimeoutMs?: number | undefined;

@@ -26,7 +26,7 @@ function toResource(attributes: Resource['attributes']): Resource {
   };
 }
 
-function toMetricData({ name, definition, isDelta, points }: Metric): MetricData {
+function toMetricData({ name, definition, isDelta, points, startOffsetNs }: Metric): MetricData {
   const { description, unit, valueType } = definition;
   return {
     descriptor: { name, description, unit, valueType: VALUE_TYPE[valueType] },
@@ -35,13 +35,13 @@ function toMetricData({ name, definition, isDelta, points }: Metric): MetricData
     isMonotonic: isMonotonic(definition),
     dataPoints: points.map(({ attributes, startMs, timeMs, value }) => ({
       attributes,
-      startTime: toHrTime(startMs),
+      startTime: toHrTime(startMs, startOffsetNs),
       endTime: toHrTime(timeMs),
       value,
     })),
   } as MetricData;
 }
 
-function toHrTime(ms: number): HrTime {
-  return [Math.floor(ms / 1000), (ms % 1000) * 1e6];
+function toHrTime(ms: number, offsetNs = 0): HrTime {
+  return [Math.floor(ms / 1000), (ms % 1000) * 1e6 + offsetNs];
 }

@@ -9,6 +9,8 @@ export interface Metric {
   readonly definition: Definition;
   readonly isDelta: boolean;
   readonly points: readonly Point[];
+  /** Added to each point's start time. Less than a millisecond. */
+  readonly startOffsetNs?: number;
 }
 
 /** OTLP's kinds of data. */

@@ -6,7 +6,9 @@ import type { CentralValues, DynamicSettings } from '../settings/dynamic';
 import type { Log } from '../settings/log';
 import * as parsers from '../settings/parsers';
 import type { Settings } from '../settings/settings';
-import { HttpClient, type Reply } from './http-client';
+import type { Reply } from './exchange';
+import { HttpClient } from './http-client';
+import { onNaturalExit } from './natural-exit';
 
 const DEFAULT_POLL_SECONDS = 300;
 const SHORTEST_POLL_SECONDS = 5;
@@ -16,7 +18,9 @@ const LONGEST_POLL_SECONDS = 86_400;
 export class CentralConfig {
   private readonly url: URL;
   private readonly client: HttpClient;
-  private readonly stopped = new AbortController();
+  private readonly stopListening = onNaturalExit(() => this.polling?.abort());
+  private polling: AbortController | undefined;
+  private isStopped = false;
   private timer = setTimeout(() => void this.poll(), 0).unref();
   private etag: string | undefined;
   private lastBody: string | undefined;
@@ -31,28 +35,33 @@ export class CentralConfig {
     const environment = resource['deployment.environment.name'] ?? resource['deployment.environment'];
     this.url = new URL(connection.url);
     this.url.pathname = `${baseOf(connection.url)}/config/v1/agents`;
-    this.url.searchParams.set('service.name', String(resource['service.name']));
+    // Kibana knows a service by the name that APM Server stores.
+    this.url.searchParams.set('service.name', String(resource['service.name']).replace(/[^\w -]/gu, '_'));
     if (environment !== undefined) this.url.searchParams.set('service.environment', String(environment));
     this.client = new HttpClient(connection, exportTimeoutMs);
   }
 
   stop(): void {
     clearTimeout(this.timer);
-    this.stopped.abort();
-    this.client.close();
+    this.isStopped = true;
+    this.stopListening();
+    this.polling?.abort();
+    this.client.disconnect();
   }
 
   private async poll(): Promise<void> {
+    const { signal } = (this.polling = new AbortController());
     let seconds = DEFAULT_POLL_SECONDS;
     try {
       const headers = this.etag === undefined ? {} : { 'if-none-match': this.etag };
-      const reply = await this.client.request({ method: 'GET', url: this.url, headers }, this.stopped.signal);
+      const reply = await this.client.request({ method: 'GET', url: this.url, headers }, signal);
       seconds = Number(/\bmax-age=(\d+)/i.exec(reply.headers['cache-control'] ?? '')?.[1] ?? seconds);
       this.handle(reply);
     } catch (error) {
-      if (!this.stopped.signal.aborted) this.fail(this.settings.connection.quoteSafely(reasonOf(error)));
+      if (signal.aborted) seconds = SHORTEST_POLL_SECONDS;
+      else this.fail(this.settings.connection.credentials.quoteSafely(reasonOf(error)));
     }
-    if (this.stopped.signal.aborted) return;
+    if (this.isStopped) return;
     seconds = Math.min(Math.max(seconds, SHORTEST_POLL_SECONDS), LONGEST_POLL_SECONDS);
     this.timer = setTimeout(() => void this.poll(), seconds * 1000).unref();
   }

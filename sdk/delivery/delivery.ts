@@ -37,7 +37,21 @@ export class Delivery {
       await this.runCallbacks(exportTimeoutMs / 2, signal);
       return (await this.waitAsAsked(exportTimeoutMs, signal)) && this.sender.drain(signal);
     };
-    return (this.waitingFlush ??= keepingAlive(this.reportingLosses(this.runRoutine(flush))));
+    return keepingAlive(this.reportingLosses(this.unlessOverdue((this.waitingFlush ??= this.runRoutine(flush)))));
+  }
+
+  /** False once one request has kept the caller waiting for the timeout. Cutting it short would cost another copy. */
+  private async unlessOverdue(work: Promise<boolean>): Promise<boolean> {
+    const start = nowMs();
+    let result: boolean | undefined;
+    const done = work.then((isDelivered) => (result = isDelivered));
+    while (result === undefined) {
+      const waitedMs = nowMs() - Math.max(this.sender.client.patientSince ?? nowMs(), start);
+      const leftMs = this.parts.settings.exportTimeoutMs - waitedMs;
+      if (leftMs <= 0) return false;
+      await waitAtMost(leftMs, undefined, done);
+    }
+    return result;
   }
 
   shutdown(): Promise<boolean> {
@@ -48,7 +62,7 @@ export class Delivery {
     this.isStopped = true;
     clearTimeout(this.retryTimer);
     this.routine?.abort();
-    this.sender.close();
+    this.sender.client.disconnect();
   }
 
   /** Callbacks run even while the queue is full, so that an async counter's restart is not missed. */
@@ -96,6 +110,8 @@ export class Delivery {
 
   private async exportLast(end: number, signal: AbortSignal): Promise<boolean> {
     const left = (): number => end - nowMs();
+    // There is no time to find out that a kept connection has died.
+    this.sender.client.disconnect();
     await this.runCallbacks(left() / 2, signal);
     const { activity } = this.parts.source;
     for (const pauseMs of LAST_PAUSES_MS) {
@@ -144,7 +160,7 @@ export class Delivery {
     });
   }
 
-  private abortRoutine(): void {
+  abortRoutine(): void {
     this.routine?.abort();
     this.routine = undefined;
   }
@@ -153,7 +169,9 @@ export class Delivery {
     const result = this.lastJob
       .then(() => !this.isStopped && job())
       .catch((error: unknown) => {
-        this.parts.log.error(`Export failed: ${this.parts.settings.connection.quoteSafely(reasonOf(error))}.`);
+        this.parts.log.error(
+          `Export failed: ${this.parts.settings.connection.credentials.quoteSafely(reasonOf(error))}.`,
+        );
         return false;
       });
     this.lastJob = result;

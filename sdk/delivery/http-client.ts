@@ -1,10 +1,26 @@
-import type { Agent, ClientRequest, IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from 'node:http';
-import { clearTimeout, setTimeout } from '../api/real-time';
+import type { Agent, OutgoingHttpHeaders, RequestOptions } from 'node:http';
+import { URL } from 'node:url';
+import { context, createContextKey } from '@opentelemetry/api';
+import { nowMs } from '../api/real-time';
+import { reasonOf } from '../api/unknown-values';
+import { waitAtMost } from '../collection/waiting';
 import type { Connection } from '../settings/connection';
 import { PACKAGE } from '../version';
+import { exchange, type Reply, SilenceError, StaleSocketError } from './exchange';
 
-/** No reply that we need is longer, and a receiver must not be able to fill the heap. */
-const MAX_REPLY_BYTES = 1 << 20;
+/** A NAT forgets an idle connection without a word, and so does the host of a frozen process. */
+const LONGEST_IDLE_MS = 10_000;
+
+/** Each try that a slow receiver does not answer in time may leave a copy there, so the next waits much longer. */
+const PATIENCE_FACTOR = 5;
+const LONGEST_PATIENCE_MS = 300_000;
+
+/** Those that ask for the same request elsewhere. A 302 or 303 tends to lead to a login page, which answers 200. */
+const REDIRECTS = [301, 307, 308];
+const MAX_REDIRECTS = 5;
+
+/** What `suppressTracing` of @opentelemetry/core sets, and every instrumentation obeys. */
+const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
 interface Request {
   readonly method: 'GET' | 'POST';
@@ -12,96 +28,104 @@ interface Request {
   readonly headers: OutgoingHttpHeaders;
   /** In parts, because copying megabytes into one buffer would hold the event loop. */
   readonly body?: readonly Buffer[];
+  /** Called before the request goes out again because its connection broke. */
+  readonly onRepeat?: () => void;
 }
 
-export interface Reply {
-  readonly status: number;
-  readonly headers: IncomingHttpHeaders;
-  /** As much as arrived. */
-  readonly body: Buffer;
-}
+/** No request was made, for want of credentials. */
+export class CredentialsError extends Error {}
 
-class StaleSocketError extends Error {}
-
-/** Requests to one receiver, on sockets that keep no process alive. Follows no redirect, so credentials stay put. */
+/** Requests to one receiver, one at a time, on sockets that keep no process alive. */
 export class HttpClient {
-  private readonly http: Pick<typeof import('node:http'), 'request' | 'Agent'>;
-  private readonly agent: Agent;
+  /** When the request that is under way began, if it may take longer than the timeout. */
+  patientSince: number | undefined;
+  private ownAgent: Agent | undefined;
+  private replyLimitMs: number;
+  /** By the wall clock, which alone runs on while a process is frozen. */
+  private lastUsedAt = 0;
 
   constructor(
     private readonly connection: Connection,
     private readonly timeoutMs: number,
   ) {
-    const isSecure = connection.url.protocol === 'https:';
-    this.http = isSecure ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
-    this.agent = new this.http.Agent({ keepAlive: true, ...connection.tls });
+    this.replyLimitMs = timeoutMs;
   }
 
-  /** Rejects on a network error, a timeout or an abort, unless the status has arrived by then. */
+  /** Rejects on a network error, a timeout or an abort. Follows a redirect only within the origin. */
   async request(request: Request, signal: AbortSignal): Promise<Reply> {
-    try {
-      return await this.attempt(request, signal);
-    } catch (error) {
-      // The receiver closed a kept connection while we were idle or frozen, which says nothing about its health.
-      if (error instanceof StaleSocketError) return this.attempt(request, signal);
-      throw error;
+    const options = await this.prepare(request, signal);
+    if (Math.abs(Date.now() - this.lastUsedAt) > LONGEST_IDLE_MS) this.disconnect();
+    for (let { url } = request, redirects = 0; ; redirects++) {
+      const reply = await this.attempt(url, options, request).catch((error: unknown) => {
+        if (!(error instanceof StaleSocketError)) throw error;
+        request.onRepeat?.();
+        return this.attempt(url, options, request);
+      });
+      const target = REDIRECTS.includes(reply.status) ? locationOf(reply, url) : undefined;
+      if (target?.origin !== url.origin || redirects === MAX_REDIRECTS) return reply;
+      url = target;
     }
   }
 
-  close(): void {
-    this.agent.destroy();
+  /** The next request makes a new connection. */
+  disconnect(): void {
+    this.ownAgent?.destroy();
+    this.ownAgent = undefined;
   }
 
-  private attempt({ method, url, headers, body }: Request, signal: AbortSignal): Promise<Reply> {
-    return new Promise((resolve, reject) => {
-      const outgoing = this.http.request(url, {
-        method,
-        agent: this.agent,
-        signal,
-        headers: { 'user-agent': `${PACKAGE.name}/${PACKAGE.version}`, ...this.connection.headers, ...headers },
-      });
-      const giveUp = (): unknown => outgoing.destroy(new Error(`no reply within ${this.timeoutMs} ms`));
-      const timer = setTimeout(giveUp, this.timeoutMs).unref();
-      let hasReply = false;
-      outgoing.on('socket', (socket) => socket.unref());
-      outgoing.on('response', (incoming) => {
-        hasReply = true;
-        resolve(readReply(incoming, outgoing));
-      });
-      outgoing.on('error', (error: NodeJS.ErrnoException) => {
-        const isStale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
-        reject(isStale ? new StaleSocketError(error.message) : error);
-      });
-      outgoing.on('close', () => {
-        clearTimeout(timer);
-        if (!hasReply) reject(new Error('the connection closed without a reply'));
-      });
-      if (body !== undefined)
-        outgoing.setHeader(
-          'content-length',
-          body.reduce((bytes, part) => bytes + part.length, 0),
-        );
-      for (const part of body ?? []) outgoing.write(part);
-      outgoing.end();
-    });
+  private async prepare({ method, headers, body }: Request, signal: AbortSignal): Promise<RequestOptions> {
+    const { credentials, readCertificates, agent } = this.connection;
+    let access: [OutgoingHttpHeaders, object] | Error = new Error(`no credentials within ${this.timeoutMs} ms`);
+    const asking = Promise.all([credentials.headers(), readCertificates()]).then(
+      (answers) => (access = answers),
+      (error: unknown) => (access = new Error(reasonOf(error))),
+    );
+    await waitAtMost(this.timeoutMs, signal, asking);
+    if (access instanceof Error) throw new CredentialsError(access.message);
+    const [ownHeaders, certificates] = access as [OutgoingHttpHeaders, object];
+    return {
+      // An agent keeps connections apart by these, so a new certificate gets a new connection.
+      ...certificates,
+      method,
+      signal,
+      headers: {
+        'user-agent': `${PACKAGE.name}/${PACKAGE.version}`,
+        // We cannot drop an idle connection from the user's agent, so we leave none there.
+        ...(agent !== undefined && { connection: 'close' }),
+        ...ownHeaders,
+        ...headers,
+        ...(body !== undefined && { 'content-length': body.reduce((bytes, part) => bytes + part.length, 0) }),
+      },
+    };
+  }
+
+  private async attempt(url: URL, options: RequestOptions, { body = [] }: Request): Promise<Reply> {
+    const http = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
+    const agent = (this.connection.agent as Agent) ?? (this.ownAgent ??= new http.Agent({ keepAlive: true }));
+    const untraced = context.active().setValue(SUPPRESS_TRACING, true);
+    const start = nowMs();
+    if (this.replyLimitMs > this.timeoutMs) this.patientSince = start;
+    try {
+      const outgoing = context.with(untraced, () => http.request(url.href, { ...options, agent }));
+      const reply = await exchange(outgoing, body, { writeMs: this.timeoutMs, replyMs: this.replyLimitMs });
+      this.waitUpTo(2 * (nowMs() - start));
+      return reply;
+    } catch (error) {
+      if (error instanceof SilenceError) this.waitUpTo(PATIENCE_FACTOR * this.replyLimitMs);
+      throw error;
+    } finally {
+      this.patientSince = undefined;
+      this.lastUsedAt = Date.now();
+    }
+  }
+
+  private waitUpTo(ms: number): void {
+    this.replyLimitMs = Math.max(Math.min(ms, LONGEST_PATIENCE_MS), this.timeoutMs);
   }
 }
 
-function readReply(incoming: IncomingMessage, outgoing: ClientRequest): Promise<Reply> {
-  return new Promise((resolve) => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    incoming.on('data', (chunk: Buffer) => {
-      chunks.push(chunk);
-      bytes += chunk.length;
-      if (bytes > MAX_REPLY_BYTES) incoming.destroy();
-    });
-    // A body that breaks off changes nothing about the status, and 'close' follows.
-    incoming.on('error', () => {});
-    incoming.on('close', () => {
-      // A receiver may refuse a request without reading it, and the rest must not stay in the socket.
-      if (!outgoing.writableFinished) outgoing.destroy();
-      resolve({ status: incoming.statusCode ?? 0, headers: incoming.headers, body: Buffer.concat(chunks) });
-    });
-  });
+/** Where a reply points to, without any user or password. */
+export function locationOf({ headers: { location } }: Reply, base: URL): URL | undefined {
+  if (location === undefined || !URL.canParse(location, base.href)) return undefined;
+  return Object.assign(new URL(location, base.href), { username: '', password: '' });
 }

@@ -1,13 +1,14 @@
 import type { HealthCounts } from '../instruments/definition';
 import type { Format } from './formats';
+import { Suspicion } from './suspicion';
 
 /** Elastic's managed endpoint advises no more. */
 const MAX_REQUEST_BYTES = 4_000_000;
 const MAX_QUEUE_BYTES = 8_000_000;
 
 /**
- * Queued points keep their timestamps, and Elasticsearch refuses those older than two hours. Values that stay in their
- * series get a fresh one. So a short queue is what keeps a long outage cheap.
+ * Queued points keep their timestamps, and Elasticsearch refuses those that are too old for any index it still writes
+ * to. Values that stay in their series get a fresh one. So a short queue is what keeps a long outage cheap.
  */
 const MAX_QUEUED_EXPORTS = 5;
 
@@ -19,7 +20,8 @@ interface Batch {
 
 /** What one HTTP request carries. Once it has been tried it never grows, so that a retry is the same request. */
 export class QueuedRequest {
-  isSealed = false;
+  tries = 0;
+  readonly suspicion = new Suspicion();
 
   constructor(
     readonly batches: Batch[],
@@ -34,13 +36,18 @@ export class QueuedRequest {
     return this.batches.reduce((sum, { points }) => sum + points, 0);
   }
 
+  /** Whether the receiver may have some of it from an earlier try. */
+  get isRepeat(): boolean {
+    return this.tries > 1;
+  }
+
   /** Only a single point can be. */
   get isTooLarge(): boolean {
     return this.bytes >= MAX_REQUEST_BYTES;
   }
 }
 
-/** The requests that wait for the receiver, oldest first. */
+/** The requests that wait for the receiver. */
 export class SendQueue {
   private readonly requests: QueuedRequest[] = [];
   private exportId = 0;
@@ -58,11 +65,9 @@ export class SendQueue {
     return this.hasRoom && new Set(this.requests.map(({ exportId }) => exportId)).size < MAX_QUEUED_EXPORTS;
   }
 
-  /** The request to send next. */
-  head(): QueuedRequest | undefined {
-    const [request] = this.requests;
-    if (request !== undefined) request.isSealed = true;
-    return request;
+  /** Oldest first. */
+  get all(): readonly QueuedRequest[] {
+    return this.requests;
   }
 
   beginExport(): void {
@@ -75,29 +80,31 @@ export class SendQueue {
       return;
     }
     const last = this.requests.at(-1);
-    const isOpen = last?.exportId === this.exportId && !last.isSealed;
+    const isOpen = last?.exportId === this.exportId && last.tries === 0;
     if (isOpen && last.bytes + batch.body.length < MAX_REQUEST_BYTES) last.batches.push(batch);
     else this.requests.push(new QueuedRequest([batch], this.exportId));
     this.health.queueBytes += batch.body.length;
   }
 
-  removeHead(): void {
-    this.health.queueBytes -= this.requests.shift()?.bytes ?? 0;
+  remove(request: QueuedRequest): void {
+    this.replace(request, []);
   }
 
-  /** Replaces the first request with its halves. It must have two points or more. */
-  splitHead(): void {
-    const [request] = this.requests;
-    if (request === undefined) return;
-    const batches =
-      request.batches.length > 1 ? request.batches : request.batches.flatMap((only) => this.halvesOf(only));
+  /** Replaces a request with its halves. It must have two points or more. */
+  split(request: QueuedRequest): void {
+    const { batches: whole, exportId, tries } = request;
+    const batches = whole.length > 1 ? whole : whole.flatMap((only) => this.halvesOf(only));
     const middle = batches.length >> 1;
-    this.removeHead();
-    for (const part of [batches.slice(middle), batches.slice(0, middle)]) {
-      const half = new QueuedRequest(part, request.exportId);
-      this.requests.unshift(half);
-      this.health.queueBytes += half.bytes;
-    }
+    const halves = [batches.slice(0, middle), batches.slice(middle)];
+    this.replace(
+      request,
+      halves.map((half) => Object.assign(new QueuedRequest(half, exportId), { tries })),
+    );
+  }
+
+  private replace(request: QueuedRequest, others: readonly QueuedRequest[]): void {
+    this.requests.splice(this.requests.indexOf(request), 1, ...others);
+    this.health.queueBytes += others.reduce((bytes, other) => bytes + other.bytes, 0) - request.bytes;
   }
 
   private halvesOf({ body, points }: Batch): Batch[] {

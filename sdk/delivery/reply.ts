@@ -1,4 +1,4 @@
-import type { Reply } from './http-client';
+import type { Reply } from './exchange';
 import { type Field, fieldsOf } from './protobuf-fields';
 
 /** What a receiver's reply says beyond its status. */
@@ -22,23 +22,26 @@ export function readPartialSuccess({ body }: Reply): ReplyDetails {
       const { partialSuccess } = JSON.parse(body.toString()) as { partialSuccess?: Record<string, unknown> };
       return details(partialSuccess?.rejectedDataPoints, partialSuccess?.errorMessage);
     }
-    const partialSuccess = body.length > 0 ? fieldIn(body, PARTIAL_SUCCESS) : undefined;
-    if (typeof partialSuccess !== 'object') return NOTHING;
+    const first = body.length > 0 ? fieldIn(body, PARTIAL_SUCCESS) : undefined;
+    // Before 9.2.2, Elasticsearch leaves out the message around it.
+    const partialSuccess = typeof first === 'number' ? body : first;
+    if (partialSuccess === undefined) return NOTHING;
     return details(fieldIn(partialSuccess, REJECTED_POINTS), fieldIn(partialSuccess, MESSAGE));
   } catch {
     return NOTHING;
   }
 }
 
-/** The reason in a refusal: an OTLP status message, or else the body as text. */
-export function readReason({ body, headers }: Reply): string {
+/** The reason in a refusal: an OTLP status message, a partial success as Elasticsearch gives, or else the body as text. */
+export function readReason(reply: Reply): string {
+  const { body, headers } = reply;
   try {
     if (isJson(body)) {
       const { message } = JSON.parse(body.toString()) as Record<string, unknown>;
       if (typeof message === 'string') return message;
     } else if (headers['content-type']?.includes('protobuf')) {
       const message = fieldIn(body, MESSAGE);
-      if (typeof message === 'object') return message.toString();
+      return typeof message === 'object' ? message.toString() : readPartialSuccess(reply).reason;
     }
   } catch {
     // Proxies answer in any format.

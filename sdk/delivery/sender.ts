@@ -1,3 +1,4 @@
+import { quote } from '../../convention/quote';
 import { reasonOf } from '../api/unknown-values';
 import type { Metric } from '../collection/metric';
 import type { Slices } from '../collection/source';
@@ -6,26 +7,34 @@ import { BackOff } from './back-off';
 import { type Encode, encoderFor } from './encoding/encoder';
 import { FaultLog } from './fault-log';
 import { type Format, FORMATS } from './formats';
-import { HttpClient, type Reply } from './http-client';
+import { elasticsearchAdapter } from './for-elasticsearch';
+import { HttpClient } from './http-client';
+import { type Outcome, outcomeOfError, outcomeOfReply } from './outcome';
 import type { DeliveryParts } from './parts';
 import { type QueuedRequest, SendQueue } from './queue';
-import { readPartialSuccess, readReason, readRetryAfter } from './reply';
 
-const KEPT = 'The data is kept, and will be sent again.';
+/** Up to this many requests, suspects are split in the search for one that gets through. */
+const MAX_SUSPECTS = 16;
+
+const TOO_LARGE: Outcome = { is: 'lost', what: 'left out a point of more than 4 MB.', kind: 'size', points: 1 };
 
 /** Moves values from their series through the queue to the receiver. One call at a time; none rejects. */
 export class Sender {
   readonly backOff = new BackOff();
+  readonly client: HttpClient;
   private readonly format: Format;
   private readonly encode: Encode;
   private readonly queue: SendQueue;
   private readonly faults: FaultLog;
-  private client: HttpClient | undefined;
+  private readonly adapt: (metric: Metric) => Metric;
+  private acceptedRequests = 0;
   /** A collection that is under way, or that stopped at a full queue. */
   private collection: Slices | undefined;
   private isExportDue = false;
 
   constructor(private readonly parts: DeliveryParts) {
+    this.client = new HttpClient(parts.settings.connection, parts.settings.exportTimeoutMs);
+    this.adapt = elasticsearchAdapter(parts.settings);
     this.format = FORMATS[parts.settings.protocol];
     this.encode = encoderFor(parts.settings.protocol);
     this.queue = new SendQueue(this.format, parts.health);
@@ -52,7 +61,7 @@ export class Sender {
       }
       return true;
     } catch (error) {
-      this.faults.report('encoding', 'error', `failed: ${this.quote(reasonOf(error))}.`);
+      this.faults.report('encoding', 'error', `failed: ${quote(reasonOf(error))}.`);
       return false;
     }
   }
@@ -60,22 +69,20 @@ export class Sender {
   /** Collects and sends until nothing is left, which gives true, or until a request has to be tried again. */
   async drain(signal: AbortSignal): Promise<boolean> {
     const { health } = this.parts;
-    const failuresBefore = health.failedExports;
-    let hasSent = false;
+    const [failuresBefore, acceptedBefore] = [health.failedExports, this.acceptedRequests];
+    const passedOver = new Set<QueuedRequest>();
     while ((await this.fill(signal)) && !signal.aborted) {
-      const request = this.queue.head();
+      const request = this.queue.all.find((queued) => !passedOver.has(queued));
       if (request === undefined) {
-        if (hasSent && health.failedExports === failuresBefore) this.faults.clear();
-        return true;
+        if (this.acceptedRequests > acceptedBefore && health.failedExports === failuresBefore) this.faults.clear();
+        this.splitIfStuck();
+        return passedOver.size === 0;
       }
-      if (!(await this.send(request, signal))) break;
-      hasSent = true;
+      const next = await this.send(request, signal);
+      if (next === 'stop') break;
+      if (next === 'pass over') passedOver.add(request);
     }
     return false;
-  }
-
-  close(): void {
-    this.client?.close();
   }
 
   private beginCollection(): boolean {
@@ -92,7 +99,7 @@ export class Sender {
       this.collection = undefined;
       return;
     }
-    if (metrics.length > 0) this.enqueue(metrics);
+    if (metrics.length > 0) this.enqueue(metrics.map(this.adapt));
     await nextTurn();
   }
 
@@ -106,77 +113,74 @@ export class Sender {
     }
   }
 
-  /** False if the request stays in the queue for another try. */
-  private async send(request: QueuedRequest, signal: AbortSignal): Promise<boolean> {
-    const { points } = request;
-    if (request.isTooLarge) return this.settle(points, 'left out a point of more than 4 MB', 'size');
-    let reply: Reply;
+  /** A queue that is full of suspects lets no other request in to show that the receiver works. A half may do so. */
+  private splitIfStuck(): void {
+    const { all, hasRoomForExport } = this.queue;
+    if (hasRoomForExport || all.length >= MAX_SUSPECTS) return;
+    const largest = all.reduce((one, other) => (other.points > one.points ? other : one));
+    if (largest.points > 1) this.queue.split(largest);
+  }
+
+  private async send(request: QueuedRequest, signal: AbortSignal): Promise<'go on' | 'pass over' | 'stop'> {
+    const outcome = request.isTooLarge ? TOO_LARGE : await this.post(request, signal);
+    if (outcome === undefined) return 'stop';
+    switch (outcome.is) {
+      case 'accepted':
+        this.accept(request, outcome.remark);
+        return 'go on';
+      case 'too large':
+        this.queue.split(request);
+        return 'go on';
+      case 'lost':
+        this.giveUp(request, outcome);
+        return 'go on';
+    }
+    const verdict = outcome.is === 'suspect' ? request.suspicion.failed(this.acceptedRequests) : undefined;
+    if (verdict === 'guilty') {
+      const what = `${outcome.what} Other requests get through, so this one is given up.`;
+      this.giveUp(request, { what, kind: 'bad request', points: request.points });
+      return 'go on';
+    }
+    const [kind, level] =
+      outcome.is === 'credentials' ? [outcome.is, 'error' as const] : ['outage', 'warning' as const];
+    this.parts.health.failedExports++;
+    this.backOff.failed(outcome.retryAfterMs);
+    this.faults.report(kind, level, `${outcome.what} The data is kept, and will be sent again.`);
+    return verdict === 'suspect' && outcome.retryAfterMs === 0 ? 'pass over' : 'stop';
+  }
+
+  /** Undefined if it was aborted. */
+  private async post(request: QueuedRequest, signal: AbortSignal): Promise<Outcome | undefined> {
+    const { settings } = this.parts;
+    const { url, gzip: isZipped } = settings.connection;
+    const headers = { 'content-type': this.format.contentType, ...(isZipped && { 'content-encoding': 'gzip' }) };
+    const onRepeat = (): unknown => request.tries++;
+    request.tries++;
     try {
-      reply = await this.post(request, signal);
+      const plain = this.format.join(request.batches.map(({ body }) => body));
+      const body = isZipped ? await gzip(plain) : plain;
+      const reply = await this.client.request({ method: 'POST', url, headers, body, onRepeat }, signal);
+      return outcomeOfReply(reply, request, settings);
     } catch (error) {
-      if (signal.aborted) return false;
-      return this.keep('unavailable', `failed: ${this.quote(reasonOf(error))}. ${KEPT}`, 0);
+      return signal.aborted ? undefined : outcomeOfError(error, settings);
     }
-
-    const { status } = reply;
-    if (status >= 200 && status < 300) return this.accept(reply, points);
-    if (status === 413 && points > 1) {
-      this.queue.splitHead();
-      return true;
-    }
-    const reason = readReason(reply);
-    const answer = `status ${status}${reason === '' ? '' : `, ${this.quote(reason)}`}`;
-    if (status === 401 || status === 403) {
-      const what = `failed: the credentials were refused (${answer}). Check "apiKey" or "secretToken". ${KEPT}`;
-      return this.keep('credentials', what, readRetryAfter(reply));
-    }
-    if (status === 408 || status === 429 || status >= 500 || status < 200) {
-      return this.keep('unavailable', `failed with ${answer}. ${KEPT}`, readRetryAfter(reply));
-    }
-    return this.settle(points, `was refused with ${answer}`, `status ${status}`);
   }
 
-  private async post(request: QueuedRequest, signal: AbortSignal): Promise<Reply> {
-    const { connection, exportTimeoutMs } = this.parts.settings;
-    const plain = this.format.join(request.batches.map(({ body }) => body));
-    const body = connection.gzip ? await gzip(plain) : plain;
-    const headers = { 'content-type': this.format.contentType, ...(connection.gzip && { 'content-encoding': 'gzip' }) };
-    this.client ??= new HttpClient(connection, exportTimeoutMs);
-    return this.client.request({ method: 'POST', url: connection.url, headers, body }, signal);
-  }
-
-  private accept(reply: Reply, points: number): true {
-    const { rejectedPoints, reason } = readPartialSuccess(reply);
-    if (rejectedPoints > 0) {
-      return this.settle(Math.min(rejectedPoints, points), `was refused in part: ${this.quote(reason)}`, 'partial');
-    }
-    this.queue.removeHead();
+  private accept(request: QueuedRequest, remark: string | undefined): void {
+    this.queue.remove(request);
     this.backOff.succeeded();
-    this.parts.log.debug(`Exported ${points} points.`);
-    if (reason !== '') this.faults.remark(this.quote(reason));
-    return true;
+    this.acceptedRequests++;
+    this.parts.log.debug(`Exported ${request.points} points.`);
+    if (remark !== undefined) this.faults.remark(remark);
   }
 
-  /** Gives up points that another try would not get through either. */
-  private settle(lostPoints: number, what: string, kind: string): true {
+  private giveUp(request: QueuedRequest, { what, kind, points }: { what: string; kind: string; points: number }): void {
     const { health } = this.parts;
-    this.queue.removeHead();
+    this.queue.remove(request);
     this.backOff.succeeded();
     health.failedExports++;
-    health.rejectedPoints += lostPoints;
-    this.faults.report(kind, 'error', `${what}. Points lost: ${lostPoints}.`);
-    return true;
-  }
-
-  private keep(kind: 'unavailable' | 'credentials', what: string, retryAfterMs: number): false {
-    this.parts.health.failedExports++;
-    this.backOff.failed(retryAfterMs);
-    this.faults.report(kind, kind === 'credentials' ? 'error' : 'warning', what);
-    return false;
-  }
-
-  private quote(text: string): string {
-    return this.parts.settings.connection.quoteSafely(text);
+    health.rejectedPoints += points;
+    this.faults.report(kind, 'error', `${what} Points lost: ${points}.`);
   }
 }
 

@@ -136,13 +136,15 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
     const repeats = this.repeats && this.status === 'on';
     const points: Point[] = [];
     for (const series of slice) {
-      if (series.hasUnsent || (repeats && series.state === 'sent')) {
+      const isDue = series.hasUnsent || (repeats && series.state === 'sent');
+      if (isDue) {
         points.push(this.pointOf(series, series, this.context.clock.stamp));
         if (series.state === 'removed') table.free(series);
         else series.state = 'sent';
       } else if (!keepsIdle || series.state === 'empty') {
         table.freeIfIdle(series);
       }
+      series.wasDue = isDue;
       if (isDelta) this.restart(series);
     }
     return points;
@@ -161,6 +163,13 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   }
 
   private pointOf(series: Series<Detail>, amount: Amount<Detail>, timeMs: number): Point {
-    return { attributes: series.attributes(), startMs: amount.since, timeMs, value: this.read(amount) };
+    const { clock } = this.context;
+    return {
+      attributes: series.attributes(),
+      startMs: clock.toWallClock(amount.since),
+      timeMs: clock.toWallClock(timeMs),
+      value: this.read(amount),
+      followsAnother: series.wasDue,
+    };
   }
 }

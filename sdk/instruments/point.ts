@@ -9,4 +9,6 @@ export interface Point {
   readonly startMs: number;
   readonly timeMs: number;
   readonly value: PointValue;
+  /** Whether the series had a point in the collection before. */
+  readonly followsAnother: boolean;
 }

@@ -31,7 +31,7 @@ export function createParts(settings: Settings): Parts {
     strict,
     temporality,
     log,
-    clock: new Clock(),
+    clock: new Clock((message) => log.warning(message)),
     health,
     filters: filters.length > 0 ? new Filters(filters, log, health) : undefined,
     keepsTotals: false,
@@ -47,7 +47,7 @@ export function createParts(settings: Settings): Parts {
     instruments,
     source: new Collector(instruments, context),
     dynamic: new DynamicSettings(settings, instruments, log),
-    resource: () => (resource ??= createResource(settings.resource)),
+    resource: () => (resource ??= createResource(settings)),
     onShutdown: new Set(),
   };
 }

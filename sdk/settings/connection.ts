@@ -1,27 +1,22 @@
-import { quote } from '../../convention/quote';
+import type { HttpAgent } from '../api/options';
+import { certificateReader, type Certificates } from './certificates';
+import { Credentials } from './credentials';
 import * as parsers from './parsers';
 import type { Sources } from './sources';
-import { pem } from './variables';
 
 const METRICS_PATH = '/v1/metrics';
 
-/** Headers that describe the body, which only we can know. */
-const BODY_HEADERS = ['content-type', 'content-length', 'content-encoding', 'transfer-encoding'];
-
-/** Hiding anything shorter would garble a message and protect nothing. */
-const SHORTEST_SECRET = 4;
-
 /** How to reach the receiver. */
 export interface Connection {
-  /** Without a user or password, which are in `headers`. */
+  /** Without a user or password, which are among the credentials. */
   readonly url: URL;
   /** The URL as a log may show it. */
   readonly shownUrl: string;
-  readonly headers: Readonly<Record<string, string>>;
   readonly gzip: boolean;
-  readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
-  /** Quotes text from the network for a log, without any credential that it echoes. */
-  quoteSafely(text: string): string;
+  /** The user's own. */
+  readonly agent: HttpAgent | undefined;
+  readonly credentials: Credentials;
+  readonly readCertificates: () => Promise<Certificates>;
 }
 
 export function resolveConnection(sources: Sources): Connection {
@@ -32,20 +27,15 @@ export function resolveConnection(sources: Sources): Connection {
   url.pathname = isComplete ? given.pathname : baseOf(given) + METRICS_PATH;
   url.search = given.search;
 
-  const headers = resolveHeaders(sources, given);
+  const credentials = new Credentials(sources, given);
   const compression = sources.first('compression', parsers.oneOf(['gzip', 'none']));
   return {
     url,
     shownUrl: url.origin + url.pathname,
-    headers,
     gzip: compression === undefined ? !isLoopback(url.hostname) : compression === 'gzip',
-    tls: {
-      ca: sources.first('certificate', pem),
-      cert: sources.first('clientCertificate', pem),
-      key: sources.first('clientKey', pem),
-    },
-    quoteSafely: (text) =>
-      quote(secretsOf(given, headers).reduce((rest, secret) => rest.replaceAll(secret, '[hidden]'), text)),
+    agent: sources.option('agent', parsers.agent),
+    credentials,
+    readCertificates: certificateReader(sources),
   };
 }
 
@@ -53,39 +43,6 @@ export function resolveConnection(sources: Sources): Connection {
 export function baseOf(url: URL): string {
   const path = url.pathname.replace(/\/+$/, '');
   return path.endsWith(METRICS_PATH) ? path.slice(0, -METRICS_PATH.length) : path;
-}
-
-function resolveHeaders(sources: Sources, endpoint: URL): Record<string, string> {
-  const headers = sources.merged('headers', parsers.headers);
-  for (const name of BODY_HEADERS) delete headers[name];
-  const apiKey = sources.first('apiKey', parsers.credential);
-  const secretToken = sources.first('secretToken', parsers.credential);
-  if (apiKey !== undefined) headers.authorization = `ApiKey ${apiKey}`;
-  else if (secretToken !== undefined) headers.authorization = `Bearer ${secretToken}`;
-  else if (endpoint.username !== '' || endpoint.password !== '') {
-    const login = `${decode(endpoint.username)}:${decode(endpoint.password)}`;
-    headers.authorization ??= `Basic ${Buffer.from(login).toString('base64')}`;
-  }
-  return headers;
-}
-
-/** Every form in which a server might repeat a credential, the longest first. */
-function secretsOf(endpoint: URL, headers: Readonly<Record<string, string>>): string[] {
-  const inHeaders = Object.values(headers).flatMap((value) => [value, value.slice(value.indexOf(' ') + 1)]);
-  const inUrl = [decode(endpoint.password || endpoint.username), ...endpoint.searchParams.values()];
-  return [...inHeaders, ...inUrl, endpoint.password, endpoint.search]
-    .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)])
-    .filter((secret) => secret.length >= SHORTEST_SECRET)
-    .sort((a, b) => b.length - a.length);
-}
-
-function decode(part: string): string {
-  try {
-    return decodeURIComponent(part);
-  } catch {
-    // A password with a bare "%" was never encoded.
-    return part;
-  }
 }
 
 function isLoopback(hostname: string): boolean {

@@ -3,7 +3,7 @@ import { URL } from 'node:url';
 import { quoteAlternatives } from '../../convention/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { AttributeFilter } from '../api/attributes';
-import type { Logger } from '../api/options';
+import type { HttpAgent, Logger } from '../api/options';
 import { LOG_LEVELS } from './log';
 
 /** The rule for one setting, shared by its option and its variables. */
@@ -17,7 +17,7 @@ export interface Parser<Value> {
 }
 
 /** The longest delay that a timer can hold. */
-const MAX_DELAY_MS = 2 ** 31 - 1;
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const HEADER_VALUE = /^[\t\x20-\x7e\xa0-\xff]*$/;
@@ -104,6 +104,14 @@ export const logger: Parser<Logger> = {
     const { warn, error } = Object(given) as Record<string, unknown>;
     return typeof warn === 'function' && typeof error === 'function' ? (given as Logger) : undefined;
   },
+};
+
+/** Secret, because an agent holds its proxy's password. */
+export const agent: Parser<HttpAgent> = {
+  expected: "an agent for Node's http or https module, such as an HttpsProxyAgent, and not a dispatcher for fetch()",
+  isSecret: true,
+  parse: (given) =>
+    typeof (Object(given) as { addRequest?: unknown }).addRequest === 'function' ? (given as HttpAgent) : undefined,
 };
 
 function isRecord(given: unknown): given is Record<string, unknown> {

@@ -40,6 +40,7 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'apiKey',
   'secretToken',
   'headers',
+  'agent',
   'exportIntervalMs',
   'exportTimeoutMs',
   'shutdownTimeoutMs',
@@ -93,9 +94,9 @@ function conventionParser(caller: string): parsers.Parser<Convention> {
 }
 
 function resolveResource(sources: Sources): CleanAttributes {
-  const resource = sources.merged('resource', parsers.attributes);
-  const [resourceOrigin] = sources.origins.get('resource') ?? [];
-  const isNamedInCode = resourceOrigin?.source === 'option' && 'service.name' in (resourceOrigin.value as object);
+  const inCode = sources.option('resource', parsers.attributes);
+  const resource = { ...sources.variable('resource', parsers.attributes), ...inCode };
+  const isNamedInCode = inCode?.['service.name'] !== undefined;
   const name = sources.first('serviceName', parsers.text);
   const nameWins = sources.origins.get('serviceName')?.[0]?.source === 'option' || !isNamedInCode;
   const version = sources.first('serviceVersion', parsers.text);

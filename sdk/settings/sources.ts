@@ -40,30 +40,26 @@ export class Sources {
 
   /** The option, or else the first valid variable. */
   first<Value>(name: string, parser: Parser<Value>): Value | undefined {
-    const [value] = this.values(name, parser);
-    return value;
+    return this.option(name, parser) ?? this.variable(name, parser);
   }
 
-  /** The entries of the option and of the variables together. */
-  merged<Value extends object>(name: string, parser: Parser<Value>): Value {
-    return Object.assign({}, ...[...this.values(name, parser)].reverse()) as Value;
-  }
-
-  private *values<Value>(name: string, parser: Parser<Value>): Generator<Value> {
+  option<Value>(name: string, parser: Parser<Value>): Value | undefined {
     const given = this.options[name];
-    if (given !== undefined) {
-      const value = parser.parse(given);
-      if (value === undefined) {
-        const actual = parser.isSecret ? '' : `, but is ${describeValue(given)}`;
-        throw new OptionError(`${this.caller}: the option ${quote(name)} must be ${parser.expected}${actual}.`);
-      }
-      yield this.note(name, value, 'option', parser);
-    }
+    if (given === undefined) return undefined;
+    const value = parser.parse(given);
+    if (value !== undefined) return this.note(name, value, 'option', parser);
+    const actual = parser.isSecret ? '' : `, but is ${describeValue(given)}`;
+    throw new OptionError(`${this.caller}: the option ${quote(name)} must be ${parser.expected}${actual}.`);
+  }
+
+  /** The most specific variable that is valid. */
+  variable<Value>(name: string, parser: Parser<Value>): Value | undefined {
     const variable = VARIABLES[name] ?? { names: [] };
     for (const source of variable.names) {
       const value = this.readVariable(source, variable, parser);
-      if (value !== undefined) yield this.note(name, value, source, parser);
+      if (value !== undefined) return this.note(name, value, source, parser);
     }
+    return undefined;
   }
 
   private readVariable<Value>(source: string, variable: Variable, parser: Parser<Value>): Value | undefined {

@@ -1,4 +1,4 @@
-import type { Parser } from './parsers';
+import { MAX_DELAY_MS } from './parsers';
 
 /** A standard variable that stands for a setting. */
 export interface Variable {
@@ -31,30 +31,25 @@ function parsePairs(text: string): Record<string, string> {
   );
 }
 
-function pemFile(suffix: string): Variable {
-  const convert = (path: string): string => process.getBuiltinModule('node:fs').readFileSync(path, 'utf8');
-  return { names: exporter(suffix), convert };
+/** OpenTelemetry's specification has 0 stand for no limit. */
+function timeout(text: string): number {
+  return Number(text) === 0 ? MAX_DELAY_MS : Number(text);
 }
-
-/** The contents of a certificate or key file. Secret, because the variable may hold a key in place of its path. */
-export const pem: Parser<string> = {
-  expected: 'the path of a readable PEM file',
-  isSecret: true,
-  parse: (given) => (typeof given === 'string' && given.includes('-----BEGIN ') ? given : undefined),
-};
 
 export const VARIABLES: Readonly<Record<string, Variable>> = {
   serviceName: { names: ['OTEL_SERVICE_NAME'] },
   resource: { names: ['OTEL_RESOURCE_ATTRIBUTES'], convert: parsePairs, expected: PAIRS },
+  // Any other exporter that it names is meant for an OpenTelemetry SDK beside us.
+  push: { names: ['OTEL_METRICS_EXPORTER'], convert: (text) => text.toLowerCase() !== 'none' },
   endpoint: { names: exporter('ENDPOINT') },
   protocol: { names: exporter('PROTOCOL') },
   headers: { names: exporter('HEADERS'), convert: parsePairs, expected: PAIRS },
   compression: { names: exporter('COMPRESSION') },
-  certificate: pemFile('CERTIFICATE'),
-  clientCertificate: pemFile('CLIENT_CERTIFICATE'),
-  clientKey: pemFile('CLIENT_KEY'),
+  certificate: { names: exporter('CERTIFICATE') },
+  clientCertificate: { names: exporter('CLIENT_CERTIFICATE') },
+  clientKey: { names: exporter('CLIENT_KEY') },
   exportIntervalMs: { names: ['OTEL_METRIC_EXPORT_INTERVAL'], convert: Number },
-  exportTimeoutMs: { names: [...exporter('TIMEOUT'), 'OTEL_METRIC_EXPORT_TIMEOUT'], convert: Number },
+  exportTimeoutMs: { names: [...exporter('TIMEOUT'), 'OTEL_METRIC_EXPORT_TIMEOUT'], convert: timeout },
   temporality: {
     names: ['OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE'],
     convert: withSynonyms({ lowmemory: 'delta' }),

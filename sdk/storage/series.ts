@@ -22,6 +22,8 @@ export interface Amount<Detail> {
 export class Series<Detail = unknown> implements Amount<Detail> {
   state: SeriesState = 'empty';
   value = 0;
+  /** Whether the last collection took a point from it. */
+  wasDue = false;
   /** What an instrument keeps beyond one number, such as a histogram's buckets. */
   detail: Detail | undefined = undefined;
   /** The deltas that have been collected, added up, where totals are kept. */

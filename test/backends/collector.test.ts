@@ -103,7 +103,7 @@ for (const protocol of ['http/protobuf', 'http/json']) {
       t.equal(await registry.shutdown(), true);
     }
     await until(() => behind.points.length >= 5);
-    const contents = ({ points }) => points.map((point) => ({ ...point, start: 0, time: 0, resource: 0 }));
+    const contents = ({ points }) => points.map((point) => ({ ...point, start: 0, startNs: 0, time: 0, resource: 0 }));
     t.strictSame(contents(behind), contents(direct));
   });
 }

@@ -68,8 +68,8 @@ t.test('the OTEL_* variables are read, and an option beats its variable', async 
     OTEL_EXPORTER_OTLP_ENDPOINT: `${receiver.url}/general`,
     OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: `${receiver.url}/exact`,
     OTEL_EXPORTER_OTLP_PROTOCOL: 'http/json',
-    OTEL_EXPORTER_OTLP_HEADERS: 'Authorization=ApiKey%20a==, x-a=general,x-b=general',
-    OTEL_EXPORTER_OTLP_METRICS_HEADERS: 'X-A=metrics',
+    OTEL_EXPORTER_OTLP_HEADERS: 'x-a=general,x-tracing-key=general',
+    OTEL_EXPORTER_OTLP_METRICS_HEADERS: 'Authorization=ApiKey%20a==, X-A=metrics,x-b=metrics',
     OTEL_EXPORTER_OTLP_COMPRESSION: 'gzip',
     OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE: 'Cumulative',
     OTEL_RESOURCE_ATTRIBUTES: 'service.name=loser,team=a%2Cb,zone=1',
@@ -81,12 +81,13 @@ t.test('the OTEL_* variables are read, and an option beats its variable', async 
     headers: {
       authorization: 'ApiKey a==',
       'x-a': 'metrics',
-      'x-b': 'general',
+      'x-b': 'metrics',
       'content-type': 'application/json',
       'content-encoding': 'gzip',
     },
     points: [{ temporality: 'cumulative', resource: { 'service.name': 'from-variable', team: 'a,b' } }],
   });
+  t.notOk('x-tracing-key' in (await requestOf(receiver, {})).headers);
   const options = {
     endpoint: receiver.url,
     protocol: 'http/protobuf',
@@ -100,7 +101,7 @@ t.test('the OTEL_* variables are read, and an option beats its variable', async 
   };
   t.has(await requestOf(receiver, options), {
     url: '/v1/metrics',
-    headers: { authorization: 'Bearer t', 'x-a': 'option', 'x-b': 'general', 'content-type': 'application/x-protobuf' },
+    headers: { authorization: 'Bearer t', 'x-a': 'option', 'x-b': 'metrics', 'content-type': 'application/x-protobuf' },
     points: [
       {
         temporality: 'delta',
@@ -125,6 +126,26 @@ t.test('the interval and the timeout come from variables too', async (t) => {
   registry.registerLongCounter('es.events.total', '', '').increment();
   await until(() => log.length > 0);
   t.match(log[0], 'no reply within 30 ms');
+});
+
+t.test('a timeout variable of 0 means no limit', async (t) => {
+  const { settings, warnings } = resolveSettings({}, { OTEL_EXPORTER_OTLP_TIMEOUT: '0' }, '');
+  t.strictSame([settings.exportTimeoutMs, warnings], [2 ** 31 - 1, []]);
+});
+
+t.test('OTEL_METRICS_EXPORTER=none stops the push, unless the option asks for it', async (t) => {
+  for (const [exporter, options, requests] of [
+    ['None', {}, 0],
+    ['none', { push: true }, 1],
+    ['otlp,console', {}, 1],
+  ]) {
+    await t.test(exporter, async (t) => {
+      setVariables(t, { OTEL_METRICS_EXPORTER: exporter });
+      const { registry, receiver, log } = await connected(t, options);
+      registry.registerLongCounter('es.events.total', '', '').increment();
+      t.strictSame([await registry.shutdown(), receiver.requests.length, log], [true, requests, []]);
+    });
+  }
 });
 
 t.test('OTEL_SDK_DISABLED stops all traffic, and names are still checked', async (t) => {
@@ -165,6 +186,7 @@ t.test('a wrong option throws at creation, names itself, and repeats no secret',
   const wrong = {
     endpoint: ['localhost:4318', 'ftp://me:hunter2@host', 'http://', 5],
     protocol: ['grpc'],
+    agent: ['http://me:hunter2@proxy', { dispatch() {}, destroy() {} }],
     apiKey: ['hunter2\r\nX: 1', '', 'hunter2€'],
     secretToken: ['hunter2\n'],
     headers: ['a: hunter2', { 'a b': 'c' }, { a: 'hunter2\r\nX: 1' }, { a: 1 }, new Map()],
@@ -268,7 +290,7 @@ t.test('central configuration beats local values, reverts, and is polled as the 
   timers.restore();
   const options = {
     centralConfig: true,
-    serviceName: 'a&b',
+    serviceName: '@shop/check out.api-2',
     environment: 'test',
     secretToken: 'token',
     logLevel: 'warning',
@@ -290,7 +312,7 @@ t.test('central configuration beats local values, reverts, and is polled as the 
     etag: '"1"',
     'cache-control': 'max-age=30, must-revalidate',
   });
-  t.equal(first.request.url, '/config/v1/agents?service.name=a%26b&service.environment=test');
+  t.equal(first.request.url, '/config/v1/agents?service.name=_shop_check+out_api-2&service.environment=test');
   t.has(first, { next: 30_000, isRecording: false, request: { headers: { authorization: 'Bearer token' } } });
   t.match(first.lines, [/^warn: .*"log_level" cannot be "loud"/, /^warn: .*"other" is neither/]);
   registry.configure({ recording: true });

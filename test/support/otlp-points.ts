@@ -40,7 +40,7 @@ export const REQUEST_SCHEMA = `syntax = "proto3";
 `;
 const { root } = protobuf.parse(REQUEST_SCHEMA);
 
-export function encodeMessage(type: 'Response' | 'Status', message) {
+export function encodeMessage(type: 'Response' | 'PartialSuccess' | 'Status', message) {
   return Buffer.from(root.lookupType(type).encode(message).finish());
 }
 
@@ -77,6 +77,7 @@ function pointsOfMetric(metric, resource) {
     attributes: plainAttributes(point.attributes),
     value: valueOf(type, point),
     start: milliseconds(point.startTimeUnixNano),
+    startNs: String(point.startTimeUnixNano),
     time: milliseconds(point.timeUnixNano),
     resource,
   }));

@@ -56,22 +56,31 @@ function writeScope(writer: Writer, { name, version, schemaUrl }: Scope, metrics
   writer.ldelim();
 }
 
-function writeMetric(writer: Writer, { name, definition, isDelta, points }: Metric): void {
+function writeMetric(writer: Writer, { name, definition, isDelta, points, startOffsetNs = 0 }: Metric): void {
   const type = dataTypeOf(definition);
   writer.uint32(SCOPE_METRICS.metrics).fork();
   writeText(writer, METRIC.name, name);
   writeText(writer, METRIC.description, definition.description);
   writeText(writer, METRIC.unit, definition.unit);
   writer.uint32(METRIC_DATA[type]).fork();
-  for (const point of points) writePoint(writer, point, definition.valueType === 'long');
+  for (const point of points) writePoint(writer, point, definition.valueType === 'long', startOffsetNs);
   if (type !== 'gauge') writer.uint32(DATA.temporality).uint32(isDelta ? TEMPORALITY.delta : TEMPORALITY.cumulative);
   if (isMonotonic(definition)) writer.uint32(DATA.isMonotonic).bool(true);
   writer.ldelim().ldelim();
 }
 
-function writePoint(writer: Writer, { attributes, startMs, timeMs, value }: Point, isLong: boolean): void {
+function writePoint(
+  writer: Writer,
+  { attributes, startMs, timeMs, value }: Point,
+  isLong: boolean,
+  startOffsetNs: number,
+): void {
   writer.uint32(DATA.points).fork();
-  writer.uint32(POINT.start).fixed64(toNanoseconds(startMs)).uint32(POINT.time).fixed64(toNanoseconds(timeMs));
+  writer
+    .uint32(POINT.start)
+    .fixed64(toNanoseconds(startMs, startOffsetNs))
+    .uint32(POINT.time)
+    .fixed64(toNanoseconds(timeMs));
   if (typeof value === 'number') {
     if (isLong) writer.uint32(NUMBER.long).sfixed64(value);
     else writer.uint32(NUMBER.double).double(value);
@@ -131,7 +140,7 @@ function writeText(writer: Writer, tag: number, text: string | undefined): void 
 }
 
 /** In two halves of 32 bits, because the product is beyond the integers that a number holds exactly. */
-function toNanoseconds(ms: number): Long {
-  const low = Math.imul(ms, 1e6) >>> 0;
-  return { low, high: Math.round((ms * 1e6 - low) / 2 ** 32), unsigned: true };
+function toNanoseconds(ms: number, offsetNs = 0): Long {
+  const low = (Math.imul(ms, 1e6) + offsetNs) >>> 0;
+  return { low, high: Math.round((ms * 1e6 + offsetNs - low) / 2 ** 32), unsigned: true };
 }

@@ -1,97 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
 import t from 'tap';
-import { LongGaugeMetric } from '../../sdk';
-import { BackOff } from '../../sdk/delivery/back-off';
-import { encodeMessage, seriesOf, withoutDuplicates } from '../support/otlp-points';
-import { connected, succeed, until } from '../support/otlp-receiver';
-
-const NAME = 'es.events.total';
-const PROTOBUF = { 'content-type': 'application/x-protobuf' };
-const id = (value) => ({ es_a_id: value });
-const named = (points, name = NAME) => points.filter((point) => point.name === name);
-const total = (points) => named(points).reduce((sum, { value }) => sum + value, 0);
-
-async function withCounter(t, options = {}) {
-  const setup = await connected(t, options);
-  return { ...setup, counter: setup.registry.registerLongCounter(NAME, '', '', { cardinalityLimit: 50_000 }) };
-}
-
-/** Some store the points before they fail, as a real receiver may. */
-const FAULTS = {
-  none: succeed,
-  reset: ({ socket }) => socket.resetAndDestroy(),
-  resetAfterStoring: ({ accept, socket }) => accept() ?? socket.destroy(),
-  hang: () => {},
-  hangAfterStoring: ({ accept }) => accept(),
-  slow: (request) => setTimeout(succeed, 60, request),
-  tooSlow: ({ accept, reply }) => accept() ?? setTimeout(reply, 400, 200),
-  429: ({ reply }) => reply(429, '', { 'retry-after': '0' }),
-  500: ({ accept, reply }) => accept() ?? reply(500, 'oops'),
-  503: ({ reply }) => reply(503),
-  413: (request) => (request.points.length > 1 ? request.reply(413) : succeed(request)),
-  garbage: ({ socket }) => socket.end('\x00\xff not HTTP\r\n\r\n'),
-  garbageBody: ({ accept, reply }) => accept() ?? reply(200, Buffer.from([0x0a, 0xff, 0xff]), PROTOBUF),
-};
-
-for (const [seed, protocol] of [
-  [1, 'http/protobuf'],
-  [2, 'http/json'],
-]) {
-  t.test(`every total is exact after a seeded run of faults, in ${protocol}`, async (t) => {
-    const { registry, receiver, counter } = await withCounter(t, {
-      protocol,
-      exportIntervalMs: 15,
-      exportTimeoutMs: 250,
-    });
-    const histogram = registry.registerLongHistogram('es.work.time', '', 'ms');
-    const names = [...Object.keys(FAULTS), ...Object.keys(FAULTS), 'refused', 'refused', 'restart', 'restart'];
-    const [faults] = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), { seed, numRuns: 1 });
-    const values = fc.sample(fc.tuple(fc.nat(7), fc.nat(1000)), { seed, numRuns: faults.length * 10 });
-    const expected = {};
-    const add = (totals, key, amount) => (totals[key] = (totals[key] ?? 0) + amount);
-    let readTotal = 0;
-    registry.registerLongAsyncCounter('es.reads.total', '', '', () => readTotal);
-
-    for (const fault of faults) {
-      for (const [series, value] of values.splice(0, 10)) {
-        counter.incrementBy(value, id(series));
-        histogram.record(value, id(series));
-        readTotal += value;
-        add(expected, `${NAME} ${series}`, value);
-        add(expected, `es.work.time ${series}`, value);
-        add(expected, `es.work.time ${series} count`, 1);
-      }
-      if (fault === 'refused') {
-        await receiver.stop();
-        await registry.flush();
-        await receiver.start();
-        continue;
-      }
-      const restart = ({ accept }) => accept() ?? receiver.stop().then(receiver.start);
-      let outcome;
-      receiver.respond = (request) => {
-        receiver.respond = undefined;
-        outcome = Promise.resolve((FAULTS[fault] ?? restart)(request));
-      };
-      while (outcome === undefined) await registry.flush();
-      await outcome;
-    }
-    receiver.respond = undefined;
-    await until(() => registry.flush());
-
-    const actual = {};
-    const kept = withoutDuplicates(receiver.points);
-    for (const { name, attributes, value } of kept.filter(({ name }) => !name.includes('meter_registry'))) {
-      add(actual, `${name} ${attributes.es_a_id}`, value.sum ?? value);
-      if (value.count) add(actual, `${name} ${attributes.es_a_id} count`, value.count);
-    }
-    t.strictSame(actual, { ...expected, 'es.reads.total undefined': readTotal });
-    t.ok(kept.length < receiver.points.length, 'the run had duplicates to remove');
-    t.equal(registry.health().rejectedPoints, 0);
-    t.ok(receiver.requests.every(({ points }) => withoutDuplicates(points).length === points.length));
-  });
-}
+import { LongGaugeMetric } from '../../../sdk';
+import { BackOff } from '../../../sdk/delivery/back-off';
+import { encodeMessage, seriesOf, withoutDuplicates } from '../../support/otlp-points';
+import { succeed, until } from '../../support/otlp-receiver';
+import { id, NAME, named, PROTOBUF, total, withCounter } from './counting';
 
 t.test('a status that may pass keeps the data, and the retry is the same request', async (t) => {
   for (const status of [401, 403, 408, 429, 500, 501, 502, 503, 504, 599]) {
@@ -120,7 +33,8 @@ t.test("a refusal or a partial success is logged with the server's reason, count
     [3, 400, encodeMessage('Status', { code: 3, message: 'too old' }), PROTOBUF],
     [3, 400, '{"message":"too old"}'],
     [3, 404, 'too old\n'],
-    [3, 307, 'too old', { location: '/elsewhere' }],
+    [3, 400, encodeMessage('Response', partial), PROTOBUF],
+    [2, 200, encodeMessage('PartialSuccess', partial.partialSuccess), PROTOBUF],
     [2, 200, encodeMessage('Response', partial), PROTOBUF],
     [2, 200, JSON.stringify({ partialSuccess: { rejectedDataPoints: '2', errorMessage: 'too old' } })],
   ];
@@ -256,7 +170,7 @@ t.test(
     t.capture(Date, 'now', () => now);
     const { counter, exported } = await withCounter(t);
     const points = [];
-    for (const step of [0, 0, -3600_000, 0, 7200_000, -1]) {
+    for (const step of [0, 0, -240_000, 0, 7200_000, -1]) {
       now += step;
       counter.increment();
       points.push(...(await exported()));
@@ -270,6 +184,31 @@ t.test(
     t.equal(new Set(points.map(seriesOf)).size, 1);
   },
 );
+
+for (const temporality of ['delta', 'cumulative']) {
+  t.test(`${temporality} points follow a clock that was far ahead and is put right`, async (t) => {
+    const right = Date.now();
+    let now = right + 3 * 3600_000;
+    t.capture(Date, 'now', () => now);
+    const { counter, exported, log } = await withCounter(t, { temporality });
+    const points = [];
+    for (const minute of [0, 1, 2]) {
+      now = right + minute * 60_000;
+      counter.increment();
+      points.push(...(await exported()));
+    }
+    t.strictSame(
+      points.map(({ start, time }) => [start - right, time - right]),
+      [
+        [0, 1],
+        [temporality === 'delta' ? 1 : 0, 60_000],
+        [temporality === 'delta' ? 60_000 : 0, 120_000],
+      ],
+    );
+    t.match(log, [/^warn: The system clock went back by 180 minutes/]);
+    t.equal(log.length, 1);
+  });
+}
 
 t.test('the back-off is min(n, 6)² seconds ±10%, and starts again after a success', async (t) => {
   t.capture(performance, 'now', () => 0);
