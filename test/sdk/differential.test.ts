@@ -90,7 +90,7 @@ function stockProvider(url, temporality) {
 }
 
 function comparable(points) {
-  const entries = points.map((point) => [seriesOf(point), { ...point, start: 0, time: 0, resource: {} }]);
+  const entries = points.map((point) => [seriesOf(point), { ...point, start: 0, startNs: 0, time: 0, resource: {} }]);
   return entries.sort(([a], [b]) => (a < b ? -1 : 1)).map(([, point]) => point);
 }
 
