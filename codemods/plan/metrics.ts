@@ -4,7 +4,8 @@ import type { Convention } from '../../convention/config';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
 import { metricNameProblem, type Spelling } from '../../convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../convention/prefix';
-import { isOldKey, type KeyedMetric } from '../../convention/suggest/keys';
+import type { KeyedMetric } from '../../convention/suggest/key-holders';
+import { isOldKey } from '../../convention/suggest/keys';
 import type { ScannedMetric } from '../../analysis/model';
 import { byPlace } from '../../files/place';
 

@@ -1,24 +1,14 @@
 import { checkAttributeName } from '../attribute-name';
-import { compareText, groupBy, remember, unique } from '../collections';
+import { compareText, groupBy, remember } from '../collections';
 import { type Convention, DEFAULT_CONVENTION } from '../config';
 import { Partition } from '../partition';
 import { allot, type Applicant } from './allot';
 import { attributeChoices } from './attribute';
-import { groupHolders, type Holder } from './key-groups';
-import { classOf, wordAfter } from './key-words';
-import { type Described, subjectOf, type Topic, topicsAmong } from './subject';
+import { groupHolders } from './key-groups';
+import { holdersAmong, type KeyedMetric, type KeyHolder } from './key-holders';
+import { classOf } from './key-words';
+import { subjectOf } from './subject';
 import { flatten, hasForeignLetters, splitWords, textsOf } from './words';
-
-/** A metric, as far as the choice of its keys depends on it. */
-export interface KeyedMetric extends Described {
-  /** What ties call it. */
-  readonly name: string;
-  readonly convention: Convention;
-  /** Those of its keys that need a new one. */
-  readonly oldKeys: readonly string[];
-  /** Further keys that it sends, and that no new key may be. */
-  readonly legacyKeys?: readonly string[];
-}
 
 /** Metrics on which an old key must become the same, because they share code or meet in a query. */
 export interface Tie {
@@ -35,12 +25,6 @@ export interface NewKey {
   readonly isVague: boolean;
   /** Whether a metric that is tied to this one keeps the old key, or gets another. */
   readonly isParted: boolean;
-}
-
-interface KeyHolder extends Holder {
-  readonly metric: KeyedMetric;
-  /** The valid key that it has in place of the old one, since an earlier migration perhaps. */
-  readonly settled?: string;
 }
 
 /**
@@ -121,47 +105,6 @@ function partitionsOf(ties: readonly Tie[]): (key: string | undefined) => Partit
       for (const { metrics } of [...(byKey.get(undefined) ?? []), ...(byKey.get(key) ?? [])]) partition.join(metrics);
       return partition;
     });
-}
-
-/** For each old key, the metrics that have it, and those that have what it would have become on them. */
-function holdersAmong(
-  project: readonly KeyedMetric[],
-  root: string,
-  tiesOf: (key: string) => Partition<string>,
-): Map<string, KeyHolder[]> {
-  const topicOf = topicsAmong(project, root);
-  const holderOf = (metric: KeyedMetric, key: string): KeyHolder => ({
-    metric,
-    tie: tiesOf(key).find(metric.name),
-    topic: topicOf(metric, key),
-  });
-  const holders = new Map<string, KeyHolder[]>();
-  for (const metric of project) {
-    for (const key of metric.oldKeys) remember(holders, key, () => []).push(holderOf(metric, key));
-  }
-
-  const lacking = new Map([...holders].map(([key, all]) => [key, all.map(({ topic }) => topic)]));
-  for (const metric of project) {
-    for (const settled of metric.keys.filter((key) => key.startsWith(`${root}_`) && !metric.oldKeys.includes(key))) {
-      const words = settled.slice(root.length + 1).split('_');
-      const [first = '', last = ''] = [words[0], words.at(-1)];
-      const isPadded = words.length === 2 && last === wordAfter(first);
-      for (const key of unique(isPadded ? [first, last] : [last])) {
-        const topics = lacking.get(key);
-        if (topics === undefined || metric.keys.includes(key)) continue;
-        const holder = { ...holderOf(metric, key), settled };
-        const lenders = classOf(key) === 'generic' ? [holder.topic] : [holder.topic, ...topics];
-        const isLent = lenders.every((topic) => lends(topic, words.slice(0, -1)));
-        if (key === first ? isPadded : isLent) holders.get(key)?.push(holder);
-      }
-    }
-  }
-  return holders;
-}
-
-function lends({ nouns, fallback }: Topic, words: readonly string[]): boolean {
-  const own = [...nouns, ...fallback].flatMap(({ text }) => text.split('_'));
-  return words.every((word) => own.includes(word));
 }
 
 /** Equal for `teamId` and `team_id`, but not for keys that differ in letters which a valid key loses. */

@@ -22,6 +22,10 @@ export function singularOf(word: string): string | undefined {
   return isCountable(word) && one !== word ? one : undefined;
 }
 
+export function isPlural(word: string): boolean {
+  return singularOf(word) !== undefined;
+}
+
 function isCountable(word: string): boolean {
   return /^[a-z]{2,}$/.test(word) && !EITHER.has(word);
 }

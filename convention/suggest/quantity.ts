@@ -32,21 +32,21 @@ const LOOSE_UNITS = new Map(
   }).flatMap(([unit, words]) => [...wordSet(words)].map((word) => [word, unit] as const)),
 );
 
+/** These are units only at the end of a name, after a word such as `duration`. */
+const SHORT_UNITS = new Map(Object.entries({ s: 'seconds', second: 'seconds', us: 'micros' }));
+
 /** Gives each unit a spelling that is known, and drops the `in` of `duration_in_seconds`. */
 export function tidyUnits(words: readonly Word[]): Word[] {
-  const respelled = words.map((word, index) => {
-    const followsTime = index === words.length - 1 && TIME_WORDS.has(words[index - 1]?.text ?? '');
-    const short = followsTime ? { s: 'seconds', second: 'seconds', us: 'micros' } : {};
-    return { ...word, text: LOOSE_UNITS.get(word.text) ?? new Map(Object.entries(short)).get(word.text) ?? word.text };
+  const texts = textsOf(words).map((text, index, all) => {
+    const mayBeShort = index === all.length - 1 && TIME_WORDS.has(all[index - 1] ?? '');
+    return LOOSE_UNITS.get(text) ?? (mayBeShort ? SHORT_UNITS.get(text) : undefined) ?? text;
   });
-  const isTimeOrSize = (word: Word | undefined): boolean =>
-    TIME_WORDS.has(word?.text ?? '') || DATA_WORDS.has(word?.text ?? '');
-  return respelled.filter((word, index) => {
-    const next = respelled[index + 1];
+  return words.flatMap((word, index) => {
+    const [before, text = '', after = ''] = [texts[index - 1], texts[index], texts[index + 1]];
+    const quantity = text === 'in' && before !== undefined ? quantityOf(unitOfWord(after)) : undefined;
     // In "network_in_bytes", the word is a direction.
-    const isUnitOf =
-      next !== undefined && isUnit(next) && (quantityOf(next.text) !== 'data' || isTimeOrSize(respelled[index - 1]));
-    return word.text !== 'in' || index === 0 || !isUnitOf;
+    const leadsToUnit = quantity === 'data' ? DATA_WORDS.has(before ?? '') : quantity !== undefined;
+    return leadsToUnit ? [] : [{ ...word, text }];
   });
 }
 

@@ -3,6 +3,10 @@ export function wordSet(words: string): ReadonlySet<string> {
   return new Set(words.trim().split(/\s+/));
 }
 
+export function hasAny(texts: readonly string[], words: ReadonlySet<string>): boolean {
+  return texts.some((text) => words.has(text));
+}
+
 /** Words that open a phrase: `by_type`, `since_last_read`, `not_found`. */
 export const CONNECTIVES = wordSet(`
   after already and at before between but by can does dont during for from has in into is no non not of on or per
@@ -29,7 +33,9 @@ export const COMPOUNDS = wordSet(`
 
 /** `placed` and `rejected`, but not `speed` or `red`. */
 export function isParticiple(text: string): boolean {
-  return /^(?:.{2,}[^e]ed|done|sent|read|written|found|lost|broken)$/.test(text);
+  return /^(?:.{2,}[^e]ed|broken|built|done|found|held|kept|known|left|lost|made|read|seen|sent|taken|written)$/.test(
+    text,
+  );
 }
 
 const ADJECTIVES = wordSet(`

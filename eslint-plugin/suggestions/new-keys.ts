@@ -1,7 +1,8 @@
 import { compareText, groupBy, remember, unique } from '../../convention/collections';
 import { plainName } from '../../convention/prefix';
 import { suggestAttributeName } from '../../convention/suggest/attribute';
-import { chooseKeys, isOldKey, type KeyedMetric, type NewKey } from '../../convention/suggest/keys';
+import type { KeyedMetric } from '../../convention/suggest/key-holders';
+import { chooseKeys, isOldKey, type NewKey } from '../../convention/suggest/keys';
 import type { Attribute, FileMetrics } from '../metrics/model';
 import { textAt } from '../metrics/places';
 import { hasKey } from './rename-attribute';

@@ -16,7 +16,7 @@ const KINDS = {
 const DOTTED_SOURCE = /dydxprotocol|dd-trace/;
 
 /** Units, and endings that only name the instrument or that the suffix now says. */
-const MAY_GO = /^(?:seconds|bytes|total|count|timing|used|bool)$/;
+const MAY_GO = /^(?:seconds|bytes|total|count|current|size|duration|timing|used|bool)$/;
 
 const rows = NEEDS_TABLES.skip ? [] : readTable('legacy-names.tsv');
 const sources = [...new Set(rows.map(({ source }) => source))];
@@ -29,9 +29,10 @@ function metricsOf(source, spelling) {
     );
 }
 
+/** A word may become its plural, as in `peer_count`. */
 function keepsWordsInOrder({ from, to }) {
   const words = from.split(/[-._]+|(?<=[a-z0-9])(?=[A-Z])/).map((word) => word.toLowerCase());
-  const kept = words.filter((word) => !MAY_GO.test(word));
+  const kept = words.filter((word) => !MAY_GO.test(word)).map((word) => `${word.replace(/y$/, '(?:y|ie)')}(?:e?s)?`);
   return new RegExp(`[._]${kept.join('(?:[._][a-z]+)?[._]')}(?:[._]|$)`).test(to);
 }
 
