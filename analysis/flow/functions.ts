@@ -7,7 +7,7 @@ import { ANY_KEY, Cell } from './graph';
 import { arrayOf } from './properties';
 import { Scope } from './scope';
 import { inletOf, visit, visitChildren } from './statements';
-import { annotate, declareAs, visitType } from './types';
+import { annotate, visitType } from './types';
 
 /** `self` is what `this` is, for a method. */
 export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context, self?: Cell): Cell {
@@ -72,8 +72,9 @@ export function defineClass(node: ts.ClassLikeDeclaration, outer: Context): Cell
 }
 
 function implement({ self }: ClassValue, type: ts.ExpressionWithTypeArguments, flow: Flow): void {
-  declareAs(self, type, flow);
   flow.watch(flow.cellOf(type.expression), (other) => {
+    const members = flow.typeMembers.get(other);
+    if (members !== undefined) flow.connect(self, members);
     if (other instanceof ClassValue) flow.connect(self, other.members);
   });
 }

@@ -76,7 +76,7 @@ export class ProgramFlow extends Flow {
     const parameters = new Set(uncalled().flatMap((value) => value.parameters));
     for (const { cell, type } of this.annotations) if (parameters.has(cell)) fillFromType(cell, type, this);
     this.solve();
-    linkNamesakes(this);
+    linkNamesakes(this, (node) => this.project.isInTest(node));
 
     const open = new Set(uncalled());
     const calledUnseen = new Set<string | undefined>(['']);

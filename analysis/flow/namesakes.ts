@@ -4,27 +4,45 @@ import { ABOUT_METRICS, lastWord } from '../../convention/recognise';
 import { dottedPath, keyText, methodCall } from '../source/syntax';
 import type { FunctionValue } from './callables';
 import type { Flow } from './flow';
+import { External, type Value } from './graph';
 
 /** More methods of one name than this are no longer one method with its mocks and stand-ins. */
 const MAX_NAMESAKES = 3;
 
+const SEVERAL_WORDS = /[a-z][A-Z]/;
+
 /**
- * Where nothing shows what `request.metrics` is, as in plain JavaScript behind a framework, its methods are taken to
- * be those of the same name in the project's files and classes about metrics.
+ * Where nothing shows what `request.metrics` is, as in plain JavaScript or behind a container, its methods are taken
+ * to be those of the same name in the project's files and classes about metrics. A name such as `incrementCounter`,
+ * which no other part of the project has, tells so whatever it is called on.
  */
-export function linkNamesakes(flow: Flow): void {
-  const methods = groupBy([...flow.functions.values()].filter(isAboutMetrics), nameOf);
+export function linkNamesakes(flow: Flow, isInTest: (node: ts.Node) => boolean): void {
+  const byName = groupBy(
+    [...flow.functions.values()].filter(({ node }) => !isInTest(node)),
+    nameOf,
+  );
   for (const { node, callee } of flow.calls.values()) {
     const { receiver, method } = methodCall(node) ?? {};
-    const namesakes = method === undefined ? undefined : methods.get(method);
-    if (receiver === undefined || namesakes === undefined || namesakes.length > MAX_NAMESAKES) continue;
-    const isUntraced = flow.cellOf(receiver).values.every(({ kind }) => /^(?:unknown|shape|primitive)$/.test(kind));
-    if (!isUntraced || !ABOUT_METRICS.test(lastWord(dottedPath(receiver)))) continue;
+    const all = method === undefined ? undefined : byName.get(method);
+    if (receiver === undefined || all === undefined || !flow.cellOf(receiver).values.every(isUntraced)) continue;
+    const namesakes = all.filter(isAboutMetrics);
+    const isTelling = SEVERAL_WORDS.test(method ?? '') && namesakes.length === all.length;
+    if (namesakes.length > MAX_NAMESAKES || !(isTelling || ABOUT_METRICS.test(lastWord(dottedPath(receiver)))))
+      continue;
     // A method that hands its work to a client with the same methods does not call itself.
-    const others = namesakes.filter((value) => value.node.getSourceFile() !== node.getSourceFile());
-    for (const value of others) flow.add(callee, value);
+    if (namesakes.some((value) => value.node.getSourceFile() === node.getSourceFile())) continue;
+    for (const value of namesakes) flow.add(callee, value);
   }
   flow.solve();
+}
+
+/** What a dependency gives may be our own object, unless it is a library of metrics itself. */
+function isUntraced(value: Value): boolean {
+  if (value instanceof External)
+    return (
+      value.name === '' && !ABOUT_METRICS.test(value.specifier) && !/hot-shots|dd-trace|otel/.test(value.specifier)
+    );
+  return value.kind === 'unknown' || value.kind === 'shape' || value.kind === 'primitive';
 }
 
 /** The name that a function is called by. */

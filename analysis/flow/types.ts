@@ -24,7 +24,7 @@ export function partsOf(type: ts.TypeNode): ts.TypeNode[] {
   if (ts.isUnionTypeNode(type) || ts.isIntersectionTypeNode(type)) return type.types.flatMap(partsOf);
   if (ts.isParenthesizedTypeNode(type)) return partsOf(type.type);
   if (ts.isTypeOperatorNode(type) && type.operator === ts.SyntaxKind.ReadonlyKeyword) return partsOf(type.type);
-  const [wrapped] = ts.isTypeReferenceNode(type) && WRAPPERS.has(builtInName(type)) ? (type.typeArguments ?? []) : [];
+  const [wrapped] = isNamedType(type) && WRAPPERS.has(builtInName(type)) ? (type.typeArguments ?? []) : [];
   return wrapped === undefined ? [type] : partsOf(wrapped);
 }
 
@@ -74,7 +74,7 @@ export function annotate(cell: Cell, type: ts.TypeNode | undefined, context: Con
 }
 
 /** Adds the objects in `cell` to the members of its type. A generic type describes too much to say anything. */
-export function declareAs(cell: Cell, type: ts.TypeNode, flow: Flow): void {
+function declareAs(cell: Cell, type: ts.TypeNode, flow: Flow): void {
   for (const part of partsOf(type)) {
     if (!isNamedType(part) || part.typeArguments !== undefined) continue;
     flow.watch(flow.cellOf(nameOfType(part)), (declaration) => {
@@ -94,11 +94,11 @@ export function fillFromType(cell: Cell, type: ts.TypeNode, flow: Flow, seen = n
       fillFromType(whole, part.objectType, flow, new Set(seen));
       flow.connect(flow.read(whole, index.literal.text), cell);
     } else if (ts.isTypeLiteralNode(part)) flow.add(cell, shapeOf(part, flow));
-    else if (ts.isTypeReferenceNode(part)) fillFromName(cell, part, flow, seen);
+    else if (isNamedType(part)) fillFromName(cell, part, flow, seen);
   }
 }
 
-function fillFromName(cell: Cell, type: ts.TypeReferenceNode, flow: Flow, seen: Set<Value>): void {
+function fillFromName(cell: Cell, type: NamedType, flow: Flow, seen: Set<Value>): void {
   const [argument] = type.typeArguments ?? [];
   if (builtInName(type) === 'ReturnType' && argument !== undefined) {
     const functions = new Cell();
@@ -109,7 +109,7 @@ function fillFromName(cell: Cell, type: ts.TypeReferenceNode, flow: Flow, seen: 
     });
     return;
   }
-  flow.watch(flow.cellOf(type.typeName), (declaration) => {
+  flow.watch(flow.cellOf(nameOfType(type)), (declaration) => {
     if (declaration instanceof External) flow.add(cell, declaration.product);
     else if (declaration instanceof ClassValue) {
       // An abstract class has nothing of its own to give.
@@ -118,7 +118,7 @@ function fillFromName(cell: Cell, type: ts.TypeReferenceNode, flow: Flow, seen: 
       else flow.add(cell, declaration.instance);
     }
     const members = flow.typeMembers.get(declaration);
-    if (members === undefined || argument !== undefined || seen.has(declaration)) return;
+    if (members === undefined || seen.has(declaration)) return;
     seen.add(declaration);
     flow.connect(members, cell);
     const { node } = declaration;
@@ -137,11 +137,16 @@ function shapeOf(type: ts.TypeLiteralNode | ts.InterfaceDeclaration, flow: Flow)
     if (key !== undefined && member.type && !ts.isToken(member.type))
       fillFromType(flow.slot(shape, key), member.type, flow);
   }
+  for (const base of ts.isInterfaceDeclaration(type) ? (type.heritageClauses?.[0]?.types ?? []) : []) {
+    const inherited = new Cell();
+    fillFromType(inherited, base, flow);
+    flow.inherit(shape, inherited);
+  }
   return shape;
 }
 
-function builtInName({ typeName }: ts.TypeReferenceNode): string {
-  return ts.isIdentifier(typeName) ? typeName.text : '';
+function builtInName(type: NamedType): string {
+  return keyText(nameOfType(type)) ?? '';
 }
 
 function lookUp(name: ts.EntityName, context: Context): Cell {

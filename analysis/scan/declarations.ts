@@ -11,7 +11,7 @@ import { factsOf } from './facts';
 import { Found, Row } from './found';
 import { reconcile } from './reconcile';
 import type { Resolver } from './resolver';
-import { behind, nameIn, type Text } from './text';
+import { behind, nameIn, type Text, within } from './text';
 
 /** A call that the table knows, and the metrics that it makes: several if it stands in a helper or a loop. */
 export interface Maker {
@@ -82,13 +82,16 @@ function expand(
   const now = resolver.frames.size === 0 ? shape : shapeOf(site, resolver, analysis);
   const here = texts.map((text) => read(now?.library === shape.library ? now : shape, calls, resolver, text, analysis));
   // The prefix that a test gives makes no other metric.
-  const isNamed = here.every(({ name }) => name?.prefixed);
+  const isPassed = (part: Text): boolean => part.form === 'reference' && resolver.isParameter(part.node);
+  const isNamed = here.every(({ name }) => name?.prefixed && !within(name.text).some(isPassed));
   const real = moments.filter(({ frame }) => !isNamed || frame instanceof Row || !analysis.project.isInTest(frame));
   const outside = real.map(({ resolver: refined, frame }) =>
     expand(site, shape, frame instanceof Row ? calls : [...calls, frame], refined, analysis),
   );
   // A prefix that no caller spells out leaves the name where it is.
-  const isPrefixOnly = isNamed && outside.flat().every(({ name }) => name?.prefixed !== false);
+  const isPrefixOnly =
+    isNamed &&
+    outside.flat().every(({ name }) => name === undefined || (name.prefixed && name.value === here[0]?.name?.value));
   return outside.length === 0 || isPrefixOnly ? here : outside.flat();
 }
 

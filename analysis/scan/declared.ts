@@ -57,6 +57,8 @@ export class Declared {
   listed: { readonly keys: ReadonlySet<string>; readonly open: boolean } | undefined;
   /** Whether it may have keys that are known only at run time. */
   open = false;
+  /** Whether only tests declare it. */
+  isFixture = false;
   /** Whether any code was found that records to it. */
   recorded = false;
   /** The argument that a helper builds its name from, if it builds other names from that too. */
@@ -74,7 +76,7 @@ export class Declared {
     /** The call that `shape` describes, then the calls of the helpers around it. */
     readonly calls: readonly [Call, ...Call[]],
     readonly resolver: Resolver,
-    readonly text: Text | undefined,
+    public text: Text | undefined,
     /** None if it is known only at run time. */
     readonly name: Name | undefined,
   ) {

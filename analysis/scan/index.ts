@@ -11,7 +11,7 @@ import type { Declared } from './declared';
 import { describeMetric } from './describe';
 import { analyse } from './stages';
 import { findSuspects } from './suspects';
-import { type Text, within } from './text';
+import type { Text } from './text';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -27,13 +27,12 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
   const declarations = new Map<Declared, ScannedMetric>();
   const suspects = inReportOrder(findSuspects(analysis));
   const unresolved = [...project.faults, ...unreadComponents(analysis), ...suspects];
-  const fixtures = fixturesAmong(analysis);
 
   const sound = new Set(analysis.metrics.flatMap(({ name }) => (name ? builder(name.text).node : [])));
   for (const metric of analysis.metrics) {
-    if (project.sourceOf(metric.place).offLimits !== undefined || fixtures.has(metric)) continue;
+    if (project.sourceOf(metric.place).offLimits !== undefined || metric.isFixture) continue;
     if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
-    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
+    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric, sound) });
   }
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
@@ -45,16 +44,6 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
     files: project.given.map((path) => relativePath(path, project.cwd)),
   };
   return { scan, declarations };
-}
-
-/** The metrics that only tests declare. One that shares a piece of its name or a key with other code changes with it. */
-function fixturesAmong({ metrics, project }: Analysis): Set<Declared> {
-  const inTests = new Set(metrics.filter(({ place }) => project.isInTest(place)));
-  const real = new Set(metrics.flatMap((metric) => (inTests.has(metric) ? [] : (metric.name?.value ?? []))));
-  const isOnItsOwn = ({ name, keys }: Declared): boolean =>
-    name === undefined ||
-    (!real.has(name.value) && [...within(name.text), ...keys].every(({ node }) => project.isInTest(node)));
-  return new Set([...inTests].filter(isOnItsOwn));
 }
 
 /** A helper that is called twice with one name declares it at one place. */
@@ -82,7 +71,10 @@ function spelling(text: Text): string {
     .replace(/^`(.*)`$/, '$1');
 }
 
-function whyUnresolved({ text }: Declared): string {
+function whyUnresolved({ text }: Declared, sound: ReadonlySet<ts.Node>): string {
   const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
-  return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
+  const hasClient = text?.form === 'prefixed' && typeof text.prefix !== 'string';
+  const isShared = hasClient || (text !== undefined && sound.has(builder(text).node));
+  const shared = isShared ? ' It shares its start with other metrics, and takes the root with them.' : '';
+  return `The metric name${written} is not known before the code runs.${shared} Write it as a constant, and put what varies in an attribute.`;
 }

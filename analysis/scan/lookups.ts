@@ -7,7 +7,7 @@ import type { Analysis } from './analysis';
 import { type Declared, Handle } from './declared';
 import type { Found } from './found';
 import type { Resolver } from './resolver';
-import { behind, nameIn, type Prefix, staticValue, type Text } from './text';
+import { behind, nameIn, ownPart, type Prefix, staticValue, type Text } from './text';
 
 const LOOKUPS = new Map(
   Object.entries(LIBRARIES).flatMap(([library, { lookups }]) =>
@@ -63,9 +63,7 @@ export function textsAtEachCall(find: (resolver: Resolver) => Found, analysis: A
 /** The token of a NestJS provider is made from its metric's name, and may be spelled out. */
 function followTokens({ project, flow, metrics }: Analysis): void {
   const provided = metrics.filter(({ makers }) => makers.some(({ shape }) => shape.isProvider));
-  const byToken = groupBy(provided, ({ text }) =>
-    providerToken((text && staticValue(text.form === 'prefixed' ? text.target : text)) ?? ''),
-  );
+  const byToken = groupBy(provided, ({ text }) => providerToken((text && staticValue(ownPart(text))) ?? ''));
   for (const { tree } of project.sources.filter(({ file }) => file.text.includes(providerToken('')))) {
     forEachDescendant(tree, (node) => {
       const named = ts.isStringLiteralLike(node) ? byToken.get(node.text) : undefined;

@@ -1,8 +1,9 @@
+import { ts } from 'ts-morph';
 import { groupBy, remember, unique, uniqueBy } from '../../convention/collections';
-import type { Call } from '../source/syntax';
+import { argumentsOf, type Call } from '../source/syntax';
 import type { Declared } from './declared';
 import { agree } from './found';
-import { type Argument, piecesOf, staticValue, type Text, within } from './text';
+import { type Argument, ownPart, piecesOf, staticValue, type Text, within } from './text';
 
 /** What a helper may add to a name while the dashboards can still follow it. */
 const SERIES_SUFFIX = /^_(?:avg|min|max|sum|count)$/;
@@ -84,13 +85,27 @@ function placeSiblings(metrics: readonly Declared[]): void {
 
 function findStems(metrics: readonly Declared[]): void {
   const built = metrics.flatMap((metric) => {
-    const stem = metric.name && argumentsIn(metric.name.text).at(-1);
+    const stem = metric.name && (argumentsIn(ownPart(metric.name.text)).at(-1) ?? passedWhole(metric));
     return stem === undefined ? [] : [{ metric, stem }];
   });
   for (const family of groupBy(built, ({ stem }) => stem.target.node).values()) {
-    const isShared = uniqueBy(family, ({ metric }) => metric.name?.value).length > 1;
-    for (const { metric, stem } of isShared ? family : []) metric.stem = stem;
+    if (uniqueBy(family, ({ metric }) => metric.name?.value).length < 2) continue;
+    for (const { metric, stem } of family) {
+      const { text } = metric;
+      metric.stem = stem;
+      // A name that is the bare stem of others can change only where the helper uses it.
+      if (text && ownPart(text) === stem.target)
+        metric.text = text.form === 'prefixed' ? { ...text, target: stem } : stem;
+    }
   }
+}
+
+/** The name as an argument, if the library's call is handed it as it is. */
+function passedWhole({ text, calls: [call], shape }: Declared): Argument | undefined {
+  const node = shape.name.property === undefined ? argumentsOf(call)[shape.name.argument] : undefined;
+  const target = text && ownPart(text);
+  const isPassed = node !== undefined && ts.isIdentifier(node) && target !== undefined && target.node !== node;
+  return isPassed ? { form: 'argument', node, target } : undefined;
 }
 
 /** The known parts of a text that come from a helper's arguments or a table's rows, and hold no such part in turn. */

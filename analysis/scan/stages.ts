@@ -4,6 +4,7 @@ import { Analysis } from './analysis';
 import { readDeclaredAttributes, readRecordedAttributes, shareLists } from './attributes';
 import { findProviderPrefix, markDecoratingClients } from './client-prefix';
 import { findDeclarations } from './declarations';
+import { markFixtures } from './fixtures';
 import { followInstruments } from './handles';
 import { followLookups } from './lookups';
 import { Occasions } from './occasions';
@@ -34,5 +35,6 @@ export function analyse(project: Project): Analysis {
   const byName = recordingsByName(analysis);
   analysis.addLibraryCalls(byName.map(({ call }) => call));
   for (const recording of [...traced, ...byName]) readRecordedAttributes(recording, analysis);
+  markFixtures(analysis);
   return analysis;
 }

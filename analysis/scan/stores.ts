@@ -8,7 +8,7 @@ import { argumentsOf, isCall, keyText, methodCall, namesReadFrom, outermost, roo
 import type { Analysis } from './analysis';
 import type { Declared } from './declared';
 import { textsAtEachCall } from './lookups';
-import { piecesOf, staticValue, type Text, within } from './text';
+import { ownPart, piecesOf, staticValue, type Text, within } from './text';
 
 const KEYED_METHODS = new Set(['get', 'set', 'add', 'has', 'delete']);
 
@@ -55,7 +55,7 @@ export function followStores(analysis: Analysis): void {
 function entriesOf(metric: Declared): Entry[] {
   const name = metric.name?.text;
   if (name === undefined) return [];
-  const own = name.form === 'prefixed' ? name.target : name;
+  const own = ownPart(name);
   const passed = within(own).flatMap((part) => (part.form === 'argument' ? [part.target] : []));
   return [own, ...passed].map((given) => ({ metric, name, given }));
 }

@@ -62,6 +62,7 @@ export interface Name {
 }
 
 const MAX_PARTS = 200;
+const MAX_CHOICES = 16;
 
 /** Reads string expressions. */
 export class TextReader {
@@ -83,7 +84,7 @@ export class TextReader {
   /** One text for all that an expression can be, as a part of a name is read. */
   whole(expression: ts.Expression): Text {
     this.#budget = MAX_PARTS;
-    return this.#part(expression, this.resolver);
+    return this.#choices(expression, this.resolver, 1)[0];
   }
 
   /** The string, where there is exactly one and it is known. */
@@ -96,15 +97,13 @@ export class TextReader {
     if (this.#budget-- <= 0) return [{ form: 'unknown', node }];
     if (ts.isStringLiteralLike(node)) return [{ form: 'literal', node }];
     if (ts.isTemplateExpression(node)) {
-      const spans = node.templateSpans.flatMap(({ expression, literal }): Text[] => [
-        this.#part(expression, resolver),
-        { form: 'literal', node: literal },
-      ]);
-      return [{ form: 'sum', node, parts: [{ form: 'literal', node: node.head }, ...spans] }];
+      return this.#sums(
+        node,
+        [node.head, ...node.templateSpans.flatMap((span) => [span.expression, span.literal])],
+        resolver,
+      );
     }
-    if (isOperation(node, ts.SyntaxKind.PlusToken)) {
-      return [{ form: 'sum', node, parts: operandsOf(node).map((operand) => this.#part(operand, resolver)) }];
-    }
+    if (isOperation(node, ts.SyntaxKind.PlusToken)) return this.#sums(node, operandsOf(node), resolver);
     const optional = optionalPrefixAt(node);
     if (optional !== undefined) {
       resolver.origins(optional.bare);
@@ -134,14 +133,36 @@ export class TextReader {
     return targets.map((found): Text => ({ form: 'reference', node, ...found, oneOfSeveral: targets.length > 1 }));
   }
 
-  #part(expression: ts.Expression, resolver: Resolver): Text {
+  /** One sum for each way to choose its parts, as in `jobs.${ok ? 'done' : 'failed'}`. */
+  #sums(
+    node: ts.Expression,
+    operands: readonly (ts.Expression | ts.TemplateLiteralToken)[],
+    resolver: Resolver,
+  ): Text[] {
+    let sums: Text[][] = [[]];
+    for (const operand of operands) {
+      // A choice at the very start is a deployment's prefix.
+      const limit = sums[0]?.some((part) => staticValue(part) !== '') ? MAX_CHOICES / sums.length : 1;
+      const choices = ts.isTemplateLiteralToken(operand)
+        ? [{ form: 'literal', node: operand } as const]
+        : this.#choices(operand, resolver, limit);
+      sums = sums.flatMap((parts) => choices.map((choice) => [...parts, choice]));
+    }
+    return sums.map((parts) => ({ form: 'sum', node, parts }));
+  }
+
+  /** What a part of a text can be: one unknown text, unless there is one choice, or up to `limit` known ones. */
+  #choices(expression: ts.Expression, resolver: Resolver, limit: number): [Text, ...Text[]] {
     const node = unwrap(expression);
     const { origins, open } = resolver.origins(node);
-    const [origin] = origins;
-    if (origin === undefined || origins.length > 1 || open) return { form: 'unknown', node };
-    const [target, ...others] = this.#alternatives(origin.node, resolver.in(origin.frames));
-    if (target === undefined || others.length > 0) return { form: 'unknown', node };
-    return origin.node === node ? target : { form: 'argument', node, target };
+    const [first, ...others] = origins.flatMap((origin) =>
+      this.#alternatives(origin.node, resolver.in(origin.frames)).map((target): Text =>
+        origin.node === node ? target : { form: 'argument', node, target },
+      ),
+    );
+    const isKnown = first !== undefined && [first, ...others].every((choice) => staticValue(choice) !== undefined);
+    const isFinite = others.length === 0 || (isKnown && others.length < limit);
+    return first !== undefined && isFinite && !open ? [first, ...others] : [{ form: 'unknown', node }];
   }
 }
 
@@ -151,6 +172,11 @@ function operandsOf(node: ts.Expression): ts.Expression[] {
 
 export function behind(prefix: Prefix | undefined, text: Text): Text {
   return prefix === undefined ? text : { form: 'prefixed', node: text.node, ...prefix, target: text };
+}
+
+/** A name without the prefix that its call does not show. */
+export function ownPart(text: Text): Text {
+  return text.form === 'prefixed' ? text.target : text;
 }
 
 /** The text itself and all that it is built from. */

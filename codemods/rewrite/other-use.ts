@@ -146,7 +146,9 @@ export class OtherUses {
     const argument = this.analysis.flow.placeFilledBy(node);
     if (site === undefined || argument === undefined || leavesTheProgram(site)) return false;
     // A method of an injected object is the one that its type has.
-    return site.modelled ? argument.targets.length > 0 : !site.callee.values.some((value) => value instanceof External);
+    return site.modelled
+      ? argument.targets.length > 0
+      : !site.callee.values.some((value) => value instanceof External && value.name);
   }
 
   /** Where an object or a list that holds the value is given away whole. */

@@ -4,7 +4,15 @@ import type { Value } from '../../analysis/flow/graph';
 import { choicesOf } from '../../analysis/source/syntax';
 import { providerToken } from '../../convention/libraries';
 import { PREFIX, withoutPrefix } from '../../convention/prefix';
-import { piecesOf, type Prefixed, type Reference, staticValue, type Text, within } from '../../analysis/scan/text';
+import {
+  type Argument,
+  piecesOf,
+  type Prefixed,
+  type Reference,
+  staticValue,
+  type Text,
+  within,
+} from '../../analysis/scan/text';
 import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
@@ -37,6 +45,7 @@ export class TextEditor {
     if (spellingOf(text) === to) return proposal.keep(text);
     if (to.endsWith(PREFIX) && spellingOf(text) === PREFIX)
       return this.#putBefore(text.node, to.slice(0, -PREFIX.length), proposal);
+    if (text.form === 'argument' && this.stems.has(text.node)) return this.#surround(text, to, proposal);
     if (text.form === 'argument') return this.#change(text.target, to, proposal, constant);
     if (text.form === 'reference') return this.#changeReference(text, to, proposal, constant);
     if (text.form === 'unknown') return proposal.block(text.node, CAUSES.unfitParts);
@@ -153,11 +162,13 @@ export class TextEditor {
     const kept = parts.filter((part) => part.form !== 'literal');
     const gaps: string[] = [];
     let position = 0;
-    for (const value of kept.map(spellingOf)) {
-      const found = to.indexOf(value, position);
-      if (found < 0) return false;
-      gaps.push(to.slice(position, found));
-      position = found + value.length;
+    const spellings: string[] = [];
+    for (const part of kept) {
+      const found = findPart(part, to.slice(position));
+      if (found === undefined) return false;
+      gaps.push(found.before);
+      spellings.push(found.spelling);
+      position += found.before.length + found.spelling.length;
     }
     gaps.push(to.slice(position));
 
@@ -166,8 +177,21 @@ export class TextEditor {
       const literals = parts.slice((indexes[index - 1] ?? -1) + 1, indexes[index]);
       this.#fillGap(node, literals, kept[index], gap, proposal, constant);
     }
-    for (const part of kept) proposal.keep(part);
+    for (const [index, part] of kept.entries())
+      this.#change(part.form === 'argument' ? part.target : part, spellings[index] ?? '', proposal, constant);
+    for (const part of kept) proposal.claims.push({ node: part.node, edits: [] });
     return true;
+  }
+
+  /** Puts a stem into a template, where a helper uses it as a whole name too. */
+  #surround(stem: Argument, to: string, proposal: Proposal): void {
+    const found = findPart(stem, to);
+    if (found === undefined) return proposal.block(stem.node, CAUSES.unfitParts);
+    const { before, spelling } = found;
+    const after = to.slice(before.length + spelling.length);
+    const template = `\`${escaped(before, '`')}\${${stem.node.getText()}}${escaped(after, '`')}\``;
+    if (spelling !== to) proposal.edit(stem.node, replace(stem.node, template));
+    this.#change(stem.target, spelling, proposal);
   }
 
   /** Makes the literals that stand before `next`, or at the end of the sum, spell `text`. */
@@ -210,14 +234,25 @@ function spellingOf(text: Text): string {
     .join('');
 }
 
+/** Where a new name has a part of the old one. An argument may be spelled anew, as `redisGet` becomes `redis_get`. */
+function findPart(part: Text, name: string): { before: string; spelling: string } | undefined {
+  const written = spellingOf(part);
+  const isRespelled = !name.includes(written) && part.form === 'argument';
+  const spelling = isRespelled ? new RegExp(wordsOf(written)).exec(name)?.[0] : written;
+  const at = spelling === undefined || (isRespelled && spelling === '') ? -1 : name.indexOf(spelling);
+  return spelling === undefined || at < 0 ? undefined : { before: name.slice(0, at), spelling };
+}
+
+/** A pattern for the words of a text, however they are joined. */
+function wordsOf(text: string): string {
+  const letters = text.toLowerCase().match(/\$\{prefix\}|[a-z0-9]/g) ?? [];
+  return letters.map((part) => part.replace(/\W/g, '\\$&')).join('[._]?');
+}
+
 /** A new name up to the last word of `prefix`, and what follows the joint there. The words may be joined anew. */
 function splitAfter(prefix: string, joint: string, name: string): { head: string; rest: string } | undefined {
-  const letters = (prefix.toLowerCase().match(/\$\{prefix\}|[a-z0-9]/g) ?? []).map((part) =>
-    part.replace(/\W/g, '\\$&'),
-  );
   // A StatsD prefix that is known only at run time brings its own dot.
   const end = joint === '.' && prefix.endsWith(PREFIX) ? '' : `[${joint}]`;
-  const [, head, rest] =
-    new RegExp(`^((?:[^${joint}]*[${joint}])??${letters.join('[._]?')})${end}(.+)`).exec(name) ?? [];
+  const [, head, rest] = new RegExp(`^((?:[^${joint}]*[${joint}])??${wordsOf(prefix)})${end}(.+)`).exec(name) ?? [];
   return head === undefined || rest === undefined ? undefined : { head, rest };
 }
