@@ -1,17 +1,18 @@
 import { quote } from '../../convention/quote';
-import { applyEdits } from '../../files/edits';
 import type { Text } from '../documents/text';
 import { Findings } from '../findings';
+import { parsePromql } from '../promql/parse';
 import type { Reading } from '../promql/reading';
 import type { QueriedMetric } from '../queried-metric';
 import { bridgingsOf } from './build';
-import { editQuery, removalsOf, separated } from './edits';
+import { edited, editQuery, removalsOf } from './edits';
 import type { Former } from './former';
 
 /** What a pass does about bridges. With `remove` it renames nothing. */
 export type BridgeMode = 'keep' | 'add' | 'remove';
 
-const IN_TEMPLATE = "a template's action is part of it";
+const INVALID = 'it would not be valid PromQL with one';
+export const IN_TEMPLATE = "a template's action is part of it";
 
 /** Adds bridges to the queries of one pass, or takes them out. */
 export class Bridges {
@@ -31,7 +32,12 @@ export class Bridges {
       if (cause !== undefined) this.listUnbridged(query.slice(node.from, node.to), cause);
       return cause === undefined ? added : [];
     });
-    return editQuery(query, [...reading.edits, ...edits], this.findings);
+    const all = [...reading.edits, ...edits];
+    const isValid = edits.length === 0 || parsePromql(edited(reading.source, all))?.isCut === false;
+    if (isValid) return editQuery(query, all, this.findings);
+    if (reading.keepsLabels) this.findings.leave(query, INVALID);
+    else this.listUnbridged(query, INVALID);
+    return !reading.keepsLabels && editQuery(query, reading.edits, this.findings);
   }
 
   /** Why the query cannot be bridged whole, if it cannot. */
@@ -42,12 +48,12 @@ export class Bridges {
   /** The text of a query, renamed and bridged. */
   added(reading: Reading): string {
     const edits = [...reading.edits, ...bridgingsOf(reading).flatMap((bridging) => bridging.edits)];
-    return applyEdits(reading.source, separated(reading.source, edits));
+    return edited(reading.source, edits);
   }
 
   /** The text of a query without its bridges. */
   removed(reading: Reading): string {
-    return applyEdits(reading.source, separated(reading.source, removalsOf(reading)));
+    return edited(reading.source, removalsOf(reading));
   }
 
   /** Takes the bridges out of a query, and lists it if it then still reads something old. */

@@ -1,6 +1,6 @@
 import { applyEdits, type Edit } from '../../files/edits';
 import { hasVariable, VARIABLE } from '../grafana/interpolation';
-import { onOneLine } from '../promql/parse';
+import { onOneLine, withoutStrings } from '../promql/parse';
 import type { Reading, Selection } from '../promql/reading';
 import type { Syntax } from '../promql/syntax';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Wrapping } from './adapters';
@@ -194,8 +194,10 @@ class Builder {
   }
 
   private parentheses(): Wrapping {
-    const { parent } = this.unit.node;
-    return parent?.name === 'PromQL' || parent?.name === 'FunctionCallBody' ? UNWRAPPED : ['(', ')'];
+    const { parent, from } = this.unit.node;
+    if (parent?.name === 'PromQL' || parent?.name === 'FunctionCallBody') return UNWRAPPED;
+    // Straight after `group_left`, a parenthesis would open its list of labels.
+    return [/\bgroup_(?:left|right)\s+$/i.test(withoutStrings(this.reading.source.slice(0, from))) ? '()(' : '(', ')'];
   }
 
   /** The text of the unit, with those of the edits that fall in it. */

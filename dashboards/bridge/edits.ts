@@ -1,4 +1,4 @@
-import type { Edit } from '../../files/edits';
+import { applyEdits, type Edit } from '../../files/edits';
 import type { Text } from '../documents/text';
 import type { Findings } from '../findings';
 import type { Reading } from '../promql/reading';
@@ -8,6 +8,10 @@ export function editQuery(query: Text, edits: readonly Edit[], findings: Finding
   const apart = separated(query.value, edits);
   for (const { start, end, text } of apart) findings.replace(query.slice(start, end), text);
   return apart.length > 0;
+}
+
+export function edited(source: string, edits: readonly Edit[]): string {
+  return applyEdits(source, separated(source, edits));
 }
 
 /** The edits that leave the new half of each bridge, and nothing else of it. */
@@ -23,7 +27,7 @@ export function removalsOf({ bridges }: Reading): Edit[] {
  * The same change as edits that do not touch, and have no whitespace at their ends. Only those can be traced through
  * YAML's folding. Insertions at one place keep their order.
  */
-export function separated(source: string, edits: readonly Edit[]): Edit[] {
+function separated(source: string, edits: readonly Edit[]): Edit[] {
   const changing = edits.filter(({ start, end, text }) => start < end || text !== '');
   const result: Edit[] = [];
   for (const edit of changing.sort((a, b) => a.start - b.start || a.end - b.end)) {

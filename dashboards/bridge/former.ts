@@ -23,7 +23,11 @@ export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex
     isName(old, current, notation) {
       const metricsOf = (name: string): readonly QueriedMetric[] => index.resolve(name, notation)?.metrics ?? [];
       const currents = new Set<QueriedMetric | undefined>(metricsOf(current));
-      return metricsOf(old).some((metric) => currents.has(successors.get(metric)));
+      // A new name that only gains `_total` is also a spelling of the old metric, and resolves to that.
+      return (
+        index.resolve(old, notation)?.to === current ||
+        metricsOf(old).some((metric) => currents.has(successors.get(metric)))
+      );
     },
     isLabel: (old, current) => old !== current && newLabels.get(old)?.has(current) === true,
   };

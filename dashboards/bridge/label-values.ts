@@ -2,6 +2,7 @@ import type { Text } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import { onOneLine } from '../promql/parse';
 import type { Queries } from '../promql/queries';
+import { IN_TEMPLATE } from './bridges';
 
 // Grafana's `label_values(selector, label)` takes one selector and no expression. Where only the name changes, the
 // selector gets both names. Otherwise the variable becomes a `query_result`, and its `regex` picks out the value.
@@ -31,7 +32,7 @@ export function bridgeLabelValues({ variable, query, selector, label }: LabelVal
   );
   if (counting.problem !== undefined || counting.edits.length === 0) return false;
 
-  const obstacle = bridges.obstacleIn(counting) ?? (query.canCopy() ? undefined : "a template's action is part of it");
+  const obstacle = bridges.obstacleIn(counting) ?? (query.canCopy() ? undefined : IN_TEMPLATE);
   if (obstacle === undefined && counting.edits.length === 1 && addOldName(selector, queries)) return true;
   const cause = obstacle ?? addRegex(variable, queries);
   if (cause === undefined) findings.replace(query, `query_result(${bridges.added(counting)})`);

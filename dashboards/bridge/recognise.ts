@@ -44,7 +44,12 @@ class Finder {
     const isParenthesis = node.name === 'ParenExpr' && inner?.name === 'BinaryExpr';
     const found = inner !== undefined && (isParenthesis || dropped.length > 0) ? this.at(inner) : undefined;
     if (found === undefined || !dropped.every((label) => found.spares.includes(label))) return undefined;
-    return needsParentheses(found.kept, node) ? undefined : { ...found, spares: [] };
+    if (needsParentheses(found.kept, node)) return undefined;
+    const hasEmptyList =
+      isParenthesis && /\s\(\)$/.test(this.reading.source.slice(Math.max(0, node.from - 3), node.from));
+    const list =
+      hasEmptyList && node.from === groupingEnd(node) ? [{ start: node.from - 2, end: node.from, text: '' }] : [];
+    return { kept: found.kept, edits: [...list, ...found.edits], spares: [] };
   }
 
   /** A join with a foreign metric gives the old labels back to the new series, for good. */
@@ -73,13 +78,20 @@ class Finder {
     return node.operands.every((operand) => this.onlyPassesOn(operand));
   }
 
+  /** Whether all that `old` reads is read by `kept` under its new name. */
   private isRenamed(old: Syntax, kept: Syntax): boolean {
-    const namesIn = (node: Syntax): string[] => node.selectors.flatMap((selector) => namesOf(selector, this.reading));
+    const { reading, former } = this;
+    const oldNames = old.selectors.flatMap((selector) => namesOf(selector, reading));
     // In `a or b or old`, it is `b` that `old` stands beside.
-    const current = namesIn(kept.operator === 'Or' ? (kept.operands[1] ?? kept) : kept);
-    const isOld = (name: string): boolean =>
-      current.some((one) => one !== name && this.former.isName(name, one, name.includes('.') ? 'quoted' : 'bare'));
-    return namesIn(old).length > 0 && namesIn(old).every(isOld);
+    const { selectors } = kept.operator === 'Or' ? (kept.operands[1] ?? kept) : kept;
+    const successors = oldNames.map((name) => {
+      const isNew = (one: string): boolean =>
+        one !== name && former.isName(name, one, name.includes('.') ? 'quoted' : 'bare');
+      return selectors.filter((selector) => namesOf(selector, reading).some(isNew));
+    });
+    if (successors.length === 0 || successors.some(({ length }) => length === 0)) return false;
+    for (const selector of successors.flat()) this.noteRenamed(selector);
+    return true;
   }
 
   /** Where both halves read one name and spell a label in both ways, the edits that take the new half's guards out. */
@@ -151,6 +163,13 @@ class Finder {
   private noteRenamed(node: Syntax): void {
     for (const selector of node.selectors) this.reading.renamedAlready.add(selector);
   }
+}
+
+/** The end of the `group_left (…)` that stands before an operand, or before the operand that it starts. */
+function groupingEnd({ parent, from }: Syntax): number | undefined {
+  if (parent?.from === from) return groupingEnd(parent);
+  const clause = parent?.child('MatchingModifierClause');
+  return (clause?.child('GroupLeft') ?? clause?.child('GroupRight')) && clause?.to;
 }
 
 /** Whether `kept` would be grouped in another way if it stood in the place of `outer`. */

@@ -1,6 +1,6 @@
 import type { LRParser } from '@lezer/lr';
 import { VARIABLE } from '../grafana/interpolation';
-import { type Syntax, toSyntax } from './syntax';
+import { type Syntax, tooDeep, toSyntax } from './syntax';
 
 // The package has a CommonJS build, but declares its types for ES modules only.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
@@ -35,6 +35,7 @@ export function parsePromql(source: string): Syntax | undefined {
     }
   } catch (error) {
     if (error instanceof SyntaxError) return undefined;
+    if (error instanceof RangeError) return tooDeep(0, source.length);
     throw error;
   }
 }

@@ -62,7 +62,7 @@ export class Reading {
   readonly selections = new Map<Syntax, Selection>();
   readonly scalars = new Set<Syntax>();
   readonly bridges = new Map<Syntax, Bridge>();
-  /** Selectors of a name that stays, which a bridge shows to mean the series with the new labels. */
+  /** Selectors that a bridge shows to mean the series with the new labels. */
   readonly renamedAlready = new Set<Syntax>();
 
   /** With `keepsLabels`, the series are to get their old labels back as soon as they are selected. */

@@ -57,9 +57,13 @@ export function precedence(operator: string | undefined): number {
   return operator === undefined ? OPERATORS.length : OPERATORS.findIndex((level) => level.includes(operator));
 }
 
+export function tooDeep(from: number, to: number): Syntax {
+  return new Syntax('', from, to, [], true);
+}
+
 /** The grammar reads `a - b offset 1h * c` as `((a - b) offset 1h) * c`. This groups it as Prometheus does. */
 export function toSyntax(node: SyntaxNode, depth = 0): Syntax {
-  if (depth > MAX_DEPTH) return new Syntax('', node.from, node.to, [], true);
+  if (depth > MAX_DEPTH) return tooDeep(node.from, node.to);
   const children: Syntax[] = [];
   for (let child = node.firstChild; child; child = child.nextSibling) {
     if (child.name !== 'LineComment') children.push(toSyntax(child, depth + 1));

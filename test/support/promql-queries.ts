@@ -68,6 +68,7 @@ export const { query: RANDOM_QUERY } = fc.letrec((tie) => {
         inner,
       ),
       fill((a, op, b) => `${a} ${op} ${b}`, inner, oneOf('-', '*', 'or'), leaf),
+      fill((a, b) => `max by (instance) (${a}) * on(instance) group_right ${b}`, inner, leaf),
       fill((of, tail) => `${of} ${tail}`, inner, oneOf('* 2', '> 40', 'or vector(0)')),
       fill(
         (a, list, copied, b) =>

@@ -25,6 +25,8 @@ t.test('a name that changes is read as "new or old", with its range, offset and 
   bridges(t, [
     ['workers', 'es_workers_current or workers'],
     ['2 * workers offset 1h', '2 * (es_workers_current offset 1h or workers offset 1h)'],
+    ['up * on (a) group_left workers ^ 2', 'up * on (a) group_left ()(es_workers_current or workers) ^ 2'],
+    ['up * on (a) group_left () workers', 'up * on (a) group_left () (es_workers_current or workers)'],
     ['(workers)', '((es_workers_current or workers))'],
     [
       'sum(delta(workers{job="$job"}[$__range] @ end()))',
