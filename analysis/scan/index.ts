@@ -32,7 +32,7 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
   for (const metric of analysis.metrics) {
     if (project.sourceOf(metric.place).offLimits !== undefined || metric.isFixture) continue;
     if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
-    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric, sound) });
+    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
   }
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
@@ -71,10 +71,7 @@ function spelling(text: Text): string {
     .replace(/^`(.*)`$/, '$1');
 }
 
-function whyUnresolved({ text }: Declared, sound: ReadonlySet<ts.Node>): string {
+function whyUnresolved({ text }: Declared): string {
   const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
-  const hasClient = text?.form === 'prefixed' && typeof text.prefix !== 'string';
-  const isShared = hasClient || (text !== undefined && sound.has(builder(text).node));
-  const shared = isShared ? ' It shares its start with other metrics, and takes the root with them.' : '';
-  return `The metric name${written} is not known before the code runs.${shared} Write it as a constant, and put what varies in an attribute.`;
+  return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
 }

@@ -137,8 +137,7 @@ export class Subjects {
     const metric = this.of(declared);
     const { text, mentions, nameObstacle } = declared;
     metric.declarations.push(declared);
-    // A name that is not known holds no other name back: it takes the root from a prefix that it shares with them.
-    if (text !== undefined && declared.name !== undefined) metric.name.add({ form: 'text', node: text.node, text });
+    if (text !== undefined) metric.name.add({ form: 'text', node: text.node, text });
     for (const site of mentions) metric.name.add(site);
     if (nameObstacle !== undefined)
       metric.name.block(nameObstacle.node, { remedy: 'Rename it by hand', ...nameObstacle });
