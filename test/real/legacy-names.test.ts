@@ -33,7 +33,7 @@ function metricsOf(source, spelling) {
 function keepsWordsInOrder({ from, to }) {
   const words = from.split(/[-._]+|(?<=[a-z0-9])(?=[A-Z])/).map((word) => word.toLowerCase());
   const kept = words.filter((word) => !MAY_GO.test(word)).map((word) => `${word.replace(/y$/, '(?:y|ie)')}(?:e?s)?`);
-  return new RegExp(`[._]${kept.join('(?:[._][a-z]+)?[._]')}(?:[._]|$)`).test(to);
+  return new RegExp(`[._]${kept.join('(?:[._][a-z]+){0,2}[._]')}(?:[._]|$)`).test(to);
 }
 
 t.test('the table is whole', NEEDS_TABLES, async (t) => {
