@@ -1,4 +1,5 @@
 import { quote } from '../convention/quote';
+import { toObject } from './api/attribute-value';
 import type { Attributes } from './api/attributes';
 import { OptionError, RecordingError } from './api/errors';
 import type { RegistryOptions } from './api/options';
@@ -65,7 +66,7 @@ export function createTestRegistry(options: TestRegistryOptions = {}): TestRegis
       named(parts, name)
         .flatMap((instrument) => instrument.peek())
         .map(({ attributes, value }) => ({
-          attributes: attributes as Attributes,
+          attributes: toObject(attributes) as Attributes,
           value: summarise(value),
         })),
   });
@@ -92,7 +93,7 @@ function lookUp(parts: Parts, name: string, attributes: Attributes = {}, method:
   const wanted = identityOf(attributes);
   const point = found
     .flatMap((instrument) => instrument.peek())
-    .find((candidate) => identityOf(candidate.attributes) === wanted);
+    .find((candidate) => identityOf(toObject(candidate.attributes)) === wanted);
   return point && summarise(point.value);
 }
 

@@ -6,6 +6,12 @@ export type Scalar = string | number | boolean;
 /** Attributes that have been checked: our own copy, with nothing absent. */
 export type CleanAttributes = Record<string, Scalar | Scalar[]>;
 
+/** One attribute of a point. Points mostly share these objects, so what is made of one can be used again. */
+export interface Attribute {
+  readonly key: string;
+  readonly content: Scalar | Scalar[];
+}
+
 /** Elasticsearch has refused longer dimension values. */
 export const MAX_VALUE_BYTES = 1024;
 
@@ -22,6 +28,16 @@ interface CleanValue {
   readonly fault?: string;
 }
 
+export function toObject(attributes: readonly Attribute[]): CleanAttributes {
+  const object: CleanAttributes = {};
+  for (const { key, content } of attributes) object[key] = content;
+  return object;
+}
+
+export function toList(attributes: CleanAttributes): Attribute[] {
+  return Object.entries(attributes).map(([key, content]) => ({ key, content }));
+}
+
 /** Reads one attribute as it will be sent. Never throws, whatever the object does. */
 export function cleanValue(attributes: object, key: string): CleanValue {
   try {
@@ -35,7 +51,8 @@ export function cleanValue(attributes: object, key: string): CleanValue {
 
 /** A quick test that most values pass: those need no cleaning. */
 export function isCleanScalar(given: unknown): boolean {
-  if (typeof given === 'string') return given.length * MAX_BYTES_PER_CODE_UNIT <= MAX_VALUE_BYTES && given.isWellFormed();
+  if (typeof given === 'string')
+    return given.length * MAX_BYTES_PER_CODE_UNIT <= MAX_VALUE_BYTES && given.isWellFormed();
   return typeof given === 'number' ? Math.abs(given) <= INT64_MAX : typeof given === 'boolean';
 }
 

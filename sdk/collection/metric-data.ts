@@ -1,7 +1,8 @@
 import type { HrTime } from '@opentelemetry/api';
 import type { MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
-import type { CleanAttributes } from '../api/attribute-value';
-import { byScope, dataTypeOf, isMonotonic, type Metric } from './metric';
+import { groupBy } from '../../convention/collections';
+import { type CleanAttributes, toObject } from '../api/attribute-value';
+import { dataTypeOf, isMonotonic, type Metric } from './metric';
 
 type Resource = ResourceMetrics['resource'];
 
@@ -14,7 +15,10 @@ const POINT_TYPE = { histogram: 0, exponentialHistogram: 1, gauge: 2, sum: 3 };
 export function toResourceMetrics(resource: CleanAttributes, metrics: readonly Metric[]): ResourceMetrics {
   return {
     resource: toResource(resource as Resource['attributes']),
-    scopeMetrics: [...byScope(metrics)].map(([scope, own]) => ({ scope, metrics: own.map(toMetricData) })),
+    scopeMetrics: [...groupBy(metrics, ({ scope }) => scope)].map(([scope, own]) => ({
+      scope,
+      metrics: own.map(toMetricData),
+    })),
   };
 }
 
@@ -34,7 +38,7 @@ function toMetricData({ name, definition, isDelta, points, startOffsetNs }: Metr
     dataPointType: POINT_TYPE[dataTypeOf(definition)],
     isMonotonic: isMonotonic(definition),
     dataPoints: points.map(({ attributes, startMs, timeMs, value }) => ({
-      attributes,
+      attributes: toObject(attributes),
       startTime: toHrTime(startMs, startOffsetNs),
       endTime: toHrTime(timeMs),
       value,

@@ -1,3 +1,5 @@
+import { remember } from '../../convention/collections';
+import type { Attribute } from '../api/attribute-value';
 import type { Definition, Scope } from '../instruments/definition';
 import type { Point } from '../instruments/point';
 
@@ -34,22 +36,17 @@ export function isMonotonic({ kind }: Definition): boolean {
   return kind === 'counter' || kind === 'async-counter';
 }
 
-/** Groups by the scope objects' identity, and keeps the order within each. */
-export function byScope(metrics: readonly Metric[]): Map<Scope, Metric[]> {
-  const groups = new Map<Scope, Metric[]>();
-  for (const metric of metrics) {
-    const group = groups.get(metric.scope);
-    if (group === undefined) groups.set(metric.scope, [metric]);
-    else group.push(metric);
-  }
-  return groups;
-}
-
 function withOldKeys(points: Point[], keys: Definition['legacy']['keys'], place: 'beside' | 'instead'): Point[] {
   if (keys.length === 0) return points;
   const oldKeys = new Map(keys);
+  const renamed = new Map<Attribute, Attribute[]>();
+  const rename = (attribute: Attribute): Attribute[] => {
+    const key = oldKeys.get(attribute.key);
+    if (key === undefined) return place === 'beside' ? [] : [attribute];
+    return remember(renamed, attribute, () => [{ key, content: attribute.content }]);
+  };
   return points.map((point) => {
-    const renamed = Object.entries(point.attributes).map(([key, value]) => [oldKeys.get(key) ?? key, value] as const);
-    return { ...point, attributes: { ...(place === 'beside' && point.attributes), ...Object.fromEntries(renamed) } };
+    const old = point.attributes.flatMap(rename);
+    return { ...point, attributes: place === 'beside' ? [...point.attributes, ...old] : old };
   });
 }

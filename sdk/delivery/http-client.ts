@@ -3,7 +3,7 @@ import { URL } from 'node:url';
 import { context, createContextKey } from '@opentelemetry/api';
 import { nowMs } from '../api/real-time';
 import { reasonOf } from '../api/unknown-values';
-import { waitAtMost } from '../collection/waiting';
+import { nextTurn, waitAtMost } from '../collection/waiting';
 import type { Connection } from '../settings/connection';
 import { PACKAGE } from '../version';
 import { exchange, type Reply, SilenceError, StaleSocketError } from './exchange';
@@ -101,6 +101,8 @@ export class HttpClient {
 
   private async attempt(url: URL, options: RequestOptions, { body = [] }: Request): Promise<Reply> {
     const http = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
+    // The first time, loading the module takes as long as connecting does. The event loop gets a turn between them.
+    await nextTurn();
     const agent = (this.connection.agent as Agent) ?? (this.ownAgent ??= new http.Agent({ keepAlive: true }));
     const untraced = context.active().setValue(SUPPRESS_TRACING, true);
     const start = nowMs();

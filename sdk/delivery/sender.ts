@@ -53,6 +53,9 @@ export class Sender {
   /** Collects as much as the queue takes. False if the values cannot be encoded. */
   async fill(signal: AbortSignal): Promise<boolean> {
     try {
+      // The first call reads files and loads modules, so it gets a turn of the event loop to itself.
+      this.parts.resource();
+      await nextTurn();
       // What is left of a stopped collection holds newer values by now, and must not carry the old time.
       if (this.collection !== undefined) this.parts.clock.advance();
       while (this.queue.hasRoom && !signal.aborted) {

@@ -165,7 +165,7 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   private pointOf(series: Series<Detail>, amount: Amount<Detail>, timeMs: number): Point {
     const { clock } = this.context;
     return {
-      attributes: series.attributes(),
+      attributes: series.values,
       startMs: clock.toWallClock(amount.since),
       timeMs: clock.toWallClock(timeMs),
       value: this.read(amount),

@@ -25,7 +25,7 @@ export class LookAlikes {
     const instrument = remember(this.instruments, definition, () => ({ points: 0, keys: new Map() }));
     instrument.points += points.length;
     for (const { attributes } of points) {
-      for (const [key, value] of Object.entries(attributes)) {
+      for (const { key, content: value } of attributes) {
         const seen = remember(instrument.keys, key, () => ({ points: 0, values: new Map() }));
         seen.points++;
         const other = remember(seen.values, typeof value === 'string' ? value : JSON.stringify(value), () => value);

@@ -1,7 +1,7 @@
 import { remember } from '../../convention/collections';
 import { escapedMetricName } from '../../convention/prometheus';
 import { quote } from '../../convention/quote';
-import type { CleanAttributes } from '../api/attribute-value';
+import { type CleanAttributes, toList } from '../api/attribute-value';
 import { isMonotonic, type Metric } from '../collection/metric';
 import type { Definition, Scope } from '../instruments/definition';
 import { PACKAGE } from '../version';
@@ -66,7 +66,7 @@ export class Exposition {
   /** The text in order. A string is a heading, or a gathered series that was written just now. */
   *pieces(): Generator<string | Buffer> {
     yield heading(TARGET_INFO, 'gauge', 'The service that is scraped');
-    yield line(TARGET_INFO, new LabelWriter().write(this.resource), 1);
+    yield line(TARGET_INFO, new LabelWriter().write(toList(this.resource)), 1);
     for (const { name, type, first, membersByScope } of new Set(this.families.values())) {
       yield heading(name, type, first.definition.description);
       for (const { written, gathered } of membersByScope.values()) yield* gathered?.texts() ?? written;
@@ -120,7 +120,7 @@ function typeOf(definition: Definition): Type {
 
 function scopeLabels(scope: Scope): string {
   if (scope === PACKAGE) return '';
-  return new LabelWriter().write({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' });
+  return new LabelWriter().write(toList({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' }));
 }
 
 function heading(name: string, type: Type, description: string): string {

@@ -1,7 +1,6 @@
 import { compareText, groupBy, remember } from '../../convention/collections';
 import { escapedLabelName } from '../../convention/prometheus';
-
-type Attributes = Readonly<Record<string, unknown>>;
+import type { Attribute } from '../api/attribute-value';
 
 const NEEDS_ESCAPE = /[\\"\n]/;
 
@@ -10,8 +9,8 @@ interface Place {
   /** What goes before its value, as the first label and as a later one. */
   readonly opening: string;
   readonly continuing: string;
-  /** Nearly always one. */
-  readonly keys: readonly [string, ...string[]];
+  /** The positions of the attributes that give it. Nearly always one. */
+  readonly positions: readonly number[];
   /** Where the label's first value came from. */
   readonly first: { readonly key: string; readonly type: string };
 }
@@ -31,33 +30,35 @@ export class LabelWriter {
   /** `reserved` are the labels that the caller adds itself. */
   constructor(private readonly reserved: readonly string[] = []) {}
 
-  write(attributes: Attributes): string {
+  write(attributes: readonly Attribute[]): string {
     let text = '';
-    for (const { opening, continuing, keys, first } of this.placesOf(attributes)) {
-      const given = attributes[keys[0]];
-      const value = keys.length === 1 ? textOf(given) : joined(keys.map((key) => attributes[key]));
+    for (const { opening, continuing, positions, first } of this.placesOf(attributes)) {
+      const given = attributes[positions[0]!]!.content;
+      const value = positions.length === 1 ? textOf(given) : joined(positions.map((at) => attributes[at]!.content));
       if (value === '' || typeof given !== first.type) this.mayHaveRepeated = true;
       if (value !== '') text += `${text === '' ? opening : continuing}${escaped(value)}"`;
     }
     return text;
   }
 
-  private placesOf(attributes: Attributes): readonly Place[] {
-    const keys = Object.keys(attributes);
+  private placesOf(attributes: readonly Attribute[]): readonly Place[] {
     // A series nearly always has the keys of the one before it.
-    if (keys.length === this.keys.length && keys.every((key, at) => key === this.keys[at])) return this.places;
-    this.keys = keys;
-    return (this.places = remember(this.placesByKeys, JSON.stringify(keys), () => this.layOut(attributes)));
+    const isSame = attributes.length === this.keys.length && attributes.every(({ key }, at) => key === this.keys[at]);
+    if (isSame) return this.places;
+    this.keys = attributes.map(({ key }) => key);
+    return (this.places = remember(this.placesByKeys, JSON.stringify(this.keys), () => this.layOut(attributes)));
   }
 
-  private layOut(attributes: Attributes): Place[] {
-    const byLabel = groupBy(Object.keys(attributes).sort(), (key) => this.labelOf(key));
+  private layOut(attributes: readonly Attribute[]): Place[] {
+    const byLabel = groupBy(this.keys.toSorted(), (key) => this.labelOf(key));
     return [...byLabel]
       .sort(([a], [b]) => compareText(a, b))
       .map(([label, keys]) => {
-        const first = remember(this.firsts, label, () => ({ key: keys[0], type: typeof attributes[keys[0]] }));
+        const positions = keys.map((key) => this.keys.indexOf(key));
+        const type = typeof attributes[positions[0]!]!.content;
+        const first = remember(this.firsts, label, () => ({ key: keys[0], type }));
         if (keys.some((key) => key !== first.key)) this.mayHaveRepeated = true;
-        return { opening: `${label}="`, continuing: `,${label}="`, keys, first };
+        return { opening: `${label}="`, continuing: `,${label}="`, positions, first };
       });
   }
 

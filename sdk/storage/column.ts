@@ -1,10 +1,10 @@
-import type { Scalar } from '../api/attribute-value';
+import type { Attribute, Scalar } from '../api/attribute-value';
 
 /** Hashes stay below 2³⁰, where V8 keeps an integer unboxed on every platform. */
 export const HASH_MASK = 2 ** 30 - 1;
 
 /** One value of one attribute, stored once for all the series that have it. */
-export class StoredValue {
+export class StoredValue implements Attribute {
   /** The two halves of a random fingerprint, so that no choice of attribute values can make series collide. */
   readonly low = (Math.random() * HASH_MASK) | 0;
   readonly high = (Math.random() * HASH_MASK) | 0;
@@ -15,6 +15,10 @@ export class StoredValue {
     readonly column: Column,
     readonly content: Scalar | Scalar[],
   ) {}
+
+  get key(): string {
+    return this.column.key;
+  }
 }
 
 /** The values in use for one attribute key. `1`, `'1'`, `true` and `[1]` are four values. */

@@ -1,4 +1,3 @@
-import type { CleanAttributes } from '../api/attribute-value';
 import type { StoredValue } from './column';
 
 /**
@@ -48,11 +47,5 @@ export class Series<Detail = unknown> implements Amount<Detail> {
 
   get hasValue(): boolean {
     return this.hasUnsent || this.state === 'sent';
-  }
-
-  attributes(): CleanAttributes {
-    const attributes: CleanAttributes = {};
-    for (const { column, content } of this.values) attributes[column.key] = content;
-    return attributes;
   }
 }

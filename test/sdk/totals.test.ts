@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
+import { toObject } from '../../sdk/api/attribute-value';
 import { pacingWithin } from '../../sdk/collection/waiting';
 import { assemble } from '../../sdk/registry/assemble';
 import { createParts } from '../../sdk/registry/parts';
@@ -16,7 +17,9 @@ const pointsOf = (slices) =>
   [...slices]
     .flat()
     .filter(({ name }) => !name.includes('meter_registry'))
-    .flatMap(({ name, points }) => points.map(({ attributes, value }) => ({ name, attributes, value })));
+    .flatMap(({ name, points }) =>
+      points.map(({ attributes, value }) => ({ name, attributes: toObject(attributes), value })),
+    );
 
 function recorder(temporality) {
   const { source, registry } = sourceOver(temporality);

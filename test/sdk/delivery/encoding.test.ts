@@ -3,8 +3,9 @@ import { ProtobufMetricsSerializer } from '@opentelemetry/otlp-transformer';
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import t from 'tap';
+import { toList } from '../../../sdk/api/attribute-value';
 import { toResourceMetrics } from '../../../sdk/collection/metric-data';
-import { encodeProtobuf } from '../../../sdk/delivery/encoding/protobuf';
+import { createProtobufEncoder } from '../../../sdk/delivery/encoding/protobuf';
 import { REQUEST_SCHEMA } from '../../support/otlp-points';
 
 const text = fc.oneof(fc.string({ unit: 'grapheme' }), fc.string({ minLength: 35, maxLength: 300 }));
@@ -44,7 +45,11 @@ const metricOf = (shape, value) =>
     scope: fc.constantFrom(...SCOPES),
     definition: fc.record({ description: text, unit: text }).map((texts) => ({ ...texts, ...shape })),
     isDelta: fc.boolean(),
-    points: fc.array(fc.record({ attributes, startMs: time, timeMs: time, value }), { minLength: 1, maxLength: 3 }),
+    startOffsetNs: fc.nat(999_999),
+    points: fc.array(fc.record({ attributes: attributes.map(toList), startMs: time, timeMs: time, value }), {
+      minLength: 1,
+      maxLength: 3,
+    }),
   });
 
 const metric = fc.oneof(
@@ -58,6 +63,7 @@ const Request = protobuf.parse(REQUEST_SCHEMA).root.lookupType('Request');
 const decode = (bytes) => Request.toObject(Request.decode(bytes), { longs: String, defaults: true });
 
 t.test("our protobuf decodes to the same request as that of OpenTelemetry's serializer", async (t) => {
+  const encodeProtobuf = createProtobufEncoder();
   const property = fc.property(attributes, fc.array(metric, { minLength: 1, maxLength: 4 }), (resource, metrics) => {
     const theirs = ProtobufMetricsSerializer.serializeRequest(toResourceMetrics(resource, metrics));
     assert.deepEqual(decode(encodeProtobuf(resource, metrics)), decode(theirs));
