@@ -2,10 +2,15 @@ import { isMonotonic, type Metric } from '../collection/metric';
 import type { Point } from '../instruments/point';
 import type { Settings } from '../settings/settings';
 
+/** Behind a Collector, the dataset is all that tells where the points will end up. */
+export function isForElasticsearch({ connection, resource }: Settings): boolean {
+  return connection.url.pathname.includes('/_otlp/') || 'data_stream.dataset' in resource;
+}
+
 /** Gives what adapts metrics to the way that Elasticsearch stores and reads them. No series and no total changes. */
-export function elasticsearchAdapter({ connection, resource, exportIntervalMs }: Settings): (metric: Metric) => Metric {
-  // Behind a Collector, the dataset is all that tells where the points will end up.
-  const needsZeros = connection.url.pathname.includes('/_otlp/') || 'data_stream.dataset' in resource;
+export function elasticsearchAdapter(settings: Settings): (metric: Metric) => Metric {
+  const { exportIntervalMs } = settings;
+  const needsZeros = isForElasticsearch(settings);
   return (metric) => {
     const { name, definition, isDelta, points } = metric;
     const isDeltaCounter = isDelta && isMonotonic(definition);

@@ -59,6 +59,8 @@ export interface Context {
   readonly health: HealthCounts;
   /** Undefined where there are none, which is the only thing that recording then asks. */
   readonly filters: Filters | undefined;
+  /** Whether `['x']` is recorded as `'x'`, and `[]` as no value. Elasticsearch would refuse the second of each pair. */
+  readonly flattensLists: boolean;
   temporality: Temporality;
   /** Whether deltas are added up as they are collected, so that totals can be read beside them. */
   keepsTotals: boolean;

@@ -60,8 +60,9 @@ export class InputCheck {
       const { value, isCut, fault } = cleanValue(attributes as object, key);
       if (value === undefined && fault === undefined) continue;
       if (!this.acceptsKey(key, beforeFilters)) continue;
-      if (value !== undefined) clean[key] = value;
-      else this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
+      const content = this.context.flattensLists && Array.isArray(value) && value.length < 2 ? value[0] : value;
+      if (content !== undefined) clean[key] = content;
+      if (fault !== undefined) this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
       if (isCut) this.warn('cut', () => `A value of ${quote(key)} was cut at ${MAX_VALUE_BYTES} bytes.`);
     }
     return clean;

@@ -13,7 +13,7 @@ export interface Reading {
   readonly value: number;
   /** What was measured. Of two readings of the same thing, the later wins. */
   readonly identity: CleanAttributes;
-  /** The series that it counts in, which filters may make it share. */
+  /** The series that it counts in, which filters or flattened lists may make it share. */
   readonly attributes: CleanAttributes;
   /** An attribute was left off, so the reading may share its identity with another, and adds to it. */
   readonly isPartial: boolean;
@@ -97,7 +97,7 @@ export class ObservedInstrument extends BaseInstrument {
   }
 
   private *readingsOf(reported: unknown): Generator<Reading> {
-    const { filters, health } = this.context;
+    const { filters, flattensLists, health } = this.context;
     const items: unknown[] = Array.isArray(reported) ? reported.slice() : [reported];
     for (const item of items) {
       const isObject = typeof item === 'object' && item !== null;
@@ -106,7 +106,7 @@ export class ObservedInstrument extends BaseInstrument {
       const droppedBefore = health.droppedAttributes;
       const attributes = this.check.resolve(given);
       if (attributes === undefined) continue;
-      if (filters === undefined) {
+      if (filters === undefined && !flattensLists) {
         const isPartial = health.droppedAttributes > droppedBefore;
         yield { value: Number(value) + 0, identity: attributes, attributes, isPartial };
       } else {

@@ -1,5 +1,6 @@
 import type { CleanAttributes } from '../api/attribute-value';
 import { Collector } from '../collection/collector';
+import { isForElasticsearch } from '../delivery/for-elasticsearch';
 import { type Context, noFaults } from '../instruments/definition';
 import { Filters } from '../instruments/filters';
 import { InstrumentSet } from '../instruments/registration/instrument-set';
@@ -34,6 +35,7 @@ export function createParts(settings: Settings): Parts {
     clock: new Clock((message) => log.warning(message)),
     health,
     filters: filters.length > 0 ? new Filters(filters, log, health) : undefined,
+    flattensLists: isForElasticsearch(settings),
     keepsTotals: false,
     isDrained: settings.push,
     activity: 0,

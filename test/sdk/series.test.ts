@@ -90,3 +90,21 @@ t.test('a histogram takes negative values if it has a negative boundary', async 
   const plain = registry.registerDoubleHistogram('es.work.time', '', 's', { buckets: [0, 1] });
   t.throws(() => plain.record(-1), /unless it has a negative boundary/);
 });
+
+t.test('for Elasticsearch, lists that it takes for their one item or for nothing make no second series', async (t) => {
+  const { registry, exported } = await connected(t, { resource: { 'data_stream.dataset': 'shop' } });
+  const twins = ['x', ['x'], [], undefined, ['x', 'y']];
+  const level = registry.registerLongUpDownCounter('es.level.current', '', '');
+  for (const value of twins) level.add(1, id(value));
+  const observe = () => twins.map((value) => ({ value: 1, attributes: id(value) }));
+  registry.registerLongAsyncUpDownCounter('es.open.current', '', '', observe);
+  const merged = [
+    [id('x'), 2],
+    [{}, 2],
+    [id(['x', 'y']), 1],
+  ];
+  t.strictSame(
+    (await exported()).map(({ attributes, value }) => [attributes, value]),
+    [...merged, ...merged],
+  );
+});
