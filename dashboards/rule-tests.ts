@@ -77,7 +77,7 @@ function expectAlso(label: string, { key, value }: Entry, fed: readonly string[]
   }
   const { text } = key.file;
   const { start, end } = key.span();
-  const [, indent = '', mark = ''] = /(\r?\n[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
+  const [, indent = '', mark = ''] = /((?:\r\n?|\n)[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
   const isInBraces = /\bexp_labels["']?\s*:\s*\{[^]*$/.test(text.slice(text.lastIndexOf('exp_labels', start), start));
   const added = `${label}${mark}: ${JSON.stringify(expected)}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
   findings.replace(Text.of(key.file).slice(start, end), added + key.value);
