@@ -19,6 +19,12 @@ export function uniqueBy<Item>(items: readonly Item[], keyOf: (item: Item) => un
   return [...new Map(items.map((item) => [keyOf(item), item])).values()];
 }
 
+/** The items that pass, or all of them if none does. */
+export function narrow<T>(items: readonly T[], passes: (item: T) => boolean): readonly T[] {
+  const passing = items.filter(passes);
+  return passing.length > 0 ? passing : items;
+}
+
 /** By code unit, so that the order is the same in every locale. */
 export function compareText(a: string, b: string): number {
   return Number(a > b) - Number(a < b);

@@ -17,7 +17,11 @@ export function findLeftovers({ source, words }: DashboardFile, { index, finding
   );
   for (const { start, end, mention } of sightings) {
     findings.use(mention.metrics, whole.slice(start, end));
-    findings.useAllKeys(mention.labels);
+  }
+  for (const labels of new Set(sightings.map(({ mention }) => mention.labels))) {
+    // An old key that the file does not spell must be free to go, or a mention of the new name would keep it for ever.
+    findings.useKeys(labels.names().flatMap((label) => (words.has(label) ? labels.carriers(label) : [])));
+    findings.showAllKeys(labels);
   }
   for (const { start, reason, effect } of noticesFor(source, sightings)) {
     findings.list(whole.slice(start, start), reason, effect);

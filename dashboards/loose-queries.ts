@@ -40,7 +40,7 @@ export function withPrintedQuery({ entries }: Mapping): Mapping {
 export function rewriteQuery(query: Text, queries: Queries): Labels {
   const { output, changed } = queries.rewrite(query);
   if (changed) queries.findings.rewritten.add(query);
-  queries.findings.useAllKeys(output);
+  queries.findings.showAllKeys(output);
   return output;
 }
 

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { ScannedMetric } from '../analysis/model';
 import { isSourceName } from '../analysis/source/parse';
 import { remember, unique } from '../convention/collections';
 import { InputError } from '../convention/input-error';
@@ -10,7 +11,7 @@ import { findEveryFile, type FoundFile } from '../files/walk';
 import { type Contents, contentsOf, looksLikeDashboards, syntaxOf } from './contents';
 import { Malformed } from './documents/tree';
 import { wordsIn } from './names/mentions';
-import { isSearched } from './search';
+import { isSearched, mayMention } from './search';
 
 /** A text file under a given path. One without items still shows, by its words, which metrics it uses. */
 export interface DashboardFile extends Contents, Pick<FoundFile, 'aside'> {
@@ -31,6 +32,7 @@ export interface Dashboards {
   readonly cwd: string;
 }
 
+const SPEAKS_OF_QUERIES = /\b(?:query|expr|alert|promql)\b|\b(?:rate|sum)\(/i;
 const NOTHING: Contents = { items: [], keyCount: 0 };
 
 /** Throws an `InputError` for a bad path, and for a named file that cannot be read. */
@@ -44,13 +46,20 @@ export function readDashboards(paths: readonly string[], cwd: string): Dashboard
 
 /**
  * Where a given folder holds a file that declares metrics, its source files are the code that is migrated, and do not
- * read metrics. Elsewhere they may well generate dashboards.
+ * read metrics. Elsewhere they may well generate dashboards. Throws an `InputError` for a path in which nothing does.
  */
-export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readonly { file: string }[]): Dashboards {
+export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readonly ScannedMetric[]): Dashboards {
   const declaring = new Set(declarations.map(({ file }) => resolve(cwd, file)));
+  const names = declarations.flatMap(({ name, legacy }) => [name, legacy?.name ?? name]);
+  const signs = names.length === 0 ? [SPEAKS_OF_QUERIES] : [SPEAKS_OF_QUERIES, mayMention(names)];
+  const mayRead = ({ items, fault, source }: DashboardFile): boolean =>
+    items.length > 0 || fault !== undefined || signs.some((sign) => sign.test(source.text));
   const narrowed = [...byPath].map(([given, files]) => {
     const holdsCode = files.some(({ source }) => declaring.has(source.path));
-    return [given, holdsCode ? files.filter(({ source }) => !isSourceName(source.path)) : files] as const;
+    const readers = holdsCode ? files.filter(({ source }) => !isSourceName(source.path)) : files;
+    if (readers.some(mayRead)) return [given, readers] as const;
+    const wanted = 'no Grafana dashboard, Prometheus rule or Kibana export here, nor a file that names a metric';
+    throw new InputError(`${printable(given)}: there is ${wanted}. Check the path.`);
   });
   return dashboardsOf(new Map(narrowed), cwd);
 }

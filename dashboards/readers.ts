@@ -1,6 +1,4 @@
 import { groupBy } from '../convention/collections';
-import { InputError } from '../convention/input-error';
-import { printable } from '../convention/quote';
 import type { Item } from './contents';
 import type { Mapping } from './documents/tree';
 import { rewriteSavedObjects } from './elastic/saved-objects';
@@ -18,8 +16,8 @@ export function itemsOf(files: readonly DashboardFile[], wanted: Item['kind']): 
   return files.flatMap(({ items }) => items.filter(({ kind }) => kind === wanted).map(({ node }) => node));
 }
 
-/** Gives all that the files hold to its reader. Throws an `InputError` for a given path in which nothing reads metrics. */
-export function runReaders({ files, byPath }: Dashboards, queries: Queries): void {
+/** Gives all that the files hold to its reader. */
+export function runReaders({ files }: Dashboards, queries: Queries): void {
   const rules = itemsOf(files, 'prometheus-rule').map((rule) => ({
     rule,
     output: rewritePrometheusRule(rule, queries),
@@ -37,14 +35,5 @@ export function runReaders({ files, byPath }: Dashboards, queries: Queries): voi
     ];
     if (outputs.length > 0) findLeftoverLabels(file, Labels.union(outputs), queries);
     findLeftovers(file, queries);
-  }
-
-  const { used, foreign } = queries.findings;
-  const reading = new Set([...[...used.values()].flatMap(({ places }) => places), ...foreign].map(({ file }) => file));
-  for (const [given, found] of byPath) {
-    if (found.some(({ source, items, fault }) => items.length > 0 || fault !== undefined || reading.has(source)))
-      continue;
-    const wanted = 'no Grafana dashboard, Prometheus rule or Kibana export here, nor a file that names a metric';
-    throw new InputError(`${printable(given)}: there is ${wanted}. Check the path.`);
   }
 }

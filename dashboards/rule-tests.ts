@@ -1,7 +1,8 @@
-import { compareText, unique } from '../convention/collections';
+import { dirname } from 'node:path';
+import { compareText, narrow, unique } from '../convention/collections';
 import { quote } from '../convention/quote';
 import { Text } from './documents/text';
-import { type Entry, type Mapping, textsOf } from './documents/tree';
+import { type Entry, Mapping, textsOf } from './documents/tree';
 import type { Findings } from './findings';
 import { Labels } from './labels';
 import { rewriteQuery } from './loose-queries';
@@ -16,6 +17,7 @@ export interface Alert {
 export type Alerts = ReadonlyMap<string | undefined, readonly Alert[]>;
 
 const SAMPLE_LABEL = /([A-Za-z_]\w*)\s*=\s*("(?:[^"\\]|\\.)*"|'[^']*')/dg;
+const COPIED_LABEL = /^\{\{-?\s*\$labels\.(\w+)\s*-?\}\}$/;
 /** How a template prints all of `$labels`. */
 const PRINTED_LABELS = /\bmap\[(\w+:[^\]]*)\]/dg;
 
@@ -28,26 +30,31 @@ export function isRuleTest(mapping: Mapping): boolean {
 export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries): void {
   const series = test.mappings('input_series').flatMap((input) => input.text('series') ?? []);
   const inputs = Labels.union(series.map((text) => queries.rename(text).output.closed()));
-  const alertsNamed = (name: string | undefined): readonly Alert[] => alerts.get(name) ?? [];
+  const folderOf = ({ entries }: Mapping): string => dirname(entries[0]?.key.file.path ?? '');
+  const alertsNamed = (name: string | undefined): readonly Alert[] =>
+    narrow(alerts.get(name) ?? [], ({ rule }) => folderOf(rule) === folderOf(test));
   // An alert that a template names, or that is kept elsewhere, has the labels of the series.
   const labelsOf = (named: readonly Alert[]): Labels =>
     named.length === 0 ? inputs : Labels.union(named.map(({ output }) => output));
 
   for (const check of test.mappings('alert_rule_test')) {
-    const named = alertsNamed(check.string('alertname'));
-    const output = labelsOf(named);
     for (const expected of check.mappings('exp_alerts')) {
-      const labels = expected.mapping('exp_labels');
-      for (const entry of labels?.entries ?? []) {
+      const labels = expected.mapping('exp_labels') ?? new Mapping([]);
+      const meant = narrow(alertsNamed(check.string('alertname')), ({ rule }) => canGive(rule, labels));
+      const output = labelsOf(meant);
+      for (const entry of labels.entries) {
         const label = entry.key.value;
         const to = output.newName(label) ?? label;
-        if (!named.some(({ rule }) => rule.mapping('labels')?.has(label)))
-          queries.findings.renameLabel(entry.key, output);
-        else if (labels?.has(to) === false) expectAlso(to, entry, valuesOf(label, series), queries.findings);
+        const set = meant.map(({ rule }) => rule.mapping('labels')?.get(label)).find((value) => value !== undefined);
+        const isCopied = set instanceof Text && COPIED_LABEL.exec(set.value)?.[1] === label;
+        if (set === undefined) queries.findings.renameLabel(entry.key, output);
+        else if (!labels.has(to))
+          expectAlso(to, entry, isCopied ? undefined : valuesOf(label, series), queries.findings);
       }
       const annotations = expected.mapping('exp_annotations')?.entries.flatMap(({ value }) => textsOf(value)) ?? [];
-      for (const printed of annotations.flatMap((text) => text.captures(PRINTED_LABELS)))
+      for (const printed of annotations.flatMap((text) => text.captures(PRINTED_LABELS))) {
         rewritePrintedLabels(printed, output, queries);
+      }
     }
   }
   for (const check of test.mappings('promql_expr_test')) {
@@ -62,22 +69,35 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
   }
 }
 
+/** Several rules can have one name. The labels that each sets tell them apart. */
+function canGive(rule: Mapping, expected: Mapping): boolean {
+  return (rule.mapping('labels')?.entries ?? []).every(({ key, value }) => {
+    return !(value instanceof Text) || value.value.includes('{{') || expected.string(key.value) === value.value;
+  });
+}
+
 function valuesOf(label: string, series: readonly Text[]): string[] {
   const pairs = series.flatMap(({ value }) => [...value.matchAll(SAMPLE_LABEL)]);
   return unique(pairs.flatMap(([, name, value = '']) => (name === label ? value.slice(1, -1) : [])));
 }
 
-/** The rule's own label no longer covers that of the series, so the alert has both. `fed` are the series' values. */
-function expectAlso(label: string, { key, value }: Entry, fed: readonly string[], findings: Findings): void {
+/** The rule's own label no longer covers that of the series, so the alert has both. `fed` are the series' values, unless the rule copies that. */
+function expectAlso(
+  label: string,
+  { key, value }: Entry,
+  fed: readonly string[] | undefined,
+  findings: Findings,
+): void {
   const own = value instanceof Text ? value.value : JSON.stringify(value);
-  const [expected, ...others] = fed.includes(own) ? [own] : fed;
+  const [expected, ...others] = fed === undefined || fed.includes(own) ? [own] : fed;
   if (expected === undefined) return;
   if (others.length > 0) {
     return findings.list(key, `The alert now has ${quote(label)} too, with the value of its series. Add it by hand.`);
   }
   const { text } = key.file;
   const { start, end } = key.span();
-  const [, indent = '', mark = ''] = /((?:\r\n?|\n)[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
+  const [, indent = '', mark = ''] =
+    /((?:\r\n?|\n)[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
   const isInBraces = /\bexp_labels["']?\s*:\s*\{[^]*$/.test(text.slice(text.lastIndexOf('exp_labels', start), start));
   const added = `${label}${mark}: ${JSON.stringify(expected)}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
   findings.replace(Text.of(key.file).slice(start, end), added + key.value);

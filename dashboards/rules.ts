@@ -18,6 +18,8 @@ export function isGrafanaRule(mapping: Mapping): boolean {
 export function rewritePrometheusRule(rule: Mapping, queries: Queries): Labels {
   const branches = rule.entries.flatMap(({ key, value }) => (key.value === 'expr' ? textsOf(value) : []));
   const output = Labels.union(branches.map((query) => rewriteQuery(query, queries)));
+  // The labels of an alert route it, and a recorded series may be read from anywhere.
+  queries.findings.useAllKeys(output);
   if (rule.has('alert')) rewriteAlertTemplates(rule, output, queries);
   else for (const { key } of rule.mapping('labels')?.entries ?? []) queries.findings.renameLabel(key, output);
   return output;

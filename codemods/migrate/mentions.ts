@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { within } from '../../analysis/scan/text';
 import { nearestFolder } from '../../analysis/source/packages';
@@ -159,7 +159,7 @@ function pathsToSearch({ roots, cwd, given }: Project, dashboards: Dashboards | 
     repositoryOf(dirname(root)) === repositoryOf(cwd);
   const found = findFiles(roots.some(holdsProject) ? [cwd, ...roots] : roots, cwd, () => true);
   const paths = new Set([...given, ...found.map(({ path }) => path)]);
-  for (const { source } of dashboards?.files ?? []) paths.delete(source.path);
+  for (const { source } of dashboards?.files ?? []) paths.delete(realpathSync(source.path));
   return [...paths];
 }
 

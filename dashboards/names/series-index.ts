@@ -1,4 +1,4 @@
-import { remember, unique } from '../../convention/collections';
+import { narrow, remember, unique } from '../../convention/collections';
 import { aroundPrefix, jointOf } from '../../convention/prefix';
 import { quote, quoteAlternatives } from '../../convention/quote';
 import { hasVariable, withoutVariables } from '../grafana/interpolation';
@@ -193,10 +193,4 @@ function isLiteral(prefix: string): boolean {
 function bestRanked(all: readonly Series[]): Series[] {
   const best = all.reduce((lowest, { rank }) => Math.min(lowest, rank), Infinity);
   return all.filter(({ rank }) => rank === best);
-}
-
-/** The items that pass, or all of them if none does. */
-function narrow<T>(items: readonly T[], passes: (item: T) => boolean): readonly T[] {
-  const passing = items.filter(passes);
-  return passing.length > 0 ? passing : items;
 }

@@ -131,6 +131,21 @@ t.test('the whole project can be given as dashboards, and its code is then no us
   t.same(migrate(t, { 'ops/rules.yml': RULES }, { dashboards: ['.'] }).places, []);
 });
 
+t.test('a mention holds an old key back at "remove" only while its file spells the key', async (t) => {
+  const code = "registry.registerLongCounter('jobs.done', 'Jobs', '', { attributes: ['queue'] });\n";
+  const project = tempProject(t, { 'src/a.js': code, 'ops/main.tf': 'q = "jobs.done by queue"' });
+  const options = { dashboards: ['ops'], write: true };
+  const planned = plan(scan('src', { cwd: project.dir }));
+  const take = (step) => apply(scan('src', { cwd: project.dir }), planned, { ...options, step });
+  take('duplicate');
+  project.write('ops/main.tf', 'q = "es.jobs.done.total by queue"');
+  take('remove');
+  t.match(project.read('src/a.js'), /legacy: \{ attributes: .*'queue'/);
+  project.write('ops/main.tf', 'q = "es.jobs.done.total by es_queue_name"');
+  t.same(take('remove').skipped, []);
+  t.notMatch(project.read('src/a.js'), 'legacy');
+});
+
 t.test('the repository is searched from the working directory down, if the package is inside that', async (t) => {
   const { dir } = tempProject(t, { 'api/package.json': '{}', 'api/a.js': METRICS, 'docs/a.md': 'parcels_sent' });
   mkdirSync(join(dir, '.git'));

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { dashboardUses, readDashboards, rewriteDashboards, undeclaredMetrics } from '../../dashboards';
+import { dashboardUses, readDashboards, rewriteDashboards, undeclaredMetrics, withoutOwnCode } from '../../dashboards';
 import { encodeText } from '../../files/encoding';
 import { dotted, metric, RENAMES, REQUESTS, sides } from '../support/dashboards';
 import { tempProject } from '../support/project';
@@ -44,7 +44,7 @@ t.test('a wrong path, a broken named file and a path without dashboards are erro
     ['src', /^src: there is no Grafana dashboard/],
   ];
   for (const [path, message] of cases)
-    t.throws(() => dashboardUses(read(t, files, ['good.json', path]), []), { name: 'InputError', message });
+    t.throws(() => withoutOwnCode(read(t, files, ['good.json', path]), []), { name: 'InputError', message });
 });
 
 t.test('a named file is read whatever its extension, and once', async (t) => {
@@ -112,7 +112,7 @@ t.test('in doubt, a metric counts as used', async (t) => {
     {
       'a.json': dashboardOf('sum(unparsed', '{__name__=~"by_.*", x="1"}'),
       'b.yml': '- { alert: A, expr: in_alert > 1 }',
-      'c.json': '{"panels": [{"expr": "in_broken_file"',
+      'c.json': '{"panels": [{"expr": "in_broken_file{x=',
       'd.json': JSON.stringify({ templating: { list: [{ name: 'm', type: 'custom', query: 'chosen,up' }] } }),
     },
     names.map((name) => metric(name, 'gauge', ['x'])),

@@ -65,7 +65,7 @@ t.test('any other mention in any text file is listed, and counts as a use', asyn
   for (const [name, text] of Object.entries(OTHER_READERS)) {
     const { used } = dashboardUses(readDashboards([name], tempProject(t, { [name]: text }).dir), [RENAMES[2].before]);
     t.same(
-      [...used.values()].map(({ keys }) => [...keys]),
+      [...used.values()].map(({ shown }) => [...shown]),
       [['method']],
       name,
     );

@@ -214,6 +214,7 @@ t.test('a promtool test feeds the new series and expects the new labels, whateve
 - name: a
   rules:
   - { alert: Own, expr: ${REQUESTS} }
+  - { alert: Foreign, expr: ${REQUESTS}, labels: { method: any } }
   - { alert: Foreign, expr: nginx_requests_total }
   - { alert: Routed, expr: ${REQUESTS}, labels: { code: none, method: '{{ $labels.${METHOD} }}' } }
 `);
