@@ -36,11 +36,10 @@ export function withPrintedQuery({ entries }: Mapping): Mapping {
   );
 }
 
-/** Rewrites a query whose reader is not known, and so may depend on any label of its result. Returns those. */
+/** Returns the labels of the query's result. */
 export function rewriteQuery(query: Text, queries: Queries): Labels {
   const { output, changed } = queries.rewrite(query);
   if (changed) queries.findings.rewritten.add(query);
-  queries.findings.showAllKeys(output);
   return output;
 }
 

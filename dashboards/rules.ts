@@ -18,8 +18,6 @@ export function isGrafanaRule(mapping: Mapping): boolean {
 export function rewritePrometheusRule(rule: Mapping, queries: Queries): Labels {
   const branches = rule.entries.flatMap(({ key, value }) => (key.value === 'expr' ? textsOf(value) : []));
   const output = Labels.union(branches.map((query) => rewriteQuery(query, queries)));
-  // The labels of an alert route it, and a recorded series may be read from anywhere.
-  queries.findings.useAllKeys(output);
   if (rule.has('alert')) rewriteAlertTemplates(rule, output, queries);
   else for (const { key } of rule.mapping('labels')?.entries ?? []) queries.findings.renameLabel(key, output);
   return output;
@@ -28,6 +26,5 @@ export function rewritePrometheusRule(rule: Mapping, queries: Queries): Labels {
 export function rewriteGrafanaRule(rule: Mapping, queries: Queries): void {
   const targets = rewriteTargets(rule.get('data'), { queries, variables: new Map(), datasources: new Map() });
   const output = Labels.union(targets.map((target) => target.output));
-  queries.findings.useAllKeys(output);
   rewriteAlertTemplates(rule, output, queries);
 }

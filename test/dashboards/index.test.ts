@@ -111,7 +111,7 @@ t.test('in doubt, a metric counts as used', async (t) => {
     t,
     {
       'a.json': dashboardOf('sum(unparsed', '{__name__=~"by_.*", x="1"}'),
-      'b.yml': '- { alert: A, expr: in_alert > 1 }',
+      'b.yml': '- { alert: A, expr: \'in_alert{x="1"} > 1\' }',
       'c.json': '{"panels": [{"expr": "in_broken_file{x=',
       'd.json': JSON.stringify({ templating: { list: [{ name: 'm', type: 'custom', query: 'chosen,up' }] } }),
     },
