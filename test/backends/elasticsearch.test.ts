@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
+import { codeBlocks } from '../support/docs';
 import { connected, until } from '../support/otlp-receiver';
 import { tempProject } from '../support/project';
 import { documentsOf, installTemplate } from './support/data-stream';
@@ -93,6 +95,34 @@ t.test('a repeated point is refused, and the sum is exact', async (t) => {
   t.strictSame(statuses, Array(10).fill(['201,201', '409,409']).flat());
   t.equal((await aggregate(stream, { sum: { field: PLACED } })).value, 110);
 });
+
+t.test(
+  "a steady counter stays one series while its sibling comes and goes, and the docs' query is exact",
+  async (t) => {
+    const { create, must } = await started;
+    const stream = await dataStream(t, 'siblings', '--temporality', 'cumulative');
+    const { registry, receiver } = await connected(t, { resource: { 'data_stream.dataset': 'siblings' } });
+    const [placed, failed] = [PLACED, 'es.orders.failed.total'].map((name) =>
+      registry.registerLongCounter(name, '', '{order}'),
+    );
+    for (let round = 0; round < 9; round++) {
+      placed.incrementBy(100);
+      if (round % 3 === 2) failed.increment();
+      await sleep(5);
+      await registry.flush();
+    }
+    const results = await create(
+      stream,
+      receiver.requests.flatMap(({ points }) => documentsOf(points)),
+    );
+    t.strictSame([...new Set(results.map(({ status }) => status))], [201]);
+
+    const series = await aggregate(stream, { terms: { field: '_tsid' } }, { exists: { field: PLACED } });
+    t.equal(series.buckets.length, 1);
+    const printed = JSON.parse(codeBlocks('docs/backends.md').find(({ language }) => language === 'json')!.code);
+    t.equal((await must('POST', `/${stream}/_search`, printed)).aggregations.orders.value, 900);
+  },
+);
 
 t.test('a metric under a metric clashes in an ordinary mapping, but not under "metrics"', async (t) => {
   const { create } = await started;

@@ -121,6 +121,6 @@ t.test('deltas are refused with status 500, and the log says what to set', async
   const { registry, log } = pushingTo(prometheus, { temporality: 'delta', shutdownTimeoutMs: 100 });
   registry.registerLongCounter('es.orders.placed.total', '', '').increment();
   t.equal(await registry.flush(), false);
-  t.match(log[0], /status 500.*temporality/);
+  t.match(log[0], /status 500.*Prometheus needs the option "temporality" set to "cumulative"/);
   await registry.shutdown();
 });

@@ -7,9 +7,20 @@ import { createTestRegistry } from '../../sdk/testing';
 import { codeBlocks } from '../support/docs';
 import { startReceiver } from '../support/otlp-receiver';
 import { ROOT } from '../support/project';
+import { startProxy } from '../support/proxy';
 import { linkedProject, runNode } from '../support/run-script';
 
-const PAGES = ['registry', 'delivery', 'backends', 'operating', 'opentelemetry', 'testing', 'prometheus', 'http'];
+const PAGES = [
+  'registry',
+  'delivery',
+  'connecting',
+  'backends',
+  'operating',
+  'opentelemetry',
+  'testing',
+  'prometheus',
+  'http',
+];
 
 /** What is added to an example that would send nothing by itself, and what must then arrive. */
 const COUNT = "registry.registerLongCounter('es.events.total', '', '').increment();";
@@ -28,6 +39,9 @@ const OUTCOMES = {
     points: [{ value: 1 }],
   },
   Elasticsearch: { added: COUNT, request: { url: '/_otlp/v1/metrics', headers: { authorization: 'ApiKey key' } } },
+  Prometheus: { added: COUNT, points: [{ temporality: 'cumulative' }], request: { url: '/api/v1/otlp/v1/metrics' } },
+  'Credentials that rotate': { added: COUNT, request: { headers: { authorization: 'Bearer from-file' } } },
+  'A proxy': { added: COUNT, points: [{ value: 1 }] },
   'APM Server': { added: COUNT, request: { url: '/v1/metrics', headers: { authorization: 'Bearer token' } } },
 };
 
@@ -40,12 +54,19 @@ const examples = PAGES.flatMap((page) =>
 t.test('every example runs, and prints and sends what it says', async (t) => {
   const receiver = await startReceiver(t);
   receiver.respond = ({ method, accept, reply }) => accept() ?? reply(method === 'GET' ? 404 : 200);
-  const { dir, write } = linkedProject(t);
-  const urls = ['OTEL_EXPORTER_OTLP_ENDPOINT', 'ELASTICSEARCH_URL', 'APM_SERVER_URL'].map((name) => [
+  const { dir, write } = linkedProject(t, { token: 'from-file\n' });
+  const proxy = await startProxy(t);
+  const urls = ['OTEL_EXPORTER_OTLP_ENDPOINT', 'ELASTICSEARCH_URL', 'APM_SERVER_URL', 'PROMETHEUS_URL'].map((name) => [
     name,
     receiver.url,
   ]);
-  const env = { ...Object.fromEntries(urls), ELASTICSEARCH_API_KEY: 'key', APM_SECRET_TOKEN: 'token' };
+  const env = {
+    ...Object.fromEntries(urls),
+    ELASTICSEARCH_API_KEY: 'key',
+    APM_SECRET_TOKEN: 'token',
+    TOKEN_FILE: 'token',
+    HTTPS_PROXY: proxy.url,
+  };
   t.strictSame(
     Object.keys(OUTCOMES).filter((title) => !examples.some(({ heading }) => heading === title)),
     [],
@@ -68,6 +89,7 @@ t.test('every example runs, and prints and sends what it says', async (t) => {
         request,
       );
   }
+  t.equal(proxy.targets.length, 1);
 });
 
 t.test('every example compiles as strict TypeScript', async (t) => {

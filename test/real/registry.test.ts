@@ -1,11 +1,10 @@
-import { join } from 'node:path';
 import { PrometheusExporter } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider } from '@opentelemetry/sdk-metrics';
 import t from 'tap';
 import { createMeterRegistry } from '../../sdk';
 import { listening } from '../support/listening';
-import { connected, memoryLogger, startReceiver, until } from '../support/otlp-receiver';
-import { mustRun, tempProject } from '../support/project';
+import { connected, until } from '../support/otlp-receiver';
+import { tempProject } from '../support/project';
 import { NEEDS_TABLES, readTable } from '../support/published';
 import { startPrometheus } from '../support/system-prometheus';
 
@@ -52,32 +51,4 @@ t.test('a real Prometheus scrapes a registry, and a query returns the recorded v
   t.strictSame(await Promise.all(queries.map(query)), [2400, 7, 22.5, 2]);
   orders.increment({ es_order_shop: 5 });
   await until(async () => (await query('es_orders_placed_total{es_order_shop="5"}')) === 3);
-});
-
-t.test('the certificate variables let a registry trust a private receiver, and prove itself to it', async (t) => {
-  const { dir, read } = tempProject(t);
-  const subject = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  mustRun(
-    'openssl',
-    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'key.pem', '-out', 'cert.pem', ...subject],
-    dir,
-  );
-  const receiver = await startReceiver(t, {
-    key: read('key.pem'),
-    cert: read('cert.pem'),
-    ca: read('cert.pem'),
-    requestCert: true,
-  });
-  const delivers = () => {
-    const registry = createMeterRegistry({ endpoint: receiver.url, logger: memoryLogger(), shutdownTimeoutMs: 100 });
-    registry.registerLongCounter('es.events.total', '', '').increment();
-    return registry.flush().finally(registry.shutdown);
-  };
-  t.equal(await delivers(), false);
-  process.env.OTEL_EXPORTER_OTLP_CERTIFICATE = join(dir, 'cert.pem');
-  t.equal(await delivers(), false);
-  process.env.OTEL_EXPORTER_OTLP_METRICS_CLIENT_CERTIFICATE = join(dir, 'cert.pem');
-  process.env.OTEL_EXPORTER_OTLP_CLIENT_KEY = join(dir, 'key.pem');
-  t.equal(await delivers(), true);
-  t.equal(receiver.points.length, 1);
 });

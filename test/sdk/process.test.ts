@@ -86,6 +86,14 @@ for (const [given, env] of [
   );
 }
 
+t.test('a forked child adds to an instance id that it inherits, and keeps one that its code gives', async (t) => {
+  const script = `const [role] = process.argv.slice(2);
+    ${START("resource: role === 'own' ? { 'service.instance.id': 'own' } : {}")}
+    if (!role) for (const other of ['inherits', 'own']) require('node:child_process').fork(__filename, [other]);`;
+  const { counted } = await runScript(t, script, { env: { OTEL_RESOURCE_ATTRIBUTES: 'service.instance.id=pod-1' } });
+  t.match(counted.map(({ resource }) => resource['service.instance.id']).sort(), [/^own$/, /^pod-1$/, /^pod-1-\d+-0$/]);
+});
+
 t.test('importing, registering and recording load no other package, and no HTTP or compression', async (t) => {
   const script = `${START()}
     console.log(JSON.stringify([...Object.keys(require.cache), ...process.moduleLoadList]));

@@ -3,12 +3,12 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { plainEnv, ROOT, tempProject } from './project';
 
-/** A project in which `es-metrics` is the built checkout, beside the OpenTelemetry packages. */
+/** A project in which `es-metrics` is the built checkout, beside the packages that the docs' examples import. */
 export function linkedProject(t, files = {}) {
   const project = tempProject(t, files);
   mkdirSync(join(project.dir, 'node_modules'));
   symlinkSync(ROOT, join(project.dir, 'node_modules/es-metrics'), 'junction');
-  for (const scope of ['@opentelemetry', '@types']) {
+  for (const scope of ['@opentelemetry', '@types', 'https-proxy-agent']) {
     symlinkSync(join(ROOT, 'node_modules', scope), join(project.dir, 'node_modules', scope), 'junction');
   }
   return project;
