@@ -29,8 +29,8 @@ export function declaredNames(tracer: Tracer, { call, shape }: DeclaringCall): N
 }
 
 /** Behind a prefix that is not known, no name is. */
-function behind(prefix: string | undefined, names: Names): Names {
-  const known = prefix === undefined ? [] : names.known.map((name) => ({ ...name, text: prefix + name.text }));
+function behind(prefix: string | undefined, names: Names, suffix = ''): Names {
+  const known = prefix === undefined ? [] : names.known.map((name) => ({ ...name, text: prefix + name.text + suffix }));
   return { ...names, known };
 }
 
@@ -44,7 +44,11 @@ export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0):
   const sources = alternativesOf(tracer, value);
   const namesOf = (parts: readonly Part[], source: Value): Names => {
     const helper = prefixes < MAX_PREFIXES ? prefixingIn(tracer, parts) : undefined;
-    if (helper) return { ...behind(helper.prefix, namesIn(tracer, helper.rest, sink, prefixes + 1)), isBuilt: true };
+    if (helper)
+      return {
+        ...behind(helper.prefix, namesIn(tracer, helper.rest, sink, prefixes + 1), helper.suffix),
+        isBuilt: true,
+      };
 
     const node = localOr(source, sink);
     const [text, tail] = [textOfParts(parts), parts.findLast(isStatic)];

@@ -4,10 +4,11 @@ import { isStatic, textOfParts } from '../tracing/text';
 import type { Part, Tracer } from '../tracing/model';
 import type { StaticName } from './model';
 
-/** The name inside a helper that puts a constant before what it is given: `PREFIX + name`. */
+/** The name inside a helper that puts constants around what it is given: `PREFIX + name`, `${metric}.total`. */
 export interface Prefixing {
   /** Absent if the constant is imported. */
   readonly prefix: string | undefined;
+  readonly suffix: string;
   /** The parameter, or its member, that holds the rest of the name. */
   readonly rest: Value;
 }
@@ -16,12 +17,15 @@ export interface Prefixing {
 const NAME_PARAMETER = /^(?:(?:opt(?:ion)?s|conf(?:ig)?|cfg)\.)?(?:name|(?:metric|stat)(?:Name)?)$/;
 
 export function prefixingIn(tracer: Tracer, parts: readonly Part[]): Prefixing | undefined {
-  const [head, last] = [parts.slice(0, -1), parts.at(-1)];
-  if (last?.kind !== 'run-time' || head.length === 0 || head.some(({ kind }) => kind === 'run-time')) return undefined;
-  const sources = tracer.sources(last.node);
+  const at = parts.findIndex(({ kind }) => kind === 'run-time');
+  const [rest, suffix] = [parts[at]?.node, textOfParts(parts.slice(at + 1))];
+  if (rest === undefined || suffix === undefined || parts.length === 1) return undefined;
+  const sources = tracer.sources(rest);
   if (!sources.some((source) => comesFromCaller(tracer, source))) return undefined;
-  const isName = NAME_PARAMETER.test(pathOf(last.node)) || sources.some((source) => tracer.text(source) !== undefined);
-  return isName ? { prefix: textOfParts(head), rest: last.node } : undefined;
+  // Amid a name, as in `es.queue.${name}.size`, a bare `name` is more likely that of a thing.
+  const isSpelledSo = NAME_PARAMETER.test(pathOf(rest)) && (suffix === '' || pathOf(rest) !== 'name');
+  const isName = isSpelledSo || sources.some((source) => tracer.text(source) !== undefined);
+  return isName ? { prefix: textOfParts(parts.slice(0, at)), suffix, rest } : undefined;
 }
 
 function comesFromCaller(tracer: Tracer, source: Value): boolean {

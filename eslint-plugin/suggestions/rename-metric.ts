@@ -62,10 +62,11 @@ function isMentionedOtherwise(tracer: Tracer, name: string, mentions: readonly S
   return others.some(({ parent }) => parent.type === 'CallExpression' || parent.type === 'BinaryExpression');
 }
 
-/** Only the last piece of a name is edited, so the pieces before it must stay. */
+/** Only the last piece of a name is edited, so the pieces before it must stay, and no helper may add one after it. */
 function respell(tracer: Tracer, { text, tail }: StaticName, name: string, sinks: ReadonlySet<Node>): Edit | undefined {
   const head = text.slice(0, text.length - tail.text.length);
-  const written = name.startsWith(head) ? editableText(tracer, tail.node, sinks) : undefined;
+  const written =
+    name.startsWith(head) && text.endsWith(tail.text) ? editableText(tracer, tail.node, sinks) : undefined;
   return written && replaceContent(written, name.slice(head.length));
 }
 

@@ -80,3 +80,19 @@ t.test('what a test declares is left alone', async (t) => {
   const count = (file) => lint("meter.createCounter('sacks');", { rules: ['metric-name'], file }).length;
   t.strictSame(['mill.test.js', 'test/mill.js', 'contest/mill.js'].map(count), [0, 0, 1]);
 });
+
+t.test('a helper may put constants on both sides of the name that it is given', async (t) => {
+  checkMarked(
+    t,
+    {
+      'by its callers': `
+        function timed(step) { statsd.increment(\`es.\${step}.total\`); }
+        timed('mill.grind');
+        timed(«'mill.siftFlour'»);`,
+      'by its spelling': `
+        export const a = (metricName) => statsd.increment(\`es.\${metricName}.total\`);
+        export const b = (name) => statsd.gauge(\`es.queue.\${«name»}.size\`, 1);`,
+    },
+    within(t, {}),
+  );
+});

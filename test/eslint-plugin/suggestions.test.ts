@@ -62,12 +62,12 @@ t.test('a unit that leaves the name is put where the library keeps it', async (t
     'but not into a helper, which serves other names': `
       const make = (name) => meter.createHistogram('es.' + name);
       make('«wait.seconds.time→wait.time»');`,
-    'an empty argument': `registry.registerLongCounter('es.sent.«bytes→size».total', 'Sent', '«→By»');`,
-    'new options': `meter.createCounter("es.sent.«bytes→size».total"«→, { unit: "By" }»);`,
-    'a new option': `meter.createCounter('es.sent.«bytes→size».total', { description: 'Sent'«→, unit: 'By'», });`,
-    'a declared unit stays': `meter.createCounter('es.sent.«bytes→size».total', { unit: 'By' });`,
-    'the help text': `register.counter({ name: 'es_sent_«bytes→size»_total', help: 'It\\'s sent«→, in bytes».' });`,
-    'help that has it stays': `register.counter({ name: 'es_sent_«bytes→size»_total', help: 'Bytes sent' });`,
+    'an empty argument': `registry.registerLongCounter('es.sent.«bytes→data».total', 'Sent', '«→By»');`,
+    'new options': `meter.createCounter("es.sent.«bytes→data».total"«→, { unit: "By" }»);`,
+    'a new option': `meter.createCounter('es.sent.«bytes→data».total', { description: 'Sent'«→, unit: 'By'», });`,
+    'a declared unit stays': `meter.createCounter('es.sent.«bytes→data».total', { unit: 'By' });`,
+    'the help text': `register.counter({ name: 'es_sent_«bytes→data»_total', help: 'It\\'s sent«→, in bytes».' });`,
+    'help that has it stays': `register.counter({ name: 'es_sent_«bytes→data»_total', help: 'Bytes sent' });`,
   });
 });
 
