@@ -98,6 +98,7 @@ module.exports = [
   recording('Optional keys', 'optional'),
   recording('8 attributes', 'eight'),
   recording('An attribute string built anew for each call', 'built'),
+  recording('Counter, 3 attributes, through a filter that changes nothing', 'filtered'),
   recording('Values that go to the overflow series', 'overflow'),
   { name: 'Bound counter; counter without attributes', run: withoutLookUp },
   { name: 'HTTP server', run: server },

@@ -13,8 +13,13 @@ async function totalIn(source, name) {
   return sum(dataPoints.map(({ value }) => value.sum ?? value));
 }
 
-function esMetrics({ endpoint, limit = LIMIT } = {}) {
-  const registry = require('../..').createMeterRegistry({ endpoint, exportIntervalMs: HOUR_MS, logLevel: 'error' });
+function esMetrics({ endpoint, limit = LIMIT, filters } = {}) {
+  const registry = require('../..').createMeterRegistry({
+    endpoint,
+    filters,
+    exportIntervalMs: HOUR_MS,
+    logLevel: 'error',
+  });
   const total = (name) => totalIn(registry.asMetricProducer(), name);
   return {
     registry,

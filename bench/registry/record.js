@@ -5,8 +5,8 @@ const libraries = require('./libraries');
 const { bestNanoseconds } = require('./stopwatch');
 const { fillSeries, REQUESTS, warmUp, WORKLOADS } = require('./workloads');
 
-const { kind, keys, attributes, limit } = WORKLOADS[process.argv[3]];
-const library = libraries[process.argv[2]]({ limit });
+const { kind, keys, attributes, limit, filters } = WORKLOADS[process.argv[3]];
+const library = libraries[process.argv[2]]({ limit, filters });
 warmUp(library);
 
 const name = kind === 'counter' ? 'es.http.requests.total' : 'es.http.request.time';

@@ -32,6 +32,7 @@ const three = ({ method, route, status }) => ({ es_http_method: method, es_http_
 const WORKLOADS = {
   counter: { kind: 'counter', keys: THREE, attributes: three },
   histogram: { kind: 'histogram', keys: THREE, attributes: three },
+  filtered: { kind: 'counter', keys: THREE, attributes: three, filters: [(attributes) => attributes] },
   overflow: { kind: 'counter', keys: THREE, attributes: three, limit: 2000 },
   built: {
     kind: 'counter',

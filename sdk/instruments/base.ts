@@ -66,7 +66,7 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
 
   info(): InstrumentInfo {
     const { name, kind, valueType, unit, description } = this.definition;
-    return { name, kind, valueType, unit, description, attributes: this.check.knownKeys() };
+    return { name, kind, valueType, unit, description, attributes: this.check.keys.list() };
   }
 
   hasUnsent(): boolean {

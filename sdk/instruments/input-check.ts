@@ -1,33 +1,26 @@
-import { checkAttributeName } from '../../convention/attribute-name';
 import { describeKind } from '../../convention/instruments';
-import { quote, quoteAlternatives } from '../../convention/quote';
+import { quote } from '../../convention/quote';
 import { type CleanAttributes, cleanValue, INT64_MAX, isCleanScalar, MAX_VALUE_BYTES } from '../api/attribute-value';
 import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import type { Context, Definition } from './definition';
-import { attributeNamingError, skipListNote } from './registration/naming';
-
-/** How many verdicts on keys an instrument remembers, so that made-up keys cannot fill the heap. */
-const MAX_REMEMBERED_KEYS = 1000;
-
-type KeyVerdict = 'valid' | 'undeclared' | 'legacy' | 'invalid';
+import { Keys } from './keys';
 
 /** Checks what callers give one instrument. Each fault is counted, and logged once per cause. */
 export class InputCheck {
   /** The range of values that the instrument takes. */
   readonly lowest: number;
   readonly highest: number;
+  readonly keys: Keys;
   private readonly isWhole: boolean;
-  private readonly declared: ReadonlySet<string> | undefined;
-  private readonly verdicts = new Map<string, KeyVerdict>();
   private readonly logged = new Set<string>();
 
   constructor(
     private readonly definition: Definition,
     private readonly context: Context,
   ) {
-    this.declared = definition.attributes && new Set(definition.attributes);
+    this.keys = new Keys(definition, context.convention, (key, note) => this.warn(`skip-listed ${key}`, () => note));
     this.isWhole = definition.valueType === 'long';
     this.highest = this.isWhole ? INT64_MAX : Number.MAX_VALUE;
     this.lowest = takesNegatives(definition) ? -this.highest : 0;
@@ -53,7 +46,7 @@ export class InputCheck {
     return this.context.filters === undefined ? this.clean(attributes) : (this.copy(attributes) as CleanAttributes);
   }
 
-  /** A copy of the attributes without those that are absent or invalid. A key that a filter adds needs no declaring. */
+  /** A copy of the attributes without those that are absent or invalid. */
   clean(attributes: unknown, beforeFilters?: Attributes): CleanAttributes {
     const clean: CleanAttributes = {};
     for (const key of this.keysOf(attributes)) {
@@ -68,6 +61,21 @@ export class InputCheck {
     return clean;
   }
 
+  /** The attributes as they are, lists included, but for those that are absent or cannot be read. */
+  copy(attributes: unknown): Attributes {
+    const copy: Record<string, unknown> = {};
+    for (const key of this.keysOf(attributes)) {
+      try {
+        const value = (attributes as Record<string, unknown>)[key];
+        if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
+      } catch (error) {
+        const fault = `could not be read: ${quote(reasonOf(error))}`;
+        this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
+      }
+    }
+    return copy as Attributes;
+  }
+
   /** True only if `clean` would change nothing and find no fault. Quicker than that, and allocates nothing. */
   isClean(attributes: unknown): boolean {
     let hasKeys = false;
@@ -75,19 +83,13 @@ export class InputCheck {
       for (const key in attributes as object) {
         const value = (attributes as Attributes)[key];
         if (value === undefined || value === null) continue;
-        if (!isCleanScalar(value) || !(this.declared?.has(key) ?? this.verdicts.get(key) === 'valid')) return false;
+        if (!isCleanScalar(value) || !this.keys.isKnownValid(key)) return false;
         hasKeys = true;
       }
     } catch {
       return false;
     }
     return hasKeys;
-  }
-
-  /** The declared keys, or else the valid ones seen so far. */
-  knownKeys(): string[] {
-    const seen = [...this.verdicts].flatMap(([key, verdict]) => (verdict === 'valid' ? [key] : []));
-    return this.definition.attributes?.slice() ?? seen.sort();
   }
 
   dropValue(cause: string, message: () => string): void {
@@ -119,23 +121,6 @@ export class InputCheck {
     return 'a Long instrument takes whole numbers: round the value, or use a Double one';
   }
 
-  /** The attributes as they are, lists included, but for those that are absent or cannot be read. */
-  copy(attributes: unknown): Attributes {
-    const copy: Record<string, unknown> = {};
-    for (const key of this.keysOf(attributes)) {
-      try {
-        const value = (attributes as Record<string, unknown>)[key];
-        if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
-      } catch (error) {
-        this.dropAttribute(
-          'attribute value',
-          () => `Attribute ${quote(key)} could not be read: ${quote(reasonOf(error))}.`,
-        );
-      }
-    }
-    return copy as Attributes;
-  }
-
   private keysOf(attributes: unknown): string[] {
     if (attributes === undefined || attributes === null) return [];
     let fault = `must be a plain object, but are ${describeValue(attributes)}`;
@@ -150,37 +135,9 @@ export class InputCheck {
   }
 
   private acceptsKey(key: string, beforeFilters: Attributes | undefined): boolean {
-    const declared = beforeFilters === undefined || Object.hasOwn(beforeFilters, key) ? this.declared : undefined;
-    const verdict = declared
-      ? declared.has(key)
-        ? 'valid'
-        : 'undeclared'
-      : (this.verdicts.get(key) ?? this.judge(key));
-    if (verdict !== 'valid') this.dropAttribute(`${verdict} key`, () => this.explain(key, verdict));
+    const verdict = this.keys.judge(key, beforeFilters !== undefined && !Object.hasOwn(beforeFilters, key));
+    if (verdict !== 'valid') this.dropAttribute(`${verdict} key`, () => this.keys.explain(key, verdict));
     return verdict === 'valid';
-  }
-
-  private judge(key: string): KeyVerdict {
-    const { isForeign, legacy, name } = this.definition;
-    if (legacy.keys.some(([, oldKey]) => oldKey === key)) return 'legacy';
-
-    const passes = isForeign === true && key !== '' && key !== '__proto__';
-    const checked = passes ? undefined : checkAttributeName(key, this.context.convention, name);
-    if (checked?.status === 'skip-listed') this.warn(`skip-listed ${key}`, () => skipListNote(checked.problem));
-    const verdict = checked?.status === 'invalid' ? 'invalid' : 'valid';
-    if (this.verdicts.size < MAX_REMEMBERED_KEYS) this.verdicts.set(key, verdict);
-    return verdict;
-  }
-
-  private explain(key: string, verdict: KeyVerdict): string {
-    const { attributes = [], legacy, name } = this.definition;
-    if (verdict === 'undeclared') {
-      const remedy = attributes.length > 0 ? `Use ${quoteAlternatives(attributes)}, or add it` : 'Add it';
-      return `Attribute ${quote(key)} is not declared. ${remedy} to the option "attributes".`;
-    }
-    const newKey = legacy.keys.find(([, oldKey]) => oldKey === key)?.[0];
-    if (newKey !== undefined) return `Attribute ${quote(key)} is filled in by "legacy". Use ${quote(newKey)}.`;
-    return attributeNamingError(key, name, this.context.convention)?.message ?? '';
   }
 
   private dropAttribute(cause: string, message: () => string): void {
@@ -189,8 +146,8 @@ export class InputCheck {
   }
 
   private fault(cause: string, message: () => string, outcome: string): void {
-    if (this.context.strict && !this.definition.isForeign)
-      throw new RecordingError(`${quote(this.definition.name)}: ${message()}`);
+    const { isForeign, name } = this.definition;
+    if (this.context.strict && !isForeign) throw new RecordingError(`${quote(name)}: ${message()}`);
     this.warn(cause, () => `${message()} ${outcome}`);
   }
 }

@@ -105,8 +105,16 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
   }
 
   private admitChecked(attributes: unknown): Series<Detail> | undefined {
-    const resolved = this.takesValues ? this.check.resolve(attributes) : undefined;
-    return resolved && this.seriesForResolved(resolved);
+    if (!this.takesValues) return undefined;
+    const { filters } = this.context;
+    if (filters === undefined) return this.seriesForResolved(this.check.clean(attributes));
+
+    // Every value comes this way then, so what the filters give is checked only if it finds no series.
+    const given = this.check.copy(attributes);
+    const filtered = filters.apply(given, this.name);
+    const series = this.table.find(filtered);
+    if (series !== undefined && this.resume(series)) return series;
+    return filtered && this.seriesForResolved(this.check.clean(filtered, given));
   }
 }
 
