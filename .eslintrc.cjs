@@ -19,8 +19,8 @@ const SDK = [
   ['api'],
 ];
 
-/** The files of sdk/ that wire its folders together for users. */
-const SDK_ENTRIES = ['index', 'testing', 'prometheus', 'adapt'];
+/** The files of sdk/ that wire its folders together for users. `prometheus` is also the name of a folder. */
+const SDK_ENTRIES = ['index', 'testing', 'prometheus(?!\\x2F)', 'adapt'];
 
 /** The other folders of a folder's own row, and those above. */
 function notBelow(rows, folder) {

@@ -8,7 +8,7 @@ interface Request {
 }
 
 interface Route {
-  readonly path?: unknown;
+  readonly path?: string | RegExp | (string | RegExp)[];
 }
 
 interface App {
@@ -50,7 +50,7 @@ export function expressRoute(request: object): string | undefined {
   const { route, app, originalUrl } = request as Request;
   if (route?.path === undefined || app === undefined || originalUrl === undefined) return undefined;
   try {
-    const pattern = prefixOf(route, app, originalUrl) + String(route.path as string);
+    const pattern = prefixOf(route, app, originalUrl) + String(route.path);
     return pattern.length > 1 && route.path === '/' ? pattern.slice(0, -1) : pattern;
   } catch {
     // These are Express's insides, which another version may change.

@@ -47,6 +47,7 @@ t.test('a Next.js app records from a route through a hot reload', async (t) => {
   };
   const scrape = () => fetch(`http://127.0.0.1:${port}/metrics`).then((response) => response.text());
   t.strictSame([await order(), await order()], [100, 100]);
+  await until(() => totalOf(receiver, 'es.orders.placed.total') === 2);
   t.match(await scrape(), /^es_orders_placed_total 2$.*^es_orders_queue_size 100$/ms);
 
   app.write('lib/metrics.js', `${app.read('lib/metrics.js')}// edited\n`);

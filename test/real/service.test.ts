@@ -101,7 +101,7 @@ t.test("the page's test passes, and the compiler, the linter, check and catalog 
     .trim()
     .split('\n')
     .map((line) => mustRun('sh', ['-c', line], app.dir));
-  t.match(outputs, [/pass 1/, /^$/, /^No findings/]);
+  t.match(outputs, [/pass 1/, /^$/, /^✔ No errors \(1 metric/]);
   const sources = Object.keys(filesOf(PAGE)).filter((file) => file.endsWith('.ts'));
   const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
   t.match(run('npx', ['tsc', ...flags, ...sources], app.dir), { status: 0, stdout: /^$/ });
@@ -119,7 +119,7 @@ t.test('check knows every name that the service is scraped under, and no other',
     return app.cli('check', '--dashboards', 'rules');
   };
   t.ok(names.size > 15);
-  t.match(check([...names]), { status: 0, stdout: /No findings/ });
+  t.match(check([...names]), { status: 0, stdout: /^✔ No errors/ });
   t.match(check(['shop_orders_paid_total']).stdout, 'shop_orders_paid_total');
 });
 

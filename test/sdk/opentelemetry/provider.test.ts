@@ -96,7 +96,7 @@ t.test('nothing throws, even under strict, and each fault is logged once', async
 });
 
 t.test("a library's instruments have the cardinality limit, the filters and the switches", async (t) => {
-  const filters = [({ 'url.full': _url, ...rest }) => rest];
+  const filters = [(attributes) => ({ ...attributes, 'url.full': undefined })];
   const registry = createTestRegistry({ filters, logLevel: 'off', disableMetrics: ['noisy.*'] });
   const meter = registry.asMeterProvider().getMeter('library');
   const calls = meter.createCounter('calls');
