@@ -51,9 +51,9 @@ export function readDashboards(paths: readonly string[], cwd: string): Dashboard
 export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readonly ScannedMetric[]): Dashboards {
   const declaring = new Set(declarations.map(({ file }) => resolve(cwd, file)));
   const names = declarations.flatMap(({ name, legacy }) => [name, legacy?.name ?? name]);
-  const signs = names.length === 0 ? [SPEAKS_OF_QUERIES] : [SPEAKS_OF_QUERIES, mayMention(names)];
+  const mayName = mayMention(names);
   const mayRead = ({ items, fault, source }: DashboardFile): boolean =>
-    items.length > 0 || fault !== undefined || signs.some((sign) => sign.test(source.text));
+    items.length > 0 || fault !== undefined || SPEAKS_OF_QUERIES.test(source.text) || mayName(source.text);
   const narrowed = [...byPath].map(([given, files]) => {
     const holdsCode = files.some(({ source }) => declaring.has(source.path));
     const readers = holdsCode ? files.filter(({ source }) => !isSourceName(source.path)) : files;

@@ -41,6 +41,8 @@ const WILDCARD = /\w\.[*+]|_[*(]/;
 
 /** How far around a word its context is read. */
 const CONTEXT = 300;
+/** V8 does not optimise a pattern of over 20 KB, which then takes minutes on a large repository. */
+const STEMS_A_PATTERN = 150;
 
 /** Whether an old name in this file is worth a person's time. */
 export function isSearched({ path, text }: TextFile): boolean {
@@ -48,14 +50,18 @@ export function isSearched({ path, text }: TextFile): boolean {
 }
 
 /** A test that is far quicker than a search, and true of every text that spells one of the names in any way. */
-export function mayMention(names: readonly string[]): RegExp {
+export function mayMention(names: readonly string[]): (text: string) => boolean {
   const stems = names.map((name) => {
     // A backend may move these words to the end of a name, and drop them from the middle.
     const runs = aroundPrefix(name)[1].split(/(?<![A-Za-z\d])(?:total|ratio)(?![A-Za-z\d])/);
     const words = runs.map((run) => run.match(/[A-Za-z\d]+/g)).find((found) => found !== null);
-    return words?.join('[^A-Za-z\\d\\s]+') ?? '';
+    return words?.slice(0, 3).join('[^A-Za-z\\d\\s]+') ?? '';
   });
-  return new RegExp(unique(stems).sort().join('|'));
+  const sorted = unique(stems).sort();
+  const patterns = Array.from({ length: Math.ceil(sorted.length / STEMS_A_PATTERN) }, (_, n) => {
+    return new RegExp(sorted.slice(n * STEMS_A_PATTERN, (n + 1) * STEMS_A_PATTERN).join('|'));
+  });
+  return (text) => patterns.some((pattern) => pattern.test(text));
 }
 
 /** Each of a text's `words` that spells a metric, and each pattern in it that matches one, in their order. */

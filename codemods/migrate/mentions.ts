@@ -87,7 +87,7 @@ function placesOfParts(changing: readonly MetricMoves[], project: Project): Set<
 class Search {
   private readonly gone: Gone;
   private readonly index: SeriesIndex;
-  private readonly quickTest: RegExp;
+  private readonly mayMention: (text: string) => boolean;
 
   constructor(changing: readonly MetricMoves[], codebase: Codebase) {
     const renames = changing.flatMap(renamesOf);
@@ -96,12 +96,12 @@ class Search {
       keys: changing.flatMap(({ keys }) => keys).filter(isGone),
     };
     this.index = new SeriesIndex(renames, standingMetrics(codebase, changing), []);
-    this.quickTest = mayMention(renames.map(({ before }) => before.name));
+    this.mayMention = mayMention(renames.map(({ before }) => before.name));
   }
 
   in(file: TextFile, role: Role): Notice[] {
     const { path, text } = file;
-    const words = wordsIn(this.quickTest.test(text) ? text : '');
+    const words = wordsIn(this.mayMention(text) ? text : '');
     const found = sightingsIn(text, words, this.index).filter((sighting) => isLikely(file, sighting));
     const names = found.filter((sighting) => standsAsName(text, sighting));
     if (!isSourceName(path)) return asOne(file, noticesFor(file, names)) ?? noticesFor(file, names);
