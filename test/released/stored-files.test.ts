@@ -20,7 +20,8 @@ function projectAsBefore(t) {
 }
 
 t.test('a configuration opens whole', async (t) => {
-  const { $schema: _, ...written } = JSON.parse(read('before/es-metrics.json'));
+  const written = JSON.parse(read('before/es-metrics.json'));
+  delete written.$schema;
   t.hasStrict(readConfigFile(stored('before/es-metrics.json')), written);
 });
 
