@@ -1,20 +1,20 @@
 import { quote } from '../../convention/quote';
 import { applyEdits, type FileChange } from '../../files/edits';
 import type { LegacyNames } from '../../analysis/model';
-import type { Leftover, Place, Skipped } from '../../files/place';
+import type { Leftover, Skipped } from '../../files/place';
+import type { Rename } from '../model';
 import type { Outcome } from '../rewrite';
-import { type Cause, CAUSES, type Hindrance } from '../rewrite/causes';
+import type { Cause, Hindrance } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { Subject } from '../rewrite/subjects';
 import type { Wish } from '../rewrite/tasks';
 import { firstSyntaxFault, parseSource } from '../../analysis/source/parse';
 import type { Codebase } from './codebase';
-import { changedComputedNames, computedNamesInTheWay } from './computed-names';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
 import { type Held, heldEntries, withEffect } from './report';
-import { withRootAlone } from './root-alone';
+import { rewriteSharingPrefixes } from './shared-prefix';
 import { type Aim, usesLegacy } from './steps';
 
 const UNKNOWN_KEYS =
@@ -30,7 +30,12 @@ export interface CodeRewrite {
   readonly skipped: Leftover[];
   /** The moves that an adapter completes. */
   readonly adapted: ReadonlySet<Move>;
+  /** The keys that an adapter translated, and that the code now spells itself. */
+  readonly finished: readonly Rename[];
 }
+
+/** A cause, and its place unless that is the metric's declaration. */
+type Objection = Cause & Partial<Hindrance>;
 
 /**
  * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The keys in each group
@@ -44,86 +49,84 @@ export function rewriteCode(
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: Held[] = [];
-  const placeOf = (at: Hindrance['node']): Place => ('file' in at ? at : project.placeOf(at));
-  const hold = (
-    move: Move,
-    moves: MetricMoves,
-    { reason, remedy }: Cause,
-    at: Hindrance['node'] = moves.scanned,
-  ): void => {
-    const { file, line } = placeOf(at);
-    const key = move === moves.name ? undefined : move.from;
-    held.push({ file, line, metric: moves.scanned.name, key, to: move.to, cause: reason, remedy });
+  const list = (move: Move, { name, scanned }: MetricMoves, objections: readonly Objection[]): void => {
+    for (const { node = scanned, reason, remedy } of objections) {
+      const { file, line } = 'file' in node ? node : project.placeOf(node);
+      const key = move === name ? undefined : move.from;
+      held.push({ file, line, metric: scanned.name, key, to: move.to, cause: reason, remedy });
+    }
+  };
+  const hold = (move: Move, moves: MetricMoves, objections: readonly Objection[]): void => {
+    list(move, moves, objections);
     move.next = move.stage;
   };
 
   const wishes = new Map<Subject, Wish>();
   for (const moves of all) {
     for (const move of moves.all) {
-      const { stage = move.stage, waits } = aims.get(move) ?? {};
-      const rival =
-        move === moves.name && move.stage === 'old' ? rewriter.subjects.find(move.to, moves.entry.spelling) : undefined;
+      const { stage = move.stage, waits = rivalOf(move, moves, codebase) } = aims.get(move) ?? {};
       move.next = stage;
-      if (waits !== undefined) hold(move, moves, waits);
-      else if (rival !== undefined) hold(move, moves, takenName(move.to), rival.declarations[0]?.place);
+      if (waits !== undefined) hold(move, moves, [waits]);
       else if (move.subject !== undefined && stage !== move.stage)
         wishes.set(move.subject, wishFor(move, moves, adapt));
     }
   }
 
-  let outcome = rewriter.rewrite(wishes, joined);
-  const computed = computedNamesInTheWay(outcome, codebase);
-  if (adapt && computed.length > 0) {
-    for (const subject of computed) wishes.set(subject, { action: 'follow', to: subject.current });
-    outcome = rewriter.rewrite(wishes, joined);
-  }
-  const inComputedName = new Set<Hindrance['node']>(adapt ? [] : computed.flatMap(({ nodes }) => nodes));
-  const rooted = withRootAlone(all, outcome);
-  for (const [{ metric }, to] of rooted) wishes.set(metric.name, { action: 'rename', to });
-  const retried = rooted.size > 0 ? rewriter.rewrite(wishes, joined) : outcome;
-  if (retried.blocked.size < outcome.blocked.size - rooted.size) {
-    for (const [moves, to] of rooted) {
-      const { name, metric } = moves;
-      if (name === undefined || retried.blocked.has(metric.name)) continue;
-      const { next } = name;
-      for (const { node, reason, remedy } of outcome.blocked.get(metric.name) ?? []) {
-        hold(name, moves, { reason: `but for the root, since ${reason}`, remedy }, node);
-      }
-      Object.assign(name, { to, next });
-    }
-    outcome = retried;
-  }
+  const outcome = rewriteSharingPrefixes(wishes, (wanted) => rewriter.rewrite(wanted, joined), adapt, codebase);
   for (const moves of all) {
     for (const move of moves.all) {
       const { subject } = move;
-      if (subject === undefined || !outcome.blocked.has(subject)) continue;
-      const offer = wishes.get(subject)?.adapt === false && rewriter.canAdapt(subject);
-      const hindrances = outcome.blocked.get(subject) ?? [];
-      // Under --adapt, only what no adapter can make up for is to blame.
-      const final = adapt ? hindrances.filter(({ keeps }) => keeps === undefined) : [];
-      for (const { node, ...cause } of final.length > 0 ? final : hindrances) {
-        const { reason, remedy } =
-          inComputedName.has(node) && cause.reason === CAUSES.sharedCode.reason ? CAUSES.computedName : cause;
-        hold(move, moves, { reason, remedy: offer ? `${remedy}, or add --adapt` : remedy }, node);
-      }
+      if (subject === undefined) continue;
+      const [blocked, rooted] = [outcome.blocked.get(subject), outcome.rooted.get(subject)];
+      if (blocked !== undefined) hold(move, moves, toReport(blocked, subject, wishes.get(subject), codebase));
+      if (rooted === undefined) continue;
+      list(
+        move,
+        moves,
+        rooted.hindrances.map((one) => ({ ...one, reason: `but for the root, since ${one.reason}` })),
+      );
+      move.to = rooted.to;
     }
-    for (const move of editLegacy(moves, outcome.edits)) hold(move, moves, UNWRITTEN_LEGACY);
+    for (const move of editLegacy(moves, outcome.edits)) hold(move, moves, [UNWRITTEN_LEGACY]);
   }
-  const skipped = [
-    ...heldEntries(held),
-    ...withEffect(
-      'stays',
-      all.flatMap((moves) => looseEnds(moves, outcome, codebase)),
-    ),
-    ...withEffect('breaks', changedComputedNames(computed, outcome, codebase)),
-    ...withEffect('breaks', missingDependencies(outcome.importers, project.cwd)),
-  ];
+
+  const ends = all.flatMap((moves) => looseEnds(moves, outcome, codebase));
+  const breaking = [...outcome.dragged, ...missingDependencies(outcome.importers, project.cwd)];
   const adapted = all.flatMap(({ keys }) => keys).filter(({ subject }) => subject && outcome.adapted.has(subject));
-  return { changes: changesOf(outcome.edits, codebase), skipped, adapted: new Set(adapted) };
+  return {
+    changes: changesOf(outcome.edits, codebase),
+    skipped: [...heldEntries(held), ...withEffect('stays', ends), ...withEffect('breaks', breaking)],
+    adapted: new Set(adapted),
+    finished: finishedAdapters(outcome, codebase),
+  };
 }
 
-function takenName(name: string): Cause {
-  return { reason: `${quote(name)} is declared here already`, remedy: 'Choose another name in a saved plan' };
+/** With `--adapt`, only what no adapter makes up for is to blame. Without it, it is offered where it would help. */
+function toReport(
+  all: readonly Hindrance[],
+  subject: Subject,
+  wish: Wish | undefined,
+  { rewriter }: Codebase,
+): readonly Hindrance[] {
+  if (wish?.adapt === false && rewriter.canAdapt(subject))
+    return all.map((hindrance) => ({ ...hindrance, remedy: `${hindrance.remedy}, or add --adapt` }));
+  const final = all.filter(({ keeps }) => keeps === undefined);
+  return wish?.adapt === true && final.length > 0 ? final : all;
+}
+
+function finishedAdapters({ adapted, blocked }: Outcome, { rewriter }: Codebase): Rename[] {
+  return rewriter.subjects.metrics.flatMap(({ name: { current }, keys }) => {
+    const done = [...keys.values()].filter((key) => !adapted.has(key) && !blocked.has(key));
+    const pairs = done.flatMap(({ current: old, adaptedTo }) => (adaptedTo ? [[old, adaptedTo] as const] : []));
+    return pairs.length === 0 ? [] : [{ from: current, to: current, attributes: Object.fromEntries(pairs) }];
+  });
+}
+
+/** Another metric that has the new name already. */
+function rivalOf(move: Move, { name, entry }: MetricMoves, { rewriter }: Codebase): Objection | undefined {
+  const rival = move === name && move.stage === 'old' ? rewriter.subjects.find(move.to, entry.spelling) : undefined;
+  const reason = `${quote(move.to)} is declared here already`;
+  return rival && { node: rival.declarations[0]?.place, reason, remedy: 'Choose another name in a saved plan' };
 }
 
 function wishFor(move: Move, moves: MetricMoves, adapt: boolean): Wish {

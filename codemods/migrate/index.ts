@@ -88,7 +88,10 @@ export function migrate(
     ...(queries?.skipped ?? []),
   ];
   return {
-    renames: all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone, code.adapted)),
+    renames: [
+      ...all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone, code.adapted)),
+      ...code.finished.map((rename) => ({ ...rename, sendsBoth: false, adapted: [], review: [] })),
+    ],
     skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,

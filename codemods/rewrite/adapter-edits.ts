@@ -11,6 +11,8 @@ import type { Placement } from './placement';
 import { insert, lineBreakBefore, propertyName, replace, stringLiteral } from './tokens';
 import { removeUnused } from './unused';
 
+const IMPORTED = new RegExp(`[{,]\\s*${ADAPTER.name}\\s*[,}]`);
+
 interface Wrapping {
   /** The adapter that is there already. */
   readonly call: Call | undefined;
@@ -60,7 +62,7 @@ export class AdapterEdits {
     const importers: ts.SourceFile[] = [];
     for (const [tree, all] of groupBy([...this.#wrappings], ([target]) => target.getSourceFile())) {
       const adds = all.some(([, { call }]) => call === undefined);
-      if (adds && !tree.text.includes(`${ADAPTER.module}'`) && !tree.text.includes(`${ADAPTER.module}"`)) {
+      if (adds && !IMPORTED.test(tree.text)) {
         edits.add(tree, [addImport(tree, ADAPTER.name, ADAPTER.module)]);
         importers.push(tree);
       }

@@ -4,5 +4,7 @@ export type Method = (this: unknown, ...given: unknown[]) => unknown;
 export function intercept(target: object, name: string, wrap: (original: Method) => Method): void {
   const original: unknown = Reflect.get(target, name);
   if (typeof original !== 'function') return;
-  Reflect.defineProperty(target, name, { value: wrap(original as Method), writable: true, configurable: true });
+  // Where a test has mocked the library, the method must still pass for its mock.
+  const value: unknown = Object.setPrototypeOf(wrap(original as Method), original);
+  Reflect.defineProperty(target, name, { value, writable: true, configurable: true });
 }

@@ -13,6 +13,12 @@ t.test('the examples of docs/adapters.md work', async (t) => {
   }
   const [command, ...shown] = blocks.find(({ language }) => language === 'console').code.split('\n');
   t.equal(project.cli(...command.split(' ').slice(2)).stdout, shown.join('\n'));
+
+  project.cli('migrate', 'src', '--adapt', '--write');
+  project.write('src/parcels.js', project.read('src/parcels.js').replace('JSON.parse(line)', '{ depot: line }'));
+  t.match(project.cli('migrate', 'src', '--write').stdout, /depot +→ +es_parcel_depot\n\nChanged 1 metric/);
+  t.notMatch(project.read('src/parcels.js'), 'acceptOldKeys', 'a later run takes the adapter out');
+
   const [, series] = /\/\/ (es_.*)/.exec(project.read('helper.mjs'));
   t.match(mustRun(process.execPath, ['helper.mjs'], project.dir), `\n${series}\n`);
 });

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { mock } from 'node:test';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { Counter, Gauge, Histogram, Registry, Summary } from 'prom-client';
 import t from 'tap';
@@ -91,6 +92,12 @@ t.test('it gives the same instrument, adds up its tables, and leaves others of t
   t.throws(() => other.inc({ lane: 'a' }), /not included/);
   t.throws(() => laps.inc({ constructor: 'a' }), /"constructor" is not included/);
   t.equal(acceptOldKeys(undefined, KEYS), undefined);
+});
+
+t.test('a method that a test has mocked can still be asked for its calls', async (t) => {
+  const laps = acceptOldKeys({ inc: mock.fn() }, KEYS);
+  laps.inc({ lane: 'a' });
+  t.strictSame(laps.inc.mock.calls[0].arguments, [{ es_pool_lane: 'a' }]);
 });
 
 t.test('a table by name gives each instrument of a helper or a provider its own keys', async (t) => {

@@ -1,0 +1,91 @@
+import { separatorOf } from '../../convention/metric-name';
+import { spelledAroundPrefix, withoutPrefix } from '../../convention/prefix';
+import type { ScannedMetric } from '../../analysis/model';
+import type { Skipped } from '../../files/place';
+import type { Outcome } from '../rewrite';
+import { CAUSES, type Hindrance } from '../rewrite/causes';
+import type { Subject } from '../rewrite/subjects';
+import type { Wish } from '../rewrite/tasks';
+import type { Codebase } from './codebase';
+
+const COMPUTED_NAME_CHANGES =
+  'This name is computed at run time, and changes with the code that it shares with other names. Change the queries that read it by hand.';
+
+export interface SettledOutcome extends Outcome {
+  /** The names that take the root and nothing else, with why they cannot take more. */
+  readonly rooted: ReadonlyMap<Subject, { readonly to: string; readonly hindrances: readonly Hindrance[] }>;
+  /** The computed names that change with the others. No query can follow them. */
+  readonly dragged: readonly Skipped[];
+}
+
+/**
+ * Names that share a prefix in the code can only take the root together, so one that cannot change holds back the
+ * rest. A blocked name is then given the root alone, which needs no edit but the one to the prefix. A computed name
+ * goes along if `adapt` allows it.
+ */
+export function rewriteSharingPrefixes(
+  wanted: ReadonlyMap<Subject, Wish>,
+  rewrite: (wishes: ReadonlyMap<Subject, Wish>) => Outcome,
+  adapt: boolean,
+  codebase: Codebase,
+): SettledOutcome {
+  const wishes = new Map(wanted);
+  let outcome = rewrite(wishes);
+  const computed = namesInDispute(outcome, codebase).filter(({ metric }) =>
+    metric.declarations.every(({ name }) => !name),
+  );
+  if (adapt && computed.length > 0) {
+    for (const subject of computed) wishes.set(subject, { action: 'follow', to: subject.current });
+    outcome = rewrite(wishes);
+  }
+
+  const culprits = namesInDispute(outcome, codebase).flatMap((name) => {
+    const [scanned, hindrances = []] = [codebase.scanned(name.metric), outcome.blocked.get(name)];
+    const isToBlame = scanned !== undefined && name.hindrances.length === 0 && !hindrances.every(isDispute);
+    return isToBlame ? [[name, { to: withRoot(scanned), hindrances }] as const] : [];
+  });
+  for (const [name, { to }] of culprits) wishes.set(name, { action: 'rename', to });
+  const retried = culprits.length > 0 ? rewrite(wishes) : outcome;
+  const rooted = new Map(culprits.filter(([name]) => !retried.blocked.has(name)));
+  const freesOthers = retried.blocked.size < outcome.blocked.size - rooted.size;
+  const settled = freesOthers ? retried : outcome;
+  return {
+    ...settled,
+    blocked: adapt ? settled.blocked : blaming(computed, settled),
+    rooted: freesOthers ? rooted : new Map(),
+    dragged: computed
+      .filter((name) => isEdited(name, settled))
+      .flatMap(({ metric }) => metric.declarations)
+      .map(({ outerCall }) => ({ ...codebase.project.placeOf(outerCall), reason: COMPUTED_NAME_CHANGES })),
+  };
+}
+
+function isDispute({ reason }: Hindrance): boolean {
+  return reason === CAUSES.sharedCode.reason;
+}
+
+/** The names that are built from code over which some name is blocked. */
+function namesInDispute({ blocked }: Outcome, { rewriter }: Codebase): Subject[] {
+  const names = rewriter.subjects.metrics.map(({ name }) => name);
+  const disputes = names.flatMap((name) => blocked.get(name) ?? []).filter(isDispute);
+  const disputed = new Set(disputes.map(({ node }) => node));
+  return disputed.size === 0 ? [] : names.filter(({ nodes }) => nodes.some((node) => disputed.has(node)));
+}
+
+function withRoot(metric: ScannedMetric): string {
+  return spelledAroundPrefix(metric.convention.root + separatorOf(metric.spelling) + withoutPrefix(metric), metric);
+}
+
+/** Says so where the other side of a dispute is a computed name. */
+function blaming(computed: readonly Subject[], { blocked }: Outcome): Outcome['blocked'] {
+  const nodes = new Set<Hindrance['node']>(computed.flatMap((name) => name.nodes));
+  const blame = (hindrance: Hindrance): Hindrance =>
+    isDispute(hindrance) && nodes.has(hindrance.node) ? { ...CAUSES.computedName, node: hindrance.node } : hindrance;
+  return new Map([...blocked].map(([subject, hindrances]) => [subject, hindrances.map(blame)]));
+}
+
+function isEdited({ nodes }: Subject, { edits }: Outcome): boolean {
+  return nodes.some((node) =>
+    edits.get(node.getSourceFile())?.some(({ start, end }) => start >= node.getStart() && end <= node.end),
+  );
+}
