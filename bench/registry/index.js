@@ -33,20 +33,20 @@ async function withoutLookUp({ runs }) {
   ];
 }
 
-/** Runs a script that counts `series` events, and checks that they arrive. */
-async function exporting(name, library, series) {
+/** Runs a script that counts `events` events, and checks that they arrive. */
+async function exporting(name, library, events, ...args) {
   const receiver = await startReceiver();
-  const figures = await script(name, library, `http://127.0.0.1:${receiver.port}`, series).finally(receiver.stop);
-  assert.equal(receiver.totalOf('es.http.requests.total'), series);
+  const figures = await script(name, library, `http://127.0.0.1:${receiver.port}`, ...args).finally(receiver.stop);
+  assert.equal(receiver.totalOf('es.http.requests.total'), events);
   return figures;
 }
 
 async function exportOnce([library, series]) {
-  const figures = await exporting('export.js', library, series);
+  const figures = await exporting('export.js', library, 3 * series, series);
   return {
     ...figures,
     bytesEach: figures.bytes / series,
-    totalMs: figures.fillMs + figures.exportMs,
+    totalMs: figures.fillMs + figures.firstMs,
   };
 }
 
@@ -68,8 +68,9 @@ async function manySeries({ runs }) {
   });
   return [
     row('Memory per counter series, at 100,000', 'bytesEach', 'B', [STOCK, stock]),
-    row('Exporting 100,000 series: CPU', 'exportMs', 'ms', [STOCK, stock]),
-    row('Exporting 100,000 series: longest stall', 'stallMs', 'ms', [STOCK, stock]),
+    row('Exporting 100,000 series, the third time: CPU', 'thirdMs', 'ms', [STOCK, stock]),
+    row('Exporting 100,000 series, the first time: CPU', 'firstMs', 'ms', [STOCK, stock]),
+    row('Exporting 100,000 series, the first time: longest stall', 'stallMs', 'ms', [STOCK, stock]),
     row('Creating and exporting 100,000 series: CPU', 'totalMs', 'ms', ['10,000 series', tenth]),
   ];
 }

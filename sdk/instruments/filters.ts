@@ -47,7 +47,7 @@ export class Filters {
 function checked(result: unknown): Attributes {
   const isPromise = isThenable(result);
   if (isPromise) result.then(undefined, () => {});
-  else if (typeof result === 'object' && result !== null) return result as Attributes;
+  else if (typeof result === 'object' && result !== null) return result;
   throw new TypeError(`it gave ${isPromise ? 'a promise' : describeValue(result)}, not attributes or undefined`);
 }
 

@@ -39,7 +39,11 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
       if (elapsed !== undefined) return elapsed;
       elapsed = this.inUnit(Number(process.hrtime.bigint() - start));
       if (this.nanosecondsInUnit === undefined) this.refuseTimer();
-      else this.record(elapsed, atStart && more !== undefined ? { ...atStart, ...this.check.hold(more) } : (atStart ?? more));
+      else
+        this.record(
+          elapsed,
+          atStart && more !== undefined ? { ...atStart, ...this.check.hold(more) } : (atStart ?? more),
+        );
       return elapsed;
     };
   }
