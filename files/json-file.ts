@@ -5,13 +5,15 @@ import { positionsIn } from './lines';
 import { relativePath, type TextFile } from './text-file';
 
 /** Parses strict JSON. A syntax error becomes an `InputError` with the file, line and column. */
-export function parseJsonFile({ path, text }: TextFile): unknown {
+export function parseJsonFile({ path, text, encoding }: TextFile): unknown {
   try {
     return JSON.parse(text);
   } catch {
     const source = printable(relativePath(path));
     if (text.trim() === '') throw new InputError(`${source}: the file is empty, but must hold JSON.`);
-    throw new InputError(`${source}:${describeSyntaxError(text)}. The file must be plain JSON.`);
+    // In some code pages, the second byte of a letter is that of a backslash.
+    const remedy = encoding === 'windows-1252' ? ', and its legacy code page may be the cause: save it as UTF-8' : '';
+    throw new InputError(`${source}:${describeSyntaxError(text)}. The file must be plain JSON${remedy}.`);
   }
 }
 

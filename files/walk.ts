@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { compareText, remember } from '../convention/collections';
@@ -65,7 +65,7 @@ export function findEveryFile(paths: readonly string[], cwd: string): Map<string
     seen.add(real);
     if (stats.isFile())
       return [remember(byRealPath, real, () => ({ path, named: false, aside: isLinked ? 'link' : 'ignored' }))];
-    const entries = stats.isDirectory() ? readdirSync(path, { withFileTypes: true }) : [];
+    const entries = stats.isDirectory() && canEnter(path) ? readdirSync(path, { withFileTypes: true }) : [];
     return entries
       .filter(({ name }) => !NEVER_ENTERED.has(name))
       .flatMap((entry) => visit(join(path, entry.name), isLinked || entry.isSymbolicLink(), seen));
@@ -83,6 +83,16 @@ export function findEveryFile(paths: readonly string[], cwd: string): Map<string
       }
     }),
   );
+}
+
+/** Only an ignored or linked folder can fail here, such as the data that a container has written. */
+function canEnter(folder: string): boolean {
+  try {
+    accessSync(folder, constants.R_OK | constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** `start` and the folders above it, innermost first. */

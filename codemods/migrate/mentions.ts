@@ -4,7 +4,7 @@ import { within } from '../../analysis/scan/text';
 import { nearestFolder } from '../../analysis/source/packages';
 import { isSourceName, parseSource } from '../../analysis/source/parse';
 import type { Project } from '../../analysis/source/project';
-import { InputError } from '../../convention/input-error';
+import { unlessUnreadable } from '../../convention/input-error';
 import { withoutPrefix } from '../../convention/prefix';
 import { isTestFile } from '../../convention/test-files';
 import type { Dashboards, QueriedMetric, QueryRename } from '../../dashboards';
@@ -37,6 +37,8 @@ import {
 } from './mentions-in-code';
 import { type MetricMoves, type Move, standingMetrics } from './moves';
 
+/** The last line of a compiler's output, which the next build brings up to date. */
+const IS_BUILT = /^\s*\/\/# sourceMappingURL=/;
 const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
 
 /** Searches every text file of the project, as it will be, for the spellings that this run takes away. */
@@ -57,6 +59,7 @@ export function findMentions(
   return pathsToSearch(project, dashboards).flatMap((path) => {
     const original = unlessUnreadable(() => (isBinary(path) ? undefined : readTextFile(path)));
     if (original === undefined || !isSearched(original)) return [];
+    if (!loaded.has(path) && IS_BUILT.test(original.text.slice(original.text.trimEnd().lastIndexOf('\n')))) return [];
     const file = relativePath(path, project.cwd);
     const text = edited.get(path) ?? original.text;
     const notices = search.in(
@@ -161,13 +164,4 @@ function pathsToSearch({ roots, cwd, given }: Project, dashboards: Dashboards | 
   const paths = new Set([...given, ...found.map(({ path }) => path)]);
   for (const { source } of dashboards?.files ?? []) paths.delete(realpathSync(source.path));
   return [...paths];
-}
-
-function unlessUnreadable<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }

@@ -45,6 +45,7 @@ t.test('what only looks like the name is not listed, nor is what nobody keeps up
     'CHANGELOG.md': 'parcels_sent',
     'dist/metrics.js': METRICS,
     'docs/old/a.md': 'parcels_sent',
+    'lib/metrics.js': `${METRICS}//# sourceMappingURL=metrics.js.map\n`,
     'logo.png': Buffer.from('\x89PNG\0\0 parcels_sent', 'latin1'),
     'other.txt': 'parcels_sent_late job:parcels_sent:rate5m all_parcels_sent parcels_sent()',
     'schema.sql': 'create table if not exists parcels_sent (id int);\nselect * from public.parcels_sent;',

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { findConfigFile, readConfigFile } from '../../files/config-file';
 import { decodeText, encodeText } from '../../files/encoding';
+import { parseJsonFile } from '../../files/json-file';
 import { positionsIn } from '../../files/lines';
 import { relativePath } from '../../files/text-file';
 import { InputError } from '../../convention/input-error';
@@ -94,4 +95,9 @@ t.test('LF, CRLF and CR each end one line', async (t) => {
   const text = 'a\nb\r\nc\r de';
   const positions = [...'abcde'].map((letter) => Object.values(positionsIn(text)(text.indexOf(letter))).join(':'));
   t.same(positions, ['1:1', '2:1', '3:1', '4:2', '4:3']);
+});
+
+t.test('JSON that a double-byte code page has broken names that as the likely cause', async (t) => {
+  const file = { path: 'a.json', ...decodeText(Buffer.from('{ "name": "\x95\x5c" }', 'latin1'), 'a.json') };
+  t.throws(() => parseJsonFile(file), /legacy code page may be the cause/);
 });
