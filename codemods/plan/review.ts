@@ -86,10 +86,11 @@ function lostWords(metric: Metric, { name, reading }: NewName): string | undefin
 }
 
 function gaugeOfTotals({ kind }: Metric, { reading }: NewName): string | undefined {
-  if (kind !== 'gauge' || !reading.replaced.some(({ text }) => text === 'total')) return undefined;
-  const last = reading.words.at(-1)?.text ?? '';
+  const [last = '', endings] = [reading.words.at(-1)?.text, textsOf(reading.replaced)];
+  const ending = endings.includes('total') ? 'total' : endings.find((text) => text === 'count' && EVENTS.has(last));
+  if (kind !== 'gauge' || ending === undefined) return undefined;
   const guess = EVENTS.has(last) || isParticiple(last) ? 'reads like a counter' : 'may be a level or a counter';
-  return `This gauge ended in "total", and ${guess}. If it only grows, make it a counter and keep "total".`;
+  return `This gauge ended in ${quote(ending)}, and ${guess}. If it only grows, make it a counter, to end in "total".`;
 }
 
 function doubtfulInstrument({ kind, declarations }: Metric): string | undefined {

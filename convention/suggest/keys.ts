@@ -6,7 +6,7 @@ import { allot, type Applicant } from './allot';
 import { attributeChoices } from './attribute';
 import { groupHolders } from './key-groups';
 import { holdersAmong, type KeyedMetric, type KeyHolder } from './key-holders';
-import { classOf } from './key-words';
+import { classOf, wordAfter } from './key-words';
 import { subjectOf } from './subject';
 import { flatten, hasForeignLetters, splitWords, textsOf } from './words';
 
@@ -107,9 +107,12 @@ function partitionsOf(ties: readonly Tie[]): (key: string | undefined) => Partit
     });
 }
 
-/** Equal for `teamId` and `team_id`, but not for keys that differ in letters which a valid key loses. */
+/** Equal for `teamId` and `team_id`, or `event` and `eventName`, but not for keys whose letters a valid key loses. */
 function wordsOf(key: string): string {
-  return hasForeignLetters(key) ? key : textsOf(splitWords(key)).join('_') || key;
+  const words = textsOf(splitWords(key));
+  const [first, second] = words;
+  if (first === undefined || hasForeignLetters(key)) return key;
+  return (second === undefined ? [first, wordAfter(first)] : words).join('_');
 }
 
 function commonest(keys: readonly string[]): string | undefined {

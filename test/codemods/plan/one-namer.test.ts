@@ -53,6 +53,11 @@ t.test('a second key in common does not merge a generic key, and a description m
   t.equal(newKeys([described], 'state'), 'es_booking_state');
 });
 
+t.test('a lone word and its longer spelling become one key', async (t) => {
+  const metrics = counters('hooks_sent: event', 'hooks_read: eventName');
+  t.strictSame([newKeys(metrics, 'event'), newKeys(metrics, 'eventName')], ['es_event_name', 'es_event_name']);
+});
+
 t.test('a tie holds for its own key alone, and a filler raises a note', async (t) => {
   const metrics = counters('boat_hires: state mode', 'cafe_bills: state mode');
   const [{ attributes, review }] = planRenames(metrics, [

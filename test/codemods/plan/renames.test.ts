@@ -225,6 +225,7 @@ t.test("what needs a person's eye is flagged, once", async (t) => {
   for (const [metric, note] of [
     [scanned('jobs_failed_total', 'gauge'), 'ended in "total", and reads like a counter'],
     [scanned('peers_total', 'gauge'), 'ended in "total", and may be a level or a counter'],
+    [scanned('cache_miss_count', 'gauge'), 'ended in "count", and reads like a counter'],
     [scanned('score', 'unknown'), 'A helper makes this metric'],
     [scanned('cpu_seconds', 'counter', [], { prefixed: true, prefixValues: ['My-App_'] }), 'Change that prefix'],
     [scanned('job.wait_ms', 'histogram', [], { unit: 's' }), 'The name says "ms", but the declared unit is "s"'],
