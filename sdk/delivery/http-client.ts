@@ -75,14 +75,13 @@ export class HttpClient {
 
   private async prepare({ method, headers, body }: Request, signal: AbortSignal): Promise<RequestOptions> {
     const { credentials, readCertificates, agent } = this.connection;
-    let access: [OutgoingHttpHeaders, object] | Error = new Error(`no credentials within ${this.timeoutMs} ms`);
-    const asking = Promise.all([credentials.headers(), readCertificates()]).then(
-      (answers) => (access = answers),
-      (error: unknown) => (access = new Error(reasonOf(error))),
-    );
-    await waitAtMost(this.timeoutMs, signal, asking);
-    if (access instanceof Error) throw new CredentialsError(access.message);
-    const [ownHeaders, certificates] = access as [OutgoingHttpHeaders, object];
+    const asking = Promise.all([credentials.headers(), readCertificates()]);
+    const deadline = waitAtMost(this.timeoutMs, signal, Promise.allSettled([asking])).then(() => {
+      throw new Error(`no credentials within ${this.timeoutMs} ms`);
+    });
+    const [ownHeaders, certificates] = await Promise.race([asking, deadline]).catch((error: unknown) => {
+      throw new CredentialsError(reasonOf(error));
+    });
     return {
       // An agent keeps connections apart by these, so a new certificate gets a new connection.
       ...certificates,

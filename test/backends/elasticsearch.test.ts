@@ -83,7 +83,10 @@ t.test('a repeated point is refused, and the sum is exact', async (t) => {
   const placed = registry.registerLongCounter(PLACED, '', '{order}');
   for (let round = 1; round <= 10; round++) {
     for (const es_order_channel of ['web', 'shop']) placed.incrementBy(round, { es_order_channel });
-    receiver.respond = ({ reply }) => (receiver.respond = undefined) ?? reply(503);
+    receiver.respond = ({ reply }) => {
+      receiver.respond = undefined;
+      reply(503);
+    };
     await until(() => registry.flush());
   }
 

@@ -4,7 +4,6 @@ import t from 'tap';
 import { createMeterRegistry } from '../../sdk';
 import { listening } from '../support/listening';
 import { connected, until } from '../support/otlp-receiver';
-import { tempProject } from '../support/project';
 import { NEEDS_TABLES, readTable } from '../support/published';
 import { startPrometheus } from '../support/system-prometheus';
 

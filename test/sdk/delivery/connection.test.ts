@@ -94,8 +94,11 @@ t.test("the user's agent is left without our connections, and is not destroyed",
   const agent = new Agent({ keepAlive: true });
   const destroyed = t.capture(agent, 'destroy');
   const { registry, receiver, counter } = await withCounter(t, { agent });
-  receiver.respond = (request) => void (closed = once(request.socket, 'close')) ?? succeed(request);
   let closed;
+  receiver.respond = (request) => {
+    closed = once(request.socket, 'close');
+    succeed(request);
+  };
   counter.increment();
   t.equal(await registry.shutdown(), true);
   await closed;

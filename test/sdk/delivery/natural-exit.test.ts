@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { Worker } from 'node:worker_threads';
 import t from 'tap';
+import { startReceiver } from '../../support/otlp-receiver';
 import { linkedProject, runNode } from '../../support/run-script';
 
 const NEVER_ACCEPTS = `
@@ -55,4 +56,19 @@ t.test('work that Node does not list is taken for an exit once, and then no more
   const { stdout, stderr } = await runWhileConnecting(t, work);
   t.equal(stdout, '1\n');
   t.ok(stderr.match(/could not be delivered/g).length < 8, stderr);
+});
+
+t.test("a natural exit does not wait for a reply from a host's second address", onLinux, async (t) => {
+  const receiver = await startReceiver(t);
+  receiver.respond = () => {};
+  const script = `
+    const addresses = ['127.0.0.2', '127.0.0.1'].map((address) => ({ address, family: 4 }));
+    const agent = new (require('node:http').Agent)({ lookup: (_name, _options, done) => setImmediate(done, null, addresses) });
+    const options = { agent, exportIntervalMs: 20, exportTimeoutMs: 600_000, shutdownTimeoutMs: 200 };
+    const registry = require('es-metrics').createMeterRegistry({ ...options, endpoint: process.argv[2] });
+    registry.registerLongCounter('es.events.total', '', '').increment();
+    setTimeout(() => {}, 1500);`;
+  const endpoint = receiver.url.replace('127.0.0.1', 'localhost');
+  const { status } = await runNode(['main.js', endpoint], linkedProject(t, { 'main.js': script }).dir);
+  t.strictSame([status, receiver.requests.length > 0], [0, true]);
 });
