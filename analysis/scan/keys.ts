@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { remember } from '../../convention/collections';
 import { leavesTheProgram } from '../flow';
-import type { Value } from '../flow/graph';
+import { ANY_KEY, type Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import {
   argumentsOf,
@@ -18,7 +18,7 @@ import {
 } from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { KeySite } from './declared';
-import type { Found } from './found';
+import { Found } from './found';
 import type { Resolver } from './resolver';
 import { piecesOf, staticValue, type TextReader } from './text';
 import { declaredProperties } from './typed-keys';
@@ -117,8 +117,24 @@ export class Keys {
 
   #addKeyList(list: Value, where: ts.Node): void {
     const object = list.node && isCall(list.node) ? argumentTo('Object.keys', list.node) : undefined;
-    if (object !== undefined && this.#servesOnlyMetrics(list)) this.addObject(object);
-    else this.#addElements(list, where, (keys) => this.#addText(keys, list));
+    if (object !== undefined && this.#servesOnlyMetrics(list)) return void this.addObject(object);
+
+    // As in `[...Object.keys(defaults), 'route']`.
+    const written: readonly ts.Expression[] =
+      list.node && ts.isArrayLiteralExpression(list.node) ? list.node.elements : [];
+    const spreads = written.filter(ts.isSpreadElement);
+    const add = (keys: Found): void => this.#addText(keys, list);
+    if (spreads.length === 0 || !spreads.every((one) => this.#givesKeys(one)) || !this.#servesOnlyMetrics(list))
+      return this.#addElements(list, where, add);
+    const others = written.filter((element) => !ts.isSpreadElement(element));
+    this.resolver.trail.add(this.analysis.flow.slot(list, ANY_KEY));
+    for (const { expression } of spreads) this.#addLists(expression);
+    this.#addElements(list, where, add, Found.merge(others.map((element) => this.resolver.origins(element))));
+  }
+
+  #givesKeys({ expression }: ts.SpreadElement): boolean {
+    const { values } = this.analysis.flow.cellOf(expression);
+    return values.length > 0 && values.every(({ node }) => node && isCall(node) && argumentTo('Object.keys', node));
   }
 
   #addTagList(list: Value, where: ts.Node): void {
@@ -196,8 +212,12 @@ export class Keys {
     }
   }
 
-  #addElements(list: Value, where: ts.Node, add: (elements: Found) => void): void {
-    const elements = this.resolver.elementsOf(list);
+  #addElements(
+    list: Value,
+    where: ts.Node,
+    add: (elements: Found) => void,
+    elements = this.resolver.elementsOf(list),
+  ): void {
     if (elements.open) this.gap ??= where;
     add(elements);
     for (const use of readersOf(list, this.analysis.isFinal)) {

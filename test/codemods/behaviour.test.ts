@@ -26,6 +26,7 @@ const LISTS = [
   'Object.keys(base)',
   "[].concat('queue')",
   'KEYS.slice()',
+  '[...Object.keys(base)]',
   'pass(KEYS)',
 ];
 const MAKERS = [
