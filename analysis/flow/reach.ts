@@ -1,10 +1,12 @@
 import type { ts } from 'ts-morph';
-import { outermost } from '../source/syntax';
-import type { CallSite } from './callables';
+import { type Call, isWithin, outermost } from '../source/syntax';
+import { type CallSite, FunctionValue } from './callables';
 import type { Flow } from './flow';
 import type { Cell, Value } from './graph';
 
 const MAX_CELLS = 50_000;
+const MAX_CELLS_BEHIND = 200;
+const MAX_RETURNING_CALLS = 24;
 
 type IsFinal = (cell: Cell) => boolean;
 
@@ -42,10 +44,30 @@ export function callsBehind(cell: Cell, flow: Flow, value?: Value): CallSite[] {
   for (const next of cells) {
     const site = flow.callsByResult.get(next);
     if (site?.callee.values.some(({ kind }) => kind === 'function' || kind === 'class')) calls.push(site);
-    else if (cells.size > MAX_CELLS) return [];
+    else if (cells.size > MAX_CELLS_BEHIND) return [];
     else for (const source of next.sources) if (value === undefined || source.values.includes(value)) cells.add(source);
   }
   return calls;
+}
+
+/** Functions, each with one call of it, of which each returns what the next one does. */
+type Chain = (readonly [ts.Node, Call])[];
+
+/** The ways in which a value is returned into a cell. None where they are too many to be worth telling apart. */
+export function chainsReturning(value: Value, cell: Cell, flow: Flow): Chain[] | undefined {
+  let budget = MAX_RETURNING_CALLS;
+  const from = (target: Cell): Chain[] => {
+    const chains = (budget < 0 ? [] : callsBehind(target, flow, value)).flatMap(({ node, callee }) =>
+      callee.values.flatMap((maker) => {
+        const returnsIt = maker instanceof FunctionValue && maker.result.values.includes(value);
+        if (!returnsIt || isWithin(node, maker.node) || budget-- <= 0) return [];
+        return from(maker.result).map((chain): Chain => [[maker.node, node], ...chain]);
+      }),
+    );
+    return chains.length === 0 ? [[]] : chains;
+  };
+  const chains = from(cell);
+  return budget < 0 ? undefined : chains;
 }
 
 /** The expressions that can evaluate to a value, each with the parentheses and casts around it. */

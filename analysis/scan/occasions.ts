@@ -17,9 +17,6 @@ export interface Occasion {
   readonly isUnused?: boolean;
 }
 
-/** Past this many moments for one call, the rest are taken together. */
-const MAX_MOMENTS = 5000;
-
 /** Pairs, where a recording stands in a helper, each caller's instrument with that caller's attributes. */
 export class Occasions {
   readonly #narrowing: Narrowing;
@@ -31,7 +28,6 @@ export class Occasions {
   /** `candidates` are all the metrics that the flow brings to `holder`. */
   of(candidates: readonly Declared[], holder: ts.Expression, attributes: ts.Expression | undefined): Occasion[] {
     const isHandedIn = ts.isIdentifier(unwrap(holder));
-    let budget = MAX_MOMENTS;
     const during = (resolver: Resolver, possible: readonly Declared[]): Occasion[] => {
       const { values, open } = resolver.values(holder);
       // A holder that is itself a parameter may well be given from outside.
@@ -44,7 +40,6 @@ export class Occasions {
       const isUnused = resolver.isInUnusedCode && !isFromOutside;
       const here = metrics.map((metric) => ({ metric, resolver: resolver.after(metric.resolver), isUnused }));
       if (givenBy === undefined && metrics.length < 2) return here;
-      if (budget-- <= 0) return here;
 
       if (attributes !== undefined) new Keys(resolver.quiet(), this.analysis).addObject(attributes);
       const { helper, moments } = resolver.refine(holder);

@@ -3,7 +3,7 @@ import type { ArgumentPlace } from '../../convention/call-shape';
 import { FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import { ANY_KEY, type Cell, type Value } from '../flow/graph';
-import { callsBehind } from '../flow/reach';
+import { chainsReturning } from '../flow/reach';
 import {
   argumentsOf,
   type Call,
@@ -20,10 +20,8 @@ import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
 import { constantsIn, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
 import { Found, type Frames, Row } from './found';
+import { Search } from './search';
 import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf } from './tables';
-
-const MAX_DEPTH = 24;
-const MAX_STEPS = 20_000;
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
 const MAX_FRAMES = 6;
@@ -34,16 +32,6 @@ const { ABSENT, OPEN } = Found;
 export class Trail extends Set<ts.Node | Cell> {
   /** Those of the expressions that stand for a string constant. */
   readonly constants = new Set<ts.Node>();
-}
-
-/** What the resolvers that work on one question share. */
-class Search {
-  /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
-  readonly wanted = new Map<ts.Node, FunctionValue | readonly Row[]>();
-  /** Whether a parameter was needed of a function that nothing calls. */
-  metUnused = false;
-  depth = 0;
-  steps = 0;
 }
 
 /** A resolver for each call of one helper, or for each row of one table. */
@@ -80,11 +68,12 @@ export class Resolver implements Knowledge {
     const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof Row)) ?? start;
     const around = ts.findAncestor(head, (scope) => nodes.some((node) => scopeOf(node) === scope));
     const node = nodes.find((wanted) => scopeOf(wanted) === around) ?? nodes.at(-1);
-    const wanted = node && this.frames.size < MAX_FRAMES ? this.search.wanted.get(node) : undefined;
+    const wanted =
+      node && this.frames.size < MAX_FRAMES && !this.search.effort.isSpent ? this.search.wanted.get(node) : undefined;
     if (node === undefined || wanted === undefined) return { moments: [] };
 
     const at = (frame: Call | Row): Refinement['moments'][number] => ({
-      resolver: new Resolver(this.flow, this.trail, new Map(this.frames).set(node, frame)),
+      resolver: this.#anew(this.trail, new Map(this.frames).set(node, frame)),
       frame,
     });
     if (!(wanted instanceof FunctionValue)) return { moments: wanted.map(at) };
@@ -114,20 +103,10 @@ export class Resolver implements Knowledge {
 
   /** The moments at which an expression's value was made: one for each call of a function that returned it. */
   making(value: Value, expression: ts.Node): Resolver[] {
-    const from = (cell: Cell, resolver: Resolver, depth: number): Resolver[] => {
-      const calls = depth > MAX_FRAMES ? [] : callsBehind(cell, this.flow, value);
-      const makers = calls.flatMap(({ node, callee }) =>
-        callee.values.flatMap((maker) =>
-          maker instanceof FunctionValue && maker.result.values.includes(value) && !isWithin(node, maker.node)
-            ? from(maker.result, resolver.during(maker, node), depth + 1)
-            : [],
-        ),
-      );
-      return makers.length === 0 ? [resolver] : makers;
-    };
     const around = ts.findAncestor(value.node?.parent, ts.isFunctionLike);
-    const isFromElsewhere = around !== undefined && around.parameters.length > 0 && !isWithin(expression, around);
-    return isFromElsewhere ? from(this.flow.cellOf(expression), this, 0) : [this];
+    if (around === undefined || around.parameters.length === 0 || isWithin(expression, around)) return [this];
+    const chains = this.search.effort.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
+    return (chains ?? [[]]).map((chain) => (chain.length === 0 ? this : this.in(new Map([...this.frames, ...chain]))));
   }
 
   at(call: Call, place: ArgumentPlace | undefined): Found {
@@ -152,7 +131,7 @@ export class Resolver implements Knowledge {
   returnedBy(node: ts.Expression): Found | undefined {
     const site = isCall(node) ? this.flow.calls.get(node) : undefined;
     if (site === undefined || !site.callee.values.some(({ kind }) => kind === 'function')) return undefined;
-    return this.#bounded(() => {
+    return this.search.effort.step(() => {
       const callees = this.values(site.node.expression).values.filter((callee) => callee instanceof FunctionValue);
       const returned = callees.flatMap((callee) => {
         const inside = this.during(callee, site.node);
@@ -165,8 +144,7 @@ export class Resolver implements Knowledge {
 
   /** Whether an expression takes its value from the calls of a function, or from a loop, around it. */
   isParameter(node: ts.Expression): boolean {
-    const probe = new Resolver(this.flow, new Trail());
-    probe.search.depth = this.search.depth;
+    const probe = this.#anew(new Trail(), new Map());
     probe.#argumentFor(node);
     return probe.isWanting;
   }
@@ -243,21 +221,26 @@ export class Resolver implements Knowledge {
     return new Resolver(this.flow, new Trail(), this.frames, this.search);
   }
 
+  /** A resolver with wants of its own, whose work counts towards this one's. */
+  #anew(trail: Trail, frames: Frames): Resolver {
+    return new Resolver(this.flow, trail, frames, new Search(this.search.effort));
+  }
+
   #throughCalls({ origins, open }: Found): Found {
     const all = origins.map((origin) => {
       const returned = this.in(origin.frames).returnedBy(origin.node);
-      return (returned && this.#bounded(() => this.#throughCalls(returned))) ?? new Found([origin]);
+      return (returned && this.search.effort.step(() => this.#throughCalls(returned))) ?? new Found([origin]);
     });
     return Found.merge(all, open);
   }
 
   #boundedOrigins(expression: ts.Expression): Found {
-    return this.#bounded(() => this.origins(expression)) ?? OPEN;
+    return this.search.effort.step(() => this.origins(expression)) ?? OPEN;
   }
 
   /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
   #argumentFor(node: ts.Expression): Found | undefined {
-    return this.#bounded(() => {
+    return this.search.effort.step(() => {
       if (ts.isIdentifier(node)) {
         const declaration = this.#declarationOf(node);
         return declaration && this.#valueOf(declaration);
@@ -381,10 +364,8 @@ export class Resolver implements Knowledge {
     const row = this.frames.get(variable);
     if (row instanceof Row) return row;
     const loop = loopOf(variable);
-    const probe = new Resolver(this.flow, this.trail, this.frames);
-    Object.assign(probe.search, { depth: this.search.depth, steps: this.search.steps });
+    const probe = this.#anew(this.trail, this.frames);
     const rows = loop && probe.#rowsOf(loop);
-    this.search.steps = probe.search.steps;
     // Which table it is comes before which of its rows.
     for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
     if (rows !== undefined && rows.length > 0 && !probe.isWanting) this.search.wanted.set(variable, rows);
@@ -444,7 +425,7 @@ export class Resolver implements Knowledge {
   }
 
   #each(expression: ts.Expression, find: (value: Value, resolver: Resolver) => Found): Found {
-    const found = this.#bounded(() => {
+    const found = this.search.effort.step(() => {
       const { made, open } = this.made(expression);
       return Found.merge(
         made.map(({ value, resolver }) => find(value, resolver)),
@@ -468,16 +449,6 @@ export class Resolver implements Knowledge {
 
   #orDefault(found: Found, initializer: ts.Expression | undefined): Found {
     return found.isAbsent && initializer !== undefined ? this.origins(initializer) : found;
-  }
-
-  /** Cuts off definitions that refer to themselves, or branch without end. */
-  #bounded(find: () => Found | undefined): Found | undefined {
-    if (this.search.depth === 0) this.search.steps = 0;
-    if (this.search.depth >= MAX_DEPTH || this.search.steps++ > MAX_STEPS) return OPEN;
-    this.search.depth++;
-    const found = find();
-    this.search.depth--;
-    return found;
   }
 }
 
