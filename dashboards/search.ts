@@ -34,6 +34,8 @@ const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
 const PROSE_LINE =
   /^\s*(?:#(?! (?:HELP|TYPE) )|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
+/** One that follows code, or stands in a query whose line breaks are escaped. */
+const COMMENT = /(?:[\s"']|\\n)# (?!HELP |TYPE )(?:(?!\\n).)*$/;
 /** A start of names and a wildcard or a choice, as in a relabelling rule: `shop_.*`, `shop.jobs.*`, `shop_(a|b)`. */
 const PATTERN =
   /(?<![\w.*-])[a-z]\w*(?:_|[_.][\w.]*?[a-z\d])(?:\.[*+]|(?<=_)\*|(?<=_)\([\w.*+]+\|[\w|.*+]+\))[\w.*+]*/gi;
@@ -103,7 +105,8 @@ export function noticesFor({ path, text }: TextFile, sightings: readonly Sightin
     const before = text.slice(start - Math.min(column - 1, CONTEXT), start);
     const after = /^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '';
     const reason = remedy(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
-    const effect = (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before))) ? 'mention' : 'breaks';
+    const effect =
+      (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before) || COMMENT.test(before))) ? 'mention' : 'breaks';
     return reason === undefined ? [] : { start, reason, effect };
   });
 }

@@ -58,22 +58,29 @@ function renameSeries(field: Text, targets: readonly Target[], output: Labels, {
 
   const [, nameSpan, labelsSpan] = SERIES_NAME.exec(field.value)?.indices ?? [];
   if (nameSpan === undefined) return;
-  const name = field.slice(...nameSpan);
+  // Where a panel shows several metrics, the name stands among the labels.
+  const [inLabels] = field.captures(/\b__name__="([^"]*)"/dg);
+  const name = inLabels ?? field.slice(...nameSpan);
   const resolved = queries.index.resolve(name.value, 'bare');
   const isQueried = targets.some(
     ({ changed, metrics }) => changed && metrics.some((one) => resolved?.metrics.includes(one)),
   );
-  if (resolved !== undefined && isQueried) queries.findings.replace(name, resolved.to);
+  if (resolved !== undefined && isQueried && inLabels === undefined) queries.findings.replace(name, resolved.to);
   if (labelsSpan === undefined || (name.value !== '' && !isQueried)) return;
 
   const list = field.slice(...labelsSpan);
   const labels = resolved?.labels ?? output;
   const pairs = [...list.value.matchAll(/([\w.]+)(="[^"]*")/g)].map(([, label = '', rest]) => {
     const [to = label, ...others] = new Set(labels.carriers(label).map((carrier) => carrier.to));
-    return { from: label, to: others.length === 0 ? to : label, rest };
+    const value = label === '__name__' && resolved !== undefined ? `="${resolved.to}"` : rest;
+    return {
+      to: others.length === 0 ? to : label,
+      value,
+      changes: (others.length === 0 && to !== label) || value !== rest,
+    };
   });
-  if (pairs.every(({ from, to }) => from === to)) return;
+  if (!pairs.some(({ changes }) => changes)) return;
   // Grafana sorts the labels by name.
   const sorted = pairs.sort((a, b) => (a.to < b.to ? -1 : 1));
-  queries.findings.replace(list, sorted.map(({ to, rest }) => to + rest).join(', '));
+  queries.findings.replace(list, sorted.map(({ to, value }) => to + value).join(', '));
 }

@@ -237,3 +237,15 @@ t.test('an old name in prose is listed at its line and left', async (t) => {
   t.equal(skipped.length, 1);
   t.match(skipped, [{ file: 'd.json', line: 3, reason: /"rpc_calls" is still mentioned.*"es_rpc_calls_total"/ }]);
 });
+
+t.test('an override follows a series whose name stands among its labels', async (t) => {
+  const panelWith = (name) => ({
+    targets: [{ expr: 'rpc_calls' }],
+    fieldConfig: { overrides: [{ matcher: { id: 'byNames', options: { names: [name] } } }] },
+  });
+  const { dashboard, reasons } = rewriteGrafana(t, {
+    panels: [panelWith('{__name__="rpc_calls", job="a", method="b"}')],
+  });
+  const expected = panelWith('{__name__="es_rpc_calls_total", es_rpc_method="b", job="a"}');
+  t.same([dashboard.panels[0].fieldConfig, reasons], [expected.fieldConfig, []]);
+});

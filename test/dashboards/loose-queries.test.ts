@@ -72,6 +72,12 @@ t.test('any other mention in any text file is listed, and counts as a use', asyn
   }
 });
 
+t.test('an old name in a comment of a query is only a mention', async (t) => {
+  const query = JSON.stringify({ query: '# The rate of rpc_calls\nrate(rpc_calls[5m])' });
+  t.match(rewrite(t, { 'a.json': query }), { rewritten: 1, skipped: { length: 1, 0: { effect: 'mention' } } });
+  t.match(rewrite(t, { 'a.tf': 'expr = "# A rate\\nrate(rpc_calls[5m])"' }).skipped, [{ effect: 'breaks' }]);
+});
+
 t.test('a name of one word is a mention only where it stands as in a query', async (t) => {
   const text = 'workers = 3\nname = "workers"\na = "sum(workers)"\nb = "workers{pool=\\"a\\"}"\nexpr = "workers > 1"\n';
   t.same(
