@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { remember } from '../../convention/collections';
+import { httpServerDefinitions } from '../../convention/http-server';
 import { nowMs } from '../api/real-time';
 import { expressRoute } from './express-route';
 import { FASTIFY_LISTENERS, fastifyRoute } from './fastify-route';
@@ -27,20 +28,16 @@ interface Exchange extends Omit<Message, 'socket'> {
 
 /** Times the requests of every `node:http` and `node:https` server of this thread. `routeOf` must not throw. */
 export function* httpServerMetrics(registry: Registrar, root: string, routeOf: RouteOf): Parts {
-  const [methodKey, routeKey, statusKey] = [`${root}_http_method`, `${root}_http_route`, `${root}_http_status`];
-  const duration = registry.registerDoubleHistogram(
-    `${root}.http.server.request.time`,
-    'Time from the headers of an HTTP request to the end of its response',
-    's',
-    { attributes: [methodKey, routeKey, statusKey, 'error_type'], buckets: BUCKETS },
-  );
+  const { keys, duration: time, active: level } = httpServerDefinitions(root);
+  const { method: methodKey, route: routeKey, status: statusKey } = keys;
+  const duration = registry.registerDoubleHistogram(time.name, time.description, time.unit, {
+    attributes: time.keys,
+    buckets: BUCKETS,
+  });
   yield duration;
-  const active = registry.registerLongUpDownCounter(
-    `${root}.http.server.requests.current`,
-    'HTTP requests that have not been answered yet',
-    '{request}',
-    { attributes: [methodKey] },
-  );
+  const active = registry.registerLongUpDownCounter(level.name, level.description, level.unit, {
+    attributes: level.keys,
+  });
   yield active;
 
   const end = ({ request, response, method, startMs }: Exchange, error?: 'aborted'): void => {

@@ -107,3 +107,19 @@ for (const datasource of ['prometheus', 'elasticsearch']) {
     t.strictSame(namesIn(project.read('ops/shop.json')), namesIn(generated('src')), 'it reads what a new one would');
   });
 }
+
+t.test("the HTTP server metrics get panels under the project's root, and pass check", async (t) => {
+  const code = source(
+    "import { registerHttpServerMetrics } from 'es-metrics';",
+    'registerHttpServerMetrics(registry);',
+  );
+  const project = tempProject(t, { 'src/a.ts': code, 'es-metrics.json': '{ "root": "shop" }' });
+  const { stdout } = project.cli('dashboard', 'src');
+  t.match(JSON.parse(stdout).panels, [
+    { type: 'row' },
+    { fieldConfig: { defaults: { unit: 's' } }, targets: [{ expr: 'shop_http_server_request_time_bucket' }] },
+    { targets: [{ expr: 'sum by (shop_http_method)' }] },
+  ]);
+  project.write('ops/shop.json', stdout);
+  t.match(project.cli('check', 'src', '--dashboards', 'ops').stdout, /^✔ No errors[^\n]*\n$/);
+});
