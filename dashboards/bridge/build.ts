@@ -1,9 +1,11 @@
+import { unique } from '../../convention/collections';
 import { applyEdits, type Edit } from '../../files/edits';
-import { hasVariable, VARIABLE } from '../grafana/interpolation';
+import { VARIABLE } from '../grafana/interpolation';
 import { onOneLine, withoutStrings } from '../promql/parse';
 import type { Reading, Selection } from '../promql/reading';
 import type { Syntax } from '../promql/syntax';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Wrapping } from './adapters';
+import { guardsFor } from './guards';
 import { type Move, movesIn } from './moves';
 import { isRange, type Unit, unitsOf } from './units';
 
@@ -101,7 +103,7 @@ class Builder {
 
   /** `inBoth` are edits for both halves. */
   private bridge(call: string, inBoth: readonly Edit[] = []): Edit[] {
-    const { node, demand } = this.unit;
+    const { node, selections, demand } = this.unit;
     const isBackward = this.reading.keepsLabels;
     const merge = this.selection.isRecorded ? MERGES.get(call) : undefined;
     const isWhole = merge !== undefined || (demand.labels === undefined && !this.isAbsence);
@@ -122,7 +124,8 @@ class Builder {
       isBackward ? nested(copied.map(({ from, to }) => copying(to, from))) : this.forward(copied),
       isWhole && !dropsLast ? this.drop(spares) : UNWRAPPED,
     ]);
-    const [newGuards, oldGuards] = this.guards();
+    const [newGuards, oldGuards] =
+      this.selection.naming === 'kept' ? guardsFor(selections, unique([...this.matched, ...this.moves])) : [[], []];
     const [open, close] = nested([isBackward || this.isAbsence ? UNWRAPPED : adapter, this.naming(dropsLast)]);
     const old = `${this.operator(ignored)} ${open}${this.copyOf([...inBoth, ...oldGuards])}${close}`;
     const outside = dropsLast ? dropping(spares, merge) : this.parentheses();
@@ -149,7 +152,8 @@ class Builder {
     const isRenamed = this.selection.naming === 'renamed';
     // This registry sends an old name under its old keys alone.
     const mayHaveBoth = ({ early, metric }: Move): boolean =>
-      early === 'both' && (isRenamed ? metric?.library !== 'es-metrics' : this.waiting.length > 0);
+      early === 'both' &&
+      (isRenamed ? metric?.library !== 'es-metrics' : this.moves.some((move) => move.early === undefined));
     const copies = copied.map(({ from, to, early }) =>
       early === undefined || (early === 'both' && isRenamed) ? copying(from, to) : copyingIfSet(from, to),
     );
@@ -169,28 +173,6 @@ class Builder {
     const hasName = !dropsName && (call === '' || call === 'last_over_time');
     const differs = naming === 'renamed' || (demand.labels === undefined && !this.reading.keepsLabels);
     return hasName && demand.name && differs && name !== undefined ? setting('__name__', name) : UNWRAPPED;
-  }
-
-  /** The labels that change with this deploy. */
-  private get waiting(): Move[] {
-    return this.moves.filter(({ early }) => early === undefined);
-  }
-
-  /** Where the name stays, matchers that keep the old series out of the new half, and the new out of the old. */
-  private guards(): [Edit[], Edit[]] {
-    if (this.selection.naming !== 'kept') return [[], []];
-    const { waiting, matched, moves } = this;
-    const doubled = waiting.length > 0 ? undefined : [...matched, ...moves].find(({ early }) => early === 'both');
-    const telling = doubled ? [doubled] : waiting.length > 0 ? waiting : moves;
-    const isTold = ({ matchers }: Selection): boolean =>
-      matchers.some(({ label, operator, value }) => {
-        const needsLabel = operator === '=' && value !== '' && !hasVariable(value);
-        return needsLabel && telling.some(({ from }) => from === label.value);
-      });
-    const guarded = this.unit.selections.filter((selection) => doubled !== undefined || !isTold(selection));
-    const inNew = doubled ? [`${listed([doubled.to])}!=""`] : telling.map(({ from }) => `${listed([from])}=""`);
-    const inOld = telling.map(({ to }) => `${listed([to])}=""`);
-    return [guarded.map(({ node }) => guarding(node, inNew)), guarded.map(({ node }) => guarding(node, inOld))];
   }
 
   private parentheses(): Wrapping {
@@ -216,12 +198,4 @@ function insertion(at: number, text: string): Edit {
 /** Insertions at one place apply in the order that they are given in. */
 function around({ from, to }: Syntax, [open, close]: Wrapping, inside: readonly Edit[] = []): Edit[] {
   return [insertion(from, open), ...inside, insertion(to, close)];
-}
-
-/** Guards come first, because a variable for whole matchers may be empty, and only a comma at the end is valid. */
-function guarding(selector: Syntax, guards: readonly string[]): Edit {
-  const braces = selector.child('LabelMatchers');
-  return braces
-    ? insertion(braces.from + 1, `${guards.join(', ')}, `)
-    : insertion(selector.to, `{${guards.join(', ')}}`);
 }

@@ -1,9 +1,10 @@
 import type { Edit } from '../../files/edits';
-import type { Bridge, Matcher, Reading } from '../promql/reading';
+import type { Bridge, Reading } from '../promql/reading';
 import { matchersOf, namesOf } from '../promql/selector';
 import { precedence, type Syntax } from '../promql/syntax';
 import { type Adapted, droppedBy, readAdapters } from './adapters';
 import type { Former } from './former';
+import { unguarding } from './guards';
 
 interface Found extends Bridge {
   /** The old labels that are still on the result, after they were copied to the new ones. */
@@ -111,26 +112,7 @@ class Finder {
     if (!labels.some(isOld)) return undefined;
 
     this.noteRenamed(kept.core);
-    return news.flatMap((selector, index) => {
-      const [oldGuard] = matchersOf(olds[index] ?? selector, reading);
-      const isGuard = ({ label, operator, value }: Matcher, place: number): boolean => {
-        const mirrors = place === 0 && oldGuard?.label.value === label.value && oldGuard.operator === '=';
-        return value === '' && (operator === '=' ? isOld(label.value) : operator === '!=' && mirrors);
-      };
-      return this.unguarded(selector, matchersOf(selector, reading).filter(isGuard));
-    });
-  }
-
-  private unguarded(selector: Syntax, guards: readonly Matcher[]): Edit[] {
-    const braces = selector.child('LabelMatchers');
-    const edits = guards.map(({ node: { from, to } }) => {
-      const comma = /^\s*, ?/.exec(this.reading.source.slice(to))?.[0] ?? '';
-      return { start: from, end: to + comma.length, text: '' };
-    });
-    const isOurs = braces?.children.length === guards.length && edits.at(-1)?.end === braces.to - 1;
-    return isOurs && edits.at(-1)?.end === guards.at(-1)?.node.to
-      ? [{ start: braces.from, end: braces.to, text: '' }]
-      : edits;
+    return news.flatMap((selector, index) => unguarding(selector, olds[index] ?? selector, isOld, reading));
   }
 
   /** One selector for the old and the new series of a name that stays. */

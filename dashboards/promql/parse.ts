@@ -73,9 +73,10 @@ function mask(source: string): string {
   return commasToDrop.reduce((text, at) => `${text.slice(0, at)} ${text.slice(at + 1)}`, masked);
 }
 
-/** A value, a label, or whole matchers, which are left out. */
+/** A value, an operator, a label, or whole matchers, which are left out. */
 function inMatchers(word: string, before: string, after: string): string {
   if (/[=~]$/.test(before)) return '""';
+  if (/^\s*["'`]/.test(after)) return `${/^\w*/.exec(word)?.[0] ?? ''}=`;
   return /^\s*[=!]/.test(after) ? '_'.repeat(word.length) : '';
 }
 

@@ -27,6 +27,7 @@ t.test('a name that changes is read as "new or old", with its range, offset and 
     ['2 * workers offset 1h', '2 * (es_workers_current offset 1h or workers offset 1h)'],
     ['up * on (a) group_left workers ^ 2', 'up * on (a) group_left ()(es_workers_current or workers) ^ 2'],
     ['up * on (a) group_left () workers', 'up * on (a) group_left () (es_workers_current or workers)'],
+    ['workers{job$op"a"}', 'es_workers_current{job$op"a"} or workers{job$op"a"}'],
     ['(workers)', '((es_workers_current or workers))'],
     [
       'sum(delta(workers{job="$job"}[$__range] @ end()))',
