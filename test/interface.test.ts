@@ -8,6 +8,8 @@ import { COMMAND, mustRun, ROOT } from './support/project';
 const ENTRIES = {
   'es-metrics': 'dist/sdk/index',
   'es-metrics/testing': 'dist/sdk/testing',
+  'es-metrics/prometheus': 'dist/sdk/prometheus',
+  'es-metrics/adapt': 'dist/sdk/adapt',
   'es-metrics/eslint-plugin': 'dist/eslint-plugin/index',
   'es-metrics/codemods': 'dist/codemods/index',
 };

@@ -28,7 +28,7 @@ function callsIn(page, under?) {
   );
   const lines = blocks.flatMap(({ code }) => code.split('\n'));
   return lines
-    .flatMap((line) => /es-metrics (migrate[^#]*)/.exec(line)?.[1] ?? [])
+    .flatMap((line) => /es-metrics ((?:migrate|queries|dashboard) [^#>]*)/.exec(line)?.[1] ?? [])
     .map((call) => call.trim().split(' '));
 }
 
@@ -46,7 +46,7 @@ t.test("the README's lint configuration finds what its migration mends", async (
   t.match(eslint(project), { status: 1, stdout: 'es-metrics/metric-name' });
   t.strictSame(
     callsIn('README.md').map((call) => project.cli(...call).status),
-    [0, 0],
+    [0, 0, 0, 0, 0],
   );
   t.match(eslint(project), { status: 0 });
 });
