@@ -1,4 +1,5 @@
 import { isDeniedAttribute } from '../convention/attribute-name';
+import { isControlKey } from '../convention/control-keys';
 import { metricNameProblem } from '../convention/metric-name';
 import { checkDeclaredName, exportedName, prefixHidesRoot } from '../convention/prefix';
 import { quote } from '../convention/quote';
@@ -18,9 +19,11 @@ export function declarationFindings(metric: ScannedMetric, planned: PlannedRenam
   const ofName = [...nameFindings(metric, newName), ...prefixFindings(metric, newName?.name ?? name)];
   return [
     ...[...ofName, ...legacyFindings(metric)].map((finding) => placed(metric, finding)),
-    ...metric.attributes.flatMap(({ key, ...place }) =>
-      keyFindings(key, name, convention, newKeys.get(key)).map((finding) => placed(place, finding)),
-    ),
+    ...metric.attributes
+      .filter(({ key }) => !isControlKey(key, metric.library))
+      .flatMap(({ key, ...place }) =>
+        keyFindings(key, name, convention, newKeys.get(key)).map((finding) => placed(place, finding)),
+      ),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { LibraryId } from '../../convention/call-shape';
 import { compareText, groupBy, unique } from '../../convention/collections';
 import type { Convention } from '../../convention/config';
+import { isControlKey } from '../../convention/control-keys';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
 import { metricNameProblem, type Spelling } from '../../convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../convention/prefix';
@@ -69,7 +70,9 @@ function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): Metr
     unit: declarations.find(({ unit }) => unit !== '')?.unit ?? '',
     library,
     keys,
-    oldKeys: keys.filter((key) => !isLibraryKey({ spelling, kind }, key) && isOldKey(key, convention)),
+    oldKeys: keys.filter(
+      (key) => !isLibraryKey({ spelling, kind }, key) && !isControlKey(key, library) && isOldKey(key, convention),
+    ),
     legacyKeys: declarations.flatMap(({ legacy }) => Object.entries(legacy?.attributes ?? {}).flat()).sort(),
     declarations,
   };

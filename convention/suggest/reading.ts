@@ -68,8 +68,7 @@ export function readName(name: string, root: string, instrument: Instrument): Re
 
   const texts = textsOf(words);
   if (clues.quantity === undefined && hasAny(textsOf(markers), COUNTING)) {
-    if (general !== 'current' || !textsOf(markers).includes('count')) return reading(words, general);
-    return CONTAINERS.has(texts.at(-1) ?? '') ? reading(words, 'size') : reading(counted(words), general);
+    return reading(general === 'current' && textsOf(markers).includes('count') ? counted(words) : words, general);
   }
   const last = fitting.find((suffix) => suffix === suffixNamedBy(texts, clues));
   if (last !== undefined) return reading(words.slice(0, -1), last, texts.at(-1) === last ? [] : words.slice(-1));
@@ -114,8 +113,11 @@ function splitMarkers(words: readonly Word[], general: Suffix, hasRoot: boolean)
     if (index < tail || isUnit(word)) return false;
     if (general === 'total') return true;
     const previous = words[index - 1]?.text ?? '';
-    // A histogram of "peer_count" would not say what it measures without its last word.
-    if (word.text === 'count') return general === 'current' ? index > 0 : previous === 'total' || isPlural(previous);
+    // A histogram of "peer_count" would not say what it measures without its last word, nor would "cache_count".
+    if (word.text === 'count')
+      return general === 'current'
+        ? index > 0 && !CONTAINERS.has(previous)
+        : previous === 'total' || isPlural(previous);
     if (word.text !== 'total' || hasRoot) return true;
     // Here "total" means "all of it", as in "memory.total" or "heap_size_total_bytes".
     const isOfHistogram = general === 'histogram' && word.startsSegment;

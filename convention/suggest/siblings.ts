@@ -1,6 +1,6 @@
 import type { Fork, Siblings } from './segments';
 
-interface Branch {
+export interface Branch {
   /** The names that pass through here, and those of them that end here. */
   names: number;
   ends: number;
@@ -9,6 +9,28 @@ interface Branch {
 
 /** Learns where the names of a project part from each other. Each name is given as its words. */
 export function siblingsAmong(names: readonly (readonly string[])[]): Siblings {
+  const root = treeOf(names);
+  return (words) =>
+    [root, ...walk(root, words)].slice(0, words.length).map((before): Fork => {
+      if (before === undefined || before.names < 2) return 'none';
+      return before.next.size > 1 || before.ends > 0 ? 'part' : 'alike';
+    });
+}
+
+/** Returns a function that gives, for each word of a name, the branch of all names that start with those words. */
+export function branchesAmong(
+  names: readonly (readonly string[])[],
+): (words: readonly string[]) => (Branch | undefined)[] {
+  const root = treeOf(names);
+  return (words) => walk(root, words);
+}
+
+function walk(root: Branch, words: readonly string[]): (Branch | undefined)[] {
+  let branch: Branch | undefined = root;
+  return words.map((word) => (branch = branch?.next.get(word)));
+}
+
+function treeOf(names: readonly (readonly string[])[]): Branch {
   const root = newBranch();
   for (const words of names) {
     let branch = root;
@@ -20,16 +42,7 @@ export function siblingsAmong(names: readonly (readonly string[])[]): Siblings {
     }
     branch.ends++;
   }
-
-  return (words) => {
-    let branch: Branch | undefined = root;
-    return words.map((word): Fork => {
-      const before = branch;
-      branch = branch?.next.get(word);
-      if (before === undefined || before.names < 2) return 'none';
-      return before.next.size > 1 || before.ends > 0 ? 'part' : 'alike';
-    });
-  };
+  return root;
 }
 
 function newBranch(): Branch {

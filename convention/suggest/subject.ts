@@ -1,7 +1,7 @@
 import { isSuffix } from '../instruments';
 import { unitOfWord } from '../units';
 import { classOf } from './key-words';
-import { siblingsAmong } from './siblings';
+import { branchesAmong } from './siblings';
 import { ASPECTS, COMPOUNDS, CONNECTIVES, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
 import { singular, splitWords, textsOf, wordsAfterRoot } from './words';
 
@@ -95,22 +95,20 @@ export function subjectOf(topics: readonly Topic[]): string[] {
 
 /** Returns a function that counts the words at the start of a name that only say which service sends it. */
 function serviceAmong(names: readonly (readonly string[])[]): (words: readonly string[]) => number {
-  const starts = new Map<string, { names: number; next: Set<string | undefined> }>();
-  for (const [first = '', next] of names) {
-    const start = starts.get(first) ?? { names: 0, next: new Set() };
-    starts.set(first, { names: start.names + 1, next: start.next.add(next) });
-  }
-  const siblings = siblingsAmong(names);
-  const isSubject = (text: string): boolean => TECHNOLOGIES.has(text) || EVERYDAY_SUBJECTS.has(singular(text));
-
+  const branchesOf = branchesAmong(names);
   return (words) => {
-    const [first = ''] = words;
-    const { names: count = 0, next } = starts.get(first) ?? {};
-    const isShared = count >= SERVICE.leastShare * names.length || (next?.size ?? 0) >= SERVICE.leastBranches;
-    if (count < SERVICE.leastNames || !isShared || isSubject(first)) return 0;
-    const forks = siblings(words);
-    const end = words.findIndex((text, index) => index > 0 && (forks[index] !== 'alike' || isSubject(text)));
-    return end < 0 ? words.length : end;
+    const branches = branchesOf(words);
+    // A technology at the start belongs to the name of the service only if more of that follows: `rpc_relay`.
+    const first = TECHNOLOGIES.has(words[0] ?? '') ? 1 : 0;
+    const isService = (text: string, index: number): boolean => {
+      const [before, { names: count = 0, next } = {}] = [branches[index - 1], branches[index]];
+      if (count < SERVICE.leastNames || TECHNOLOGIES.has(text) || EVERYDAY_SUBJECTS.has(singular(text))) return false;
+      const isShared = count >= SERVICE.leastShare * names.length;
+      if (index > first) return isShared || count === before?.names;
+      return (isShared && first === 0) || (next?.size ?? 0) >= SERVICE.leastBranches;
+    };
+    const end = words.findIndex((text, index) => index >= first && !isService(text, index));
+    return end === first ? 0 : end < 0 ? words.length : end;
   };
 }
 

@@ -10,10 +10,13 @@ const SEGMENT_MARK = /[./:]|__/;
 // The second half splits HTTPServer, and leaves IDs and IPv6 whole.
 const CAMEL_HUMP = /(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})/;
 const UNIT_WITH_HUMP = /(?:[KMG]iB|(?<![A-Za-z])kB)(?![a-z])/g;
+const BRAND_WITH_HUMP =
+  /(?:[Gg]it(?:Hub|Lab)|[Gg]raphQL|[Mm]ySQL|[Oo]Auth|[Oo]penAI|[Pp]ayPal|[Ww]ebSocket|[Yy]ouTube)(?=s?(?![a-z]))/g;
 
 /** The words of a name in any style. Accents are taken off; letters of other alphabets are lost. */
 export function splitWords(name: string): Word[] {
   return inLatin(name)
+    .replace(BRAND_WITH_HUMP, (brand) => brand.charAt(0) + brand.slice(1).toLowerCase())
     .replace(UNIT_WITH_HUMP, (unit) => `-${unit.toLowerCase()}`)
     .split(SEGMENT_MARK)
     .flatMap((segment) =>

@@ -1,5 +1,5 @@
 import { LIBRARIES } from '../../convention/libraries';
-import { isFunction, type Value } from '../tracing/nodes';
+import { isFunction, pathOf, type Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import { KeyReader } from './keys';
 import type { DeclaringCall, Instrument } from './model';
@@ -60,7 +60,12 @@ function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): Value[] {
   const [first, ...rest] = call.arguments.slice(shape.attributes.argument);
   if (first === undefined) return [];
   const isValue = shape.kind === 'gauge' && tracer.parts(first).some(({ kind }) => kind === 'static');
-  return isValue ? rest : [first, ...rest];
+  const candidates = isValue ? rest : [first, ...rest];
+  // A client takes one set of tags. What follows that is the business of a project's own wrapper.
+  const isTags = (given: Value): boolean =>
+    /(?:tag|label|attribute)s$/i.test(pathOf(given)) ||
+    tracer.sources(given).some(({ type }) => type === 'ObjectExpression' || type === 'ArrayExpression');
+  return candidates.slice(0, candidates.findIndex(isTags) + 1 || undefined);
 }
 
 function readStatsdTags(tracer: Tracer, reader: KeyReader, given: Value): void {

@@ -1,3 +1,4 @@
+import { isControlKey } from '../../convention/control-keys';
 import { isLocal, localOr, type Node, type Value, writtenKey } from '../tracing/nodes';
 import { isStatic } from '../tracing/text';
 import type { Entry, Tracer } from '../tracing/model';
@@ -91,6 +92,7 @@ export class KeyReader {
   }
 
   #add(attribute: Omit<Attribute, 'instrument'>): void {
+    if (isControlKey(attribute.key, this.#instrument.library)) return;
     this.#instrument.attributes.push({ ...attribute, instrument: this.#instrument });
   }
 }

@@ -96,3 +96,15 @@ t.test('a helper may put constants on both sides of the name that it is given', 
     within(t, {}),
   );
 });
+
+t.test('what a wrapper of a StatsD client takes after the tags is no tag', async (t) => {
+  const code = `
+    import { statsd } from './statsd';
+    export function fill(metricTags, size, tenant) {
+      statsd.increment('es.sacks.total', { «grain» }, { tenant });
+      statsd.increment('es.sacks.total', {}, { tenant });
+      statsd.histogram('es.sacks.histogram', size, metricTags, { tenant });
+      statsd.increment('es.sacks.total', size, { «weight» });
+    }`;
+  checkMarked(t, { code }, within(t, {}));
+});

@@ -24,6 +24,7 @@ t.test('a lone word borrows the last noun that its metrics share', async (t) => 
     ['type', 'error_type', 'errors_total: type'],
     ['method', 'es_api_method', 'api_calls_failed: method'],
     ['source', 'es_log_entry_source', 'logs_entries_created: source'],
+    ['gitHubProduct', 'es_github_product', 'pushes: gitHubProduct'],
     ['fee', 'es_fee_name', 'lacks_fee_errors: fee'],
   ]) {
     t.equal(newKeys(counters(...lines), old), expected, lines[0]);
@@ -35,6 +36,8 @@ t.test('the name of the service lends nothing, and relates no metrics', async (t
   t.equal(newKeys(metrics, 'kind'), 'es_boat_hire_kind es_cafe_bill_kind');
   t.equal(newKeys(metrics, 'ip'), 'es_ip_address es_ip_address');
   t.equal(newKeys(counters('lake_hires: kind', 'lake_bills: kind'), 'kind'), 'es_lake_hire_kind es_lake_bill_kind');
+  const trunk = ['hires', 'bills', 'rescues'].map((name) => `lake_app_server_${name}: kind`);
+  t.match(newKeys(counters(...trunk, 'lake_app_web_errors'), 'kind'), /^es_hire_kind /, 'most names will do');
   const cache = counters('cache_hits: name', 'cache_misses: name', 'cache_evictions: name');
   t.equal(newKeys(cache, 'name'), 'es_cache_name es_cache_name es_cache_name', 'a subject is no service');
 });
@@ -96,7 +99,7 @@ t.test('a name says what its description says the metric holds', async (t) => {
     ['gauge', 'oldest_hire_age_seconds', '', 'es_oldest_hire_age_current', 's'],
     ['gauge', 'rower_count', '', 'es_rowers_current'],
     ['gauge', 'feed_count', '', 'es_feeds_current'],
-    ['gauge', 'photo_cache_count', '', 'es_photo_cache_size'],
+    ['gauge', 'photo_cache_count', '', 'es_photo_cache_count_current'],
     ['gauge', 'current_hires', '', 'es_hires_current'],
     ['gauge', 'heap_size_used_bytes', '', 'es_heap_usage', 'By'],
     ['gauge', 'heap_size_total_bytes', '', 'es_heap_total_size', 'By'],
@@ -119,6 +122,15 @@ t.test("a deprecated alias raises a note, and gets its successor's key", async (
   t.equal(new Set(newKeys(metrics, 'cause').split(' ')).size, 1);
   const counting = scanned('old_calls', 'counter', [], { description: 'Calls of deprecated endpoints' });
   t.strictSame(planRenames([counting]).renames[0].review, []);
+});
+
+t.test('a tag that instructs the StatsD server stays, and is no fault', async (t) => {
+  const code = "import StatsD from 'hot-shots';\nnew StatsD().histogram('es.ride.time', 1, { gsd_histogram: '1_5' });";
+  const { cli } = tempProject(t, { 'a.js': code });
+  t.strictSame(
+    [JSON.parse(cli('migrate', '--format', 'json').stdout).renames, cli('check').status, lint(code)],
+    [[], 0, []],
+  );
 });
 
 t.test('the check and the linter suggest what a migration writes', async (t) => {
