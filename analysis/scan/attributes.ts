@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { groupBy } from '../../convention/collections';
+import { groupBy, unique } from '../../convention/collections';
 import { LIBRARIES } from '../../convention/libraries';
 import { FunctionValue } from '../flow/callables';
 import { ANY_KEY, type Value } from '../flow/graph';
@@ -22,8 +22,17 @@ export function readDeclaredAttributes(metric: Declared, analysis: Analysis): vo
     metric.open ||= open;
   } else if (LIBRARIES[shape.library].declaresAttributes) metric.listed = { keys: new Set(), open: false };
 
-  if (shape.attributes !== undefined) addKeys(metric, givenAtCall(metric, analysis));
+  for (const sender of shape.attributes === undefined ? [] : sendersOf(metric))
+    addKeys(metric, givenAtCall(sender, analysis));
   if (shape.callback !== undefined && shape.callback.property === undefined) readObserved(metric, analysis);
+}
+
+/** A helper may send one name twice, with other tags. */
+function sendersOf(metric: Declared): Declared[] {
+  const { makers, calls, shape } = metric;
+  const helpers = new Set(makers.flatMap((maker) => maker.calls.slice(1)));
+  const twins = makers.filter((maker) => maker.shape.library === shape.library && !helpers.has(maker.calls[0]));
+  return unique([metric, ...(helpers.has(calls[0]) ? [] : twins)]);
 }
 
 /** A helper that finds or else makes a metric needs the list of labels at its first call only. */

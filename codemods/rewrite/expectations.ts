@@ -1,23 +1,24 @@
 import { ts } from 'ts-morph';
-import { groupBy, unique } from '../../convention/collections';
+import { unique } from '../../convention/collections';
+import { lastWord } from '../../convention/recognise';
 import type { Flow } from '../../analysis/flow/flow';
+import type { Cell } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
-import { type Declared, metricsIn } from '../../analysis/scan/declared';
-import { piecesOf } from '../../analysis/scan/text';
+import { metricsIn } from '../../analysis/scan/declared';
+import { type Literal, piecesOf, type Text } from '../../analysis/scan/text';
 import {
   argumentsOf,
   type Call,
   dottedPath,
   isAssignmentTarget,
   isCall,
-  isWithin,
   keyText,
   methodCall,
   unwrap,
 } from '../../analysis/source/syntax';
 import type { CodeEdits } from './code-edits';
 import type { MetricSubjects, Subject, Subjects } from './subjects';
-import { renameProperty } from './tokens';
+import { contentOf, renameProperty, setContent } from './tokens';
 
 const EXPECTS_ARGUMENTS = /^(?:to(?:Have)?Be(?:en)?(?:Last|Nth)?Called(?:ExactlyOnce)?With|called(?:Once)?With\w*)$/;
 const MAKES_SPY = /(?:^|\.)(?:spyOn|spy|stub|method)$/;
@@ -32,30 +33,80 @@ export function editExpectations(
   { flow, project }: Analysis,
   edits: CodeEdits,
 ): void {
-  const byName = groupBy(subjects.metrics, ({ name }) => name.current);
   for (const { node: call } of flow.calls.values()) {
     if (!EXPECTS_ARGUMENTS.test(methodCall(call)?.method ?? '') || !project.isInTest(call)) continue;
     const spied = project.sourceOf(call).offLimits === undefined ? spiedAt(call, flow) : undefined;
     if (spied === undefined) continue;
-    const edit = (node: ts.Node | undefined, subject: Subject | undefined): void => {
-      const to = subject && renamed(subject);
-      if (node !== undefined && to !== undefined) edits.add(call.getSourceFile(), [renameProperty(node, to)]);
+    const expected = argumentsOf(call);
+    const editKeys = (argument: ts.Expression, { keys }: MetricSubjects, isGiven: (key: Subject) => boolean): void => {
+      for (const { name } of membersOf(argument)) {
+        const key = keys.get(keyText(name) ?? '');
+        const to = key && isGiven(key) ? renamed(key) : undefined;
+        if (name !== undefined && to !== undefined) edits.add(call.getSourceFile(), [renameProperty(name, to)]);
+      }
     };
 
-    const literal = argumentsOf(call).find(ts.isStringLiteralLike);
-    const named = byName.get(literal?.text ?? '')?.filter((metric) => isGivenWhole(metric, spied.method)) ?? [];
     const held = metricsIn(spied.owner ? flow.cellOf(spied.owner).values : [], 'instrument');
-    const [metric, ...others] = held.length > 0 ? unique(held.map((declared) => subjects.of(declared))) : named;
-    if (metric === undefined || others.length > 0) continue;
+    const [instrument, ...others] = unique(held.map((declared) => subjects.of(declared)));
+    if (instrument !== undefined) {
+      for (const argument of others.length === 0 ? expected : []) editKeys(argument, instrument, () => true);
+      continue;
+    }
 
-    if (held.length === 0) edit(literal, metric.name);
-    for (const { name } of argumentsOf(call).flatMap(membersOf)) {
-      const key = metric.keys.get(keyText(name) ?? '');
-      // A helper may be given other keys than it sends.
-      const isGiven = key?.sites.some(({ node }) => callsOf(metric, spied.method).some((one) => isWithin(node, one)));
-      if (held.length > 0 || isGiven) edit(name, key);
+    const literal = expected.find(ts.isStringLiteralLike);
+    const given = literal === undefined ? [] : callsGiven(literal.text, spied.method, subjects, flow);
+    const [first] = given;
+    if (literal === undefined || first === undefined || given.some(({ metric }) => metric !== first.metric)) continue;
+    const text = first.pieces.map((piece) => afterEdits(piece, edits)).join('');
+    if (text !== literal.text && renamed(first.metric.name)?.endsWith(text))
+      edits.add(call.getSourceFile(), [setContent(literal, text)]);
+    // A helper may be given other keys than it sends.
+    for (const [index, argument] of expected.slice(expected.indexOf(literal) + 1).entries()) {
+      const objects = given.flatMap(({ after }) => after[index]?.values ?? []);
+      editKeys(argument, first.metric, ({ holders }) => objects.some((object) => holders.has(object)));
     }
   }
+}
+
+/** A call that is given a metric's name, or all of it that a prefix leaves. */
+interface Given {
+  readonly metric: MetricSubjects;
+  /** The literals that spell it. */
+  readonly pieces: readonly Literal[];
+  /** The arguments after the name. */
+  readonly after: readonly Cell[];
+}
+
+function callsGiven(text: string, callee: string, { metrics }: Subjects, flow: Flow): Given[] {
+  return metrics.flatMap((metric) =>
+    metric.declarations.flatMap(({ name, makers }) => {
+      const pieces = name?.value.endsWith(text) ? piecesEndingIn(text, name.text) : undefined;
+      if (pieces === undefined) return [];
+      const calls = makers.flatMap(({ calls }) => calls).filter((call) => lastWord(dottedPath(call)) === callee);
+      return calls.map((call) => {
+        const cells = flow.calls.get(call)?.arguments ?? [];
+        const at = cells.findIndex(({ values }) => values.some(({ kind }) => kind === 'string'));
+        return { metric, pieces, after: cells.slice(Math.max(at, 0) + 1) };
+      });
+    }),
+  );
+}
+
+function piecesEndingIn(ending: string, name: Text): Literal[] | undefined {
+  const pieces: Literal[] = [];
+  for (const piece of piecesOf(name).toReversed()) {
+    if (piece.form !== 'literal') break;
+    pieces.unshift(piece.node);
+    if (pieces.map(({ text }) => text).join('') === ending) return pieces;
+  }
+  return undefined;
+}
+
+function afterEdits(literal: Literal, edits: CodeEdits): string {
+  const { start, end } = contentOf(literal);
+  return (
+    edits.get(literal.getSourceFile())?.find((edit) => edit.start === start && edit.end === end)?.text ?? literal.text
+  );
 }
 
 /** What `expect(spy).toHaveBeenCalledWith(…)`, `spy.calledWith(…)` or `assert.calledWith(spy, …)` is about. */
@@ -76,16 +127,6 @@ function spiedAt(call: Call, flow: Flow): { owner?: ts.Expression; method: strin
   while (made !== undefined && isCall(made) && !MAKES_SPY.test(dottedPath(made))) made = methodCall(made)?.receiver;
   const [owner, method] = made !== undefined && isCall(made) ? argumentsOf(made) : [];
   return { owner, method: keyText(method) ?? spy.getText() };
-}
-
-/** Whether the name is passed, with nothing added to it later, to a function of that name. */
-function isGivenWhole(metric: MetricSubjects, callee: string): boolean {
-  const isWhole = ({ name }: Declared): boolean => name?.prefixed === false && piecesOf(name.text).length === 1;
-  return metric.declarations.every(isWhole) && callsOf(metric, callee).length > 0;
-}
-
-function callsOf({ declarations }: MetricSubjects, callee: string): Call[] {
-  return declarations.flatMap(({ calls }) => calls).filter((call) => dottedPath(call).split('.').at(-1) === callee);
 }
 
 /** The members of an object, also in `expect.objectContaining(…)` and the like. */
