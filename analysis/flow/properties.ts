@@ -3,7 +3,7 @@ import { keyText } from '../source/syntax';
 import { evaluate } from './expressions';
 import type { Context } from './flow';
 import { defineFunction, defineMember } from './functions';
-import { ANY_KEY, Cell, Value } from './graph';
+import { ANY_KEY, Cell, External, Value } from './graph';
 
 export function defineObject(node: ts.ObjectLiteralExpression, context: Context): Cell {
   const { flow } = context;
@@ -65,8 +65,11 @@ function forEachKey(key: ts.Node, context: Context, use: (text: string) => void)
 
   let anyKey = false;
   const expression = ts.isComputedPropertyName(key) ? key.expression : key.argumentExpression;
-  context.flow.watch(evaluate(expression, context), ({ kind, node }) => {
+  context.flow.watch(evaluate(expression, context), (value) => {
+    const { kind, node } = value;
     if (kind === 'string' && node !== undefined && ts.isStringLiteralLike(node)) use(node.text);
+    // A constant of a dependency is the same key wherever it stands, whatever its text.
+    else if (value instanceof External && value.name) use(`${value.specifier} ${value.name}`);
     else if (kind !== 'type' && !anyKey) {
       anyKey = true;
       use(ANY_KEY);

@@ -15,7 +15,7 @@ import {
   methodCall,
 } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, Handle } from './declared';
+import { type Declared, Handle, metricsIn } from './declared';
 import { agree, Found, Row } from './found';
 import { lookupAt } from './lookups';
 import type { Resolver } from './resolver';
@@ -73,7 +73,8 @@ export class Narrowing {
     if (isCall(node)) return this.#returned(metrics, node, resolver, isInstrument);
     if (isAccess(node)) {
       const key = ts.isPropertyAccessExpression(node) ? node.name.text : node.argumentExpression;
-      return this.#byHolder(this.#shelves.under(metrics, node.expression, key, resolver), node.expression, resolver);
+      const kept = this.#shelves.under(this.#inFields(metrics, node, resolver), node.expression, key, resolver);
+      return this.#byHolder(kept, node.expression, resolver);
     }
     const { declaration, readers } = cell;
     if (!ts.isIdentifier(node) || declaration === undefined) return metrics;
@@ -87,6 +88,17 @@ export class Narrowing {
     const assigned = readers.filter(isAssignmentTarget).map(({ parent }) => (parent as ts.BinaryExpression).right);
     const given = [declaration.initializer ?? [], assigned].flat().map((source) => resolver.origins(source));
     return given.length === 0 ? metrics : this.#among(metrics, Found.merge(given), resolver, isInstrument);
+  }
+
+  /** `this[field]` is one field at a time. */
+  #inFields(metrics: Metrics, node: ts.Expression, resolver: Resolver): Metrics {
+    if (!ts.isElementAccessExpression(node)) return metrics;
+    const { reads } = this.analysis.flow.cellOf(node.expression);
+    const fields = resolver.constantsOf(node.argumentExpression)?.map((key) => reads?.get(key));
+    const held = metricsIn(fields?.flatMap((field) => field?.values ?? []) ?? [], 'instrument');
+    return held.length === 0 || fields?.includes(undefined)
+      ? metrics
+      : metrics.filter((metric) => held.includes(metric));
   }
 
   #returned(metrics: Metrics, call: Call, resolver: Resolver, isInstrument: boolean): Metrics {

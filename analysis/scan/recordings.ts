@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { LIBRARIES } from '../../convention/libraries';
 import type { CallSite } from '../flow/callables';
+import { partsOf } from '../flow/types';
 import { argumentsOf, type Call, dottedPath, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type Declared, metricsIn } from './declared';
@@ -13,7 +14,8 @@ export interface Recording extends Occasion {
   readonly attributes: ts.Expression | undefined;
 }
 
-const LOOKS_LIKE_LABELS = /(?:label|attr|tags|dimension)[^.]*$|^Object\.|^structuredClone$|^JSON\.parse$/i;
+const LOOKS_LIKE_LABELS =
+  /(?:labels|label_?(?:values|set|obj|map)|attr|tags|dimension)[^.]*$|^Object\.|^structuredClone$|^JSON\.parse$/i;
 const LOOKS_LIKE_NUMBER = /(?:length|size|count|total|bytes|amount|num[A-Z]\w*|value)$|^n$/i;
 
 /** The recordings that a call makes: none, unless its receiver can be an instrument. */
@@ -65,7 +67,8 @@ function attributesAt(call: Call, index: number): ts.Expression | undefined {
 function takesLabels(call: Call, method: string, metric: Declared, resolver: Resolver): boolean {
   const given = argumentsOf(call);
   const [first] = given;
-  if (first === undefined) return false;
+  const isPositional = method === 'labels' || method === 'remove';
+  if (first === undefined || (isPositional && given.length > 1)) return false;
   const values = resolver
     .aside()
     .origins(first)
@@ -73,8 +76,9 @@ function takesLabels(call: Call, method: string, metric: Declared, resolver: Res
   if (values.some(({ kind }) => kind === 'object' || kind === 'instance')) return true;
 
   const written = dottedPath(first);
-  if (method === 'labels' || method === 'remove') {
-    if (given.length > 1 || ts.isSpreadElement(first) || values.some(({ kind }) => kind === 'string')) return false;
+  if (isPositional) {
+    if (ts.isSpreadElement(first) || values.some(({ kind }) => kind === 'string')) return false;
+    if (isTypedAsScalar(first, resolver)) return false;
     return metric.listed?.keys.size !== 1 || LOOKS_LIKE_LABELS.test(written);
   }
   if (ts.isSpreadElement(first)) return true;
@@ -82,6 +86,16 @@ function takesLabels(call: Call, method: string, metric: Declared, resolver: Res
   const isNumber =
     values.some(({ kind }) => kind === 'primitive' || kind === 'string') || LOOKS_LIKE_NUMBER.test(written);
   return given.length > 1 || !['inc', 'dec'].includes(method) || !isNumber;
+}
+
+function isTypedAsScalar(node: ts.Expression, { flow }: Resolver): boolean {
+  const { type } = (flow.cellOf(node).declaration ?? {}) as Partial<ts.VariableDeclaration>;
+  const isScalar = (part: ts.TypeNode): boolean =>
+    ts.isLiteralTypeNode(part) || /^(?:string|number|boolean|undefined)$/.test(part.getText());
+  return (
+    (ts.isIdentifier(node) && type !== undefined && partsOf(type).every(isScalar)) ||
+    /^String$|\.toString$/.test(dottedPath(node))
+  );
 }
 
 /** A callback that a helper registers reaches all the helper's instruments; the one beside it in the call is its own. */

@@ -87,8 +87,7 @@ export class OtherUses {
 
   #isHarmless(reader: ts.Node, value: Value, cell: Cell): boolean {
     const node = outermost(reader);
-    if (value.kind === 'string' && cell.declaration && ts.isParameter(cell.declaration) && isInMessage(node))
-      return true;
+    if (value.kind === 'string' && isInMessage(node) && this.#isPassed(reader, cell)) return true;
     // What a test expects follows the change, or is listed.
     if (this.analysis.project.isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
     if (this.analysis.isInLibraryCall(node)) return false;
@@ -109,6 +108,12 @@ export class OtherUses {
     // An object that takes the keys is judged by its own uses.
     return (
       callee === 'Object.assign' && this.analysis.flow.cellOf(parent).values.every(({ kind }) => kind === 'object')
+    );
+  }
+
+  #isPassed(reader: ts.Node, { declaration }: Cell): boolean {
+    return (
+      (declaration && ts.isParameter(declaration)) || this.analysis.newResolver().isParameter(reader as ts.Expression)
     );
   }
 
@@ -178,6 +183,7 @@ export class OtherUses {
     const node = outermost(reader);
     const { parent } = node;
     if (this.#handsOn(node) || this.analysis.project.isInTest(node)) return true;
+    if (isCall(parent) && dottedPath(parent) === 'JSON.stringify' && isInMessage(parent)) return true;
     if (!isFollowed) return false;
     if (ts.isPropertyAccessExpression(parent) && isCall(parent.parent) && parent.parent.expression === parent) {
       const site = this.analysis.flow.calls.get(parent.parent);

@@ -143,6 +143,13 @@ export class TextEditor {
       .map(spellingOf)
       .join('');
     const lead = to.indexOf(before);
+    // What stands before may have to be spelled anew, as `shop/` becomes `shop.`.
+    const [, head, rest] = (lead < 0 && after === '' && new RegExp(`^(.*?${wordsOf(before)})(.+)`).exec(to)) || [];
+    const front = parts.slice(0, parts.indexOf(own));
+    if (head && rest && this.#changeLiterals({ form: 'sum', node, parts: front }, head, proposal, constant)) {
+      this.#change(own, rest, proposal, constant);
+      return true;
+    }
     const start = lead + before.length;
     const end = to.length - after.length;
     if (lead < 0 || start >= end || !to.endsWith(after)) return false;
@@ -237,7 +244,8 @@ function spellingOf(text: Text): string {
 /** Where a new name has a part of the old one. An argument may be spelled anew, as `redisGet` becomes `redis_get`. */
 function findPart(part: Text, name: string): { before: string; spelling: string } | undefined {
   const written = spellingOf(part);
-  const isRespelled = !name.includes(written) && part.form === 'argument';
+  const isRespelled =
+    !name.includes(written) && (part.form === 'argument' || /[^\w.]/.test(written.replace(PREFIX, '')));
   const spelling = isRespelled ? new RegExp(wordsOf(written)).exec(name)?.[0] : written;
   const at = spelling === undefined || (isRespelled && spelling === '') ? -1 : name.indexOf(spelling);
   return spelling === undefined || at < 0 ? undefined : { before: name.slice(0, at), spelling };
@@ -246,13 +254,15 @@ function findPart(part: Text, name: string): { before: string; spelling: string 
 /** A pattern for the words of a text, however they are joined. */
 function wordsOf(text: string): string {
   const letters = text.toLowerCase().match(/\$\{prefix\}|[a-z0-9]/g) ?? [];
-  return letters.map((part) => part.replace(/\W/g, '\\$&')).join('[._]?');
+  return letters.map((part) => part.replace(/\W/g, '\\$&')).join('[._]?') + (/[^A-Za-z\d}]$/.test(text) ? '[._]' : '');
 }
 
 /** A new name up to the last word of `prefix`, and what follows the joint there. The words may be joined anew. */
 function splitAfter(prefix: string, joint: string, name: string): { head: string; rest: string } | undefined {
   // A StatsD prefix that is known only at run time brings its own dot.
   const end = joint === '.' && prefix.endsWith(PREFIX) ? '' : `[${joint}]`;
-  const [, head, rest] = new RegExp(`^((?:[^${joint}]*[${joint}])??${wordsOf(prefix)})${end}(.+)`).exec(name) ?? [];
+  const [, head, rest] =
+    new RegExp(`^((?:[^${joint}]*[${joint}])??${wordsOf(prefix.replace(/[^A-Za-z\d}]$/, ''))})${end}(.+)`).exec(name) ??
+    [];
   return head === undefined || rest === undefined ? undefined : { head, rest };
 }
