@@ -6,7 +6,6 @@ import type { Value } from '../../analysis/flow/graph';
 import type { Analysis } from '../../analysis/scan/analysis';
 import type { Declared } from '../../analysis/scan/declared';
 import { followStores } from '../../analysis/scan/stores';
-import { within } from '../../analysis/scan/text';
 import { adaptationOf } from './adaptation';
 import { AdapterEdits } from './adapter-edits';
 import { CAUSES, type Hindrance, inFileThat } from './causes';
