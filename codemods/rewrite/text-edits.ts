@@ -186,7 +186,6 @@ export class TextEditor {
     }
     for (const [index, part] of kept.entries())
       this.#change(part.form === 'argument' ? part.target : part, spellings[index] ?? '', proposal, constant);
-    for (const part of kept) proposal.claims.push({ node: part.node, edits: [] });
     return true;
   }
 
