@@ -25,22 +25,25 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
     !kept.has('code') &&
     !subject.isTyped &&
     metric.declarations.every((declared) => typeTakesBothKeys(declared, subject, placements, analysis));
-  if (metric.declarations.some((declared) => placements.of(declared)?.needsList)) {
-    const isListKnown = metric.declarations.every(({ listed }) => !listed?.open);
-    return mayEdit && isListKnown && !kept.has('objects') ? { parts: [], required: sites } : undefined;
-  }
+  const needsList = metric.declarations.some((declared) => placements.of(declared)?.needsList);
+  const listed = needsList ? [...subject.spelled].filter(({ holder }) => holder?.kind === 'array') : [];
+  if (needsList && (!mayEdit || listed.length === 0 || metric.declarations.some(({ listed }) => listed?.open)))
+    return undefined;
   // Where the types keep the old key, a read of the new one would not compile. A test's read is listed.
   if (!mayEdit)
     return readBacks.every(({ node }) => analysis.project.isInTest(node)) ? { parts: [], required: [] } : undefined;
 
+  const required = new Set<Site>([...readBacks, ...listed]);
   const alone = new Set<Site>(sites.filter((site) => site.form === 'copy' && site.holder === undefined));
   for (const site of subject.spelled) {
     const { holder, form } = site;
     const isInCall = holder?.node !== undefined && analysis.isInLibraryCall(holder.node);
     if (isInCall || (form !== 'property' && holder?.kind !== 'object')) alone.add(site);
   }
-  const objects = kept.has('objects') ? [] : [sites.filter((site) => !alone.has(site) && !readBacks.includes(site))];
-  return { parts: [...[...alone].map((site) => [site]), ...objects], required: readBacks };
+  const optional = sites.filter((site) => !required.has(site));
+  const parts = optional.filter((site) => alone.has(site)).map((site) => [site]);
+  if (!kept.has('objects')) parts.push(optional.filter((site) => !alone.has(site)));
+  return { parts, required: [...required] };
 }
 
 /**
