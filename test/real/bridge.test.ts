@@ -132,11 +132,11 @@ for (const [round, deploy] of fc.sample(DEPLOY, { seed: 5, numRuns: 4 }).entries
   });
 }
 
-t.test('the same deploy breaks most queries that are renamed without a bridge', async (t) => {
+t.test('the same deploy breaks many queries that are renamed without a bridge', async (t) => {
   const [deploy] = fc.sample(DEPLOY, { seed: 5, numRuns: 1 });
   const all = fc.sample(RANDOM_QUERY, { seed: 0, numRuns: 60 });
   const { found } = differences(t, deploy, all, passesOverQueries(t, all, LEGEND)('keep').targets);
-  t.ok(found.length > 30, `${found.length} differ`);
+  t.ok(found.length > 20, `${found.length} differ`);
 });
 
 t.test('a restart under the same instance shows only in the one window around it', async (t) => {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { parse } from 'yaml';
 import { passesOver, passesOverQueries, RECORDING } from '../../support/bridges';
+import { dotted, renamed } from '../../support/dashboards';
 import { RANDOM_QUERY } from '../../support/promql-queries';
 
 /** Each query gets this bridge, which a second run leaves, and whose removal gives the plain rename or `removed`. */
@@ -98,6 +99,24 @@ t.test('a join with a foreign metric keeps its old labels, also when the bridge 
   t.equal(passesOverQueries(t, [`rpc_calls${join}`], '{{method}}')('add').targets[0].legendFormat, '{{method}}');
 });
 
+t.test('a key with a dot is copied in the spelling that the name has', async (t) => {
+  const renames = [
+    renamed(dotted('queue.size', 'gauge', ['queue.name']), 'es.queue.size', { 'queue.name': 'es_queue' }),
+  ];
+  const cases = [
+    ['queue_size', 'es_queue_size or sum without (queue_name) (label_join(queue_size, "es_queue", "", "queue_name"))'],
+    [
+      '{"queue.size"}',
+      '{"es.queue.size"} or sum without ("queue.name") (label_join({"queue.size"}, "es_queue", "", "queue.name"))',
+    ],
+  ];
+  for (const [expr, bridged] of cases) {
+    const pass = passesOver(t, { 'r.json': JSON.stringify({ alert: 'A', expr }) }, renames);
+    const after = (mode) => JSON.parse(pass(mode).texts['r.json']).expr;
+    t.same([after('add'), after('add'), after('remove')], [bridged, bridged, bridged.split(' or ')[0]]);
+  }
+});
+
 t.test('what cannot be bridged is renamed and listed, or left and listed', async (t) => {
   const cases = [
     ['workers[5m]', 'es_workers_current[5m]', /without a bridge, because it gives raw samples/],
@@ -170,10 +189,10 @@ t.test('random queries keep their bridges in a second run, and then lose them to
   const plain = passesOverQueries(t, queries)('keep').targets;
   const pass = passesOverQueries(t, queries);
   const added = pass('add');
-  const differing = (found, wanted, counts = (_index) => true) =>
+  const differing = (found, wanted, counts?) =>
     queries
       .flatMap((query, index) =>
-        counts(index) && found[index] !== wanted[index] ? [[query, found[index], wanted[index]]] : [],
+        (counts?.(index) ?? true) && found[index] !== wanted[index] ? [[query, found[index], wanted[index]]] : [],
       )
       .sort((a, b) => a[0].length - b[0].length)
       .slice(0, 4);
