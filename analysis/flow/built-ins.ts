@@ -2,7 +2,7 @@ import { dottedPath, isAdapter, methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { Context, Flow } from './flow';
 import { ANY_KEY, Cell, Value } from './graph';
-import { arrayOf, tupleOf } from './properties';
+import { arrayOf, keysOf, tupleOf } from './properties';
 
 const IDENTITIES = new Set(['Object.freeze', 'Object.seal', 'Promise.resolve', 'Promise.all']);
 const COLLECTIONS = new Set(['Map', 'WeakMap', 'Set', 'Array.from', 'Object.values']);
@@ -39,10 +39,10 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
   else if (COLLECTIONS.has(path) && others.length === 0) {
     const elements = flow.read(first, ANY_KEY);
     flow.connect(arrayOf(node, [path.endsWith('Map') ? flow.readAt(elements, 1) : elements], context), result);
-  } else if (path === 'Object.keys') flow.connect(arrayOf(node, [flow.unknownCell], context), result);
+  } else if (path === 'Object.keys') flow.connect(arrayOf(node, [keysOf(first, flow)], context), result);
   else if (path === 'Object.entries') {
     flow.connect(
-      arrayOf(node, [tupleOf(node, [flow.unknownCell, flow.read(first, ANY_KEY)], context)], context),
+      arrayOf(node, [tupleOf(node, [keysOf(first, flow), flow.read(first, ANY_KEY)], context)], context),
       result,
     );
   } else if (path === 'Object.fromEntries') {

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { keyText } from '../source/syntax';
 import { evaluate } from './expressions';
-import type { Context } from './flow';
+import type { Context, Flow } from './flow';
 import { defineFunction, defineMember } from './functions';
 import { ANY_KEY, Cell, External, Value } from './graph';
 
@@ -46,6 +46,20 @@ export function arrayOf(node: ts.Node, elements: readonly Cell[], { flow }: Pick
   const value = new Value('array', node);
   for (const element of elements) flow.connect(element, flow.slot(value, ANY_KEY));
   return flow.cellWith(value);
+}
+
+/** The keys of an object. They stay unknown, but each that is written out can be followed from where it is written. */
+export function keysOf(object: Cell, flow: Flow): Cell {
+  const keys = flow.union([flow.unknownCell]);
+  flow.watch(object, ({ node }) => {
+    for (const member of node !== undefined && ts.isObjectLiteralExpression(node) ? node.properties : []) {
+      if (!ts.isPropertyAssignment(member)) continue;
+      const name = ts.isComputedPropertyName(member.name) ? member.name.expression : member.name;
+      if (name === member.name && !flow.createdBy(name)) flow.note(name, flow.cellWith(new Value('string', name)));
+      flow.connect(flow.cellOf(name), keys);
+    }
+  });
+  return keys;
 }
 
 /** `key` is a property's name, computed or not, or an element access. */

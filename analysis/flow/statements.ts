@@ -5,7 +5,7 @@ import type { Context } from './flow';
 import { defineClass, defineFunction } from './functions';
 import { ANY_KEY, Cell, Value } from './graph';
 import { readExport, readImport } from './modules';
-import { readKey } from './properties';
+import { keysOf, readKey } from './properties';
 import { Scope } from './scope';
 import { annotate, defineType, visitType } from './types';
 
@@ -138,7 +138,7 @@ function defineEnum(node: ts.EnumDeclaration, context: Context): Cell {
 function visitLoop(node: ts.ForOfStatement | ts.ForInStatement, context: Context): void {
   const inner = within(context, [node.initializer]);
   const collection = evaluate(node.expression, context);
-  const element = ts.isForOfStatement(node) ? context.flow.read(collection, ANY_KEY) : context.flow.unknownCell;
+  const element = ts.isForOfStatement(node) ? context.flow.read(collection, ANY_KEY) : keysOf(collection, context.flow);
   if (!ts.isVariableDeclarationList(node.initializer)) assignTo(node.initializer, element, inner);
   else for (const { name } of node.initializer.declarations) bind(name, element, inner);
   visit(node.statement, inner);

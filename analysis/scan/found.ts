@@ -8,7 +8,16 @@ export class Row {
     readonly gives: 'value' | 'key' | 'entry',
     readonly value: Origin | undefined,
     readonly key?: string,
+    /** Where the key is written, if it may change there. */
+    readonly writtenKey?: Origin,
   ) {}
+
+  /** What the loop's variable is, or else the part of its pair at `index`. */
+  at(index?: number): Found | undefined {
+    const part = this.gives === 'entry' ? ['key', 'value'][index ?? -1] : index === undefined && this.gives;
+    const origin = part === 'key' ? this.writtenKey : part === 'value' ? this.value : undefined;
+    return origin && new Found([origin]);
+  }
 }
 
 /** One moment of the running program: the call that each function is in, and the row that each loop variable is at. */

@@ -21,7 +21,7 @@ import { constantsIn, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
 import { Found, type Frames, Row } from './found';
 import { Search } from './search';
-import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf } from './tables';
+import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
 const MAX_FRAMES = 6;
@@ -270,8 +270,7 @@ export class Resolver implements Knowledge {
   #valueOf(declaration: ts.Node): Found | undefined {
     if (ts.isParameter(declaration) || ts.isVariableDeclaration(declaration)) {
       if (loopOf(declaration) !== undefined) {
-        const row = this.#rowAt(declaration);
-        return row?.gives === 'value' && row.value !== undefined ? new Found([row.value]) : undefined;
+        return this.#rowAt(declaration)?.at();
       }
       if (ts.isParameter(declaration)) return this.#passedFor(declaration);
       return declaration.initializer && this.#passedThrough(declaration.initializer);
@@ -291,8 +290,7 @@ export class Resolver implements Knowledge {
     }
     const index = isRest ? -1 : pattern.elements.indexOf(element);
     const row = this.frames.get(pattern.parent);
-    if (row instanceof Row && row.gives === 'entry')
-      return index === 1 && row.value ? new Found([row.value]) : undefined;
+    if (row instanceof Row && row.gives === 'entry') return row.at(index);
     const [only, ...others] = whole?.origins ?? [];
     if (only === undefined || others.length > 0 || !ts.isArrayLiteralExpression(only.node)) return undefined;
     const list = this.flow.createdBy(only.node);
@@ -396,7 +394,9 @@ export class Resolver implements Knowledge {
       if (members === undefined) return undefined;
       for (const member of members) {
         const [origin, ...others] = resolver.#memberValue(member).origins;
-        rows.push(new Row(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name)));
+        const node = writtenKeyOf(member, value);
+        const writtenKey = node && resolver.quiet().origins(node).origins[0];
+        rows.push(new Row(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey));
       }
     }
     return open ? undefined : rows;

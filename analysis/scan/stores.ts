@@ -8,6 +8,7 @@ import { argumentsOf, isCall, keyText, methodCall, namesReadFrom, outermost, roo
 import type { Analysis } from './analysis';
 import type { Declared } from './declared';
 import { textsAtEachCall } from './lookups';
+import { loopOf } from './tables';
 import { ownPart, piecesOf, staticValue, type Text, within } from './text';
 
 const KEYED_METHODS = new Set(['get', 'set', 'add', 'has', 'delete']);
@@ -70,10 +71,17 @@ function storesKeyedBy(text: Text, flow: Flow): Set<Value> {
       : isCall(parent) && methodCall(parent)?.receiver;
     if (!store || keyAt(outermost(store)) !== key) return [];
     const { declaration } = flow.cellOf(rootOf(key));
-    const isPassed = key === text.node || ts.findAncestor(declaration, ts.isParameter) !== undefined;
+    const isPassed = key === text.node || ts.findAncestor(declaration, isGivenInTurn) !== undefined;
     return isPassed ? flow.cellOf(store).values.filter(startsEmpty) : [];
   });
-  return new Set(stores);
+  const { parent: member } = text.node;
+  const table =
+    ts.isPropertyAssignment(member) && member.name === text.node ? flow.createdBy(member.parent) : undefined;
+  return new Set(table === undefined ? stores : [...stores, table]);
+}
+
+function isGivenInTurn(node: ts.Node): boolean {
+  return ts.isParameter(node) || (ts.isVariableDeclaration(node) && loopOf(node) !== undefined);
 }
 
 function startsEmpty({ kind, node }: Value): boolean {

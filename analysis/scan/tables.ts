@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { ANY_KEY, type Value } from '../flow/graph';
+import { readersOf } from '../flow/reach';
 import { argumentsOf, dottedPath, isCall, keyText, methodCall, unwrap } from '../source/syntax';
 import type { Row } from './found';
 
@@ -15,6 +16,14 @@ const VIEWS = new Map<string, Row['gives']>([
   ['Object.values', 'value'],
   ['Object.keys', 'key'],
   ['Object.entries', 'entry'],
+]);
+
+const LOOKING = new Set([
+  ts.SyntaxKind.PropertyAccessExpression,
+  ts.SyntaxKind.ElementAccessExpression,
+  ts.SyntaxKind.ForInStatement,
+  ts.SyntaxKind.TypeQuery,
+  ts.SyntaxKind.ExportSpecifier,
 ]);
 
 /** A list whose elements, or an object whose members, a variable stands for in turn. */
@@ -60,6 +69,24 @@ export function membersOf({
   const keys = new Set(node.properties.map(({ name }) => keyText(name)));
   const isAddedTo = [...(slots ?? [])].some(([key, { sources }]) => !keys.has(key) && sources.length > 0);
   return isAddedTo && !keys.has(undefined) ? undefined : node.properties;
+}
+
+/** The key of a member, if the table is only looked into, so that nothing else depends on how the key is spelled. */
+export function writtenKeyOf(member: ts.Node, table: Value): ts.Expression | undefined {
+  if (!ts.isPropertyAssignment(member)) return undefined;
+  const { name } = member;
+  const isOnlyOpened = readersOf(table).every(({ parent }) => {
+    if (isCall(parent)) return VIEWS.has(dottedPath(parent.expression)) || dottedPath(parent) === 'Object.freeze';
+    if (!ts.isVariableDeclaration(parent)) return LOOKING.has(parent.kind);
+    // A type that lists the keys would keep the old ones.
+    return !parent.type || ts.isComputedPropertyName(name) || /<string,|: string\]/.test(parent.type.getText());
+  });
+  if (!isOnlyOpened) return undefined;
+  return ts.isComputedPropertyName(name)
+    ? name.expression
+    : ts.isIdentifier(name) || ts.isStringLiteral(name)
+      ? name
+      : undefined;
 }
 
 /** Whether elements are put into a list after it is made. */

@@ -6,10 +6,11 @@ import type { Value } from '../flow/graph';
 import { isOperation, unwrap } from '../source/syntax';
 import { optionalPrefixAt } from './conditions';
 import type { Dependencies } from './dependencies';
-import type { Found } from './found';
+import { type Found, Row } from './found';
 import type { Resolver } from './resolver';
 
-export type Literal = ts.StringLiteralLike | ts.TemplateLiteralToken;
+/** An identifier is a literal where it is the key of a table. */
+export type Literal = ts.StringLiteralLike | ts.TemplateLiteralToken | ts.Identifier;
 
 /** How the code builds a string. */
 export type Text =
@@ -95,7 +96,8 @@ export class TextReader {
 
   #alternatives(node: ts.Expression, resolver: Resolver): Text[] {
     if (this.#budget-- <= 0) return [{ form: 'unknown', node }];
-    if (ts.isStringLiteralLike(node)) return [{ form: 'literal', node }];
+    const isKey = ts.isIdentifier(node) && ts.isPropertyAssignment(node.parent) && node.parent.name === node;
+    if (isKey || ts.isStringLiteralLike(node)) return [{ form: 'literal', node }];
     if (ts.isTemplateExpression(node)) {
       return this.#sums(
         node,
@@ -130,7 +132,13 @@ export class TextReader {
         .flatMap((maker) => this.#alternatives(value.node as ts.Expression, maker))
         .map((target) => ({ value, target })),
     );
-    return targets.map((found): Text => ({ form: 'reference', node, ...found, oneOfSeveral: targets.length > 1 }));
+    // The key of a table is no place for a literal: the table is looked into with the constant.
+    const oneOfSeveral = targets.length > 1 || this.#isTableKey(node);
+    return targets.map((found): Text => ({ form: 'reference', node, ...found, oneOfSeveral }));
+  }
+
+  #isTableKey(node: ts.Node): boolean {
+    return [...this.resolver.frames.values()].some((frame) => frame instanceof Row && frame.writtenKey?.node === node);
   }
 
   /** One sum for each way to choose its parts, as in `jobs.${ok ? 'done' : 'failed'}`. */

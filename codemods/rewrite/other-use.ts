@@ -213,6 +213,8 @@ export class OtherUses {
     return cells.find((cell) => {
       const { declaration, owner, key } = cell;
       if (serving.has(cell) || cell.readers.length > 0) return false;
+      // A pair of `Object.entries` is read by position, and not through this cell.
+      if (owner?.tuple !== undefined && owner.node !== undefined && isCall(owner.node)) return false;
       if (owner !== undefined) return key !== 'default' && !names.has(key) && !listsMetrics(owner);
       return declaration !== undefined && (ts.isVariableDeclaration(declaration) || ts.isFunctionLike(declaration));
     });

@@ -52,6 +52,7 @@ export function contentOf(literal: Literal): { start: number; end: number; quote
 }
 
 export function setContent(literal: Literal, text: string): Edit {
+  if (ts.isIdentifier(literal)) return replace(literal, propertyName(text, literal));
   const { start, end, quote } = contentOf(literal);
   return { start, end, text: escaped(text, quote) };
 }

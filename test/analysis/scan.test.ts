@@ -116,6 +116,59 @@ t.test('a call is recognised under an alias, by a quoted name and behind a posit
   t.strictSame(names(found), ['aliased', 'quoted', 'es.jobs.total']);
 });
 
+t.test('a call that names a metric in an unknown library is a suspect', async (t) => {
+  const { metrics, suspects, unresolved } = scanned(t, {
+    'app.js': `import company from '@company/observe';
+      const make = (name) => company.createHistogram(name, 'Time');
+      make('order_wait');
+      export const signUp = (context) => context.metrics.increment('signups_done');
+      export const logIn = (user, chart) => [user.increment('login_count'), chart.histogram('ages.csv')];`,
+    'app.test.js': "import company from '@company/observe';\ncompany.createCounter('sample_calls');",
+  });
+  t.strictSame(metrics, []);
+  t.strictSame(unresolved, suspects);
+  t.strictSame(
+    suspects.map(({ line, reason }) => [line, /metric "(\w+)"/.exec(reason)?.[1]]),
+    [
+      [2, 'order_wait'],
+      [4, 'signups_done'],
+    ],
+  );
+});
+
+t.test('a schema of a configuration declares nothing', async (t) => {
+  const found = scanned(t, {
+    'app.js': `import { z } from 'zod';
+      z.object({ name: z.string().min(1), help: z.string(), labelNames: z.array() });
+      new Schema({ name: { type: String }, help: { type: String }, buckets: [Number] });`,
+  });
+  t.strictSame([found.metrics, found.unresolved], [[], []]);
+});
+
+t.test('what is not read is listed with its cause', async (t) => {
+  const { unresolved } = scanned(t, {
+    'app.js': `${METER}const id = \`disk.\${process.env.DISK}.reads\`;\nmeter.createCounter(id);`,
+    'typed.js': '/* @flow */\ntype Exact = {| +size: ?number |};',
+  });
+  t.match(unresolved, [
+    { file: 'app.js', reason: 'The metric name "disk.${process.env.DISK}.reads" is not known' },
+    { file: 'typed.js', reason: 'Flow types' },
+  ]);
+});
+
+t.test('layers of helpers that multiply the ways to a value still give its keys', async (t) => {
+  const layers = Array.from({ length: 12 }, (_, layer) => {
+    const calls = Array.from({ length: 12 }, (_, way) => `step${layer + 1}(${way})`);
+    return `function step${layer}(seed) { const all = [${calls.join(', ')}]; return all[seed]; }`;
+  });
+  const { metrics } = scanned(t, {
+    'app.js': `${METER}${layers.join('\n')}
+      function step12(seed) { return { shard: seed }; }
+      meter.createCounter('jobs').add(1, step0(0));`,
+  });
+  t.match(metrics, [{ name: 'jobs', attributes: [{ key: 'shard' }], openAttributes: false }]);
+});
+
 t.test('.gitignore is honoured below a path, but a given path is always read', async (t) => {
   const declare = (name) => `${METER}meter.createCounter('${name}');`;
   const files = {
