@@ -6,6 +6,7 @@ import ts from 'typescript';
 import { checkAttributeName } from '../../convention/attribute-name';
 import { DEFAULT_CONVENTION } from '../../convention/config';
 import { checkMetricName } from '../../convention/metric-name';
+import { PREFIX, withoutPrefix } from '../../convention/prefix';
 import plugin from '../../eslint-plugin';
 import { mustRun, ROOT } from '../support/project';
 import { nodeBinary, PUBLISHED, unpack } from '../support/published';
@@ -46,7 +47,7 @@ function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected
   const after = json(project, 'catalog', folder).metrics;
   const spelling = ({ library }) => (library === 'prom-client' ? 'underscored' : 'dotted');
   const oldNames = after.filter(
-    (metric) => checkMetricName(metric.name, DEFAULT_CONVENTION, spelling(metric)).status !== 'valid',
+    (metric) => checkMetricName(withoutPrefix(metric), DEFAULT_CONVENTION, spelling(metric)).status !== 'valid',
   );
   const keys = after.flatMap(({ attributes }) => attributes);
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
@@ -165,7 +166,8 @@ t.test("prom-client's default metrics give the same values", async (t) => {
     folder,
     new Set(before.map(([name]) => name).filter((name) => !name.includes('heap_space'))),
   );
-  t.strictSame(emitted(), translated(before, renames));
+  const unprefixed = renames.map((rename) => ({ ...rename, to: rename.to.replace(PREFIX, '') }));
+  t.strictSame(emitted(), translated(before, unprefixed));
 });
 
 t.test('@chainsafe/libp2p-gossipsub', async (t) => {
