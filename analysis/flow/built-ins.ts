@@ -49,6 +49,13 @@ export function modelBuiltIn(site: CallSite, context: Context): boolean {
     const object = flow.cellWith(new Value('object', node));
     flow.write(object, ANY_KEY, flow.readAt(flow.read(first, ANY_KEY), 1));
     flow.connect(object, result);
+  } else if (path === 'Promise.allSettled') {
+    const outcome = new Value('object', node);
+    flow.connect(flow.read(first, ANY_KEY), flow.slot(outcome, 'value'));
+    for (const key of ['status', 'reason']) flow.add(flow.slot(outcome, key), flow.unknown);
+    flow.connect(arrayOf(node, [flow.cellWith(outcome)], context), result);
+  } else if (path === 'Promise.race' || path === 'Promise.any') {
+    flow.connect(flow.read(first, ANY_KEY), result);
   } else if (path === 'Object.assign') {
     flow.connect(first, result);
     flow.watch(first, (target) => {

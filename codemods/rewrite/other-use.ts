@@ -67,8 +67,9 @@ export class OtherUses {
   }
 
   #search(value: Value, from = value.origin): ts.Node | undefined {
-    const { cells, lost } = reach(value, this.analysis.isFinal, from);
-    if (lost) return value.node;
+    const { cells: reached, lost } = reach(value, this.analysis.isFinal, from);
+    if (lost && !this.#isInTest(value.node)) return value.node;
+    const cells = value.kind === 'string' ? reached.filter((cell) => !this.#isLoggedField(cell)) : reached;
     for (const cell of cells) {
       const stranger = cell.readers.find(
         (reader) => !this.#isExplained(reader) && !this.#isHarmless(reader, value, cell),
@@ -80,6 +81,10 @@ export class OtherUses {
     return unread?.declaration ?? unread?.owner?.node;
   }
 
+  #isInTest(node: ts.Node | undefined): boolean {
+    return node !== undefined && this.analysis.project.isInTest(node);
+  }
+
   #isExplained(reader: ts.Node): boolean {
     const { trail } = this.analysis;
     return this.references.has(reader) || (trail.has(reader) && !trail.constants.has(reader));
@@ -89,7 +94,7 @@ export class OtherUses {
     const node = outermost(reader);
     if (value.kind === 'string' && isInMessage(node) && this.#isPassed(reader, cell)) return true;
     // What a test expects follows the change, or is listed.
-    if (this.analysis.project.isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
+    if (this.#isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
     if (this.analysis.isInLibraryCall(node)) return false;
     if (this.#handsOn(node)) return true;
     if (value.kind === 'string') return this.#isOnlyMatched(node, value);
@@ -109,6 +114,15 @@ export class OtherUses {
     return (
       callee === 'Object.assign' && this.analysis.flow.cellOf(parent).values.every(({ kind }) => kind === 'object')
     );
+  }
+
+  /** As in a helper's `logger.warn({ metric: name }, …)`. */
+  #isLoggedField({ owner, key }: Cell): boolean {
+    const object = owner?.node;
+    if (object === undefined || !ts.isObjectLiteralExpression(object) || !isInMessage(outermost(object))) return false;
+    const member = object.properties.find(({ name }) => keyText(name) === key);
+    const given = member && (ts.isPropertyAssignment(member) ? member.initializer : member.name);
+    return given !== undefined && this.#isPassed(given, this.analysis.flow.cellOf(given));
   }
 
   #isPassed(reader: ts.Node, { declaration }: Cell): boolean {
@@ -166,7 +180,7 @@ export class OtherUses {
 
   #searchContainer(container: Value, depth: number): ts.Node | undefined {
     const { cells, lost } = reach(container, this.analysis.isFinal);
-    if (lost) return container.node;
+    if (lost && !this.#isInTest(container.node)) return container.node;
     for (const cell of cells) {
       const isFollowed = cell.values.includes(container);
       const stranger = cell.readers.find(
@@ -182,7 +196,7 @@ export class OtherUses {
   #onlyOpens(reader: ts.Node, isFollowed: boolean): boolean {
     const node = outermost(reader);
     const { parent } = node;
-    if (this.#handsOn(node) || this.analysis.project.isInTest(node)) return true;
+    if (this.#handsOn(node) || this.#isInTest(node)) return true;
     if (isCall(parent) && dottedPath(parent) === 'JSON.stringify' && isInMessage(parent)) return true;
     if (!isFollowed) return false;
     if (ts.isPropertyAccessExpression(parent) && isCall(parent.parent) && parent.parent.expression === parent) {
@@ -212,7 +226,7 @@ export class OtherUses {
     );
     return cells.find((cell) => {
       const { declaration, owner, key } = cell;
-      if (serving.has(cell) || cell.readers.length > 0) return false;
+      if (serving.has(cell) || cell.readers.length > 0 || this.#isInTest(declaration ?? owner?.node)) return false;
       // A pair of `Object.entries` is read by position, and not through this cell.
       if (owner?.tuple !== undefined && owner.node !== undefined && isCall(owner.node)) return false;
       if (owner !== undefined) return key !== 'default' && !names.has(key) && !listsMetrics(owner);
