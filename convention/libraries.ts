@@ -8,6 +8,8 @@ export interface Declaration extends CallShape {
   readonly callback?: ArgumentPlace;
   /** This registry's options object, which holds `legacy`. */
   readonly options?: ArgumentPlace;
+  /** It is known only by the keys of its argument, and may just look at them. */
+  readonly isGuess?: true;
   /** It makes a NestJS provider, whose module may add a prefix. */
   readonly isProvider?: true;
 }

@@ -84,7 +84,7 @@ export function prometheusWrapper(facts: CallFacts): Declaration | undefined {
       keys.every((key) => PROMETHEUS_KEYS.has(key)) &&
       (facts.textOf(argument, 'name') ?? '_').includes('_');
     if (kind !== undefined || onRegistry || keys.some((key) => TELLING_PROMETHEUS_KEYS.includes(key))) {
-      return prometheusDeclaration(call, kind ?? 'unknown', argument);
+      return { ...prometheusDeclaration(call, kind ?? 'unknown', argument), isGuess: true };
     }
   }
   return undefined;

@@ -80,7 +80,9 @@ function expand(
     return [];
 
   const now = resolver.frames.size === 0 ? shape : shapeOf(site, resolver, analysis);
-  const here = texts.map((text) => read(now?.library === shape.library ? now : shape, calls, resolver, text, analysis));
+  // What other callers pass says nothing of this one's kind.
+  const own = now?.library === shape.library ? now : shape.isGuess ? { ...shape, kind: 'unknown' as const } : shape;
+  const here = texts.map((text) => read(own, calls, resolver, text, analysis));
   // The prefix that a test gives makes no other metric.
   const isPassed = (part: Text): boolean => part.form === 'reference' && resolver.isParameter(part.node);
   const isNamed = here.every(({ name }) => name?.prefixed && !within(name.text).some(isPassed));

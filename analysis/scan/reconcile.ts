@@ -20,9 +20,11 @@ export function reconcile(readings: readonly Declared[]): Map<Declared, Declared
   for (const reading of readings) {
     for (const call of reading.calls.slice(1)) remember(passingThrough, call, () => []).push(reading);
   }
-  for (const [first, ...twins] of twinsAmong(readings)) {
-    if (twins.some(({ kind }) => kind !== first.kind)) first.kind = 'unknown';
-    for (const twin of twins) replaced.set(twin, [first]);
+  for (const twins of twinsAmong(readings)) {
+    const sure = twins.filter(({ shape }) => !shape.isGuess);
+    const [first = twins[0], ...rivals] = sure.length > 0 ? sure : twins.filter(({ kind }) => kind !== 'unknown');
+    if (rivals.some(({ kind }) => kind !== first.kind)) first.kind = 'unknown';
+    for (const twin of twins) if (twin !== first) replaced.set(twin, [first]);
   }
   for (const shown of readings.toSorted((a, b) => b.calls.length - a.calls.length)) {
     if (replaced.has(shown)) continue;
@@ -33,7 +35,10 @@ export function reconcile(readings: readonly Declared[]): Map<Declared, Declared
     const inner = unique(own.flatMap(chosenFor)).filter((reading) => reading !== shown);
     if (inner.length === 0) continue;
     if (tellsMore(inner, shown)) {
-      for (const reading of inner) if (reading.kind === 'unknown') reading.kind = shown.kind;
+      for (const reading of inner) {
+        const isOpen = reading.kind === 'unknown' || reading.shape.isGuess;
+        if (isOpen && shown.kind !== 'unknown') reading.kind = shown.kind;
+      }
       replaced.set(shown, inner);
     } else {
       adoptFindings(shown, inner);
@@ -66,7 +71,13 @@ function mayBeFor(inner: Declared, shown: Declared): boolean {
 /** The body of a helper shows all that is sent, unless it makes several metrics of one, or a name that is not known. */
 function tellsMore(inner: readonly Declared[], shown: Declared): boolean {
   const isOneEach = uniqueBy(inner, ({ outerCall }) => outerCall).length === inner.length;
-  return isOneEach && (shown.name === undefined || inner.every(({ name }) => name !== undefined));
+  const isSameGuess = ({ shape, name }: Declared): boolean =>
+    shape.isGuess === true && name?.value === shown.name?.value && name?.prefixed === shown.name?.prefixed;
+  return (
+    isOneEach &&
+    !inner.every(isSameGuess) &&
+    (shown.name === undefined || inner.every(({ name }) => name !== undefined))
+  );
 }
 
 /** Metrics that one call makes together are each declared at the first call that is theirs alone. */

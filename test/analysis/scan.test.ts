@@ -136,6 +136,24 @@ t.test('a call that names a metric in an unknown library is a suspect', async (t
   );
 });
 
+t.test("a function that looks at each configuration does not give one caller's kind to another", async (t) => {
+  const { metrics } = scanned(t, {
+    'app.js': `import { Counter, Histogram } from 'prom-client';
+      import { check } from 'checks';
+      const sized = (options) => (check(options), new Histogram(options));
+      const counted = (options) => (check(options), new Counter(options));
+      const gauge = (options) => check(options);
+      sized({ name: 'sizes', help: 'Sizes', buckets: [1] });
+      counted({ name: 'calls', help: 'Calls', labelNames: [] });
+      for (const make of [gauge]) make({ name: 'waits', help: 'Waits', buckets: [1] });
+      gauge({ name: 'level', help: 'Level' });`,
+  });
+  t.strictSame(
+    metrics.map(({ name, kind }) => `${name} ${kind}`),
+    ['sizes histogram', 'calls counter', 'waits histogram', 'level gauge'],
+  );
+});
+
 t.test('a schema of a configuration declares nothing', async (t) => {
   const found = scanned(t, {
     'app.js': `import { z } from 'zod';

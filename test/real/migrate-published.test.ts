@@ -28,7 +28,7 @@ function grep({ dir }, folder, pattern) {
 }
 
 /** Checks the catalog against `expected`, migrates, and checks what that left. */
-function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected.has(name)) {
+function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected.has(name), stays = []) {
   const before = json(project, 'catalog', folder).metrics;
   const found = new Set(before.map(({ name }) => name));
   const missed = [...expected].filter((name) => !found.has(name));
@@ -44,7 +44,8 @@ function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected
   );
 
   const { renames, skipped } = json(project, 'migrate', folder, '--write');
-  const after = json(project, 'catalog', folder).metrics;
+  const all = json(project, 'catalog', folder).metrics;
+  const after = all.filter(({ name }) => !stays.includes(name));
   const spelling = ({ library }) => (library === 'prom-client' ? 'underscored' : 'dotted');
   const oldNames = after.filter(
     (metric) => checkMetricName(withoutPrefix(metric), DEFAULT_CONVENTION, spelling(metric)).status !== 'valid',
@@ -52,13 +53,13 @@ function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected
   const keys = after.flatMap(({ attributes }) => attributes);
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
 
-  t.equal(new Set(after.map(({ name }) => name)).size, found.size, 'no two metrics merge');
+  t.equal(new Set(all.map(({ name }) => name)).size, found.size, 'no two metrics merge');
   t.ok(
     oldNames.length <= after.length * 0.05,
     `${after.length - oldNames.length} of ${after.length} names are migrated`,
   );
   t.ok(oldKeys.length <= keys.length * 0.15, `${keys.length - oldKeys.length} of ${keys.length} labels are migrated`);
-  const unlisted = [...oldNames.map(({ name }) => name), ...oldKeys].filter(
+  const unlisted = [...stays, ...oldNames.map(({ name }) => name), ...oldKeys].filter(
     (text) => !skipped.some(({ reason }) => reason.includes(`"${text}"`)),
   );
   t.strictSame(unlisted, [], 'the rest are listed');
@@ -164,7 +165,10 @@ t.test("prom-client's default metrics give the same values", async (t) => {
     t,
     project,
     folder,
-    new Set(before.map(([name]) => name).filter((name) => !name.includes('heap_space'))),
+    new Set(before.map(([name]) => name)),
+    undefined,
+    // Their instruments are kept under the word that their names are built from.
+    ['total', 'used', 'available'].map((word) => `nodejs_heap_space_size_${word}_bytes`),
   );
   const unprefixed = renames.map((rename) => ({ ...rename, to: rename.to.replace(PREFIX, '') }));
   t.strictSame(emitted(), translated(before, unprefixed));
