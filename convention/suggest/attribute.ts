@@ -49,7 +49,7 @@ function wordingsOf(own: string[], subject: readonly string[]): [string[], ...st
   const qualified = [...subject.filter((text) => !own.map(singular).includes(singular(text))), ...own];
   if (isEnough(own)) return [own, qualified];
 
-  const padded = [...own, wordAfter(own.at(-1) ?? '')];
+  const padded = own.join() === 'value' ? ['label', 'value'] : [...own, wordAfter(own.at(-1) ?? '')];
   return isEnough(qualified) ? [qualified, padded] : [padded];
 }
 

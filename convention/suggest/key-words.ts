@@ -15,7 +15,7 @@ const UNIVERSAL = wordSet(`
   locale namespace org organization pid pod project region service team tenant user zone`);
 
 const ENTITIES = wordSet(`
-  account backend browser bucket cache chain client collection command component consumer controller customer database
+  account backend browser bucket cache chain client collection command component consumer controller customer database db
   device domain endpoint event exchange function group guild handler job model module network node operation partition
   platform plugin pool port provider queue server shard stream symbol table task ticker tool topic worker workflow`);
 

@@ -123,7 +123,7 @@ function protocolOf(words: readonly string[], keys: readonly string[]): string |
   const says = (word: RegExp): boolean => words.some((text) => word.test(text));
   // A method and a status alone may be those of a payment, and a method alone that of any API.
   const isHttp = path
-    ? method || status || says(/^(?:api|re(?:quest|sponse)s?|web)$/)
+    ? method || (status && !all.includes('endpoint')) || says(/^(?:api|re(?:quest|sponse)s?|web)$/)
     : method && (all.includes('status_code') || says(status ? /^(?:api|re(?:quest|sponse)s?)$/ : /^requests?$/));
   return isHttp ? 'http' : undefined;
 }
@@ -153,11 +153,12 @@ function nounsIn(words: readonly string[], key: string, isAlsoNoun = tellsOf(key
   return nouns;
 }
 
-/** A reason belongs to what happened, and a type or a code may be that of a failure. */
+/** A reason belongs to what happened, a value may be that of a status, and a type or a code may be that of a failure. */
 function tellsOf(key: string): (word: string) => boolean {
   const isFailure = (word: string): boolean => FAILURES.has(singular(word));
   if (key === 'reason' || key === 'cause')
     return (word) => isFailure(word) || REFUSALS.has(word) || isParticiple(word) || isAdjective(word);
+  if (key === 'value') return (word) => word === 'status';
   return /^(?:category|class|code|kind|type)$/.test(key) ? isFailure : () => false;
 }
 

@@ -25,6 +25,9 @@ t.test('a lone word borrows the last noun that its metrics share', async (t) => 
     ['method', 'es_api_method', 'api_calls_failed: method'],
     ['source', 'es_log_entry_source', 'logs_entries_created: source'],
     ['gitHubProduct', 'es_github_product', 'pushes: gitHubProduct'],
+    ['value', 'es_hire_status_value', 'hireStatus: value'],
+    ['value', 'es_label_value', 'total: value'],
+    ['status', 'es_photo_upload_status', 'photo_uploads: endpoint status'],
     ['fee', 'es_fee_name', 'lacks_fee_errors: fee'],
   ]) {
     t.equal(newKeys(counters(...lines), old), expected, lines[0]);
