@@ -6,6 +6,7 @@
  */
 'use strict'
 exports[`test/interface.test.ts > TAP > es-metrics exports what it did > names 1`] = `
+AttributeFilter
 AttributeValue
 Attributes
 BoundCounter
@@ -21,6 +22,9 @@ GaugeMetric
 Health
 Histogram
 HistogramOptions
+HttpAgent
+HttpServerMetrics
+HttpServerMetricsOptions
 Instrument
 InstrumentInfo
 InstrumentKind
@@ -43,6 +47,7 @@ StopTimer
 Temporality
 UpDownCounter
 createMeterRegistry
+registerHttpServerMetrics
 registerRuntimeMetrics
 `
 
@@ -70,23 +75,24 @@ export declare class RecordingError extends InputError {
     readonly name: string;
 }
 export declare function createMeterRegistry(options?: RegistryOptions): MeterRegistry;
+export declare function registerHttpServerMetrics(registry: MeterRegistry, options?: HttpServerMetricsOptions): HttpServerMetrics;
 export declare function registerRuntimeMetrics(registry: MeterRegistry): RuntimeMetrics;
 export interface BoundCounter {
     increment(): void;
-    incrementBy(value: number): void;
+    incrementBy(value: number | bigint): void;
 }
 export interface BoundGauge {
-    set(value: number): void;
+    set(value: number | bigint): void;
     get(): number | undefined;
 }
 export interface BoundHistogram<Key extends string = string> {
-    record(value: number): void;
+    record(value: number | bigint): void;
     startTimer(): StopTimer<Key>;
     time<Result>(work: () => PromiseLike<Result>): Promise<Result>;
     time<Result>(work: () => Result): Result;
 }
 export interface BoundUpDownCounter {
-    add(value: number): void;
+    add(value: number | bigint): void;
 }
 export interface ConventionConfig {
     readonly $schema?: string;
@@ -97,10 +103,12 @@ export interface ConventionConfig {
         readonly attributes?: Readonly<Record<string, readonly string[]>>;
     };
     readonly wrappers?: readonly object[];
+    readonly exclude?: readonly string[];
 }
 export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
-    increment(attributes?: Attributes<Key>): void;
-    incrementBy(value: number, attributes?: Attributes<Key>): void;
+    increment<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    incrementBy<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
 }
 export interface DynamicOptions {
     readonly recording?: boolean | undefined;
@@ -108,7 +116,7 @@ export interface DynamicOptions {
     readonly disableMetrics?: readonly string[] | undefined;
 }
 export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
-    set(value: number, attributes?: Attributes<Key>): void;
+    set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
     get(attributes?: Attributes<Key>): number | undefined;
 }
 export interface GaugeMetricFactory {
@@ -124,13 +132,31 @@ export interface Health {
     readonly failedCallbacks: number;
 }
 export interface Histogram<Key extends string = string> extends SynchronousInstrument<Key, BoundHistogram<Key>> {
-    record(value: number, attributes?: Attributes<Key>): void;
-    startTimer(attributes?: Attributes<Key>): StopTimer<Key>;
-    time<Result>(work: () => PromiseLike<Result>, attributes?: Attributes<Key>): Promise<Result>;
-    time<Result>(work: () => Result, attributes?: Attributes<Key>): Result;
+    record<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    startTimer<Given extends Passed>(attributes?: Declared<Given, Key>): StopTimer<Key>;
+    time<Result, Given extends Passed = Passed>(work: () => PromiseLike<Result>, attributes?: Declared<Given, Key>): Promise<Result>;
+    time<Result, Given extends Passed = Passed>(work: () => Result, attributes?: Declared<Given, Key>): Result;
 }
 export interface HistogramOptions<Key extends string = string> extends InstrumentOptions<Key> {
     readonly buckets?: readonly number[] | 'exponential' | undefined;
+}
+export interface HttpAgent {
+    destroy(): void;
+}
+export interface HttpRequest {
+    readonly method?: string | undefined;
+    readonly url?: string | undefined;
+    readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+}
+export interface HttpResponse {
+    readonly statusCode: number;
+    readonly headersSent: boolean;
+    writeHead(status: number, headers: Record<string, string | number>): unknown;
+    end(body: string | Uint8Array): unknown;
+}
+export interface HttpServerMetricsOptions {
+    route?(request: HttpRequest, response: HttpResponse): string | undefined;
 }
 export interface Instrument {
     readonly name: string;
@@ -188,12 +214,13 @@ export interface MeterRegistry {
     configure(options: DynamicOptions): void;
     health(): Health;
     asMeter(): Meter;
+    asMeterProvider(): MeterProvider;
     asMetricProducer(): MetricProducer;
     flush(): Promise<boolean>;
     shutdown(): Promise<boolean>;
 }
-export interface Observation<Key extends string = string> {
-    readonly value: number;
+export interface Observation<Key extends string = string, Value extends number | bigint = number> {
+    readonly value: Value;
     readonly attributes?: Attributes<Key> | undefined;
 }
 export interface Problem<Id extends string = ErrorId | AdviceId> {
@@ -205,16 +232,19 @@ export interface RegistryOptions extends DynamicOptions {
     readonly serviceVersion?: string | undefined;
     readonly environment?: string | undefined;
     readonly resource?: Attributes | undefined;
+    readonly push?: boolean | undefined;
     readonly endpoint?: string | undefined;
     readonly protocol?: Protocol | undefined;
-    readonly apiKey?: string | undefined;
-    readonly secretToken?: string | undefined;
-    readonly headers?: Readonly<Record<string, string>> | undefined;
+    readonly apiKey?: Rotating<string> | undefined;
+    readonly secretToken?: Rotating<string> | undefined;
+    readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
+    readonly agent?: HttpAgent | undefined;
     readonly exportIntervalMs?: number | undefined;
     readonly exportTimeoutMs?: number | undefined;
     readonly shutdownTimeoutMs?: number | undefined;
     readonly temporality?: Temporality | undefined;
     readonly convention?: ConventionConfig | undefined;
+    readonly filters?: readonly AttributeFilter[] | undefined;
     readonly strict?: boolean | undefined;
     readonly logger?: Logger | undefined;
     readonly centralConfig?: boolean | undefined;
@@ -223,13 +253,15 @@ export interface RuntimeMetrics {
     close(): void;
 }
 export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
-    bind(attributes?: Attributes<Key>): Bound;
+    bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
     remove(attributes?: Attributes<Key>): void;
+    clear(): void;
 }
 export interface UpDownCounter<Key extends string = string> extends SynchronousInstrument<Key, BoundUpDownCounter> {
-    add(value: number, attributes?: Attributes<Key>): void;
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
 }
 export type AdviceId = 'suffix-matches-instrument' | 'no-unit-in-name';
+export type AttributeFilter = (attributes: Record<string, AttributeValue>, metricName: string) => Attributes | undefined;
 export type AttributeValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[] | null | undefined;
 export type Attributes<Key extends string = string> = [
     Key
@@ -240,8 +272,10 @@ export type Attributes<Key extends string = string> = [
 } : {
     readonly [K in Key]?: AttributeValue;
 };
+export type Declared<Given, Key extends string> = Attributes<Key> & (Given | object) & Refusing<UndeclaredKeys<Given, Key>>;
 export type DoubleGaugeMetric<Key extends string = string> = GaugeMetric<Key>;
 export type ErrorId = 'metric-length' | 'metric-root' | 'metric-suffix' | 'metric-segment-count' | 'metric-segment-characters' | 'metric-segment-length' | 'metric-under-metric' | 'attribute-denied' | 'attribute-length' | 'attribute-root' | 'attribute-segment-count' | 'attribute-segment-characters' | 'attribute-segment-length';
+export type HttpServerMetrics = RuntimeMetrics;
 export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
 export type LongGaugeMetric<Key extends string = string> = GaugeMetric<Key>;
@@ -254,19 +288,76 @@ export type Observe<Result, Key extends string> = (() => Result) & ([
 });
 export type ObserveResult = Observations | PromiseLike<Observations>;
 export type Protocol = 'http/protobuf' | 'http/json';
-export type StopTimer<Key extends string = string> = (moreAttributes?: Attributes<Key>) => number;
+export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
 export type Temporality = 'delta' | 'cumulative';
 type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
     readonly attributes?: infer Given;
 } ? NamedKeysOf<Given> : never;
 type NamedKeysOf<Given> = Given extends object ? (string extends keyof Given ? never : keyof Given) : never;
-type Observations = number | Observation | readonly (number | Observation)[];
+type Observations = Reported | readonly Reported[];
+type Passed = object | undefined;
+type Refusing<Keys> = {
+    readonly none: unknown;
+    readonly [some: number]: {
+        readonly undeclaredAttribute: Keys;
+    };
+}[[
+    Keys
+] extends [
+    never
+] ? 'none' : any];
+type Reported = number | bigint | Observation<string, number | bigint>;
+type Rotating<Value> = Value | (() => Value | PromiseLike<Value>);
+type UndeclaredKeys<Given, Key> = Given extends object ? {
+    [K in keyof Given]-?: K extends Key | number | symbol ? never : Record<never, never> extends Pick<Given, K> ? never : Given[K] extends null | undefined | CallableFunction ? never : K;
+}[keyof Given] : never;
+`
+
+exports[`test/interface.test.ts > TAP > es-metrics/adapt exports what it did > names 1`] = `
+Adapted
+OldKeys
+acceptOldKeys
+`
+
+exports[`test/interface.test.ts > TAP > es-metrics/adapt exports what it did > types 1`] = `
+export declare function acceptOldKeys<Instrument, Old extends string, New extends string>(instrument: Instrument, oldKeys: Readonly<Record<Old, New>>): Adapted<Instrument, Old | New>;
+export declare function acceptOldKeys<Target>(target: Target, oldKeysByMetric: OldKeys): Target;
+export type Adapted<Instrument, Key extends string> = Pick<TakingOldKeys<Instrument, Key>, keyof NonNullable<Instrument> & keyof TakingOldKeys<Instrument, Key>> & Instrument;
+export type OldKeys = Readonly<Record<string, string | Readonly<Record<string, string>>>>;
+interface TakingOldKeys<Instrument, Key extends string> {
+    inc<Given extends Labels<Key>>(labels: Given | WithExemplar<Given>, value?: number): void;
+    dec<Given extends Labels<Key>>(labels: Given, value?: number): void;
+    set<Given extends Labels<Key>>(first: Given | number, second: Given | number): void;
+    observe<Given extends Labels<Key>>(labels: Given | WithExemplar<Given>, value?: number): void;
+    zero<Given extends Labels<Key>>(labels: Given): void;
+    remove<Given extends Labels<Key>>(labels: Given): void;
+    setToCurrentTime<Given extends Labels<Key>>(labels: Given): void;
+    labels<Given extends Labels<Key>>(labels: Given): ResultOf<Instrument, 'labels'>;
+    startTimer(labels?: object, exemplarLabels?: object): (labels?: object, exemplarLabels?: object) => number;
+    add<Given extends Labels<Key>>(value: number, attributes: Given, context?: unknown): void;
+    record<Given extends Labels<Key>>(value: number, attributes: Given, context?: unknown): void;
+    increment<Given extends Labels<Key>>(attributes: Given): void;
+    incrementBy<Given extends Labels<Key>>(value: number, attributes: Given): void;
+    bind<Given extends Labels<Key>>(attributes: Given): ResultOf<Instrument, 'bind'>;
+    get<Given extends Labels<Key>>(attributes: Given): ResultOf<Instrument, 'get'>;
+    time<Result, Given extends Labels<Key>>(work: () => Result, attributes: Given): Result;
+}
+interface WithExemplar<Given> {
+    readonly labels: Given;
+    readonly value?: number;
+    readonly exemplarLabels?: object;
+}
+type Labels<Key extends string> = {
+    readonly [K in Key]?: unknown;
+};
+type ResultOf<Instrument, Method extends string> = Instrument extends Record<Method, (...given: never) => infer Result> ? Result : never;
 `
 
 exports[`test/interface.test.ts > TAP > es-metrics/codemods exports what it did > names 1`] = `
 ApplyOptions
 ApplyResult
 InputError
+Leftover
 Plan
 PlanOptions
 PlannedRename
@@ -284,6 +375,11 @@ scan
 `
 
 exports[`test/interface.test.ts > TAP > es-metrics/codemods exports what it did > types 1`] = `
+EFFECTS: readonly [
+    "breaks",
+    "stays",
+    "mention"
+]
 INSTRUMENT_KINDS: readonly [
     "counter",
     "async-counter",
@@ -314,13 +410,12 @@ export declare function formatPlan(plan: Plan): string;
 export declare function plan(scanned: Scan, options?: PlanOptions): Plan;
 export declare function readPlan(path: string): Plan;
 export declare function scan(paths?: readonly string[] | string, options?: ScanOptions): Scan;
-export interface ApplyOptions extends PlanOptions {
-    readonly step?: Step;
+export interface ApplyOptions extends PlanOptions, Choices {
     readonly write?: boolean;
 }
 export interface ApplyResult {
     readonly renames: readonly Rename[];
-    readonly skipped: readonly Skipped[];
+    readonly skipped: readonly Leftover[];
     readonly files: readonly string[];
     readonly diff: string;
 }
@@ -340,6 +435,11 @@ export interface CallShape {
     readonly attributeKeys?: ArgumentPlace;
     readonly attributes?: ArgumentPlace;
 }
+export interface Choices {
+    readonly step?: Step;
+    readonly adapt?: boolean;
+    readonly bridge?: boolean;
+}
 export interface Convention {
     readonly root: string;
     readonly allowAttributes: readonly string[];
@@ -348,6 +448,10 @@ export interface Convention {
         readonly attributes: Readonly<Record<string, readonly string[]>>;
     };
     readonly wrappers: readonly CallShape[];
+    readonly exclude: readonly string[];
+}
+export interface Leftover extends Skipped {
+    readonly effect: Effect;
 }
 export interface LegacyNames {
     readonly name?: string;
@@ -378,10 +482,13 @@ export interface Rename {
 export interface Scan {
     readonly metrics: readonly ScannedMetric[];
     readonly unresolved: readonly Skipped[];
+    readonly suspects: readonly Skipped[];
     readonly files: readonly string[];
 }
 export interface ScanOptions {
     readonly cwd?: string;
+    readonly exclude?: readonly string[];
+    readonly prefixes?: readonly string[];
     readonly onProgress?: (done: number, total: number) => void;
 }
 export interface ScannedAttribute extends Place {
@@ -398,6 +505,7 @@ export interface ScannedMetric extends Place {
     readonly library: LibraryId;
     readonly spelling: Spelling;
     readonly prefixed: boolean;
+    readonly prefixValues?: readonly string[];
     readonly legacy?: LegacyNames;
     readonly convention: Convention;
     readonly configFile?: string;
@@ -405,6 +513,7 @@ export interface ScannedMetric extends Place {
 export interface Skipped extends Place {
     readonly reason: string;
 }
+export type Effect = (typeof EFFECTS)[number];
 export type InstrumentKind = (typeof INSTRUMENT_KINDS)[number];
 export type LibraryId = (typeof LIBRARY_IDS)[number];
 export type Spelling = 'dotted' | 'underscored';
@@ -469,42 +578,30 @@ rules: {
 }
 `
 
-exports[`test/interface.test.ts > TAP > es-metrics/testing exports what it did > names 1`] = `
-HistogramSummary
-TestPoint
-TestRegistry
-TestRegistryOptions
-createTestRegistry
+exports[`test/interface.test.ts > TAP > es-metrics/prometheus exports what it did > names 1`] = `
+Scraper
+createScraper
 `
 
-exports[`test/interface.test.ts > TAP > es-metrics/testing exports what it did > types 1`] = `
-export declare function createTestRegistry(options?: TestRegistryOptions): TestRegistry;
+exports[`test/interface.test.ts > TAP > es-metrics/prometheus exports what it did > types 1`] = `
+export declare function createScraper(registry: MeterRegistry): Scraper;
 export interface BoundCounter {
     increment(): void;
-    incrementBy(value: number): void;
+    incrementBy(value: number | bigint): void;
 }
 export interface BoundHistogram<Key extends string = string> {
-    record(value: number): void;
+    record(value: number | bigint): void;
     startTimer(): StopTimer<Key>;
     time<Result>(work: () => PromiseLike<Result>): Promise<Result>;
     time<Result>(work: () => Result): Result;
 }
 export interface BoundUpDownCounter {
-    add(value: number): void;
-}
-export interface ConventionConfig {
-    readonly $schema?: string;
-    readonly root?: string;
-    readonly allowAttributes?: readonly string[];
-    readonly skip?: {
-        readonly metrics?: readonly string[];
-        readonly attributes?: Readonly<Record<string, readonly string[]>>;
-    };
-    readonly wrappers?: readonly object[];
+    add(value: number | bigint): void;
 }
 export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
-    increment(attributes?: Attributes<Key>): void;
-    incrementBy(value: number, attributes?: Attributes<Key>): void;
+    increment<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    incrementBy<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
 }
 export interface DynamicOptions {
     readonly recording?: boolean | undefined;
@@ -521,10 +618,201 @@ export interface Health {
     readonly failedCallbacks: number;
 }
 export interface Histogram<Key extends string = string> extends SynchronousInstrument<Key, BoundHistogram<Key>> {
-    record(value: number, attributes?: Attributes<Key>): void;
-    startTimer(attributes?: Attributes<Key>): StopTimer<Key>;
-    time<Result>(work: () => PromiseLike<Result>, attributes?: Attributes<Key>): Promise<Result>;
-    time<Result>(work: () => Result, attributes?: Attributes<Key>): Result;
+    record<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    startTimer<Given extends Passed>(attributes?: Declared<Given, Key>): StopTimer<Key>;
+    time<Result, Given extends Passed = Passed>(work: () => PromiseLike<Result>, attributes?: Declared<Given, Key>): Promise<Result>;
+    time<Result, Given extends Passed = Passed>(work: () => Result, attributes?: Declared<Given, Key>): Result;
+}
+export interface HistogramOptions<Key extends string = string> extends InstrumentOptions<Key> {
+    readonly buckets?: readonly number[] | 'exponential' | undefined;
+}
+export interface HttpRequest {
+    readonly method?: string | undefined;
+    readonly url?: string | undefined;
+    readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+}
+export interface HttpResponse {
+    readonly statusCode: number;
+    readonly headersSent: boolean;
+    writeHead(status: number, headers: Record<string, string | number>): unknown;
+    end(body: string | Uint8Array): unknown;
+}
+export interface Instrument {
+    readonly name: string;
+    close(): void;
+}
+export interface InstrumentInfo {
+    readonly name: string;
+    readonly kind: InstrumentKind;
+    readonly valueType: 'long' | 'double';
+    readonly unit: string;
+    readonly description: string;
+    readonly attributes: readonly string[];
+}
+export interface InstrumentOptions<Key extends string = string> {
+    readonly attributes?: readonly Key[] | undefined;
+    readonly cardinalityLimit?: number | undefined;
+    readonly legacy?: LegacyNames | undefined;
+}
+export interface LegacyNames {
+    readonly name?: string | undefined;
+    readonly attributes?: Readonly<Record<string, string>> | undefined;
+}
+export interface MeterRegistry {
+    registerLongCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): Counter<Key>;
+    registerDoubleCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): Counter<Key>;
+    registerLongUpDownCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): UpDownCounter<Key>;
+    registerDoubleUpDownCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): UpDownCounter<Key>;
+    registerLongHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
+    registerDoubleHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
+    registerLongGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerLongAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerLongAsyncUpDownCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleAsyncUpDownCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    getLongCounter(name: string): Counter | undefined;
+    getDoubleCounter(name: string): Counter | undefined;
+    getLongUpDownCounter(name: string): UpDownCounter | undefined;
+    getDoubleUpDownCounter(name: string): UpDownCounter | undefined;
+    getLongHistogram(name: string): Histogram | undefined;
+    getDoubleHistogram(name: string): Histogram | undefined;
+    getLongGauge(name: string): Instrument | undefined;
+    getDoubleGauge(name: string): Instrument | undefined;
+    getLongAsyncCounter(name: string): Instrument | undefined;
+    getDoubleAsyncCounter(name: string): Instrument | undefined;
+    getLongAsyncUpDownCounter(name: string): Instrument | undefined;
+    getDoubleAsyncUpDownCounter(name: string): Instrument | undefined;
+    list(): InstrumentInfo[];
+    configure(options: DynamicOptions): void;
+    health(): Health;
+    asMeter(): Meter;
+    asMeterProvider(): MeterProvider;
+    asMetricProducer(): MetricProducer;
+    flush(): Promise<boolean>;
+    shutdown(): Promise<boolean>;
+}
+export interface Observation<Key extends string = string, Value extends number | bigint = number> {
+    readonly value: Value;
+    readonly attributes?: Attributes<Key> | undefined;
+}
+export interface Scraper {
+    readonly scrape: () => Promise<string>;
+    readonly handler: (request: HttpRequest, response: HttpResponse) => void;
+    readonly contentType: string;
+}
+export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
+    bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
+    remove(attributes?: Attributes<Key>): void;
+    clear(): void;
+}
+export interface UpDownCounter<Key extends string = string> extends SynchronousInstrument<Key, BoundUpDownCounter> {
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+}
+export type AttributeValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[] | null | undefined;
+export type Attributes<Key extends string = string> = [
+    Key
+] extends [
+    never
+] ? {
+    readonly [key: string]: never;
+} : {
+    readonly [K in Key]?: AttributeValue;
+};
+export type Declared<Given, Key extends string> = Attributes<Key> & (Given | object) & Refusing<UndeclaredKeys<Given, Key>>;
+export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
+export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
+export type Observe<Result, Key extends string> = (() => Result) & ([
+    Exclude<AttributeKeysOf<Result>, Key>
+] extends [
+    never
+] ? unknown : {
+    readonly undeclaredAttribute: Exclude<AttributeKeysOf<Result>, Key>;
+});
+export type ObserveResult = Observations | PromiseLike<Observations>;
+export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
+type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
+    readonly attributes?: infer Given;
+} ? NamedKeysOf<Given> : never;
+type NamedKeysOf<Given> = Given extends object ? (string extends keyof Given ? never : keyof Given) : never;
+type Observations = Reported | readonly Reported[];
+type Passed = object | undefined;
+type Refusing<Keys> = {
+    readonly none: unknown;
+    readonly [some: number]: {
+        readonly undeclaredAttribute: Keys;
+    };
+}[[
+    Keys
+] extends [
+    never
+] ? 'none' : any];
+type Reported = number | bigint | Observation<string, number | bigint>;
+type UndeclaredKeys<Given, Key> = Given extends object ? {
+    [K in keyof Given]-?: K extends Key | number | symbol ? never : Record<never, never> extends Pick<Given, K> ? never : Given[K] extends null | undefined | CallableFunction ? never : K;
+}[keyof Given] : never;
+`
+
+exports[`test/interface.test.ts > TAP > es-metrics/testing exports what it did > names 1`] = `
+HistogramSummary
+TestPoint
+TestRegistry
+TestRegistryOptions
+createTestRegistry
+`
+
+exports[`test/interface.test.ts > TAP > es-metrics/testing exports what it did > types 1`] = `
+export declare function createTestRegistry(options?: TestRegistryOptions): TestRegistry;
+export interface BoundCounter {
+    increment(): void;
+    incrementBy(value: number | bigint): void;
+}
+export interface BoundHistogram<Key extends string = string> {
+    record(value: number | bigint): void;
+    startTimer(): StopTimer<Key>;
+    time<Result>(work: () => PromiseLike<Result>): Promise<Result>;
+    time<Result>(work: () => Result): Result;
+}
+export interface BoundUpDownCounter {
+    add(value: number | bigint): void;
+}
+export interface ConventionConfig {
+    readonly $schema?: string;
+    readonly root?: string;
+    readonly allowAttributes?: readonly string[];
+    readonly skip?: {
+        readonly metrics?: readonly string[];
+        readonly attributes?: Readonly<Record<string, readonly string[]>>;
+    };
+    readonly wrappers?: readonly object[];
+    readonly exclude?: readonly string[];
+}
+export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
+    increment<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    incrementBy<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+}
+export interface DynamicOptions {
+    readonly recording?: boolean | undefined;
+    readonly logLevel?: LogLevel | undefined;
+    readonly disableMetrics?: readonly string[] | undefined;
+}
+export interface Health {
+    readonly failedExports: number;
+    readonly queueBytes: number;
+    readonly rejectedPoints: number;
+    readonly droppedValues: number;
+    readonly droppedAttributes: number;
+    readonly overflowedValues: number;
+    readonly failedCallbacks: number;
+}
+export interface Histogram<Key extends string = string> extends SynchronousInstrument<Key, BoundHistogram<Key>> {
+    record<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    zero<Given extends Passed>(attributes?: Declared<Given, Key>): void;
+    startTimer<Given extends Passed>(attributes?: Declared<Given, Key>): StopTimer<Key>;
+    time<Result, Given extends Passed = Passed>(work: () => PromiseLike<Result>, attributes?: Declared<Given, Key>): Promise<Result>;
+    time<Result, Given extends Passed = Passed>(work: () => Result, attributes?: Declared<Given, Key>): Result;
 }
 export interface HistogramOptions<Key extends string = string> extends InstrumentOptions<Key> {
     readonly buckets?: readonly number[] | 'exponential' | undefined;
@@ -538,6 +826,9 @@ export interface HistogramSummary {
         readonly boundaries: readonly number[];
         readonly counts: readonly number[];
     };
+}
+export interface HttpAgent {
+    destroy(): void;
 }
 export interface Instrument {
     readonly name: string;
@@ -595,12 +886,13 @@ export interface MeterRegistry {
     configure(options: DynamicOptions): void;
     health(): Health;
     asMeter(): Meter;
+    asMeterProvider(): MeterProvider;
     asMetricProducer(): MetricProducer;
     flush(): Promise<boolean>;
     shutdown(): Promise<boolean>;
 }
-export interface Observation<Key extends string = string> {
-    readonly value: number;
+export interface Observation<Key extends string = string, Value extends number | bigint = number> {
+    readonly value: Value;
     readonly attributes?: Attributes<Key> | undefined;
 }
 export interface RegistryOptions extends DynamicOptions {
@@ -608,23 +900,27 @@ export interface RegistryOptions extends DynamicOptions {
     readonly serviceVersion?: string | undefined;
     readonly environment?: string | undefined;
     readonly resource?: Attributes | undefined;
+    readonly push?: boolean | undefined;
     readonly endpoint?: string | undefined;
     readonly protocol?: Protocol | undefined;
-    readonly apiKey?: string | undefined;
-    readonly secretToken?: string | undefined;
-    readonly headers?: Readonly<Record<string, string>> | undefined;
+    readonly apiKey?: Rotating<string> | undefined;
+    readonly secretToken?: Rotating<string> | undefined;
+    readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
+    readonly agent?: HttpAgent | undefined;
     readonly exportIntervalMs?: number | undefined;
     readonly exportTimeoutMs?: number | undefined;
     readonly shutdownTimeoutMs?: number | undefined;
     readonly temporality?: Temporality | undefined;
     readonly convention?: ConventionConfig | undefined;
+    readonly filters?: readonly AttributeFilter[] | undefined;
     readonly strict?: boolean | undefined;
     readonly logger?: Logger | undefined;
     readonly centralConfig?: boolean | undefined;
 }
 export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
-    bind(attributes?: Attributes<Key>): Bound;
+    bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
     remove(attributes?: Attributes<Key>): void;
+    clear(): void;
 }
 export interface TestPoint {
     readonly attributes: Attributes;
@@ -637,8 +933,9 @@ export interface TestRegistry extends MeterRegistry {
     points(name: string): TestPoint[];
 }
 export interface UpDownCounter<Key extends string = string> extends SynchronousInstrument<Key, BoundUpDownCounter> {
-    add(value: number, attributes?: Attributes<Key>): void;
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
 }
+export type AttributeFilter = (attributes: Record<string, AttributeValue>, metricName: string) => Attributes | undefined;
 export type AttributeValue = string | number | boolean | readonly string[] | readonly number[] | readonly boolean[] | null | undefined;
 export type Attributes<Key extends string = string> = [
     Key
@@ -649,6 +946,7 @@ export type Attributes<Key extends string = string> = [
 } : {
     readonly [K in Key]?: AttributeValue;
 };
+export type Declared<Given, Key extends string> = Attributes<Key> & (Given | object) & Refusing<UndeclaredKeys<Given, Key>>;
 export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
 export type Observe<Result, Key extends string> = (() => Result) & ([
@@ -660,20 +958,39 @@ export type Observe<Result, Key extends string> = (() => Result) & ([
 });
 export type ObserveResult = Observations | PromiseLike<Observations>;
 export type Protocol = 'http/protobuf' | 'http/json';
-export type StopTimer<Key extends string = string> = (moreAttributes?: Attributes<Key>) => number;
+export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
 export type Temporality = 'delta' | 'cumulative';
-export type TestRegistryOptions = Pick<RegistryOptions, 'convention' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'>;
+export type TestRegistryOptions = Pick<RegistryOptions, 'convention' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'>;
 type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
     readonly attributes?: infer Given;
 } ? NamedKeysOf<Given> : never;
 type NamedKeysOf<Given> = Given extends object ? (string extends keyof Given ? never : keyof Given) : never;
-type Observations = number | Observation | readonly (number | Observation)[];
+type Observations = Reported | readonly Reported[];
+type Passed = object | undefined;
+type Refusing<Keys> = {
+    readonly none: unknown;
+    readonly [some: number]: {
+        readonly undeclaredAttribute: Keys;
+    };
+}[[
+    Keys
+] extends [
+    never
+] ? 'none' : any];
+type Reported = number | bigint | Observation<string, number | bigint>;
+type Rotating<Value> = Value | (() => Value | PromiseLike<Value>);
+type UndeclaredKeys<Given, Key> = Given extends object ? {
+    [K in keyof Given]-?: K extends Key | number | symbol ? never : Record<never, never> extends Pick<Given, K> ? never : Given[K] extends null | undefined | CallableFunction ? never : K;
+}[keyof Given] : never;
 `
 
 exports[`test/interface.test.ts > TAP > the commands have the flags that they had > flags 1`] = `
-migrate --write --dashboards <path> --plan <file> --save-plan <file> --step <step> --format <format>
-check --baseline <catalog> --dashboards <path> --ignore <rule> --format <format>
-catalog --format <format>
+migrate --exclude <glob> --write --dashboards <path> --adapt --bridge --prefix <value> --plan <file> --save-plan <file> --step <step> --format <format>
+check --exclude <glob> --baseline <catalog> --dashboards <path> --ignore <rule> --format <format>
+catalog --exclude <glob> --format <format>
 listen --port <number> --host <address> --check --format <format>
-template --dataset <name> --retention <age> --downsample --elasticsearch <version> --temporality <kind>
+template --exclude <glob> --dataset <name> --retention <age> --downsample --elasticsearch <version> --temporality <kind> --mapped-by <what>
+queries --exclude <glob> --language <language> --dataset <name> --format <format> --elasticsearch <version> --temporality <kind> --mapped-by <what>
+dashboard --exclude <glob> --datasource <type> --dataset <name> --title <text> --elasticsearch <version> --temporality <kind> --mapped-by <what>
+anomaly --exclude <glob> --dataset <name> --metric <name> --by <attribute> --bucket-span <duration> --elasticsearch <version> --temporality <kind> --mapped-by <what>
 `
