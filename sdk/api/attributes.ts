@@ -31,13 +31,10 @@ type UndeclaredKeys<Given, Key> = Given extends object
 
 /**
  * A conditional type would refuse every argument in generic code, where `Keys` is not known yet. As an index, it is
- * judged by its constraint there, which leaves a branch of `any` out: so such code passes.
+ * judged by its constraint there, which is `'none'`: so such code passes.
  */
-type Refusing<Keys> = {
-  readonly none: unknown;
-  readonly [some: number]: { readonly undeclaredAttribute: Keys };
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- No other type is left out of a constraint.
-}[[Keys] extends [never] ? 'none' : any];
+type Refusing<Keys> =
+  { readonly none: unknown }[[Keys] extends [never] ? 'none' : never] | { readonly undeclaredAttribute: Keys };
 
 /** Gives the attributes to record in place of the given ones, or `undefined` to drop the value. */
 export type AttributeFilter = (
