@@ -6,7 +6,8 @@ import { type Call, isCall, isTransparent } from '../source/syntax';
 import { type Configuration, Configurations } from './configurations';
 import type { Declared } from './declared';
 import { Dependencies } from './dependencies';
-import { Resolver, Trail } from './resolver';
+import { Resolver } from './resolver';
+import { Trail } from './search';
 import { type Prefix, TextReader } from './text';
 
 /** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */

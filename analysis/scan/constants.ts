@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import type { Flow } from '../flow/flow';
 import type { ValueKind } from '../flow/graph';
+import { isAssignmentTarget } from '../source/syntax';
 import type { Found } from './found';
 
 const TYPES: Partial<Record<ValueKind, readonly string[]>> = {
@@ -37,4 +38,10 @@ function enumMemberAt(node: ts.Expression, flow: Flow): string | undefined {
   if (!ts.isPropertyAccessExpression(node)) return undefined;
   const { values } = flow.cellOf(node.expression);
   return values.length === 1 && values[0]?.node?.kind === ts.SyntaxKind.EnumDeclaration ? node.name.text : undefined;
+}
+
+/** What declares a variable that is never assigned to. */
+export function declarationOf(node: ts.Node, flow: Flow): ts.Node | undefined {
+  const { declaration, readers } = flow.cellOf(node);
+  return ts.isIdentifier(node) && !readers.some(isAssignmentTarget) ? declaration : undefined;
 }

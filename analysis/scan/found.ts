@@ -1,5 +1,7 @@
-import type { ts } from 'ts-morph';
-import type { Call } from '../source/syntax';
+import { ts } from 'ts-morph';
+import type { Flow } from '../flow/flow';
+import type { Value } from '../flow/graph';
+import { type Call, isCall, isWithin } from '../source/syntax';
 
 /** One turn of a loop over a table that is written out. */
 export class Row {
@@ -62,4 +64,24 @@ export class Found {
   get isAbsent(): boolean {
     return this.origins.length === 0 && !this.open;
   }
+}
+
+/** Inside one call of a helper, nothing is what was written into another call of it. */
+export function mayBe(expression: ts.Node, { node: written }: Value, frames: Frames, flow: Flow): boolean {
+  if (frames.size === 0) return true;
+  return !ts.findAncestor(written, (other) => {
+    const callees = isCall(other) ? (flow.calls.get(other)?.callee.values ?? []) : [];
+    return callees.some(({ node: helper }) => {
+      const call = helper && frames.get(helper);
+      return call && !(call instanceof Row) && isWithin(expression, helper) && !isWithin(call, other);
+    });
+  });
+}
+
+/** The key that `key` is, in `for (const key in table)` or in `for (const [key] of Object.entries(table))`. */
+export function rowKeyOf(declaration: ts.Node | undefined, frames: Frames): string | undefined {
+  const pattern = declaration !== undefined && ts.isBindingElement(declaration) ? declaration.parent : undefined;
+  const row = declaration && frames.get(pattern?.parent ?? declaration);
+  if (!(row instanceof Row)) return undefined;
+  return row.gives === (pattern?.elements[0] === declaration ? 'entry' : !pattern && 'key') ? row.key : undefined;
 }

@@ -2,14 +2,13 @@ import { ts } from 'ts-morph';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
-import { ANY_KEY, type Cell, type Value } from '../flow/graph';
+import { ANY_KEY, type Value } from '../flow/graph';
 import { chainsReturning } from '../flow/reach';
 import {
   argumentsOf,
   type Call,
   choicesOf,
   isAccess,
-  isAssignmentTarget,
   isCall,
   isOwnField,
   isWithin,
@@ -17,22 +16,16 @@ import {
   unwrap,
 } from '../source/syntax';
 import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
-import { constantsIn, typesIn } from './constants';
+import { constantsIn, declarationOf, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
-import { Found, type Frames, Row } from './found';
-import { Search } from './search';
+import { Found, type Frames, mayBe, Row, rowKeyOf } from './found';
+import { Search, Trail } from './search';
 import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
 const MAX_FRAMES = 6;
 
 const { ABSENT, OPEN } = Found;
-
-/** The expressions and properties through which metrics get their names and attributes. */
-export class Trail extends Set<ts.Node | Cell> {
-  /** Those of the expressions that stand for a string constant. */
-  readonly constants = new Set<ts.Node>();
-}
 
 /** A resolver for each call of one helper, or for each row of one table. */
 export interface Refinement {
@@ -160,7 +153,9 @@ export class Resolver implements Knowledge {
     const { origins, open } = this.#throughCalls(this.origins(expression));
     const made = origins.flatMap(({ node, frames }) => {
       const at = this.in(frames);
-      const values = this.flow.cellOf(node).values.filter((value) => isSubstantial(value) && at.#mayBe(node, value));
+      const values = this.flow
+        .cellOf(node)
+        .values.filter((value) => isSubstantial(value) && mayBe(node, value, frames, this.flow));
       return values.flatMap((value) => at.making(value, node).map((resolver) => ({ value, resolver })));
     });
     const cells = origins.map(({ node }) => this.flow.cellOf(node));
@@ -208,7 +203,7 @@ export class Resolver implements Knowledge {
 
   constantsOf(expression: ts.Expression): string[] | undefined {
     const quiet = this.quiet();
-    const key = quiet.#rowKeyAt(unwrap(expression));
+    const key = rowKeyOf(declarationOf(unwrap(expression), this.flow), this.frames);
     return key === undefined ? constantsIn(quiet.#boundedOrigins(expression), this.flow) : [key];
   }
 
@@ -242,7 +237,7 @@ export class Resolver implements Knowledge {
   #argumentFor(node: ts.Expression): Found | undefined {
     return this.search.effort.step(() => {
       if (ts.isIdentifier(node)) {
-        const declaration = this.#declarationOf(node);
+        const declaration = declarationOf(node, this.flow);
         return declaration && this.#valueOf(declaration);
       }
       if (isOwnField(node)) {
@@ -259,12 +254,6 @@ export class Resolver implements Knowledge {
       const row = this.isParameter(node.argumentExpression) ? this.property(node.expression, key) : OPEN;
       return row.open || row.isAbsent ? undefined : row;
     });
-  }
-
-  /** What declares a variable that is never assigned to. */
-  #declarationOf(node: ts.Node): ts.Node | undefined {
-    const { declaration, readers } = this.flow.cellOf(node);
-    return ts.isIdentifier(node) && !readers.some(isAssignmentTarget) ? declaration : undefined;
   }
 
   #valueOf(declaration: ts.Node): Found | undefined {
@@ -335,7 +324,7 @@ export class Resolver implements Knowledge {
   /** The arguments of a call from one index on, where a `...args` that is passed on stands for what it was given. */
   argumentsFrom(call: Call, index: number): readonly ts.Expression[] {
     const given = argumentsOf(call).flatMap((argument) => {
-      const rest = ts.isSpreadElement(argument) ? this.#declarationOf(argument.expression) : undefined;
+      const rest = ts.isSpreadElement(argument) ? declarationOf(argument.expression, this.flow) : undefined;
       const isRest = rest !== undefined && ts.isParameter(rest) && rest.dotDotDotToken;
       const passed = isRest ? this.#givenFrom(rest) : undefined;
       if (passed !== undefined) this.trail.add(argument);
@@ -368,15 +357,6 @@ export class Resolver implements Knowledge {
     for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
     if (rows !== undefined && rows.length > 0 && !probe.isWanting) this.search.wanted.set(variable, rows);
     return undefined;
-  }
-
-  /** The key that `key` is, in `for (const key in table)` or in `for (const [key] of Object.entries(table))`. */
-  #rowKeyAt(node: ts.Node): string | undefined {
-    const declaration = this.#declarationOf(node);
-    const pattern = declaration !== undefined && ts.isBindingElement(declaration) ? declaration.parent : undefined;
-    const row = declaration && this.frames.get(pattern?.parent ?? declaration);
-    if (!(row instanceof Row)) return undefined;
-    return row.gives === (pattern?.elements[0] === declaration ? 'entry' : !pattern && 'key') ? row.key : undefined;
   }
 
   /** None unless they are all written out. */
@@ -433,18 +413,6 @@ export class Resolver implements Knowledge {
       );
     });
     return found ?? OPEN;
-  }
-
-  /** Inside one call of a helper, nothing is what was written into another call of it. */
-  #mayBe(expression: ts.Node, { node: written }: Value): boolean {
-    if (this.frames.size === 0) return true;
-    return !ts.findAncestor(written, (other) => {
-      const callees = isCall(other) ? (this.flow.calls.get(other)?.callee.values ?? []) : [];
-      return callees.some(({ node: helper }) => {
-        const call = helper && this.frames.get(helper);
-        return call && !(call instanceof Row) && isWithin(expression, helper) && !isWithin(call, other);
-      });
-    });
   }
 
   #orDefault(found: Found, initializer: ts.Expression | undefined): Found {

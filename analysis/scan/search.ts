@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { FunctionValue } from '../flow/callables';
+import type { Cell } from '../flow/graph';
 import type { Row } from './found';
 
 const MAX_DEPTH = 24;
@@ -40,4 +41,10 @@ export class Search {
   metUnused = false;
 
   constructor(readonly effort = new Effort()) {}
+}
+
+/** The expressions and properties through which metrics get their names and attributes. */
+export class Trail extends Set<ts.Node | Cell> {
+  /** Those of the expressions that stand for a string constant. */
+  readonly constants = new Set<ts.Node>();
 }

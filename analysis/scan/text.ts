@@ -235,7 +235,7 @@ function nameBehind(text: Prefixed, root: string): Name | undefined {
 /** The strings that the code itself has for the run-time prefix of a name, as in `process.env.PREFIX ?? 'shop_'`. */
 export function prefixValuesOf(text: Text, flow: Flow): string[] {
   const prefix = piecesOf(text).find(({ form }) => form === 'unknown');
-  const values = prefix === undefined ? [] : flow.cellOf(prefix.node as ts.Expression).values;
+  const values = prefix === undefined ? [] : flow.cellOf(prefix.node).values;
   const texts = values.flatMap(({ node }) => (node && ts.isStringLiteralLike(node) ? [node.text] : []));
   const getsDot = text.form === 'prefixed' && text.joint === '.' && piecesOf(text.prefix as Text).at(-1) === prefix;
   return unique(texts.map((value) => (getsDot ? value.replace(/[^.]$/, '$&.') : value))).sort();
