@@ -25,6 +25,9 @@ function separateCalls(inside: readonly Handle[], flow: Flow): void {
   const passing = [...new Set(inside.flatMap(({ metrics }) => metrics))].flatMap((metric) =>
     unique(metric.makers.flatMap(({ calls }) => calls.slice(1))).map((call) => ({ call, metric })),
   );
+  // The calls of the same helpers share a verdict, which otherwise costs all their metrics for each call.
+  const ids = new Map<ts.Node, number>();
+  const verdicts = new Map<string, Map<Handle, boolean>>();
   for (const [call, made] of groupBy(passing, ({ call }) => call)) {
     const site = flow.calls.get(call);
     if (site === undefined) continue;
@@ -32,13 +35,17 @@ function separateCalls(inside: readonly Handle[], flow: Flow): void {
       'instrument',
       made.map(({ metric }) => metric),
     );
-    const helpers = site.callee.values.map(({ node }) => node);
+    const helpers = site.callee.values.flatMap(({ node }) => node ?? []);
+    const known = remember(
+      verdicts,
+      helpers.map((node) => remember(ids, node, () => ids.size)).join(),
+      () => new Map(),
+    );
     const isMadeByHelper = (metric: Declared): boolean =>
-      metric.makers.some(({ resolver }) => helpers.some((node) => node && resolver.frames.has(node)));
-    const narrowed = new Map<Value, Value>();
+      metric.makers.some(({ resolver }) => helpers.some((node) => resolver.frames.has(node)));
     site.result.admit = (value) => {
       if (!(value instanceof Handle) || value.role !== 'instrument') return value;
-      return remember(narrowed, value, () => (value.metrics.every(isMadeByHelper) ? own : value));
+      return remember(known, value, () => value.metrics.every(isMadeByHelper)) ? own : value;
     };
   }
 }

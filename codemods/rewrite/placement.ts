@@ -101,11 +101,16 @@ export function readersOfInstrument(call: Call, { flow, isFinal }: Analysis): ts
   return handle === undefined ? [] : readersOf(handle, isFinal, result);
 }
 
+/** By the library's call, then by the helper. All the callers of a helper ask for the same. */
+const readersByHelper = new WeakMap<Call, Map<ts.Node, ts.Node[]>>();
+
 /** Those that stand in the helpers between the library's call and the outermost one. */
 export function readersInHelpers({ calls }: Declared, analysis: Analysis): ts.Node[] {
   const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
-  const readers = helpers.length === 0 ? [] : readersOfInstrument(calls[0], analysis);
-  return readers.filter((reader) => helpers.some((helper) => isWithin(reader, helper)));
+  const known = remember(readersByHelper, calls[0], () => new Map());
+  return helpers.flatMap((helper) =>
+    remember(known, helper, () => readersOfInstrument(calls[0], analysis).filter((reader) => isWithin(reader, helper))),
+  );
 }
 
 /** As against a helper that is only known by the look of its arguments, or from `wrappers`. */
