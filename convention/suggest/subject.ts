@@ -88,9 +88,16 @@ export function subjectOf(topics: readonly Topic[]): string[] {
   const [nouns = []] = lists;
   const index = nouns.findLastIndex(isCommon);
   const [before, head] = [nouns[index - 1], nouns[index]];
-  if (head === undefined) return [];
+  if (head === undefined) return gluedNounOf(lists);
   const isPhrase = head.continues && !head.text.includes('_') && isCommon(before);
   return (isPhrase ? [before, head] : [head]).flatMap(({ text }) => text.split('_'));
+}
+
+/** A prefix without a separator runs into the first noun, so `testbuild` still shares `build`. */
+function gluedNounOf(lists: readonly (readonly Noun[])[]): string[] {
+  const texts = new Set(lists.flat().map(({ text }) => text));
+  const isShared = (text: string): boolean => lists.every((nouns) => nouns.some((noun) => noun.text.endsWith(text)));
+  return [...texts].find((text) => text.length > 2 && isShared(text))?.split('_') ?? [];
 }
 
 /** Returns a function that counts the words at the start of a name that only say which service sends it. */
