@@ -298,14 +298,13 @@ type Observations = Reported | readonly Reported[];
 type Passed = object | undefined;
 type Refusing<Keys> = {
     readonly none: unknown;
-    readonly [some: number]: {
-        readonly undeclaredAttribute: Keys;
-    };
 }[[
     Keys
 ] extends [
     never
-] ? 'none' : any];
+] ? 'none' : never] | {
+    readonly undeclaredAttribute: Keys;
+};
 type Reported = number | bigint | Observation<string, number | bigint>;
 type Rotating<Value> = Value | (() => Value | PromiseLike<Value>);
 type UndeclaredKeys<Given, Key> = Given extends object ? {
@@ -740,14 +739,13 @@ type Observations = Reported | readonly Reported[];
 type Passed = object | undefined;
 type Refusing<Keys> = {
     readonly none: unknown;
-    readonly [some: number]: {
-        readonly undeclaredAttribute: Keys;
-    };
 }[[
     Keys
 ] extends [
     never
-] ? 'none' : any];
+] ? 'none' : never] | {
+    readonly undeclaredAttribute: Keys;
+};
 type Reported = number | bigint | Observation<string, number | bigint>;
 type UndeclaredKeys<Given, Key> = Given extends object ? {
     [K in keyof Given]-?: K extends Key | number | symbol ? never : Record<never, never> extends Pick<Given, K> ? never : Given[K] extends null | undefined | CallableFunction ? never : K;
@@ -969,14 +967,13 @@ type Observations = Reported | readonly Reported[];
 type Passed = object | undefined;
 type Refusing<Keys> = {
     readonly none: unknown;
-    readonly [some: number]: {
-        readonly undeclaredAttribute: Keys;
-    };
 }[[
     Keys
 ] extends [
     never
-] ? 'none' : any];
+] ? 'none' : never] | {
+    readonly undeclaredAttribute: Keys;
+};
 type Reported = number | bigint | Observation<string, number | bigint>;
 type Rotating<Value> = Value | (() => Value | PromiseLike<Value>);
 type UndeclaredKeys<Given, Key> = Given extends object ? {
