@@ -54,9 +54,7 @@ export const NEEDS_TABLES = {
 
 /** The rows of a table of real names, kept beside the checkout. */
 export function readTable(name): Record<string, string>[] {
-  const [header, ...rows] = readFileSync(join(TABLES, name), 'utf8')
-    .split('\n')
-    .filter(Boolean);
+  const [header, ...rows] = readFileSync(join(TABLES, name), 'utf8').split('\n').filter(Boolean);
   const columns = header.split('\t');
   return rows.map((row) => Object.fromEntries(columns.map((column, index) => [column, row.split('\t')[index] ?? ''])));
 }
