@@ -81,7 +81,7 @@ t.test("generated searches, jobs and dashboards have the types of Elastic's clie
   ].join('\n');
 
   t.has(compile(project, code), { status: 0, stdout: '' });
-  const mistakes = ['sum_bucket', 'bucket_span', 'gridPos', 'legendFormat', 'pipelineVariables', 'normal'];
+  const mistakes = ['sum_bucket', 'bucket_span', 'gridPos', 'legendFormat', 'bucketAggs', 'normal'];
   const { stdout } = compile(project, code.replace(new RegExp(`"(${mistakes.join('|')})"`, 'g'), '"$1X"'));
   t.same(
     mistakes.filter((word) => !stdout.includes(`${word}X`)),
