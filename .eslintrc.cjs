@@ -1,26 +1,29 @@
-/** The source folders, from the top down. A folder imports only from rows below its own. */
-const TOP = [
-  ['cli'],
-  ['check'],
-  ['codemods', 'generate'],
-  ['dashboards'],
-  ['analysis', 'eslint-plugin'],
-  ['sdk', 'receiver', 'files'],
-  ['convention'],
-];
+/**
+ * The import order of the source folders, from the top down. A folder imports only from rows below its own.
+ * Each key names the parent whose subfolders its rows order.
+ */
+const LAYERS = {
+  '': [['cli'], ['codemods', 'eslint-plugin', 'sdk'], ['core']],
+  'cli/': [['commands'], ['formats', 'listen'], ['check', 'generate']],
+  'codemods/': [['migrate'], ['plan', 'rewrite', 'dashboards'], ['search']],
+  'core/': [['analysis', 'rules'], ['naming', 'libraries', 'files'], ['convention']],
+  'sdk/': [
+    ['registry'],
+    ['delivery', 'prometheus', 'opentelemetry', 'runtime'],
+    ['collection'],
+    ['instruments'],
+    ['storage', 'settings'],
+    ['api'],
+  ],
+};
 
-/** The same for the folders of sdk/. */
-const SDK = [
-  ['registry'],
-  ['delivery', 'prometheus', 'opentelemetry', 'runtime'],
-  ['collection'],
-  ['instruments'],
-  ['storage', 'settings'],
-  ['api'],
-];
+const SOURCE_FOLDERS = LAYERS[''].flat();
+
+/** The registry runs inside a service, so it loads nothing that reads source code or files. */
+const NOT_FOR_SDK = ['core/analysis', 'core/files'];
 
 /** The files of sdk/ that wire its folders together for users. `prometheus` is also the name of a folder. */
-const SDK_ENTRIES = ['index', 'testing', 'prometheus(?!\\x2F)', 'adapt'];
+const SDK_ENTRIES = ['index', 'testing', 'prometheus(?!/)', 'adapt'];
 
 /** The other folders of a folder's own row, and those above. */
 function notBelow(rows, folder) {
@@ -30,20 +33,22 @@ function notBelow(rows, folder) {
 
 /** Forbids each way to name a module: import, export, import(), a type's import() and require(). */
 function forbid(folder, names) {
-  const path = `/^(\\.\\.\\x2F)+(sdk\\x2F)?(${names.join('|')})(\\x2F|\\.js$|$)/`;
+  const path = `/^(\\.\\.\\x2F)+(${names.join('|').replaceAll('/', '\\x2F')})(\\x2F|\\.js$|$)/`;
   const selector = `:matches([source.value=${path}], CallExpression[callee.name="require"][arguments.0.value=${path}])`;
-  const message = `${folder}/ imports only from the rows below its own: see docs/code-map.md.`;
+  const message = `${folder}/ imports only from the rows below its own: see docs/architecture.md.`;
   return { files: [`${folder}/**/*.ts`], rules: { 'no-restricted-syntax': ['error', { selector, message }] } };
 }
 
-const layering = [
-  ...TOP.flat()
-    .slice(1)
-    .map((folder) => forbid(folder, notBelow(TOP, folder))),
-  ...SDK.flat().map((folder) =>
-    forbid(`sdk/${folder}`, [...notBelow(TOP, 'sdk'), ...notBelow(SDK, folder), ...SDK_ENTRIES]),
-  ),
-];
+const layering = SOURCE_FOLDERS.flatMap((top) => {
+  const outside = [...notBelow(LAYERS[''], top), ...(top === 'sdk' ? NOT_FOR_SDK : [])];
+  const rows = LAYERS[`${top}/`] ?? [];
+  const inside = (folder) =>
+    [...notBelow(rows, folder), ...(top === 'sdk' ? SDK_ENTRIES : [])].map((name) => `(${top}/)?${name}`);
+  return [
+    ...(outside.length > 0 ? [forbid(top, outside)] : []),
+    ...rows.flat().map((folder) => forbid(`${top}/${folder}`, [...outside, ...inside(folder)])),
+  ];
+});
 
 module.exports = {
   root: true,
@@ -55,7 +60,7 @@ module.exports = {
     { files: ['*.mjs'], parserOptions: { sourceType: 'module' } },
     { files: ['*.ts'], extends: ['plugin:@typescript-eslint/recommended'] },
     {
-      files: TOP.flat().map((folder) => `${folder}/**/*.ts`),
+      files: SOURCE_FOLDERS.map((folder) => `${folder}/**/*.ts`),
       extends: ['plugin:@typescript-eslint/recommended-type-checked'],
       parserOptions: { project: './tsconfig.json', tsconfigRootDir: __dirname },
       rules: {

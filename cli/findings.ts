@@ -1,4 +1,4 @@
-import { type Finding, isError } from '../check/finding';
+import { type Finding, isError } from './check/finding';
 import { counted } from './layout';
 import { paint } from './terminal';
 

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
-import { MAX_NAME_LENGTH } from '../convention/limits';
-import { printable } from '../convention/quote';
+import { MAX_NAME_LENGTH } from '../core/convention/limits';
+import { printable } from '../core/quote';
 
 const GAP = '  ';
 const WHOLE = new Intl.NumberFormat('en-US');

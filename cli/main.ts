@@ -1,16 +1,16 @@
 #!/usr/bin/env node
 import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
-import { InputError } from '../convention/input-error';
-import { printable } from '../convention/quote';
-import { addAnomalyCommand } from './anomaly';
-import { addCatalogCommand } from './catalog';
-import { addCheckCommand } from './check';
-import { addDashboardCommand } from './dashboard';
-import { addListenCommand } from './listen';
-import { addMigrateCommand } from './migrate';
-import { addQueriesCommand } from './queries';
-import { addTemplateCommand } from './template';
+import { InputError } from '../core/input-error';
+import { printable } from '../core/quote';
+import { addAnomalyCommand } from './commands/anomaly';
+import { addCatalogCommand } from './commands/catalog';
+import { addCheckCommand } from './commands/check';
+import { addDashboardCommand } from './commands/dashboard';
+import { addListenCommand } from './commands/listen';
+import { addMigrateCommand } from './commands/migrate';
+import { addQueriesCommand } from './commands/queries';
+import { addTemplateCommand } from './commands/template';
 import { note, print } from './terminal';
 import { packageVersion } from './version';
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { fileError } from '../files/text-file';
+import { fileError } from '../core/files/text-file';
 
 /** The escape codes that turn each style on and off. */
 const STYLES = {

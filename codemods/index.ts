@@ -1,20 +1,20 @@
-import { relativePath } from '../files/text-file';
-import { InputError } from '../convention/input-error';
-import { type Dashboards, readDashboards, withoutOwnCode } from '../dashboards';
-import { diffLines } from '../files/diff';
-import { writeChanges } from '../files/write';
+import { relativePath } from '../core/files/text-file';
+import { InputError } from '../core/input-error';
+import { type Dashboards, readDashboards, withoutOwnCode } from './dashboards';
+import { diffLines } from '../core/files/diff';
+import { writeChanges } from '../core/files/write';
 import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
 import { afterChanges } from './migrate/report';
-import type { Scan } from '../analysis/model';
+import type { Scan } from '../core/analysis/model';
 import { type Choices, type Plan, type Rename, STEPS } from './model';
-import type { Leftover } from '../files/place';
+import type { Leftover } from '../core/files/place';
 import { checkPlan } from './plan';
 
-export { InputError } from '../convention/input-error';
-export type { Scan, ScannedMetric } from '../analysis/model';
+export { InputError } from '../core/input-error';
+export type { Scan, ScannedMetric } from '../core/analysis/model';
 export type { Plan, PlannedRename, Rename, Step } from './model';
-export type { Leftover, Skipped } from '../files/place';
+export type { Leftover, Skipped } from '../core/files/place';
 export { formatPlan, readPlan } from './plan/file';
 
 export interface ScanOptions {

@@ -1,5 +1,5 @@
-import type { InstrumentKind } from '../convention/instruments';
-import type { Spelling } from '../convention/metric-name';
+import type { InstrumentKind } from '../core/convention/instruments';
+import type { Spelling } from '../core/convention/metric-name';
 
 /** What happens to one metric. `from` and `to` are equal where only attributes change. */
 export interface Rename {

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { type Convention, DEFAULT_CONVENTION } from '../convention/config';
-import { findConfigFile, readConfigFile } from '../files/config-file';
-import { readTextFile } from '../files/text-file';
-import { InputError } from '../convention/input-error';
+import { type Convention, DEFAULT_CONVENTION } from '../core/convention/config';
+import { findConfigFile, readConfigFile } from '../core/files/config-file';
+import { readTextFile } from '../core/files/text-file';
+import { InputError } from '../core/input-error';
 
 export interface Configuration {
   /** The defaults, if there is no `es-metrics.json` or it is broken. */

@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import type { TSESLint } from '@typescript-eslint/utils';
-import { remember } from '../convention/collections';
-import { quote } from '../convention/quote';
-import { isTestFile } from '../convention/test-files';
-import { relativePath } from '../files/text-file';
+import { remember } from '../core/collections';
+import { quote } from '../core/quote';
+import { isTestFile } from '../core/files/test-files';
+import { relativePath } from '../core/files/text-file';
 import { configurationOf } from './configuration';
 import { analyse } from './metrics/analyse';
 import type { FileMetrics } from './metrics/model';

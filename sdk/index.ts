@@ -4,7 +4,7 @@ export { createMeterRegistry } from './registry/create';
 export { DoubleGaugeMetric, LongGaugeMetric } from './registry/gauge-metric';
 export { NOOP_REGISTRY } from './registry/noop';
 
-export type { ConventionConfig } from '../convention/config';
+export type { ConventionConfig } from '../core/convention/config';
 export type { AttributeFilter, Attributes, AttributeValue, Observation, ObserveResult } from './api/attributes';
 export type { HttpServerMetrics, HttpServerMetricsOptions, RuntimeMetrics } from './api/built-in-metrics';
 export type {

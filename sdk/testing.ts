@@ -1,4 +1,4 @@
-import { quote } from '../convention/quote';
+import { quote } from '../core/quote';
 import { toObject } from './api/attribute-value';
 import type { Attributes } from './api/attributes';
 import { OptionError, RecordingError } from './api/errors';

@@ -8,7 +8,7 @@ import settings from '../.eslintrc.cjs';
 import { ROOT } from './support/project';
 
 /** A recursive walker, whose files may import each other. */
-const WALKER = 'analysis/flow/';
+const WALKER = 'core/analysis/flow/';
 
 /** Each source file with the source files that it imports, for values or for types. */
 function importsByFile() {
@@ -64,17 +64,22 @@ t.test('the linter refuses an import that goes up or sideways, however it is wri
     `type A = typeof import('${path}');`,
   ];
   for (const [file, path, expected] of [
-    ['convention/a.ts', '../sdk', true],
-    ['analysis/scan/a.ts', '../../eslint-plugin/a', true],
-    ['sdk/testing.ts', '../files/a', true],
+    ['core/convention/a.ts', '../../sdk', true],
+    ['core/convention/a.ts', '../naming/a', true],
+    ['core/analysis/scan/a.ts', '../../../eslint-plugin/a', true],
+    ['eslint-plugin/a.ts', '../codemods/a', true],
+    ['codemods/search/a.ts', '../dashboards/a', true],
+    ['cli/check/a.ts', '../commands/a', true],
+    ['sdk/testing.ts', '../core/files/a', true],
+    ['sdk/storage/a.ts', '../../core/analysis/a', true],
     ['sdk/storage/a.ts', '../../cli/a', true],
     ['sdk/storage/a.ts', '../instruments/a', true],
     ['sdk/storage/a.ts', '../settings/a', true],
     ['sdk/delivery/encoding/a.ts', '../../registry/a', true],
     ['sdk/api/a.ts', '../index', true],
     ['sdk/registry/a.ts', '../delivery/a', false],
-    ['sdk/storage/a.ts', '../../convention/a', false],
-    ['cli/a.ts', '../check/a', false],
+    ['sdk/storage/a.ts', '../../core/convention/a', false],
+    ['cli/commands/a.ts', '../check/a', false],
   ]) {
     t.strictSame(
       forms(path).filter((code) => isRefused(file, code) !== expected),

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import { groupBy } from '../../convention/collections';
-import { describePlace, isError, type PlacedFinding } from '../../check/finding';
-import { relativePath } from '../../files/text-file';
-import { printable } from '../../convention/quote';
+import { groupBy } from '../../core/collections';
+import { describePlace, isError, type PlacedFinding } from '../check/finding';
+import { relativePath } from '../../core/files/text-file';
+import { printable } from '../../core/quote';
 import { findingCells, verdictLine } from '../findings';
 import { columns, counted, formatJson } from '../layout';
 import { paint } from '../terminal';

@@ -1,6 +1,6 @@
-import { groupBy } from '../../convention/collections';
-import { printable } from '../../convention/quote';
-import type { Effect, Leftover } from '../../files/place';
+import { groupBy } from '../../core/collections';
+import { printable } from '../../core/quote';
+import type { Effect, Leftover } from '../../core/files/place';
 import { counted, indent } from '../layout';
 import { paint, type Style } from '../terminal';
 

@@ -1,6 +1,6 @@
-import type { Catalog, CatalogMetric } from '../../analysis/catalog';
-import type { Place } from '../../files/place';
-import { printable } from '../../convention/quote';
+import type { Catalog, CatalogMetric } from '../../core/analysis/catalog';
+import type { Place } from '../../core/files/place';
+import { printable } from '../../core/quote';
 import { attributeLabels, legacyNote, nameLabel } from './metric-labels';
 
 const METRIC_COLUMNS = ['Metric', 'Instrument', 'Unit', 'Description', 'Attributes', 'Place'];

@@ -1,5 +1,5 @@
-import type { CatalogMetric } from '../../analysis/catalog';
-import { PREFIX } from '../../convention/prefix';
+import type { CatalogMetric } from '../../core/analysis/catalog';
+import { PREFIX } from '../../core/convention/prefix';
 
 /** Makes a name from the user's code safe for one kind of output. */
 type Escape = (name: string) => string;

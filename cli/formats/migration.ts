@@ -1,8 +1,8 @@
-import { groupBy } from '../../convention/collections';
-import { diffLines } from '../../files/diff';
+import { groupBy } from '../../core/collections';
+import { diffLines } from '../../core/files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
-import type { Scan } from '../../analysis/model';
-import { printable } from '../../convention/quote';
+import type { Scan } from '../../core/analysis/model';
+import { printable } from '../../core/quote';
 import { cell, columns, counted, formatJson, indent } from '../layout';
 import { paint, type Style } from '../terminal';
 import { leftoverLines } from './leftovers';

@@ -1,5 +1,5 @@
-import { printable } from '../../convention/quote';
-import type { MetricQueries, QueryList } from '../../generate/queries';
+import { printable } from '../../core/quote';
+import type { MetricQueries, QueryList } from '../generate/queries';
 import { formatJson } from '../layout';
 import { paint } from '../terminal';
 

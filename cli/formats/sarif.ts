@@ -1,5 +1,5 @@
-import { unique } from '../../convention/collections';
-import { isError, type PlacedFinding, RULES } from '../../check/finding';
+import { unique } from '../../core/collections';
+import { isError, type PlacedFinding, RULES } from '../check/finding';
 import { packageVersion } from '../version';
 
 /** A SARIF 2.1.0 log with one run. */

@@ -1,10 +1,10 @@
-import { compareText, groupBy } from '../../convention/collections';
-import type { Catalog, CatalogMetric } from '../../analysis/catalog';
-import { describePlace } from '../../check/finding';
-import { LIBRARIES } from '../../convention/libraries';
-import { MAX_SEGMENTS } from '../../convention/limits';
-import { separatorOf } from '../../convention/metric-name';
-import { printable } from '../../convention/quote';
+import { compareText, groupBy } from '../../core/collections';
+import type { Catalog, CatalogMetric } from '../../core/analysis/catalog';
+import { describePlace } from '../check/finding';
+import { LIBRARIES } from '../../core/libraries/table';
+import { MAX_SEGMENTS } from '../../core/convention/limits';
+import { separatorOf } from '../../core/convention/metric-name';
+import { printable } from '../../core/quote';
 import { cell, counted, indent } from '../layout';
 import { paint } from '../terminal';
 import { attributeLabels, legacyNote, nameLabel } from './metric-labels';

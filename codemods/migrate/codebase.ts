@@ -1,11 +1,11 @@
-import type { Scan, ScannedMetric } from '../../analysis/model';
+import type { Scan, ScannedMetric } from '../../core/analysis/model';
 import { Rewriter } from '../rewrite';
-import type { MetricSubjects } from '../rewrite/subjects';
-import { summarise } from '../../analysis/scan';
-import type { Analysis } from '../../analysis/scan/analysis';
-import type { Declared } from '../../analysis/scan/declared';
-import { analyse } from '../../analysis/scan/stages';
-import { Project, type SourceOptions } from '../../analysis/source/project';
+import type { MetricSubjects } from '../rewrite/rename-targets';
+import { summarise } from '../../core/analysis/scan';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import { analyse } from '../../core/analysis/scan/stages';
+import { Project, type SourceOptions } from '../../core/analysis/source/project';
 
 export interface CodebaseOptions extends SourceOptions {
   /** The values that a run-time prefix has in deployments. They take the place of the code's defaults. */

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Project } from '../../analysis/source/project';
-import { argumentsOf, dottedPath, forEachDescendant, isCall, keyText } from '../../analysis/source/syntax';
-import { quote } from '../../convention/quote';
-import type { Leftover } from '../../files/place';
+import type { Project } from '../../core/analysis/source/project';
+import { argumentsOf, dottedPath, forEachDescendant, isCall, keyText } from '../../core/analysis/source/syntax';
+import { quote } from '../../core/quote';
+import type { Leftover } from '../../core/files/place';
 
 /** Where prom-client's own metrics share a prefix with those that are renamed, a user expects them to change too. */
 export function prefixedDefaultMetrics(project: Project): Leftover[] {

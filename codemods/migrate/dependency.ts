@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
 import type { ts } from 'ts-morph';
-import { unique } from '../../convention/collections';
-import type { Skipped } from '../../files/place';
-import { relativePath } from '../../files/text-file';
-import { manifestAbove } from '../../analysis/source/packages';
+import { unique } from '../../core/collections';
+import type { Skipped } from '../../core/files/place';
+import { relativePath } from '../../core/files/text-file';
+import { manifestAbove } from '../../core/analysis/source/packages';
 
 const REASON =
   'The code now imports "es-metrics/adapt" when it runs, so es-metrics must be under "dependencies". Run "npm install --save-prod es-metrics".';

@@ -1,8 +1,8 @@
-import { groupBy } from '../../convention/collections';
-import { InputError } from '../../convention/input-error';
+import { groupBy } from '../../core/collections';
+import { InputError } from '../../core/input-error';
 import type { Plan, PlannedRename } from '../model';
 import { checkPlan } from '../plan';
-import { staticValue } from '../../analysis/scan/text';
+import { staticValue } from '../../core/analysis/scan/text';
 import type { Codebase } from './codebase';
 
 /**

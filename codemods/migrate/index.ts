@@ -1,9 +1,9 @@
-import { compareText } from '../../convention/collections';
-import { InputError } from '../../convention/input-error';
-import { type Dashboards, dashboardUses, rewriteDashboards } from '../../dashboards';
-import type { FileChange } from '../../files/edits';
-import type { Leftover } from '../../files/place';
-import { keepFormatted } from '../../files/prettier';
+import { compareText } from '../../core/collections';
+import { InputError } from '../../core/input-error';
+import { type Dashboards, dashboardUses, rewriteDashboards } from '../dashboards';
+import type { FileChange } from '../../core/files/edits';
+import type { Leftover } from '../../core/files/place';
+import { keepFormatted } from '../../core/files/prettier';
 import type { Choices, Plan, Rename, Step } from '../model';
 import { planRenames } from '../plan';
 import { rewriteCode } from './code';

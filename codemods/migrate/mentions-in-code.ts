@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../analysis/source/syntax';
-import { quote } from '../../convention/quote';
-import { matchesWildcard } from '../../convention/wildcard';
-import { asDeclared } from '../../dashboards/names/mentions';
-import type { SeriesIndex } from '../../dashboards/names/series-index';
-import { type Notice, type Sighting, standsAsName } from '../../dashboards/search';
+import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../core/analysis/source/syntax';
+import { quote } from '../../core/quote';
+import { matchesWildcard } from '../../core/wildcard';
+import { asDeclared } from '../search/mentions';
+import type { SeriesIndex } from '../search/series-index';
+import { type Notice, type Sighting, standsAsName } from '../search/sightings';
 import type { Move } from './moves';
 
 /** The spellings that the code no longer sends. */

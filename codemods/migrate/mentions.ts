@@ -1,16 +1,16 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
-import { within } from '../../analysis/scan/text';
-import { nearestFolder } from '../../analysis/source/packages';
-import { isSourceName, parseSource } from '../../analysis/source/parse';
-import type { Project } from '../../analysis/source/project';
-import { unlessUnreadable } from '../../convention/input-error';
-import { withoutPrefix } from '../../convention/prefix';
-import { isTestFile } from '../../convention/test-files';
-import type { Dashboards, QueriedMetric, QueryRename } from '../../dashboards';
-import { looksLikeDashboards, syntaxOf } from '../../dashboards/contents';
-import { isDistinctive, wordsIn } from '../../dashboards/names/mentions';
-import { SeriesIndex } from '../../dashboards/names/series-index';
+import { within } from '../../core/analysis/scan/text';
+import { nearestFolder } from '../../core/analysis/source/packages';
+import { isSourceName, parseSource } from '../../core/analysis/source/parse';
+import type { Project } from '../../core/analysis/source/project';
+import { unlessUnreadable } from '../../core/input-error';
+import { withoutPrefix } from '../../core/convention/prefix';
+import { isTestFile } from '../../core/files/test-files';
+import type { Dashboards, QueriedMetric, QueryRename } from '../dashboards';
+import { looksLikeDashboards, syntaxOf } from '../dashboards/contents';
+import { isDistinctive, wordsIn } from '../search/mentions';
+import { SeriesIndex } from '../search/series-index';
 import {
   isSearched,
   mayMention,
@@ -19,13 +19,13 @@ import {
   type Sighting,
   sightingsIn,
   standsAsName,
-} from '../../dashboards/search';
-import { lineFollower } from '../../files/diff';
-import type { FileChange } from '../../files/edits';
-import { positionsIn } from '../../files/lines';
-import type { Leftover } from '../../files/place';
-import { isBinary, readTextFile, relativePath, type TextFile } from '../../files/text-file';
-import { findFiles } from '../../files/walk';
+} from '../search/sightings';
+import { lineFollower } from '../../core/files/diff';
+import type { FileChange } from '../../core/files/edits';
+import { positionsIn } from '../../core/files/lines';
+import type { Leftover } from '../../core/files/place';
+import { isBinary, readTextFile, relativePath, type TextFile } from '../../core/files/text-file';
+import { findFiles } from '../../core/files/walk';
 import type { Codebase } from './codebase';
 import {
   type Gone,

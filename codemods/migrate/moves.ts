@@ -1,7 +1,7 @@
-import type { QueriedMetric, QueryRename } from '../../dashboards';
-import type { ScannedMetric } from '../../analysis/model';
+import type { QueriedMetric, QueryRename } from '../dashboards';
+import type { ScannedMetric } from '../../core/analysis/model';
 import type { PlannedRename } from '../model';
-import type { MetricSubjects, Subject } from '../rewrite/subjects';
+import type { MetricSubjects, Subject } from '../rewrite/rename-targets';
 import type { Codebase } from './codebase';
 
 /** Which of its two spellings the code sends. */

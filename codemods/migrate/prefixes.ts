@@ -1,6 +1,6 @@
-import type { ScannedMetric } from '../../analysis/model';
-import { jointOf } from '../../convention/prefix';
-import { type Dashboards, prefixesInQueries } from '../../dashboards';
+import type { ScannedMetric } from '../../core/analysis/model';
+import { jointOf } from '../../core/convention/prefix';
+import { type Dashboards, prefixesInQueries } from '../dashboards';
 import type { Codebase } from './codebase';
 import { standingMetrics } from './moves';
 

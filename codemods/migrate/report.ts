@@ -1,9 +1,9 @@
-import { groupBy, unique } from '../../convention/collections';
-import { inWords, quote, quoteAll } from '../../convention/quote';
-import { lineFollower } from '../../files/diff';
-import type { FileChange } from '../../files/edits';
-import { type Effect, EFFECTS, inReportOrder, type Leftover, type Place, type Skipped } from '../../files/place';
-import { relativePath } from '../../files/text-file';
+import { groupBy, unique } from '../../core/collections';
+import { inWords, quote, quoteAll } from '../../core/quote';
+import { lineFollower } from '../../core/files/diff';
+import type { FileChange } from '../../core/files/edits';
+import { type Effect, EFFECTS, inReportOrder, type Leftover, type Place, type Skipped } from '../../core/files/place';
+import { relativePath } from '../../core/files/text-file';
 
 /** A name or a key that stays, at the place that is to blame. */
 export interface Held extends Place {

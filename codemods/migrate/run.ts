@@ -1,8 +1,8 @@
-import { relativePath } from '../../files/text-file';
-import { printable } from '../../convention/quote';
-import { readDashboards, withoutOwnCode } from '../../dashboards';
-import { writeChanges } from '../../files/write';
-import type { Scan } from '../../analysis/model';
+import { relativePath } from '../../core/files/text-file';
+import { printable } from '../../core/quote';
+import { readDashboards, withoutOwnCode } from '../dashboards';
+import { writeChanges } from '../../core/files/write';
+import type { Scan } from '../../core/analysis/model';
 import type { Choices } from '../model';
 import { checkPlan, readPlan } from '../plan';
 import { migrate, type Migration, planMigration } from '.';

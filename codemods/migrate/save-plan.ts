@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { readTextFile, relativePath } from '../../files/text-file';
-import { InputError } from '../../convention/input-error';
-import { printable, quote } from '../../convention/quote';
-import type { FileChange } from '../../files/edits';
+import { readTextFile, relativePath } from '../../core/files/text-file';
+import { InputError } from '../../core/input-error';
+import { printable, quote } from '../../core/quote';
+import type { FileChange } from '../../core/files/edits';
 import type { Plan, PlannedRename } from '../model';
 import { formatPlan, readPlan } from '../plan';
 

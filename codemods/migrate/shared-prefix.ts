@@ -1,10 +1,10 @@
-import { separatorOf } from '../../convention/metric-name';
-import { spelledAroundPrefix, withoutPrefix } from '../../convention/prefix';
-import type { ScannedMetric } from '../../analysis/model';
-import type { Skipped } from '../../files/place';
+import { separatorOf } from '../../core/convention/metric-name';
+import { spelledAroundPrefix, withoutPrefix } from '../../core/convention/prefix';
+import type { ScannedMetric } from '../../core/analysis/model';
+import type { Skipped } from '../../core/files/place';
 import type { Outcome } from '../rewrite';
 import { CAUSES, type Hindrance } from '../rewrite/causes';
-import type { Subject } from '../rewrite/subjects';
+import type { Subject } from '../rewrite/rename-targets';
 import type { Wish } from '../rewrite/tasks';
 import type { Codebase } from './codebase';
 

@@ -1,14 +1,14 @@
 import { join, resolve } from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
-import { checkAttributeName, isDeniedAttribute } from '../../convention/attribute-name';
-import { groupBy, remember } from '../../convention/collections';
-import type { Convention } from '../../convention/config';
-import { CONFIG_FILE_NAME } from '../../files/config-file';
-import { readTextFile, type TextFile } from '../../files/text-file';
-import { checkMetricName } from '../../convention/metric-name';
-import type { FileChange } from '../../files/edits';
+import { checkAttributeName, isDeniedAttribute } from '../../core/convention/attribute-name';
+import { groupBy, remember } from '../../core/collections';
+import type { Convention } from '../../core/convention/config';
+import { CONFIG_FILE_NAME } from '../../core/files/config-file';
+import { readTextFile, type TextFile } from '../../core/files/text-file';
+import { checkMetricName } from '../../core/convention/metric-name';
+import type { FileChange } from '../../core/files/edits';
 import type { Step } from '../model';
-import type { Project } from '../../analysis/source/project';
+import type { Project } from '../../core/analysis/source/project';
 import type { MetricMoves, Move } from './moves';
 
 /** Lists the old names that are sent on, and unlists those that are gone, in each metric's `es-metrics.json`. */

@@ -1,4 +1,4 @@
-import { isDeniedAttribute } from '../../convention/attribute-name';
+import { isDeniedAttribute } from '../../core/convention/attribute-name';
 import type { Step } from '../model';
 import type { Cause } from '../rewrite/causes';
 import { canTakeSecondKey } from '../rewrite/key-edits';

@@ -1,6 +1,6 @@
-import { remember } from '../../convention/collections';
-import { type Dashboards, dashboardUses } from '../../dashboards';
-import type { Subject } from '../rewrite/subjects';
+import { remember } from '../../core/collections';
+import { type Dashboards, dashboardUses } from '../dashboards';
+import type { Subject } from '../rewrite/rename-targets';
 import type { Codebase } from './codebase';
 import { type MetricMoves, type Move, queryRenames, standingMetrics } from './moves';
 

@@ -1,5 +1,5 @@
-import { unique } from '../../convention/collections';
-import { NameHierarchy } from '../../convention/hierarchy';
+import { unique } from '../../core/collections';
+import { NameHierarchy } from '../../core/convention/hierarchy';
 import {
   isCounter,
   keepsDots,
@@ -7,8 +7,8 @@ import {
   translate,
   TRANSLATIONS,
   withTotal,
-} from '../../dashboards/names/spellings';
-import type { QueriedMetric } from '../../dashboards/queried-metric';
+} from '../search/spellings';
+import type { QueriedMetric } from '../search/queried-metric';
 import type { Metric } from './metrics';
 
 /** A metric under a name that it has, or will get. */

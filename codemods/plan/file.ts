@@ -1,8 +1,8 @@
-import { parseJsonFile } from '../../files/json-file';
-import { readTextFile, relativePath } from '../../files/text-file';
-import { INSTRUMENT_KINDS } from '../../convention/instruments';
-import { JsonValue } from '../../convention/json-shape';
-import { printable } from '../../convention/quote';
+import { parseJsonFile } from '../../core/files/json-file';
+import { readTextFile, relativePath } from '../../core/files/text-file';
+import { INSTRUMENT_KINDS } from '../../core/convention/instruments';
+import { JsonValue } from '../../core/json-shape';
+import { printable } from '../../core/quote';
 import type { Plan, PlannedRename } from '../model';
 
 const VERSION = 1;

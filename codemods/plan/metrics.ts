@@ -1,14 +1,14 @@
-import type { LibraryId } from '../../convention/call-shape';
-import { compareText, groupBy, unique } from '../../convention/collections';
-import type { Convention } from '../../convention/config';
-import { isControlKey } from '../../convention/control-keys';
-import { INSTRUMENT_KINDS, type InstrumentKind } from '../../convention/instruments';
-import { metricNameProblem, type Spelling } from '../../convention/metric-name';
-import { plainName, prefixHidesRoot, type RootedName } from '../../convention/prefix';
-import type { KeyedMetric } from '../../convention/suggest/key-holders';
-import { isOldKey } from '../../convention/suggest/keys';
-import type { ScannedMetric } from '../../analysis/model';
-import { byPlace } from '../../files/place';
+import type { LibraryId } from '../../core/convention/call-shape';
+import { compareText, groupBy, unique } from '../../core/collections';
+import type { Convention } from '../../core/convention/config';
+import { isControlKey } from '../../core/libraries/control-keys';
+import { INSTRUMENT_KINDS, type InstrumentKind } from '../../core/convention/instruments';
+import { metricNameProblem, type Spelling } from '../../core/convention/metric-name';
+import { plainName, prefixHidesRoot, type RootedName } from '../../core/convention/prefix';
+import type { KeyedMetric } from '../../core/naming/key-holders';
+import { isOldKey } from '../../core/naming/keys';
+import type { ScannedMetric } from '../../core/analysis/model';
+import { byPlace } from '../../core/files/place';
 
 /** All the declarations of one name, as the one metric that a backend sees. */
 export interface Metric extends RootedName, KeyedMetric {

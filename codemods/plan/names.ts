@@ -1,11 +1,11 @@
-import { groupBy } from '../../convention/collections';
-import { checkMetricName, metricNameProblem } from '../../convention/metric-name';
-import { allot } from '../../convention/suggest/allot';
-import { type MetricChoices, metricChoices } from '../../convention/suggest/metric';
-import { type Reading, readName } from '../../convention/suggest/reading';
-import type { Siblings } from '../../convention/suggest/segments';
-import { siblingsAmong } from '../../convention/suggest/siblings';
-import { flatten, textsOf } from '../../convention/suggest/words';
+import { groupBy } from '../../core/collections';
+import { checkMetricName, metricNameProblem } from '../../core/convention/metric-name';
+import { allot } from '../../core/naming/allot';
+import { type MetricChoices, metricChoices } from '../../core/naming/metric';
+import { type Reading, readName } from '../../core/naming/reading';
+import type { Siblings } from '../../core/naming/segments';
+import { siblingsAmong } from '../../core/naming/siblings';
+import { flatten, textsOf } from '../../core/naming/words';
 import { Claims, claimTo, type Clash, legacyClaims } from './claims';
 import { isValidName, type Metric } from './metrics';
 

@@ -1,6 +1,6 @@
-import { spelledAroundPrefix } from '../../convention/prefix';
-import { chooseKeys, type NewKey, type Tie } from '../../convention/suggest/keys';
-import type { ScannedMetric } from '../../analysis/model';
+import { spelledAroundPrefix } from '../../core/convention/prefix';
+import { chooseKeys, type NewKey, type Tie } from '../../core/naming/keys';
+import type { ScannedMetric } from '../../core/analysis/model';
 import type { Plan, PlannedRename } from '../model';
 import { mergeDeclarations, type Metric } from './metrics';
 import { chooseNames, type NewName } from './names';

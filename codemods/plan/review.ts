@@ -1,13 +1,13 @@
-import { isDeniedAttribute } from '../../convention/attribute-name';
-import { describeKind, suffixesFor } from '../../convention/instruments';
-import { metricNameProblem } from '../../convention/metric-name';
-import { bringsRoot, exportedName, PREFIX, spelledAroundPrefix } from '../../convention/prefix';
-import { quote } from '../../convention/quote';
-import type { NewKey } from '../../convention/suggest/keys';
-import { quantityOf } from '../../convention/suggest/quantity';
-import { isParticiple, wordSet } from '../../convention/suggest/vocabulary';
-import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../convention/suggest/words';
-import { unitOfWord } from '../../convention/units';
+import { isDeniedAttribute } from '../../core/convention/attribute-name';
+import { describeKind, suffixesFor } from '../../core/convention/instruments';
+import { metricNameProblem } from '../../core/convention/metric-name';
+import { bringsRoot, exportedName, PREFIX, spelledAroundPrefix } from '../../core/convention/prefix';
+import { quote } from '../../core/quote';
+import type { NewKey } from '../../core/naming/keys';
+import { quantityOf } from '../../core/naming/quantity';
+import { isParticiple, wordSet } from '../../core/naming/vocabulary';
+import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../core/naming/words';
+import { unitOfWord } from '../../core/convention/units';
 import type { Metric } from './metrics';
 import type { NewName } from './names';
 

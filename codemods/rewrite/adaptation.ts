@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import { LIBRARIES } from '../../convention/libraries';
-import type { Analysis } from '../../analysis/scan/analysis';
-import type { Declared } from '../../analysis/scan/declared';
-import { isCall, isWithin } from '../../analysis/source/syntax';
+import { LIBRARIES } from '../../core/libraries/table';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import { isCall, isWithin } from '../../core/analysis/source/syntax';
 import { type Placements, readersOfInstrument } from './placement';
-import type { Site, Subject } from './subjects';
+import type { Site, Subject } from './rename-targets';
 
 /** How a key changes with the help of an adapter. The sites that are in no part stay as they are. */
 export interface Adaptation {

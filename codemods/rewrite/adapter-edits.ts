@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import { groupBy, remember } from '../../convention/collections';
-import type { Edit } from '../../files/edits';
-import type { Flow } from '../../analysis/flow/flow';
-import { entryNameOf, type KeyTable, readTable, writtenTable } from '../../analysis/scan/adapters';
-import type { Declared } from '../../analysis/scan/declared';
-import { ADAPTER, type Call, isAdapter, outermost } from '../../analysis/source/syntax';
+import { groupBy, remember } from '../../core/collections';
+import type { Edit } from '../../core/files/edits';
+import type { Flow } from '../../core/analysis/flow/flow';
+import { entryNameOf, type KeyTable, readTable, writtenTable } from '../../core/analysis/scan/adapters';
+import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import { ADAPTER, type Call, isAdapter, outermost } from '../../core/analysis/source/syntax';
 import type { CodeEdits } from './code-edits';
 import { addImport } from './imports';
 import type { Placement } from './placement';

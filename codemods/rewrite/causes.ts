@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import type { Place } from '../../files/place';
+import type { Place } from '../../core/files/place';
 
 /** Why a name or a key cannot simply be edited. */
 export interface Cause {

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
-import type { Edit } from '../../files/edits';
+import { remember } from '../../core/collections';
+import type { Edit } from '../../core/files/edits';
 
 export class CodeEdits extends Map<ts.SourceFile, Edit[]> {
   add(tree: ts.SourceFile, edits: readonly Edit[]): void {

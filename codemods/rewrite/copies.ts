@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import { groupBy } from '../../convention/collections';
-import { leavesTheProgram } from '../../analysis/flow';
-import type { Value } from '../../analysis/flow/graph';
-import { reach, readersOf } from '../../analysis/flow/reach';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { Keys } from '../../analysis/scan/keys';
-import { declaredProperties, propertiesOf } from '../../analysis/scan/typed-keys';
+import { groupBy } from '../../core/collections';
+import { leavesTheProgram } from '../../core/analysis/flow';
+import type { Value } from '../../core/analysis/flow/graph';
+import { reach, readersOf } from '../../core/analysis/flow/reach';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { Keys } from '../../core/analysis/scan/keys';
+import { declaredProperties, propertiesOf } from '../../core/analysis/scan/typed-keys';
 import {
   dottedPath,
   isAccess,
@@ -15,12 +15,12 @@ import {
   methodCall,
   outermost,
   takesRest,
-} from '../../analysis/source/syntax';
+} from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import { Copy } from './copy';
 import { withCopies } from './object-sites';
 import type { OtherUses } from './other-use';
-import type { Subject } from './subjects';
+import type { Subject } from './rename-targets';
 import { sureKeys } from './sure-keys';
 
 /** Functions of other packages that read an object without changing it. */

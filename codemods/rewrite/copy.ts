@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import { keyText } from '../../analysis/source/syntax';
+import type { Edit } from '../../core/files/edits';
+import { keyText } from '../../core/analysis/source/syntax';
 import { insert, isShorthand, propertyName, propertyRead, replace } from './tokens';
 
 /** One key of a copy. An optional one is copied only where the object has it. */

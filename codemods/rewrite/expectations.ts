@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import { unique } from '../../convention/collections';
-import { lastWord } from '../../convention/recognise';
-import type { Flow } from '../../analysis/flow/flow';
-import type { Cell } from '../../analysis/flow/graph';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { metricsIn } from '../../analysis/scan/declared';
-import { type Literal, piecesOf, type Text } from '../../analysis/scan/text';
+import { unique } from '../../core/collections';
+import { lastWord } from '../../core/libraries/recognise';
+import type { Flow } from '../../core/analysis/flow/flow';
+import type { Cell } from '../../core/analysis/flow/graph';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { type Literal, piecesOf, type Text } from '../../core/analysis/scan/text';
 import {
   argumentsOf,
   type Call,
@@ -15,9 +15,9 @@ import {
   keyText,
   methodCall,
   unwrap,
-} from '../../analysis/source/syntax';
+} from '../../core/analysis/source/syntax';
 import type { CodeEdits } from './code-edits';
-import type { MetricSubjects, Subject, Subjects } from './subjects';
+import type { MetricSubjects, Subject, Subjects } from './rename-targets';
 import { contentOf, renameProperty, setContent } from './tokens';
 
 const EXPECTS_ARGUMENTS = /^(?:to(?:Have)?Be(?:en)?(?:Last|Nth)?Called(?:ExactlyOnce)?With|called(?:Once)?With\w*)$/;

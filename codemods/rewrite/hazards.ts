@@ -1,14 +1,14 @@
 import { ts } from 'ts-morph';
-import { groupBy, unique } from '../../convention/collections';
-import { LIBRARIES } from '../../convention/libraries';
-import { leavesTheProgram } from '../../analysis/flow';
-import type { CallSite } from '../../analysis/flow/callables';
-import { External, type Value } from '../../analysis/flow/graph';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { type Declared, metricsIn } from '../../analysis/scan/declared';
-import { Keys } from '../../analysis/scan/keys';
-import { recordingOn } from '../../analysis/scan/recordings';
-import { findStrays } from '../../analysis/scan/strays';
+import { groupBy, unique } from '../../core/collections';
+import { LIBRARIES } from '../../core/libraries/table';
+import { leavesTheProgram } from '../../core/analysis/flow';
+import type { CallSite } from '../../core/analysis/flow/callables';
+import { External, type Value } from '../../core/analysis/flow/graph';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { type Declared, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { Keys } from '../../core/analysis/scan/keys';
+import { recordingOn } from '../../core/analysis/scan/recordings';
+import { findStrays } from '../../core/analysis/scan/untraced-recordings';
 import {
   argumentsOf,
   calleeOf,
@@ -17,10 +17,10 @@ import {
   keyText,
   methodCall,
   outermost,
-} from '../../analysis/source/syntax';
+} from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import { readersInHelpers, readersOfInstrument } from './placement';
-import type { Subjects } from './subjects';
+import type { Subjects } from './rename-targets';
 import { blockUnreadImporters } from './unread-importers';
 
 /** Functions of other packages that take an instrument without recording to it. */

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import { manifestAbove } from '../../analysis/source/packages';
-import { dottedPath } from '../../analysis/source/syntax';
+import type { Edit } from '../../core/files/edits';
+import { manifestAbove } from '../../core/analysis/source/packages';
+import { dottedPath } from '../../core/analysis/source/syntax';
 import { insert, lineBreakBefore, stringLiteral } from './tokens';
 
 /** Imports one name in the file's own module form, after the imports that it starts with. */

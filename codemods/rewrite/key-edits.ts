@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
-import { isAccess, isTransparent, keyText } from '../../analysis/source/syntax';
+import { isAccess, isTransparent, keyText } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import { insertAfter } from './lists';
 import type { Proposal } from './proposal';
-import type { Site, Subject } from './subjects';
+import type { Site, Subject } from './rename-targets';
 import { propertyName } from './tokens';
 
 type Member = ts.PropertyAssignment | ts.ShorthandPropertyAssignment;

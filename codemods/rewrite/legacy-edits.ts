@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import type { LegacyNames } from '../../analysis/model';
-import type { Declared } from '../../analysis/scan/declared';
-import { argumentsOf, keyText } from '../../analysis/source/syntax';
+import type { Edit } from '../../core/files/edits';
+import type { LegacyNames } from '../../core/analysis/model';
+import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import { argumentsOf, keyText } from '../../core/analysis/source/syntax';
 import { addProperty, insertAfter, removeItems } from './lists';
 import { propertyName, stringLiteral } from './tokens';
 

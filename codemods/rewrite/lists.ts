@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
+import type { Edit } from '../../core/files/edits';
 import { insert } from './tokens';
 
 /** Adds an item to a list with commas, after `item`: on a line of its own if `item` has one. */

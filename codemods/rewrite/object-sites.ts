@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import type { Value } from '../../analysis/flow/graph';
-import { reach, readersOf } from '../../analysis/flow/reach';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../../analysis/source/syntax';
+import type { Value } from '../../core/analysis/flow/graph';
+import { reach, readersOf } from '../../core/analysis/flow/reach';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
-import type { Subject } from './subjects';
+import type { Subject } from './rename-targets';
 
 /** The objects among `holders`, and all that get their keys through a spread or `Object.assign`. */
 export function withCopies(holders: Iterable<Value>, { flow, isFinal }: Analysis): Set<Value> {

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
-import { leavesTheProgram } from '../../analysis/flow';
-import { type Cell, External, Value } from '../../analysis/flow/graph';
-import { reach, readersOf } from '../../analysis/flow/reach';
-import type { Analysis } from '../../analysis/scan/analysis';
+import { remember } from '../../core/collections';
+import { leavesTheProgram } from '../../core/analysis/flow';
+import { type Cell, External, Value } from '../../core/analysis/flow/graph';
+import { reach, readersOf } from '../../core/analysis/flow/reach';
+import type { Analysis } from '../../core/analysis/scan/analysis';
 import {
   choicesOf,
   dottedPath,
@@ -14,7 +14,7 @@ import {
   keyText,
   namesReadFrom,
   outermost,
-} from '../../analysis/source/syntax';
+} from '../../core/analysis/source/syntax';
 
 const MAX_NESTING = 3;
 

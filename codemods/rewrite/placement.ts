@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
-import { DECLARATIONS, LIBRARIES } from '../../convention/libraries';
-import { FunctionValue } from '../../analysis/flow/callables';
-import { readersOf } from '../../analysis/flow/reach';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { type Declared, Handle, metricsIn } from '../../analysis/scan/declared';
-import { type Call, hasModifier, isCall, isWithin, methodCall } from '../../analysis/source/syntax';
+import { remember } from '../../core/collections';
+import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
+import { FunctionValue } from '../../core/analysis/flow/callables';
+import { readersOf } from '../../core/analysis/flow/reach';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { type Declared, Handle, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { type Call, hasModifier, isCall, isWithin, methodCall } from '../../core/analysis/source/syntax';
 
 /** Where `acceptOldKeys` goes for one declaration. */
 export interface Placement {

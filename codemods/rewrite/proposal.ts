@@ -1,10 +1,10 @@
 import type { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import type { Value } from '../../analysis/flow/graph';
-import { type Text, within } from '../../analysis/scan/text';
+import type { Edit } from '../../core/files/edits';
+import type { Value } from '../../core/analysis/flow/graph';
+import { type Text, within } from '../../core/analysis/scan/text';
 import type { Cause, Hindrance } from './causes';
 import type { CopiedKey } from './copy';
-import type { CopySite, Site } from './subjects';
+import type { CopySite, Site } from './rename-targets';
 
 /** What one subject needs of one node: some edits, or none, if it relies on the node as it is. */
 export interface Claim {

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { Flow } from '../../analysis/flow/flow';
+import type { Flow } from '../../core/analysis/flow/flow';
 import {
   argumentsOf,
   dottedPath,
@@ -10,7 +10,7 @@ import {
   keyText,
   outermost,
   unwrap,
-} from '../../analysis/source/syntax';
+} from '../../core/analysis/source/syntax';
 
 const MAX_DEPTH = 6;
 

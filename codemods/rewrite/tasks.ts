@@ -1,7 +1,7 @@
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import type { Adaptation } from './adaptation';
 import { type Hindrance, joinedWith } from './causes';
-import type { Site, Subject } from './subjects';
+import type { Site, Subject } from './rename-targets';
 
 /**
  * `add` writes the key `to` beside the subject; `remove` takes the subject away from beside `to`.

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
-import type { Flow } from '../../analysis/flow/flow';
-import type { Value } from '../../analysis/flow/graph';
-import { choicesOf } from '../../analysis/source/syntax';
-import { providerToken } from '../../convention/libraries';
-import { PREFIX, withoutPrefix } from '../../convention/prefix';
+import type { Flow } from '../../core/analysis/flow/flow';
+import type { Value } from '../../core/analysis/flow/graph';
+import { choicesOf } from '../../core/analysis/source/syntax';
+import { providerToken } from '../../core/libraries/table';
+import { PREFIX, withoutPrefix } from '../../core/convention/prefix';
 import {
   type Argument,
   piecesOf,
@@ -12,7 +12,7 @@ import {
   staticValue,
   type Text,
   within,
-} from '../../analysis/scan/text';
+} from '../../core/analysis/scan/text';
 import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import type { Literal } from '../../analysis/scan/text';
-import { forEachDescendant } from '../../analysis/source/syntax';
+import type { Edit } from '../../core/files/edits';
+import type { Literal } from '../../core/analysis/scan/text';
+import { forEachDescendant } from '../../core/analysis/source/syntax';
 
 const IDENTIFIER = /^[A-Za-z_$][\w$]*$/;
 

@@ -1,15 +1,15 @@
 import { ts } from 'ts-morph';
-import { remember } from '../../convention/collections';
-import { FunctionValue } from '../../analysis/flow/callables';
-import type { Flow } from '../../analysis/flow/flow';
-import { ANY_KEY, type Cell, External, type Value } from '../../analysis/flow/graph';
-import { reach } from '../../analysis/flow/reach';
-import { isNamedType, nameOfType, partsOf } from '../../analysis/flow/types';
-import { Handle } from '../../analysis/scan/declared';
-import { within } from '../../analysis/scan/text';
-import { keyText } from '../../analysis/source/syntax';
+import { remember } from '../../core/collections';
+import { FunctionValue } from '../../core/analysis/flow/callables';
+import type { Flow } from '../../core/analysis/flow/flow';
+import { ANY_KEY, type Cell, External, type Value } from '../../core/analysis/flow/graph';
+import { reach } from '../../core/analysis/flow/reach';
+import { isNamedType, nameOfType, partsOf } from '../../core/analysis/flow/types';
+import { Handle } from '../../core/analysis/scan/metric-declaration';
+import { within } from '../../core/analysis/scan/text';
+import { keyText } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
-import type { Subject, Subjects } from './subjects';
+import type { Subject, Subjects } from './rename-targets';
 
 /** Something in a type that spells a name or a key, and the named types on the way to it. */
 interface Mention {

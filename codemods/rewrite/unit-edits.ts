@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
-import { unitInWords } from '../../convention/units';
-import type { Analysis } from '../../analysis/scan/analysis';
-import type { Declared } from '../../analysis/scan/declared';
-import { textAt } from '../../analysis/scan/describe';
-import { Row } from '../../analysis/scan/found';
-import { piecesOf } from '../../analysis/scan/text';
-import { argumentsOf, isWithin } from '../../analysis/source/syntax';
+import { unitInWords } from '../../core/convention/units';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import { textAt } from '../../core/analysis/scan/describe';
+import { Row } from '../../core/analysis/scan/call-context';
+import { piecesOf } from '../../core/analysis/scan/text';
+import { argumentsOf, isWithin } from '../../core/analysis/source/syntax';
 import { addProperty, insertAfter } from './lists';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, setContent, stringLiteral } from './tokens';

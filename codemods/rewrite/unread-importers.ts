@@ -1,12 +1,12 @@
-import { ClassValue, FunctionValue } from '../../analysis/flow/callables';
-import { ANY_KEY, type Cell, type Value } from '../../analysis/flow/graph';
-import { reach } from '../../analysis/flow/reach';
-import type { Analysis } from '../../analysis/scan/analysis';
-import { metricsIn } from '../../analysis/scan/declared';
-import { specifiersIn } from '../../analysis/source/imports';
-import { isComponentName } from '../../analysis/source/parse';
+import { ClassValue, FunctionValue } from '../../core/analysis/flow/callables';
+import { ANY_KEY, type Cell, type Value } from '../../core/analysis/flow/graph';
+import { reach } from '../../core/analysis/flow/reach';
+import type { Analysis } from '../../core/analysis/scan/analysis';
+import { metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { specifiersIn } from '../../core/analysis/source/imports';
+import { isComponentName } from '../../core/analysis/source/parse';
 import { CAUSES } from './causes';
-import type { Subjects } from './subjects';
+import type { Subjects } from './rename-targets';
 
 /**
  * A file whose code cannot be read may do anything with what it imports. This blocks the keys of the instruments that

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import type { Edit } from '../../files/edits';
-import type { Flow } from '../../analysis/flow/flow';
-import { importedBy } from '../../analysis/flow/scope';
-import { hasModifier, rootOf, unwrap } from '../../analysis/source/syntax';
+import type { Edit } from '../../core/files/edits';
+import type { Flow } from '../../core/analysis/flow/flow';
+import { importedBy } from '../../core/analysis/flow/scope';
+import { hasModifier, rootOf, unwrap } from '../../core/analysis/source/syntax';
 import { removeItems } from './lists';
 
 export interface Removal {

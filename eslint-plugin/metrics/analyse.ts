@@ -1,10 +1,10 @@
 import type { TSESLint } from '@typescript-eslint/utils';
-import { groupBy } from '../../convention/collections';
-import type { Convention } from '../../convention/config';
-import { NameHierarchy } from '../../convention/hierarchy';
-import { LIBRARIES } from '../../convention/libraries';
-import { metricNameProblem } from '../../convention/metric-name';
-import { type Survey, surveyOf } from '../survey';
+import { groupBy } from '../../core/collections';
+import type { Convention } from '../../core/convention/config';
+import { NameHierarchy } from '../../core/convention/hierarchy';
+import { LIBRARIES } from '../../core/libraries/table';
+import { metricNameProblem } from '../../core/convention/metric-name';
+import { type Survey, surveyOf } from '../project-search';
 import type { Tracer } from '../tracing/model';
 import { contains, isFunction, localOr } from '../tracing/nodes';
 import { FileTracer } from '../tracing/tracer';
@@ -15,7 +15,7 @@ import type { DeclaringCall, FileMetrics, Metric } from './model';
 import { declaredNames, type Names, namesAt, namesIn } from './names';
 import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
-import { signsIn } from './signs';
+import { signsIn } from './prefilter';
 
 /** The metrics of a file, or `undefined` if it has none. `cwd` is the folder of its project. */
 export function analyse(

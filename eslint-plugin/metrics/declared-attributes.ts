@@ -1,4 +1,4 @@
-import { LIBRARIES } from '../../convention/libraries';
+import { LIBRARIES } from '../../core/libraries/table';
 import { isFunction, pathOf, type Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import { KeyReader } from './keys';

@@ -1,6 +1,6 @@
-import { LIBRARY_IDS, type LibraryId } from '../../convention/call-shape';
-import { remember, unique } from '../../convention/collections';
-import { LIBRARIES, type Lookup } from '../../convention/libraries';
+import { LIBRARY_IDS, type LibraryId } from '../../core/convention/call-shape';
+import { remember, unique } from '../../core/collections';
+import { LIBRARIES, type Lookup } from '../../core/libraries/table';
 import { type Call, calledName, isCall, isLocal, pathOf, type Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import type { DeclaringCall, Instrument } from './model';

@@ -1,4 +1,4 @@
-import { isControlKey } from '../../convention/control-keys';
+import { isControlKey } from '../../core/libraries/control-keys';
 import { isLocal, localOr, type Node, type Value, writtenKey } from '../tracing/nodes';
 import { isStatic } from '../tracing/text';
 import type { Entry, Tracer } from '../tracing/model';

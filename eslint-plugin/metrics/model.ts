@@ -1,11 +1,11 @@
-import type { LibraryId } from '../../convention/call-shape';
-import type { Convention } from '../../convention/config';
-import type { NameHierarchy } from '../../convention/hierarchy';
-import type { InstrumentKind } from '../../convention/instruments';
-import type { Declaration, Lookup } from '../../convention/libraries';
-import type { Spelling } from '../../convention/metric-name';
-import type { DeclaredName } from '../../convention/prefix';
-import type { Survey } from '../survey';
+import type { LibraryId } from '../../core/convention/call-shape';
+import type { Convention } from '../../core/convention/config';
+import type { NameHierarchy } from '../../core/convention/hierarchy';
+import type { InstrumentKind } from '../../core/convention/instruments';
+import type { Declaration, Lookup } from '../../core/libraries/table';
+import type { Spelling } from '../../core/convention/metric-name';
+import type { DeclaredName } from '../../core/convention/prefix';
+import type { Survey } from '../project-search';
 import type { Call, Node, Value } from '../tracing/nodes';
 import type { StaticPart, Tracer } from '../tracing/model';
 

@@ -1,5 +1,5 @@
-import type { ArgumentPlace } from '../../convention/call-shape';
-import { LIBRARIES } from '../../convention/libraries';
+import type { ArgumentPlace } from '../../core/convention/call-shape';
+import { LIBRARIES } from '../../core/libraries/table';
 import { type Call, calledName, isCall, localOr, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
 import { isStatic, textOfParts } from '../tracing/text';
 import type { Part, Tracer } from '../tracing/model';

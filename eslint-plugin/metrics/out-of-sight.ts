@@ -1,6 +1,6 @@
-import { DECLARATIONS, LIBRARIES } from '../../convention/libraries';
-import { separatorOf } from '../../convention/metric-name';
-import type { RootedName } from '../../convention/prefix';
+import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
+import { separatorOf } from '../../core/convention/metric-name';
+import type { RootedName } from '../../core/convention/prefix';
 import { isCall, isFunction, isLocal, receiverOf } from '../tracing/nodes';
 import type { DeclaringCall, FileMetrics, Instrument, Metric } from './model';
 

@@ -1,4 +1,4 @@
-import type { ArgumentPlace } from '../../convention/call-shape';
+import type { ArgumentPlace } from '../../core/convention/call-shape';
 import type { Call, Node, Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 

@@ -1,4 +1,4 @@
-import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../convention/prefix';
+import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../core/convention/prefix';
 import { isCall, isFunction, type Node, pathOf, type Value } from '../tracing/nodes';
 import { isStatic, textOfParts } from '../tracing/text';
 import type { Part, Tracer } from '../tracing/model';

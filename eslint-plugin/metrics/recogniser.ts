@@ -1,7 +1,7 @@
-import type { CallShape } from '../../convention/call-shape';
-import { remember } from '../../convention/collections';
-import { type Declaration, DECLARATIONS } from '../../convention/libraries';
-import { type CallFacts, prometheusWrapper, recogniseDeclaration } from '../../convention/recognise';
+import type { CallShape } from '../../core/convention/call-shape';
+import { remember } from '../../core/collections';
+import { type Declaration, DECLARATIONS } from '../../core/libraries/table';
+import { type CallFacts, prometheusWrapper, recogniseDeclaration } from '../../core/libraries/recognise';
 import { isClass } from '../tracing/members';
 import {
   type Call,

@@ -1,6 +1,6 @@
-import { LIBRARY_IDS } from '../../convention/call-shape';
-import { remember } from '../../convention/collections';
-import { LIBRARIES, type Recording } from '../../convention/libraries';
+import { LIBRARY_IDS } from '../../core/convention/call-shape';
+import { remember } from '../../core/collections';
+import { LIBRARIES, type Recording } from '../../core/libraries/table';
 import { destinationsOf } from '../tracing/destinations';
 import { type Call, calledName, isCall, isFunction, type Node, receiverOf, type Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';

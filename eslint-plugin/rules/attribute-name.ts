@@ -1,12 +1,12 @@
-import { checkAttributeName, isDeniedAttribute } from '../../convention/attribute-name';
-import { quote } from '../../convention/quote';
+import { checkAttributeName, isDeniedAttribute } from '../../core/convention/attribute-name';
+import { quote } from '../../core/quote';
 import { spellsOutKey } from '../metrics/keys';
 import { isMadeElsewhere } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { newKeyFor } from '../suggestions/new-keys';
 import { renameAttribute } from '../suggestions/rename-attribute';
-import { adaptedKeysIn } from '../survey';
+import { adaptedKeysIn } from '../project-search';
 
 export default createRule({
   meta: {

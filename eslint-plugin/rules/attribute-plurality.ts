@@ -1,6 +1,6 @@
-import { checkAttributeName } from '../../convention/attribute-name';
-import { quote } from '../../convention/quote';
-import { pluralOf, singularOf } from '../../convention/suggest/plurality';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { quote } from '../../core/quote';
+import { pluralOf, singularOf } from '../../core/naming/plurality';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { renameAttribute } from '../suggestions/rename-attribute';

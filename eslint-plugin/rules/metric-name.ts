@@ -1,5 +1,5 @@
-import { checkDeclaredName } from '../../convention/prefix';
-import { quote } from '../../convention/quote';
+import { checkDeclaredName } from '../../core/convention/prefix';
+import { quote } from '../../core/quote';
 import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';

@@ -1,6 +1,6 @@
-import { NameHierarchy } from '../../convention/hierarchy';
-import { quote } from '../../convention/quote';
-import { canCoexist, clashOf } from '../judgements/clashes';
+import { NameHierarchy } from '../../core/convention/hierarchy';
+import { quote } from '../../core/quote';
+import { canCoexist, clashOf } from '../checks/clashes';
 import type { FileMetrics, Metric } from '../metrics/model';
 import { checkMetrics, createRule } from '../rule';
 

@@ -1,5 +1,5 @@
-import { quote } from '../../convention/quote';
-import { unboundedByKey, unboundedByValue } from '../judgements/cardinality';
+import { quote } from '../../core/quote';
+import { unboundedByKey, unboundedByValue } from '../checks/cardinality';
 import { spellsOutKey } from '../metrics/keys';
 import { checkMetrics, createRule, excerpt } from '../rule';
 import { localOr } from '../tracing/nodes';

@@ -1,7 +1,7 @@
-import { checkAttributeName } from '../../convention/attribute-name';
-import { checkMetricName } from '../../convention/metric-name';
-import { checkDeclaredName } from '../../convention/prefix';
-import type { Verdict } from '../../convention/problem';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { checkMetricName } from '../../core/convention/metric-name';
+import { checkDeclaredName } from '../../core/convention/prefix';
+import type { Verdict } from '../../core/convention/problem';
 import { spellsOutKey } from '../metrics/keys';
 import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';

@@ -1,6 +1,6 @@
-import { unitAdvice } from '../../convention/advice';
-import { checkDeclaredName } from '../../convention/prefix';
-import { quote } from '../../convention/quote';
+import { unitAdvice } from '../../core/convention/advice';
+import { checkDeclaredName } from '../../core/convention/prefix';
+import { quote } from '../../core/quote';
 import type { FileMetrics, Metric } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { textAt } from '../metrics/places';

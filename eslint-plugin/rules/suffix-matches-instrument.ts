@@ -1,8 +1,8 @@
-import { suffixAdvice } from '../../convention/advice';
-import { LIBRARIES } from '../../convention/libraries';
-import { checkDeclaredName } from '../../convention/prefix';
-import type { Problem } from '../../convention/problem';
-import { quote } from '../../convention/quote';
+import { suffixAdvice } from '../../core/convention/advice';
+import { LIBRARIES } from '../../core/libraries/table';
+import { checkDeclaredName } from '../../core/convention/prefix';
+import type { Problem } from '../../core/convention/problem';
+import { quote } from '../../core/quote';
 import type { Metric } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';

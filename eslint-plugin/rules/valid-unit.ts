@@ -1,5 +1,5 @@
-import { quote } from '../../convention/quote';
-import { isMistakenForBytes, isUcum, suggestUnit } from '../judgements/ucum';
+import { quote } from '../../core/quote';
+import { isMistakenForBytes, isUcum, suggestUnit } from '../checks/ucum';
 import { valuesAt } from '../metrics/places';
 import { checkMetrics, createRule } from '../rule';
 import { allOrNone, editableText, replaceContent, suggesting } from '../suggestions/edits';

@@ -1,5 +1,5 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
-import { uniqueBy } from '../../convention/collections';
+import { uniqueBy } from '../../core/collections';
 import { flowsOnlyTo } from '../tracing/destinations';
 import { isLocal, isString, type Node, type Value } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';

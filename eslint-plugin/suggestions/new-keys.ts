@@ -1,8 +1,8 @@
-import { compareText, groupBy, remember, unique } from '../../convention/collections';
-import { plainName } from '../../convention/prefix';
-import { suggestAttributeName } from '../../convention/suggest/attribute';
-import type { KeyedMetric } from '../../convention/suggest/key-holders';
-import { chooseKeys, isOldKey, type NewKey } from '../../convention/suggest/keys';
+import { compareText, groupBy, remember, unique } from '../../core/collections';
+import { plainName } from '../../core/convention/prefix';
+import { suggestAttributeName } from '../../core/naming/attribute';
+import type { KeyedMetric } from '../../core/naming/key-holders';
+import { chooseKeys, isOldKey, type NewKey } from '../../core/naming/keys';
 import type { Attribute, FileMetrics } from '../metrics/model';
 import { textAt } from '../metrics/places';
 import { hasKey } from './rename-attribute';

@@ -1,5 +1,5 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import { LIBRARIES } from '../../convention/libraries';
+import { LIBRARIES } from '../../core/libraries/table';
 import type { Attribute, FileMetrics, Instrument } from '../metrics/model';
 import { destinationsOf, flowsOnlyTo } from '../tracing/destinations';
 import { calledName, contains, isCall, isLocal, isString, type Node } from '../tracing/nodes';

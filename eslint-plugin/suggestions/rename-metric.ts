@@ -1,7 +1,7 @@
-import { remember } from '../../convention/collections';
-import { type SuggestedMetric, suggestDeclaredName } from '../../convention/suggest/metric';
-import { unitInWords } from '../../convention/units';
-import { areKindsCompatible } from '../judgements/clashes';
+import { remember } from '../../core/collections';
+import { type SuggestedMetric, suggestDeclaredName } from '../../core/naming/metric';
+import { unitInWords } from '../../core/convention/units';
+import { areKindsCompatible } from '../checks/clashes';
 import type { FileMetrics, Metric, StaticName } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from '../metrics/places';

@@ -1,5 +1,5 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
-import { groupBy } from '../../convention/collections';
+import { groupBy } from '../../core/collections';
 import {
   type Call,
   calledName,

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { describeValue, reasonOf } from './unknown-values';
 
 export type Scalar = string | number | boolean;

@@ -1,6 +1,6 @@
-import { InputError } from '../../convention/input-error';
-import type { AdviceId, ErrorId, Problem } from '../../convention/problem';
-import { quote } from '../../convention/quote';
+import { InputError } from '../../core/input-error';
+import type { AdviceId, ErrorId, Problem } from '../../core/convention/problem';
+import { quote } from '../../core/quote';
 
 /** A metric or attribute name that breaks the convention. */
 export class NamingError extends InputError {

@@ -1,4 +1,4 @@
-import type { ConventionConfig } from '../../convention/config';
+import type { ConventionConfig } from '../../core/convention/config';
 import type { AttributeFilter, Attributes } from './attributes';
 
 export type Protocol = 'http/protobuf' | 'http/json';

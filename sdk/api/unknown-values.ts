@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 
 /** Any value as a message shows it. Runs none of the value's own code. */
 export function describeValue(value: unknown): string {

@@ -1,6 +1,6 @@
 import type { HrTime } from '@opentelemetry/api';
 import type { MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
-import { groupBy } from '../../convention/collections';
+import { groupBy } from '../../core/collections';
 import { type CleanAttributes, toObject } from '../api/attribute-value';
 import { dataTypeOf, isMonotonic, type Metric } from './metric';
 

@@ -1,4 +1,4 @@
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import type { Attribute } from '../api/attribute-value';
 import type { Definition, Scope } from '../instruments/definition';
 import type { Point } from '../instruments/point';

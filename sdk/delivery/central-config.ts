@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { clearTimeout, setTimeout } from '../api/real-time';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import { baseOf } from '../settings/connection';

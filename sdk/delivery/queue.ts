@@ -1,6 +1,6 @@
 import type { HealthCounts } from '../instruments/definition';
 import type { Format } from './formats';
-import { Suspicion } from './suspicion';
+import { Suspicion } from './poison-request-detector';
 
 /** Elastic's managed endpoint advises no more. */
 const MAX_REQUEST_BYTES = 4_000_000;

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
 import type { Metric } from '../collection/metric';
 import type { Slices } from '../collection/source';

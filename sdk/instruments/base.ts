@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
 import type { Amount, Series } from '../storage/series';

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { nowMs } from '../api/real-time';
 import { isThenable, reasonOf } from '../api/unknown-values';
 import type { Context } from './definition';

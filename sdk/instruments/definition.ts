@@ -1,4 +1,4 @@
-import type { Convention } from '../../convention/config';
+import type { Convention } from '../../core/convention/config';
 import type { InstrumentKind } from '../api/instruments';
 import type { Temporality } from '../api/options';
 import type { Health } from '../api/registry';

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import type { AttributeFilter, Attributes } from '../api/attributes';
 import { describeValue, isThenable, reasonOf } from '../api/unknown-values';
 import type { Log } from '../settings/log';

@@ -1,5 +1,5 @@
-import { quote } from '../../convention/quote';
-import { unitOfWord } from '../../convention/units';
+import { quote } from '../../core/quote';
+import { unitOfWord } from '../../core/convention/units';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { BoundHistogram, Histogram, StopTimer } from '../api/instruments';
 import { isThenable } from '../api/unknown-values';

@@ -1,5 +1,5 @@
-import { describeKind } from '../../convention/instruments';
-import { quote } from '../../convention/quote';
+import { describeKind } from '../../core/convention/instruments';
+import { quote } from '../../core/quote';
 import { type CleanAttributes, cleanValue, INT64_MAX, isCleanScalar, MAX_VALUE_BYTES } from '../api/attribute-value';
 import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';

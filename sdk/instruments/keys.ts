@@ -1,6 +1,6 @@
-import { checkAttributeName } from '../../convention/attribute-name';
-import type { Convention } from '../../convention/config';
-import { quote, quoteAlternatives } from '../../convention/quote';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import type { Convention } from '../../core/convention/config';
+import { quote, quoteAlternatives } from '../../core/quote';
 import type { Definition } from './definition';
 import { attributeNamingError, skipListNote } from './registration/naming';
 

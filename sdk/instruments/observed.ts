@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { Observation } from '../api/attributes';
 import { reasonOf } from '../api/unknown-values';

@@ -1,5 +1,5 @@
-import { remember } from '../../convention/collections';
-import { printable, quote } from '../../convention/quote';
+import { remember } from '../../core/collections';
+import { printable, quote } from '../../core/quote';
 import type { Metric } from '../collection/metric';
 import type { Definition } from '../instruments/definition';
 import type { Log } from '../settings/log';

@@ -1,6 +1,6 @@
 import type * as api from '@opentelemetry/api';
 import { ValueType } from '@opentelemetry/api';
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import { OptionError } from '../api/errors';
 import type { InstrumentKind } from '../api/instruments';
 import { AsyncCounterInstrument } from '../instruments/async-counter';

@@ -1,5 +1,5 @@
 import type * as api from '@opentelemetry/api';
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import type { Context, Definition } from '../instruments/definition';
 import type { ObservedInstrument } from '../instruments/observed';
 

@@ -1,7 +1,7 @@
 import type * as api from '@opentelemetry/api';
 import { createNoopMeter } from '@opentelemetry/api';
-import { remember } from '../../convention/collections';
-import { quote } from '../../convention/quote';
+import { remember } from '../../core/collections';
+import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
 import type { Scope } from '../instruments/definition';
 import type { Log } from '../settings/log';

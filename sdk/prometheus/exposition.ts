@@ -1,6 +1,6 @@
-import { remember } from '../../convention/collections';
-import { escapedMetricName } from '../../convention/prometheus';
-import { quote } from '../../convention/quote';
+import { remember } from '../../core/collections';
+import { escapedMetricName } from '../../core/convention/prometheus';
+import { quote } from '../../core/quote';
 import { type CleanAttributes, toList } from '../api/attribute-value';
 import { isMonotonic, type Metric } from '../collection/metric';
 import type { Definition, Scope } from '../instruments/definition';

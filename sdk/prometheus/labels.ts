@@ -1,5 +1,5 @@
-import { compareText, groupBy, remember } from '../../convention/collections';
-import { escapedLabelName } from '../../convention/prometheus';
+import { compareText, groupBy, remember } from '../../core/collections';
+import { escapedLabelName } from '../../core/convention/prometheus';
 import type { Attribute } from '../api/attribute-value';
 
 const NEEDS_ESCAPE = /[\\"\n]/;

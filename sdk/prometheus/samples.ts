@@ -1,5 +1,5 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import type { InstrumentKind } from '../api/instruments';
 import type { PointValue } from '../instruments/point';
 

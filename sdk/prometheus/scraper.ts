@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { HttpRequest, HttpResponse } from '../api/http';
 import type { Scraper } from '../api/scraper';

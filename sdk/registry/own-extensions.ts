@@ -1,4 +1,4 @@
-import { remember } from '../../convention/collections';
+import { remember } from '../../core/collections';
 import type { RuntimeMetrics } from '../api/built-in-metrics';
 import type { Scraper } from '../api/scraper';
 import { GaugeInstrument } from '../instruments/gauge';

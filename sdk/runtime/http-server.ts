@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { remember } from '../../convention/collections';
-import { httpServerDefinitions } from '../../convention/http-server';
+import { remember } from '../../core/collections';
+import { httpServerDefinitions } from '../../core/convention/http-server';
 import { nowMs } from '../api/real-time';
 import { expressRoute } from './express-route';
 import { FASTIFY_LISTENERS, fastifyRoute } from './fastify-route';

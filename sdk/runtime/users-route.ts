@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { describeValue, isThenable, reasonOf } from '../api/unknown-values';
 import type { Log } from '../settings/log';
 import { readOptions } from '../settings/sources';

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
 import * as parsers from './parsers';
 import type { Sources } from './sources';

@@ -1,4 +1,4 @@
-import { matchesWildcard } from '../../convention/wildcard';
+import { matchesWildcard } from '../../core/wildcard';
 import type { Log } from './log';
 import * as parsers from './parsers';
 import type { Settings } from './settings';

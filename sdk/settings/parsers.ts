@@ -1,6 +1,6 @@
 // Not the global one, which jsdom replaces with one that lacks `canParse`.
 import { URL } from 'node:url';
-import { quoteAlternatives } from '../../convention/quote';
+import { quoteAlternatives } from '../../core/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { AttributeFilter } from '../api/attributes';
 import type { HttpAgent, Logger } from '../api/options';

@@ -1,4 +1,4 @@
-import { type Convention, DEFAULT_CONVENTION, parseConvention } from '../../convention/config';
+import { type Convention, DEFAULT_CONVENTION, parseConvention } from '../../core/convention/config';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { AttributeFilter } from '../api/attributes';
 import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '../api/options';

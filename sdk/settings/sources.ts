@@ -1,6 +1,6 @@
-import { InputError } from '../../convention/input-error';
-import { JsonValue } from '../../convention/json-shape';
-import { quote, quoteAlternatives } from '../../convention/quote';
+import { InputError } from '../../core/input-error';
+import { JsonValue } from '../../core/json-shape';
+import { quote, quoteAlternatives } from '../../core/quote';
 import { OptionError } from '../api/errors';
 import { describeValue } from '../api/unknown-values';
 import type { Parser } from './parsers';

@@ -1,4 +1,4 @@
-import { quote } from '../../convention/quote';
+import { quote } from '../../core/quote';
 import { PACKAGE } from '../version';
 import type { Settings } from './settings';
 import type { Origin } from './sources';

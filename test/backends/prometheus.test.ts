@@ -1,5 +1,5 @@
 import t from 'tap';
-import { escapedLabels, keepsDots, translate } from '../../dashboards/names/spellings';
+import { escapedLabels, keepsDots, translate } from '../../codemods/search/spellings';
 import { createMeterRegistry, LongGaugeMetric } from '../../sdk';
 import { memoryLogger } from '../support/otlp-receiver';
 import { startPrometheus } from './support/prometheus';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import t from 'tap';
-import { globTest } from '../../files/globs';
+import { globTest } from '../../core/files/globs';
 import { tempProject } from '../support/project';
 
 const declaring = (name) =>

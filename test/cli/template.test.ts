@@ -1,6 +1,6 @@
 import t from 'tap';
-import { checkDataset } from '../../generate/elastic/dataset';
-import { parseLifecycle } from '../../generate/index-template/lifecycle';
+import { checkDataset } from '../../cli/generate/elastic/dataset';
+import { parseLifecycle } from '../../cli/generate/index-template/lifecycle';
 import { tempProject } from '../support/project';
 import { source } from '../support/source';
 

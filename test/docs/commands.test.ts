@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { RULES } from '../../check/finding';
+import { RULES } from '../../cli/check/finding';
 import { codeBlocks } from '../support/docs';
 import { startListen } from '../support/listen';
 import { COMMAND, mustRun, ROOT, run, tempProject } from '../support/project';

@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import Ajv from 'ajv';
 import t from 'tap';
 import { checkPlan, formatPlan, planRenames, readPlan } from '../../codemods/plan';
-import { scan } from '../../analysis/scan';
-import { suffixAdvice, unitAdvice } from '../../convention/advice';
-import { checkAttributeName } from '../../convention/attribute-name';
-import { DEFAULT_CONVENTION, parseConvention } from '../../convention/config';
-import { SUFFIXES, suffixesFor } from '../../convention/instruments';
-import { checkMetricName } from '../../convention/metric-name';
+import { scan } from '../../core/analysis/scan';
+import { suffixAdvice, unitAdvice } from '../../core/convention/advice';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { DEFAULT_CONVENTION, parseConvention } from '../../core/convention/config';
+import { SUFFIXES, suffixesFor } from '../../core/convention/instruments';
+import { checkMetricName } from '../../core/convention/metric-name';
 import * as sdk from '../../sdk';
 import { codeBlocks } from '../support/docs';
 import { ROOT, tempProject } from '../support/project';
@@ -45,7 +45,7 @@ t.test('every rule is listed, and its examples break it and follow it', async (t
       if (wrong !== '') t.strictSame([judge(wrong)?.id, judge(right)], [id, undefined], id);
     }
   }
-  const ids = read('convention/problem.ts').match(/(?<=')(?:metric|attribute|suffix|no)-[a-z-]+/g);
+  const ids = read('core/convention/problem.ts').match(/(?<=')(?:metric|attribute|suffix|no)-[a-z-]+/g);
   t.same(listed.sort(), ids.sort());
 });
 

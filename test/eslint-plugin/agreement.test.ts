@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { SUFFIXES } from '../../convention/instruments';
+import { SUFFIXES } from '../../core/convention/instruments';
 import { NamingError } from '../../sdk';
 import { createTestRegistry } from '../../sdk/testing';
 import { configured, lint } from '../support/lint';

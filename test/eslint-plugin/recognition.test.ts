@@ -1,5 +1,5 @@
 import t from 'tap';
-import { LIBRARIES } from '../../convention/libraries';
+import { LIBRARIES } from '../../core/libraries/table';
 import { checkMarked, configured, lint } from '../support/lint';
 
 const names = { rules: ['metric-name'] };

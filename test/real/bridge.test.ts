@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { groupBy } from '../../convention/collections';
+import { groupBy } from '../../core/collections';
 import { BRIDGED_RENAMES, passesOverQueries } from '../support/bridges';
 import { RANDOM_QUERY } from '../support/promql-queries';
 import { evaluate, spelled } from '../support/promtool';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import t from 'tap';
-import { EVERY_INSTRUMENT } from '../generate/service';
+import { EVERY_INSTRUMENT } from '../cli/generate/service';
 import { mustRun, ROOT, run, tempProject } from '../support/project';
 import { unpack } from '../support/published';
 import { source } from '../support/source';

@@ -1,7 +1,7 @@
 import t from 'tap';
-import { checkAttributeName } from '../../convention/attribute-name';
-import { DEFAULT_CONVENTION } from '../../convention/config';
-import { checkMetricName } from '../../convention/metric-name';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { DEFAULT_CONVENTION } from '../../core/convention/config';
+import { checkMetricName } from '../../core/convention/metric-name';
 import { NEEDS_TABLES, readTable } from '../support/published';
 
 t.test("every name gets the verdict of Elasticsearch's validator", NEEDS_TABLES, async (t) => {

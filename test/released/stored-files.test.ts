@@ -1,9 +1,9 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { readBaseline } from '../../check/baseline';
+import { readBaseline } from '../../cli/check/baseline';
 import { formatPlan, readPlan } from '../../codemods';
-import { readConfigFile } from '../../files/config-file';
+import { readConfigFile } from '../../core/files/config-file';
 import { tempProject } from '../support/project';
 
 /**

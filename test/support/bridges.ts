@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { readDashboards, rewriteDashboards } from '../../dashboards';
+import { readDashboards, rewriteDashboards } from '../../codemods/dashboards';
 import { metric, renamed, RENAMES, UNCHANGED } from './dashboards';
 import { tempProject } from './project';
 

@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { readDashboards, rewriteDashboards } from '../../dashboards';
+import { readDashboards, rewriteDashboards } from '../../codemods/dashboards';
 import { tempProject } from './project';
 
 /** A prom-client metric. */

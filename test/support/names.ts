@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SUFFIXES } from '../../convention/instruments';
+import { SUFFIXES } from '../../core/convention/instruments';
 
 const WORDS = [
   ...SUFFIXES,

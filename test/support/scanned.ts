@@ -1,5 +1,5 @@
-import { DEFAULT_CONVENTION } from '../../convention/config';
-import type { ScannedMetric } from '../../analysis/model';
+import { DEFAULT_CONVENTION } from '../../core/convention/config';
+import type { ScannedMetric } from '../../core/analysis/model';
 
 /** A declaration as the scan reports it: of OpenTelemetry if the name has a dot, and otherwise of prom-client. */
 export function scanned(name, kind = 'counter', keys: string[] = [], more = {}): ScannedMetric {

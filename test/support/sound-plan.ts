@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { suffixAdvice, unitAdvice } from '../../convention/advice';
-import { checkAttributeName } from '../../convention/attribute-name';
-import { checkMetricName } from '../../convention/metric-name';
+import { suffixAdvice, unitAdvice } from '../../core/convention/advice';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { checkMetricName } from '../../core/convention/metric-name';
 
 /** The declarations as they are once the plan has been applied. */
 export function applied(plan, metrics) {

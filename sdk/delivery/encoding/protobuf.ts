@@ -1,6 +1,6 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import { type Long, Writer } from 'protobufjs/minimal';
-import { groupBy, remember } from '../../../convention/collections';
+import { groupBy, remember } from '../../../core/collections';
 import { type Attribute, type CleanAttributes, toList } from '../../api/attribute-value';
 import { dataTypeOf, isMonotonic, type Metric } from '../../collection/metric';
 import type { Scope } from '../../instruments/definition';

@@ -1,4 +1,4 @@
-import { remember } from '../../../convention/collections';
+import { remember } from '../../../core/collections';
 import type { Instrument } from '../../api/instruments';
 import type { ObservedInstrument } from '../observed';
 

@@ -1,5 +1,5 @@
-import type { JsonValue } from '../../../convention/json-shape';
-import { printable, quote } from '../../../convention/quote';
+import type { JsonValue } from '../../../core/json-shape';
+import { printable, quote } from '../../../core/quote';
 import { OptionError } from '../../api/errors';
 import type { InstrumentKind } from '../../api/instruments';
 import { describeValue } from '../../api/unknown-values';

@@ -1,5 +1,5 @@
-import { NameHierarchy } from '../../../convention/hierarchy';
-import { quote } from '../../../convention/quote';
+import { NameHierarchy } from '../../../core/convention/hierarchy';
+import { quote } from '../../../core/quote';
 import { ConflictError } from '../../api/errors';
 import type { InstrumentInfo } from '../../api/instruments';
 import { PACKAGE } from '../../version';

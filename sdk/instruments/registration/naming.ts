@@ -1,11 +1,11 @@
-import { suffixAdvice, unitAdvice } from '../../../convention/advice';
-import { checkAttributeName, isDeniedAttribute } from '../../../convention/attribute-name';
-import type { Convention } from '../../../convention/config';
-import { checkMetricName } from '../../../convention/metric-name';
-import type { Problem } from '../../../convention/problem';
-import { quote } from '../../../convention/quote';
-import { suggestAttributeName } from '../../../convention/suggest/attribute';
-import { suggestMetricName } from '../../../convention/suggest/metric';
+import { suffixAdvice, unitAdvice } from '../../../core/convention/advice';
+import { checkAttributeName, isDeniedAttribute } from '../../../core/convention/attribute-name';
+import type { Convention } from '../../../core/convention/config';
+import { checkMetricName } from '../../../core/convention/metric-name';
+import type { Problem } from '../../../core/convention/problem';
+import { quote } from '../../../core/quote';
+import { suggestAttributeName } from '../../../core/naming/attribute';
+import { suggestMetricName } from '../../../core/naming/metric';
 import { NamingError } from '../../api/errors';
 import type { Context, Definition } from '../definition';
 

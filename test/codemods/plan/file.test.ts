@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import t from 'tap';
 import { checkPlan, formatPlan, planRenames, readPlan } from '../../../codemods/plan';
-import { parseConvention } from '../../../convention/config';
-import { InputError } from '../../../convention/input-error';
+import { parseConvention } from '../../../core/convention/config';
+import { InputError } from '../../../core/input-error';
 import { tempProject } from '../../support/project';
 import { scanned } from '../../support/scanned';
 

@@ -1,7 +1,7 @@
 import t from 'tap';
-import { checkProject } from '../../../check';
+import { checkProject } from '../../../cli/check';
 import { apply, plan, scan } from '../../../codemods';
-import { readDashboards } from '../../../dashboards';
+import { readDashboards } from '../../../codemods/dashboards';
 import { installInto } from '../../support/installed';
 import { lint } from '../../support/lint';
 import { mustRun, tempProject } from '../../support/project';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import t from 'tap';
-import { translate } from '../../../dashboards/names/spellings';
+import { translate } from '../../../codemods/search/spellings';
 import { createMeterRegistry, DoubleGaugeMetric } from '../../../sdk';
 import { createScraper } from '../../../sdk/prometheus';
 import { listening } from '../../support/listening';

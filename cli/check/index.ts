@@ -1,0 +1,66 @@
+import { dirname, resolve } from 'node:path';
+import { groupBy, unique } from '../../core/collections';
+import { DEFAULT_CONVENTION } from '../../core/convention/config';
+import { findConfigFile, readConfigFile } from '../../core/files/config-file';
+import { printable } from '../../core/quote';
+import { sentMetrics, withStatsdKinds } from '../../core/analysis/catalog/declarations';
+import type { Plan, PlannedRename } from '../../codemods/model';
+import { identify, planRenames } from '../../codemods/plan';
+import type { Dashboards } from '../../codemods/dashboards';
+import type { Scan, ScannedMetric } from '../../core/analysis/model';
+import { byPlace, type Skipped } from '../../core/files/place';
+import { baselineFindings, type BaselineMetric } from './baseline';
+import { clashFindings } from './clashes';
+import { declarationFindings } from './declared-names';
+import { placed, type PlacedFinding } from './finding';
+import { queryFindings } from './queries';
+import { unusedSkipEntries } from './skip-entries';
+import { spellingFindings } from './spellings';
+
+export interface CheckOptions {
+  /** The folder that the scan's paths start from. */
+  readonly cwd: string;
+  readonly baseline?: readonly BaselineMetric[];
+  readonly dashboards?: Dashboards;
+  /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
+  readonly plan?: () => Plan;
+}
+
+/** Applies the convention to a whole project. The findings are in order of file and line. */
+export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[] {
+  const { cwd, baseline = [], dashboards } = options;
+  const plannedFor = plannedRenames(scan, options);
+  const metrics = withStatsdKinds(scan.metrics);
+  const sent = sentMetrics(metrics);
+  const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
+  const configPaths = unique(folders.map(findConfigFile));
+  const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
+
+  const findings = [
+    ...metrics.flatMap((metric) => declarationFindings(metric, plannedFor(metric))),
+    ...clashFindings(metrics),
+    ...spellingFindings(metrics),
+    ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
+    ...baselineFindings(baseline, sent),
+    ...(dashboards ? queryFindings(dashboards, sent, roots) : []),
+    ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
+  ];
+  const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);
+  return [...alike.values()].map(([first]) => first).sort(byPlace);
+}
+
+/** What code and queries share takes long to find, so the migration is asked only if there is something to rename. */
+function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMetric) => PlannedRename | undefined {
+  const own = planRenames(scan.metrics);
+  const { renames } = plan === undefined || own.renames.length === 0 ? own : plan();
+  const byName = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
+  return ({ name, spelling }) => byName.get(identify(name, spelling));
+}
+
+/** A project whose declarations are not even seen must not pass for one without faults. */
+function unresolved(skipped: Skipped, { suspects }: Scan): PlacedFinding {
+  const message = printable(skipped.reason);
+  return suspects.includes(skipped)
+    ? placed(skipped, { rule: 'unread-declaration', severity: 'error', message })
+    : placed(skipped, { rule: 'unresolved', severity: 'advice', message });
+}

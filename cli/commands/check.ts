@@ -1,0 +1,58 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { isError, RULES } from '../check/finding';
+import { CHECK_FORMATS } from '../formats/check';
+import { formatOption, repeated } from './options';
+import { sourceCommand, type SourceFlags } from './project';
+import { print, printVerbatim, progress } from '../terminal';
+
+interface Options extends SourceFlags {
+  readonly baseline?: string;
+  readonly dashboards?: readonly string[];
+  readonly ignore?: readonly string[];
+  readonly format: keyof typeof CHECK_FORMATS;
+}
+
+const EXAMPLES = `
+An error makes it exit 1; advice does not.
+
+Examples:
+  $ es-metrics check
+  $ es-metrics check src --baseline metrics.json --dashboards grafana --format github`;
+
+export function addCheckCommand(program: Command): void {
+  sourceCommand(program, 'check')
+    .summary('hold a whole project to the convention')
+    .description('Find invalid and clashing names across files, unused skip entries, and changes that break consumers.')
+    .option('--baseline <catalog>', 'fail on what is removed or changed since this JSON catalog')
+    .option('--dashboards <path>', 'fail on queries for metrics that no code declares (repeatable)', repeated)
+    .option('--ignore <rule>', 'leave out the findings of a rule (repeatable)', parseRules)
+    .addOption(formatOption('text', 'json', 'github', 'sarif'))
+    .addHelpText('after', EXAMPLES)
+    .action(check);
+}
+
+async function check(paths: string[], options: Options): Promise<void> {
+  const { readBaseline } = await import('../check/baseline.js');
+  const { readDashboards, withoutOwnCode } = await import('../../codemods/dashboards/index.js');
+  const cwd = process.cwd();
+  const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline, cwd);
+  const given = options.dashboards && readDashboards(options.dashboards, cwd);
+  const { Codebase } = await import('../../codemods/migrate/codebase.js');
+  const codebase = new Codebase(paths, { exclude: options.exclude, onProgress: progress('Scanning') });
+  const { scan } = codebase;
+
+  const { checkProject } = await import('../check/index.js');
+  const { planMigration } = await import('../../codemods/migrate/index.js');
+  const dashboards = given && withoutOwnCode(given, scan.metrics);
+  const all = checkProject(scan, { cwd, baseline, dashboards, plan: () => planMigration(codebase, dashboards) });
+  const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
+  const metrics = new Set(scan.metrics.map(({ name }) => name)).size;
+  const printer = options.format === 'github' ? printVerbatim : print;
+  printer(CHECK_FORMATS[options.format]({ findings, metrics, files: scan.files.length }));
+  if (findings.some(isError)) process.exitCode = 1;
+}
+
+function parseRules(rule: string, earlier?: readonly string[]): string[] {
+  if (Object.hasOwn(RULES, rule)) return repeated(rule, earlier);
+  throw new InvalidArgumentError(`The rules are ${Object.keys(RULES).join(', ')}.`);
+}

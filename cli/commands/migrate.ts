@@ -1,0 +1,94 @@
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { InputError } from '../../core/input-error';
+import { printable } from '../../core/quote';
+import { type Step, STEPS } from '../../codemods/model';
+import { formatOption, repeated } from './options';
+import { sourceCommand, type SourceFlags } from './project';
+import { note, print, printVerbatim, progress } from '../terminal';
+
+interface MigrateOptions extends SourceFlags {
+  readonly write?: true;
+  readonly dashboards?: string[];
+  readonly plan?: string;
+  readonly savePlan?: string;
+  readonly step?: Step;
+  readonly adapt?: true;
+  readonly bridge?: true;
+  readonly prefix?: string[];
+  readonly format: 'text' | 'json';
+}
+
+const EXAMPLES = `
+Examples:
+  $ es-metrics migrate src --dashboards grafana            # show the diff
+  $ es-metrics migrate src --dashboards grafana --write    # change everything at once
+  $ es-metrics migrate src --dashboards grafana --save-plan plan.json
+  $ es-metrics migrate src --dashboards grafana --plan plan.json --step duplicate --write`;
+
+export function addMigrateCommand(program: Command): void {
+  sourceCommand(program, 'migrate')
+    .description('rename metrics and attributes, in the code and in the dashboards that read them')
+    .option('--write', 'change the files; without it, a diff is printed')
+    .option(
+      '--dashboards <path>',
+      'dashboards, alert rules and other files that read the metrics; may be repeated',
+      repeated,
+    )
+    .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')
+    .option('--bridge', 'make queries read the old series and the new, so that graphs keep their past')
+    .option('--prefix <value>', 'a value that the code puts before its names at run time; may be repeated', repeated)
+    .option('--plan <file>', 'follow a saved plan')
+    .option('--save-plan <file>', 'save the plan, to edit it or to follow it in steps')
+    .addOption(new Option('--step <step>', 'take one step of a saved plan').choices(STEPS))
+    .addOption(formatOption('text', 'json'))
+    .addHelpText('after', EXAMPLES)
+    .action(run);
+}
+
+async function run(paths: string[], options: MigrateOptions): Promise<void> {
+  checkStep(options);
+  const { migrateProject } = await import('../../codemods/migrate/run.js');
+  const { afterChanges } = await import('../../codemods/migrate/report.js');
+  const { formatDiff, formatMigration, migrationJson } = await import('../formats/migration.js');
+  const { savePlan, step, write = false } = options;
+
+  const { migration, scan, save } = migrateProject(paths, {
+    ...options,
+    prefixes: options.prefix,
+    savePlan: savePlan === undefined ? undefined : resolve(savePlan),
+    onProgress: progress('Reading'),
+  });
+  withoutInterruption(() => save(write));
+  const { skipped, changes } = migration;
+  const shown = write ? { ...migration, skipped: afterChanges(skipped, changes, process.cwd()) } : migration;
+  if (options.format === 'text' && !write && changes.length > 0) printVerbatim(`${formatDiff(migration)}\n`);
+  print(options.format === 'json' ? migrationJson(shown) : formatMigration(shown, scan, write));
+  if (savePlan !== undefined) note(`Saved the plan to ${printable(savePlan)}.`);
+  if (options.bridge && migration.queries > 0 && (savePlan ?? options.plan) === undefined) {
+    const remedy = write ? 'Save it from the commit before this change' : 'Save it';
+    note(`Taking the bridges out later needs the plan. ${remedy}, with --save-plan FILE.`);
+  }
+  if (options.dashboards === undefined && step === 'duplicate') {
+    note('No --dashboards were given, so every old name counts as in use.');
+  } else if (options.dashboards === undefined && step !== 'remove' && migration.renames.length > 0) {
+    note('No dashboard was looked at. Add --dashboards PATH to rewrite the queries that read these metrics.');
+  }
+}
+
+function checkStep({ step, plan, savePlan }: MigrateOptions): void {
+  if (step === undefined || plan !== undefined || (step === 'duplicate' && savePlan !== undefined)) return;
+  const remedy = step === 'duplicate' ? 'Add --plan FILE, or --save-plan FILE to make one' : 'Add --plan FILE';
+  throw new InputError(`--step ${step} needs a saved plan, so that every step uses the same names. ${remedy}.`);
+}
+
+/** While a listener is installed, a signal waits for synchronous work to end, so Ctrl-C cannot leave half of it done. */
+function withoutInterruption(work: () => void): void {
+  const wait = (): void => undefined;
+  process.on('SIGINT', wait).on('SIGTERM', wait);
+  try {
+    work();
+  } finally {
+    process.off('SIGINT', wait).off('SIGTERM', wait);
+  }
+}

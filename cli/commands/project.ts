@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import type { Scan } from '../../core/analysis/model';
+import { repeated } from './options';
+import { progress } from '../terminal';
+
+/** The options of every command that reads source. */
+export interface SourceFlags {
+  readonly exclude?: readonly string[];
+}
+
+/** Adds a command that reads source. Its action is given the paths, and options that include `SourceFlags`. */
+export function sourceCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .argument('[paths...]', 'source files and folders (default: the working directory)')
+    .option('--exclude <glob>', 'leave out the source files that match (repeatable)', repeated);
+}
+
+/** Loads ts-morph, which is slow: check every other input first. */
+export async function scanProject(paths: readonly string[], { exclude }: SourceFlags): Promise<Scan> {
+  const { scan } = await import('../../core/analysis/scan/index.js');
+  return scan(paths, { exclude, onProgress: progress('Scanning') });
+}
+
+/** The same, for the commands that graph all that a service sends. */
+export async function scanServiceProject(paths: readonly string[], { exclude }: SourceFlags): Promise<Scan> {
+  const { scanService } = await import('../../core/analysis/scan/service.js');
+  return scanService(paths, { exclude, onProgress: progress('Scanning') });
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { checkDataset } from '../generate/elastic/dataset';
+import type { Target } from '../generate/elastic/storage';
+import { indexTemplate } from '../generate/index-template';
+import { downsamplingWarnings } from '../generate/index-template/downsampling';
+import { mapFields } from '../generate/index-template/fields';
+import { parseLifecycle } from '../generate/index-template/lifecycle';
+import { withTargetOptions } from './elastic-target';
+import { formatJson } from '../layout';
+import { noteLeftOut } from './left-out';
+import { repeated } from './options';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
+import { note, print } from '../terminal';
+
+interface Options extends Target, SourceFlags {
+  readonly dataset: string;
+  readonly retention: string;
+  readonly downsample?: readonly string[];
+}
+
+const EXAMPLES = `
+Example:
+  $ es-metrics template src --dataset checkout --retention 365d --downsample 1d:5m --downsample 30d:1h`;
+
+export function addTemplateCommand(program: Command): void {
+  const command = sourceCommand(program, 'template')
+    .summary('print an Elasticsearch index template')
+    .description("Print the index template of a dataset's time series data stream, for PUT _index_template/<name>.")
+    .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends')
+    .option('--retention <age>', 'delete data after this long', '90d')
+    .option('--downsample <after:interval>', 'after this long, keep one point an interval (repeatable)', repeated);
+  withTargetOptions(command).addHelpText('after', EXAMPLES).action(template);
+}
+
+async function template(paths: string[], options: Options): Promise<void> {
+  checkDataset(options.dataset);
+  const lifecycle = parseLifecycle(options.retention, options.downsample ?? []);
+  const scan = await scanProject(paths, options);
+  const fields = mapFields(scan.metrics, options);
+
+  noteLeftOut(scan, [...fields.unmapped, ...scan.unresolved], 'left to dynamic mapping');
+  if (lifecycle.downsampling !== undefined) {
+    for (const warning of downsamplingWarnings(scan.metrics, options)) note(`warning: ${warning}`);
+  }
+  print(formatJson(indexTemplate(options.dataset, fields, lifecycle), 2));
+}

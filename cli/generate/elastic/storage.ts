@@ -1,0 +1,54 @@
+import type { ScannedMetric } from '../../../core/analysis/model';
+
+/** What decides the field that a point becomes in Elasticsearch. */
+export interface Target {
+  readonly elasticsearch: readonly [major: number, minor: number];
+  readonly temporality: 'delta' | 'cumulative';
+  /** Elasticsearch's own OTLP endpoint, or the Collector's Elasticsearch exporter. */
+  readonly mappedBy: 'elasticsearch' | 'collector';
+}
+
+/** The part of a field's mapping that says what it holds. */
+export interface Storage {
+  readonly type: 'long' | 'double' | 'histogram' | 'exponential_histogram' | 'aggregate_metric_double';
+  readonly time_series_metric?: 'counter' | 'gauge' | 'histogram';
+  readonly metrics?: readonly string[];
+  readonly default_metric?: string;
+}
+
+type Stored = Pick<ScannedMetric, 'kind' | 'library' | 'valueType'>;
+
+export function storageOf(metric: Stored, target: Target): Storage {
+  const { kind, valueType } = metric;
+  if (kind === 'summary') {
+    return { type: 'aggregate_metric_double', metrics: ['sum', 'value_count'], default_metric: 'value_count' };
+  }
+  if (kind === 'histogram') {
+    const isExponential = target.mappedBy === 'elasticsearch' && isAtLeast(target, 9, 4);
+    const type = isExponential ? 'exponential_histogram' : 'histogram';
+    return mergesHistograms(target) ? { type, time_series_metric: 'histogram' } : { type };
+  }
+  const isCounter = kind === 'counter' || kind === 'async-counter';
+  const keepsRole = isCumulative(metric, target) || knowsDeltaCounters(target);
+  // Every library here sends doubles unless it is told otherwise.
+  return { type: valueType ?? 'double', time_series_metric: isCounter && keepsRole ? 'counter' : 'gauge' };
+}
+
+/** Whether a counter or a histogram arrives as running totals. */
+export function isCumulative({ library }: Stored, { temporality }: Target): boolean {
+  return library === 'prom-client' || temporality === 'cumulative';
+}
+
+/** Elsewhere each fall of a counter is read as a restart, and so deltas are stored as gauges. */
+export function knowsDeltaCounters(target: Target): boolean {
+  return target.mappedBy === 'elasticsearch' && isAtLeast(target, 9, 5);
+}
+
+/** Whether downsampling merges histograms. An older cluster keeps the last of each interval. */
+export function mergesHistograms(target: Target): boolean {
+  return isAtLeast(target, 9, 3);
+}
+
+export function isAtLeast({ elasticsearch }: Target, major: number, minor: number): boolean {
+  return elasticsearch[0] === major ? elasticsearch[1] >= minor : elasticsearch[0] > major;
+}

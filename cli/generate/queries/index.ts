@@ -1,0 +1,60 @@
+import type { Scan } from '../../../core/analysis/model';
+import type { InstrumentKind } from '../../../core/convention/instruments';
+import type { Skipped } from '../../../core/files/place';
+import { streamsOf } from '../elastic/dataset';
+import { aggregationObstacle, type Source } from '../elastic/fields';
+import { type Question, questionsFor, titleOf } from '../questions';
+import { findSubjects, type Obstacle, type Subject } from '../subjects';
+import { dsl } from './dsl';
+import { esql, esqlObstacle } from './esql';
+import { promql } from './promql';
+
+interface Printer {
+  print(subject: Subject, question: Question, source: Source): string | object;
+  obstacle?(source: Source): Obstacle;
+}
+
+export const LANGUAGES = ['promql', 'esql', 'dsl'] as const;
+
+export type Language = (typeof LANGUAGES)[number];
+
+const PRINTERS: Readonly<Record<Language, Printer>> = {
+  promql: { print: (subject, question) => promql(subject, question) },
+  esql: { print: esql, obstacle: esqlObstacle },
+  dsl: { print: dsl, obstacle: aggregationObstacle },
+};
+
+/** What `queries --format json` prints. Fields may be added, and none may change its meaning. */
+export interface QueryList {
+  readonly language: Language;
+  /** The data streams to search, for the Query DSL. */
+  readonly index?: string;
+  readonly metrics: readonly MetricQueries[];
+}
+
+export interface MetricQueries {
+  readonly name: string;
+  readonly kind: InstrumentKind;
+  readonly unit: string;
+  readonly description: string;
+  readonly queries: readonly (Question & { readonly title: string; readonly query: string | object })[];
+}
+
+export function listQueries(
+  scan: Scan,
+  language: Language,
+  source: Source,
+): { list: QueryList; leftOut: readonly Skipped[] } {
+  const printer = PRINTERS[language];
+  const { subjects, leftOut } = findSubjects(scan, printer.obstacle?.(source));
+  const metrics = subjects.map((subject) => {
+    const { name, kind, unit, description } = subject;
+    const queries = questionsFor(subject).map((question) => ({
+      ...question,
+      title: titleOf(question),
+      query: printer.print(subject, question, source),
+    }));
+    return { name, kind, unit, description, queries };
+  });
+  return { list: { language, ...(language === 'dsl' && { index: streamsOf(source.dataset) }), metrics }, leftOut };
+}

@@ -1,0 +1,72 @@
+import { unique } from '../../../core/collections';
+import type { LibraryId } from '../../../core/convention/call-shape';
+import { escapedLabels, translate, type Translation } from '../../../codemods/search/spellings';
+import { PERCENTS, type Question } from '../questions';
+import type { Subject } from '../subjects';
+
+/** What a dashboard fills in with its variables. */
+export interface Selection {
+  readonly window: string;
+  readonly matchers: readonly string[];
+}
+
+const EVERYTHING: Selection = { window: '5m', matchers: [] };
+
+/** One and a half times the default export interval. */
+const FRESH = '90s';
+
+/** How each library's names reach a Prometheus that has its default settings: by scrape, and by OTLP. */
+const ROUTES: Readonly<Record<LibraryId, readonly Translation[]>> = {
+  'es-metrics': ['escaped', 'suffixed'],
+  '@opentelemetry/api': ['escaped', 'exporter', 'suffixed'],
+  'prom-client': ['escaped'],
+  'hot-shots': ['escaped'],
+  'elastic-apm-node': ['escaped'],
+};
+
+export function promql(subject: Subject, { measure, by }: Question, selection: Selection = EVERYTHING): string {
+  const series = (suffix = ''): string => selector(subject, suffix, selection.matchers);
+  const over = (operator: string, expression: string, ...more: string[]): string => {
+    const labels = [...more, ...by.map(labelOf)];
+    return labels.length === 0 ? `${operator}(${expression})` : `${operator} by (${labels.join(', ')}) (${expression})`;
+  };
+  const rate = (suffix?: string, ...more: string[]): string =>
+    over('sum', `rate(${series(suffix)}[${selection.window}])`, ...more);
+  // Nothing marks the end of a pushed series, so a process that has stopped would count for five more minutes.
+  const mayBePushed = ROUTES[subject.library].includes('suffixed');
+  const level = mayBePushed ? `${series()} and present_over_time(${series()}[${FRESH}])` : series();
+
+  switch (measure) {
+    case 'rate':
+      return rate();
+    case 'count': {
+      // `increase` misses the value with which a series is born, which for a rare event is all there is.
+      const first = `min_over_time(${series()}[1h]) unless present_over_time(${series()}[1h] offset 1h)`;
+      return over('sum', `increase(${series()}[1h]) or label_replace(${first}, "born", "1", "", "")`);
+    }
+    case 'sum':
+    case 'max':
+      return over(measure, level);
+    case 'average':
+      return over('avg', level);
+    case 'throughput':
+      return rate('_count');
+    case 'mean':
+      return `${rate('_sum')} / ${rate('_count')}`;
+    case 'quantiles':
+      return over('max', series(), 'quantile');
+    default:
+      return `histogram_quantile(${PERCENTS[measure] / 100}, ${rate('_bucket', 'le')})`;
+  }
+}
+
+export function labelOf(key: string): string {
+  return escapedLabels(key)[0] ?? key;
+}
+
+/** OTLP adds a unit to the name and a scrape does not, so some metrics have two. No translation leaves a quote in one. */
+function selector(subject: Subject, suffix: string, matchers: readonly string[]): string {
+  const names = unique(ROUTES[subject.library].map((route) => translate(subject, route) + suffix));
+  if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
+  return names.join('') + (matchers.length === 0 ? '' : `{${matchers.join(', ')}}`);
+}

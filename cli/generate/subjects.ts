@@ -1,0 +1,63 @@
+import { keysOf, mergeDeclarations, withStatsdKinds } from '../../core/analysis/catalog/declarations';
+import { definitionDifference } from '../../core/analysis/catalog/definition';
+import type { Scan, ScannedMetric } from '../../core/analysis/model';
+import { isDeniedAttribute } from '../../core/convention/attribute-name';
+import { compareText, groupBy, unique } from '../../core/collections';
+import { exportedName } from '../../core/convention/prefix';
+import { quote } from '../../core/quote';
+import { inReportOrder, type Skipped } from '../../core/files/place';
+
+/** A metric of which the code says enough to query it. */
+export interface Subject extends ScannedMetric {
+  /** In the order of the code. */
+  readonly keys: readonly string[];
+}
+
+/** Why a metric cannot be served, as the rest of a sentence that starts with its name. */
+export type Obstacle = (metric: Subject) => string | undefined;
+
+export interface Subjects {
+  /** By name. */
+  readonly subjects: readonly Subject[];
+  readonly leftOut: readonly LeftOut[];
+}
+
+export interface LeftOut extends Skipped {
+  readonly name?: string;
+}
+
+/** One subject for each name that is sent, unless the code leaves a doubt or the backend has an `obstacle`. */
+export function findSubjects({ metrics, unresolved }: Scan, obstacle: Obstacle = () => undefined): Subjects {
+  const subjects: Subject[] = [];
+  const leftOut: LeftOut[] = [...unresolved];
+  const merged = mergeDeclarations(withStatsdKinds(metrics.map(withKnownPrefix)));
+  for (const [name, declarations] of groupBy(merged, (metric) => metric.name)) {
+    const [first] = declarations;
+    const keys = unique(declarations.flatMap(keysOf)).filter((key) => isFieldName(key) && !isDeniedAttribute(key));
+    const subject = { ...first, keys };
+    const clashes = declarations.some((other) => definitionDifference(first, other) !== undefined);
+    const doubt = clashes ? 'has definitions that clash' : (doubtAbout(first) ?? obstacle(subject));
+    if (doubt === undefined) subjects.push(subject);
+    else leftOut.push({ name, file: first.file, line: first.line, reason: `${quote(name)} ${doubt}.` });
+  }
+  return { subjects: subjects.sort((a, b) => compareText(a.name, b.name)), leftOut: inReportOrder(leftOut) };
+}
+
+/** What the code does not settle about the name or the instrument. */
+export function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): string | undefined {
+  if (prefixed) return 'gets a prefix at run time';
+  if (!isFieldName(name)) return 'cannot be the name of a field';
+  if (kind === 'unknown') return 'is made by a helper that does not say which instrument it is';
+  if (kind === 'histogram' && library === 'hot-shots') return 'gets its type from the StatsD server';
+  return undefined;
+}
+
+export function isFieldName(name: string): boolean {
+  return name.split('.').every((part) => part.trim() !== '');
+}
+
+function withKnownPrefix(metric: ScannedMetric): ScannedMetric {
+  const [value, ...others] = metric.prefixValues ?? [];
+  if (value === undefined || others.length > 0) return metric;
+  return { ...metric, name: exportedName(metric, value), prefixed: false };
+}

@@ -1,0 +1,31 @@
+import { hash } from 'node:crypto';
+import { MAX_NAME_LENGTH } from '../../core/convention/limits';
+
+/** Stands for a text of any length in a set. At 72 bits, two texts of one session do not collide. */
+export function fingerprint(text: string): string {
+  return hash('sha256', text, 'base64').slice(0, 12);
+}
+
+/** A name that is safe to keep: one that is too long stays too long, but not by megabytes. */
+export function keepable(name: string): string {
+  // A slice would keep the whole string alive; the copy does not.
+  return name.length > 2 * MAX_NAME_LENGTH ? structuredClone(`${name.slice(0, 2 * MAX_NAME_LENGTH)}…`) : name;
+}
+
+/** A number of things that may still be kept. */
+export class Allowance {
+  #left: number;
+
+  constructor(size: number) {
+    this.#left = size;
+  }
+
+  /** Whether `take` has ever said no. */
+  get isExceeded(): boolean {
+    return this.#left < 0;
+  }
+
+  take(): boolean {
+    return --this.#left >= 0;
+  }
+}

@@ -1,0 +1,62 @@
+import { jsonString } from './documents/json';
+import { Text } from './documents/text';
+import { type Mapping, textsOf } from './documents/tree';
+import { Labels } from '../search/labels';
+import { parsePromql } from './promql/parse';
+import type { Queries } from './promql/queries';
+
+/** `$labels.x`, `index $labels "x"` and `$.Labels.x`; Grafana's `$values.A.Labels.x`. */
+const ALERT_LABEL =
+  /(?:\$labels|\$(?:values\.\w+)?\.Labels)\.(\w+)|\bindex\s+(?:\$labels|\$\.Labels)\s+\\*["`]([^"`\\]+)\\*["`]/dg;
+/** `.Labels.x`, `index .Labels "x"` and `label "x"`, whose subject depends on where they stand. */
+const SUBJECT_LABEL = /(?<![\w$])\.Labels\.(\w+)|\b(?:index\s+\.Labels|label)\s+["`]([^"`]+)["`]/dg;
+/** The same of a template's own variable. */
+const VARIABLE_LABEL = /\$\w+\.Labels\.(\w+)/dg;
+const ACTION = /\{\{-?\s*((?:"(?:[^"\\]|\\.)*"|`[^`]*`|[^"`])*?)\}\}/dg;
+const STRING = /("(?:[^"\\]|\\.)*"|`[^`]*`)/dg;
+const RUNS_QUERY = /(?<![\w.$])query\b/;
+
+/** Follows an alert's labels into its templates. The keys of its own labels stay, as routes and silences match them. */
+export function rewriteAlertTemplates(alert: Mapping, output: Labels, queries: Queries): void {
+  const entries = ['labels', 'annotations'].flatMap((key) => alert.mapping(key)?.entries ?? []);
+  for (const template of entries.flatMap(({ value }) => textsOf(value))) {
+    // Helm's `printf` can hide a template from the value, but not from the file.
+    const { start, end } = template.span();
+    const spellings = [template, Text.of(template.file).slice(start, end)];
+    const labels = spellings.flatMap((text) => text.captures(ALERT_LABEL));
+    for (const label of labels) queries.findings.renameLabel(label, output);
+    rewriteActions(template.captures(ACTION), output, queries);
+  }
+}
+
+/** Inside `with` and `range`, the subject is a sample of the query that they run. */
+function rewriteActions(actions: readonly Text[], alert: Labels, queries: Queries): void {
+  const subjects = [alert];
+  const results: Labels[] = [];
+  for (const action of actions) {
+    const code = action.value.replace(STRING, '""');
+    const result = RUNS_QUERY.test(code) ? rewriteQueryIn(action, queries) : undefined;
+    if (result !== undefined) results.push(result);
+    const ofVariable = results.length === 0 ? alert : Labels.union(results);
+    const usesVariable = /\$(?!labels|value)\w/.test(code);
+    const subject = result ?? (usesVariable ? ofVariable : (subjects.at(-1) ?? alert));
+
+    for (const label of action.captures(SUBJECT_LABEL)) queries.findings.renameLabel(label, subject);
+    for (const label of action.captures(VARIABLE_LABEL)) queries.findings.renameLabel(label, ofVariable);
+    if (/^(?:with|range)\b/.test(code)) subjects.push(subject);
+    else if (/^(?:if|define|block)\b/.test(code)) subjects.push(subjects.at(-1) ?? alert);
+    else if (/^end\b/.test(code)) subjects.pop();
+  }
+}
+
+/** The query is the action's first string, whether it is given to `query`, piped to it, or filled in by `printf`. */
+function rewriteQueryIn(action: Text, queries: Queries): Labels {
+  const [string] = action.captures(STRING);
+  const text = string?.value.startsWith('`') ? string.slice(1, string.value.length - 1) : string && jsonString(string);
+  if (text === undefined || parsePromql(text.value) === undefined) return Labels.foreign('query');
+  // A second copy of a verb would need a second argument.
+  const query = /\bprintf\b/.test(action.value) ? text.notToBeCopied() : text;
+  const { output, changed } = queries.rewrite(query);
+  if (changed) queries.findings.rewritten.add(query);
+  return output;
+}

@@ -1,0 +1,45 @@
+import { applyEdits, type Edit } from '../../../core/files/edits';
+import type { Text } from '../documents/text';
+import type { Findings } from '../findings';
+import type { Reading } from '../promql/reading';
+
+/** Asks for edits at a query's own offsets. Returns whether there are any. */
+export function editQuery(query: Text, edits: readonly Edit[], findings: Findings): boolean {
+  const apart = separated(query.value, edits);
+  for (const { start, end, text } of apart) findings.replace(query.slice(start, end), text);
+  return apart.length > 0;
+}
+
+export function edited(source: string, edits: readonly Edit[]): string {
+  return applyEdits(source, separated(source, edits));
+}
+
+/** The edits that leave the new half of each bridge, and nothing else of it. */
+export function removalsOf({ bridges }: Reading): Edit[] {
+  return [...bridges].flatMap(([{ from, to }, { kept, edits }]) => [
+    { start: from, end: kept.from, text: '' },
+    ...edits,
+    { start: kept.to, end: to, text: '' },
+  ]);
+}
+
+/**
+ * The same change as edits that do not touch, and have no whitespace at their ends. Only those can be traced through
+ * YAML's folding. Insertions at one place keep their order.
+ */
+function separated(source: string, edits: readonly Edit[]): Edit[] {
+  const changing = edits.filter(({ start, end, text }) => start < end || text !== '');
+  const result: Edit[] = [];
+  for (const edit of changing.sort((a, b) => a.start - b.start || a.end - b.end)) {
+    const last = result.at(-1);
+    const gap = last && source.slice(last.end, edit.start);
+    if (last === undefined || !/^\S?$/.test(gap ?? '')) result.push(edit);
+    else result[result.length - 1] = { start: last.start, end: edit.end, text: last.text + (gap ?? '') + edit.text };
+  }
+  return result.map(({ start, end, text }) => {
+    const replaced = source.slice(start, end);
+    const before = /^\s/.test(replaced) ? source.slice(start - 1, start) : '';
+    const after = /\s$/.test(replaced) ? source.slice(end, end + 1) : '';
+    return { start: start - before.length, end: end + after.length, text: before + text + after };
+  });
+}

@@ -1,0 +1,45 @@
+import { unique } from '../../../core/collections';
+import type { Text } from '../documents/text';
+import { asEsqlName, ESQL_NAME, firstPipeIn } from '../elastic/languages';
+import type { ElasticLanguage, FieldRename } from './elastic-language';
+
+const OPERAND = `(${ESQL_NAME.source})(?:\\s*::\\s*\\w+)?`;
+const MERGE = new RegExp(`(?:${ESQL_NAME.source})\\s*=\\s*COALESCE\\(\\s*${OPERAND}\\s*,\\s*${OPERAND}\\s*\\)`, 'dgi');
+const ONLY_MERGES = new RegExp(`\\|\\s*EVAL\\s+(?:${MERGE.source}\\s*,?\\s*)+\\|`, 'gi');
+
+/** A first `EVAL` fills each new field from the old one, so that the rest is what a plain rename gives. */
+export const ESQL: ElasticLanguage = {
+  bridge(query, renames) {
+    const pipe = firstPipeIn(query.value);
+    const source = query.value.slice(0, pipe);
+    if (/(?:^|;)\s*(?:TS|METRICS)\s/im.test(source)) return 'the functions of "TS" read one field, and no expression';
+    if (!/\bFROM\s[^(]*$/i.test(source)) return 'its first command is no plain "FROM"';
+    const merges = renames.map((rename) => {
+      const [from, to, cast] = [asEsqlName(rename.from), asEsqlName(rename.to), castOf(rename, renames, query)];
+      return `${to} = COALESCE(${to}${cast}, ${from}${cast})`;
+    });
+    return [{ start: pipe, end: pipe + 1, text: `| EVAL ${unique(merges).join(', ')} |` }];
+  },
+
+  find(query, isOld) {
+    const unquoted = (span: [number, number] = [0, 0]): string => query.value.slice(...span).replaceAll('`', '');
+    const merges = [...query.value.matchAll(MERGE)].flatMap(({ indices: [whole, current, old] = [] }) =>
+      whole && isOld(unquoted(old), unquoted(current)) ? [whole] : [],
+    );
+    return [...query.value.matchAll(ONLY_MERGES)].flatMap(({ 0: command, index: start }) => {
+      const end = start + command.length;
+      const ours = merges.filter(([at]) => at > start && at < end);
+      return ours.length === command.match(MERGE)?.length ? [{ start, end, kept: [end - 1, end] as const }] : [];
+    });
+  },
+};
+
+/** `COALESCE` takes no counter. A query on one casts it, and the bridge does likewise. */
+function castOf({ from }: FieldRename, renames: readonly FieldRename[], { value }: Text): string {
+  const types = renames.flatMap(({ from: other, start, end }) => {
+    const called = /\bTO_(DOUBLE|LONG|INTEGER)\s*\(\s*`?$/i.exec(value.slice(0, start));
+    const type = (called ?? /^`?\s*::\s*(double|long|integer)\b/i.exec(value.slice(end)))?.[1];
+    return other === from && type !== undefined ? [`::${type.toLowerCase()}`] : [];
+  });
+  return types[0] ?? '';
+}

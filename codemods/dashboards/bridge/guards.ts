@@ -1,0 +1,48 @@
+import type { Edit } from '../../../core/files/edits';
+import { hasVariable } from '../../search/grafana-variables';
+import type { Matcher, Reading, Selection } from '../promql/reading';
+import { matchersOf } from '../promql/selector';
+import type { Syntax } from '../promql/syntax';
+import { listed } from './adapters';
+import type { Move } from './moves';
+
+// Where a name stays, guards are the matchers that keep the old series out of a bridge's new half, and the new series
+// out of its old half. They come first, because a variable for whole matchers may be empty, and only a comma at the
+// end is valid.
+
+/** The edits that guard the new half, and those for the old half. The first of `moves` is the likeliest to be set. */
+export function guardsFor(selections: readonly Selection[], moves: readonly Move[]): [Edit[], Edit[]] {
+  const waiting = moves.filter(({ early }) => early === undefined);
+  // A series with both spellings of a label is a new one.
+  const doubled = waiting.length > 0 ? undefined : moves.find(({ early }) => early === 'both');
+  const telling = doubled ? [doubled] : waiting.length > 0 ? waiting : moves;
+  const tells = ({ label, operator, value }: Matcher): boolean =>
+    operator === '=' && value !== '' && !hasVariable(value) && telling.some(({ from }) => from === label.value);
+
+  const guarded = selections.filter(({ matchers }) => doubled !== undefined || !matchers.some(tells));
+  const inNew = doubled ? [`${listed([doubled.to])}!=""`] : telling.map(({ from }) => `${listed([from])}=""`);
+  const inOld = telling.map(({ to }) => `${listed([to])}=""`);
+  return [guarded.map(({ node }) => guarding(node, inNew)), guarded.map(({ node }) => guarding(node, inOld))];
+}
+
+function guarding(selector: Syntax, guards: readonly string[]): Edit {
+  const braces = selector.child('LabelMatchers');
+  const at = braces ? braces.from + 1 : selector.to;
+  return { start: at, end: at, text: braces ? `${guards.join(', ')}, ` : `{${guards.join(', ')}}` };
+}
+
+/** The edits that take the guards out of a selector of the new half. `old` is its twin in the old half. */
+export function unguarding(selector: Syntax, old: Syntax, isOld: (label: string) => boolean, reading: Reading): Edit[] {
+  const [oldGuard] = matchersOf(old, reading);
+  const guards = matchersOf(selector, reading).filter(({ label, operator, value }, place) => {
+    const mirrors = place === 0 && oldGuard?.label.value === label.value && oldGuard.operator === '=';
+    return value === '' && (operator === '=' ? isOld(label.value) : operator === '!=' && mirrors);
+  });
+  const commaAfter = ({ node }: Matcher): string => /^\s*, ?/.exec(reading.source.slice(node.to))?.[0] ?? '';
+
+  const [braces, last] = [selector.child('LabelMatchers'), guards.at(-1)];
+  if (last && braces?.children.length === guards.length && commaAfter(last) === '') {
+    return [{ start: braces.from, end: braces.to, text: '' }];
+  }
+  return guards.map((guard) => ({ start: guard.node.from, end: guard.node.to + commaAfter(guard).length, text: '' }));
+}

@@ -1,0 +1,164 @@
+import type { Edit } from '../../../core/files/edits';
+import type { Bridge, Reading } from '../promql/reading';
+import { matchersOf, namesOf } from '../promql/selector';
+import { precedence, type Syntax } from '../promql/syntax';
+import { type Adapted, droppedBy, readAdapters } from './adapters';
+import type { Former } from './rename-lookup';
+import { unguarding } from './guards';
+
+interface Found extends Bridge {
+  /** The old labels that are still on the result, after they were copied to the new ones. */
+  readonly spares: readonly string[];
+}
+
+/** Functions and operators that can give series although a selector in them finds none. */
+const MAKING_SERIES = new Set(['Or', 'vector', 'scalar', 'absent', 'absent_over_time']);
+
+/**
+ * Finds the bridges of a query by their shape, and notes them in the reading. An old half that reads only old series
+ * is empty once those have aged out, so it may go however a person has edited it.
+ */
+export function findBridges(reading: Reading, former: Former): void {
+  const finder = new Finder(reading, former);
+  const visit = (one: Syntax): void => {
+    const bridge = finder.at(one);
+    if (bridge !== undefined) reading.bridges.set(one, bridge);
+    else finder.noteWayBack(one);
+    (bridge === undefined ? one.operands : [bridge.kept]).forEach(visit);
+  };
+  if (reading.expression !== undefined) visit(reading.expression);
+}
+
+class Finder {
+  constructor(
+    private readonly reading: Reading,
+    private readonly former: Former,
+  ) {}
+
+  at(node: Syntax): Found | undefined {
+    if (node.operator === 'Or' || node.operator === 'And') return this.pair(node);
+    if (node.operator === 'Div') return this.average(node);
+    if (node.name === 'FunctionCall') return this.relabelled(node);
+
+    const inner = node.operands.at(-1);
+    const dropped = droppedBy(node, this.reading);
+    const isParenthesis = node.name === 'ParenExpr' && inner?.name === 'BinaryExpr';
+    const found = inner !== undefined && (isParenthesis || dropped.length > 0) ? this.at(inner) : undefined;
+    if (found === undefined || !dropped.every((label) => found.spares.includes(label))) return undefined;
+    if (needsParentheses(found.kept, node)) return undefined;
+    const hasEmptyList =
+      isParenthesis && /\s\(\)$/.test(this.reading.source.slice(Math.max(0, node.from - 3), node.from));
+    const list =
+      hasEmptyList && node.from === groupingEnd(node) ? [{ start: node.from - 2, end: node.from, text: '' }] : [];
+    return { kept: found.kept, edits: [...list, ...found.edits], spares: [] };
+  }
+
+  /** A join with a foreign metric gives the old labels back to the new series, for good. */
+  noteWayBack(node: Syntax): void {
+    const { core, copies } = readAdapters(node, this.reading);
+    if (copies.some(({ from, to }) => this.former.isLabel(to, from))) this.noteRenamed(core);
+  }
+
+  /** `new or old`, or `absent(new) and absent(old)`. */
+  private pair(node: Syntax): Found | undefined {
+    const [kept, other] = node.operands;
+    if (kept === undefined || other === undefined) return undefined;
+    const old = readAdapters(other, this.reading);
+    const isAbsence = this.reading.functionName(old.core).startsWith('absent');
+    const inside = isAbsence ? old.core.operands : [old.core];
+    if (isAbsence !== (node.operator === 'And') || !inside.every((one) => this.onlyPassesOn(one))) return undefined;
+
+    const edits = this.isRenamed(old.core, kept) ? [] : this.guardsOf(node, readAdapters(kept, this.reading), old);
+    const spares = old.copies.map(({ from }) => from).filter((label) => !old.drops.includes(label));
+    return edits && { kept, edits, spares };
+  }
+
+  private onlyPassesOn(node: Syntax): boolean {
+    if (node.name === 'AggregateExpr' || MAKING_SERIES.has(node.operator ?? this.reading.functionName(node)))
+      return false;
+    return node.operands.every((operand) => this.onlyPassesOn(operand));
+  }
+
+  /** Whether all that `old` reads is read by `kept` under its new name. */
+  private isRenamed(old: Syntax, kept: Syntax): boolean {
+    const { reading, former } = this;
+    const oldNames = old.selectors.flatMap((selector) => namesOf(selector, reading));
+    // In `a or b or old`, it is `b` that `old` stands beside.
+    const { selectors } = kept.operator === 'Or' ? (kept.operands[1] ?? kept) : kept;
+    const successors = oldNames.map((name) => {
+      const isNew = (one: string): boolean =>
+        one !== name && former.isName(name, one, name.includes('.') ? 'quoted' : 'bare');
+      return selectors.filter((selector) => namesOf(selector, reading).some(isNew));
+    });
+    if (successors.length === 0 || successors.some(({ length }) => length === 0)) return false;
+    for (const selector of successors.flat()) this.noteRenamed(selector);
+    return true;
+  }
+
+  /** Where both halves read one name and spell a label in both ways, the edits that take the new half's guards out. */
+  private guardsOf(node: Syntax, kept: Adapted, old: Adapted): Edit[] | undefined {
+    const { reading, former } = this;
+    if (!this.onlyPassesOn(old.core.operands[0] ?? old.core) || kept.core.name !== old.core.name) return undefined;
+    const [news, olds] = [kept.core.selectors, old.core.selectors];
+    const [newNames, oldNames] = [news, olds].map((all) => all.flatMap((one) => namesOf(one, reading)).join());
+    if (newNames === '' || newNames !== oldNames) return undefined;
+
+    const labels = [
+      ...reading.labelLists(node.child('MatchingModifierClause')).flat(),
+      ...[...news, ...olds].flatMap((selector) => matchersOf(selector, reading).map(({ label }) => label)),
+    ].map(({ value }) => value);
+    labels.push(...[...kept.copies, ...old.copies].flatMap(({ from, to }) => [from, to]));
+    const isOld = (label: string): boolean => labels.some((other) => former.isLabel(label, other));
+    if (!labels.some(isOld)) return undefined;
+
+    this.noteRenamed(kept.core);
+    return news.flatMap((selector, index) => unguarding(selector, olds[index] ?? selector, isOld, reading));
+  }
+
+  /** One selector for the old and the new series of a name that stays. */
+  private relabelled(node: Syntax): Found | undefined {
+    const [inner] = node.operands;
+    const { core, copies } = readAdapters(node, this.reading);
+    const isOurs = copies.every(({ from, to, ifSet }) => ifSet && this.former.isLabel(from, to));
+    if (
+      inner === undefined ||
+      copies.length === 0 ||
+      !isOurs ||
+      this.reading.token(node.operands[2] ?? node).value !== '$0'
+    ) {
+      return undefined;
+    }
+    this.noteRenamed(core);
+    return { kept: core, edits: [], spares: copies.map(({ from }) => from) };
+  }
+
+  /** The average of a recorded series, as a sum over a count. */
+  private average(node: Syntax): Found | undefined {
+    const [ignored] = this.reading.labelLists(node.child('MatchingModifierClause'));
+    const [sum, count] = ignored?.length === 0 ? node.operands.map((operand) => this.at(operand)) : [];
+    const name = sum?.kept.children[0];
+    const calls = [sum, count].map((found) => this.reading.functionName(found?.kept)).join();
+    if (sum === undefined || name === undefined || calls !== 'sum_over_time,count_over_time') return undefined;
+    return { ...sum, edits: [{ start: name.from, end: name.to, text: 'avg_over_time' }, ...sum.edits] };
+  }
+
+  private noteRenamed(node: Syntax): void {
+    for (const selector of node.selectors) this.reading.renamedAlready.add(selector);
+  }
+}
+
+/** The end of the `group_left (…)` that stands before an operand, or before the operand that it starts. */
+function groupingEnd({ parent, from }: Syntax): number | undefined {
+  if (parent?.from === from) return groupingEnd(parent);
+  const clause = parent?.child('MatchingModifierClause');
+  return (clause?.child('GroupLeft') ?? clause?.child('GroupRight')) && clause?.to;
+}
+
+/** Whether `kept` would be grouped in another way if it stood in the place of `outer`. */
+function needsParentheses(kept: Syntax, outer: Syntax): boolean {
+  const { parent } = outer;
+  if (kept.operator === undefined || parent === undefined) return false;
+  if (parent.operator === undefined) return parent.name === 'UnaryExpr' || parent.name === 'SubqueryExpr';
+  const [inner, around] = [precedence(kept.operator), precedence(parent.operator)];
+  return inner < around || (inner === around && parent.operands[0] !== outer);
+}

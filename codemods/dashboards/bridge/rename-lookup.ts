@@ -1,0 +1,42 @@
+import { remember } from '../../../core/collections';
+import { elasticLabels, prometheusLabels } from '../../search/series';
+import type { Notation, SeriesIndex } from '../../search/series-index';
+import type { QueriedMetric, QueryRename } from '../../search/queried-metric';
+
+/** Tells the halves of a bridge from two metrics that a query reads side by side. */
+export interface Former {
+  /** Whether `old` is what `current` was called. */
+  isName(old: string, current: string, notation: Notation): boolean;
+  isLabel(old: string, current: string): boolean;
+}
+
+/** `index` must know the renames. */
+export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex): Former {
+  const successors = new Map(renames.map(({ before, after }) => [before, after]));
+  const newLabels = new Map<string, Set<string>>();
+  for (const labels of [...renames.map(prometheusLabels), ...renames.map(elasticLabels)]) {
+    for (const label of labels.names()) {
+      for (const { to } of labels.carriers(label)) remember(newLabels, label, () => new Set()).add(to);
+    }
+  }
+  return {
+    isName(old, current, notation) {
+      const metricsOf = (name: string): readonly QueriedMetric[] => index.resolve(name, notation)?.metrics ?? [];
+      const currents = new Set<QueriedMetric | undefined>(metricsOf(current));
+      // A new name that only gains `_total` is also a spelling of the old metric, and resolves to that.
+      return (
+        index.resolve(old, notation)?.to === current ||
+        metricsOf(old).some((metric) => currents.has(successors.get(metric)))
+      );
+    },
+    isLabel: (old, current) => old !== current && newLabels.get(old)?.has(current) === true,
+  };
+}
+
+/** Without a plan, a name that no code declares is taken for the old name of one that is declared. */
+export function formerByGuess(index: SeriesIndex): Former {
+  return {
+    isName: (old, current, notation) => !index.resolve(old, notation) && index.resolve(current, notation) !== undefined,
+    isLabel: () => false,
+  };
+}

@@ -1,0 +1,134 @@
+import type { TextFile } from '../../core/files/text-file';
+import { embeddedJson } from './documents/json';
+import { type Markdown, parseMarkdown } from './documents/markdown';
+import { parseDocuments, type Syntax } from './documents/parse';
+import { Text } from './documents/text';
+import { Malformed, type Mapping, type Node, textsOf, walk } from './documents/tree';
+import { isSavedObject } from './elastic/saved-objects';
+import { isGrafanaDashboard } from './grafana/dashboard';
+import { queriesIn, withPrintedQuery } from './loose-queries';
+import { isRuleTest } from './rule-tests';
+import { isGrafanaRule, isPrometheusRule } from './rules';
+
+/** Something in a file that holds queries. An `other` is a file of rules, whether or not it has any. */
+export interface Item {
+  readonly kind:
+    'grafana-dashboard' | 'grafana-rule' | 'prometheus-rule' | 'rule-test' | 'saved-object' | 'query-holder' | 'other';
+  readonly node: Mapping;
+}
+
+export interface Contents {
+  readonly items: readonly Item[];
+  /** The number of keys at any depth, which no rename may change. */
+  readonly keyCount: number;
+  /** Without the blocks that gave items. */
+  readonly markdown?: Markdown;
+}
+
+/** Most other files are passed over on this alone, without being parsed: a key of ours, or a part of a query. */
+const SIGNS = [
+  /"(?:targets|annotations|elements|attributes)\\*"\s*:/,
+  /\b(?:panels|templating|refId|input_series|alert_rule_test)\\*["']?\s*:|^groups:/,
+  /(?:[qQ]uer(?:y|ies)|[eE]xpr(?:ession)?|[pP]rom[qQ][lL])\\*["']?\s*:(?!\s*(?:description|type|items):)/,
+  /\b(?:sum|min|max|avg|count|rate|increase|absent|\w+_over_time)\s*(?:by|without)?\s*\(/,
+];
+const SIGN = new RegExp(SIGNS.map(({ source }) => source).join('|'), 'm');
+/** Keys that mark a file as ours even when it does not parse. */
+const CERTAIN_KEY =
+  /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:/m;
+const TEMPLATE_EXTENSION = /\.(?:j2|jinja2?|tpl|tmpl|gotmpl|tftpl|template)$/i;
+
+export function looksLikeDashboards(text: string): boolean {
+  return CERTAIN_KEY.test(text);
+}
+
+/** The syntax that a file's name promises. */
+export function syntaxOf(path: string): Syntax | undefined {
+  const name = path.replace(TEMPLATE_EXTENSION, '');
+  if (/\.(?:json|ndjson|jsonl)$/i.test(name)) return 'json';
+  return /\.(?:ya?ml|rules)$/i.test(name) ? 'yaml' : undefined;
+}
+
+/** Throws `Malformed` for a file that may hold queries, or is `expected` to, and does not parse. */
+export function contentsOf(file: TextFile, expected = false): Contents {
+  const source = Text.of(file);
+  if (/\.(?:md|mdx|markdown)$/i.test(file.path)) return markdownContents(parseMarkdown(source));
+  if (/\.promql$/i.test(file.path)) return markdownContents({ blocks: [source], prose: [], rows: [] });
+  const documents = expected || mayHoldQueries(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
+  return { items: itemsIn(documents), keyCount: countKeys(documents) };
+}
+
+/** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
+export function keepsStructure(edited: TextFile, { keyCount }: Contents): boolean {
+  try {
+    return contentsOf(edited, true).keyCount === keyCount;
+  } catch (error) {
+    if (error instanceof Malformed) return false;
+    throw error;
+  }
+}
+
+function mayHoldQueries(text: string): boolean {
+  return SIGN.test(text) && SIGN.test(text.replace(/^[ \t]*#.*/gm, ''));
+}
+
+function markdownContents(markdown: Markdown): Contents {
+  const parsed = markdown.blocks.map((block) => {
+    const documents = /["\w]\s*:\s/.test(block.value) && mayHoldQueries(block.value) ? embedded(block) : [];
+    return { block, items: itemsIn(documents), keyCount: countKeys(documents) };
+  });
+  const holding = parsed.filter(({ items }) => items.length > 0);
+  return {
+    items: holding.flatMap(({ items }) => items),
+    keyCount: holding.reduce((sum, { keyCount }) => sum + keyCount, 0),
+    markdown: { ...markdown, blocks: parsed.flatMap(({ block, items }) => (items.length > 0 ? [] : block)) },
+  };
+}
+
+/** Finds dashboards and rules under any wrapper: an API reply, a Kubernetes resource, a string in a ConfigMap. */
+function itemsIn(documents: Node): Item[] {
+  const items: Item[] = [];
+  walk(documents, (node) => {
+    const kind = kindOf(node);
+    if (kind !== undefined) items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node });
+    if (kind !== undefined && kind !== 'other' && kind !== 'query-holder') return false;
+    for (const text of node.entries.flatMap(({ value }) => textsOf(value))) {
+      const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && mayHoldQueries(text.value);
+      if (isDocument) for (const item of itemsIn(embedded(text))) items.push(item);
+    }
+    return true;
+  });
+  return items;
+}
+
+function kindOf(node: Mapping): Item['kind'] | undefined {
+  if (isPrometheusRule(node)) return 'prometheus-rule';
+  if (isGrafanaRule(node)) return 'grafana-rule';
+  if (isSavedObject(node)) return 'saved-object';
+  if (isGrafanaDashboard(node)) return 'grafana-dashboard';
+  if (isRuleTest(node)) return 'rule-test';
+  if (queriesIn(node).length > 0) return 'query-holder';
+  const groups = node.get('groups');
+  const isRuleFile = Array.isArray(groups) && groups.length === 0 && node.entries.length === 1;
+  const isRuleGroup = node.mappings('groups').some((group) => group.has('name') && group.has('rules'));
+  return isRuleFile || isRuleGroup ? 'other' : undefined;
+}
+
+function embedded(text: Text): Node {
+  try {
+    return embeddedJson(text) ?? parseDocuments(text, 'yaml');
+  } catch (error) {
+    if (error instanceof Malformed) return null;
+    throw error;
+  }
+}
+
+/** The labels that a test expects of an alert are left out: a rename can add one. */
+function countKeys(root: Node): number {
+  let count = 0;
+  walk(root, (node) => {
+    count += node.entries.length;
+    return !node.has('exp_labels');
+  });
+  return count;
+}

@@ -1,0 +1,87 @@
+import type { TextFile } from '../../../core/files/text-file';
+import type { Edit } from '../../../core/files/edits';
+
+/** How a string is written inside the text that holds it. */
+export interface Quoting {
+  /** Where the characters from `start` up to `end` of the string stand in the outer text. */
+  readonly locate: (start: number, end: number) => readonly [number, number];
+  readonly escape: (text: string) => string;
+  /** False for a stretch that would mean something else if it were written a second time. */
+  readonly canCopy?: (start: number, end: number) => boolean;
+}
+
+/** The quoting of a string that stands as it is, from `offset` on. */
+export function unquoted(offset: number): Quoting {
+  return { locate: (start, end) => [offset + start, offset + end], escape: (text) => text };
+}
+
+/** A string of a file, which can find its way back through any number of layers of quoting. */
+export class Text {
+  private constructor(
+    readonly value: string,
+    readonly file: TextFile,
+    private readonly outer?: Text,
+    private readonly quoting?: Quoting,
+  ) {}
+
+  static of(file: TextFile): Text {
+    return new Text(file.text, file);
+  }
+
+  /** A string that is written inside this one. */
+  inner(value: string, quoting: Quoting): Text {
+    return new Text(value, this.file, this, quoting);
+  }
+
+  slice(start: number, end: number = this.value.length): Text {
+    return this.inner(this.value.slice(start, end), unquoted(start));
+  }
+
+  /** The first group that took part in each match. `pattern` needs the flags `d` and `g`. */
+  captures(pattern: RegExp): Text[] {
+    return [...this.value.matchAll(pattern)].flatMap((match) => {
+      const span = match.indices?.slice(1).find((group) => group !== undefined);
+      return span === undefined ? [] : [this.slice(...span)];
+    });
+  }
+
+  /** The edit of the file that gives this string another value. */
+  replacedBy(value: string): Edit {
+    return this.inFile({ start: 0, end: this.value.length, text: value });
+  }
+
+  /** Where this string stands in the file. */
+  span(): { start: number; end: number } {
+    return this.replacedBy('');
+  }
+
+  /** Where this string stands in one that it is a part of. */
+  within(whole: Text, start = 0, end: number = this.value.length): readonly [number, number] | undefined {
+    if (this === whole) return [start, end];
+    return this.quoting && this.outer?.within(whole, ...this.quoting.locate(start, end));
+  }
+
+  /** This string as JSON writes it, quotes and all, up to the end of `last`. Absent if it is not in double quotes. */
+  asJson(last: Text = this): Text | undefined {
+    if (this.outer === undefined || this.quoting === undefined || last.quoting === undefined) return undefined;
+    const [[start], [, end]] = [this.quoting.locate(0, 0), last.quoting.locate(0, last.value.length)];
+    const written = this.outer.slice(start - 1, end + 1);
+    return /^"[^]*"$/.test(written.value) ? written : undefined;
+  }
+
+  /** False where a template's condition or escape is part of this string: only its words may be replaced. */
+  canCopy(start = 0, end: number = this.value.length): boolean {
+    if (this.outer === undefined || this.quoting === undefined) return true;
+    return (this.quoting.canCopy?.(start, end) ?? true) && this.outer.canCopy(...this.quoting.locate(start, end));
+  }
+
+  notToBeCopied(): Text {
+    return this.inner(this.value, { ...unquoted(0), canCopy: () => false });
+  }
+
+  private inFile(edit: Edit): Edit {
+    if (this.outer === undefined || this.quoting === undefined) return edit;
+    const [start, end] = this.quoting.locate(edit.start, edit.end);
+    return this.outer.inFile({ start, end, text: this.quoting.escape(edit.text) });
+  }
+}

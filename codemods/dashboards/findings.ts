@@ -1,0 +1,121 @@
+import { remember } from '../../core/collections';
+import type { TextFile } from '../../core/files/text-file';
+import { quote } from '../../core/quote';
+import type { Edit } from '../../core/files/edits';
+import type { Effect } from '../../core/files/place';
+import type { Text } from './documents/text';
+import { type Carrier, disagreement, type Labels } from '../search/labels';
+import type { QueriedMetric } from '../search/queried-metric';
+
+interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+interface Usage {
+  readonly keys: Set<string>;
+  /** Keys that no query need name, but that tell its series apart. */
+  readonly shown: Set<string>;
+  readonly places: Text[];
+}
+
+/** What one pass over the dashboards found: edits, uses of metrics, and what is left for a person. */
+export class Findings {
+  readonly listed: { readonly at: Text; readonly reason: string; readonly effect: Effect }[] = [];
+  readonly used = new Map<QueriedMetric, Usage>();
+  /** Metrics whose common labels must get the same new name. */
+  readonly together: (readonly QueriedMetric[])[] = [];
+  /** Groups of attributes that a query takes for one label. */
+  readonly joined: (readonly { readonly metric: QueriedMetric; readonly key: string }[])[] = [];
+  /** Names in the place of a metric that no code declares and no rule records. */
+  readonly foreign: Text[] = [];
+  /** The queries that changed. */
+  readonly rewritten = new Set<Text>();
+  readonly addedKeys = new Map<TextFile, number>();
+
+  /** By file and offset. `undefined` marks text that is shared, and wanted in two ways. */
+  private readonly wanted = new Map<
+    TextFile,
+    Map<number, { edit: Edit; value: string; changes: boolean } | undefined>
+  >();
+  private readonly settled = new Map<TextFile, Span[]>();
+
+  /** Asks for `token` to read `value`, also where it already does: a YAML anchor may serve another rule too. */
+  replace(token: Text, value: string): void {
+    const edit = token.replacedBy(value);
+    const inFile = remember(this.wanted, token.file, () => new Map());
+    const first = remember(inFile, edit.start, () => ({ edit, value, changes: value !== token.value }));
+    remember(this.settled, token.file, () => []).push(edit);
+    if (first === undefined || first.value === value) return;
+    inFile.set(edit.start, undefined);
+    const values = `${quote(first.value)} for one and ${quote(value)} for another`;
+    this.list(token, `Queries share this text through a YAML anchor, and it must read ${values}. Give each its own.`);
+  }
+
+  /** Renames a label that stands outside a query but refers to its result. Returns whether it changed. */
+  renameLabel(token: Text, labels: Labels): boolean {
+    const label = token.value;
+    const carriers = labels.carriers(label);
+    this.useKeys(carriers);
+    for (const { doubt } of carriers) if (doubt !== undefined) this.list(token, doubt);
+    const problem = disagreement(label, carriers);
+    if (problem !== undefined) this.list(token, `This use of a label was left, because ${problem}. Change it by hand.`);
+    const to = problem === undefined ? (carriers[0]?.to ?? label) : label;
+    this.replace(token, to);
+    return to !== label;
+  }
+
+  list(at: Text, reason: string, effect: Effect = 'breaks'): void {
+    this.listed.push({ at, reason, effect });
+  }
+
+  /** Lists a query that stays as it is. `problem` completes "because". */
+  leave(query: Text, problem: string): void {
+    this.list(query, `The query was left as it is, because ${problem}. Rewrite it by hand.`);
+    this.settle(query);
+  }
+
+  /** Marks text as dealt with, so that an old name in it is not listed as a leftover. */
+  settle(text: Text): void {
+    remember(this.settled, text.file, () => []).push(text.span());
+  }
+
+  use(metrics: readonly QueriedMetric[], at: Text): void {
+    for (const metric of metrics) this.usageOf(metric).places.push(at);
+  }
+
+  useKeys(carriers: readonly Carrier[]): void {
+    for (const { attribute } of carriers) if (attribute) this.usageOf(attribute.metric).keys.add(attribute.key);
+  }
+
+  /** For series that go where their labels cannot be followed. */
+  useAllKeys(labels: Labels): void {
+    for (const label of labels.names()) this.useKeys(labels.carriers(label));
+  }
+
+  showAllKeys(labels: Labels): void {
+    for (const { attribute } of labels.names().flatMap((label) => labels.carriers(label))) {
+      if (attribute) this.usageOf(attribute.metric).shown.add(attribute.key);
+    }
+  }
+
+  /** Notes that the edits add keys to the file, or take some away. */
+  countKeys({ file }: Text, count: number): void {
+    this.addedKeys.set(file, (this.addedKeys.get(file) ?? 0) + count);
+  }
+
+  editsOf(file: TextFile): Edit[] {
+    return [...(this.wanted.get(file)?.values() ?? [])].flatMap((wanted) => (wanted?.changes ? [wanted.edit] : []));
+  }
+
+  /** Returns a test for whether any part of a span of the file has been dealt with. */
+  settledIn(file: TextFile): (span: Span) => boolean {
+    const marks = new Uint8Array(file.text.length);
+    for (const { start, end } of this.settled.get(file) ?? []) marks.fill(1, start, end);
+    return ({ start, end }) => marks.subarray(start, end).includes(1);
+  }
+
+  private usageOf(metric: QueriedMetric): Usage {
+    return remember(this.used, metric, () => ({ keys: new Set(), shown: new Set(), places: [] }));
+  }
+}

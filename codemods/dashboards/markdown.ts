@@ -1,0 +1,76 @@
+import { codeSpans, type Markdown, type Row } from './documents/markdown';
+import type { Text } from './documents/text';
+import { Labels } from '../search/labels';
+import { asQuery, rewriteQuery } from './loose-queries';
+import { asDeclared, isDistinctive, mentionsIn } from '../search/mentions';
+import type { Queries } from './promql/queries';
+
+const LONE_NAME = /^[\s*]*(\w[\w.:-]*)[\s*]*$/dg;
+const LABEL_HEADING = /label|attribute|tag|dimension/i;
+const LIST_OF_WORDS = /^(?:[\w.-]+\s*(?:$|[,;/]\s*|<br\s*\/?>\s*))+$/;
+/** The series in a line of a scraped page. */
+const SCRAPED = /^[ \t]*(?:# (?:HELP|TYPE|UNIT) ([\w:]+)|([\w:]+(?:\{.*\})?) [-+]?(?:\d|Inf|NaN)\S*[ \t\d]*$)/dgm;
+/** Ever smaller parts of a block: all of it, its paragraphs, and its lines. Comments part them too. */
+const PARTS = [/([^]+)/dg, /((?:^[ \t]*[^#\s].*(?:\r?\n|$))+)/dgm, /(.+)/dg];
+
+/** Rewrites tables of names, and the queries in code. Returns the labels of all that they name. */
+export function rewriteMarkdown({ blocks, prose, rows }: Markdown, queries: Queries): Labels[] {
+  return [
+    ...blocks.flatMap((block) => rewriteBlock(block, queries)),
+    ...prose.flatMap(codeSpans).map((span) => rewriteSpan(span, queries, isDistinctive)),
+    ...rows.map((row) => rewriteRow(row, queries)),
+  ];
+}
+
+function rewriteBlock(block: Text, queries: Queries): Labels[] {
+  const series = block.captures(SCRAPED).flatMap((text) => asQuery(text) ?? []);
+  if (series.length > 0) return series.map((text) => queries.rename(text).output);
+  // A lone word in a block may as well be a label, or an option.
+  return queriesInBlock(block, 0).map((query) =>
+    /^\s*\w+\s*$/.test(query.value) ? rewriteSpan(query, queries, () => true) : rewriteQuery(query, queries),
+  );
+}
+
+/** Lines count only if all those of their paragraph are queries, as a part of a broken query can look like a whole. */
+function queriesInBlock(text: Text, depth: number): Text[] {
+  const pattern = PARTS[depth];
+  const parts = pattern === undefined ? [] : text.captures(pattern);
+  const found = parts.map((part) => {
+    const query = asQuery(part);
+    return query === undefined ? queriesInBlock(part, depth + 1) : [query];
+  });
+  return depth === PARTS.length - 1 && found.some(({ length }) => length === 0) ? [] : found.flat();
+}
+
+/** Text in a line is there to be read, so it gets the new names and no bridge. */
+function rewriteSpan(span: Text, queries: Queries, mayBeName: (word: string) => boolean): Labels {
+  const [word] = span.captures(LONE_NAME);
+  if (word === undefined) {
+    const query = /\w\s*[([{]|[<>=]/.test(span.value) ? asQuery(span) : undefined;
+    return query === undefined ? Labels.NONE : queries.rename(query).output;
+  }
+  const [found] = mayBeName(word.value) ? mentionsIn(word.value, queries.index) : [];
+  const mention = found && asDeclared(found, queries.index);
+  if (mention?.name !== word.value || mention.problem !== undefined) return Labels.NONE;
+  queries.findings.use(mention.metrics, word);
+  queries.findings.replace(word, mention.to);
+  return mention.labels;
+}
+
+function rewriteRow({ cells, headings }: Row, queries: Queries): Labels {
+  const holdsLabels = (column: number): boolean => column > 0 && LABEL_HEADING.test(headings[column] ?? '');
+  const named = cells.flatMap((cell, column) => {
+    const spans = codeSpans(cell);
+    const mayBeName = (word: string): boolean => isDistinctive(word) || /metric/i.test(headings[column] ?? '');
+    const texts = holdsLabels(column) ? [] : spans.length > 0 ? spans : [cell];
+    return texts.map((text) => rewriteSpan(text, queries, mayBeName));
+  });
+  const labels = named.find((one) => one !== Labels.NONE) ?? Labels.NONE;
+  for (const cell of cells.filter((_, column) => holdsLabels(column))) {
+    const lists = LIST_OF_WORDS.test(cell.value.trim()) ? [cell] : codeSpans(cell);
+    for (const word of lists.flatMap((list) => list.captures(/(?<![\w.="'<-])([\w.-]+)/dg))) {
+      if (labels.names().includes(word.value)) queries.findings.renameLabel(word, labels);
+    }
+  }
+  return labels;
+}

@@ -1,0 +1,198 @@
+import { remember } from '../../../core/collections';
+import { quote } from '../../../core/quote';
+import { applyEdits } from '../../../core/files/edits';
+import type { Bridges } from '../bridge/bridges';
+import { findBridges } from '../bridge/recognise';
+import { unitsOf } from '../bridge/sites';
+import type { Text } from '../documents/text';
+import type { Mapping } from '../documents/tree';
+import type { Findings } from '../findings';
+import { Labels } from '../../search/labels';
+import { mentionsIn, wordsIn } from '../../search/mentions';
+import { changesAnything, type SeriesIndex } from '../../search/series-index';
+import type { QueriedMetric } from '../../search/queried-metric';
+import { ExpressionReader } from './expression';
+import { parsePromql } from './parse';
+import { Reading } from './reading';
+import type { Names } from './selector';
+import { MAX_DEPTH, type Syntax } from './syntax';
+
+/** What the things around a query need to know about it. */
+export interface Outcome {
+  /** The labels of the result. */
+  readonly output: Labels;
+  /** The labels of each selector. */
+  readonly selected: readonly Labels[];
+  readonly metrics: readonly QueriedMetric[];
+  readonly changed: boolean;
+}
+
+/** The words that each variable of a dashboard can stand for, where the dashboard says. */
+export type VariableValues = ReadonlyMap<string, ReadonlySet<string>>;
+
+const MAX_QUERY_LENGTH = 100_000;
+
+/** Rewrites PromQL queries, following labels through the series that recording rules write. */
+export class Queries implements Names {
+  private readonly readings = new Map<string, Reading>();
+  private readonly rulesByRecord = new Map<string, Mapping[]>();
+  private recordedLabels = new Map<string, Labels>();
+  private earlierLabels = new Map<string, Labels>();
+
+  constructor(
+    readonly index: SeriesIndex,
+    readonly findings: Findings,
+    readonly bridges: Bridges,
+    rules: readonly Mapping[],
+  ) {
+    for (const rule of rules) {
+      const name = rule.string('record');
+      if (name !== undefined) remember(this.rulesByRecord, name, () => []).push(rule);
+    }
+    // Rules may read their own series, also through one another. There the second round uses what the first found.
+    for (let round = 0; round < 2; round++) {
+      [this.earlierLabels, this.recordedLabels] = [this.recordedLabels, new Map<string, Labels>()];
+      for (const name of this.rulesByRecord.keys()) this.recorded(name);
+      this.readings.clear();
+    }
+  }
+
+  recorded(name: string): Labels | undefined {
+    const rules = this.rulesByRecord.get(name);
+    if (rules !== undefined && !this.recordedLabels.has(name)) {
+      this.recordedLabels.set(name, this.earlierLabels.get(name) ?? Labels.NONE);
+      this.recordedLabels.set(name, Labels.union(rules.map((rule) => this.labelsWrittenBy(rule, name))));
+    }
+    return this.recordedLabels.get(name);
+  }
+
+  /** Rewrites a query whole, or lists it. */
+  rewrite(query: Text, variables: VariableValues = new Map()): Outcome {
+    const isBridged = this.bridges.mode === 'add';
+    const reading = isBridged ? this.readToBridge(query.value, query.canCopy()) : this.read(query.value);
+    for (const { selections, demand } of unitsOf(reading)) {
+      if (demand.labels === undefined) this.findings.showAllKeys(selections[0].labels);
+    }
+    return this.follow(query, reading, variables, isBridged);
+  }
+
+  /** Rewrites text that spells series and is not evaluated over time, so that it never needs a bridge. */
+  rename(query: Text, variables: VariableValues = new Map()): Outcome {
+    return this.follow(query, this.read(query.value), variables, false);
+  }
+
+  /** What a plain rename makes of a query. */
+  read(source: string): Reading {
+    return remember(this.readings, source, () => {
+      const reading = this.parseAndRead(source);
+      if (reading.edits.length > 0 && parsePromql(applyEdits(source, reading.edits)) === undefined) {
+        reading.refuse('it would not be valid PromQL with the new names');
+      }
+      // A query that is left gives the labels that it gave before.
+      if (reading.problem !== undefined) reading.output = Labels.foreign(source.trim());
+      return reading;
+    });
+  }
+
+  /** Where a label would need two names, as in a join with a foreign metric, the query keeps its old labels. */
+  private readToBridge(source: string, canCopy = true): Reading {
+    const plain = this.read(source);
+    if (plain.problem === undefined || plain.expression === undefined || !canCopy) return plain;
+    const reading = this.readTree(source, plain.expression, true);
+    return (reading.problem ?? this.bridges.obstacleIn(reading)) === undefined ? reading : plain;
+  }
+
+  private follow(query: Text, reading: Reading, variables: VariableValues, isBridged: boolean): Outcome {
+    const { findings, bridges } = this;
+    const metrics = this.noteUses(query, reading);
+    if (bridges.mode === 'remove') bridges.remove(query, reading);
+    if (reading.problem !== undefined) {
+      findings.leave(query, reading.problem);
+      return { output: reading.output, selected: [reading.output], metrics, changed: false };
+    }
+    const changed = isBridged ? bridges.add(query, reading) : reading.edits.length > 0;
+    if (!isBridged) for (const { start, end, text } of reading.edits) findings.replace(query.slice(start, end), text);
+    for (const doubt of reading.doubts) findings.list(query, doubt);
+    for (const { variable, labels } of reading.labelVariables) {
+      this.checkLabelVariable(query, variable, labels, variables.get(variable));
+    }
+    return { output: reading.output, selected: reading.selected, metrics, changed };
+  }
+
+  private noteUses(query: Text, reading: Reading): QueriedMetric[] {
+    const metrics = new Set<QueriedMetric>();
+    for (const { token, resolved } of reading.names) {
+      const name = query.slice(token.start, token.end);
+      this.findings.settle(name);
+      if (resolved === undefined) this.findings.foreign.push(name);
+      else this.findings.use(resolved.metrics, name);
+      for (const metric of resolved?.metrics ?? []) metrics.add(metric);
+    }
+    for (const { from, to } of reading.bridges.keys()) this.findings.settle(query.slice(from, to));
+    for (const { attribute } of [...reading.carriers, ...reading.joined.flat()])
+      if (attribute) metrics.add(attribute.metric);
+    this.findings.useKeys(reading.carriers);
+    this.findings.together.push([...metrics]);
+    for (const carriers of reading.joined) {
+      if (carriers.length > 1) this.findings.joined.push(carriers.flatMap(({ attribute }) => attribute ?? []));
+    }
+    return [...metrics];
+  }
+
+  private checkLabelVariable(query: Text, variable: string, labels: Labels, values?: ReadonlySet<string>): void {
+    const renamed = labels
+      .names()
+      .filter((name) => values?.has(name) ?? true)
+      .flatMap((label) => {
+        this.findings.useKeys(labels.carriers(label));
+        const to = labels.newName(label);
+        return to === undefined ? [] : `the label ${quote(label)}, which becomes ${quote(to)}`;
+      });
+    if (renamed.length === 0) return;
+    // A template's action reaches here as a variable, and is shown as it is written.
+    const { text } = query.slice(0, 0).replacedBy(`$${variable}`);
+    const cause = `The variable ${quote(text.startsWith('$') ? variable : text)} can stand for ${renamed.join(', or ')}`;
+    this.findings.list(query, `${cause}. Change the variable's values by hand.`);
+  }
+
+  private labelsWrittenBy(rule: Mapping, name: string): Labels {
+    const added = rule.mapping('labels')?.entries ?? [];
+    const source = rule.string('expr') ?? '';
+    const { output } = this.bridges.mode === 'add' ? this.readToBridge(source) : this.read(source);
+    return added.reduce((labels, { key }) => labels.setting(key.value, name), output);
+  }
+
+  private parseAndRead(source: string): Reading {
+    if (source.length > MAX_QUERY_LENGTH) return this.readWords(source, `has over ${MAX_QUERY_LENGTH} characters`);
+    const expression = parsePromql(source);
+    if (expression === undefined) return this.readWords(source, 'does not parse as PromQL');
+    if (expression.isCut) return this.readWords(source, `is nested, or chained by operators, over ${MAX_DEPTH} deep`);
+    return this.readTree(source, expression, false);
+  }
+
+  private readTree(source: string, expression: Syntax, keepsLabels: boolean): Reading {
+    const reading = new Reading(source, expression, keepsLabels);
+    findBridges(reading, this.bridges.former);
+    reading.output = new ExpressionReader(reading, this).read(expression) ?? Labels.NONE;
+    return reading;
+  }
+
+  /** A query that cannot be understood uses every metric that it mentions, with all its labels. */
+  private readWords(source: string, cause: string): Reading {
+    const reading = new Reading(source);
+    reading.output = Labels.foreign(source.trim());
+    const words = wordsIn(source);
+    for (const [word, [start = 0]] of words) {
+      const recorded = this.recorded(word);
+      if (recorded?.names().some((label) => recorded.isRenamed(label) && words.has(label))) {
+        reading.refuse(`it ${cause}, and names a renamed label of ${quote(word)}`);
+      }
+      for (const mention of mentionsIn(word, this.index)) {
+        reading.names.push({ token: { start, end: start + word.length, value: word }, resolved: mention });
+        for (const label of mention.labels.names()) reading.depend(label, mention.labels);
+        if (changesAnything(mention.name, mention)) reading.refuse(`it ${cause}, and mentions ${quote(mention.name)}`);
+      }
+    }
+    return reading;
+  }
+}

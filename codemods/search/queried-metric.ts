@@ -1,0 +1,31 @@
+import type { LibraryId } from '../../core/convention/call-shape';
+import type { InstrumentKind } from '../../core/convention/instruments';
+import type { Spelling } from '../../core/convention/metric-name';
+import type { DeclaredName } from '../../core/convention/prefix';
+
+/** What decides how a metric and its attributes are spelled in a backend. */
+export interface QueriedMetric extends DeclaredName {
+  readonly kind: InstrumentKind;
+  readonly unit: string;
+  readonly spelling: Spelling;
+  readonly library: LibraryId;
+  readonly keys: readonly string[];
+  /** Whether the metric may have attributes beyond `keys`. */
+  readonly openAttributes?: boolean;
+  /** The keys whose new spelling an earlier step has sent under this name: beside the old one, or in its place. */
+  readonly earlyKeys?: ReadonlyMap<string, 'both' | 'new'>;
+  /** Whether an old name or key is still sent beside the new one, after this run. */
+  readonly sendsBoth?: boolean;
+}
+
+export interface QueryRename {
+  readonly before: QueriedMetric;
+  readonly after: QueriedMetric;
+  /** New keys by old key. */
+  readonly attributes: Readonly<Record<string, string>>;
+}
+
+/** Every old key of a metric with its new key, which is the same where it does not change. */
+export function keyPairs({ before, attributes }: QueryRename): Map<string, string> {
+  return new Map([...before.keys.map((key) => [key, key] as const), ...Object.entries(attributes)]);
+}

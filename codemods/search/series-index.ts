@@ -1,0 +1,196 @@
+import { narrow, remember, unique } from '../../core/collections';
+import { aroundPrefix, jointOf } from '../../core/convention/prefix';
+import { quote, quoteAlternatives } from '../../core/quote';
+import { hasVariable, withoutVariables } from './grafana-variables';
+import { Labels } from './labels';
+import type { QueriedMetric, QueryRename } from './queried-metric';
+import { searchNames } from './name-search';
+import { elasticLabels, prometheusLabels, type Series, seriesOf } from './series';
+import { keepsDots, type Translation, TRANSLATIONS } from './spellings';
+
+/** Where a name stands: as a PromQL identifier, as a quoted PromQL name, or as an Elasticsearch field. */
+export type Notation = 'bare' | 'quoted' | 'field';
+
+/** What a name in a query stands for. */
+export interface Resolved {
+  readonly metrics: readonly QueriedMetric[];
+  /** The name after the renames. */
+  readonly to: string;
+  readonly labels: Labels;
+  /** Why a query with this name cannot be rewritten. */
+  readonly problem?: string;
+  /** Why a person should check `to`. */
+  readonly doubt?: string;
+}
+
+/** New names rank below all old ones. They are indexed so that a query that is already migrated is understood. */
+const NEW_NAME_RANK = 4;
+
+/** Finds the declared metric behind a name in a query. */
+export class SeriesIndex {
+  private readonly byName = new Map<string, Series[]>();
+  private readonly resolved = new Map<string, Resolved | undefined>();
+  private readonly matched = new Map<string, Resolved | undefined>();
+  /** The places in a name where run-time prefixes start, the last first. */
+  private readonly prefixStarts: readonly number[];
+  private attributes?: Labels;
+  private sortedNames?: readonly string[];
+  /** For each kind of name that the dashboards use, the translations that can have produced it. */
+  private readonly translationsSeen = new Map<string, readonly Translation[]>();
+  private readonly prefixesByMetric = new Map<string, Set<string>>();
+  private readonly metricsByPrefix = new Map<string, Set<string>>();
+
+  /** `words` are those of all dashboards. They show how the backend spells names, and which prefix the code adds. */
+  constructor(renames: readonly QueryRename[], unchanged: readonly QueriedMetric[], words: Iterable<string>) {
+    const kept = (metric: QueriedMetric): Series[] => seriesOf({ before: metric, after: metric, attributes: {} });
+    const newNames = renames.flatMap(({ after }) => kept(after));
+    const all = [
+      ...renames.flatMap(seriesOf),
+      ...unchanged.flatMap(kept),
+      ...newNames.map((series) => ({ ...series, rank: series.rank + NEW_NAME_RANK })),
+    ];
+    for (const series of all) remember(this.byName, series.from, () => []).push(series);
+    const prefixed = all.map(({ rename }) => rename.before).filter((metric) => metric.prefixed);
+    this.prefixStarts = unique(prefixed.map(prefixStart)).sort((a, b) => b - a);
+    for (const word of words) this.learnFrom(word);
+  }
+
+  resolve(name: string, notation: Notation): Resolved | undefined {
+    return remember(this.resolved, `${notation} ${name}`, () => {
+      const found = this.find(name);
+      return found && this.describe(name, found.prefix, this.likeliest(found.series, notation), notation);
+    });
+  }
+
+  /** The metrics that a pattern selects. It can stay only if it is sure to select their new names too. */
+  matching(pattern: RegExp, shown: string, notation: Notation): Resolved | undefined {
+    return remember(this.matched, `${notation} ${shown} ${String(pattern)}`, () => {
+      const names = searchNames((this.sortedNames ??= [...this.byName.keys()].sort()), pattern);
+      const matches = names.flatMap((from) => {
+        const resolved = this.resolve(from, notation);
+        return resolved === undefined ? [] : [{ from, ...resolved }];
+      });
+      if (matches.length === 0) return undefined;
+      const lost = matches.find(({ from, to }) => (hasVariable(shown) ? to !== from : !pattern.test(to)));
+      return {
+        metrics: [...new Set(matches.flatMap(({ metrics }) => metrics))],
+        to: shown,
+        labels: Labels.union([...matches.map(({ labels }) => labels), Labels.foreign(shown)]),
+        problem: lost && `${quote(shown)} can stand for ${quote(lost.from)}, which becomes ${quote(lost.to)}`,
+      };
+    });
+  }
+
+  /** The attributes of all metrics, as Elasticsearch fields. */
+  allAttributes(): Labels {
+    const renames = (): Set<QueryRename> => new Set([...this.byName.values()].flat().map(({ rename }) => rename));
+    return (this.attributes ??= Labels.union([...renames()].map(elasticLabels)));
+  }
+
+  /** What the dashboards put in the place of a run-time prefix, Grafana's variables aside. */
+  get prefixes(): string[] {
+    return [...this.metricsByPrefix.keys()];
+  }
+
+  /** The whole name or, around what may be a run-time prefix, the most of it. A colon marks a recorded series. */
+  private find(name: string): { prefix: string; series: Series[] } | undefined {
+    const whole = this.byName.get(name);
+    if (whole !== undefined) return { prefix: '', series: bestRanked(whole) };
+    if (/^[\w:]*:/.test(name)) return undefined;
+    for (const start of this.prefixStarts) {
+      const fits = ({ rename: { before } }: Series): boolean => before.prefixed && prefixStart(before) === start;
+      const [before, rest] = [name.slice(0, start), name.slice(start)];
+      for (const { index } of rest.matchAll(/(?<=[_.}\]])/g)) {
+        const series = this.byName.get(before + rest.slice(index))?.filter(fits) ?? [];
+        if (series.length > 0) return { prefix: rest.slice(0, index), series: bestRanked(series) };
+      }
+    }
+    return undefined;
+  }
+
+  private learnFrom(word: string): void {
+    const found = this.find(word);
+    if (found === undefined) return;
+    const translations = TRANSLATIONS.filter((one) => found.series.some(({ translation }) => translation === one));
+    this.translationsSeen.set(translations.join(), translations);
+    if (!isLiteral(found.prefix)) return;
+    for (const { rename } of found.series) {
+      remember(this.prefixesByMetric, rename.before.name, () => new Set()).add(found.prefix);
+      remember(this.metricsByPrefix, found.prefix, () => new Set()).add(rename.before.name);
+    }
+  }
+
+  /** Of the translations that give this name, those that suit the notation and the other names in the dashboards. */
+  private likeliest(all: readonly Series[], notation: Notation): readonly Series[] {
+    const suited = narrow(all, ({ translation }) => {
+      if (translation === undefined) return true;
+      return notation === 'field' ? translation === 'verbatim' : keepsDots(translation) === (notation === 'quoted');
+    });
+    const witnesses = [...this.translationsSeen.values()].filter((seen) =>
+      suited.some(({ translation }) => translation !== undefined && seen.includes(translation)),
+    );
+    return narrow(
+      suited,
+      ({ translation }) => translation === undefined || witnesses.every((seen) => seen.includes(translation)),
+    );
+  }
+
+  private describe(name: string, prefix: string, series: readonly Series[], notation: Notation): Resolved {
+    const newName = ({ rename: { after }, to }: Series): string =>
+      after.prefixed ? to.slice(0, prefixStart(after)) + prefix + to.slice(prefixStart(after)) : to;
+    const renames = [...new Set(series.map(({ rename }) => rename))];
+    const [to = name, ...others] = new Set(series.map(newName));
+    const labels = Labels.union(renames.map(notation === 'field' ? elasticLabels : prometheusLabels));
+    const resolved = { metrics: renames.map(({ before }) => before), to, labels };
+    const owners = [...new Set(renames.map(({ before }) => before.name))];
+
+    if (others.length > 0 && new Set(renames.map(({ after }) => after.name)).size > 1) {
+      const targets = quoteAlternatives([to, ...others]);
+      return { ...resolved, problem: `${quote(name)} stands for more than one metric, and becomes ${targets}` };
+    }
+    if (isLiteral(prefix) && changesAnything(name, resolved) && !this.isProvedPrefix(prefix, resolved.metrics)) {
+      const owner = quoteAlternatives(owners);
+      const problem = `${quote(name)} may be another metric, or ${owner} with a run-time prefix, which becomes ${quote(to)} (if so, pass --prefix ${quote(prefix)})`;
+      return { ...resolved, problem };
+    }
+    if (others.length === 0) return resolved;
+    const doubt =
+      `${quote(name)} was rewritten to ${quote(to)}. Check it against the backend: the name is ` +
+      `${quoteAlternatives(others)} if units and suffixes are added in another way on the road to Prometheus.`;
+    return { ...resolved, doubt };
+  }
+
+  /**
+   * The code or the user may name the prefix. Failing that, one name that ends like a prefixed metric may be chance,
+   * and two with the same prefix, and no rival prefix, are not.
+   */
+  private isProvedPrefix(prefix: string, owners: readonly QueriedMetric[]): boolean {
+    if (owners.some((owner) => isValueOf(owner, prefix))) return true;
+    const hasRival = owners.some(({ name }) => (this.prefixesByMetric.get(name)?.size ?? 0) > 1);
+    return !hasRival && (this.metricsByPrefix.get(prefix)?.size ?? 0) > 1;
+  }
+}
+
+export function changesAnything(name: string, { to, labels }: Resolved): boolean {
+  return to !== name || labels.names().some((label) => labels.isRenamed(label));
+}
+
+function prefixStart({ name }: QueriedMetric): number {
+  return aroundPrefix(name)[0].length;
+}
+
+/** On the way to Prometheus, a prefix loses its dots like the rest of the name. */
+function isValueOf({ name, prefixValues = [] }: QueriedMetric, prefix: string): boolean {
+  const flat = (text: string): string => text.replace(/[\W_]+/g, '_');
+  return prefixValues.some((value) => flat(value + jointOf(name)) === flat(prefix));
+}
+
+/** Whether there is a prefix, other than a dashboard variable. */
+function isLiteral(prefix: string): boolean {
+  return prefix !== '' && !(hasVariable(prefix) && /^[_.]?$/.test(withoutVariables(prefix)));
+}
+
+function bestRanked(all: readonly Series[]): Series[] {
+  const best = all.reduce((lowest, { rank }) => Math.min(lowest, rank), Infinity);
+  return all.filter(({ rank }) => rank === best);
+}

@@ -1,0 +1,58 @@
+import { ts } from 'ts-morph';
+import { groupBy } from '../../collections';
+import { ABOUT_METRICS, lastWord } from '../../libraries/recognise';
+import { dottedPath, keyText, methodCall } from '../source/syntax';
+import type { FunctionValue } from './callables';
+import type { Flow } from './flow';
+import { External, type Value } from './graph';
+
+/** More methods of one name than this are no longer one method with its mocks and stand-ins. */
+const MAX_NAMESAKES = 3;
+
+const SEVERAL_WORDS = /[a-z][A-Z]/;
+
+/**
+ * Where nothing shows what `request.metrics` is, as in plain JavaScript or behind a container, its methods are taken
+ * to be those of the same name in the project's files and classes about metrics. A name such as `incrementCounter`,
+ * which no other part of the project has, tells so whatever it is called on.
+ */
+export function linkNamesakes(flow: Flow, isInTest: (node: ts.Node) => boolean): void {
+  const byName = groupBy(
+    [...flow.functions.values()].filter(({ node }) => !isInTest(node)),
+    nameOf,
+  );
+  for (const { node, callee } of flow.calls.values()) {
+    const { receiver, method } = methodCall(node) ?? {};
+    const all = method === undefined ? undefined : byName.get(method);
+    if (receiver === undefined || all === undefined || !flow.cellOf(receiver).values.every(isUntraced)) continue;
+    const namesakes = all.filter(isAboutMetrics);
+    const isTelling = SEVERAL_WORDS.test(method ?? '') && namesakes.length === all.length;
+    if (namesakes.length > MAX_NAMESAKES || !(isTelling || ABOUT_METRICS.test(lastWord(dottedPath(receiver)))))
+      continue;
+    // A method that hands its work to a client with the same methods does not call itself.
+    if (namesakes.some((value) => value.node.getSourceFile() === node.getSourceFile())) continue;
+    for (const value of namesakes) flow.add(callee, value);
+  }
+  flow.solve();
+}
+
+/** What a dependency gives may be our own object, unless it is a library of metrics itself. */
+function isUntraced(value: Value): boolean {
+  if (value instanceof External)
+    return (
+      value.name === '' && !ABOUT_METRICS.test(value.specifier) && !/hot-shots|dd-trace|otel/.test(value.specifier)
+    );
+  return value.kind === 'unknown' || value.kind === 'shape' || value.kind === 'primitive';
+}
+
+/** The name that a function is called by. */
+export function nameOf({ node }: FunctionValue): string | undefined {
+  const { parent } = node;
+  if (ts.isBinaryExpression(parent)) return lastWord(dottedPath(parent.left));
+  return keyText(node.name ?? (parent as ts.NamedDeclaration).name);
+}
+
+function isAboutMetrics({ node }: FunctionValue): boolean {
+  const path = node.getSourceFile().fileName.split(/[\\/]/).slice(-2).join('/');
+  return ABOUT_METRICS.test(path) || (ts.isClassLike(node.parent) && ABOUT_METRICS.test(node.parent.name?.text ?? ''));
+}

@@ -1,0 +1,82 @@
+import { ts } from 'ts-morph';
+import { ProgramFlow } from '../flow';
+import type { Cell } from '../flow/graph';
+import type { Project } from '../source/project';
+import { type Call, isCall, isTransparent } from '../source/syntax';
+import { type Configuration, Configurations } from './configurations';
+import type { Declared } from './metric-declaration';
+import { Dependencies } from './dependencies';
+import { Resolver } from './resolver';
+import { Trail } from './search';
+import { type Prefix, TextReader } from './text';
+
+/** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */
+export class Analysis {
+  readonly flow: ProgramFlow;
+  readonly metrics: Declared[] = [];
+  /** What the module of NestJS puts before the name of each provider. */
+  providerPrefix: Prefix | undefined;
+  readonly trail = new Trail();
+  /** The calls of metrics libraries. What is passed to one is followed no further. */
+  readonly libraryCalls = new Set<Call>();
+  readonly #finalCells = new Set<Cell>();
+  readonly #configurations = new Configurations();
+  readonly #dependencies: Dependencies;
+
+  constructor(readonly project: Project) {
+    // A broken configuration is refused even where there is no metric.
+    for (const path of project.given) this.#configurations.of(path);
+    this.#dependencies = new Dependencies(project);
+    this.flow = new ProgramFlow(
+      project,
+      project.sources.map(({ tree }) => tree),
+    );
+  }
+
+  /** Whether a cell is an argument of a library call, or a property of an object that is written out in one. */
+  readonly isFinal = (cell: Cell): boolean =>
+    this.#finalCells.has(cell) || (cell.owner?.node !== undefined && this.isInLibraryCall(cell.owner.node));
+
+  /** Follows an argument or a property's value no further, because it is known to name a metric there. */
+  endAt(expression: ts.Expression): void {
+    const place = this.flow.placeFilledBy(expression);
+    if (place !== undefined) this.#finalCells.add(place);
+  }
+
+  isInLibraryCall(node: ts.Node): boolean {
+    let part = node;
+    while (isPartOfLiteral(part.parent)) part = part.parent;
+    const { parent } = part;
+    return parent !== undefined && isCall(parent) && parent.expression !== part && this.libraryCalls.has(parent);
+  }
+
+  newResolver(): Resolver {
+    return new Resolver(this.flow, this.trail);
+  }
+
+  textsBy(resolver: Resolver): TextReader {
+    return new TextReader(resolver, this.#dependencies);
+  }
+
+  configurationOf(node: ts.Node): Configuration {
+    return this.#configurations.of(node.getSourceFile().fileName);
+  }
+
+  addLibraryCalls(calls: readonly Call[]): void {
+    for (const call of calls) {
+      this.libraryCalls.add(call);
+      for (const cell of this.flow.calls.get(call)?.arguments ?? []) this.#finalCells.add(cell);
+    }
+  }
+}
+
+function isPartOfLiteral(node: ts.Node | undefined): boolean {
+  if (node === undefined) return false;
+  if (ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node) || ts.isSpreadElement(node)) return true;
+  return (
+    isTransparent(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isShorthandPropertyAssignment(node) ||
+    ts.isSpreadAssignment(node)
+  );
+}

@@ -1,0 +1,130 @@
+import { ts } from 'ts-morph';
+import { type Declaration, LIBRARIES } from '../../libraries/table';
+import { recogniseDeclaration } from '../../libraries/recognise';
+import type { CallSite } from '../flow/callables';
+import { argumentsOf, type Call, dottedPath, unwrap } from '../source/syntax';
+import type { Analysis } from './analysis';
+import { clientPrefixAt } from './client-prefix';
+import { isRuledOut } from './conditions';
+import { Declared } from './metric-declaration';
+import { factsOf } from './facts';
+import { Found, Row } from './call-context';
+import { reconcile } from './reconcile';
+import type { Resolver } from './resolver';
+import { behind, nameIn, type Text, within } from './text';
+
+/** A call that the table knows, and the metrics that it makes: several if it stands in a helper or a loop. */
+export interface Maker {
+  readonly site: CallSite;
+  readonly shape: Declaration;
+  readonly metrics: readonly Declared[];
+}
+
+export interface Declarations {
+  readonly metrics: readonly Declared[];
+  readonly makers: readonly Maker[];
+}
+
+/** Finds the calls that declare metrics, and follows a helper that passes a name on back to where it is called. */
+export function findDeclarations(analysis: Analysis): Declarations {
+  const found = [...analysis.flow.calls.values()].flatMap((site) => {
+    const shape = shapeOf(site, analysis.newResolver(), analysis);
+    if (shape === undefined) return [];
+    return [{ site, shape, readings: expand(site, shape, [site.node], analysis.newResolver(), analysis) }];
+  });
+  const standsFor = reconcile(found.flatMap(({ readings }) => readings));
+  for (const [reading, made] of standsFor) for (const metric of made) metric.makers.push(reading);
+  const makers = found.map(({ site, shape, readings }) => ({
+    site,
+    shape,
+    metrics: [...new Set(readings.flatMap((reading) => standsFor.get(reading) ?? []))],
+  }));
+  return { metrics: [...new Set(makers.flatMap(({ metrics }) => metrics))], makers };
+}
+
+function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration | undefined {
+  if (site.arguments.length === 0 || site.modelled) return undefined;
+  const resolver = own.aside();
+  const { wrappers } = analysis.configurationOf(site.node).convention;
+  const [shape, ...others] = factsOf(site, resolver, analysis.textsBy(resolver)).flatMap(
+    (facts) => recogniseDeclaration(facts, wrappers) ?? [],
+  );
+  if (shape !== undefined && others.some(({ kind }) => kind !== shape.kind)) return { ...shape, kind: 'unknown' };
+  if (shape !== undefined && isSchema(site.node, shape, resolver)) return undefined;
+  if (shape?.kind !== 'unknown' || wrappers.includes(shape)) return shape;
+  // Where nothing names an instrument, a configuration that is only handed on, to be logged say, declares nothing.
+  const configuration = argumentsOf(site.node)[shape.name.argument];
+  return configuration !== undefined && ts.isObjectLiteralExpression(unwrap(configuration)) ? shape : undefined;
+}
+
+/** `{ name: joi.string(), help: joi.string() }` describes a configuration, and is none. */
+function isSchema(call: Call, shape: Declaration, resolver: Resolver): boolean {
+  const isRule = (node: ts.Expression): boolean =>
+    ts.isObjectLiteralExpression(node) || /(?:^|\.)string(?:\.|$)/i.test(dottedPath(node));
+  const fields = shape.name.property === undefined ? [] : resolver.at(call, shape.name).expressions;
+  return fields.length > 0 && fields.every(isRule);
+}
+
+/** The readings of a call: one for each name that it is given, by each caller of its helper or each row of its table. */
+function expand(
+  site: CallSite,
+  shape: Declaration,
+  calls: Declared['calls'],
+  resolver: Resolver,
+  analysis: Analysis,
+): Declared[] {
+  const texts = namesAt(site.node, shape, resolver, analysis);
+  const { moments } = resolver.refine(site.node);
+  const isRun = calls.every((call) => !isRuledOut(call, resolver.aside()));
+  if (!isRun || (resolver.isInUnusedCode && calls.length > 1 && texts.every((text) => !text || !nameIn(text, ''))))
+    return [];
+
+  const now = resolver.frames.size === 0 ? shape : shapeOf(site, resolver, analysis);
+  // What other callers pass says nothing of this one's kind.
+  const own = now?.library === shape.library ? now : shape.isGuess ? { ...shape, kind: 'unknown' as const } : shape;
+  const here = texts.map((text) => read(own, calls, resolver, text, analysis));
+  // The prefix that a test gives makes no other metric.
+  const isPassed = (part: Text): boolean => part.form === 'reference' && resolver.isParameter(part.node);
+  const isNamed = here.every(({ name }) => name?.prefixed && !within(name.text).some(isPassed));
+  const real = moments.filter(({ frame }) => !isNamed || frame instanceof Row || !analysis.project.isInTest(frame));
+  const outside = real.map(({ resolver: refined, frame }) =>
+    expand(site, shape, frame instanceof Row ? calls : [...calls, frame], refined, analysis),
+  );
+  // A prefix that no caller spells out leaves the name where it is.
+  const isPrefixOnly =
+    isNamed &&
+    outside.flat().every(({ name }) => name === undefined || (name.prefixed && name.value === here[0]?.name?.value));
+  return outside.length === 0 || isPrefixOnly ? here : outside.flat();
+}
+
+function read(
+  shape: Declaration,
+  calls: Declared['calls'],
+  resolver: Resolver,
+  own: Text | undefined,
+  analysis: Analysis,
+): Declared {
+  const clientDecides = shape.prefix === undefined && LIBRARIES[shape.library].recordsByName;
+  const client = clientDecides ? clientPrefixAt(calls[0], analysis) : undefined;
+  const hidden = shape.isProvider ? analysis.providerPrefix : client === 'unknown' ? undefined : client;
+  const { root } = analysis.configurationOf(calls.at(-1) ?? calls[0]).convention;
+  const text = own && behind(shape.prefix ? { prefix: shape.prefix } : hidden, own);
+  const metric = new Declared(shape, calls, resolver, text, text && nameIn(text, root));
+  if (client === 'unknown') {
+    metric.prefixedElsewhere = true;
+    const reason = 'its client adds a prefix or a suffix to it that cannot be followed';
+    metric.nameObstacle = { node: metric.place, reason };
+  }
+  return metric;
+}
+
+function namesAt(call: Call, shape: Declaration, resolver: Resolver, analysis: Analysis): (Text | undefined)[] {
+  const names = resolver.at(call, shape.name).origins.map((origin) => {
+    // StatsD takes a list of names as well.
+    const isList = LIBRARIES[shape.library].recordsByName && ts.isArrayLiteralExpression(origin.node);
+    const list = isList ? analysis.flow.createdBy(origin.node) : undefined;
+    return list === undefined ? new Found([origin]) : resolver.in(origin.frames).elementsOf(list);
+  });
+  const texts = analysis.textsBy(resolver).all(Found.merge(names));
+  return texts.length === 0 ? [undefined] : texts;
+}

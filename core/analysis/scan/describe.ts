@@ -1,0 +1,76 @@
+import { ts } from 'ts-morph';
+import { relativePath } from '../../files/text-file';
+import { LIBRARIES } from '../../libraries/table';
+import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
+import { keyText, unwrap } from '../source/syntax';
+import type { Analysis } from './analysis';
+import type { Declared } from './metric-declaration';
+import { type Name, prefixValuesOf } from './text';
+
+/** A declaration as plain data. */
+export function describeMetric(metric: Declared, name: Name, analysis: Analysis): ScannedMetric {
+  const { project } = analysis;
+  const { shape } = metric;
+  const { convention, path } = analysis.configurationOf(metric.place);
+  const legacy = legacyOf(metric, analysis);
+  const valueType = valueTypeOf(metric);
+  const prefixValues = name.prefixed ? prefixValuesOf(name.text, analysis.flow) : [];
+  return {
+    name: name.value,
+    kind: metric.kind,
+    ...(valueType && { valueType }),
+    unit: textAt(metric, 'unit', analysis) ?? '',
+    description: textAt(metric, 'description', analysis) ?? '',
+    attributes: attributesOf(metric, analysis),
+    openAttributes: metric.open,
+    library: shape.library,
+    spelling: LIBRARIES[shape.library].spelling,
+    prefixed: name.prefixed || metric.prefixedElsewhere,
+    ...(prefixValues.length > 0 && { prefixValues }),
+    ...(legacy && { legacy }),
+    convention,
+    ...(path !== undefined && { configFile: relativePath(path, project.cwd) }),
+    ...project.placeOf(metric.place),
+  };
+}
+
+export function textAt(metric: Declared, place: 'unit' | 'description', analysis: Analysis): string | undefined {
+  const resolver = metric.resolver.aside();
+  return analysis.textsBy(resolver).only(resolver.at(metric.calls[0], metric.shape[place]));
+}
+
+function attributesOf(metric: Declared, { project }: Analysis): ScannedAttribute[] {
+  const first = new Map<string, ScannedAttribute>();
+  for (const site of metric.keys) {
+    const key = metric.sentKey(site.key);
+    if (!first.has(key)) first.set(key, { key, ...project.placeOf(site.node) });
+  }
+  return [...first.values()];
+}
+
+function legacyOf({ shape, calls: [call], resolver: own }: Declared, analysis: Analysis): LegacyNames | undefined {
+  const resolver = own.aside();
+  const texts = analysis.textsBy(resolver);
+  const [legacy] = resolver.at(call, shape.options && { ...shape.options, property: 'legacy' }).expressions;
+  if (legacy === undefined) return undefined;
+
+  const name = texts.only(resolver.property(legacy, 'name'));
+  const objects = resolver.property(legacy, 'attributes').expressions.flatMap((found) => resolver.values(found).values);
+  const pairs = objects.flatMap(({ node }) => (node && ts.isObjectLiteralExpression(node) ? [...node.properties] : []));
+  const attributes = pairs.filter(ts.isPropertyAssignment).flatMap(({ name: key, initializer }) => {
+    const newKey = ts.isComputedPropertyName(key) ? texts.only(resolver.origins(key.expression)) : keyText(key);
+    const oldKey = texts.only(resolver.origins(initializer));
+    return newKey === undefined || oldKey === undefined ? [] : [[newKey, oldKey] as const];
+  });
+  return { ...(name !== undefined && { name }), attributes: Object.fromEntries(attributes) };
+}
+
+function valueTypeOf({ shape, calls: [call], resolver }: Declared): ScannedMetric['valueType'] {
+  if (shape.library === 'es-metrics')
+    return (['long', 'double'] as const).find((type) => shape.call.toLowerCase().includes(type));
+  if (shape.library !== '@opentelemetry/api') return undefined;
+  const { expressions, open } = resolver.aside().at(call, { argument: 1, property: 'valueType' });
+  const [given] = expressions;
+  if (given === undefined) return open ? undefined : 'double';
+  return /\bINT$|^0$/.test(unwrap(given).getText()) ? 'long' : 'double';
+}

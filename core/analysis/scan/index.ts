@@ -1,0 +1,77 @@
+import type { ts } from 'ts-morph';
+import { uniqueBy } from '../../collections';
+import { relativePath } from '../../files/text-file';
+import { quote } from '../../quote';
+import type { Scan, ScannedMetric } from '../model';
+import { byPlace, inReportOrder } from '../../files/place';
+import { Project, type SourceOptions } from '../source/project';
+import type { Analysis } from './analysis';
+import { unreadComponents } from './components';
+import type { Declared } from './metric-declaration';
+import { describeMetric } from './describe';
+import { analyse } from './stages';
+import { findSuspects } from './unrecognised-declarations';
+import type { Text } from './text';
+
+/**
+ * Finds the metrics that the code under `paths` declares. It reads files and changes none.
+ * Throws an `InputError` for a path that is missing or has no source, and for a broken `es-metrics.json`.
+ */
+export function scan(paths: readonly string[], options: SourceOptions = {}): Scan {
+  return summarise(analyse(new Project(paths, options))).scan;
+}
+
+/** The scan, and the declaration behind each of its metrics. */
+export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<Declared, ScannedMetric> } {
+  const { project } = analysis;
+  const declarations = new Map<Declared, ScannedMetric>();
+  const suspects = inReportOrder(findSuspects(analysis));
+  const unresolved = [...project.faults, ...unreadComponents(analysis), ...suspects];
+
+  const sound = new Set(analysis.metrics.flatMap(({ name }) => (name ? builder(name.text).node : [])));
+  for (const metric of analysis.metrics) {
+    if (project.sourceOf(metric.place).offLimits !== undefined || metric.isFixture) continue;
+    if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
+    else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
+  }
+  for (const tree of analysis.flow.tooDeep) {
+    unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
+  }
+  const scan = {
+    metrics: withoutRepeats([...declarations.values()]).sort(byPlace),
+    unresolved: inReportOrder(unresolved),
+    suspects,
+    files: project.given.map((path) => relativePath(path, project.cwd)),
+  };
+  return { scan, declarations };
+}
+
+/** A helper that is called twice with one name declares it at one place. */
+function withoutRepeats(metrics: readonly ScannedMetric[]): ScannedMetric[] {
+  return uniqueBy(metrics, ({ file, line, name, kind, attributes }) =>
+    JSON.stringify([file, line, name, kind, attributes]),
+  );
+}
+
+/** An expression that gives a known name to no caller is listed once, however many calls lead to it. */
+function blamed({ text, outerCall }: Declared, sound: ReadonlySet<ts.Node>): ts.Node {
+  const built = text && builder(text);
+  return built?.form === 'sum' && !sound.has(built.node) ? built.node : outerCall;
+}
+
+/** The expression that builds a name, and not the variable that it goes through. */
+function builder(text: Text): Text {
+  return 'target' in text && text.target.form !== 'unknown' ? builder(text.target) : text;
+}
+
+function spelling(text: Text): string {
+  return builder(text)
+    .node.getText()
+    .replace(/\s+/g, ' ')
+    .replace(/^`(.*)`$/, '$1');
+}
+
+function whyUnresolved({ text }: Declared): string {
+  const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
+  return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
+}

@@ -1,0 +1,88 @@
+import { ts } from 'ts-morph';
+import type { LibraryId } from '../../convention/call-shape';
+import { groupBy } from '../../collections';
+import { LIBRARIES, type Lookup, providerToken } from '../../libraries/table';
+import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
+import type { Analysis } from './analysis';
+import { type Declared, Handle } from './metric-declaration';
+import type { Found } from './call-context';
+import type { Resolver } from './resolver';
+import { behind, nameIn, ownPart, type Prefix, staticValue, type Text } from './text';
+
+const LOOKUPS = new Map(
+  Object.entries(LIBRARIES).flatMap(([library, { lookups }]) =>
+    lookups.map((lookup) => [lookup.call, { ...lookup, library: library as LibraryId }] as const),
+  ),
+);
+
+/** Adds to each metric the calls and views that name it again. Returns those calls. */
+export function followLookups(analysis: Analysis): Call[] {
+  const { flow, metrics } = analysis;
+  const byName = groupBy(metrics, ({ shape, name }) => name && `${shape.library} ${name.value}`);
+  const mention = (library: LibraryId, own: Text, prefix?: Prefix): Declared[] => {
+    const text = behind(prefix, own);
+    const { root } = analysis.configurationOf(text.node).convention;
+    const named = byName.get(`${library} ${nameIn(text, root)?.value}`) ?? [];
+    // A helper that looks up the name it declares is covered by its own calls.
+    if (named.some((metric) => metric.text?.node === text.node)) return [];
+    named[0]?.mentions.push({ form: 'text', node: text.node, text });
+    return named;
+  };
+
+  for (const { initializer } of viewSelectors(analysis)) {
+    const texts = textsAtEachCall((resolver) => resolver.origins(initializer), analysis);
+    const named = texts.flatMap((text) => mention('@opentelemetry/api', text));
+    if (named.length > 0) analysis.endAt(initializer);
+  }
+  followTokens(analysis);
+  return [...flow.calls.values()].flatMap((site) => {
+    const lookup = lookupAt(site.node);
+    if (lookup === undefined) return [];
+    const texts = textsAtEachCall((resolver) => resolver.at(site.node, lookup.name), analysis);
+    const named = texts.flatMap((text) => mention(lookup.library, text, lookup.ofProvider && analysis.providerPrefix));
+    if (named.length === 0) return [];
+    if (lookup.returnsInstrument) flow.add(site.result, new Handle('instrument', [...new Set(named)]));
+    return [site.node];
+  });
+}
+
+export function lookupAt(call: Call): (Lookup & { readonly library: LibraryId }) | undefined {
+  return LOOKUPS.get(methodCall(call)?.method ?? dottedPath(calleeOf(call)));
+}
+
+/** The strings that `find` gives. Where they come from a parameter, one for each call of the helper. */
+export function textsAtEachCall(find: (resolver: Resolver) => Found, analysis: Analysis): Text[] {
+  const read = (resolver: Resolver): Text[] => {
+    const texts = analysis.textsBy(resolver).all(find(resolver));
+    const { moments } = texts[0] === undefined ? { moments: [] } : resolver.refine(texts[0].node);
+    return moments.length === 0 ? texts : moments.flatMap((moment) => read(moment.resolver));
+  };
+  return read(analysis.newResolver());
+}
+
+/** The token of a NestJS provider is made from its metric's name, and may be spelled out. */
+function followTokens({ project, flow, metrics }: Analysis): void {
+  const provided = metrics.filter(({ makers }) => makers.some(({ shape }) => shape.isProvider));
+  const byToken = groupBy(provided, ({ text }) => providerToken((text && staticValue(ownPart(text))) ?? ''));
+  for (const { tree } of project.sources.filter(({ file }) => file.text.includes(providerToken('')))) {
+    forEachDescendant(tree, (node) => {
+      const named = ts.isStringLiteralLike(node) ? byToken.get(node.text) : undefined;
+      if (named === undefined) return;
+      const [{ mentions, text }] = named;
+      const token: Text = { form: 'token', node: node as ts.StringLiteralLike };
+      mentions.push({ form: 'text', node, text: text?.form === 'prefixed' ? { ...text, target: token } : token });
+      flow.add(flow.cellOf(node), new Handle('instrument', named));
+    });
+  }
+}
+
+/** The `instrumentName` by which a view of the OpenTelemetry SDK picks its metric. */
+function viewSelectors({ project }: Analysis): ts.PropertyAssignment[] {
+  const selectors: ts.PropertyAssignment[] = [];
+  for (const { tree } of project.sources.filter(({ file }) => file.text.includes('instrumentName'))) {
+    forEachDescendant(tree, (node) => {
+      if (ts.isPropertyAssignment(node) && keyText(node.name) === 'instrumentName') selectors.push(node);
+    });
+  }
+  return selectors;
+}

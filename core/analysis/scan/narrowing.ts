@@ -1,0 +1,165 @@
+import { ts } from 'ts-morph';
+import { remember } from '../../collections';
+import { matchesWildcard } from '../../wildcard';
+import { type CallSite, FunctionValue } from '../flow/callables';
+import type { Cell } from '../flow/graph';
+import { callsBehind } from '../flow/reach';
+import {
+  argumentsOf,
+  type Call,
+  calleeOf,
+  isAccess,
+  isAssignmentTarget,
+  isCall,
+  isWithin,
+  methodCall,
+} from '../source/syntax';
+import type { Analysis } from './analysis';
+import { type Declared, Handle, metricsIn } from './metric-declaration';
+import { agree, Found, Row } from './call-context';
+import { lookupAt } from './lookups';
+import type { Resolver } from './resolver';
+import { patternsOf, Shelves } from './metric-maps';
+
+const MAX_DEPTH = 10;
+
+type Metrics = readonly Declared[];
+
+/**
+ * Tells which of the metrics that the flow brings to an expression it is at one moment: by the call that made it,
+ * by the object that holds it, and by the key under which it is taken from a map or a registry.
+ */
+export class Narrowing {
+  readonly #shelves: Shelves;
+  readonly #behind = new Map<Cell, CallSite[]>();
+  #depth = 0;
+
+  constructor(private readonly analysis: Analysis) {
+    this.#shelves = new Shelves(analysis);
+  }
+
+  /** For an expression that is an instrument, a timer or an observer. */
+  apply(metrics: Metrics, expression: ts.Expression, resolver: Resolver): Metrics {
+    const quiet = resolver.quiet();
+    return this.#among(metrics, quiet.origins(expression), quiet, true);
+  }
+
+  /** For a call of a method or a closure, which belongs to the wrapper that it is taken from. */
+  byCallee(metrics: Metrics, call: Call, resolver: Resolver): Metrics {
+    return this.#byHolder(metrics, calleeOf(call), resolver.quiet());
+  }
+
+  /** What holds an instrument may not be the wrapper that it was made for, so this never leaves nothing. */
+  #byHolder(metrics: Metrics, holder: ts.Expression, resolver: Resolver): Metrics {
+    const held = metrics.length < 2 ? [] : this.#among(metrics, resolver.origins(holder), resolver, false);
+    return held.length === 0 ? metrics : held;
+  }
+
+  #among(metrics: Metrics, { origins, open }: Found, resolver: Resolver, isInstrument: boolean): Metrics {
+    if (open || this.#depth >= MAX_DEPTH) return metrics;
+    this.#depth++;
+    const kept = origins.flatMap(({ node, frames }) => this.#at(metrics, node, resolver.in(frames), isInstrument));
+    this.#depth--;
+    return [...new Set(kept)];
+  }
+
+  #at(all: Metrics, node: ts.Expression, resolver: Resolver, isInstrument: boolean): Metrics {
+    const cell = this.analysis.flow.cellOf(node);
+    const handles = cell.values.filter((value) => value instanceof Handle);
+    const marked = new Set(handles.flatMap((handle) => handle.metrics));
+    const metrics = isInstrument ? all.filter((metric) => marked.has(metric)) : this.#wrappedIn(all, cell);
+    if (metrics.length < 2) return metrics;
+
+    if (isCall(node)) return this.#returned(metrics, node, resolver, isInstrument);
+    if (isAccess(node)) {
+      const key = ts.isPropertyAccessExpression(node) ? node.name.text : node.argumentExpression;
+      const kept = this.#shelves.under(this.#inFields(metrics, node, resolver), node.expression, key, resolver);
+      return this.#byHolder(kept, node.expression, resolver);
+    }
+    const { declaration, readers } = cell;
+    if (!ts.isIdentifier(node) || declaration === undefined) return metrics;
+    if (ts.isBindingElement(declaration)) {
+      const { parent: whole } = declaration.parent;
+      return ts.isVariableDeclaration(whole) && whole.initializer
+        ? this.#byHolder(metrics, whole.initializer, resolver)
+        : metrics;
+    }
+    if (!ts.isVariableDeclaration(declaration)) return metrics;
+    const assigned = readers.filter(isAssignmentTarget).map(({ parent }) => (parent as ts.BinaryExpression).right);
+    const given = [declaration.initializer ?? [], assigned].flat().map((source) => resolver.origins(source));
+    return given.length === 0 ? metrics : this.#among(metrics, Found.merge(given), resolver, isInstrument);
+  }
+
+  /** `this[field]` is one field at a time. */
+  #inFields(metrics: Metrics, node: ts.Expression, resolver: Resolver): Metrics {
+    if (!ts.isElementAccessExpression(node)) return metrics;
+    const { reads } = this.analysis.flow.cellOf(node.expression);
+    const fields = resolver.constantsOf(node.argumentExpression)?.map((key) => reads?.get(key));
+    const held = metricsIn(fields?.flatMap((field) => field?.values ?? []) ?? [], 'instrument');
+    return held.length === 0 || fields?.includes(undefined)
+      ? metrics
+      : metrics.filter((metric) => held.includes(metric));
+  }
+
+  #returned(metrics: Metrics, call: Call, resolver: Resolver, isInstrument: boolean): Metrics {
+    const declaring = metrics.filter(({ makers }) =>
+      makers.some(({ calls, resolver: { frames } }) => calls.includes(call) && agree(frames, resolver.frames)),
+    );
+    if (declaring.length > 0) {
+      // The name's own parameters tell which frames would narrow it further.
+      for (const { calls, shape } of declaring[0]?.makers ?? []) {
+        if (calls[0] === call) this.analysis.textsBy(resolver).all(resolver.at(call, shape.name));
+      }
+      return declaring;
+    }
+    const lookup = lookupAt(call);
+    if (lookup !== undefined) {
+      const patterns = patternsOf(resolver.at(call, lookup.name), resolver, this.analysis);
+      return metrics.filter(({ name }) => patterns.some((pattern) => matchesWildcard(pattern, name?.value ?? '')));
+    }
+    const { receiver, method } = methodCall(call) ?? {};
+    const [key] = argumentsOf(call);
+    const returned = resolver.returnedBy(call);
+    if (returned !== undefined)
+      return this.byCallee(this.#among(metrics, returned, resolver, isInstrument), call, resolver);
+    if (receiver === undefined) return metrics;
+    if (method === 'startTimer') return this.apply(metrics, receiver, resolver);
+    const isKeyed = method === 'get' && key !== undefined;
+    return this.#byHolder(
+      isKeyed ? this.#shelves.under(metrics, receiver, key, resolver) : metrics,
+      receiver,
+      resolver,
+    );
+  }
+
+  /** Leaves out the metrics of the other calls of a helper whose result the cell holds. */
+  #wrappedIn(metrics: Metrics, cell: Cell): Metrics {
+    const { flow } = this.analysis;
+    const sites = remember(this.#behind, cell, () => callsBehind(cell, flow).filter(givesSomethingNew));
+    const isOfAnotherCall = ({ resolver: { frames } }: Declared): boolean =>
+      [...frames].some(([node, frame]) => {
+        const callers = frame instanceof Row ? undefined : flow.functions.get(node)?.callers;
+        return sites.length > 0 && sites.every((site) => callers?.has(site) && site.node !== frame);
+      });
+    const others = sites
+      .flatMap(({ callee }) => callee.values)
+      .flatMap((helper) => (helper instanceof FunctionValue ? [...helper.callers] : []));
+    const given = new Set<ts.Node>(others.map(({ node }) => node));
+    return metrics.filter(({ makers, outerCall }) => {
+      // As in `lazy(() => new Counter(…))`.
+      const around = ts.findAncestor(outerCall.parent, (node) => given.has(node));
+      if (around !== undefined) return sites.some(({ node }) => isWithin(outerCall, node));
+      const inner = makers.filter(({ calls }) => calls.length > 1);
+      return inner.length === 0 || !inner.every(isOfAnotherCall);
+    });
+  }
+}
+
+/** A method that returns its own object, to be chained, tells nothing of which metric is meant. */
+function givesSomethingNew({ node, result }: CallSite): boolean {
+  return ts.isNewExpression(node) || !result.sources.some(({ sources }) => sources.some(isThis));
+}
+
+function isThis({ readers }: Cell): boolean {
+  return readers.some(({ kind }) => kind === ts.SyntaxKind.ThisKeyword);
+}

@@ -1,0 +1,425 @@
+import { ts } from 'ts-morph';
+import type { ArgumentPlace } from '../../convention/call-shape';
+import { FunctionValue } from '../flow/callables';
+import type { Flow } from '../flow/flow';
+import { ANY_KEY, type Value } from '../flow/graph';
+import { chainsReturning } from '../flow/reach';
+import {
+  argumentsOf,
+  type Call,
+  choicesOf,
+  isAccess,
+  isCall,
+  isOwnField,
+  isWithin,
+  keyText,
+  unwrap,
+} from '../source/syntax';
+import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
+import { constantsIn, declarationOf, typesIn } from './constants';
+import { onlyValueOfField } from './fields';
+import { Found, type Frames, mayBe, Row, rowKeyOf } from './call-context';
+import { Search, Trail } from './search';
+import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
+
+/** Through how many helpers and loops, one inside the other, something is followed. */
+const MAX_FRAMES = 6;
+
+const { ABSENT, OPEN } = Found;
+
+/** A resolver for each call of one helper, or for each row of one table. */
+export interface Refinement {
+  readonly helper?: FunctionValue;
+  readonly moments: readonly { readonly resolver: Resolver; readonly frame: Call | Row }[];
+}
+
+/**
+ * Finds what an expression is at one moment of the running program. The flow graph merges all the calls of a helper
+ * and all the rows of a table; this tells them apart.
+ */
+export class Resolver implements Knowledge {
+  constructor(
+    readonly flow: Flow,
+    readonly trail: Trail,
+    readonly frames: Frames = new Map(),
+    private readonly search = new Search(),
+  ) {}
+
+  /** Whether the calls of a helper or the rows of a table would tell more about what has been asked so far. */
+  get isWanting(): boolean {
+    return this.search.wanted.size > 0;
+  }
+
+  /** Whether what has been asked so far comes from the parameters of a function that nothing calls. */
+  get isInUnusedCode(): boolean {
+    return this.search.metUnused;
+  }
+
+  /** The next of those to look at: the nearest around `start`, or around the calls that lead to it. */
+  refine(start: ts.Node): Refinement {
+    const nodes = [...this.search.wanted.keys()];
+    const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof Row)) ?? start;
+    const around = ts.findAncestor(head, (scope) => nodes.some((node) => scopeOf(node) === scope));
+    const node = nodes.find((wanted) => scopeOf(wanted) === around) ?? nodes.at(-1);
+    const wanted =
+      node && this.frames.size < MAX_FRAMES && !this.search.effort.isSpent ? this.search.wanted.get(node) : undefined;
+    if (node === undefined || wanted === undefined) return { moments: [] };
+
+    const at = (frame: Call | Row): Refinement['moments'][number] => ({
+      resolver: this.#anew(this.trail, new Map(this.frames).set(node, frame)),
+      frame,
+    });
+    if (!(wanted instanceof FunctionValue)) return { moments: wanted.map(at) };
+    // A helper that calls itself passes on what it was given.
+    const calls = [...wanted.callers].map((site) => site.node).filter((call) => !isWithin(call, node));
+    return { helper: wanted, moments: calls.map(at) };
+  }
+
+  /** A resolver for another moment, which works on the same question. */
+  in(frames: Frames): Resolver {
+    return frames === this.frames ? this : new Resolver(this.flow, this.trail, frames, this.search);
+  }
+
+  during(callee: FunctionValue, call: Call): Resolver {
+    return this.in(new Map(this.frames).set(callee.node, call));
+  }
+
+  /** This moment, in the functions and loops that an earlier one has left behind, as a closure has them. */
+  after(earlier: Resolver): Resolver {
+    return new Resolver(this.flow, this.trail, new Map([...earlier.frames, ...this.frames]));
+  }
+
+  /** A resolver for a question of its own, whose answer is not added to the trail. */
+  aside(): Resolver {
+    return new Resolver(this.flow, new Trail(), this.frames);
+  }
+
+  /** The moments at which an expression's value was made: one for each call of a function that returned it. */
+  making(value: Value, expression: ts.Node): Resolver[] {
+    const around = ts.findAncestor(value.node?.parent, ts.isFunctionLike);
+    if (around === undefined || around.parameters.length === 0 || isWithin(expression, around)) return [this];
+    const chains = this.search.effort.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
+    return (chains ?? [[]]).map((chain) => (chain.length === 0 ? this : this.in(new Map([...this.frames, ...chain]))));
+  }
+
+  at(call: Call, place: ArgumentPlace | undefined): Found {
+    if (place === undefined) return ABSENT;
+    const argument = this.#first(this.argumentsFrom(call, place.argument));
+    return place.property === undefined ? argument : this.#part(argument, place.property);
+  }
+
+  /** The expression's alternatives, each parameter replaced by its argument. */
+  origins(expression: ts.Expression): Found {
+    const node = unwrap(expression);
+    this.trail.add(node);
+    const choices = possibleChoices(node, this);
+    if (choices !== undefined) return Found.merge(choices.map((choice) => this.origins(choice)));
+    return (
+      (this.#makesText(node) ? this.returnedBy(node) : this.#argumentFor(node)) ??
+      new Found([{ node, frames: this.frames }])
+    );
+  }
+
+  /** What a call of the project's own functions returns. None for any other expression. */
+  returnedBy(node: ts.Expression): Found | undefined {
+    const site = isCall(node) ? this.flow.calls.get(node) : undefined;
+    if (site === undefined || !site.callee.values.some(({ kind }) => kind === 'function')) return undefined;
+    return this.search.effort.step(() => {
+      const callees = this.values(site.node.expression).values.filter((callee) => callee instanceof FunctionValue);
+      const returned = callees.flatMap((callee) => {
+        const inside = this.during(callee, site.node);
+        return callee.returns.flatMap((result) => (isRuledOut(result, inside) ? [] : inside.origins(result)));
+      });
+      const isPlain = callees.every((callee) => !isWithin(node, callee.node) && !callee.node.asteriskToken);
+      return isPlain && returned.length > 0 ? Found.merge(returned) : undefined;
+    });
+  }
+
+  /** Whether an expression takes its value from the calls of a function, or from a loop, around it. */
+  isParameter(node: ts.Expression): boolean {
+    const probe = this.#anew(new Trail(), new Map());
+    probe.#argumentFor(node);
+    return probe.isWanting;
+  }
+
+  /** What an expression can evaluate to, apart from `null`, `undefined`, numbers and booleans. */
+  values(expression: ts.Expression): { readonly values: Value[]; readonly open: boolean } {
+    const { made, open } = this.made(expression);
+    return { values: [...new Set(made.map(({ value }) => value))], open };
+  }
+
+  /** The same values, each with the resolver for what is written inside it. */
+  made(expression: ts.Expression): { readonly made: { value: Value; resolver: Resolver }[]; readonly open: boolean } {
+    const { origins, open } = this.#throughCalls(this.origins(expression));
+    const made = origins.flatMap(({ node, frames }) => {
+      const at = this.in(frames);
+      const values = this.flow
+        .cellOf(node)
+        .values.filter((value) => isSubstantial(value) && mayBe(node, value, frames, this.flow));
+      return values.flatMap((value) => at.making(value, node).map((resolver) => ({ value, resolver })));
+    });
+    const cells = origins.map(({ node }) => this.flow.cellOf(node));
+    return { made, open: open || cells.some((cell) => cell.isOpaque || cell.values.length === 0) };
+  }
+
+  property(object: ts.Expression, key: string): Found {
+    return this.#each(object, (value, resolver) => resolver.propertyOf(value, key));
+  }
+
+  propertyOf(value: Value, key: string): Found {
+    if (value.node === undefined || !ts.isObjectLiteralExpression(value.node))
+      return value.kind === 'array' ? ABSENT : OPEN;
+    const found: Found[] = [];
+    for (const member of value.node.properties.toReversed()) {
+      if (ts.isSpreadAssignment(member)) {
+        const spread = this.property(member.expression, key);
+        found.push(spread);
+        if (spread.origins.length > 0 && !spread.open) break;
+      } else if (this.#keyOf(member.name) === key) {
+        this.trail.add(this.flow.slot(value, key));
+        found.push(this.#memberValue(member));
+        break;
+      }
+    }
+    return Found.merge(found);
+  }
+
+  /** The elements of an array, spreads included. */
+  elementsOf(value: Value): Found {
+    const { node } = value;
+    if (node === undefined || value.kind !== 'array') return OPEN;
+    this.trail.add(this.flow.slot(value, ANY_KEY));
+    if (ts.isParameter(node)) {
+      const given = this.#givenFrom(node);
+      return given === undefined ? OPEN : this.#listed(given);
+    }
+    if (isCall(node)) {
+      const loop = loopOver(node);
+      const rows = loop.gives === 'value' ? this.#rowsOf(loop) : undefined;
+      return rows === undefined ? OPEN : Found.merge(rows.map((row) => (row.value ? new Found([row.value]) : OPEN)));
+    }
+    return ts.isArrayLiteralExpression(node) ? this.#listed(node.elements) : OPEN;
+  }
+
+  constantsOf(expression: ts.Expression): string[] | undefined {
+    const quiet = this.quiet();
+    const key = rowKeyOf(declarationOf(unwrap(expression), this.flow), this.frames);
+    return key === undefined ? constantsIn(quiet.#boundedOrigins(expression), this.flow) : [key];
+  }
+
+  typesOf(expression: ts.Expression): string[] | undefined {
+    return typesIn(this.quiet().#boundedOrigins(expression), this.flow);
+  }
+
+  /** A resolver for what picks a name, a key or an instrument, and is no part of it. */
+  quiet(): Resolver {
+    return new Resolver(this.flow, new Trail(), this.frames, this.search);
+  }
+
+  /** A resolver with wants of its own, whose work counts towards this one's. */
+  #anew(trail: Trail, frames: Frames): Resolver {
+    return new Resolver(this.flow, trail, frames, new Search(this.search.effort));
+  }
+
+  #throughCalls({ origins, open }: Found): Found {
+    const all = origins.map((origin) => {
+      const returned = this.in(origin.frames).returnedBy(origin.node);
+      return (returned && this.search.effort.step(() => this.#throughCalls(returned))) ?? new Found([origin]);
+    });
+    return Found.merge(all, open);
+  }
+
+  #boundedOrigins(expression: ts.Expression): Found {
+    return this.search.effort.step(() => this.origins(expression)) ?? OPEN;
+  }
+
+  /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
+  #argumentFor(node: ts.Expression): Found | undefined {
+    return this.search.effort.step(() => {
+      if (ts.isIdentifier(node)) {
+        const declaration = declarationOf(node, this.flow);
+        return declaration && this.#valueOf(declaration);
+      }
+      if (isOwnField(node)) {
+        const given = onlyValueOfField(node, this.flow);
+        return given && (ts.isParameter(given) ? this.#valueOf(given) : this.#passedThrough(given));
+      }
+      if (!isAccess(node)) return undefined;
+      const object = this.#argumentFor(unwrap(node.expression));
+      if (ts.isPropertyAccessExpression(node)) return object && this.#part(object, node.name.text);
+
+      const [key, ...others] = this.constantsOf(node.argumentExpression) ?? [];
+      if (key === undefined || others.length > 0) return undefined;
+      if (object !== undefined) return this.#part(object, key);
+      const row = this.isParameter(node.argumentExpression) ? this.property(node.expression, key) : OPEN;
+      return row.open || row.isAbsent ? undefined : row;
+    });
+  }
+
+  #valueOf(declaration: ts.Node): Found | undefined {
+    if (ts.isParameter(declaration) || ts.isVariableDeclaration(declaration)) {
+      if (loopOf(declaration) !== undefined) {
+        return this.#rowAt(declaration)?.at();
+      }
+      if (ts.isParameter(declaration)) return this.#passedFor(declaration);
+      return declaration.initializer && this.#passedThrough(declaration.initializer);
+    }
+    if (!ts.isBindingElement(declaration)) return undefined;
+    const part = this.#destructured(declaration);
+    return part && this.#orDefault(part, declaration.initializer);
+  }
+
+  #destructured(element: ts.BindingElement): Found | undefined {
+    const { parent: pattern, dotDotDotToken: isRest } = element;
+    const whole = this.#valueOf(pattern.parent);
+    if (ts.isObjectBindingPattern(pattern)) {
+      if (whole === undefined || isRest) return whole;
+      const key = keyText(element.propertyName ?? element.name);
+      return key === undefined ? OPEN : this.#part(whole, key);
+    }
+    const index = isRest ? -1 : pattern.elements.indexOf(element);
+    const row = this.frames.get(pattern.parent);
+    if (row instanceof Row && row.gives === 'entry') return row.at(index);
+    const [only, ...others] = whole?.origins ?? [];
+    if (only === undefined || others.length > 0 || !ts.isArrayLiteralExpression(only.node)) return undefined;
+    const list = this.flow.createdBy(only.node);
+    if (list?.tuple === undefined || index < 0) return undefined;
+    this.trail.add(this.flow.slot(list, ANY_KEY));
+    const given = only.node.elements[index];
+    return given === undefined ? ABSENT : this.in(only.frames).origins(given);
+  }
+
+  /** The origins of a constant's initializer, if that hands on a parameter or has a choice that is ruled out. */
+  #passedThrough(initializer: ts.Expression): Found | undefined {
+    const choices = choicesOf(unwrap(initializer)) ?? [initializer];
+    const isPassed = (node: ts.Expression): boolean =>
+      this.#argumentFor(node) !== undefined || (this.#makesText(node) && this.returnedBy(node) !== undefined);
+    const isDecided = (possibleChoices(unwrap(initializer), this) ?? choices).length < choices.length;
+    return isDecided || choices.map(unwrap).some(isPassed) ? this.origins(initializer) : undefined;
+  }
+
+  /** An object is not followed into the function that returns it, as the variable that holds it may get a copy. */
+  #makesText(node: ts.Expression): boolean {
+    return isCall(node) && this.flow.cellOf(node).values.some(({ kind }) => kind === 'string');
+  }
+
+  #passedFor(parameter: ts.ParameterDeclaration): Found | undefined {
+    const given = parameter.dotDotDotToken === undefined ? this.#givenFrom(parameter) : undefined;
+    return given && this.#orDefault(this.#first(given), parameter.initializer);
+  }
+
+  /** The arguments from a parameter's own on. None while its function has no frame. */
+  #givenFrom(parameter: ts.ParameterDeclaration): readonly ts.Expression[] | undefined {
+    const call = this.frames.get(parameter.parent);
+    if (call === undefined || call instanceof Row) {
+      const callee = this.flow.functions.get(parameter.parent);
+      this.search.metUnused ||= callee?.isUnused === true;
+      if (callee !== undefined && callee.callers.size > 0) this.search.wanted.set(callee.node, callee);
+      return undefined;
+    }
+    const index = parameter.parent.parameters.filter(({ name }) => keyText(name) !== 'this').indexOf(parameter);
+    return this.argumentsFrom(call, index);
+  }
+
+  /** The arguments of a call from one index on, where a `...args` that is passed on stands for what it was given. */
+  argumentsFrom(call: Call, index: number): readonly ts.Expression[] {
+    const given = argumentsOf(call).flatMap((argument) => {
+      const rest = ts.isSpreadElement(argument) ? declarationOf(argument.expression, this.flow) : undefined;
+      const isRest = rest !== undefined && ts.isParameter(rest) && rest.dotDotDotToken;
+      const passed = isRest ? this.#givenFrom(rest) : undefined;
+      if (passed !== undefined) this.trail.add(argument);
+      return passed ?? [argument];
+    });
+    const spread = given.slice(0, index).find(ts.isSpreadElement);
+    return spread === undefined ? given.slice(index) : [spread];
+  }
+
+  #first([argument]: readonly ts.Expression[]): Found {
+    return argument === undefined ? ABSENT : ts.isSpreadElement(argument) ? OPEN : this.origins(argument);
+  }
+
+  #listed(elements: readonly ts.Expression[]): Found {
+    const all = elements.map((element): Found => {
+      if (!ts.isSpreadElement(element)) return this.origins(element);
+      this.trail.add(element);
+      return this.#each(element.expression, (inner, resolver) => resolver.elementsOf(inner));
+    });
+    return Found.merge(all);
+  }
+
+  #rowAt(variable: ts.VariableDeclaration | ts.ParameterDeclaration): Row | undefined {
+    const row = this.frames.get(variable);
+    if (row instanceof Row) return row;
+    const loop = loopOf(variable);
+    const probe = this.#anew(this.trail, this.frames);
+    const rows = loop && probe.#rowsOf(loop);
+    // Which table it is comes before which of its rows.
+    for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
+    if (rows !== undefined && rows.length > 0 && !probe.isWanting) this.search.wanted.set(variable, rows);
+    return undefined;
+  }
+
+  /** None unless they are all written out. */
+  #rowsOf({ table, gives }: Loop): Row[] | undefined {
+    const { made, open } = this.made(table);
+    const rows: Row[] = [];
+    for (const { value, resolver } of made) {
+      if (gives === undefined) {
+        const elements = grows(value) ? OPEN : resolver.elementsOf(value);
+        if (elements.open) return undefined;
+        rows.push(...elements.origins.map((origin) => new Row('value', origin)));
+        continue;
+      }
+      const members = membersOf(value);
+      if (members === undefined) return undefined;
+      for (const member of members) {
+        const [origin, ...others] = resolver.#memberValue(member).origins;
+        const node = writtenKeyOf(member, value);
+        const writtenKey = node && resolver.quiet().origins(node).origins[0];
+        rows.push(new Row(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey));
+      }
+    }
+    return open ? undefined : rows;
+  }
+
+  #keyOf(name: ts.PropertyName | undefined): string | undefined {
+    if (name === undefined || !ts.isComputedPropertyName(name)) return keyText(name);
+    const [key, ...others] = this.constantsOf(name.expression) ?? [];
+    return others.length === 0 ? key : undefined;
+  }
+
+  #memberValue(member: ts.Node): Found {
+    if (ts.isPropertyAssignment(member) || ts.isEnumMember(member))
+      return member.initializer ? this.origins(member.initializer) : OPEN;
+    // A method stands for itself, as a function expression does.
+    if (ts.isMethodDeclaration(member))
+      return new Found([{ node: member as ts.Node as ts.Expression, frames: this.frames }]);
+    return ts.isShorthandPropertyAssignment(member) ? this.origins(member.name) : OPEN;
+  }
+
+  #part({ origins, open }: Found, key: string): Found {
+    return Found.merge(
+      origins.map(({ node, frames }) => this.in(frames).property(node, key)),
+      open,
+    );
+  }
+
+  #each(expression: ts.Expression, find: (value: Value, resolver: Resolver) => Found): Found {
+    const found = this.search.effort.step(() => {
+      const { made, open } = this.made(expression);
+      return Found.merge(
+        made.map(({ value, resolver }) => find(value, resolver)),
+        open,
+      );
+    });
+    return found ?? OPEN;
+  }
+
+  #orDefault(found: Found, initializer: ts.Expression | undefined): Found {
+    return found.isAbsent && initializer !== undefined ? this.origins(initializer) : found;
+  }
+}
+
+function isSubstantial({ kind, isOpaque }: Value): boolean {
+  return !isOpaque && kind !== 'primitive' && kind !== 'type' && kind !== 'module' && kind !== 'shape';
+}

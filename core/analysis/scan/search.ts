@@ -1,0 +1,50 @@
+import type { ts } from 'ts-morph';
+import type { FunctionValue } from '../flow/callables';
+import type { Cell } from '../flow/graph';
+import type { Row } from './call-context';
+
+const MAX_DEPTH = 24;
+/** For one expression, and for all the moments of one call. A helper with a thousand callers needs a tenth of that. */
+const MAX_STEPS = 2000;
+const MAX_TOTAL = 200_000;
+
+/**
+ * Bounds the work on one call of the program, since the ways through its helpers can multiply. What is cut off is
+ * answered by the flow graph, which takes all moments together: less exact, and on the safe side.
+ */
+export class Effort {
+  #depth = 0;
+  #steps = 0;
+  #total = 0;
+
+  get isSpent(): boolean {
+    return this.#total > MAX_TOTAL;
+  }
+
+  /** Takes one step, or gives nothing where a definition refers to itself or branches too much. */
+  step<Result>(take: () => Result): Result | undefined {
+    if (this.#depth === 0) this.#steps = 0;
+    this.#total++;
+    if (this.#depth >= MAX_DEPTH || this.#steps++ > MAX_STEPS) return undefined;
+    this.#depth++;
+    const result = take();
+    this.#depth--;
+    return result;
+  }
+}
+
+/** What the resolvers that work on one question share. */
+export class Search {
+  /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
+  readonly wanted = new Map<ts.Node, FunctionValue | readonly Row[]>();
+  /** Whether a parameter was needed of a function that nothing calls. */
+  metUnused = false;
+
+  constructor(readonly effort = new Effort()) {}
+}
+
+/** The expressions and properties through which metrics get their names and attributes. */
+export class Trail extends Set<ts.Node | Cell> {
+  /** Those of the expressions that stand for a string constant. */
+  readonly constants = new Set<ts.Node>();
+}

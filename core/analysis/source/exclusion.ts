@@ -1,0 +1,19 @@
+import { dirname } from 'node:path';
+import { remember } from '../../collections';
+import { findConfigFile, readConfigFile } from '../../files/config-file';
+import { globTest } from '../../files/globs';
+
+type PathTest = (path: string) => boolean;
+
+/** Returns a test for whether `globs`, or the `exclude` of its nearest `es-metrics.json`, leave a file out. */
+export function exclusion(globs: readonly string[], cwd: string): PathTest {
+  const isGiven = globTest(globs, cwd);
+  const configFiles = new Map<string, string | undefined>();
+  const tests = new Map<string, PathTest>();
+  return (path) => {
+    if (isGiven(path)) return true;
+    const config = remember(configFiles, dirname(path), () => findConfigFile(dirname(path)));
+    if (config === undefined) return false;
+    return remember(tests, config, () => globTest(readConfigFile(config).exclude, dirname(config)))(path);
+  };
+}

@@ -1,0 +1,42 @@
+import { describeKind, type InstrumentKind, isSuffix, suffixesFor } from './instruments';
+import { separatorOf, type Spelling } from './metric-name';
+import type { Problem } from './problem';
+import { quote, quoteAlternatives } from '../quote';
+import { unitOfWord } from './units';
+
+/** Advice on a suffix that does not fit the instrument. A name without any suffix is an error, not a case for this. */
+export function suffixAdvice(
+  name: string,
+  kind: InstrumentKind,
+  spelling: Spelling = 'dotted',
+): Problem<'suffix-matches-instrument'> | undefined {
+  const suffix = name.slice(name.lastIndexOf(separatorOf(spelling)) + 1);
+  const fitting = suffixesFor(kind);
+  if (!isSuffix(suffix) || fitting.includes(suffix)) return undefined;
+  const cause = `${quote(name)} ends in ${quote(suffix)}, but ${describeKind(kind)} ends in ${quoteAlternatives(fitting)}.`;
+  return { id: 'suffix-matches-instrument', cause };
+}
+
+export interface UnitInName extends Problem<'no-unit-in-name'> {
+  /** The word as the name spells it, and where it starts. */
+  readonly word: string;
+  readonly index: number;
+  /** Its UCUM code. */
+  readonly unit: string;
+}
+
+/** Advice on the first word of a name, after its root, that is a unit. A root of one word need not be given. */
+export function unitAdvice(name: string, root = ''): UnitInName | undefined {
+  for (const { 0: word, index } of name.matchAll(/(?<=[._])[a-z0-9]+/g)) {
+    const unit = unitOfWord(word);
+    if (unit === undefined || (index < root.length && name.startsWith(root))) continue;
+    return {
+      id: 'no-unit-in-name',
+      cause: `${quote(name)} has the unit ${quote(word)} in its name.`,
+      word,
+      index,
+      unit,
+    };
+  }
+  return undefined;
+}

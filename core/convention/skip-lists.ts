@@ -1,0 +1,49 @@
+import { remember } from '../collections';
+import type { Convention } from './config';
+import { matchesWildcard } from '../wildcard';
+
+/** A migration lists thousands of exact names, so only the patterns with a `*` are tried in turn. */
+class Patterns {
+  readonly #exact = new Set<string>();
+  readonly #wildcards: string[] = [];
+
+  add(pattern: string): void {
+    if (pattern.includes('*')) this.#wildcards.push(pattern);
+    else this.#exact.add(pattern);
+  }
+
+  match(name: string): boolean {
+    return this.#exact.has(name) || this.#wildcards.some((pattern) => matchesWildcard(pattern, name));
+  }
+}
+
+interface Index {
+  readonly metrics: Patterns;
+  readonly metricsByKey: ReadonlyMap<string, Patterns>;
+}
+
+const indexes = new WeakMap<Convention['skip'], Index>();
+
+export function isSkipListedMetric(name: string, { skip }: Convention): boolean {
+  return indexOf(skip).metrics.match(name);
+}
+
+/** Where the metric is not known, a key that is listed for any metric counts. */
+export function isSkipListedAttribute(key: string, { skip }: Convention, metric: string | undefined): boolean {
+  const metrics = indexOf(skip).metricsByKey.get(key);
+  return metrics !== undefined && (metric === undefined || metrics.match(metric));
+}
+
+function indexOf(skip: Convention['skip']): Index {
+  return remember(indexes, skip, () => buildIndex(skip));
+}
+
+function buildIndex(skip: Convention['skip']): Index {
+  const metrics = new Patterns();
+  const metricsByKey = new Map<string, Patterns>();
+  for (const pattern of skip.metrics) metrics.add(pattern);
+  for (const [pattern, keys] of Object.entries(skip.attributes)) {
+    for (const key of keys) remember(metricsByKey, key, () => new Patterns()).add(pattern);
+  }
+  return { metrics, metricsByKey };
+}
