@@ -34,7 +34,7 @@ export function compareText(a: string, b: string): number {
 type Store<K, V> = Pick<Map<K, V>, 'get' | 'has'> & { set(key: K, value: V): unknown };
 
 /** The value under `key`, which `make` gives the first time. */
-export function remember<K, V>(map: Store<K, V>, key: K, make: () => NoInfer<V>): V {
+export function getOrInsert<K, V>(map: Store<K, V>, key: K, make: () => NoInfer<V>): V {
   if (!map.has(key)) map.set(key, make());
   return map.get(key) as V;
 }

@@ -4,7 +4,7 @@ import { findConfigFile, readConfigFile } from '../core/files/config-file';
 import { readTextFile } from '../core/files/text-file';
 import { InputError } from '../core/input-error';
 
-export interface Configuration {
+export interface LintConfiguration {
   /** The defaults, if there is no `es-metrics.json` or it is broken. */
   readonly convention: Convention;
   /** The text of the file, as far as it could be read. */
@@ -14,10 +14,10 @@ export interface Configuration {
 }
 
 /** Saves parsing the same text again. The file is still read each time, so no result depends on an earlier file. */
-let lastParsed: Configuration | undefined;
+let lastParsed: LintConfiguration | undefined;
 
 /** The `es-metrics.json` that governs a directory, as it is on disk now. */
-export function configurationOf(directory: string): Configuration {
+export function configurationOf(directory: string): LintConfiguration {
   const path = findConfigFile(directory);
   let text = '';
   if (path === undefined) return { convention: DEFAULT_CONVENTION, text };

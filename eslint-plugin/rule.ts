@@ -1,26 +1,26 @@
 import { dirname, resolve } from 'node:path';
 import type { TSESLint } from '@typescript-eslint/utils';
-import { remember } from '../core/collections';
+import { getOrInsert } from '../core/collections';
 import { quote } from '../core/quote';
 import { isTestFile } from '../core/files/test-files';
 import { relativePath } from '../core/files/text-file';
 import { configurationOf } from './configuration';
 import { analyse } from './metrics/analyse';
 import type { FileMetrics } from './metrics/model';
-import type { Node } from './tracing/nodes';
+import type { EsNode } from './tracing/nodes';
 
 interface Docs {
   /** Whether `configs.recommended` turns the rule on. `configs.strict` turns on all. */
   readonly recommended: boolean;
 }
 
-export type Rule<MessageId extends string> = TSESLint.RuleModule<MessageId, [], Docs>;
-type Context<MessageId extends string> = Readonly<TSESLint.RuleContext<MessageId, []>>;
+export type LintRule<MessageId extends string> = TSESLint.RuleModule<MessageId, [], Docs>;
+type RuleContext<MessageId extends string> = Readonly<TSESLint.RuleContext<MessageId, []>>;
 
 /** Reports a finding, unless the same text has been reported for the same subject already. */
-export type Report<MessageId extends string> = (
+export type ReportOnce<MessageId extends string> = (
   subject: string,
-  finding: TSESLint.ReportDescriptor<MessageId> & { readonly node: Node },
+  finding: TSESLint.ReportDescriptor<MessageId> & { readonly node: EsNode },
 ) => void;
 
 /** What the rules share while one file is linted: made by the first to start, and dropped by the first to finish. */
@@ -28,8 +28,8 @@ const analyses = new WeakMap<object, FileMetrics | undefined>();
 
 /** Adds the message that any rule may have to give. */
 export function createRule<MessageId extends string>(
-  rule: Omit<Rule<MessageId>, 'defaultOptions'>,
-): Rule<MessageId | 'brokenConfiguration'> {
+  rule: Omit<LintRule<MessageId>, 'defaultOptions'>,
+): LintRule<MessageId | 'brokenConfiguration'> {
   const brokenConfiguration = '{{error}} Metrics are not checked until this is mended.';
   const messages = { ...rule.meta.messages, brokenConfiguration };
   return { ...rule, meta: { ...rule.meta, messages } };
@@ -37,13 +37,13 @@ export function createRule<MessageId extends string>(
 
 /** The listeners of a rule that looks at a file's metrics. `check` is not called for a file that has none. */
 export function checkMetrics<MessageId extends string>(
-  context: Context<MessageId>,
-  check: (file: FileMetrics, report: Report<MessageId>) => void,
+  context: RuleContext<MessageId>,
+  check: (file: FileMetrics, report: ReportOnce<MessageId>) => void,
 ): TSESLint.RuleListener {
   const { sourceCode } = context;
   return {
     Program() {
-      const file = remember(analyses, sourceCode, () => analyseFile(context));
+      const file = getOrInsert(analyses, sourceCode, () => analyseFile(context));
       if (file !== undefined) check(file, reportingOnce(context));
     },
     'Program:exit'() {
@@ -52,7 +52,7 @@ export function checkMetrics<MessageId extends string>(
   };
 }
 
-function analyseFile(context: Context<string>): FileMetrics | undefined {
+function analyseFile(context: RuleContext<string>): FileMetrics | undefined {
   const path = resolve(context.cwd, context.filename);
   // No backend gets what a test declares, and a migration leaves it alone.
   if (isTestFile(relativePath(path, context.cwd))) return undefined;
@@ -69,7 +69,7 @@ function analyseFile(context: Context<string>): FileMetrics | undefined {
 }
 
 /** A constant that many calls use is one piece of text, and gets one report. */
-function reportingOnce<MessageId extends string>(context: Context<MessageId>): Report<MessageId> {
+function reportingOnce<MessageId extends string>(context: RuleContext<MessageId>): ReportOnce<MessageId> {
   const reported = new Set<string>();
   return (subject, finding) => {
     const identity = `${finding.node.range.join('-')} ${subject}`;
@@ -81,7 +81,7 @@ function reportingOnce<MessageId extends string>(context: Context<MessageId>): R
 const LONGEST_EXCERPT = 60;
 
 /** Code as it appears in a message: in quotes, on one line, cut short. */
-export function excerpt(sourceCode: Readonly<TSESLint.SourceCode>, node: Node): string {
+export function excerpt(sourceCode: Readonly<TSESLint.SourceCode>, node: EsNode): string {
   const code = sourceCode.getText(node).replace(/\s+/g, ' ');
   return quote(code.length > LONGEST_EXCERPT ? `${code.slice(0, LONGEST_EXCERPT)}…` : code);
 }

@@ -7,7 +7,7 @@ import type { MeterRegistry } from './api/registry';
 import type { BaseInstrument } from './instruments/base';
 import type { PointValue } from './instruments/point';
 import { assemble } from './registry/assemble';
-import { createParts, type Parts } from './registry/parts';
+import { createParts, type RegistryParts } from './registry/parts';
 import { resolveSettings } from './settings/settings';
 
 export type TestRegistryOptions = Pick<
@@ -72,7 +72,7 @@ export function createTestRegistry(options: TestRegistryOptions = {}): TestRegis
   });
 }
 
-async function runCallbacks(parts: Parts): Promise<string[]> {
+async function runCallbacks(parts: RegistryParts): Promise<string[]> {
   const faults: string[] = [];
   parts.context.onCallbackFault = (fault) => faults.push(fault);
   await parts.source.observe({ timeoutMs: Infinity, wait: (answers) => answers, pause: () => Promise.resolve() });
@@ -80,13 +80,18 @@ async function runCallbacks(parts: Parts): Promise<string[]> {
 }
 
 /** Several libraries may each have an instrument of one name. */
-function named({ instruments }: Parts, name: string): BaseInstrument[] {
+function named({ instruments }: RegistryParts, name: string): BaseInstrument[] {
   const found = instruments.all().filter((instrument) => instrument.name === name);
   if (found.length > 0) return found;
   throw new OptionError(`${quote(name)} is not registered. registry.list() gives the metrics that are.`);
 }
 
-function lookUp(parts: Parts, name: string, attributes: Attributes = {}, method: 'value' | 'histogram'): unknown {
+function lookUp(
+  parts: RegistryParts,
+  name: string,
+  attributes: Attributes = {},
+  method: 'value' | 'histogram',
+): unknown {
   const found = named(parts, name);
   const fitting = found.some(({ definition }) => definition.kind === 'histogram') ? 'histogram' : 'value';
   if (method !== fitting) throw new OptionError(`${quote(name)} is read with ${fitting}(), not with ${method}().`);

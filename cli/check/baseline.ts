@@ -7,14 +7,14 @@ import { INSTRUMENT_KINDS } from '../../core/convention/instruments';
 import { JsonValue } from '../../core/json-shape';
 import { printable, quote } from '../../core/quote';
 import { type SentMetric, type SentName, sentNames } from '../../core/analysis/catalog/declarations';
-import { type Definition, instrumentDifference } from '../../core/analysis/catalog/definition';
+import { type CatalogDefinition, instrumentDifference } from '../../core/analysis/catalog/definition';
 import type { LegacyNames } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
 import { type Finding, placed, type PlacedFinding } from './finding';
 import { linesOfJson } from './json-lines';
 
 /** A name that consumers rely on, at its place in the catalog file. */
-export interface BaselineMetric extends SentName, Definition, Place {
+export interface BaselineMetric extends SentName, CatalogDefinition, Place {
   /** Whether it has letters that the file's code page, which is not known, decides. */
   readonly mayBeGarbled: boolean;
 }
@@ -44,10 +44,10 @@ export function readBaseline(path: string, cwd: string): BaselineMetric[] {
 }
 
 /** Reads only what is compared, so that a later version may add fields. */
-function readEntry(entry: JsonValue): (SentName & Definition)[] {
+function readEntry(entry: JsonValue): (SentName & CatalogDefinition)[] {
   const names = sentNames(entry.get('name').string(), entry.get('attributes').strings(), readLegacy(entry));
   const valueType = entry.get('valueType');
-  const definition: Definition = {
+  const definition: CatalogDefinition = {
     kind: entry.get('kind').oneOf(INSTRUMENT_KINDS),
     unit: entry.get('unit').string(),
     valueType: valueType.isAbsent ? undefined : valueType.oneOf(['long', 'double'] as const),

@@ -2,7 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../core/collections';
 import { NameHierarchy } from '../../core/convention/hierarchy';
 import { quote } from '../../core/quote';
-import { descriptionsDiffer, mergeDeclarations, type SentMetric, sentMetrics } from '../../core/analysis/catalog/declarations';
+import {
+  descriptionsDiffer,
+  mergeDeclarations,
+  type SentMetric,
+  sentMetrics,
+} from '../../core/analysis/catalog/declarations';
 import { definitionDifference } from '../../core/analysis/catalog/definition';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';

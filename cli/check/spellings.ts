@@ -29,7 +29,7 @@ const SYNONYMS = [
 const MEANINGS = new Map(SYNONYMS.flatMap((words) => words.map((word) => [word, words[0]] as const)));
 
 /** A metric name or an attribute key, without its root and suffix. */
-interface Name extends Place {
+interface SpelledName extends Place {
   readonly text: string;
   readonly metric: string;
   readonly attribute?: string;
@@ -41,7 +41,7 @@ interface Use {
   readonly thing: string;
   readonly variant: string;
   readonly spelled: string;
-  readonly name: Name;
+  readonly name: SpelledName;
 }
 
 /** Advice on two spellings of one word: once for each of the rarer spellings, where it first appears. */
@@ -56,7 +56,7 @@ export function spellingFindings(metrics: readonly ScannedMetric[]): PlacedFindi
   });
 }
 
-function namesOf(metric: ScannedMetric): Name[] {
+function namesOf(metric: ScannedMetric): SpelledName[] {
   const { name, file, line, convention } = metric;
   const rootless = (text: string): string[] => wordsOf(text.replace(new RegExp(`^${convention.root}[._]`), ''));
   const words = rootless(name);
@@ -75,7 +75,7 @@ function wordsOf(text: string): string[] {
 }
 
 /** `errors` and `failures`. */
-function synonymUses(name: Name): Use[] {
+function synonymUses(name: SpelledName): Use[] {
   return name.words.flatMap((word) => {
     const meaning = MEANINGS.get(singular(word));
     return meaning === undefined ? [] : [{ thing: `meaning ${meaning}`, variant: singular(word), spelled: word, name }];
@@ -83,7 +83,7 @@ function synonymUses(name: Name): Use[] {
 }
 
 /** `threadpool` and `thread_pool`. */
-function compoundUses(name: Name): Use[] {
+function compoundUses(name: SpelledName): Use[] {
   const pairs = name.words.slice(1).map((word, index) => `${name.words[index]}_${word}`);
   return [...name.words, ...pairs].map((spelled) => {
     const variant = singular(spelled);
@@ -92,7 +92,7 @@ function compoundUses(name: Name): Use[] {
 }
 
 /** `es.order.…` and `es.orders.…`. In different places of the hierarchy, singular and plural are just grammar. */
-function numberUses(name: Name): Use[] {
+function numberUses(name: SpelledName): Use[] {
   const segments = name.attribute === undefined ? name.text.split('.').slice(0, -1) : [];
   return segments.map((spelled, index) => ({
     thing: `branch ${[...segments.slice(0, index), singular(spelled)].join('.')}`,

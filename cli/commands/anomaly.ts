@@ -7,7 +7,7 @@ import { repeated } from './options';
 import { scanServiceProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
-interface Options extends JobOptions, SourceFlags {
+interface AnomalyFlags extends JobOptions, SourceFlags {
   readonly dataset: string;
   readonly bucketSpan: string;
 }
@@ -27,7 +27,7 @@ export function addAnomalyCommand(program: Command): void {
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(anomaly);
 }
 
-async function anomaly(paths: string[], options: Options): Promise<void> {
+async function anomaly(paths: string[], options: AnomalyFlags): Promise<void> {
   checkDataset(options.dataset);
   const spanSeconds = parseBucketSpan(options.bucketSpan);
   print(formatJson(anomalyJob(await scanServiceProject(paths, options), options, spanSeconds), 2));

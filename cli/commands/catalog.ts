@@ -7,7 +7,7 @@ import { formatOption } from './options';
 import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
-interface Options extends SourceFlags {
+interface CatalogFlags extends SourceFlags {
   readonly format: 'tree' | 'json' | 'markdown';
 }
 
@@ -23,7 +23,7 @@ export function addCatalogCommand(program: Command): void {
     .description('List every metric with its instrument, unit, description, attributes and place.')
     .addOption(formatOption('tree', 'json', 'markdown'))
     .addHelpText('after', EXAMPLES)
-    .action(async (paths: string[], options: Options) => {
+    .action(async (paths: string[], options: CatalogFlags) => {
       const { format } = options;
       const scan = await scanProject(paths, options);
       const catalog = buildCatalog(scan);

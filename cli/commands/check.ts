@@ -5,7 +5,7 @@ import { formatOption, repeated } from './options';
 import { sourceCommand, type SourceFlags } from './project';
 import { print, printVerbatim, progress } from '../terminal';
 
-interface Options extends SourceFlags {
+interface CheckFlags extends SourceFlags {
   readonly baseline?: string;
   readonly dashboards?: readonly string[];
   readonly ignore?: readonly string[];
@@ -31,7 +31,7 @@ export function addCheckCommand(program: Command): void {
     .action(check);
 }
 
-async function check(paths: string[], options: Options): Promise<void> {
+async function check(paths: string[], options: CheckFlags): Promise<void> {
   const { readBaseline } = await import('../check/baseline.js');
   const { readDashboards, withoutOwnCode } = await import('../../codemods/dashboards/index.js');
   const cwd = process.cwd();

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Target } from '../generate/elastic/storage';
+import type { ElasticTarget } from '../generate/elastic/storage';
 
 /** Adds the options that make a `Target`, so that a template and the queries on its fields can be given the same. */
 export function withTargetOptions(command: Command): Command {
@@ -21,7 +21,7 @@ export function withTargetOptions(command: Command): Command {
     );
 }
 
-function parseVersion(text: string): Target['elasticsearch'] {
+function parseVersion(text: string): ElasticTarget['elasticsearch'] {
   const [, major, minor] = /^(\d+)\.(\d+)(?:\.\d+)?$/.exec(text) ?? [];
   if (major === undefined) throw new InvalidArgumentError('Give a version such as 9.2.');
   return [Number(major), Number(minor)];

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { checkDataset } from '../generate/elastic/dataset';
-import type { Source } from '../generate/elastic/fields';
+import type { QuerySource } from '../generate/elastic/fields';
 import { type Language, LANGUAGES, listQueries } from '../generate/queries';
 import { withTargetOptions } from './elastic-target';
 import { formatQueries } from '../formats/queries';
@@ -10,7 +10,7 @@ import { formatOption } from './options';
 import { scanServiceProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
-interface Options extends Source, SourceFlags {
+interface QueriesFlags extends QuerySource, SourceFlags {
   readonly language: Language;
   readonly format: 'text' | 'json';
 }
@@ -29,7 +29,7 @@ export function addQueriesCommand(program: Command): void {
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(queries);
 }
 
-async function queries(paths: string[], options: Options): Promise<void> {
+async function queries(paths: string[], options: QueriesFlags): Promise<void> {
   if (options.dataset !== undefined) checkDataset(options.dataset);
   const scan = await scanServiceProject(paths, options);
   const { list, leftOut } = listQueries(scan, options.language, options);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { checkDataset } from '../generate/elastic/dataset';
-import type { Target } from '../generate/elastic/storage';
+import type { ElasticTarget } from '../generate/elastic/storage';
 import { indexTemplate } from '../generate/index-template';
 import { downsamplingWarnings } from '../generate/index-template/downsampling';
 import { mapFields } from '../generate/index-template/fields';
@@ -12,7 +12,7 @@ import { repeated } from './options';
 import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { note, print } from '../terminal';
 
-interface Options extends Target, SourceFlags {
+interface TemplateFlags extends ElasticTarget, SourceFlags {
   readonly dataset: string;
   readonly retention: string;
   readonly downsample?: readonly string[];
@@ -32,7 +32,7 @@ export function addTemplateCommand(program: Command): void {
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(template);
 }
 
-async function template(paths: string[], options: Options): Promise<void> {
+async function template(paths: string[], options: TemplateFlags): Promise<void> {
   checkDataset(options.dataset);
   const lifecycle = parseLifecycle(options.retention, options.downsample ?? []);
   const scan = await scanProject(paths, options);

@@ -4,11 +4,11 @@ import { InputError } from '../../core/input-error';
 import { quote, quoteAll } from '../../core/quote';
 import { streamsOf } from './elastic/dataset';
 import { parseDuration } from './elastic/duration';
-import { aggregationObstacle, attributeField, metricField, type Source, TIME_FIELD } from './elastic/fields';
+import { aggregationObstacle, attributeField, metricField, type QuerySource, TIME_FIELD } from './elastic/fields';
 import { measuresOf } from './questions';
-import { findSubjects, type Subject } from './subjects';
+import { findSubjects, type QueryableMetric } from './subjects';
 
-export interface JobOptions extends Source {
+export interface JobOptions extends QuerySource {
   readonly metric: string;
   readonly by?: readonly string[];
 }
@@ -76,7 +76,7 @@ export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number)
   };
 }
 
-function subjectOf(scan: Scan, options: JobOptions): Subject {
+function subjectOf(scan: Scan, options: JobOptions): QueryableMetric {
   const { subjects, leftOut } = findSubjects(scan, aggregationObstacle(options));
   const subject = subjects.find(({ name }) => name === options.metric);
   if (subject !== undefined) return subject;
@@ -89,7 +89,7 @@ function subjectOf(scan: Scan, options: JobOptions): Subject {
   throw new InputError(`--metric ${quote(options.metric)}: the scanned code declares no such metric. ${remedy}.`);
 }
 
-function splitsOf({ name, keys }: Subject, by: readonly string[]): readonly string[] {
+function splitsOf({ name, keys }: QueryableMetric, by: readonly string[]): readonly string[] {
   if (by.length > 2) throw new InputError(`--by is given ${by.length} times, but a detector splits by at most two.`);
   const unknown = by.find((key) => !keys.includes(key));
   if (unknown === undefined) return by;

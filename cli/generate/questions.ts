@@ -1,5 +1,5 @@
 import { addsUp } from './reading';
-import type { Subject } from './subjects';
+import type { QueryableMetric } from './subjects';
 
 /** What can be asked of a metric, over all instances of a service. Each language has one form for each. */
 const TITLES = {
@@ -27,7 +27,7 @@ export interface Question {
 }
 
 /** The measures of an instrument. The first is the one to look at first, and to split by attributes. */
-export function measuresOf(subject: Subject): readonly [Measure, ...Measure[]] {
+export function measuresOf(subject: QueryableMetric): readonly [Measure, ...Measure[]] {
   switch (subject.kind) {
     case 'counter':
     case 'async-counter':
@@ -41,7 +41,7 @@ export function measuresOf(subject: Subject): readonly [Measure, ...Measure[]] {
   }
 }
 
-export function questionsFor(subject: Subject): Question[] {
+export function questionsFor(subject: QueryableMetric): Question[] {
   const measures = measuresOf(subject);
   const [first] = measures;
   // Readings that do not add up cannot be merged across an attribute either.
@@ -53,7 +53,7 @@ export function questionsFor(subject: Subject): Question[] {
 }
 
 /** What one graph shows of a metric: a histogram's percentiles, or else the first measure with a line for each value. */
-export function questionsToGraph(subject: Subject): [Question, ...Question[]] {
+export function questionsToGraph(subject: QueryableMetric): [Question, ...Question[]] {
   const [measure] = measuresOf(subject);
   if (measure !== 'p95') return [{ measure, by: measure === 'average' ? subject.keys : subject.keys.slice(0, 1) }];
   return [

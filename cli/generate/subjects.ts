@@ -8,17 +8,17 @@ import { quote } from '../../core/quote';
 import { inReportOrder, type Skipped } from '../../core/files/place';
 
 /** A metric of which the code says enough to query it. */
-export interface Subject extends ScannedMetric {
+export interface QueryableMetric extends ScannedMetric {
   /** In the order of the code. */
   readonly keys: readonly string[];
 }
 
 /** Why a metric cannot be served, as the rest of a sentence that starts with its name. */
-export type Obstacle = (metric: Subject) => string | undefined;
+export type QueryLimitation = (metric: QueryableMetric) => string | undefined;
 
-export interface Subjects {
+export interface QueryableMetrics {
   /** By name. */
-  readonly subjects: readonly Subject[];
+  readonly subjects: readonly QueryableMetric[];
   readonly leftOut: readonly LeftOut[];
 }
 
@@ -27,8 +27,11 @@ export interface LeftOut extends Skipped {
 }
 
 /** One subject for each name that is sent, unless the code leaves a doubt or the backend has an `obstacle`. */
-export function findSubjects({ metrics, unresolved }: Scan, obstacle: Obstacle = () => undefined): Subjects {
-  const subjects: Subject[] = [];
+export function findSubjects(
+  { metrics, unresolved }: Scan,
+  obstacle: QueryLimitation = () => undefined,
+): QueryableMetrics {
+  const subjects: QueryableMetric[] = [];
   const leftOut: LeftOut[] = [...unresolved];
   const merged = mergeDeclarations(withStatsdKinds(metrics.map(withKnownPrefix)));
   for (const [name, declarations] of groupBy(merged, (metric) => metric.name)) {

@@ -1,4 +1,4 @@
-import { type Definition, definitionDifference } from '../../core/analysis/catalog/definition';
+import { type CatalogDefinition, definitionDifference } from '../../core/analysis/catalog/definition';
 import { type Finding, isError } from '../check/finding';
 import { keyFindings, nameFindings } from '../check/names';
 import type { Convention } from '../../core/convention/config';
@@ -6,7 +6,7 @@ import { NameHierarchy, type Nesting } from '../../core/convention/hierarchy';
 import { MAX_SEGMENTS } from '../../core/convention/limits';
 import { checkMetricName } from '../../core/convention/metric-name';
 import { quote } from '../../core/quote';
-import type { Batch, ReceivedMetric } from './receiver/received';
+import type { ReceivedBatch, ReceivedMetric } from './receiver/received';
 import { Allowance, fingerprint, keepable } from './memory';
 
 /** OpenTelemetry's mark on the series that takes the values past a cardinality limit. */
@@ -21,7 +21,7 @@ export class LiveCheck {
   readonly #findings = new Map<string, Finding>();
   readonly #room = new Allowance(MAX_FINDINGS);
   readonly #checked = new Set<string>();
-  readonly #definitions = new Map<string, Definition>();
+  readonly #definitions = new Map<string, CatalogDefinition>();
   readonly #hierarchy = new NameHierarchy();
   #failed = false;
 
@@ -42,7 +42,7 @@ export class LiveCheck {
   }
 
   /** Checks a batch, and returns the findings that are new. */
-  add({ metrics }: Batch): Finding[] {
+  add({ metrics }: ReceivedBatch): Finding[] {
     const news: Finding[] = [];
     for (const finding of this.#check(metrics)) {
       this.#failed ||= isError(finding);
@@ -69,7 +69,7 @@ export class LiveCheck {
     }
   }
 
-  *#clashes(name: string, definition: Definition): Generator<Finding> {
+  *#clashes(name: string, definition: CatalogDefinition): Generator<Finding> {
     const first = this.#definitions.get(name);
     if (first === undefined) {
       const nesting = this.#hierarchy.nesting(name);
@@ -86,7 +86,7 @@ export class LiveCheck {
     yield { rule: 'conflicting-definitions', severity: 'error', message, metric: name };
   }
 
-  #define(name: string, definition: Definition): void {
+  #define(name: string, definition: CatalogDefinition): void {
     if (this.#definitions.size >= MAX_DEFINITIONS) return;
     this.#definitions.set(name, definition);
     // The hierarchy keeps each prefix of a name. One with more segments than this is an error already.

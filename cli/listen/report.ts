@@ -1,7 +1,7 @@
 import type { Finding } from '../check/finding';
 import { findingCells, verdictLine } from '../findings';
 import { cell, columns, counted, formatCount, formatJson, indent } from '../layout';
-import type { Batch } from './receiver/received';
+import type { ReceivedBatch } from './receiver/received';
 import { paint } from '../terminal';
 import { formatBatch } from './table';
 import type { MetricSummary, TrafficSummary } from './tally';
@@ -14,18 +14,18 @@ export interface Summary extends TrafficSummary {
 }
 
 /** One format of what `listen` prints. */
-export interface Report {
-  batch(batch: Batch, newFindings: readonly Finding[]): string;
+export interface ListenFormat {
+  batch(batch: ReceivedBatch, newFindings: readonly Finding[]): string;
   summary(summary: Summary): string;
 }
 
-const TEXT: Report = {
+const TEXT: ListenFormat = {
   batch: (batch, findings) => paragraphs([formatBatch(batch)], findingLines(findings)),
   summary: formatSummary,
 };
 
 /** One object a line. */
-const JSON_LINES: Report = {
+const JSON_LINES: ListenFormat = {
   batch: (batch, findings) =>
     [{ type: 'metrics', ...batch }, ...findings.map((finding) => ({ type: 'finding', ...finding }))]
       .map((record) => formatJson(record))

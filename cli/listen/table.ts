@@ -1,8 +1,8 @@
 import { cell, columns, counted, formatCount, indent } from '../layout';
 import type {
-  Attributes,
-  AttributeValue,
-  Batch,
+  ReceivedAttributes,
+  ReceivedValue,
+  ReceivedBatch,
   Numeric,
   ReceivedMetric,
   ReceivedPoint,
@@ -18,7 +18,7 @@ const FRACTION = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 4 })
 const HEADER = ['METRIC', 'INSTRUMENT', 'VALUE', 'UNIT', 'ATTRIBUTES'];
 
 /** A batch as a table with a row for each point, under a line that says who sent it and when. */
-export function formatBatch({ resource, metrics }: Batch, arrival: Date = new Date()): string {
+export function formatBatch({ resource, metrics }: ReceivedBatch, arrival: Date = new Date()): string {
   const points = metrics.reduce((sum, metric) => sum + metric.points.length, 0);
   const title = [
     paint('dim', arrival.toTimeString().slice(0, 8)),
@@ -59,7 +59,7 @@ function formatNumber(value: Numeric): string {
   return size >= 1000 ? formatCount(Math.round(value)) : FRACTION.format(value);
 }
 
-function formatAttributes(attributes: Attributes): string {
+function formatAttributes(attributes: ReceivedAttributes): string {
   const entries = Object.entries(attributes);
   const shown = entries
     .slice(0, MAX_ATTRIBUTES)
@@ -68,7 +68,7 @@ function formatAttributes(attributes: Attributes): string {
   return shown.join(' ');
 }
 
-function formatValue(value: AttributeValue): string {
+function formatValue(value: ReceivedValue): string {
   return cell(typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value), TEXT_WIDTH);
 }
 

@@ -1,5 +1,5 @@
 import type { InstrumentKind } from '../../core/convention/instruments';
-import type { Batch, ReceivedMetric } from './receiver/received';
+import type { ReceivedBatch, ReceivedMetric } from './receiver/received';
 import { Allowance, fingerprint, keepable } from './memory';
 
 export interface MetricSummary {
@@ -22,7 +22,7 @@ export interface TrafficSummary {
   readonly complete: boolean;
 }
 
-interface Entry {
+interface MetricTally {
   readonly kind: InstrumentKind;
   readonly unit: string;
   readonly series: Set<string>;
@@ -40,13 +40,13 @@ const MAX_SERIES_PER_METRIC = 100_000;
 
 /** Counts the series of each metric and the values of each attribute, in bounded memory. */
 export class Tally {
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new Map<string, MetricTally>();
   readonly #metrics = new Allowance(MAX_METRICS);
   readonly #keys = new Allowance(MAX_KEYS);
   readonly #fingerprints = new Allowance(MAX_SERIES_AND_VALUES);
   #points = 0;
 
-  add({ resource, metrics }: Batch): void {
+  add({ resource, metrics }: ReceivedBatch): void {
     const sender = fingerprint(JSON.stringify(Object.entries(resource).sort(byFirst)));
     for (const metric of metrics) {
       this.#points += metric.points.length;
@@ -62,7 +62,7 @@ export class Tally {
     return { points: this.#points, metrics, complete: !this.#metrics.isExceeded };
   }
 
-  #entryFor({ name, kind, unit }: ReceivedMetric): Entry | undefined {
+  #entryFor({ name, kind, unit }: ReceivedMetric): MetricTally | undefined {
     const kept = keepable(name);
     if (!this.#entries.has(kept) && this.#metrics.take()) {
       const counts = { series: new Set<string>(), valuesByKey: new Map<string, Set<string>>(), points: 0, exact: true };
@@ -71,7 +71,7 @@ export class Tally {
     return this.#entries.get(kept);
   }
 
-  #addSeries(entry: Entry, sender: string, attributes: [string, unknown][]): void {
+  #addSeries(entry: MetricTally, sender: string, attributes: [string, unknown][]): void {
     const series = fingerprint(sender + JSON.stringify(attributes.sort(byFirst)));
     if (entry.series.has(series)) return;
     this.#remember(entry, entry.series, series);
@@ -85,14 +85,14 @@ export class Tally {
     }
   }
 
-  #remember(entry: Entry, set: Set<string>, item: string): void {
+  #remember(entry: MetricTally, set: Set<string>, item: string): void {
     if (set.has(item)) return;
     if (set.size < MAX_SERIES_PER_METRIC && this.#fingerprints.take()) set.add(item);
     else entry.exact = false;
   }
 }
 
-function summarise(name: string, { kind, unit, points, series, valuesByKey, exact }: Entry): MetricSummary {
+function summarise(name: string, { kind, unit, points, series, valuesByKey, exact }: MetricTally): MetricSummary {
   const attributes = [...valuesByKey].sort(byFirst).map(([key, values]) => ({ key, values: values.size }));
   attributes.sort((a, b) => b.values - a.values);
   return { name, kind, unit, points, series: series.size, attributes, exact };

@@ -1,7 +1,7 @@
 import { jsonString } from './documents/json';
-import { Text } from './documents/text';
+import { DocumentText } from './documents/text';
 import { type Mapping, textsOf } from './documents/tree';
-import { Labels } from '../search/labels';
+import { SeriesLabels } from '../search/labels';
 import { parsePromql } from './promql/parse';
 import type { Queries } from './promql/queries';
 
@@ -17,12 +17,12 @@ const STRING = /("(?:[^"\\]|\\.)*"|`[^`]*`)/dg;
 const RUNS_QUERY = /(?<![\w.$])query\b/;
 
 /** Follows an alert's labels into its templates. The keys of its own labels stay, as routes and silences match them. */
-export function rewriteAlertTemplates(alert: Mapping, output: Labels, queries: Queries): void {
+export function rewriteAlertTemplates(alert: Mapping, output: SeriesLabels, queries: Queries): void {
   const entries = ['labels', 'annotations'].flatMap((key) => alert.mapping(key)?.entries ?? []);
   for (const template of entries.flatMap(({ value }) => textsOf(value))) {
     // Helm's `printf` can hide a template from the value, but not from the file.
     const { start, end } = template.span();
-    const spellings = [template, Text.of(template.file).slice(start, end)];
+    const spellings = [template, DocumentText.of(template.file).slice(start, end)];
     const labels = spellings.flatMap((text) => text.captures(ALERT_LABEL));
     for (const label of labels) queries.findings.renameLabel(label, output);
     rewriteActions(template.captures(ACTION), output, queries);
@@ -30,14 +30,14 @@ export function rewriteAlertTemplates(alert: Mapping, output: Labels, queries: Q
 }
 
 /** Inside `with` and `range`, the subject is a sample of the query that they run. */
-function rewriteActions(actions: readonly Text[], alert: Labels, queries: Queries): void {
+function rewriteActions(actions: readonly DocumentText[], alert: SeriesLabels, queries: Queries): void {
   const subjects = [alert];
-  const results: Labels[] = [];
+  const results: SeriesLabels[] = [];
   for (const action of actions) {
     const code = action.value.replace(STRING, '""');
     const result = RUNS_QUERY.test(code) ? rewriteQueryIn(action, queries) : undefined;
     if (result !== undefined) results.push(result);
-    const ofVariable = results.length === 0 ? alert : Labels.union(results);
+    const ofVariable = results.length === 0 ? alert : SeriesLabels.union(results);
     const usesVariable = /\$(?!labels|value)\w/.test(code);
     const subject = result ?? (usesVariable ? ofVariable : (subjects.at(-1) ?? alert));
 
@@ -50,10 +50,10 @@ function rewriteActions(actions: readonly Text[], alert: Labels, queries: Querie
 }
 
 /** The query is the action's first string, whether it is given to `query`, piped to it, or filled in by `printf`. */
-function rewriteQueryIn(action: Text, queries: Queries): Labels {
+function rewriteQueryIn(action: DocumentText, queries: Queries): SeriesLabels {
   const [string] = action.captures(STRING);
   const text = string?.value.startsWith('`') ? string.slice(1, string.value.length - 1) : string && jsonString(string);
-  if (text === undefined || parsePromql(text.value) === undefined) return Labels.foreign('query');
+  if (text === undefined || parsePromql(text.value) === undefined) return SeriesLabels.foreign('query');
   // A second copy of a verb would need a second argument.
   const query = /\bprintf\b/.test(action.value) ? text.notToBeCopied() : text;
   const { output, changed } = queries.rewrite(query);

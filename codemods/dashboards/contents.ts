@@ -1,9 +1,9 @@
 import type { TextFile } from '../../core/files/text-file';
 import { embeddedJson } from './documents/json';
 import { type Markdown, parseMarkdown } from './documents/markdown';
-import { parseDocuments, type Syntax } from './documents/parse';
-import { Text } from './documents/text';
-import { Malformed, type Mapping, type Node, textsOf, walk } from './documents/tree';
+import { parseDocuments, type DocumentFormat } from './documents/parse';
+import { DocumentText } from './documents/text';
+import { Malformed, type Mapping, type DocumentNode, textsOf, walk } from './documents/tree';
 import { isSavedObject } from './elastic/saved-objects';
 import { isGrafanaDashboard } from './grafana/dashboard';
 import { queriesIn, withPrintedQuery } from './loose-queries';
@@ -43,7 +43,7 @@ export function looksLikeDashboards(text: string): boolean {
 }
 
 /** The syntax that a file's name promises. */
-export function syntaxOf(path: string): Syntax | undefined {
+export function syntaxOf(path: string): DocumentFormat | undefined {
   const name = path.replace(TEMPLATE_EXTENSION, '');
   if (/\.(?:json|ndjson|jsonl)$/i.test(name)) return 'json';
   return /\.(?:ya?ml|rules)$/i.test(name) ? 'yaml' : undefined;
@@ -51,7 +51,7 @@ export function syntaxOf(path: string): Syntax | undefined {
 
 /** Throws `Malformed` for a file that may hold queries, or is `expected` to, and does not parse. */
 export function contentsOf(file: TextFile, expected = false): Contents {
-  const source = Text.of(file);
+  const source = DocumentText.of(file);
   if (/\.(?:md|mdx|markdown)$/i.test(file.path)) return markdownContents(parseMarkdown(source));
   if (/\.promql$/i.test(file.path)) return markdownContents({ blocks: [source], prose: [], rows: [] });
   const documents = expected || mayHoldQueries(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
@@ -86,7 +86,7 @@ function markdownContents(markdown: Markdown): Contents {
 }
 
 /** Finds dashboards and rules under any wrapper: an API reply, a Kubernetes resource, a string in a ConfigMap. */
-function itemsIn(documents: Node): Item[] {
+function itemsIn(documents: DocumentNode): Item[] {
   const items: Item[] = [];
   walk(documents, (node) => {
     const kind = kindOf(node);
@@ -114,7 +114,7 @@ function kindOf(node: Mapping): Item['kind'] | undefined {
   return isRuleFile || isRuleGroup ? 'other' : undefined;
 }
 
-function embedded(text: Text): Node {
+function embedded(text: DocumentText): DocumentNode {
   try {
     return embeddedJson(text) ?? parseDocuments(text, 'yaml');
   } catch (error) {
@@ -124,7 +124,7 @@ function embedded(text: Text): Node {
 }
 
 /** The labels that a test expects of an alert are left out: a rename can add one. */
-function countKeys(root: Node): number {
+function countKeys(root: DocumentNode): number {
   let count = 0;
   walk(root, (node) => {
     count += node.entries.length;

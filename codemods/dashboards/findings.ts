@@ -1,10 +1,10 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { TextFile } from '../../core/files/text-file';
 import { quote } from '../../core/quote';
 import type { Edit } from '../../core/files/edits';
 import type { Effect } from '../../core/files/place';
-import type { Text } from './documents/text';
-import { type Carrier, disagreement, type Labels } from '../search/labels';
+import type { DocumentText } from './documents/text';
+import { type Carrier, disagreement, type SeriesLabels } from '../search/labels';
 import type { QueriedMetric } from '../search/queried-metric';
 
 interface Span {
@@ -16,21 +16,21 @@ interface Usage {
   readonly keys: Set<string>;
   /** Keys that no query need name, but that tell its series apart. */
   readonly shown: Set<string>;
-  readonly places: Text[];
+  readonly places: DocumentText[];
 }
 
 /** What one pass over the dashboards found: edits, uses of metrics, and what is left for a person. */
 export class Findings {
-  readonly listed: { readonly at: Text; readonly reason: string; readonly effect: Effect }[] = [];
+  readonly listed: { readonly at: DocumentText; readonly reason: string; readonly effect: Effect }[] = [];
   readonly used = new Map<QueriedMetric, Usage>();
   /** Metrics whose common labels must get the same new name. */
   readonly together: (readonly QueriedMetric[])[] = [];
   /** Groups of attributes that a query takes for one label. */
   readonly joined: (readonly { readonly metric: QueriedMetric; readonly key: string }[])[] = [];
   /** Names in the place of a metric that no code declares and no rule records. */
-  readonly foreign: Text[] = [];
+  readonly foreign: DocumentText[] = [];
   /** The queries that changed. */
-  readonly rewritten = new Set<Text>();
+  readonly rewritten = new Set<DocumentText>();
   readonly addedKeys = new Map<TextFile, number>();
 
   /** By file and offset. `undefined` marks text that is shared, and wanted in two ways. */
@@ -41,11 +41,11 @@ export class Findings {
   private readonly settled = new Map<TextFile, Span[]>();
 
   /** Asks for `token` to read `value`, also where it already does: a YAML anchor may serve another rule too. */
-  replace(token: Text, value: string): void {
+  replace(token: DocumentText, value: string): void {
     const edit = token.replacedBy(value);
-    const inFile = remember(this.wanted, token.file, () => new Map());
-    const first = remember(inFile, edit.start, () => ({ edit, value, changes: value !== token.value }));
-    remember(this.settled, token.file, () => []).push(edit);
+    const inFile = getOrInsert(this.wanted, token.file, () => new Map());
+    const first = getOrInsert(inFile, edit.start, () => ({ edit, value, changes: value !== token.value }));
+    getOrInsert(this.settled, token.file, () => []).push(edit);
     if (first === undefined || first.value === value) return;
     inFile.set(edit.start, undefined);
     const values = `${quote(first.value)} for one and ${quote(value)} for another`;
@@ -53,7 +53,7 @@ export class Findings {
   }
 
   /** Renames a label that stands outside a query but refers to its result. Returns whether it changed. */
-  renameLabel(token: Text, labels: Labels): boolean {
+  renameLabel(token: DocumentText, labels: SeriesLabels): boolean {
     const label = token.value;
     const carriers = labels.carriers(label);
     this.useKeys(carriers);
@@ -65,22 +65,22 @@ export class Findings {
     return to !== label;
   }
 
-  list(at: Text, reason: string, effect: Effect = 'breaks'): void {
+  list(at: DocumentText, reason: string, effect: Effect = 'breaks'): void {
     this.listed.push({ at, reason, effect });
   }
 
   /** Lists a query that stays as it is. `problem` completes "because". */
-  leave(query: Text, problem: string): void {
+  leave(query: DocumentText, problem: string): void {
     this.list(query, `The query was left as it is, because ${problem}. Rewrite it by hand.`);
     this.settle(query);
   }
 
   /** Marks text as dealt with, so that an old name in it is not listed as a leftover. */
-  settle(text: Text): void {
-    remember(this.settled, text.file, () => []).push(text.span());
+  settle(text: DocumentText): void {
+    getOrInsert(this.settled, text.file, () => []).push(text.span());
   }
 
-  use(metrics: readonly QueriedMetric[], at: Text): void {
+  use(metrics: readonly QueriedMetric[], at: DocumentText): void {
     for (const metric of metrics) this.usageOf(metric).places.push(at);
   }
 
@@ -89,18 +89,18 @@ export class Findings {
   }
 
   /** For series that go where their labels cannot be followed. */
-  useAllKeys(labels: Labels): void {
+  useAllKeys(labels: SeriesLabels): void {
     for (const label of labels.names()) this.useKeys(labels.carriers(label));
   }
 
-  showAllKeys(labels: Labels): void {
+  showAllKeys(labels: SeriesLabels): void {
     for (const { attribute } of labels.names().flatMap((label) => labels.carriers(label))) {
       if (attribute) this.usageOf(attribute.metric).shown.add(attribute.key);
     }
   }
 
   /** Notes that the edits add keys to the file, or take some away. */
-  countKeys({ file }: Text, count: number): void {
+  countKeys({ file }: DocumentText, count: number): void {
     this.addedKeys.set(file, (this.addedKeys.get(file) ?? 0) + count);
   }
 
@@ -116,6 +116,6 @@ export class Findings {
   }
 
   private usageOf(metric: QueriedMetric): Usage {
-    return remember(this.used, metric, () => ({ keys: new Set(), shown: new Set(), places: [] }));
+    return getOrInsert(this.used, metric, () => ({ keys: new Set(), shown: new Set(), places: [] }));
   }
 }

@@ -1,4 +1,4 @@
-import { remember, unique, uniqueBy } from '../../core/collections';
+import { getOrInsert, unique, uniqueBy } from '../../core/collections';
 import { positionsIn } from '../../core/files/lines';
 import { relativePath, type TextFile } from '../../core/files/text-file';
 import type { FileChange } from '../../core/files/edits';
@@ -6,8 +6,8 @@ import { inReportOrder, type Leftover, type Place } from '../../core/files/place
 import { analyse } from './analyse';
 import type { BridgeMode } from './bridge/bridges';
 import { changeOf } from './changes';
-import { Text } from './documents/text';
-import { SeriesIndex } from '../search/series-index';
+import { DocumentText } from './documents/text';
+import { SeriesNameIndex } from '../search/series-index';
 import type { Findings } from './findings';
 import type { QueriedMetric, QueryRename } from '../search/queried-metric';
 import type { Dashboards } from './read';
@@ -59,7 +59,7 @@ export function dashboardUses(
 /** What the queries have in the place of the metrics' run-time prefixes. */
 export function prefixesInQueries({ files }: Dashboards, metrics: readonly QueriedMetric[]): string[] {
   const words = new Set(files.flatMap((file) => [...file.words.keys()]));
-  return new SeriesIndex([], metrics, words).prefixes;
+  return new SeriesNameIndex([], metrics, words).prefixes;
 }
 
 /** Writes nothing. `unchanged` are the other declared metrics: their labels are known, and their names are taken. */
@@ -78,7 +78,9 @@ export function rewriteDashboards(
     const edits = findings.editsOf(file.source);
     if (edits.length === 0) continue;
     const change = changeOf({ ...file, keyCount: file.keyCount + (findings.addedKeys.get(file.source) ?? 0) }, edits);
-    const first = Text.of(file.source).slice(edits.reduce((least, { start }) => Math.min(least, start), Infinity));
+    const first = DocumentText.of(file.source).slice(
+      edits.reduce((least, { start }) => Math.min(least, start), Infinity),
+    );
     if (typeof change === 'string') skipped.push({ ...placeOf(first), reason: change, effect: 'breaks' });
     else changes.push(change);
   }
@@ -97,21 +99,21 @@ export function undeclaredMetrics(
   root: string,
 ): (Place & { name: string })[] {
   const placeOf = placesIn(dashboards);
-  const declared = new SeriesIndex([], metrics, []);
+  const declared = new SeriesNameIndex([], metrics, []);
   const isUnderRoot = (name: string): boolean => {
     const start = name.search(new RegExp(`(?<=^|[._])${root}[._]`));
     return start === 0 || (start > 0 && declared.resolve(name.slice(start), 'bare') !== undefined);
   };
   // By convention only a recording rule, which may be kept elsewhere, has a colon in its name.
-  const isOurs = ({ value }: Text): boolean => !/[:*]/.test(value) && isUnderRoot(value);
+  const isOurs = ({ value }: DocumentText): boolean => !/[:*]/.test(value) && isUnderRoot(value);
   const names = analyse(dashboards, [], metrics).foreign.filter(isOurs);
   return inReportOrder(names.map((name) => ({ ...placeOf(name), name: name.value })));
 }
 
-function placesIn({ cwd }: Dashboards): (text: Text) => Place {
+function placesIn({ cwd }: Dashboards): (text: DocumentText) => Place {
   const finders = new Map<TextFile, { file: string; positionOf: ReturnType<typeof positionsIn> }>();
   return (text) => {
-    const { file, positionOf } = remember(finders, text.file, () => ({
+    const { file, positionOf } = getOrInsert(finders, text.file, () => ({
       file: relativePath(text.file.path, cwd),
       positionOf: positionsIn(text.file.text),
     }));

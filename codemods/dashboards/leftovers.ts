@@ -1,6 +1,6 @@
 import { quote } from '../../core/quote';
-import { Text } from './documents/text';
-import type { Labels } from '../search/labels';
+import { DocumentText } from './documents/text';
+import type { SeriesLabels } from '../search/labels';
 import type { Queries } from './promql/queries';
 import type { DashboardFile } from './read';
 import { noticesFor, sightingsIn, standsAsName } from '../search/sightings';
@@ -11,7 +11,7 @@ const LABEL = /\$labels\.(\w+)|\{\{\s*(\w+)\s*\}\}|`([\w.]+)`/dg;
 /** The net under all the readers: a name that none of them dealt with counts as a use, and is listed if it changes. */
 export function findLeftovers({ source, words }: DashboardFile, { index, findings }: Queries): void {
   const isSettled = findings.settledIn(source);
-  const whole = Text.of(source);
+  const whole = DocumentText.of(source);
   const sightings = sightingsIn(source.text, words, index).filter(
     (sighting) => !isSettled(sighting) && standsAsName(source.text, sighting),
   );
@@ -29,9 +29,13 @@ export function findLeftovers({ source, words }: DashboardFile, { index, finding
 }
 
 /** Where a file's format is not known, neither is what reads the labels of its queries. */
-export function findLeftoverLabels({ source, markdown }: DashboardFile, labels: Labels, { findings }: Queries): void {
+export function findLeftoverLabels(
+  { source, markdown }: DashboardFile,
+  labels: SeriesLabels,
+  { findings }: Queries,
+): void {
   const isSettled = findings.settledIn(source);
-  for (const label of Text.of(source).captures(LABEL)) {
+  for (const label of DocumentText.of(source).captures(LABEL)) {
     const to = labels.newName(label.value);
     if (to === undefined || isSettled(label.span())) continue;
     const reason = `The old label ${quote(label.value)} is still mentioned here. If it is that of a renamed metric, change it to ${quote(to)}.`;

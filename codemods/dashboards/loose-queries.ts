@@ -1,8 +1,8 @@
 import { rewriteAlertTemplates } from './alert-templates';
 import { rendered } from './documents/template';
-import { Text } from './documents/text';
+import { DocumentText } from './documents/text';
 import { Mapping, textsOf } from './documents/tree';
-import type { Labels } from '../search/labels';
+import type { SeriesLabels } from '../search/labels';
 import { parsePromql } from './promql/parse';
 import type { Queries } from './promql/queries';
 
@@ -11,7 +11,7 @@ const QUERY_KEY = /(?<!series_?)(?:quer(?:y|ies)|expr(?:ession)?|promql)$/i;
 const CALL = /^[\s(]*\w.*\(/s;
 
 /** The text as a query, with a template's actions for variables, if it is PromQL. */
-export function asQuery(text: Text): Text | undefined {
+export function asQuery(text: DocumentText): DocumentText | undefined {
   const query = rendered(text);
   return parsePromql(query.value) === undefined ? undefined : query;
 }
@@ -20,7 +20,7 @@ export function asQuery(text: Text): Text | undefined {
  * The queries among a mapping's own strings, whatever product reads them: each that is PromQL, and either calls a
  * function or stands under a key that says so. A lone name under any other key may mean anything.
  */
-export function queriesIn({ entries }: Mapping): Text[] {
+export function queriesIn({ entries }: Mapping): DocumentText[] {
   return entries.flatMap(({ key, value }) =>
     textsOf(value).flatMap((text) => (QUERY_KEY.test(key.value) || CALL.test(text.value) ? (asQuery(text) ?? []) : [])),
   );
@@ -31,20 +31,20 @@ export function withPrintedQuery({ entries }: Mapping): Mapping {
   return new Mapping(
     entries.map(({ key, value }) => ({
       key,
-      value: key.value === 'expr' && value instanceof Text ? rendered(value) : value,
+      value: key.value === 'expr' && value instanceof DocumentText ? rendered(value) : value,
     })),
   );
 }
 
 /** Returns the labels of the query's result. */
-export function rewriteQuery(query: Text, queries: Queries): Labels {
+export function rewriteQuery(query: DocumentText, queries: Queries): SeriesLabels {
   const { output, changed } = queries.rewrite(query);
   if (changed) queries.findings.rewritten.add(query);
   return output;
 }
 
 /** Returns the labels of the results. A Helm chart's values may hold an alert without calling it one. */
-export function rewriteQueryHolder(holder: Mapping, queries: Queries): Labels[] {
+export function rewriteQueryHolder(holder: Mapping, queries: Queries): SeriesLabels[] {
   const outputs = queriesIn(holder).map((query) => rewriteQuery(query, queries));
   for (const output of outputs) rewriteAlertTemplates(holder, output, queries);
   return outputs;

@@ -1,6 +1,6 @@
-import { codeSpans, type Markdown, type Row } from './documents/markdown';
-import type { Text } from './documents/text';
-import { Labels } from '../search/labels';
+import { codeSpans, type Markdown, type MarkdownRow } from './documents/markdown';
+import type { DocumentText } from './documents/text';
+import { SeriesLabels } from '../search/labels';
 import { asQuery, rewriteQuery } from './loose-queries';
 import { asDeclared, isDistinctive, mentionsIn } from '../search/mentions';
 import type { Queries } from './promql/queries';
@@ -14,7 +14,7 @@ const SCRAPED = /^[ \t]*(?:# (?:HELP|TYPE|UNIT) ([\w:]+)|([\w:]+(?:\{.*\})?) [-+
 const PARTS = [/([^]+)/dg, /((?:^[ \t]*[^#\s].*(?:\r?\n|$))+)/dgm, /(.+)/dg];
 
 /** Rewrites tables of names, and the queries in code. Returns the labels of all that they name. */
-export function rewriteMarkdown({ blocks, prose, rows }: Markdown, queries: Queries): Labels[] {
+export function rewriteMarkdown({ blocks, prose, rows }: Markdown, queries: Queries): SeriesLabels[] {
   return [
     ...blocks.flatMap((block) => rewriteBlock(block, queries)),
     ...prose.flatMap(codeSpans).map((span) => rewriteSpan(span, queries, isDistinctive)),
@@ -22,7 +22,7 @@ export function rewriteMarkdown({ blocks, prose, rows }: Markdown, queries: Quer
   ];
 }
 
-function rewriteBlock(block: Text, queries: Queries): Labels[] {
+function rewriteBlock(block: DocumentText, queries: Queries): SeriesLabels[] {
   const series = block.captures(SCRAPED).flatMap((text) => asQuery(text) ?? []);
   if (series.length > 0) return series.map((text) => queries.rename(text).output);
   // A lone word in a block may as well be a label, or an option.
@@ -32,7 +32,7 @@ function rewriteBlock(block: Text, queries: Queries): Labels[] {
 }
 
 /** Lines count only if all those of their paragraph are queries, as a part of a broken query can look like a whole. */
-function queriesInBlock(text: Text, depth: number): Text[] {
+function queriesInBlock(text: DocumentText, depth: number): DocumentText[] {
   const pattern = PARTS[depth];
   const parts = pattern === undefined ? [] : text.captures(pattern);
   const found = parts.map((part) => {
@@ -43,21 +43,21 @@ function queriesInBlock(text: Text, depth: number): Text[] {
 }
 
 /** Text in a line is there to be read, so it gets the new names and no bridge. */
-function rewriteSpan(span: Text, queries: Queries, mayBeName: (word: string) => boolean): Labels {
+function rewriteSpan(span: DocumentText, queries: Queries, mayBeName: (word: string) => boolean): SeriesLabels {
   const [word] = span.captures(LONE_NAME);
   if (word === undefined) {
     const query = /\w\s*[([{]|[<>=]/.test(span.value) ? asQuery(span) : undefined;
-    return query === undefined ? Labels.NONE : queries.rename(query).output;
+    return query === undefined ? SeriesLabels.NONE : queries.rename(query).output;
   }
   const [found] = mayBeName(word.value) ? mentionsIn(word.value, queries.index) : [];
   const mention = found && asDeclared(found, queries.index);
-  if (mention?.name !== word.value || mention.problem !== undefined) return Labels.NONE;
+  if (mention?.name !== word.value || mention.problem !== undefined) return SeriesLabels.NONE;
   queries.findings.use(mention.metrics, word);
   queries.findings.replace(word, mention.to);
   return mention.labels;
 }
 
-function rewriteRow({ cells, headings }: Row, queries: Queries): Labels {
+function rewriteRow({ cells, headings }: MarkdownRow, queries: Queries): SeriesLabels {
   const holdsLabels = (column: number): boolean => column > 0 && LABEL_HEADING.test(headings[column] ?? '');
   const named = cells.flatMap((cell, column) => {
     const spans = codeSpans(cell);
@@ -65,7 +65,7 @@ function rewriteRow({ cells, headings }: Row, queries: Queries): Labels {
     const texts = holdsLabels(column) ? [] : spans.length > 0 ? spans : [cell];
     return texts.map((text) => rewriteSpan(text, queries, mayBeName));
   });
-  const labels = named.find((one) => one !== Labels.NONE) ?? Labels.NONE;
+  const labels = named.find((one) => one !== SeriesLabels.NONE) ?? SeriesLabels.NONE;
   for (const cell of cells.filter((_, column) => holdsLabels(column))) {
     const lists = LIST_OF_WORDS.test(cell.value.trim()) ? [cell] : codeSpans(cell);
     for (const word of lists.flatMap((list) => list.captures(/(?<![\w.="'<-])([\w.-]+)/dg))) {

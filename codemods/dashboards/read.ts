@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { ScannedMetric } from '../../core/analysis/model';
 import { isSourceName } from '../../core/analysis/source/parse';
-import { remember, unique } from '../../core/collections';
+import { getOrInsert, unique } from '../../core/collections';
 import { InputError } from '../../core/input-error';
 import { printable } from '../../core/quote';
 import { positionsIn } from '../../core/files/lines';
@@ -39,7 +39,8 @@ const NOTHING: Contents = { items: [], keyCount: 0 };
 export function readDashboards(paths: readonly string[], cwd: string): Dashboards {
   const read = new Map<FoundFile, DashboardFile | undefined>();
   const byPath = [...findEveryFile(paths, cwd)].map(
-    ([given, found]) => [given, found.flatMap((one) => remember(read, one, () => readFile(one, cwd)) ?? [])] as const,
+    ([given, found]) =>
+      [given, found.flatMap((one) => getOrInsert(read, one, () => readFile(one, cwd)) ?? [])] as const,
   );
   return dashboardsOf(new Map(byPath), cwd);
 }

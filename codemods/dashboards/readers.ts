@@ -3,7 +3,7 @@ import type { Item } from './contents';
 import type { Mapping } from './documents/tree';
 import { rewriteSavedObjects } from './elastic/saved-objects';
 import { rewriteGrafanaDashboard } from './grafana/dashboard';
-import { Labels } from '../search/labels';
+import { SeriesLabels } from '../search/labels';
 import { findLeftoverLabels, findLeftovers } from './leftovers';
 import { rewriteQueryHolder } from './loose-queries';
 import { rewriteMarkdown } from './markdown';
@@ -33,7 +33,7 @@ export function runReaders({ files }: Dashboards, queries: Queries): void {
       ...itemsOf([file], 'query-holder').flatMap((holder) => rewriteQueryHolder(holder, queries)),
       ...(file.markdown === undefined ? [] : rewriteMarkdown(file.markdown, queries)),
     ];
-    if (outputs.length > 0) findLeftoverLabels(file, Labels.union(outputs), queries);
+    if (outputs.length > 0) findLeftoverLabels(file, SeriesLabels.union(outputs), queries);
     findLeftovers(file, queries);
   }
 }

@@ -1,17 +1,17 @@
 import { dirname } from 'node:path';
 import { compareText, narrow, unique } from '../../core/collections';
 import { quote } from '../../core/quote';
-import { Text } from './documents/text';
-import { type Entry, Mapping, textsOf } from './documents/tree';
+import { DocumentText } from './documents/text';
+import { type MappingEntry, Mapping, textsOf } from './documents/tree';
 import type { Findings } from './findings';
-import { Labels } from '../search/labels';
+import { SeriesLabels } from '../search/labels';
 import { rewriteQuery } from './loose-queries';
 import type { Queries } from './promql/queries';
 
 /** An alerting rule, and the labels of its query. */
 export interface Alert {
   readonly rule: Mapping;
-  readonly output: Labels;
+  readonly output: SeriesLabels;
 }
 
 export type Alerts = ReadonlyMap<string | undefined, readonly Alert[]>;
@@ -29,13 +29,13 @@ export function isRuleTest(mapping: Mapping): boolean {
 /** Makes a test feed the new series, and expect what the rewritten rules make of them. */
 export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries): void {
   const series = test.mappings('input_series').flatMap((input) => input.text('series') ?? []);
-  const inputs = Labels.union(series.map((text) => queries.rename(text).output.closed()));
+  const inputs = SeriesLabels.union(series.map((text) => queries.rename(text).output.closed()));
   const folderOf = ({ entries }: Mapping): string => dirname(entries[0]?.key.file.path ?? '');
   const alertsNamed = (name: string | undefined): readonly Alert[] =>
     narrow(alerts.get(name) ?? [], ({ rule }) => folderOf(rule) === folderOf(test));
   // An alert that a template names, or that is kept elsewhere, has the labels of the series.
-  const labelsOf = (named: readonly Alert[]): Labels =>
-    named.length === 0 ? inputs : Labels.union(named.map(({ output }) => output));
+  const labelsOf = (named: readonly Alert[]): SeriesLabels =>
+    named.length === 0 ? inputs : SeriesLabels.union(named.map(({ output }) => output));
 
   for (const check of test.mappings('alert_rule_test')) {
     for (const expected of check.mappings('exp_alerts')) {
@@ -46,7 +46,7 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
         const label = entry.key.value;
         const to = output.newName(label) ?? label;
         const set = meant.map(({ rule }) => rule.mapping('labels')?.get(label)).find((value) => value !== undefined);
-        const isCopied = set instanceof Text && COPIED_LABEL.exec(set.value)?.[1] === label;
+        const isCopied = set instanceof DocumentText && COPIED_LABEL.exec(set.value)?.[1] === label;
         if (set === undefined) queries.findings.renameLabel(entry.key, output);
         else if (!labels.has(to))
           expectAlso(to, entry, isCopied ? undefined : valuesOf(label, series), queries.findings);
@@ -59,7 +59,7 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
   }
   for (const check of test.mappings('promql_expr_test')) {
     const query = check.text('expr');
-    const output = query === undefined ? Labels.NONE : rewriteQuery(query, queries);
+    const output = query === undefined ? SeriesLabels.NONE : rewriteQuery(query, queries);
     for (const sample of check.mappings('exp_samples').flatMap((expected) => expected.text('labels') ?? [])) {
       const alert = /\balertname\s*=\s*"([^"]*)"/.exec(sample.value)?.[1];
       const labels = alert === undefined ? output : labelsOf(alertsNamed(alert));
@@ -72,11 +72,11 @@ export function rewriteRuleTest(test: Mapping, alerts: Alerts, queries: Queries)
 /** Several rules can have one name. The labels that each sets tell them apart. */
 function canGive(rule: Mapping, expected: Mapping): boolean {
   return (rule.mapping('labels')?.entries ?? []).every(({ key, value }) => {
-    return !(value instanceof Text) || value.value.includes('{{') || expected.string(key.value) === value.value;
+    return !(value instanceof DocumentText) || value.value.includes('{{') || expected.string(key.value) === value.value;
   });
 }
 
-function valuesOf(label: string, series: readonly Text[]): string[] {
+function valuesOf(label: string, series: readonly DocumentText[]): string[] {
   const pairs = series.flatMap(({ value }) => [...value.matchAll(SAMPLE_LABEL)]);
   return unique(pairs.flatMap(([, name, value = '']) => (name === label ? value.slice(1, -1) : [])));
 }
@@ -84,11 +84,11 @@ function valuesOf(label: string, series: readonly Text[]): string[] {
 /** The rule's own label no longer covers that of the series, so the alert has both. `fed` are the series' values, unless the rule copies that. */
 function expectAlso(
   label: string,
-  { key, value }: Entry,
+  { key, value }: MappingEntry,
   fed: readonly string[] | undefined,
   findings: Findings,
 ): void {
-  const own = value instanceof Text ? value.value : JSON.stringify(value);
+  const own = value instanceof DocumentText ? value.value : JSON.stringify(value);
   const [expected, ...others] = fed === undefined || fed.includes(own) ? [own] : fed;
   if (expected === undefined) return;
   if (others.length > 0) {
@@ -100,11 +100,11 @@ function expectAlso(
     /((?:\r\n?|\n)[ \t]*)?(["']?)$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
   const isInBraces = /\bexp_labels["']?\s*:\s*\{[^]*$/.test(text.slice(text.lastIndexOf('exp_labels', start), start));
   const added = `${label}${mark}: ${JSON.stringify(expected)}${isInBraces ? `,${indent || ' '}` : indent}${mark}`;
-  findings.replace(Text.of(key.file).slice(start, end), added + key.value);
+  findings.replace(DocumentText.of(key.file).slice(start, end), added + key.value);
 }
 
 /** Go prints a map in the order of its keys. */
-function rewritePrintedLabels(printed: Text, output: Labels, queries: Queries): void {
+function rewritePrintedLabels(printed: DocumentText, output: SeriesLabels, queries: Queries): void {
   const pairs = printed.value.split(/ (?=\w+:)/).map((pair) => {
     const [label = '', value = ''] = pair.split(/:(.*)/s);
     const name = label === '__name__' ? queries.index.resolve(value, 'bare')?.to : undefined;

@@ -1,7 +1,7 @@
 import { rewriteAlertTemplates } from './alert-templates';
 import { type Mapping, textsOf } from './documents/tree';
 import { rewriteTargets } from './grafana/targets';
-import { Labels } from '../search/labels';
+import { SeriesLabels } from '../search/labels';
 import { rewriteQuery } from './loose-queries';
 import type { Queries } from './promql/queries';
 
@@ -15,9 +15,9 @@ export function isGrafanaRule(mapping: Mapping): boolean {
 }
 
 /** Returns the labels of the rule's query. A template can give it one in each branch. */
-export function rewritePrometheusRule(rule: Mapping, queries: Queries): Labels {
+export function rewritePrometheusRule(rule: Mapping, queries: Queries): SeriesLabels {
   const branches = rule.entries.flatMap(({ key, value }) => (key.value === 'expr' ? textsOf(value) : []));
-  const output = Labels.union(branches.map((query) => rewriteQuery(query, queries)));
+  const output = SeriesLabels.union(branches.map((query) => rewriteQuery(query, queries)));
   if (rule.has('alert')) rewriteAlertTemplates(rule, output, queries);
   else for (const { key } of rule.mapping('labels')?.entries ?? []) queries.findings.renameLabel(key, output);
   return output;
@@ -25,6 +25,6 @@ export function rewritePrometheusRule(rule: Mapping, queries: Queries): Labels {
 
 export function rewriteGrafanaRule(rule: Mapping, queries: Queries): void {
   const targets = rewriteTargets(rule.get('data'), { queries, variables: new Map(), datasources: new Map() });
-  const output = Labels.union(targets.map((target) => target.output));
+  const output = SeriesLabels.union(targets.map((target) => target.output));
   rewriteAlertTemplates(rule, output, queries);
 }

@@ -3,17 +3,17 @@ import { applyEdits, type FileChange } from '../../core/files/edits';
 import type { LegacyNames } from '../../core/analysis/model';
 import type { Leftover, Skipped } from '../../core/files/place';
 import type { Rename } from '../model';
-import type { Outcome } from '../rewrite';
-import type { Cause, Hindrance } from '../rewrite/causes';
+import type { RewriteResult } from '../rewrite';
+import type { Cause, RenameBlocker } from '../rewrite/causes';
 import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
-import type { Subject } from '../rewrite/rename-targets';
-import type { Wish } from '../rewrite/tasks';
+import type { RenameTarget } from '../rewrite/rename-targets';
+import type { RequestedChange } from '../rewrite/tasks';
 import { firstSyntaxFault, parseSource } from '../../core/analysis/source/parse';
 import type { Codebase } from './codebase';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
-import { type Held, heldEntries, withEffect } from './report';
+import { type BlockedRename, heldEntries, withEffect } from './report';
 import { rewriteSharingPrefixes } from './shared-prefix';
 import { type Aim, usesLegacy } from './steps';
 
@@ -35,7 +35,7 @@ export interface CodeRewrite {
 }
 
 /** A cause, and its place unless that is the metric's declaration. */
-type Objection = Cause & Partial<Hindrance>;
+type Objection = Cause & Partial<RenameBlocker>;
 
 /**
  * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The keys in each group
@@ -45,10 +45,10 @@ export function rewriteCode(
   all: readonly MetricMoves[],
   aims: ReadonlyMap<Move, Aim>,
   codebase: Codebase,
-  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly Subject[])[] },
+  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly RenameTarget[])[] },
 ): CodeRewrite {
   const { project, rewriter } = codebase;
-  const held: Held[] = [];
+  const held: BlockedRename[] = [];
   const list = (move: Move, { name, scanned }: MetricMoves, objections: readonly Objection[]): void => {
     for (const { node = scanned, reason, remedy } of objections) {
       const { file, line } = 'file' in node ? node : project.placeOf(node);
@@ -61,29 +61,29 @@ export function rewriteCode(
     move.next = move.stage;
   };
 
-  const wishes = new Map<Subject, Wish>();
+  const requests = new Map<RenameTarget, RequestedChange>();
   for (const moves of all) {
     for (const move of moves.all) {
       const { stage = move.stage, waits = rivalOf(move, moves, codebase) } = aims.get(move) ?? {};
       move.next = stage;
       if (waits !== undefined) hold(move, moves, [waits]);
-      else if (move.subject !== undefined && stage !== move.stage)
-        wishes.set(move.subject, wishFor(move, moves, adapt));
+      else if (move.target !== undefined && stage !== move.stage)
+        requests.set(move.target, requestFor(move, moves, adapt));
     }
   }
 
-  const outcome = rewriteSharingPrefixes(wishes, (wanted) => rewriter.rewrite(wanted, joined), adapt, codebase);
+  const outcome = rewriteSharingPrefixes(requests, (wanted) => rewriter.rewrite(wanted, joined), adapt, codebase);
   for (const moves of all) {
     for (const move of moves.all) {
-      const { subject } = move;
-      if (subject === undefined) continue;
-      const [blocked, rooted] = [outcome.blocked.get(subject), outcome.rooted.get(subject)];
-      if (blocked !== undefined) hold(move, moves, toReport(blocked, subject, wishes.get(subject), codebase));
+      const { target } = move;
+      if (target === undefined) continue;
+      const [blocked, rooted] = [outcome.blocked.get(target), outcome.rooted.get(target)];
+      if (blocked !== undefined) hold(move, moves, toReport(blocked, target, requests.get(target), codebase));
       if (rooted === undefined) continue;
       list(
         move,
         moves,
-        rooted.hindrances.map((one) => ({ ...one, reason: `but for the root, since ${one.reason}` })),
+        rooted.blockers.map((one) => ({ ...one, reason: `but for the root, since ${one.reason}` })),
       );
       move.to = rooted.to;
     }
@@ -92,7 +92,7 @@ export function rewriteCode(
 
   const ends = all.flatMap((moves) => looseEnds(moves, outcome, codebase));
   const breaking = [...outcome.dragged, ...missingDependencies(outcome.importers, project.cwd)];
-  const adapted = all.flatMap(({ keys }) => keys).filter(({ subject }) => subject && outcome.adapted.has(subject));
+  const adapted = all.flatMap(({ keys }) => keys).filter(({ target }) => target && outcome.adapted.has(target));
   return {
     changes: changesOf(outcome.edits, codebase),
     skipped: [...heldEntries(held), ...withEffect('stays', ends), ...withEffect('breaks', breaking)],
@@ -103,19 +103,19 @@ export function rewriteCode(
 
 /** With `--adapt`, only what no adapter makes up for is to blame. Without it, it is offered where it would help. */
 function toReport(
-  all: readonly Hindrance[],
-  subject: Subject,
-  wish: Wish | undefined,
+  all: readonly RenameBlocker[],
+  target: RenameTarget,
+  request: RequestedChange | undefined,
   { rewriter }: Codebase,
-): readonly Hindrance[] {
-  if (wish?.adapt === false && rewriter.canAdapt(subject))
-    return all.map((hindrance) => ({ ...hindrance, remedy: `${hindrance.remedy}, or add --adapt` }));
+): readonly RenameBlocker[] {
+  if (request?.adapt === false && rewriter.canAdapt(target))
+    return all.map((blocker) => ({ ...blocker, remedy: `${blocker.remedy}, or add --adapt` }));
   const final = all.filter(({ keeps }) => keeps === undefined);
-  return wish?.adapt === true && final.length > 0 ? final : all;
+  return request?.adapt === true && final.length > 0 ? final : all;
 }
 
-function finishedAdapters({ adapted, blocked }: Outcome, { rewriter }: Codebase): Rename[] {
-  return rewriter.subjects.metrics.flatMap(({ name: { current }, keys }) => {
+function finishedAdapters({ adapted, blocked }: RewriteResult, { rewriter }: Codebase): Rename[] {
+  return rewriter.targets.metrics.flatMap(({ name: { current }, keys }) => {
     const done = [...keys.values()].filter((key) => !adapted.has(key) && !blocked.has(key));
     const pairs = done.flatMap(({ current: old, adaptedTo }) => (adaptedTo ? [[old, adaptedTo] as const] : []));
     return pairs.length === 0 ? [] : [{ from: current, to: current, attributes: Object.fromEntries(pairs) }];
@@ -124,12 +124,12 @@ function finishedAdapters({ adapted, blocked }: Outcome, { rewriter }: Codebase)
 
 /** Another metric that has the new name already. */
 function rivalOf(move: Move, { name, entry }: MetricMoves, { rewriter }: Codebase): Objection | undefined {
-  const rival = move === name && move.stage === 'old' ? rewriter.subjects.find(move.to, entry.spelling) : undefined;
+  const rival = move === name && move.stage === 'old' ? rewriter.targets.find(move.to, entry.spelling) : undefined;
   const reason = `${quote(move.to)} is declared here already`;
   return rival && { node: rival.declarations[0]?.place, reason, remedy: 'Choose another name in a saved plan' };
 }
 
-function wishFor(move: Move, moves: MetricMoves, adapt: boolean): Wish {
+function requestFor(move: Move, moves: MetricMoves, adapt: boolean): RequestedChange {
   if (move === moves.name) return { action: 'rename', to: move.to, unit: moves.entry.unit };
   if (move.stage === 'both') return { action: 'remove', to: move.to };
   if (move.next === 'both') return { action: usesLegacy(moves) ? 'rename' : 'add', to: move.to };
@@ -145,7 +145,7 @@ function editLegacy(moves: MetricMoves, edits: CodeEdits): Move[] {
   });
   const added = moves.all.filter(({ stage, next }) => stage === 'old' && next === 'both');
   const removed = moves.all.filter(
-    ({ stage, next, subject }) => stage === 'both' && next === 'new' && subject === undefined,
+    ({ stage, next, target }) => stage === 'both' && next === 'new' && target === undefined,
   );
 
   const { declarations } = moves.metric;
@@ -161,10 +161,10 @@ function editLegacy(moves: MetricMoves, edits: CodeEdits): Move[] {
 }
 
 /** What a person has to finish on a metric that does change. */
-function looseEnds({ metric, name, entry }: MetricMoves, outcome: Outcome, { project }: Codebase): Skipped[] {
+function looseEnds({ metric, name, entry }: MetricMoves, outcome: RewriteResult, { project }: Codebase): Skipped[] {
   const isRenamed = name !== undefined && name.stage === 'old' && name.next !== 'old';
   const blockedAt = new Set(
-    [...metric.keys.values()].flatMap((subject) => outcome.blocked.get(subject) ?? []).map(({ node }) => node),
+    [...metric.keys.values()].flatMap((target) => outcome.blocked.get(target) ?? []).map(({ node }) => node),
   );
   return metric.declarations.flatMap((declared) => {
     const gaps = declared.gaps.filter((node) => !blockedAt.has(node)).slice(0, 1);

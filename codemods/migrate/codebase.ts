@@ -1,9 +1,9 @@
 import type { Scan, ScannedMetric } from '../../core/analysis/model';
 import { Rewriter } from '../rewrite';
-import type { MetricSubjects } from '../rewrite/rename-targets';
+import type { MetricTargets } from '../rewrite/rename-targets';
 import { summarise } from '../../core/analysis/scan';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { analyse } from '../../core/analysis/scan/stages';
 import { Project, type SourceOptions } from '../../core/analysis/source/project';
 
@@ -17,7 +17,7 @@ export class Codebase {
   readonly project: Project;
   readonly scan: Scan;
   readonly #analysis: Analysis;
-  readonly #scanned: ReadonlyMap<Declared, ScannedMetric>;
+  readonly #scanned: ReadonlyMap<MetricDeclaration, ScannedMetric>;
   #rewriter: Rewriter | undefined;
 
   constructor(paths: readonly string[], options: CodebaseOptions) {
@@ -37,12 +37,12 @@ export class Codebase {
   }
 
   /** None for a declaration outside the given paths. */
-  scannedAt(declared: Declared): ScannedMetric | undefined {
+  scannedAt(declared: MetricDeclaration): ScannedMetric | undefined {
     return this.#scanned.get(declared);
   }
 
   /** The metric's first declaration under the given paths. */
-  scanned({ declarations }: MetricSubjects): ScannedMetric | undefined {
+  scanned({ declarations }: MetricTargets): ScannedMetric | undefined {
     return declarations.map((declared) => this.scannedAt(declared)).find((metric) => metric !== undefined);
   }
 }

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Project } from '../../core/analysis/source/project';
 import { argumentsOf, dottedPath, forEachDescendant, isCall, keyText } from '../../core/analysis/source/syntax';
 import { quote } from '../../core/quote';

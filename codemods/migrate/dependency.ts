@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import type { ts } from 'ts-morph';
+import type { ts } from '../../core/analysis/source/compiler';
 import { unique } from '../../core/collections';
 import type { Skipped } from '../../core/files/place';
 import { relativePath } from '../../core/files/text-file';

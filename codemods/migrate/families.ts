@@ -10,10 +10,10 @@ import type { Codebase } from './codebase';
  * the same but for the stem. Gives them the pattern of the first one whose planned name keeps its stem.
  */
 export function alignFamilies(plan: Plan, codebase: Codebase): Plan {
-  const { subjects } = codebase.rewriter;
+  const { targets } = codebase.rewriter;
   const members = plan.renames.flatMap((entry) => {
     const { text, stem: argument } =
-      subjects.find(entry.from, entry.spelling)?.declarations.find(({ stem }) => stem) ?? {};
+      targets.find(entry.from, entry.spelling)?.declarations.find(({ stem }) => stem) ?? {};
     const stem = argument && staticValue(argument);
     return text === undefined || !stem ? [] : [{ entry, template: text.node, stem }];
   });

@@ -67,7 +67,7 @@ export function migrate(
   const joined = dashboards === undefined ? [] : joinedKeys(all, dashboards, codebase);
   const code = rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined });
 
-  // Queries follow what the code really sends, never what the plan merely wished for.
+  // Queries follow what the code really sends, never what the plan merely requested for.
   const switches = dashboards !== undefined && (step === undefined || step === 'switch');
   const switched = all.filter((moves) => moves.all.some(({ next }) => next !== 'old'));
   const bridges = step === 'remove' ? 'remove' : bridge ? 'add' : 'keep';

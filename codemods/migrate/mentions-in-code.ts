@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../core/analysis/source/syntax';
 import { quote } from '../../core/quote';
 import { matchesWildcard } from '../../core/wildcard';
 import { asDeclared } from '../search/mentions';
-import type { SeriesIndex } from '../search/series-index';
+import type { SeriesNameIndex } from '../search/series-index';
 import { type Notice, type Sighting, standsAsName } from '../search/sightings';
 import type { Move } from './moves';
 
@@ -32,7 +32,7 @@ const NAMES_SOMETHING_ELSE = /(?:^|\.)(?:getMeter|getTracer|require|mock)$/;
 export function inStringsAndComments(
   tree: ts.SourceFile,
   sightings: readonly Sighting[],
-  index: SeriesIndex,
+  index: SeriesNameIndex,
   role: Role,
 ): Sighting[] {
   return sightings.flatMap((sighting) => {

@@ -10,7 +10,7 @@ import { isTestFile } from '../../core/files/test-files';
 import type { Dashboards, QueriedMetric, QueryRename } from '../dashboards';
 import { looksLikeDashboards, syntaxOf } from '../dashboards/contents';
 import { isDistinctive, wordsIn } from '../search/mentions';
-import { SeriesIndex } from '../search/series-index';
+import { SeriesNameIndex } from '../search/series-index';
 import {
   isSearched,
   mayMention,
@@ -51,7 +51,7 @@ export function findMentions(
   const changing = all.filter((moves) => moves.all.some(isGone));
   if (changing.length === 0) return [];
   const { project } = codebase;
-  const search = new Search(changing, codebase);
+  const search = new MentionSearch(changing, codebase);
   const edited = new Map(changes.map(({ original, text }) => [original.path, text]));
   const parts = placesOfParts(changing, project);
   const loaded = new Set(project.sources.map(({ file }) => file.path));
@@ -77,7 +77,7 @@ export function findMentions(
 /** A helper can make the new name of the very string that was the old one. A constant may have been bypassed instead. */
 function placesOfParts(changing: readonly MetricMoves[], project: Project): Set<string> {
   const texts = changing
-    .flatMap(({ name }) => name?.subject?.sites ?? [])
+    .flatMap(({ name }) => name?.target?.sites ?? [])
     .flatMap((site) => ('text' in site ? site.text : []));
   const parts = texts.flatMap((text) => {
     const all = within(text);
@@ -87,9 +87,9 @@ function placesOfParts(changing: readonly MetricMoves[], project: Project): Set<
   return new Set(parts.map(({ node }) => project.placeOf(node)).map(({ file, line }) => `${file}:${line}`));
 }
 
-class Search {
+class MentionSearch {
   private readonly gone: Gone;
-  private readonly index: SeriesIndex;
+  private readonly index: SeriesNameIndex;
   private readonly mayMention: (text: string) => boolean;
 
   constructor(changing: readonly MetricMoves[], codebase: Codebase) {
@@ -98,7 +98,7 @@ class Search {
       names: changing.flatMap(({ name }) => name ?? []).filter(isGone),
       keys: changing.flatMap(({ keys }) => keys).filter(isGone),
     };
-    this.index = new SeriesIndex(renames, standingMetrics(codebase, changing), []);
+    this.index = new SeriesNameIndex(renames, standingMetrics(codebase, changing), []);
     this.mayMention = mayMention(renames.map(({ before }) => before.name));
   }
 

@@ -1,7 +1,7 @@
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { PlannedRename } from '../model';
-import type { MetricSubjects, Subject } from '../rewrite/rename-targets';
+import type { MetricTargets, RenameTarget } from '../rewrite/rename-targets';
 import type { Codebase } from './codebase';
 
 /** Which of its two spellings the code sends. */
@@ -13,7 +13,7 @@ export interface Move {
   /** As planned, unless a name can take only the root. */
   to: string;
   /** The old spelling in the code. None once it is gone, or lives on only in a `legacy` option. */
-  readonly subject: Subject | undefined;
+  readonly target: RenameTarget | undefined;
   readonly stage: Stage;
   /** The stage after this run. */
   next: Stage;
@@ -26,7 +26,7 @@ export class MetricMoves {
 
   constructor(
     readonly entry: PlannedRename,
-    readonly metric: MetricSubjects,
+    readonly metric: MetricTargets,
     readonly scanned: ScannedMetric,
   ) {
     const { legacy } = scanned;
@@ -36,9 +36,9 @@ export class MetricMoves {
       entry.from === entry.to ? undefined : move(entry.from, entry.to, isOld ? metric.name : undefined, nameStage);
     const sent = metric.sentKeys;
     this.keys = Object.entries(entry.attributes).flatMap(([from, to]) => {
-      const subject = sent.includes(from) ? metric.keys.get(from) : undefined;
+      const target = sent.includes(from) ? metric.keys.get(from) : undefined;
       if (from === to) return [];
-      if (subject !== undefined) return [move(from, to, subject, sent.includes(to) ? 'both' : 'old')];
+      if (target !== undefined) return [move(from, to, target, sent.includes(to) ? 'both' : 'old')];
       if (legacy?.attributes[to] === from) return [move(from, to, undefined, 'both')];
       return sent.includes(to) ? [move(from, to, undefined, 'new')] : [];
     });
@@ -93,10 +93,10 @@ export class MetricMoves {
 
 /** The entries of a plan whose metric is in the code, under either of its names. */
 export function movesOf(renames: readonly PlannedRename[], codebase: Codebase): MetricMoves[] {
-  const { subjects } = codebase.rewriter;
+  const { targets } = codebase.rewriter;
   return renames.flatMap((entry) => {
     for (const name of [entry.from, entry.to]) {
-      const metric = subjects.find(name, entry.spelling);
+      const metric = targets.find(name, entry.spelling);
       const scanned = metric && codebase.scanned(metric);
       if (metric !== undefined && scanned !== undefined) return [new MetricMoves(entry, metric, scanned)];
     }
@@ -112,7 +112,7 @@ export function queryRenames(switched: readonly MetricMoves[]): QueryRename[] {
 /** The declared metrics as dashboards see them, apart from those in `moving`. */
 export function standingMetrics(codebase: Codebase, moving: readonly MetricMoves[] = []): QueriedMetric[] {
   const taken = new Set(moving.map(({ metric }) => metric));
-  return codebase.rewriter.subjects.metrics.flatMap((metric) => {
+  return codebase.rewriter.targets.metrics.flatMap((metric) => {
     const scanned = taken.has(metric) ? undefined : codebase.scanned(metric);
     return scanned === undefined ? [] : [queried(scanned, metric)];
   });
@@ -120,12 +120,12 @@ export function standingMetrics(codebase: Codebase, moving: readonly MetricMoves
 
 function queried(
   { name, kind, unit, spelling, library, prefixed, prefixValues }: ScannedMetric,
-  metric: MetricSubjects,
+  metric: MetricTargets,
 ): QueriedMetric {
   const openAttributes = metric.declarations.some(({ open }) => open);
   return { name, kind, unit, spelling, library, prefixed, prefixValues, keys: metric.sentKeys, openAttributes };
 }
 
-function move(from: string, to: string, subject: Subject | undefined, stage: Stage): Move {
-  return { from, to, subject, stage, next: stage };
+function move(from: string, to: string, target: RenameTarget | undefined, stage: Stage): Move {
+  return { from, to, target, stage, next: stage };
 }

@@ -6,7 +6,7 @@ import { type Effect, EFFECTS, inReportOrder, type Leftover, type Place, type Sk
 import { relativePath } from '../../core/files/text-file';
 
 /** A name or a key that stays, at the place that is to blame. */
-export interface Held extends Place {
+export interface BlockedRename extends Place {
   readonly metric: string;
   /** Absent where it is the name that stays. */
   readonly key?: string;
@@ -28,7 +28,7 @@ export function withEffect(effect: Effect, entries: readonly Skipped[]): Leftove
 }
 
 /** One entry for each place and cause. */
-export function heldEntries(all: readonly Held[]): Leftover[] {
+export function heldEntries(all: readonly BlockedRename[]): Leftover[] {
   const groups = groupBy(all, ({ file, line, cause, key }) => JSON.stringify([file, line, cause, key === undefined]));
   return [...groups.values()].map((group) => {
     const [{ file, line, cause, remedy }] = group;
@@ -62,13 +62,13 @@ export function afterChanges(entries: readonly Leftover[], changes: readonly Fil
 }
 
 /** A person who renames a key by hand must pick the one that related metrics got. */
-function plannedKeys(group: readonly Held[]): string {
+function plannedKeys(group: readonly BlockedRename[]): string {
   const keys = unique(group.flatMap(({ key, to }) => (key === undefined ? [] : to))).sort();
   if (keys.length === 0 || keys.length > MOST_NAMED + 1) return '';
   return ` The planned ${keys.length === 1 ? 'key is' : 'keys are'} ${quoteAll(keys)}.`;
 }
 
-function whatStays(group: readonly Held[]): string {
+function whatStays(group: readonly BlockedRename[]): string {
   const metrics = unique(group.map(({ metric }) => metric));
   const keys = unique(group.flatMap(({ key }) => key ?? [])).sort();
   const named =

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
 import { checkAttributeName, isDeniedAttribute } from '../../core/convention/attribute-name';
-import { groupBy, remember } from '../../core/collections';
+import { groupBy, getOrInsert } from '../../core/collections';
 import type { Convention } from '../../core/convention/config';
 import { CONFIG_FILE_NAME } from '../../core/files/config-file';
 import { readTextFile, type TextFile } from '../../core/files/text-file';
@@ -61,7 +61,8 @@ class SkipList {
     const isWanted = (this.step === 'duplicate' || statusOn(scanned.name) === 'skip-listed') && !isDeniedAttribute(key);
     for (const metric of new Set([entry.from, entry.to])) {
       if (next === 'new' || !sentAs.includes(metric)) this.#attributes.get(metric)?.delete(key);
-      else if (isWanted && statusOn(metric) === 'invalid') remember(this.#attributes, metric, () => new Set()).add(key);
+      else if (isWanted && statusOn(metric) === 'invalid')
+        getOrInsert(this.#attributes, metric, () => new Set()).add(key);
     }
   }
 

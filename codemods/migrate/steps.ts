@@ -53,5 +53,5 @@ function canSendBoth(move: Move, moves: MetricMoves): boolean {
   }
   // A further label would start new Prometheus series, and break the queries that match on all labels.
   const isPrometheus = moves.entry.spelling === 'underscored';
-  return !isName && !isPrometheus && move.subject !== undefined && canTakeSecondKey(move.subject);
+  return !isName && !isPrometheus && move.target !== undefined && canTakeSecondKey(move.target);
 }

@@ -1,6 +1,6 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { type Dashboards, dashboardUses } from '../dashboards';
-import type { Subject } from '../rewrite/rename-targets';
+import type { RenameTarget } from '../rewrite/rename-targets';
 import type { Codebase } from './codebase';
 import { type MetricMoves, type Move, queryRenames, standingMetrics } from './moves';
 
@@ -29,25 +29,25 @@ export function usedMoves(all: readonly MetricMoves[], dashboards: Dashboards, c
 }
 
 /** Groups of keys that a query joins on. */
-export function joinedKeys(all: readonly MetricMoves[], dashboards: Dashboards, codebase: Codebase): Subject[][] {
+export function joinedKeys(all: readonly MetricMoves[], dashboards: Dashboards, codebase: Codebase): RenameTarget[][] {
   const byMetric = new Map(all.map((moves) => [moves.before, moves]));
   const { joined } = dashboardUses(dashboards, [...byMetric.keys(), ...standingMetrics(codebase, all)]);
   return joined.map((group) =>
-    group.flatMap(({ metric, key }) => byMetric.get(metric)?.keys.find(({ from }) => from === key)?.subject ?? []),
+    group.flatMap(({ metric, key }) => byMetric.get(metric)?.keys.find(({ from }) => from === key)?.target ?? []),
   );
 }
 
 /** Adds the keys that share code with a used key, since they can only move with it. */
 export function withSharedKeys(used: Iterable<Move>, all: readonly MetricMoves[], codebase: Codebase): Set<Move> {
-  const moveOf = new Map(all.flatMap(({ keys }) => keys).map((move) => [move.subject, move]));
-  const groupsOf = new Map<Subject | undefined, Subject[][]>();
+  const moveOf = new Map(all.flatMap(({ keys }) => keys).map((move) => [move.target, move]));
+  const groupsOf = new Map<RenameTarget | undefined, RenameTarget[][]>();
   for (const group of codebase.rewriter.sharedKeys) {
-    for (const subject of group) remember(groupsOf, subject, () => []).push(group);
+    for (const target of group) getOrInsert(groupsOf, target, () => []).push(group);
   }
   const result = new Set(used);
-  const seen = new Set<Subject[]>();
-  for (const { subject } of result) {
-    for (const group of groupsOf.get(subject) ?? []) {
+  const seen = new Set<RenameTarget[]>();
+  for (const { target } of result) {
+    for (const group of groupsOf.get(target) ?? []) {
       if (!seen.has(group)) for (const move of group.flatMap((other) => moveOf.get(other) ?? [])) result.add(move);
       seen.add(group);
     }

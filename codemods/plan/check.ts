@@ -9,13 +9,13 @@ import { suggestMetricName } from '../../core/naming/metric';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Plan, PlannedRename } from '../model';
 import { Claims, claimTo, type Clash, legacyClaims } from './claims';
-import { identify, isLibraryKey, mergeDeclarations, type Metric } from './metrics';
+import { identify, isLibraryKey, mergeDeclarations, type PlannedMetric } from './metrics';
 
 /** An entry of the plan, with the metric that the code holds under its old name or, once it is applied, its new one. */
-interface Entry {
+interface PlanEntry {
   readonly index: number;
   readonly rename: PlannedRename;
-  readonly metric: Metric;
+  readonly metric: PlannedMetric;
 }
 
 interface Fault {
@@ -45,11 +45,11 @@ export function checkPlan(plan: Plan, scanned: readonly ScannedMetric[], source:
   throw new InputError([`${source}: the plan has ${count}.`, ...lines].join('\n'));
 }
 
-function matchEntries({ renames }: Plan, metrics: readonly Metric[]): { entries: Entry[]; faults: Fault[] } {
+function matchEntries({ renames }: Plan, metrics: readonly PlannedMetric[]): { entries: PlanEntry[]; faults: Fault[] } {
   const inCode = new Map(metrics.map((metric) => [identify(metric.name, metric.spelling), metric]));
   const indexed = renames.map((rename, index) => ({ rename, index }));
   const byOldName = groupBy(indexed, ({ rename }) => identify(rename.from, rename.spelling));
-  const entries: Entry[] = [];
+  const entries: PlanEntry[] = [];
   const faults: Fault[] = [];
 
   for (const [id, [{ rename, index }, ...repeats]] of byOldName) {
@@ -71,7 +71,7 @@ function matchEntries({ renames }: Plan, metrics: readonly Metric[]): { entries:
   return { entries, faults };
 }
 
-function describeAbsence({ from, to, spelling }: PlannedRename, inCode: ReadonlyMap<string, Metric>): string {
+function describeAbsence({ from, to, spelling }: PlannedRename, inCode: ReadonlyMap<string, PlannedMetric>): string {
   const other = spelling === 'dotted' ? 'underscored' : 'dotted';
   if (inCode.has(identify(from, other))) {
     const cause = `The library of this metric takes ${other} names, but the entry for ${quote(to)} is ${spelling}`;
@@ -82,7 +82,7 @@ function describeAbsence({ from, to, spelling }: PlannedRename, inCode: Readonly
 }
 
 /** A prefix that `to` does not mark stays in front, and may be the root. */
-function nameFaults({ rename: { from, to, spelling }, metric }: Entry): string[] {
+function nameFaults({ rename: { from, to, spelling }, metric }: PlanEntry): string[] {
   if (from === to) return [];
   if (to.includes(PREFIX) && !(metric.prefixed && to.indexOf(PREFIX) === metric.convention.root.length + 1)) {
     return [`${quote(PREFIX)} stands for a prefix that the code adds at run time, right after the root. Take it out.`];
@@ -97,11 +97,11 @@ function nameFaults({ rename: { from, to, spelling }, metric }: Entry): string[]
   return [`${problem.cause} Use a valid name, such as ${quote(valid)}.`];
 }
 
-function judged(name: string, metric: Metric): string {
+function judged(name: string, metric: PlannedMetric): string {
   return judgedName({ ...metric, name, prefixValues: [] });
 }
 
-function keyFaults(entry: Entry): string[] {
+function keyFaults(entry: PlanEntry): string[] {
   const legacy = entry.metric.declarations.flatMap(({ legacy }) => Object.entries(legacy?.attributes ?? {}));
   const oldKeys = new Map(legacy);
   return Object.entries(entry.rename.attributes).flatMap(([old, key]) => {
@@ -112,7 +112,7 @@ function keyFaults(entry: Entry): string[] {
   });
 }
 
-function keyFault({ rename, metric }: Entry, old: string, key: string): string | undefined {
+function keyFault({ rename, metric }: PlanEntry, old: string, key: string): string | undefined {
   const { convention, keys, declarations } = metric;
   if (isLibraryKey(metric, old)) return `The Prometheus client adds ${quote(old)} itself. Delete it from the entry.`;
   if (!keys.includes(old) && !keys.includes(key) && !declarations.some(({ openAttributes }) => openAttributes)) {
@@ -130,7 +130,7 @@ function keyFault({ rename, metric }: Entry, old: string, key: string): string |
 }
 
 /** New names against each other and against the names that stay. What clashes already is not the plan's fault. */
-function clashes(entries: readonly Entry[], metrics: readonly Metric[]): Fault[] {
+function clashes(entries: readonly PlanEntry[], metrics: readonly PlannedMetric[]): Fault[] {
   const moving = entries.filter(({ rename }) => rename.from !== rename.to);
   const moved = new Set(moving.map(({ metric }) => metric));
   const oldNames = new Set(moving.map(({ rename }) => rename.from));

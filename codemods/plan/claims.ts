@@ -1,18 +1,11 @@
 import { unique } from '../../core/collections';
 import { NameHierarchy } from '../../core/convention/hierarchy';
-import {
-  isCounter,
-  keepsDots,
-  seriesSuffixes,
-  translate,
-  TRANSLATIONS,
-  withTotal,
-} from '../search/spellings';
+import { isCounter, keepsDots, seriesSuffixes, translate, TRANSLATIONS, withTotal } from '../search/spellings';
 import type { QueriedMetric } from '../search/queried-metric';
-import type { Metric } from './metrics';
+import type { PlannedMetric } from './metrics';
 
 /** A metric under a name that it has, or will get. */
-export type Claim = QueriedMetric;
+export type NameClaim = QueriedMetric;
 
 export interface Clash {
   /** `series`: the two names differ, but Prometheus would store both as `series`. */
@@ -26,7 +19,7 @@ export class Claims {
   readonly #hierarchy = new NameHierarchy();
   readonly #nameBySeries = new Map<string, string>();
 
-  add(claim: Claim): void {
+  add(claim: NameClaim): void {
     this.addField(claim.name);
     for (const series of seriesOf(claim)) {
       if (!this.#nameBySeries.has(series)) this.#nameBySeries.set(series, claim.name);
@@ -39,7 +32,7 @@ export class Claims {
     if (name.includes('.')) this.#hierarchy.add(name);
   }
 
-  clash(claim: Claim): Clash | undefined {
+  clash(claim: NameClaim): Clash | undefined {
     if (this.#hierarchy.has(claim.name)) return { how: 'same', other: claim.name };
     const nesting = this.#hierarchy.nesting(claim.name);
     if (nesting !== undefined) return { how: 'nested', other: nesting.other };
@@ -52,17 +45,17 @@ export class Claims {
 }
 
 /** The metric under a new name. A unit that leaves the old name becomes its unit, unless it declares one. */
-export function claimTo(metric: Metric, name: string, unit = ''): Claim {
+export function claimTo(metric: PlannedMetric, name: string, unit = ''): NameClaim {
   return { ...metric, name, unit: metric.unit || unit };
 }
 
 /** The old names that a metric of this registry sends beside its own. */
-export function legacyClaims(metric: Metric): Claim[] {
+export function legacyClaims(metric: PlannedMetric): NameClaim[] {
   return metric.declarations.flatMap(({ legacy }) => (legacy?.name ? [claimTo(metric, legacy.name)] : []));
 }
 
 /** Every series name that a metric can have in Prometheus, whether or not its exporter adds a unit and `_total`. */
-function seriesOf(claim: Claim): string[] {
+function seriesOf(claim: NameClaim): string[] {
   const names =
     claim.spelling === 'dotted'
       ? TRANSLATIONS.filter((translation) => !keepsDots(translation)).map((translation) =>

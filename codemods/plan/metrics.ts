@@ -11,7 +11,7 @@ import type { ScannedMetric } from '../../core/analysis/model';
 import { byPlace } from '../../core/files/place';
 
 /** All the declarations of one name, as the one metric that a backend sees. */
-export interface Metric extends RootedName, KeyedMetric {
+export interface PlannedMetric extends RootedName, KeyedMetric {
   readonly kind: InstrumentKind;
   /** The declared unit, or empty. */
   readonly unit: string;
@@ -25,7 +25,7 @@ export interface Metric extends RootedName, KeyedMetric {
 }
 
 /** Sorted by name, so that nothing depends on the order of the input. */
-export function mergeDeclarations(scanned: readonly ScannedMetric[]): Metric[] {
+export function mergeDeclarations(scanned: readonly ScannedMetric[]): PlannedMetric[] {
   const sorted = scanned.toSorted(
     (a, b) =>
       compareText(a.name, b.name) ||
@@ -50,12 +50,12 @@ export function isValidName(metric: RootedName): boolean {
 }
 
 /** The labels that a Prometheus client adds itself, and that PromQL's functions look for. */
-export function isLibraryKey({ spelling, kind }: Pick<Metric, 'spelling' | 'kind'>, key: string): boolean {
+export function isLibraryKey({ spelling, kind }: Pick<PlannedMetric, 'spelling' | 'kind'>, key: string): boolean {
   if (spelling !== 'underscored') return false;
   return (key === 'le' && kind === 'histogram') || (key === 'quantile' && kind === 'summary');
 }
 
-function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): Metric {
+function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): PlannedMetric {
   const { name, spelling, library, convention } = declarations.find(isValidName) ?? declarations[0];
   const prefixed = declarations.some(({ prefixed }) => prefixed);
   const prefixValues = unique(declarations.flatMap(({ prefixValues = [] }) => prefixValues));

@@ -2,27 +2,27 @@ import { groupBy } from '../../core/collections';
 import { checkMetricName, metricNameProblem } from '../../core/convention/metric-name';
 import { allot } from '../../core/naming/allot';
 import { type MetricChoices, metricChoices } from '../../core/naming/metric';
-import { type Reading, readName } from '../../core/naming/reading';
+import { type ParsedName, readName } from '../../core/naming/reading';
 import type { Siblings } from '../../core/naming/segments';
 import { siblingsAmong } from '../../core/naming/siblings';
 import { flatten, textsOf } from '../../core/naming/words';
 import { Claims, claimTo, type Clash, legacyClaims } from './claims';
-import { isValidName, type Metric } from './metrics';
+import { isValidName, type PlannedMetric } from './metrics';
 
 export interface NewName {
   /** Without a run-time prefix. */
   readonly name: string;
-  readonly reading: Reading;
+  readonly reading: ParsedName;
   /** The name that the metric would have had alone, if another was in its way. */
   readonly denied?: { readonly name: string; readonly clash: Clash };
 }
 
 /** A new name for each metric whose name is invalid. */
-export function chooseNames(metrics: readonly Metric[]): Map<Metric, NewName> {
+export function chooseNames(metrics: readonly PlannedMetric[]): Map<PlannedMetric, NewName> {
   const claims = namesThatStay(metrics);
   const oldNameClash = oldNamesOf(metrics);
   const siblings = siblingsAmong(metrics.filter(({ spelling }) => spelling === 'dotted').map(wordsOf));
-  const chosen = new Map<Metric, NewName>();
+  const chosen = new Map<PlannedMetric, NewName>();
 
   const invalid = metrics.filter((metric) => !isValidName(metric));
   const applicants = invalid.map((metric) => {
@@ -44,18 +44,18 @@ export function chooseNames(metrics: readonly Metric[]): Map<Metric, NewName> {
 }
 
 /** A name that is valid but for the place of its prefix keeps its words. */
-function choicesFor(metric: Metric, siblings: Siblings): MetricChoices {
+function choicesFor(metric: PlannedMetric, siblings: Siblings): MetricChoices {
   const { plain, convention, spelling } = metric;
   const choices = metricChoices(plain, metric, siblings);
   if (metricNameProblem(plain, convention.root, spelling) !== undefined) return choices;
   return { ...choices, best: plain, reading: { ...choices.reading, unit: undefined, replaced: [] } };
 }
 
-function wordsOf(metric: Metric): string[] {
+function wordsOf(metric: PlannedMetric): string[] {
   return textsOf(readName(metric.plain, metric.convention.root, metric).words);
 }
 
-function namesThatStay(metrics: readonly Metric[]): Claims {
+function namesThatStay(metrics: readonly PlannedMetric[]): Claims {
   const claims = new Claims();
   for (const metric of metrics) {
     if (isValidName(metric)) claims.add(claimTo(metric, metric.plain));
@@ -66,12 +66,12 @@ function namesThatStay(metrics: readonly Metric[]): Claims {
 }
 
 /** A skip-listed name is in the index already, and may be sent beside the new one for a while. */
-function isFieldUnderRoot({ name, convention }: Metric): boolean {
+function isFieldUnderRoot({ name, convention }: PlannedMetric): boolean {
   return name.startsWith(`${convention.root}.`) && checkMetricName(name, convention).status === 'skip-listed';
 }
 
 /** No metric takes over another's old name: it would inherit that one's history, and that one may not get renamed. */
-function oldNamesOf(metrics: readonly Metric[]): (name: string, metric: Metric) => Clash | undefined {
+function oldNamesOf(metrics: readonly PlannedMetric[]): (name: string, metric: PlannedMetric) => Clash | undefined {
   const bySeries = groupBy(metrics, ({ plain }) => flatten(plain));
   return (name, metric) => {
     const series = flatten(name);
@@ -81,7 +81,7 @@ function oldNamesOf(metrics: readonly Metric[]): (name: string, metric: Metric) 
 }
 
 /** How much a name changes: by words that go, by a unit that is not the base unit, by a suffix that comes. */
-function lossOf({ name }: Metric, { replaced, unit, suffix }: Reading): number {
+function lossOf({ name }: PlannedMetric, { replaced, unit, suffix }: ParsedName): number {
   const isScaled = unit !== undefined && unit !== 's' && unit !== 'By';
   return 4 * replaced.length + 2 * Number(isScaled) + Number(replaced.length === 0 && !name.endsWith(suffix));
 }

@@ -2,7 +2,7 @@ import { spelledAroundPrefix } from '../../core/convention/prefix';
 import { chooseKeys, type NewKey, type Tie } from '../../core/naming/keys';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Plan, PlannedRename } from '../model';
-import { mergeDeclarations, type Metric } from './metrics';
+import { mergeDeclarations, type PlannedMetric } from './metrics';
 import { chooseNames, type NewName } from './names';
 import { contradicts, reviewKey, reviewName, reviewRoots } from './review';
 
@@ -17,7 +17,7 @@ export function planRenames(scanned: readonly ScannedMetric[], ties: readonly Ti
   return { version: 1, renames };
 }
 
-function toRename(metric: Metric, name: NewName | undefined, keys: readonly [string, NewKey][]): PlannedRename {
+function toRename(metric: PlannedMetric, name: NewName | undefined, keys: readonly [string, NewKey][]): PlannedRename {
   const unit = name?.reading.unit;
   return {
     from: metric.name,

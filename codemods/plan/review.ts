@@ -8,11 +8,11 @@ import { quantityOf } from '../../core/naming/quantity';
 import { isParticiple, wordSet } from '../../core/naming/vocabulary';
 import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../core/naming/words';
 import { unitOfWord } from '../../core/convention/units';
-import type { Metric } from './metrics';
+import type { PlannedMetric } from './metrics';
 import type { NewName } from './names';
 
-type NameCheck = (metric: Metric, chosen: NewName) => string | undefined;
-type KeyCheck = (metric: Metric, old: string, chosen: NewKey) => string | undefined;
+type NameCheck = (metric: PlannedMetric, chosen: NewName) => string | undefined;
+type KeyCheck = (metric: PlannedMetric, old: string, chosen: NewKey) => string | undefined;
 
 const NAME_CHECKS: readonly NameCheck[] = [
   deprecated,
@@ -33,15 +33,15 @@ const EVENTS = wordSet(
 );
 
 /** What a person should look at before accepting a new name. */
-export function reviewName(metric: Metric, chosen: NewName): string[] {
+export function reviewName(metric: PlannedMetric, chosen: NewName): string[] {
   return NAME_CHECKS.flatMap((check) => check(metric, chosen) ?? []);
 }
 
-export function reviewKey(metric: Metric, old: string, chosen: NewKey): string[] {
+export function reviewKey(metric: PlannedMetric, old: string, chosen: NewKey): string[] {
   return KEY_CHECKS.flatMap((check) => check(metric, old, chosen) ?? []);
 }
 
-export function reviewRoots({ declarations, convention }: Metric): string[] {
+export function reviewRoots({ declarations, convention }: PlannedMetric): string[] {
   const other = declarations.find((declaration) => declaration.convention.root !== convention.root);
   if (other === undefined) return [];
   const where = `${quote(other.file)} declares it too, under the root ${quote(other.convention.root)}`;
@@ -49,16 +49,16 @@ export function reviewRoots({ declarations, convention }: Metric): string[] {
 }
 
 /** Whether the unit in the name is another than the declared one, which may be written out: `bytes` for `By`. */
-export function contradicts({ unit: declared }: Metric, named: string): boolean {
+export function contradicts({ unit: declared }: PlannedMetric, named: string): boolean {
   return declared !== '' && (unitOfWord(declared.toLowerCase()) ?? declared) !== named;
 }
 
-function deprecated({ description }: Metric): string | undefined {
+function deprecated({ description }: PlannedMetric): string | undefined {
   if (!/\b(?:deprecated|obsolete)\b(?!\s+\w+s\b)|^\W*(?:deprecated|obsolete)\b/i.test(description)) return undefined;
   return 'Its description says that it is deprecated. If it only serves old readers, skip-list or delete it instead.';
 }
 
-function twin(_: Metric, { denied }: NewName): string | undefined {
+function twin(_: PlannedMetric, { denied }: NewName): string | undefined {
   if (denied === undefined) return undefined;
   const { how, other } = denied.clash;
   const name = quote(denied.name);
@@ -68,12 +68,12 @@ function twin(_: Metric, { denied }: NewName): string | undefined {
   return `${cause}. Check that the names say how the two differ.`;
 }
 
-function underOldName(metric: Metric, { name }: NewName): string | undefined {
+function underOldName(metric: PlannedMetric, { name }: NewName): string | undefined {
   if (!name.startsWith(`${metric.name}.`)) return undefined;
   return 'The new name lies under the old one, so one index cannot hold both. Roll the index over, or choose another name.';
 }
 
-function lostWords(metric: Metric, { name, reading }: NewName): string | undefined {
+function lostWords(metric: PlannedMetric, { name, reading }: NewName): string | undefined {
   const words = textsOf(reading.words);
   const kept = textsOf(wordsAfterRoot(name, metric.convention.root));
   if (words.length === 0 || hasForeignLetters(metric.name)) {
@@ -85,7 +85,7 @@ function lostWords(metric: Metric, { name, reading }: NewName): string | undefin
   return startsWithDigit(first) ? `A segment cannot start with a digit, so ${quote(first)} has moved.` : undefined;
 }
 
-function gaugeOfTotals({ kind }: Metric, { reading }: NewName): string | undefined {
+function gaugeOfTotals({ kind }: PlannedMetric, { reading }: NewName): string | undefined {
   const [last = '', endings] = [reading.words.at(-1)?.text, textsOf(reading.replaced)];
   const ending = endings.includes('total') ? 'total' : endings.find((text) => text === 'count' && EVENTS.has(last));
   if (kind !== 'gauge' || ending === undefined) return undefined;
@@ -93,12 +93,12 @@ function gaugeOfTotals({ kind }: Metric, { reading }: NewName): string | undefin
   return `This gauge ended in ${quote(ending)}, and ${guess}. If it only grows, make it a counter, to end in "total".`;
 }
 
-function doubtfulInstrument({ kind, declarations }: Metric): string | undefined {
+function doubtfulInstrument({ kind, declarations }: PlannedMetric): string | undefined {
   if (kind === 'unknown') {
     return 'A helper makes this metric, so the suffix is a guess. If it adds endings of its own, those are left as they are.';
   }
   const fitting = suffixesFor(kind)[0];
-  const isAlike = (other: Metric['kind']): boolean =>
+  const isAlike = (other: PlannedMetric['kind']): boolean =>
     other === 'unknown' || suffixesFor(other)[0] === fitting || (kind === 'up-down-counter' && other === 'counter');
   const [other] = declarations
     .map((declaration) => declaration.kind)
@@ -107,12 +107,15 @@ function doubtfulInstrument({ kind, declarations }: Metric): string | undefined 
   return other && `It is both ${describeKind(kind)} and ${describeKind(other)}. Give each a name of its own.`;
 }
 
-function contradictedUnit(metric: Metric, { reading: { unit } }: NewName): string | undefined {
+function contradictedUnit(metric: PlannedMetric, { reading: { unit } }: NewName): string | undefined {
   if (unit === undefined || !contradicts(metric, unit)) return undefined;
   return `The name says ${quote(unit)}, but the declared unit is ${quote(metric.unit)}, which stays. Check which is right.`;
 }
 
-function doubtfulUnit({ plain: name, convention }: Metric, { reading: { unit, suffix } }: NewName): string | undefined {
+function doubtfulUnit(
+  { plain: name, convention }: PlannedMetric,
+  { reading: { unit, suffix } }: NewName,
+): string | undefined {
   if (unit === undefined) return undefined;
   const words = textsOf(wordsAfterRoot(name, convention.root));
   if (new Set(words.flatMap((word) => unitOfWord(word) ?? [])).size > 1) {
@@ -125,7 +128,7 @@ function doubtfulUnit({ plain: name, convention }: Metric, { reading: { unit, su
   return short && `${quote(short)} was read as a unit. If it means something else, spell it out and delete "unit".`;
 }
 
-function runTimePrefix(metric: Metric, { name }: NewName): string | undefined {
+function runTimePrefix(metric: PlannedMetric, { name }: NewName): string | undefined {
   const { convention, spelling, prefixValues = [] } = metric;
   const renamed = { ...metric, name: spelledAroundPrefix(name, metric) };
   const value = prefixValues.find(
@@ -137,34 +140,34 @@ function runTimePrefix(metric: Metric, { name }: NewName): string | undefined {
   return `With the prefix ${quote(value)} it is exported as ${quote(exportedName(renamed, value))}. Change that prefix.`;
 }
 
-function vagueKey(_: Metric, old: string, { key, isVague }: NewKey): string | undefined {
+function vagueKey(_: PlannedMetric, old: string, { key, isVague }: NewKey): string | undefined {
   if (!isVague) return undefined;
   return `Nothing tells what ${quote(old)} describes, so ${quote(key)} says little. Choose a key that says it.`;
 }
 
-function partedKey(_: Metric, old: string, { isParted }: NewKey): string | undefined {
+function partedKey(_: PlannedMetric, old: string, { isParted }: NewKey): string | undefined {
   return isParted ? `${quote(old)} is shared with a metric on which it cannot get the same key.` : undefined;
 }
 
-function twinKey(_: Metric, old: string, { denied }: NewKey): string | undefined {
+function twinKey(_: PlannedMetric, old: string, { denied }: NewKey): string | undefined {
   if (denied === undefined) return undefined;
   const cause = `${quote(old)} is kept apart from ${quote(denied.twin)}, which has ${quote(denied.key)}`;
   return `${cause}. Check that the new keys say how the two differ.`;
 }
 
-function deniedKey(_: Metric, old: string): string | undefined {
+function deniedKey(_: PlannedMetric, old: string): string | undefined {
   // "index" is denied for its clash with a mapping, which a new key ends. The others hold points in time.
   if (old === 'index' || !(isDeniedAttribute(old) || old === 'timestamp')) return undefined;
   return `If ${quote(old)} holds a point in time, each value is a new series under any name. Remove it instead.`;
 }
 
-function lostKeyWords({ convention }: Metric, old: string, { key }: NewKey): string | undefined {
+function lostKeyWords({ convention }: PlannedMetric, old: string, { key }: NewKey): string | undefined {
   const words = textsOf(wordsAfterRoot(old, convention.root)).filter((word) => word !== 'timestamp');
   if (!hasForeignLetters(old) && words.every((word) => key.includes(word))) return undefined;
   return `${quote(old)} has words that a valid key cannot hold.`;
 }
 
-function keyWithMeaning({ library }: Metric, old: string): string | undefined {
+function keyWithMeaning({ library }: PlannedMetric, old: string): string | undefined {
   if (old === 'le' || old === 'quantile') {
     return `Prometheus gives ${quote(old)} a meaning. If queries rely on that, add it to "allowAttributes" instead.`;
   }

@@ -1,10 +1,10 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { LIBRARIES } from '../../core/libraries/table';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { isCall, isWithin } from '../../core/analysis/source/syntax';
 import { type Placements, readersOfInstrument } from './placement';
-import type { Site, Subject } from './rename-targets';
+import type { Site, RenameTarget } from './rename-targets';
 
 /** How a key changes with the help of an adapter. The sites that are in no part stay as they are. */
 export interface Adaptation {
@@ -15,18 +15,18 @@ export interface Adaptation {
 }
 
 /** None if no adapter can stand in for the edits. */
-export function adaptationOf(subject: Subject, placements: Placements, analysis: Analysis): Adaptation | undefined {
-  const { sites, readBacks, hindrances, metric } = subject;
-  const kept = new Set(hindrances.map(({ keeps }) => keeps));
-  if (subject === metric.name || kept.has(undefined)) return undefined;
+export function adaptationOf(target: RenameTarget, placements: Placements, analysis: Analysis): Adaptation | undefined {
+  const { sites, readBacks, blockers, metric } = target;
+  const kept = new Set(blockers.map(({ keeps }) => keeps));
+  if (target === metric.name || kept.has(undefined)) return undefined;
   if (metric.declarations.some((declared) => placements.of(declared) === undefined)) return undefined;
 
   const mayEdit =
     !kept.has('code') &&
-    !subject.isTyped &&
-    metric.declarations.every((declared) => typeTakesBothKeys(declared, subject, placements, analysis));
+    !target.isTyped &&
+    metric.declarations.every((declared) => typeTakesBothKeys(declared, target, placements, analysis));
   const needsList = metric.declarations.some((declared) => placements.of(declared)?.needsList);
-  const listed = needsList ? [...subject.spelled].filter(({ holder }) => holder?.kind === 'array') : [];
+  const listed = needsList ? [...target.spelled].filter(({ holder }) => holder?.kind === 'array') : [];
   if (needsList && (!mayEdit || listed.length === 0 || metric.declarations.some(({ listed }) => listed?.open)))
     return undefined;
   // Where the types keep the old key, a read of the new one would not compile. A test's read is listed.
@@ -35,7 +35,7 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
 
   const required = new Set<Site>([...readBacks, ...listed]);
   const alone = new Set<Site>(sites.filter((site) => site.form === 'copy' && site.holder === undefined));
-  for (const site of subject.spelled) {
+  for (const site of target.spelled) {
     const { holder, form } = site;
     const isInCall = holder?.node !== undefined && analysis.isInLibraryCall(holder.node);
     if (isInCall || (form !== 'property' && holder?.kind !== 'object')) alone.add(site);
@@ -50,7 +50,12 @@ export function adaptationOf(subject: Subject, placements: Placements, analysis:
  * TypeScript infers an instrument's keys from its list. Once the list is edited, the old key compiles only through the
  * type that the adapter returns, which neither a generic helper nor the `this` of a `collect` sees.
  */
-function typeTakesBothKeys(declared: Declared, subject: Subject, placements: Placements, analysis: Analysis): boolean {
+function typeTakesBothKeys(
+  declared: MetricDeclaration,
+  target: RenameTarget,
+  placements: Placements,
+  analysis: Analysis,
+): boolean {
   const { calls, outerCall, listed, shape } = declared;
   const isInferred = listed !== undefined && !LIBRARIES[shape.library].recordsByName;
   if (!isInferred || (outerCall.flags & ts.NodeFlags.JavaScriptFile) !== 0) return true;
@@ -62,6 +67,6 @@ function typeTakesBothKeys(declared: Declared, subject: Subject, placements: Pla
     );
   const isWidened = placements.of(declared)?.byName === false;
   if (!isWidened && (calls.length === 1 || calls.some(isGeneric))) return false;
-  if (subject.hindrances.some(({ node }) => 'kind' in node && isWithin(node, outerCall))) return false;
+  if (target.blockers.some(({ node }) => 'kind' in node && isWithin(node, outerCall))) return false;
   return !readersOfInstrument(outerCall, analysis).some(({ parent }) => isGeneric(parent));
 }

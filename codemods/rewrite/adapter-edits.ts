@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
-import { groupBy, remember } from '../../core/collections';
+import { ts } from '../../core/analysis/source/compiler';
+import { groupBy, getOrInsert } from '../../core/collections';
 import type { Edit } from '../../core/files/edits';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { entryNameOf, type KeyTable, readTable, writtenTable } from '../../core/analysis/scan/adapters';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { ADAPTER, type Call, isAdapter, outermost } from '../../core/analysis/source/syntax';
 import type { CodeEdits } from './code-edits';
 import { addImport } from './imports';
@@ -13,7 +13,7 @@ import { removeUnused } from './unused';
 
 const IMPORTED = new RegExp(`[{,]\\s*${ADAPTER.name}\\s*[,}]`);
 
-interface Wrapping {
+interface AdapterCall {
   /** The adapter that is there already. */
   readonly call: Call | undefined;
   readonly table: KeyTable;
@@ -22,7 +22,7 @@ interface Wrapping {
 /** Gathers what the tables of `acceptOldKeys` should say, and then adds, rewrites and removes those calls. */
 export class AdapterEdits {
   /** By the expression that is wrapped. */
-  readonly #wrappings = new Map<ts.Node, Wrapping>();
+  readonly #wrappings = new Map<ts.Node, AdapterCall>();
 
   constructor(
     private readonly flow: Flow,
@@ -30,7 +30,7 @@ export class AdapterEdits {
   ) {}
 
   /** Follows a metric to its new name. */
-  rename(declared: Declared, name: string): void {
+  rename(declared: MetricDeclaration, name: string): void {
     for (const { call, entry } of declared.adapters) {
       const table = entry === '' ? undefined : this.#existing(call)?.table;
       const keys = table?.get(entry);
@@ -40,16 +40,16 @@ export class AdapterEdits {
   }
 
   /** `name` is the metric's after this run. */
-  add(declared: Declared, name: string, { targets, byName }: Placement, old: string, key: string): void {
+  add(declared: MetricDeclaration, name: string, { targets, byName }: Placement, old: string, key: string): void {
     for (const target of targets) {
       const { parent } = outermost(target);
       const around = isAdapter(parent) ? this.#existing(parent) : undefined;
-      const { table } = around ?? remember(this.#wrappings, target, () => ({ call: undefined, table: new Map() }));
-      remember(table, byName ? entryNameOf(declared, name) : '', () => new Map()).set(old, key);
+      const { table } = around ?? getOrInsert(this.#wrappings, target, () => ({ call: undefined, table: new Map() }));
+      getOrInsert(table, byName ? entryNameOf(declared, name) : '', () => new Map()).set(old, key);
     }
   }
 
-  remove(declared: Declared, name: string, old: string): void {
+  remove(declared: MetricDeclaration, name: string, old: string): void {
     for (const { call, entry } of declared.adapters) {
       this.#existing(call)
         ?.table.get(entry && entryNameOf(declared, name))
@@ -73,15 +73,15 @@ export class AdapterEdits {
     return importers;
   }
 
-  #existing(call: Call): Wrapping | undefined {
+  #existing(call: Call): AdapterCall | undefined {
     const literal = writtenTable(call);
     const target = call.arguments?.[0];
     if (literal === undefined || target === undefined || !this.mayEdit(call)) return undefined;
-    return remember(this.#wrappings, target, () => ({ call, table: readTable(literal) }));
+    return getOrInsert(this.#wrappings, target, () => ({ call, table: readTable(literal) }));
   }
 }
 
-function editsFor(target: ts.Node, { call, table }: Wrapping): Edit[] {
+function editsFor(target: ts.Node, { call, table }: AdapterCall): Edit[] {
   const text = print(table, call ?? target);
   if (call === undefined) {
     return [insert(target.getStart(), `${ADAPTER.name}(`), insert(target.end, `, ${text})${chainAfter(target)}`)];

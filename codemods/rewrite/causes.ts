@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../../core/analysis/source/compiler';
 import type { Place } from '../../core/files/place';
 
 /** Why a name or a key cannot simply be edited. */
@@ -15,7 +15,7 @@ export interface Cause {
 }
 
 /** A cause, at the place that is to blame. */
-export interface Hindrance extends Cause {
+export interface RenameBlocker extends Cause {
   /** A place, in a file that has no tree. */
   readonly node: ts.Node | Place;
 }
@@ -40,7 +40,7 @@ export const CAUSES = {
     remedy: ALLOW,
     keeps: 'code',
   },
-  stray: {
+  recording: {
     reason: 'the call here may record to the metric, but its instrument cannot be traced to a declaration',
     remedy: 'Give the receiver a type of this project',
     keeps: 'use',
@@ -145,7 +145,7 @@ export function inFileThat(offLimits: string): Cause {
   };
 }
 
-/** A key that could change stays with the same key of another metric, which `hindrance` holds back. */
-export function joinedWith({ node, remedy }: Hindrance): Hindrance {
+/** A key that could change stays with the same key of another metric, which `blocker` holds back. */
+export function joinedWith({ node, remedy }: RenameBlocker): RenameBlocker {
   return { node, remedy, reason: 'a query joins the metric with one whose label is held back here' };
 }

@@ -1,9 +1,9 @@
-import type { ts } from 'ts-morph';
-import { remember } from '../../core/collections';
+import type { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert } from '../../core/collections';
 import type { Edit } from '../../core/files/edits';
 
 export class CodeEdits extends Map<ts.SourceFile, Edit[]> {
   add(tree: ts.SourceFile, edits: readonly Edit[]): void {
-    if (edits.length > 0) remember(this, tree, () => []).push(...edits);
+    if (edits.length > 0) getOrInsert(this, tree, () => []).push(...edits);
   }
 }

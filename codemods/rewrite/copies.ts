@@ -1,10 +1,10 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { groupBy } from '../../core/collections';
 import { leavesTheProgram } from '../../core/analysis/flow';
 import type { Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import { Keys } from '../../core/analysis/scan/keys';
+import { KeyCollector } from '../../core/analysis/scan/keys';
 import { declaredProperties, propertiesOf } from '../../core/analysis/scan/typed-keys';
 import {
   dottedPath,
@@ -20,7 +20,7 @@ import { CAUSES } from './causes';
 import { Copy } from './copy';
 import { withCopies } from './object-sites';
 import type { OtherUses } from './other-use';
-import type { Subject } from './rename-targets';
+import type { RenameTarget } from './rename-targets';
 import { sureKeys } from './sure-keys';
 
 /** Functions of other packages that read an object without changing it. */
@@ -31,8 +31,8 @@ const ONLY_READS =
 const DICTIONARY = /^(?:Record<string,|\{\s*\[\w+: string\]|(?:\w+\.)?(?:(?:Metric|Span)?Attributes|Tags)$)/;
 
 /** Where a call or a spread is given an object that serves something else too, or comes from outside, its keys go to a copy. */
-export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysis: Analysis): void {
-  const given = subjects.flatMap((subject) => [...subject.spelled].map((site) => ({ subject, site })));
+export function addCopies(targets: readonly RenameTarget[], uses: OtherUses, analysis: Analysis): void {
+  const given = targets.flatMap((target) => [...target.spelled].map((site) => ({ target, site })));
   for (const [via, group] of groupBy(given, ({ site }) => site.via)) {
     if (via === undefined) continue;
     const holders = new Set(group.flatMap(({ site }) => site.holder ?? []));
@@ -42,10 +42,10 @@ export function addCopies(subjects: readonly Subject[], uses: OtherUses, analysi
       : copyOfShared(via, withCopies(holders, analysis), uses, analysis);
     // A copy that is made away from the metric's call is part of an object that may have other uses.
     const into = analysis.isInLibraryCall(via) ? undefined : analysis.flow.createdBy(via.parent.parent);
-    for (const { subject, site } of group) {
+    for (const { target, site } of group) {
       const copied = copy?.keys.get(site.key);
-      if (copied !== undefined) subject.copy(site, copied, into);
-      else if (isTyped) subject.block(via, CAUSES.changedLater);
+      if (copied !== undefined) target.copy(site, copied, into);
+      else if (isTyped) target.block(via, CAUSES.changedLater);
     }
   }
 }
@@ -68,7 +68,7 @@ function copyOfShared(
 ): Copy | undefined {
   const { flow, isFinal } = analysis;
   if ([...objects].every((object) => uses.of(object) === undefined)) return undefined;
-  const { sites, gap } = new Keys(analysis.newResolver().aside(), analysis).addObject(via);
+  const { sites, gap } = new KeyCollector(analysis.newResolver().isolated(), analysis).addObject(via);
   const sure = sureKeys(via, flow);
   if (sure === undefined || gap !== undefined) return undefined;
 

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import { keyText } from '../../core/analysis/source/syntax';
 import { insert, isShorthand, propertyName, propertyRead, replace } from './tokens';

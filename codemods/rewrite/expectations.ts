@@ -1,11 +1,11 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { unique } from '../../core/collections';
 import { lastWord } from '../../core/libraries/recognise';
 import type { Flow } from '../../core/analysis/flow/flow';
 import type { Cell } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { metricsIn } from '../../core/analysis/scan/metric-declaration';
-import { type Literal, piecesOf, type Text } from '../../core/analysis/scan/text';
+import { type Literal, piecesOf, type StringExpression } from '../../core/analysis/scan/text';
 import {
   argumentsOf,
   type Call,
@@ -17,7 +17,7 @@ import {
   unwrap,
 } from '../../core/analysis/source/syntax';
 import type { CodeEdits } from './code-edits';
-import type { MetricSubjects, Subject, Subjects } from './rename-targets';
+import type { MetricTargets, RenameTarget, RenameTargets } from './rename-targets';
 import { contentOf, renameProperty, setContent } from './tokens';
 
 const EXPECTS_ARGUMENTS = /^(?:to(?:Have)?Be(?:en)?(?:Last|Nth)?Called(?:ExactlyOnce)?With|called(?:Once)?With\w*)$/;
@@ -25,11 +25,11 @@ const MAKES_SPY = /(?:^|\.)(?:spyOn|spy|stub|method)$/;
 
 /**
  * Edits the arguments that a test expects of a spy, where that spy stands for a method of an instrument, or for the
- * function that a metric's name is given to. `renamed` tells what a subject has become at all its sites.
+ * function that a metric's name is given to. `renamed` tells what a target has become at all its sites.
  */
 export function editExpectations(
-  subjects: Subjects,
-  renamed: (subject: Subject) => string | undefined,
+  targets: RenameTargets,
+  renamed: (target: RenameTarget) => string | undefined,
   { flow, project }: Analysis,
   edits: CodeEdits,
 ): void {
@@ -38,7 +38,11 @@ export function editExpectations(
     const spied = project.sourceOf(call).offLimits === undefined ? spiedAt(call, flow) : undefined;
     if (spied === undefined) continue;
     const expected = argumentsOf(call);
-    const editKeys = (argument: ts.Expression, { keys }: MetricSubjects, isGiven: (key: Subject) => boolean): void => {
+    const editKeys = (
+      argument: ts.Expression,
+      { keys }: MetricTargets,
+      isGiven: (key: RenameTarget) => boolean,
+    ): void => {
       for (const { name } of membersOf(argument)) {
         const key = keys.get(keyText(name) ?? '');
         const to = key && isGiven(key) ? renamed(key) : undefined;
@@ -47,14 +51,14 @@ export function editExpectations(
     };
 
     const held = metricsIn(spied.owner ? flow.cellOf(spied.owner).values : [], 'instrument');
-    const [instrument, ...others] = unique(held.map((declared) => subjects.of(declared)));
+    const [instrument, ...others] = unique(held.map((declared) => targets.of(declared)));
     if (instrument !== undefined) {
       for (const argument of others.length === 0 ? expected : []) editKeys(argument, instrument, () => true);
       continue;
     }
 
     const literal = expected.find(ts.isStringLiteralLike);
-    const given = literal === undefined ? [] : callsGiven(literal.text, spied.method, subjects, flow);
+    const given = literal === undefined ? [] : callsGiven(literal.text, spied.method, targets, flow);
     const [first] = given;
     if (literal === undefined || first === undefined || given.some(({ metric }) => metric !== first.metric)) continue;
     const text = first.pieces.map((piece) => afterEdits(piece, edits)).join('');
@@ -70,14 +74,14 @@ export function editExpectations(
 
 /** A call that is given a metric's name, or all of it that a prefix leaves. */
 interface Given {
-  readonly metric: MetricSubjects;
+  readonly metric: MetricTargets;
   /** The literals that spell it. */
   readonly pieces: readonly Literal[];
   /** The arguments after the name. */
   readonly after: readonly Cell[];
 }
 
-function callsGiven(text: string, callee: string, { metrics }: Subjects, flow: Flow): Given[] {
+function callsGiven(text: string, callee: string, { metrics }: RenameTargets, flow: Flow): Given[] {
   return metrics.flatMap((metric) =>
     metric.declarations.flatMap(({ name, makers }) => {
       const pieces = name?.value.endsWith(text) ? piecesEndingIn(text, name.text) : undefined;
@@ -92,7 +96,7 @@ function callsGiven(text: string, callee: string, { metrics }: Subjects, flow: F
   );
 }
 
-function piecesEndingIn(ending: string, name: Text): Literal[] | undefined {
+function piecesEndingIn(ending: string, name: StringExpression): Literal[] | undefined {
   const pieces: Literal[] = [];
   for (const piece of piecesOf(name).toReversed()) {
     if (piece.form !== 'literal') break;
@@ -111,13 +115,13 @@ function afterEdits(literal: Literal, edits: CodeEdits): string {
 
 /** What `expect(spy).toHaveBeenCalledWith(…)`, `spy.calledWith(…)` or `assert.calledWith(spy, …)` is about. */
 function spiedAt(call: Call, flow: Flow): { owner?: ts.Expression; method: string } | undefined {
-  let subject = methodCall(call)?.receiver;
-  if (subject !== undefined && dottedPath(subject).endsWith('assert')) subject = argumentsOf(call)[0];
-  else if (subject !== undefined && /^expect(?:\.|$)/.test(dottedPath(subject))) {
-    while (ts.isPropertyAccessExpression(subject)) subject = subject.expression;
-    subject = isCall(subject) ? argumentsOf(subject)[0] : undefined;
+  let target = methodCall(call)?.receiver;
+  if (target !== undefined && dottedPath(target).endsWith('assert')) target = argumentsOf(call)[0];
+  else if (target !== undefined && /^expect(?:\.|$)/.test(dottedPath(target))) {
+    while (ts.isPropertyAccessExpression(target)) target = target.expression;
+    target = isCall(target) ? argumentsOf(target)[0] : undefined;
   }
-  const spy = subject && unwrap(subject);
+  const spy = target && unwrap(target);
   if (spy === undefined) return undefined;
   if (ts.isPropertyAccessExpression(spy)) return { owner: spy.expression, method: spy.name.text };
 

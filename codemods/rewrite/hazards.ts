@@ -1,14 +1,14 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { groupBy, unique } from '../../core/collections';
 import { LIBRARIES } from '../../core/libraries/table';
 import { leavesTheProgram } from '../../core/analysis/flow';
 import type { CallSite } from '../../core/analysis/flow/callables';
 import { External, type Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import { type Declared, metricsIn } from '../../core/analysis/scan/metric-declaration';
-import { Keys } from '../../core/analysis/scan/keys';
+import { type MetricDeclaration, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { KeyCollector } from '../../core/analysis/scan/keys';
 import { recordingOn } from '../../core/analysis/scan/recordings';
-import { findStrays } from '../../core/analysis/scan/untraced-recordings';
+import { findUntracedRecordings } from '../../core/analysis/scan/untraced-recordings';
 import {
   argumentsOf,
   calleeOf,
@@ -20,7 +20,7 @@ import {
 } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import { readersInHelpers, readersOfInstrument } from './placement';
-import type { Subjects } from './rename-targets';
+import type { RenameTargets } from './rename-targets';
 import { blockUnreadImporters } from './unread-importers';
 
 /** Functions of other packages that take an instrument without recording to it. */
@@ -33,38 +33,38 @@ const TELLING_METHODS = new Set(['inc', 'dec', 'labels', 'startTimer', 'incremen
 const MAX_NESTING = 3;
 
 /** Blocks the keys of a metric that may be recorded to where the analysis cannot see it. */
-export function addHazards(subjects: Subjects, analysis: Analysis): void {
-  blockStrays(subjects, analysis);
-  blockDefaultLabels(subjects, analysis);
-  blockUnreadImporters(subjects, analysis);
+export function addHazards(targets: RenameTargets, analysis: Analysis): void {
+  blockUntracedRecordings(targets, analysis);
+  blockDefaultLabels(targets, analysis);
+  blockUnreadImporters(targets, analysis);
   const handedOver = instrumentsHandedOver(analysis);
   for (const declared of analysis.metrics) {
-    const keys = [...subjects.of(declared).keys.values()];
+    const keys = [...targets.of(declared).keys.values()];
     const hazards = keys.length === 0 ? [] : directHazards(declared, analysis);
     const call = declared.recorded || hazards.length > 0 ? undefined : handedOver.get(declared);
-    for (const subject of keys) {
-      for (const hazard of hazards) subject.block(hazard, readsList(hazard) ? CAUSES.listRead : CAUSES.handedOn);
-      if (call !== undefined) subject.block(call, CAUSES.recordedByDependency);
+    for (const target of keys) {
+      for (const hazard of hazards) target.block(hazard, readsList(hazard) ? CAUSES.listRead : CAUSES.handedOn);
+      if (call !== undefined) target.block(call, CAUSES.recordedByDependency);
     }
   }
 }
 
-function blockStrays(subjects: Subjects, analysis: Analysis): void {
-  const byKey = groupBy(subjects.keys, ({ current }) => current);
-  const resolver = analysis.newResolver().aside();
-  for (const { call, method, namesakes, isForeign } of findStrays(analysis)) {
-    const attributesFor = (declared: Declared): ts.Expression | undefined =>
+function blockUntracedRecordings(targets: RenameTargets, analysis: Analysis): void {
+  const byKey = groupBy(targets.keys, ({ current }) => current);
+  const resolver = analysis.newResolver().isolated();
+  for (const { call, method, sameNamed, isForeign } of findUntracedRecordings(analysis)) {
+    const attributesFor = (declared: MetricDeclaration): ts.Expression | undefined =>
       recordingOn(declared, call, method, resolver)?.attributes;
-    const named = namesakes.flatMap((declared) => [...subjects.of(declared).keys.values()]);
+    const named = sameNamed.flatMap((declared) => [...targets.of(declared).keys.values()]);
     for (const argument of call.arguments?.slice(0, 2) ?? []) {
-      const { sites, gap } = new Keys(resolver, analysis).addObject(argument);
+      const { sites, gap } = new KeyCollector(resolver, analysis).addObject(argument);
       const given = sites.map(({ key }) => key);
       const mayBeAny = gap !== undefined && TELLING_METHODS.has(method) && !isUncalled(call, analysis);
-      const withKey = mayBeAny ? subjects.keys : given.flatMap((key) => byKey.get(key) ?? []);
-      const suspects = namesakes.length > 0 || isForeign ? named : withKey;
-      for (const subject of suspects) {
-        const fits = subject.metric.declarations.some((declared) => attributesFor(declared) === argument);
-        if (fits && (gap !== undefined || given.includes(subject.current))) subject.block(call, CAUSES.stray);
+      const withKey = mayBeAny ? targets.keys : given.flatMap((key) => byKey.get(key) ?? []);
+      const affected = sameNamed.length > 0 || isForeign ? named : withKey;
+      for (const target of affected) {
+        const fits = target.metric.declarations.some((declared) => attributesFor(declared) === argument);
+        if (fits && (gap !== undefined || given.includes(target.current))) target.block(call, CAUSES.recording);
       }
     }
   }
@@ -77,7 +77,7 @@ function isUncalled(call: ts.Node, { flow }: Analysis): boolean {
 }
 
 /** Where an instrument is passed to unknown code, or one of its methods is taken without being called. */
-function directHazards(declared: Declared, analysis: Analysis): ts.Node[] {
+function directHazards(declared: MetricDeclaration, analysis: Analysis): ts.Node[] {
   const { flow } = analysis;
   const isMethod = (name: ts.Node): boolean =>
     LIBRARIES[declared.shape.library].recordings.some(({ method }) => method === keyText(name));
@@ -111,21 +111,23 @@ function isDetached(method: ts.PropertyAccessExpression): boolean {
 }
 
 /** A label that is also a default one would be sent under both keys. */
-function blockDefaultLabels(subjects: Subjects, analysis: Analysis): void {
+function blockDefaultLabels(targets: RenameTargets, analysis: Analysis): void {
   for (const { node: call } of analysis.flow.calls.values()) {
     const [labels] = argumentsOf(call);
     if (labels === undefined || methodCall(call)?.method !== 'setDefaultLabels') continue;
-    const keys = new Keys(analysis.newResolver().aside(), analysis).addObject(labels).sites.map(({ key }) => key);
-    for (const subject of subjects.keys.filter(({ current }) => keys.includes(current))) {
-      const isPrometheus = subject.metric.declarations.some(({ shape }) => shape.library === 'prom-client');
-      if (isPrometheus) subject.block(call, CAUSES.defaultLabel);
+    const keys = new KeyCollector(analysis.newResolver().isolated(), analysis)
+      .addObject(labels)
+      .sites.map(({ key }) => key);
+    for (const target of targets.keys.filter(({ current }) => keys.includes(current))) {
+      const isPrometheus = target.metric.declarations.some(({ shape }) => shape.library === 'prom-client');
+      if (isPrometheus) target.block(call, CAUSES.defaultLabel);
     }
   }
 }
 
 /** The metrics whose instruments are inside an object that a dependency is given, each with that call. */
-function instrumentsHandedOver(analysis: Analysis): Map<Declared, ts.Node> {
-  const handedOver = new Map<Declared, ts.Node>();
+function instrumentsHandedOver(analysis: Analysis): Map<MetricDeclaration, ts.Node> {
+  const handedOver = new Map<MetricDeclaration, ts.Node>();
   const seen = new Set<Value>();
   for (const site of analysis.flow.calls.values()) {
     if (!site.callee.values.some((callee) => callee instanceof External) || ts.isDecorator(site.node.parent)) continue;

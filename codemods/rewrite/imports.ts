@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import { manifestAbove } from '../../core/analysis/source/packages';
 import { dottedPath } from '../../core/analysis/source/syntax';

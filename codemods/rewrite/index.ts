@@ -1,14 +1,14 @@
-import { ts } from 'ts-morph';
-import { groupBy, remember } from '../../core/collections';
+import { ts } from '../../core/analysis/source/compiler';
+import { groupBy, getOrInsert } from '../../core/collections';
 import { LIBRARIES } from '../../core/libraries/table';
 import { PREFIX } from '../../core/convention/prefix';
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { followStores } from '../../core/analysis/scan/stores';
 import { adaptationOf } from './adaptation';
 import { AdapterEdits } from './adapter-edits';
-import { CAUSES, type Hindrance, inFileThat } from './causes';
+import { CAUSES, type RenameBlocker, inFileThat } from './causes';
 import { CodeEdits } from './code-edits';
 import { addCopies } from './copies';
 import type { CopiedKey } from './copy';
@@ -19,49 +19,49 @@ import { removeItems } from './lists';
 import { addObjectSites, withCopies } from './object-sites';
 import { OtherUses } from './other-use';
 import { Placements } from './placement';
-import { type Claim, Proposal } from './proposal';
-import { obstaclesTo, type Subject, Subjects } from './rename-targets';
-import { type Task, Tasks, type Wish } from './tasks';
+import { type NodeClaim, Proposal } from './proposal';
+import { obstaclesTo, type RenameTarget, RenameTargets } from './rename-targets';
+import { type Task, Tasks, type RequestedChange } from './tasks';
 import { TextEditor } from './text-edits';
 import { renameProperty } from './tokens';
 import { TypeSites } from './type-sites';
 import { keepUnit } from './unit-edits';
 import { removeUnused } from './unused';
 
-export interface Outcome {
+export interface RewriteResult {
   readonly edits: CodeEdits;
-  /** The wishes that cannot be granted safely. */
-  readonly blocked: ReadonlyMap<Subject, readonly Hindrance[]>;
+  /** The requests that cannot be granted safely. */
+  readonly blocked: ReadonlyMap<RenameTarget, readonly RenameBlocker[]>;
   /** The keys that an adapter translates, with why it is needed. */
-  readonly adapted: ReadonlyMap<Subject, readonly Hindrance[]>;
+  readonly adapted: ReadonlyMap<RenameTarget, readonly RenameBlocker[]>;
   /** The files that import the adapter from now on. */
   readonly importers: readonly ts.SourceFile[];
   /** Declarations that have no place for the unit that left their name. */
-  readonly withoutUnit: ReadonlySet<Declared>;
+  readonly withoutUnit: ReadonlySet<MetricDeclaration>;
 }
 
 /** Changes names and keys in code: each at all its sites, or with an adapter for the rest, or at none. */
 export class Rewriter {
-  readonly subjects: Subjects;
+  readonly targets: RenameTargets;
   readonly #texts: TextEditor;
   readonly #placements: Placements;
-  readonly #withoutUnit = new Set<Declared>();
+  readonly #withoutUnit = new Set<MetricDeclaration>();
 
   constructor(private readonly analysis: Analysis) {
     followStores(analysis);
-    const subjects = (this.subjects = new Subjects(analysis));
-    const uses = new OtherUses(analysis, subjects.references);
-    addCopies(subjects.keys, uses, analysis);
-    for (const subject of subjects.keys) {
-      subject.holders = withCopies(
-        subject.sites.flatMap((site) => ('holder' in site && site.holder) || []),
+    const targets = (this.targets = new RenameTargets(analysis));
+    const uses = new OtherUses(analysis, targets.references);
+    addCopies(targets.keys, uses, analysis);
+    for (const target of targets.keys) {
+      target.holders = withCopies(
+        target.sites.flatMap((site) => ('holder' in site && site.holder) || []),
         analysis,
       );
     }
-    const holders = new Set(subjects.keys.flatMap((subject) => [...subject.holders]));
-    for (const subject of subjects.keys) addObjectSites(subject, holders, uses, analysis);
-    new TypeSites(subjects, analysis.flow).addToSubjects();
-    addHazards(subjects, analysis);
+    const holders = new Set(targets.keys.flatMap((target) => [...target.holders]));
+    for (const target of targets.keys) addObjectSites(target, holders, uses, analysis);
+    new TypeSites(targets, analysis.flow).addToTargets();
+    addHazards(targets, analysis);
 
     const stems = new Set(analysis.metrics.flatMap(({ stem }) => stem?.node ?? []));
     this.#texts = new TextEditor(analysis.flow, uses, stems);
@@ -69,53 +69,56 @@ export class Rewriter {
   }
 
   /** Groups of keys that share a place in the code, and so can only change together. */
-  get sharedKeys(): Subject[][] {
-    const byNode = new Map<ts.Node, Set<Subject>>();
-    for (const subject of this.subjects.keys) {
-      for (const node of subject.nodes) remember(byNode, node, () => new Set()).add(subject);
+  get sharedKeys(): RenameTarget[][] {
+    const byNode = new Map<ts.Node, Set<RenameTarget>>();
+    for (const target of this.targets.keys) {
+      for (const node of target.nodes) getOrInsert(byNode, node, () => new Set()).add(target);
     }
     return [...byNode.values()].filter(({ size }) => size > 1).map((group) => [...group]);
   }
 
-  canAdapt(subject: Subject): boolean {
-    return adaptationOf(subject, this.#placements, this.analysis) !== undefined;
+  canAdapt(target: RenameTarget): boolean {
+    return adaptationOf(target, this.#placements, this.analysis) !== undefined;
   }
 
   /**
-   * Refusing one wish can make another one unsafe, so this goes round until all that remain agree.
+   * Refusing one request can make another one unsafe, so this goes round until all that remain agree.
    * The keys in each group of `joined` change together or not at all.
    */
-  rewrite(wishes: ReadonlyMap<Subject, Wish>, joined: readonly (readonly Subject[])[]): Outcome {
-    const tasks = new Tasks(this.subjects.all, wishes, joined, (subject) =>
-      adaptationOf(subject, this.#placements, this.analysis),
+  rewrite(
+    requests: ReadonlyMap<RenameTarget, RequestedChange>,
+    joined: readonly (readonly RenameTarget[])[],
+  ): RewriteResult {
+    const tasks = new Tasks(this.targets.all, requests, joined, (target) =>
+      adaptationOf(target, this.#placements, this.analysis),
     );
     for (;;) {
       const pinned = this.#texts.pinned.size;
       const proposals = new Map(tasks.all.map((task) => [task, this.#propose(task)]));
-      let refused = new Map([...proposals].flatMap(([task, { hindrance }]) => (hindrance ? [[task, hindrance]] : [])));
+      let refused = new Map([...proposals].flatMap(([task, { blocker }]) => (blocker ? [[task, blocker]] : [])));
       if (refused.size === 0 && pinned === this.#texts.pinned.size) refused = this.#settleDisputes(proposals);
-      for (const [task, hindrance] of refused) tasks.refuse(task, hindrance);
+      for (const [task, blocker] of refused) tasks.refuse(task, blocker);
       if (refused.size > 0 || pinned < this.#texts.pinned.size) continue;
 
       const edits = new CodeEdits();
       const importers = this.#editAdapters(tasks).writeTo(edits);
       this.#editSites([...proposals.values()], edits);
-      editExpectations(this.subjects, (subject) => tasks.renamed(subject), this.analysis, edits);
+      editExpectations(this.targets, (target) => tasks.renamed(target), this.analysis, edits);
       return { edits, blocked: tasks.blocked, adapted: tasks.adapted, importers, withoutUnit: this.#withoutUnit };
     }
   }
 
   #propose(task: Task): Proposal {
-    const { subject, sites, wish } = task;
+    const { target, sites, request } = task;
     const proposal = new Proposal();
-    if (wish === undefined) keepEverywhere(sites, proposal);
-    else if (wish.action === 'add') addSecondKey(subject, wish.to, proposal);
-    else if (wish.action === 'remove') removeFirstKey(subject, wish.to, proposal);
-    else if (wish.action === 'rename') this.#rename(task, wish, proposal);
+    if (request === undefined) keepEverywhere(sites, proposal);
+    else if (request.action === 'add') addSecondKey(target, request.to, proposal);
+    else if (request.action === 'remove') removeFirstKey(target, request.to, proposal);
+    else if (request.action === 'rename') this.#rename(task, request, proposal);
     return proposal;
   }
 
-  #rename({ sites, subject: { current, metric } }: Task, { to, unit }: Wish, proposal: Proposal): void {
+  #rename({ sites, target: { current, metric } }: Task, { to, unit }: RequestedChange, proposal: Proposal): void {
     const hidden = to.includes(PREFIX) && metric.declarations.find(({ prefixedElsewhere }) => prefixedElsewhere);
     if (hidden) proposal.block(hidden.place, CAUSES.hiddenPrefix);
     for (const site of sites) {
@@ -131,12 +134,12 @@ export class Rewriter {
   }
 
   /** An edit stands only if its file may change, and every task that needs the node wants the same of it. */
-  #settleDisputes(proposals: ReadonlyMap<Task, Proposal>): Map<Task, Hindrance> {
+  #settleDisputes(proposals: ReadonlyMap<Task, Proposal>): Map<Task, RenameBlocker> {
     const demands = new Map<ts.Node | CopiedKey, Set<string>>();
     for (const claim of [...proposals.values()].flatMap(({ claims }) => claims)) {
-      remember(demands, claim.copied ?? claim.node, () => new Set()).add(demandOf(claim));
+      getOrInsert(demands, claim.copied ?? claim.node, () => new Set()).add(demandOf(claim));
     }
-    const refused: [Task, Hindrance][] = [];
+    const refused: [Task, RenameBlocker][] = [];
     const constants: Value[] = [];
     for (const [task, { claims }] of proposals) {
       for (const { node, copied, constant } of claims.filter(changesSomething)) {
@@ -156,21 +159,21 @@ export class Rewriter {
     const { project, flow } = this.analysis;
     const adapters = new AdapterEdits(flow, (node) => project.sourceOf(node).offLimits === undefined);
     const kept = groupBy(
-      tasks.all.filter(({ wish }) => wish === undefined),
-      ({ subject }) => subject,
+      tasks.all.filter(({ request }) => request === undefined),
+      ({ target }) => target,
     );
-    for (const { name: subjectOfName, keys, declarations } of this.subjects.metrics) {
-      const name = tasks.granted(subjectOfName)?.to ?? subjectOfName.current;
-      for (const declared of name === subjectOfName.current ? [] : declarations) adapters.rename(declared, name);
-      for (const [old, subject] of keys) {
-        const wish = tasks.granted(subject);
-        if (wish?.action !== 'rename') continue;
-        const keptNodes = new Set(kept.get(subject)?.flatMap(({ sites }) => sites.map(({ node }) => node)));
+    for (const { name: targetOfName, keys, declarations } of this.targets.metrics) {
+      const name = tasks.granted(targetOfName)?.to ?? targetOfName.current;
+      for (const declared of name === targetOfName.current ? [] : declarations) adapters.rename(declared, name);
+      for (const [old, target] of keys) {
+        const request = tasks.granted(target);
+        if (request?.action !== 'rename') continue;
+        const keptNodes = new Set(kept.get(target)?.flatMap(({ sites }) => sites.map(({ node }) => node)));
         for (const declared of declarations) {
-          const isNeeded = tasks.adapted.has(subject) && mayGetOldKey(declared, subject, keptNodes);
+          const isNeeded = tasks.adapted.has(target) && mayGetOldKey(declared, target, keptNodes);
           const placement = isNeeded ? this.#placements.of(declared) : undefined;
           if (placement === undefined) adapters.remove(declared, name, old);
-          else if (declared.sentKey(old) !== wish.to) adapters.add(declared, name, placement, old, wish.to);
+          else if (declared.sentKey(old) !== request.to) adapters.add(declared, name, placement, old, request.to);
         }
       }
     }
@@ -198,16 +201,16 @@ export class Rewriter {
 }
 
 /** An instrument can be reached from anywhere, while a StatsD call sends only the tags that it is given. */
-function mayGetOldKey(declared: Declared, subject: Subject, kept: ReadonlySet<ts.Node>): boolean {
+function mayGetOldKey(declared: MetricDeclaration, target: RenameTarget, kept: ReadonlySet<ts.Node>): boolean {
   if (!LIBRARIES[declared.shape.library].recordsByName) return true;
-  return declared.keys.some(({ node }) => kept.has(node)) || obstaclesTo(subject, declared).length > 0;
+  return declared.keys.some(({ node }) => kept.has(node)) || obstaclesTo(target, declared).length > 0;
 }
 
-function changesSomething({ edits, removes, spellings }: Claim): boolean {
+function changesSomething({ edits, removes, spellings }: NodeClaim): boolean {
   return edits.length > 0 || removes === true || spellings !== undefined;
 }
 
-/** Equal for claims that agree. A subject that wants two things of one node disputes with itself. */
-function demandOf({ edits, removes, spellings }: Claim): string {
+/** Equal for claims that agree. A target that wants two things of one node disputes with itself. */
+function demandOf({ edits, removes, spellings }: NodeClaim): string {
   return removes ? 'remove' : JSON.stringify(spellings ?? edits);
 }

@@ -1,22 +1,22 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { isAccess, isTransparent, keyText } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import { insertAfter } from './lists';
 import type { Proposal } from './proposal';
-import type { Site, Subject } from './rename-targets';
+import type { Site, RenameTarget } from './rename-targets';
 import { propertyName } from './tokens';
 
-type Member = ts.PropertyAssignment | ts.ShorthandPropertyAssignment;
+type ObjectMember = ts.PropertyAssignment | ts.ShorthandPropertyAssignment;
 
 /** Whether a second key can be written beside each use of this one, without evaluating anything twice. */
-export function canTakeSecondKey({ sites }: Subject): boolean {
+export function canTakeSecondKey({ sites }: RenameTarget): boolean {
   return sites.every((site) => {
     const member = memberAt(site);
     return site.form === 'copy' || (member !== undefined && isPlain(valueOf(member)));
   });
 }
 
-export function addSecondKey({ sites, current }: Subject, key: string, proposal: Proposal): void {
+export function addSecondKey({ sites, current }: RenameTarget, key: string, proposal: Proposal): void {
   for (const site of sites) {
     if (site.form === 'copy') proposal.copy(site, [current, key]);
     const member = memberAt(site);
@@ -27,7 +27,7 @@ export function addSecondKey({ sites, current }: Subject, key: string, proposal:
 }
 
 /** Removes a key that stands, with the same value, beside `key` in every use. */
-export function removeFirstKey({ sites }: Subject, key: string, proposal: Proposal): void {
+export function removeFirstKey({ sites }: RenameTarget, key: string, proposal: Proposal): void {
   for (const site of sites) {
     const member = memberAt(site);
     const twin = member?.parent.properties.find(({ name }) => keyText(name) === key);
@@ -54,17 +54,17 @@ export function keepEverywhere(sites: readonly Site[], proposal: Proposal): void
 }
 
 /** The member of an object literal whose name a site is. */
-function memberAt({ form, node }: Site): Member | undefined {
+function memberAt({ form, node }: Site): ObjectMember | undefined {
   if (form === 'copy') return undefined;
   const name = ts.isComputedPropertyName(node.parent) ? node.parent : node;
   return isMember(name.parent) && name.parent.name === name ? name.parent : undefined;
 }
 
-function isMember(node: ts.Node): node is Member {
+function isMember(node: ts.Node): node is ObjectMember {
   return ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node);
 }
 
-function valueOf(member: Member): ts.Expression {
+function valueOf(member: ObjectMember): ts.Expression {
   return ts.isPropertyAssignment(member) ? member.initializer : member.name;
 }
 

@@ -1,13 +1,13 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { LegacyNames } from '../../core/analysis/model';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { argumentsOf, keyText } from '../../core/analysis/source/syntax';
 import { addProperty, insertAfter, removeItems } from './lists';
 import { propertyName, stringLiteral } from './tokens';
 
 /** Whether a `legacy` option can be written into a declaration of this registry. */
-export function canTakeLegacy({ shape, calls }: Declared): boolean {
+export function canTakeLegacy({ shape, calls }: MetricDeclaration): boolean {
   const given = argumentsOf(calls[0]);
   if (shape.options === undefined || calls.length > 1 || given.some(ts.isSpreadElement)) return false;
   const options = given[shape.options.argument];
@@ -15,7 +15,7 @@ export function canTakeLegacy({ shape, calls }: Declared): boolean {
   return objectAt(options)?.properties.every(({ name }) => name !== undefined && keyText(name) !== 'legacy') ?? false;
 }
 
-export function addLegacy({ shape, calls: [call] }: Declared, { name, attributes }: LegacyNames): Edit[] {
+export function addLegacy({ shape, calls: [call] }: MetricDeclaration, { name, attributes }: LegacyNames): Edit[] {
   const pairs = Object.entries(attributes).map(
     ([key, old]) => `${propertyName(key, call)}: ${stringLiteral(old, call)}`,
   );
@@ -35,7 +35,7 @@ export function addLegacy({ shape, calls: [call] }: Declared, { name, attributes
  * None if the option is not written out in the call.
  */
 export function removeLegacy(
-  { shape, calls: [call] }: Declared,
+  { shape, calls: [call] }: MetricDeclaration,
   { name, attributes }: LegacyNames,
 ): Edit[] | undefined {
   const options = objectAt(argumentsOf(call)[shape.options?.argument ?? -1]);

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import { insert } from './tokens';
 

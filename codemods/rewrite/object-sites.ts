@@ -1,11 +1,11 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { dottedPath, isCall, keyText, namesReadFrom, outermost, takesRest } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
 import type { OtherUses } from './other-use';
-import type { Subject } from './rename-targets';
+import type { RenameTarget } from './rename-targets';
 
 /** The objects among `holders`, and all that get their keys through a spread or `Object.assign`. */
 export function withCopies(holders: Iterable<Value>, { flow, isFinal }: Analysis): Set<Value> {
@@ -23,22 +23,22 @@ export function withCopies(holders: Iterable<Value>, { flow, isFinal }: Analysis
 
 /** Adds the places that read a key back from an object of attributes, and blocks a key whose object has other uses. */
 export function addObjectSites(
-  subject: Subject,
+  target: RenameTarget,
   holders: ReadonlySet<Value>,
   uses: OtherUses,
   analysis: Analysis,
 ): void {
-  for (const object of subject.holders) {
+  for (const object of target.holders) {
     const other = uses.of(object);
-    if (other !== undefined) subject.block(other, CAUSES.sharedObject);
+    if (other !== undefined) target.block(other, CAUSES.sharedObject);
 
     for (const cell of reach(object, analysis.isFinal).cells) {
       const names = cell.readers.flatMap((reader) => namesReadFrom(outermost(reader)));
       const isShared = cell.values.some((value) => value.kind !== 'primitive' && !holders.has(value));
-      for (const node of names.filter((name) => keyText(name) === subject.current)) {
-        subject.add({ form: 'property', node });
-        if (takesRest(node.parent.parent)) subject.block(node, CAUSES.takenOut);
-        if (isShared) subject.block(node, CAUSES.sharedProperty);
+      for (const node of names.filter((name) => keyText(name) === target.current)) {
+        target.add({ form: 'property', node });
+        if (takesRest(node.parent.parent)) target.block(node, CAUSES.takenOut);
+        if (isShared) target.block(node, CAUSES.sharedProperty);
       }
     }
   }

@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../core/collections';
+import { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert } from '../../core/collections';
 import { leavesTheProgram } from '../../core/analysis/flow';
 import { type Cell, External, Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
@@ -57,7 +57,7 @@ export class OtherUses {
 
   /** The first place that uses the value for something else. */
   of(value: Value): ts.Node | undefined {
-    return remember(this.#found, value, () => this.#search(value));
+    return getOrInsert(this.#found, value, () => this.#search(value));
   }
 
   /** The first place that uses, for something else, the list, property or argument that an expression fills. */
@@ -86,8 +86,8 @@ export class OtherUses {
   }
 
   #isExplained(reader: ts.Node): boolean {
-    const { trail } = this.analysis;
-    return this.references.has(reader) || (trail.has(reader) && !trail.constants.has(reader));
+    const { visited } = this.analysis;
+    return this.references.has(reader) || (visited.has(reader) && !visited.constants.has(reader));
   }
 
   #isHarmless(reader: ts.Node, value: Value, cell: Cell): boolean {
@@ -103,7 +103,7 @@ export class OtherUses {
     const { parent } = node;
     if (ts.isPropertyAccessExpression(parent)) return !isCall(parent.parent) || parent.parent.expression !== parent;
     if (namesReadFrom(node).length > 0) return true;
-    if (ts.isElementAccessExpression(parent)) return this.analysis.trail.has(parent.argumentExpression);
+    if (ts.isElementAccessExpression(parent)) return this.analysis.visited.has(parent.argumentExpression);
     if (!isCall(parent)) return false;
     // Only what else the variable can hold is called.
     if (parent.expression === node) return true;
@@ -175,7 +175,7 @@ export class OtherUses {
     const { owner: container } = slot;
     if (container === undefined || this.analysis.isFinal(slot)) return undefined;
     if (container.kind !== 'object' && container.kind !== 'array') return undefined;
-    return remember(this.#escapes, container, () => this.#searchContainer(container, depth));
+    return getOrInsert(this.#escapes, container, () => this.#searchContainer(container, depth));
   }
 
   #searchContainer(container: Value, depth: number): ts.Node | undefined {
@@ -210,11 +210,11 @@ export class OtherUses {
 
   /** A variable, property or result that holds the value although no metric takes it from there: someone else may. */
   #deadEnd(cells: readonly Cell[]): Cell | undefined {
-    const { trail, isFinal } = this.analysis;
+    const { visited, isFinal } = this.analysis;
     const serving = new Set(
       cells.filter(
         (cell) =>
-          isFinal(cell) || trail.has(cell) || cell.readers.some((node) => this.#isExplained(node) && !isOrigin(node)),
+          isFinal(cell) || visited.has(cell) || cell.readers.some((node) => this.#isExplained(node) && !isOrigin(node)),
       ),
     );
     for (let size = 0; size !== serving.size;) {

@@ -1,10 +1,10 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../core/collections';
+import { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert } from '../../core/collections';
 import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import { readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import { type Declared, Handle, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { type MetricDeclaration, Handle, metricsIn } from '../../core/analysis/scan/metric-declaration';
 import { type Call, hasModifier, isCall, isWithin, methodCall } from '../../core/analysis/source/syntax';
 
 /** Where `acceptOldKeys` goes for one declaration. */
@@ -19,7 +19,7 @@ export interface Placement {
 
 /** Finds the place for each declaration's adapter: beside its name if possible, else where the library is called. */
 export class Placements {
-  readonly #found = new Map<Declared, Placement | undefined>();
+  readonly #found = new Map<MetricDeclaration, Placement | undefined>();
   readonly #sharers = new Map<Call, number>();
   readonly #hasBatches: boolean;
 
@@ -29,11 +29,11 @@ export class Placements {
   }
 
   /** None where no adapter can translate its keys. */
-  of(declared: Declared): Placement | undefined {
-    return remember(this.#found, declared, () => this.#place(declared));
+  of(declared: MetricDeclaration): Placement | undefined {
+    return getOrInsert(this.#found, declared, () => this.#place(declared));
   }
 
-  #place(declared: Declared): Placement | undefined {
+  #place(declared: MetricDeclaration): Placement | undefined {
     const { shape, outerCall, listed } = declared;
     const { library } = shape;
     // These two take attributes in the call that declares the metric, which is over before an adapter sees it.
@@ -66,7 +66,7 @@ export class Placements {
   }
 
   /** Whether the outermost call gives the instrument itself, before anything has been recorded to it. */
-  #returnsInstrument(declared: Declared, makers: readonly Declared[]): boolean {
+  #returnsInstrument(declared: MetricDeclaration, makers: readonly MetricDeclaration[]): boolean {
     const { outerCall } = declared;
     const site = this.analysis.flow.calls.get(outerCall);
     if (site === undefined || isSuperCall(outerCall)) return false;
@@ -84,7 +84,7 @@ export class Placements {
     return !isFacade && passesItOn && !makers.some((maker) => this.#isUsedByHelpers(maker));
   }
 
-  #isUsedByHelpers(maker: Declared): boolean {
+  #isUsedByHelpers(maker: MetricDeclaration): boolean {
     const methods = ['addCallback', ...LIBRARIES[maker.shape.library].recordings.map(({ method }) => method)];
     return readersInHelpers(maker, this.analysis).some(({ parent }) => {
       if (ts.isPropertyAccessExpression(parent)) return methods.includes(parent.name.text);
@@ -105,16 +105,18 @@ export function readersOfInstrument(call: Call, { flow, isFinal }: Analysis): ts
 const readersByHelper = new WeakMap<Call, Map<ts.Node, ts.Node[]>>();
 
 /** Those that stand in the helpers between the library's call and the outermost one. */
-export function readersInHelpers({ calls }: Declared, analysis: Analysis): ts.Node[] {
+export function readersInHelpers({ calls }: MetricDeclaration, analysis: Analysis): ts.Node[] {
   const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
-  const known = remember(readersByHelper, calls[0], () => new Map());
+  const known = getOrInsert(readersByHelper, calls[0], () => new Map());
   return helpers.flatMap((helper) =>
-    remember(known, helper, () => readersOfInstrument(calls[0], analysis).filter((reader) => isWithin(reader, helper))),
+    getOrInsert(known, helper, () =>
+      readersOfInstrument(calls[0], analysis).filter((reader) => isWithin(reader, helper)),
+    ),
   );
 }
 
 /** As against a helper that is only known by the look of its arguments, or from `wrappers`. */
-function isLibraryCall({ shape }: Declared): boolean {
+function isLibraryCall({ shape }: MetricDeclaration): boolean {
   return DECLARATIONS.some(({ call, library }) => call === shape.call && library === shape.library);
 }
 

@@ -1,13 +1,13 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Value } from '../../core/analysis/flow/graph';
-import { type Text, within } from '../../core/analysis/scan/text';
-import type { Cause, Hindrance } from './causes';
+import { type StringExpression, within } from '../../core/analysis/scan/text';
+import type { Cause, RenameBlocker } from './causes';
 import type { CopiedKey } from './copy';
 import type { CopySite, Site } from './rename-targets';
 
-/** What one subject needs of one node: some edits, or none, if it relies on the node as it is. */
-export interface Claim {
+/** What one target needs of one node: some edits, or none, if it relies on the node as it is. */
+export interface NodeClaim {
   readonly node: ts.Node;
   readonly edits: readonly Edit[];
   /** The constant through which the node was reached. If the claim fails, the constant can be left and bypassed. */
@@ -19,18 +19,18 @@ export interface Claim {
   readonly spellings?: readonly string[];
 }
 
-/** How a subject would change. */
+/** How a target would change. */
 export class Proposal {
-  readonly claims: Claim[] = [];
+  readonly claims: NodeClaim[] = [];
   /** References that would no longer be there. */
   readonly dropped: ts.Node[] = [];
-  hindrance: Hindrance | undefined;
+  blocker: RenameBlocker | undefined;
 
   edit(node: ts.Node, edit: Edit, constant?: Value): void {
     this.claims.push({ node, edits: [edit], constant });
   }
 
-  keep(text: Text): void {
+  keep(text: StringExpression): void {
     for (const { node } of within(text)) this.claims.push({ node, edits: [] });
   }
 
@@ -47,6 +47,6 @@ export class Proposal {
   }
 
   block(node: ts.Node, cause: Cause): void {
-    this.hindrance ??= { ...cause, node };
+    this.blocker ??= { ...cause, node };
   }
 }

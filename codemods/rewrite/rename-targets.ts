@@ -1,13 +1,13 @@
-import type { ts } from 'ts-morph';
-import { remember, unique } from '../../core/collections';
+import type { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert, unique } from '../../core/collections';
 import { LIBRARIES } from '../../core/libraries/table';
 import type { Spelling } from '../../core/convention/metric-name';
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { Declared, KeySite, Obstacle, Spelled } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration, KeySite, KeyBlocker, Spelled } from '../../core/analysis/scan/metric-declaration';
 import { within } from '../../core/analysis/scan/text';
 import { keyText } from '../../core/analysis/source/syntax';
-import { type Cause, CAUSES, type Hindrance } from './causes';
+import { type Cause, CAUSES, type RenameBlocker } from './causes';
 import type { CopiedKey } from './copy';
 
 /** A place that spells a name or a key, or a copy that takes the key from `original` and leaves that as it is. */
@@ -23,12 +23,12 @@ export interface CopySite {
 }
 
 /** The name of a metric, or one of its keys: what changes at all its sites or at none. */
-export class Subject {
+export class RenameTarget {
   readonly #others: Site[] = [];
   /** The sites that read a key as it is sent, so that no adapter can stand in for editing them. */
   readonly readBacks: Site[] = [];
   /** Why edits alone cannot change it. */
-  readonly hindrances: Hindrance[] = [];
+  readonly blockers: RenameBlocker[] = [];
   /** Whether a type spells it. */
   isTyped = false;
   /** The key that an adapter sends in its place. */
@@ -39,7 +39,7 @@ export class Subject {
   holders: ReadonlySet<Value> = new Set();
 
   constructor(
-    readonly metric: MetricSubjects,
+    readonly metric: MetricTargets,
     /** The name or the key, as it is now. */
     readonly current: string,
   ) {}
@@ -57,8 +57,8 @@ export class Subject {
     this.#others.push(site);
   }
 
-  block(node: Hindrance['node'], cause: Cause): void {
-    this.hindrances.push({ ...cause, node });
+  block(node: RenameBlocker['node'], cause: Cause): void {
+    this.blockers.push({ ...cause, node });
   }
 
   copy(original: KeySite, copied: CopiedKey, holder: Value | undefined): void {
@@ -68,13 +68,13 @@ export class Subject {
 }
 
 /** All the declarations of one name. */
-export class MetricSubjects {
-  readonly declarations: Declared[] = [];
-  readonly name: Subject;
-  readonly keys = new Map<string, Subject>();
+export class MetricTargets {
+  readonly declarations: MetricDeclaration[] = [];
+  readonly name: RenameTarget;
+  readonly keys = new Map<string, RenameTarget>();
 
   constructor(name: string) {
-    this.name = new Subject(this, name);
+    this.name = new RenameTarget(this, name);
   }
 
   /** The keys as they leave the process, after any adapter. */
@@ -83,8 +83,8 @@ export class MetricSubjects {
   }
 }
 
-export class Subjects {
-  readonly #byName = new Map<string | Declared, MetricSubjects>();
+export class RenameTargets {
+  readonly #byName = new Map<string | MetricDeclaration, MetricTargets>();
 
   constructor({ metrics, project }: Analysis) {
     for (const declared of metrics) this.#add(declared);
@@ -97,22 +97,22 @@ export class Subjects {
           .keys.get(keyText(node) ?? '')
           ?.readBacks.push({ form: 'property', node });
       }
-      for (const subject of this.of(declared).keys.values()) {
-        for (const { node, reason, remedy = 'Spell out the keys here' } of obstaclesTo(subject, declared))
-          subject.block(node, { reason, remedy, keeps: 'use' });
+      for (const target of this.of(declared).keys.values()) {
+        for (const { node, reason, remedy = 'Spell out the keys here' } of obstaclesTo(target, declared))
+          target.block(node, { reason, remedy, keeps: 'use' });
       }
     }
   }
 
-  get metrics(): MetricSubjects[] {
+  get metrics(): MetricTargets[] {
     return [...this.#byName.values()];
   }
 
-  get keys(): Subject[] {
+  get keys(): RenameTarget[] {
     return this.metrics.flatMap(({ keys }) => [...keys.values()]);
   }
 
-  get all(): Subject[] {
+  get all(): RenameTarget[] {
     return [...this.metrics.map(({ name }) => name), ...this.keys];
   }
 
@@ -122,49 +122,48 @@ export class Subjects {
     return new Set(texts.filter(({ form }) => form === 'reference').map(({ node }) => node));
   }
 
-  find(name: string, spelling: Spelling): MetricSubjects | undefined {
+  find(name: string, spelling: Spelling): MetricTargets | undefined {
     return this.#byName.get(`${spelling} ${name}`);
   }
 
   /** A declaration whose name is not known gets an entry of its own, since it may share code with others. */
-  of(declared: Declared): MetricSubjects {
+  of(declared: MetricDeclaration): MetricTargets {
     const { name, shape } = declared;
     const id = name === undefined ? declared : `${LIBRARIES[shape.library].spelling} ${name.value}`;
-    return remember(this.#byName, id, () => new MetricSubjects(name?.value ?? ''));
+    return getOrInsert(this.#byName, id, () => new MetricTargets(name?.value ?? ''));
   }
 
-  #add(declared: Declared): void {
+  #add(declared: MetricDeclaration): void {
     const metric = this.of(declared);
-    const { text, mentions, nameObstacle } = declared;
+    const { text, mentions, nameBlocker } = declared;
     metric.declarations.push(declared);
     if (text !== undefined) metric.name.add({ form: 'text', node: text.node, text });
     for (const site of mentions) metric.name.add(site);
-    if (nameObstacle !== undefined)
-      metric.name.block(nameObstacle.node, { remedy: 'Rename it by hand', ...nameObstacle });
+    if (nameBlocker !== undefined) metric.name.block(nameBlocker.node, { remedy: 'Rename it by hand', ...nameBlocker });
 
     for (const site of declared.keys) {
-      remember(metric.keys, site.key, () => new Subject(metric, site.key)).spelled.add(site);
+      getOrInsert(metric.keys, site.key, () => new RenameTarget(metric, site.key)).spelled.add(site);
     }
     for (const old of declared.adapters.flatMap(({ keys }) => [...keys.keys()])) {
-      remember(metric.keys, old, () => new Subject(metric, old));
+      getOrInsert(metric.keys, old, () => new RenameTarget(metric, old));
     }
   }
 }
 
 /** An obstacle that spares a key where it is spelled still does so once the new key stands there. */
-export function obstaclesTo({ current, adaptedTo }: Subject, { obstacles }: Declared): Obstacle[] {
-  return obstacles.filter(({ blocks }) => blocks(current) && blocks(adaptedTo ?? current));
+export function obstaclesTo({ current, adaptedTo }: RenameTarget, { keyBlockers }: MetricDeclaration): KeyBlocker[] {
+  return keyBlockers.filter(({ blocks }) => blocks(current) && blocks(adaptedTo ?? current));
 }
 
 /** A key counts as adapted unless some declaration of the metric still sends it. */
-function addAdapters({ declarations, keys }: MetricSubjects): void {
+function addAdapters({ declarations, keys }: MetricTargets): void {
   for (const { call, keys: table } of declarations.flatMap(({ adapters }) => adapters)) {
     for (const [old, key] of table) {
-      const subject = keys.get(old);
-      const sends = (declared: Declared): boolean =>
+      const target = keys.get(old);
+      const sends = (declared: MetricDeclaration): boolean =>
         declared.sentKey(old) === old && declared.keys.some((site) => site.key === old);
-      if (subject !== undefined && !declarations.some(sends)) subject.adaptedTo = key;
-      if (declarations.some(({ listed }) => listed?.open)) subject?.block(call, CAUSES.openList);
+      if (target !== undefined && !declarations.some(sends)) target.adaptedTo = key;
+      if (declarations.some(({ listed }) => listed?.open)) target?.block(call, CAUSES.openList);
       keys.get(key)?.block(call, CAUSES.adapterTarget);
     }
   }

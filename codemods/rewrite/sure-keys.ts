@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Flow } from '../../core/analysis/flow/flow';
 import {
   argumentsOf,
@@ -15,7 +15,7 @@ import {
 const MAX_DEPTH = 6;
 
 /** `undefined` stands for anything that cannot be named. */
-type Source = ts.Expression | undefined;
+type KeySource = ts.Expression | undefined;
 
 /**
  * The keys that an expression has each time that it is evaluated. None unless it is sure to be an object: the flow
@@ -46,7 +46,7 @@ function keyOf(name: ts.PropertyName, flow: Flow): string[] {
 }
 
 /** The expressions of which a node is always one. */
-function sourcesOf(node: ts.Expression, flow: Flow): Source[] {
+function sourcesOf(node: ts.Expression, flow: Flow): KeySource[] {
   if (ts.isCallExpression(node)) {
     if (isFreeze(node)) return [node.arguments[0]];
     const callees = ts.isOptionalChain(node) ? [] : (flow.calls.get(node)?.callee.values ?? []);
@@ -92,19 +92,19 @@ function isFreeze(node: ts.Node): boolean {
   return ts.isCallExpression(node) && dottedPath(node.expression) === 'Object.freeze';
 }
 
-function passedFor(parameter: ts.ParameterDeclaration, flow: Flow): Source[] {
+function passedFor(parameter: ts.ParameterDeclaration, flow: Flow): KeySource[] {
   const callee = flow.functions.get(parameter.parent);
   if (callee === undefined || callee.handedOut || callee.calledBack || parameter.dotDotDotToken) return [];
   const index = callee.parameters.findIndex(({ declaration }) => declaration === parameter);
   return [...callee.callers].map(({ node }) => argumentsOf(node)[index] ?? parameter.initializer);
 }
 
-function resultsOf(callee: ts.FunctionLikeDeclaration | undefined): Source[] {
+function resultsOf(callee: ts.FunctionLikeDeclaration | undefined): KeySource[] {
   const body = callee?.body;
   if (body === undefined || !ts.isBlock(body)) return [body];
   const last = body.statements.at(-1);
   if (last === undefined || !ts.isReturnStatement(last)) return [undefined];
-  const returned: Source[] = [];
+  const returned: KeySource[] = [];
   forEachDescendant(body, (node) => {
     if (ts.isReturnStatement(node) && ts.findAncestor(node, ts.isFunctionLike) === callee)
       returned.push(node.expression);

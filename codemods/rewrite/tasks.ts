@@ -1,13 +1,13 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { Adaptation } from './adaptation';
-import { type Hindrance, joinedWith } from './causes';
-import type { Site, Subject } from './rename-targets';
+import { type RenameBlocker, joinedWith } from './causes';
+import type { Site, RenameTarget } from './rename-targets';
 
 /**
- * `add` writes the key `to` beside the subject; `remove` takes the subject away from beside `to`.
- * `follow` asks for no edit, and lets the subject change with the code that it shares with others.
+ * `add` writes the key `to` beside the target; `remove` takes the target away from beside `to`.
+ * `follow` asks for no edit, and lets the target change with the code that it shares with others.
  */
-export interface Wish {
+export interface RequestedChange {
   readonly action: 'rename' | 'add' | 'remove' | 'follow';
   readonly to: string;
   /** A unit that leaves a name. */
@@ -18,38 +18,38 @@ export interface Wish {
 
 /** Sites that change together or not at all. */
 export interface Task {
-  readonly subject: Subject;
+  readonly target: RenameTarget;
   readonly sites: readonly Site[];
   /** None for sites that stay as they are. */
-  wish: Wish | undefined;
+  request: RequestedChange | undefined;
   /** Whether an adapter makes up for it if it fails. */
   readonly isOptional?: boolean;
 }
 
-/** What is still tried for each subject. A subject only ever steps down: from edited, to adapted, to blocked. */
+/** What is still tried for each target. A target only ever steps down: from edited, to adapted, to blocked. */
 export class Tasks {
-  readonly adapted = new Map<Subject, readonly Hindrance[]>();
-  readonly blocked = new Map<Subject, readonly Hindrance[]>();
-  readonly #tasks = new Map<Subject, Task[]>();
-  readonly #wishes: Map<Subject, Wish>;
-  readonly #joined = new Map<Subject, (readonly Subject[])[]>();
+  readonly adapted = new Map<RenameTarget, readonly RenameBlocker[]>();
+  readonly blocked = new Map<RenameTarget, readonly RenameBlocker[]>();
+  readonly #tasks = new Map<RenameTarget, Task[]>();
+  readonly #requests: Map<RenameTarget, RequestedChange>;
+  readonly #joined = new Map<RenameTarget, (readonly RenameTarget[])[]>();
 
   constructor(
-    subjects: readonly Subject[],
-    wishes: ReadonlyMap<Subject, Wish>,
-    joined: readonly (readonly Subject[])[],
-    private readonly adaptationOf: (subject: Subject) => Adaptation | undefined,
+    targets: readonly RenameTarget[],
+    requests: ReadonlyMap<RenameTarget, RequestedChange>,
+    joined: readonly (readonly RenameTarget[])[],
+    private readonly adaptationOf: (target: RenameTarget) => Adaptation | undefined,
   ) {
-    this.#wishes = new Map(wishes);
-    for (const group of joined) for (const subject of group) remember(this.#joined, subject, () => []).push(group);
-    for (const subject of subjects) {
+    this.#requests = new Map(requests);
+    for (const group of joined) for (const target of group) getOrInsert(this.#joined, target, () => []).push(group);
+    for (const target of targets) {
       // Each run tries to finish the edits that an adapter stands in for.
-      const { adaptedTo: to } = subject;
-      if (to !== undefined) this.#wishes.set(subject, { action: 'rename', to, adapt: true });
-      this.#tasks.set(subject, [{ subject, sites: subject.sites, wish: this.#wishes.get(subject) }]);
+      const { adaptedTo: to } = target;
+      if (to !== undefined) this.#requests.set(target, { action: 'rename', to, adapt: true });
+      this.#tasks.set(target, [{ target, sites: target.sites, request: this.#requests.get(target) }]);
     }
-    for (const subject of this.#wishes.keys()) {
-      if (subject.hindrances.length > 0) this.#stepDown(subject, subject.hindrances);
+    for (const target of this.#requests.keys()) {
+      if (target.blockers.length > 0) this.#stepDown(target, target.blockers);
     }
   }
 
@@ -57,43 +57,43 @@ export class Tasks {
     return [...this.#tasks.values()].flat();
   }
 
-  granted(subject: Subject): Wish | undefined {
-    return this.blocked.has(subject) ? undefined : this.#wishes.get(subject);
+  granted(target: RenameTarget): RequestedChange | undefined {
+    return this.blocked.has(target) ? undefined : this.#requests.get(target);
   }
 
-  /** What a subject becomes, if it does so at all its sites. */
-  renamed(subject: Subject): string | undefined {
-    const wish = this.adapted.has(subject) ? undefined : this.granted(subject);
-    return wish?.action === 'rename' ? wish.to : undefined;
+  /** What a target becomes, if it does so at all its sites. */
+  renamed(target: RenameTarget): string | undefined {
+    const request = this.adapted.has(target) ? undefined : this.granted(target);
+    return request?.action === 'rename' ? request.to : undefined;
   }
 
-  refuse(task: Task, hindrance: Hindrance): void {
-    if (task.isOptional) task.wish = undefined;
-    else if (this.#tasks.get(task.subject)?.includes(task)) this.#stepDown(task.subject, [hindrance]);
+  refuse(task: Task, blocker: RenameBlocker): void {
+    if (task.isOptional) task.request = undefined;
+    else if (this.#tasks.get(task.target)?.includes(task)) this.#stepDown(task.target, [blocker]);
   }
 
-  #stepDown(subject: Subject, hindrances: readonly Hindrance[]): void {
-    const wish = this.granted(subject);
-    const adaptation = wish?.adapt && !this.adapted.has(subject) ? this.adaptationOf(subject) : undefined;
-    if (adaptation === undefined) return this.#block(subject, hindrances);
+  #stepDown(target: RenameTarget, blockers: readonly RenameBlocker[]): void {
+    const request = this.granted(target);
+    const adaptation = request?.adapt && !this.adapted.has(target) ? this.adaptationOf(target) : undefined;
+    if (adaptation === undefined) return this.#block(target, blockers);
 
     const { parts, required } = adaptation;
     const tried = new Set([...parts.flat(), ...required]);
-    const rest = { subject, sites: subject.sites.filter((site) => !tried.has(site)), wish: undefined };
-    this.#tasks.set(subject, [
+    const rest = { target, sites: target.sites.filter((site) => !tried.has(site)), request: undefined };
+    this.#tasks.set(target, [
       rest,
-      { subject, sites: required, wish },
-      ...parts.map((sites) => ({ subject, sites, wish, isOptional: true })),
+      { target, sites: required, request },
+      ...parts.map((sites) => ({ target, sites, request, isOptional: true })),
     ]);
-    this.adapted.set(subject, hindrances);
+    this.adapted.set(target, blockers);
   }
 
-  #block(subject: Subject, hindrances: readonly Hindrance[]): void {
-    this.adapted.delete(subject);
-    this.blocked.set(subject, hindrances);
-    this.#tasks.set(subject, [{ subject, sites: subject.sites, wish: undefined }]);
-    for (const other of (this.#joined.get(subject) ?? []).flat()) {
-      if (this.granted(other) !== undefined) this.#block(other, hindrances.slice(0, 1).map(joinedWith));
+  #block(target: RenameTarget, blockers: readonly RenameBlocker[]): void {
+    this.adapted.delete(target);
+    this.blocked.set(target, blockers);
+    this.#tasks.set(target, [{ target, sites: target.sites, request: undefined }]);
+    for (const other of (this.#joined.get(target) ?? []).flat()) {
+      if (this.granted(other) !== undefined) this.#block(other, blockers.slice(0, 1).map(joinedWith));
     }
   }
 }

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Flow } from '../../core/analysis/flow/flow';
 import type { Value } from '../../core/analysis/flow/graph';
 import { choicesOf } from '../../core/analysis/source/syntax';
@@ -10,7 +10,7 @@ import {
   type Prefixed,
   type Reference,
   staticValue,
-  type Text,
+  type StringExpression,
   within,
 } from '../../core/analysis/scan/text';
 import { CAUSES } from './causes';
@@ -18,7 +18,7 @@ import type { OtherUses } from './other-use';
 import type { Proposal } from './proposal';
 import { contentOf, escaped, insert, isShorthand, replace, replaceByString, setContent, stringLiteral } from './tokens';
 
-type Sum = Extract<Text, { form: 'sum' }>;
+type Sum = Extract<StringExpression, { form: 'sum' }>;
 
 /** Makes string expressions give another text, with the smallest edit that leaves everything else its value. */
 export class TextEditor {
@@ -33,13 +33,13 @@ export class TextEditor {
   ) {}
 
   /** `to` replaces all that is known of the text. A run-time prefix stays where `to` marks it, or else in front. */
-  change(text: Text, to: string, proposal: Proposal): void {
+  change(text: StringExpression, to: string, proposal: Proposal): void {
     const isMarked = to.includes(PREFIX);
     if (staticValue(text) === undefined) this.#change(text, isMarked ? to : PREFIX + to, proposal);
     else this.#change(text, withoutPrefix({ name: to, prefixed: isMarked }), proposal);
   }
 
-  #change(text: Text, to: string, proposal: Proposal, constant?: Value): void {
+  #change(text: StringExpression, to: string, proposal: Proposal, constant?: Value): void {
     if (text.form === 'prefixed') return this.#changePrefixed(text, to, proposal);
     if (text.form === 'token') return proposal.edit(text.node, setContent(text.node, providerToken(to)));
     if (spellingOf(text) === to) return proposal.keep(text);
@@ -62,7 +62,7 @@ export class TextEditor {
   }
 
   /** Changes the key of a `key:value` tag. */
-  changeTag(text: Text, from: string, to: string, proposal: Proposal): void {
+  changeTag(text: StringExpression, from: string, to: string, proposal: Proposal): void {
     if (staticValue(text) === from) return this.change(text, to, proposal);
     const other = this.#otherUse(text.node);
     if (other !== undefined) return proposal.block(other, CAUSES.sharedString);
@@ -108,14 +108,14 @@ export class TextEditor {
     const { value } = text;
     const other = value && this.uses.of(value);
     if (value !== undefined && other === undefined && !this.pinned.has(value)) {
-      // Nothing is written here, but a subject that keeps the text must not find this reference bypassed.
+      // Nothing is written here, but a target that keeps the text must not find this reference bypassed.
       proposal.claims.push({ node: text.node, edits: [] });
       this.#change(text.target, to, proposal, value);
     } else if (!text.oneOfSeveral) this.#inline(text, to, proposal, constant);
     else proposal.block(other ?? text.node, CAUSES.sharedTable);
   }
 
-  #inline(text: Text, to: string, proposal: Proposal, constant: Value | undefined): void {
+  #inline(text: StringExpression, to: string, proposal: Proposal, constant: Value | undefined): void {
     const parts = within(text);
     if (parts.some(({ form }) => form === 'unknown' || form === 'argument'))
       return proposal.block(text.node, CAUSES.unfitParts);
@@ -203,8 +203,8 @@ export class TextEditor {
   /** Makes the literals that stand before `next`, or at the end of the sum, spell `text`. */
   #fillGap(
     sum: ts.Node,
-    literals: readonly Text[],
-    next: Text | undefined,
+    literals: readonly StringExpression[],
+    next: StringExpression | undefined,
     text: string,
     proposal: Proposal,
     constant?: Value,
@@ -234,14 +234,14 @@ export class TextEditor {
 }
 
 /** The text, with a mark in the place of a run-time prefix. */
-function spellingOf(text: Text): string {
+function spellingOf(text: StringExpression): string {
   return piecesOf(text)
     .map((piece) => staticValue(piece) ?? PREFIX)
     .join('');
 }
 
 /** Where a new name has a part of the old one. An argument may be spelled anew, as `redisGet` becomes `redis_get`. */
-function findPart(part: Text, name: string): { before: string; spelling: string } | undefined {
+function findPart(part: StringExpression, name: string): { before: string; spelling: string } | undefined {
   const written = spellingOf(part);
   const isRespelled =
     !name.includes(written) && (part.form === 'argument' || /[^\w.]/.test(written.replace(PREFIX, '')));

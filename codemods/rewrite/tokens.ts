@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Literal } from '../../core/analysis/scan/text';
 import { forEachDescendant } from '../../core/analysis/source/syntax';

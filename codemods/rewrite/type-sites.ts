@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../core/collections';
+import { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert } from '../../core/collections';
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { ANY_KEY, type Cell, External, type Value } from '../../core/analysis/flow/graph';
@@ -9,10 +9,10 @@ import { Handle } from '../../core/analysis/scan/metric-declaration';
 import { within } from '../../core/analysis/scan/text';
 import { keyText } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';
-import type { Subject, Subjects } from './rename-targets';
+import type { RenameTarget, RenameTargets } from './rename-targets';
 
 /** Something in a type that spells a name or a key, and the named types on the way to it. */
-interface Mention {
+interface TypeMention {
   readonly node: ts.Node;
   readonly through: readonly Value[];
   /** The string that the type takes from the code, through an enum or `typeof`. */
@@ -22,50 +22,50 @@ interface Mention {
 /** Finds the types that spell a key or a name, as in `Counter<'route'>`, so that the code still compiles afterwards. */
 export class TypeSites {
   /** What each value spells or holds. */
-  readonly #spelled = new Map<Value, Set<Subject>>();
+  readonly #spelled = new Map<Value, Set<RenameTarget>>();
   readonly #compared = new Map<ts.Node, Set<Value>>();
   /** The references to named types that describe a metric's values. */
   readonly #explained = new Set<ts.Node>();
   /** The members of types that describe other objects. */
   readonly #foreign = new Set<ts.Node>();
-  readonly #found: { subject: Subject; mention: Mention }[] = [];
+  readonly #found: { target: RenameTarget; mention: TypeMention }[] = [];
 
   constructor(
-    private readonly subjects: Subjects,
+    private readonly targets: RenameTargets,
     private readonly flow: Flow,
   ) {
-    for (const subject of subjects.all) {
-      const texts = subject.sites.flatMap((site) => (site.form === 'text' ? within(site.text) : []));
+    for (const target of targets.all) {
+      const texts = target.sites.flatMap((site) => (site.form === 'text' ? within(site.text) : []));
       const strings = texts.flatMap(({ form, node }) => (form === 'literal' ? flow.cellOf(node).values : []));
-      for (const value of [...subject.holders, ...strings.filter(({ kind }) => kind === 'string')]) {
-        remember(this.#spelled, value, () => new Set()).add(subject);
+      for (const value of [...target.holders, ...strings.filter(({ kind }) => kind === 'string')]) {
+        getOrInsert(this.#spelled, value, () => new Set()).add(target);
       }
     }
   }
 
-  addToSubjects(): void {
-    for (const { declarations, keys } of this.subjects.metrics) {
+  addToTargets(): void {
+    for (const { declarations, keys } of this.targets.metrics) {
       const types = declarations.flatMap(({ outerCall }) => outerCall.typeArguments ?? []);
       for (const type of types) this.#collect(type, [...keys.values()]);
     }
     for (const { type, cell } of this.flow.annotations) this.#compareAll(type, cell);
 
-    for (const { subject, mention } of this.#found) {
+    for (const { target, mention } of this.#found) {
       const { node, through, borrowed } = mention;
-      subject.isTyped = true;
+      target.isTyped = true;
       if (borrowed !== undefined) {
-        subject.add({ form: 'text', node, text: { form: 'literal', node: borrowed } });
+        target.add({ form: 'text', node, text: { form: 'literal', node: borrowed } });
         continue;
       }
-      subject.add({ form: 'property', node });
+      target.add({ form: 'property', node });
       const other = this.#foreign.has(node) ? node : through.flatMap((type) => this.#otherReferences(type))[0];
-      if (other !== undefined) subject.block(other, CAUSES.sharedType);
+      if (other !== undefined) target.block(other, CAUSES.sharedType);
     }
   }
 
   #compareAll(type: ts.TypeNode | undefined, cell: Cell | undefined): void {
     if (type === undefined || cell === undefined || ts.isToken(type)) return;
-    const compared = remember(this.#compared, type, () => new Set());
+    const compared = getOrInsert(this.#compared, type, () => new Set());
     for (const value of cell.values) {
       if (value.isOpaque || value.kind === 'primitive' || value.kind === 'shape' || compared.has(value)) continue;
       compared.add(value);
@@ -108,24 +108,24 @@ export class TypeSites {
   #checkOwnership(type: ts.TypeReferenceNode | ts.ExpressionWithTypeArguments, value: Value): void {
     if (type.typeArguments !== undefined || value.kind !== 'object') return;
     if (!this.flow.cellOf(nameOfType(type)).values.some((declaration) => declaration instanceof External)) return;
-    for (const subject of value.held.flatMap((handle) => (handle instanceof Handle ? this.#keysOf(handle) : []))) {
-      subject.block(type, CAUSES.typedByDependency);
+    for (const target of value.held.flatMap((handle) => (handle instanceof Handle ? this.#keysOf(handle) : []))) {
+      target.block(type, CAUSES.typedByDependency);
     }
   }
 
-  #keysOf({ metrics }: Handle): Subject[] {
-    return metrics.flatMap((declared) => [...this.subjects.of(declared).keys.values()]);
+  #keysOf({ metrics }: Handle): RenameTarget[] {
+    return metrics.flatMap((declared) => [...this.targets.of(declared).keys.values()]);
   }
 
-  #collect(type: ts.Node, subjects: readonly Subject[]): void {
+  #collect(type: ts.Node, targets: readonly RenameTarget[]): void {
     for (const mention of this.#mentionsIn(type, [])) {
       const text = keyText(mention.node);
-      for (const subject of subjects) if (subject.current === text) this.#found.push({ subject, mention });
+      for (const target of targets) if (target.current === text) this.#found.push({ target, mention });
     }
   }
 
   /** String literal types and the names of members, but not what the types of plain properties hold. */
-  #mentionsIn(node: ts.Node, through: readonly Value[]): Mention[] {
+  #mentionsIn(node: ts.Node, through: readonly Value[]): TypeMention[] {
     if (ts.isStringLiteral(node)) return [{ node, through }];
     if (ts.isTypeQueryNode(node)) return borrowedFrom(this.flow.cellOf(node.exprName).values);
     if (ts.isIndexedAccessTypeNode(node)) {
@@ -137,7 +137,7 @@ export class TypeSites {
     if (ts.isPropertySignature(node) && !(node.type && ts.isFunctionTypeNode(node.type)))
       return [{ node: node.name, through }];
 
-    const mentions: Mention[] = [];
+    const mentions: TypeMention[] = [];
     if (isNamedType(node)) {
       this.#explained.add(nameOfType(node));
       for (const declaration of this.flow.cellOf(nameOfType(node)).values) {
@@ -177,7 +177,7 @@ export class TypeSites {
 }
 
 /** The strings among some values, and those that they hold. */
-function borrowedFrom(values: readonly Value[]): Mention[] {
+function borrowedFrom(values: readonly Value[]): TypeMention[] {
   const held = values.flatMap((value) => value.held);
   return [...values, ...held].flatMap(({ node }) =>
     node !== undefined && ts.isStringLiteralLike(node) ? [{ node, through: [], borrowed: node }] : [],

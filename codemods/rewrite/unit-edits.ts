@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import { unitInWords } from '../../core/convention/units';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { Declared } from '../../core/analysis/scan/metric-declaration';
+import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { textAt } from '../../core/analysis/scan/describe';
-import { Row } from '../../core/analysis/scan/call-context';
+import { TableRow } from '../../core/analysis/scan/call-context';
 import { piecesOf } from '../../core/analysis/scan/text';
 import { argumentsOf, isWithin } from '../../core/analysis/source/syntax';
 import { addProperty, insertAfter } from './lists';
@@ -14,16 +14,16 @@ import { contentOf, escaped, insert, setContent, stringLiteral } from './tokens'
  * Keeps a unit that leaves a name: in the `unit` argument or, where the library has none, in the description.
  * Returns false if the declaration has no place of its own for it.
  */
-export function keepUnit(metric: Declared, unit: string, proposal: Proposal, analysis: Analysis): boolean {
+export function keepUnit(metric: MetricDeclaration, unit: string, proposal: Proposal, analysis: Analysis): boolean {
   return metric.shape.unit === undefined
     ? addToHelp(metric, unit, proposal, analysis)
     : setUnit(metric, unit, proposal, analysis);
 }
 
-function setUnit(metric: Declared, unit: string, proposal: Proposal, analysis: Analysis): boolean {
+function setUnit(metric: MetricDeclaration, unit: string, proposal: Proposal, analysis: Analysis): boolean {
   const { shape, calls } = metric;
   if (textAt(metric, 'unit', analysis)) return true;
-  const { expressions, open } = metric.resolver.aside().at(calls[0], shape.unit);
+  const { expressions, open } = metric.resolver.isolated().at(calls[0], shape.unit);
   const [written] = expressions;
   if (written !== undefined) {
     if (!ts.isStringLiteralLike(written) || !isOwn(written, metric)) return !ts.isStringLiteralLike(written);
@@ -42,9 +42,9 @@ function setUnit(metric: Declared, unit: string, proposal: Proposal, analysis: A
   return true;
 }
 
-function addToHelp(metric: Declared, unit: string, proposal: Proposal, analysis: Analysis): boolean {
+function addToHelp(metric: MetricDeclaration, unit: string, proposal: Proposal, analysis: Analysis): boolean {
   const words = unitInWords(unit);
-  const [help, ...others] = metric.resolver.aside().at(metric.calls[0], metric.shape.description).expressions;
+  const [help, ...others] = metric.resolver.isolated().at(metric.calls[0], metric.shape.description).expressions;
   const said = (textAt(metric, 'description', analysis) ?? help?.getText() ?? '').toLowerCase().split(/[^a-z%]+/);
   if (said.some((word) => word === words.toLowerCase() || (unit.length > 1 && word === unit.toLowerCase())))
     return true;
@@ -62,9 +62,9 @@ function addToHelp(metric: Declared, unit: string, proposal: Proposal, analysis:
 }
 
 /** Whether an expression belongs to this declaration alone, and not to a helper or a shared constant. */
-function isOwn(node: ts.Node, { place, stem, text, resolver }: Declared): boolean {
+function isOwn(node: ts.Node, { place, stem, text, resolver }: MetricDeclaration): boolean {
   if (stem !== undefined || text === undefined || (text.form === 'reference' && text.oneOfSeveral)) return false;
-  const isInLoop = [...resolver.frames.values()].some((frame) => frame instanceof Row);
+  const isInLoop = [...resolver.frames.values()].some((frame) => frame instanceof TableRow);
   const named = isInLoop ? piecesOf(text).at(-1) : text;
   const configuration = named?.node.parent.parent ?? place;
   if (ts.isObjectLiteralExpression(configuration) && isWithin(node, configuration)) return true;

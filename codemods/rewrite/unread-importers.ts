@@ -6,16 +6,16 @@ import { metricsIn } from '../../core/analysis/scan/metric-declaration';
 import { specifiersIn } from '../../core/analysis/source/imports';
 import { isComponentName } from '../../core/analysis/source/parse';
 import { CAUSES } from './causes';
-import type { Subjects } from './rename-targets';
+import type { RenameTargets } from './rename-targets';
 
 /**
  * A file whose code cannot be read may do anything with what it imports. This blocks the keys of the instruments that
  * it can get at, and those that it could pass to a function. It can get at only the properties that its text names.
  */
-export function blockUnreadImporters(subjects: Subjects, analysis: Analysis): void {
+export function blockUnreadImporters(targets: RenameTargets, analysis: Analysis): void {
   const { project, flow } = analysis;
   const sources = new Map(project.sources.map((source) => [source.file.path, source]));
-  for (const file of subjects.keys.length === 0 ? [] : project.unreadCode) {
+  for (const file of targets.keys.length === 0 ? [] : project.unreadCode) {
     const words = new Set(['default', ...(file.text.match(/[\w$]+/g) ?? [])]);
     for (const specifier of specifiersIn(file.text)) {
       const path = project.imports.ownFile(specifier, file.path);
@@ -27,11 +27,11 @@ export function blockUnreadImporters(subjects: Subjects, analysis: Analysis): vo
       const isPassed = (holder: Value): boolean =>
         reach(holder, analysis.isFinal).cells.some((cell) => parameters.has(cell));
       const held = [
-        ...metricsIn(values, 'instrument').flatMap((declared) => [...subjects.of(declared).keys.values()]),
-        ...(parameters.size === 0 ? [] : subjects.keys.filter(({ holders }) => [...holders].some(isPassed))),
+        ...metricsIn(values, 'instrument').flatMap((declared) => [...targets.of(declared).keys.values()]),
+        ...(parameters.size === 0 ? [] : targets.keys.filter(({ holders }) => [...holders].some(isPassed))),
       ];
       const cause = isComponentName(file.path) ? CAUSES.component : CAUSES.brokenImporter;
-      for (const subject of held) subject.block(project.placeOfImport(file, specifier), cause);
+      for (const target of held) target.block(project.placeOfImport(file, specifier), cause);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { importedBy } from '../../core/analysis/flow/scope';

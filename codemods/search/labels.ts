@@ -19,8 +19,8 @@ interface OpenSource {
 }
 
 /** The labels that a set of series can have, under the names they have before the renames. */
-export class Labels {
-  static readonly NONE = new Labels(new Map(), []);
+export class SeriesLabels {
+  static readonly NONE = new SeriesLabels(new Map(), []);
 
   private constructor(
     private readonly known: ReadonlyMap<string, readonly Carrier[]>,
@@ -28,20 +28,23 @@ export class Labels {
   ) {}
 
   /** These labels and no others, unless `openOwner` names a source that may have more. */
-  static of(carriers: ReadonlyMap<string, Carrier>, openOwner?: string): Labels {
+  static of(carriers: ReadonlyMap<string, Carrier>, openOwner?: string): SeriesLabels {
     const known = new Map([...carriers].map(([label, carrier]) => [label, [carrier]]));
-    return new Labels(known, openOwner === undefined ? [] : [{ owner: openOwner, except: new Set(known.keys()) }]);
+    return new SeriesLabels(
+      known,
+      openOwner === undefined ? [] : [{ owner: openOwner, except: new Set(known.keys()) }],
+    );
   }
 
   /** The labels of a metric that no code declares. */
-  static foreign(owner: string): Labels {
-    return Labels.of(new Map(), owner);
+  static foreign(owner: string): SeriesLabels {
+    return SeriesLabels.of(new Map(), owner);
   }
 
   /** Gives `NONE` itself where there is nothing else. */
-  static union(all: readonly Labels[]): Labels {
-    const distinct = new Set(all.filter((labels) => labels !== Labels.NONE));
-    const [first = Labels.NONE] = distinct;
+  static union(all: readonly SeriesLabels[]): SeriesLabels {
+    const distinct = new Set(all.filter((labels) => labels !== SeriesLabels.NONE));
+    const [first = SeriesLabels.NONE] = distinct;
     if (distinct.size < 2) return first;
 
     const known = new Map<string, Set<Carrier>>();
@@ -54,7 +57,7 @@ export class Labels {
         known.set(label, merged);
       }
     }
-    return new Labels(new Map([...known].map(([label, carriers]) => [label, [...carriers]])), [...open]);
+    return new SeriesLabels(new Map([...known].map(([label, carriers]) => [label, [...carriers]])), [...open]);
   }
 
   /** The labels that are known to occur. */
@@ -78,38 +81,41 @@ export class Labels {
   }
 
   /** The labels of the same series after the renames, which leave nothing more to rename. */
-  renamed(): Labels {
-    const all = [...this.known.values()].flat().map(({ to, owner }) => Labels.of(new Map([[to, { to, owner }]])));
-    return Labels.union([...all, new Labels(new Map(), this.open)]);
+  renamed(): SeriesLabels {
+    const all = [...this.known.values()].flat().map(({ to, owner }) => SeriesLabels.of(new Map([[to, { to, owner }]])));
+    return SeriesLabels.union([...all, new SeriesLabels(new Map(), this.open)]);
   }
 
   /** The labels of the same series, if they are given their old labels back. */
-  unrenamed(): Labels {
+  unrenamed(): SeriesLabels {
     const kept = (label: string, carriers: readonly Carrier[]): Carrier[] =>
       carriers.map(({ owner }) => ({ to: label, owner }));
-    return new Labels(new Map([...this.known].map(([label, carriers]) => [label, kept(label, carriers)])), this.open);
+    return new SeriesLabels(
+      new Map([...this.known].map(([label, carriers]) => [label, kept(label, carriers)])),
+      this.open,
+    );
   }
 
   /** Without the sources whose labels are not known. */
-  closed(): Labels {
-    return new Labels(this.known, []);
+  closed(): SeriesLabels {
+    return new SeriesLabels(this.known, []);
   }
 
-  only(labels: readonly string[]): Labels {
-    return new Labels(new Map(labels.map((label) => [label, this.carriers(label)])), []);
+  only(labels: readonly string[]): SeriesLabels {
+    return new SeriesLabels(new Map(labels.map((label) => [label, this.carriers(label)])), []);
   }
 
-  without(labels: readonly string[]): Labels {
-    return new Labels(
+  without(labels: readonly string[]): SeriesLabels {
+    return new SeriesLabels(
       new Map([...this.known].filter(([label]) => !labels.includes(label))),
       this.open.map(({ owner, except }) => ({ owner, except: new Set([...except, ...labels]) })),
     );
   }
 
   /** With a label that `owner` sets on every series. One that is renamed here keeps its new name. */
-  setting(label: string, owner: string): Labels {
+  setting(label: string, owner: string): SeriesLabels {
     if (this.isRenamed(label)) return this;
-    return Labels.union([this.without([label]), Labels.of(new Map([[label, { to: label, owner }]]))]);
+    return SeriesLabels.union([this.without([label]), SeriesLabels.of(new Map([[label, { to: label, owner }]]))]);
   }
 }
 

@@ -1,6 +1,6 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { MAX_NAME_LENGTH } from '../../core/convention/limits';
-import type { Resolved, SeriesIndex } from './series-index';
+import type { Resolved, SeriesNameIndex } from './series-index';
 
 /**
  * A word, or else an escape such as `\n` or `%28`, whose letters belong to no word. In a pattern or in Markdown, a
@@ -23,7 +23,7 @@ export interface Mention extends Resolved {
 export function wordsIn(text: string): Map<string, number[]> {
   const words = new Map<string, number[]>();
   for (const { 1: word, index } of text.matchAll(WORD)) {
-    if (word !== undefined && word.length <= MAX_WORD_LENGTH) remember(words, word, () => []).push(index);
+    if (word !== undefined && word.length <= MAX_WORD_LENGTH) getOrInsert(words, word, () => []).push(index);
   }
   return words;
 }
@@ -34,7 +34,7 @@ export function isDistinctive(word: string): boolean {
 }
 
 /** The metrics that a word names, also as `metrics.a.b`, `a.b:5` or `a_b-c_d`, but not inside `job:a_b:rate5m`. */
-export function mentionsIn(word: string, index: SeriesIndex): Mention[] {
+export function mentionsIn(word: string, index: SeriesNameIndex): Mention[] {
   const resolved = index.resolve(word, word.includes('.') ? 'field' : 'bare');
   if (resolved !== undefined) return [{ ...resolved, name: word }];
   const stem = word.replace(STATISTIC, '');
@@ -46,7 +46,7 @@ export function mentionsIn(word: string, index: SeriesIndex): Mention[] {
 }
 
 /** For a word outside any query: `jobs` becomes `es.jobs.total` as the code spells it, not `es_jobs_total`. */
-export function asDeclared(mention: Mention, index: SeriesIndex): Mention {
+export function asDeclared(mention: Mention, index: SeriesNameIndex): Mention {
   const isDotted = mention.metrics.some(({ name, spelling }) => name === mention.name && spelling === 'dotted');
   return isDotted ? { ...mention, ...index.resolve(mention.name, 'field') } : mention;
 }

@@ -1,11 +1,11 @@
-import { narrow, remember, unique } from '../../core/collections';
+import { narrow, getOrInsert, unique } from '../../core/collections';
 import { aroundPrefix, jointOf } from '../../core/convention/prefix';
 import { quote, quoteAlternatives } from '../../core/quote';
 import { hasVariable, withoutVariables } from './grafana-variables';
-import { Labels } from './labels';
+import { SeriesLabels } from './labels';
 import type { QueriedMetric, QueryRename } from './queried-metric';
 import { searchNames } from './name-search';
-import { elasticLabels, prometheusLabels, type Series, seriesOf } from './series';
+import { elasticLabels, prometheusLabels, type SeriesName, seriesOf } from './series';
 import { keepsDots, type Translation, TRANSLATIONS } from './spellings';
 
 /** Where a name stands: as a PromQL identifier, as a quoted PromQL name, or as an Elasticsearch field. */
@@ -16,7 +16,7 @@ export interface Resolved {
   readonly metrics: readonly QueriedMetric[];
   /** The name after the renames. */
   readonly to: string;
-  readonly labels: Labels;
+  readonly labels: SeriesLabels;
   /** Why a query with this name cannot be rewritten. */
   readonly problem?: string;
   /** Why a person should check `to`. */
@@ -27,13 +27,13 @@ export interface Resolved {
 const NEW_NAME_RANK = 4;
 
 /** Finds the declared metric behind a name in a query. */
-export class SeriesIndex {
-  private readonly byName = new Map<string, Series[]>();
+export class SeriesNameIndex {
+  private readonly byName = new Map<string, SeriesName[]>();
   private readonly resolved = new Map<string, Resolved | undefined>();
   private readonly matched = new Map<string, Resolved | undefined>();
   /** The places in a name where run-time prefixes start, the last first. */
   private readonly prefixStarts: readonly number[];
-  private attributes?: Labels;
+  private attributes?: SeriesLabels;
   private sortedNames?: readonly string[];
   /** For each kind of name that the dashboards use, the translations that can have produced it. */
   private readonly translationsSeen = new Map<string, readonly Translation[]>();
@@ -42,21 +42,21 @@ export class SeriesIndex {
 
   /** `words` are those of all dashboards. They show how the backend spells names, and which prefix the code adds. */
   constructor(renames: readonly QueryRename[], unchanged: readonly QueriedMetric[], words: Iterable<string>) {
-    const kept = (metric: QueriedMetric): Series[] => seriesOf({ before: metric, after: metric, attributes: {} });
+    const kept = (metric: QueriedMetric): SeriesName[] => seriesOf({ before: metric, after: metric, attributes: {} });
     const newNames = renames.flatMap(({ after }) => kept(after));
     const all = [
       ...renames.flatMap(seriesOf),
       ...unchanged.flatMap(kept),
       ...newNames.map((series) => ({ ...series, rank: series.rank + NEW_NAME_RANK })),
     ];
-    for (const series of all) remember(this.byName, series.from, () => []).push(series);
+    for (const series of all) getOrInsert(this.byName, series.from, () => []).push(series);
     const prefixed = all.map(({ rename }) => rename.before).filter((metric) => metric.prefixed);
     this.prefixStarts = unique(prefixed.map(prefixStart)).sort((a, b) => b - a);
     for (const word of words) this.learnFrom(word);
   }
 
   resolve(name: string, notation: Notation): Resolved | undefined {
-    return remember(this.resolved, `${notation} ${name}`, () => {
+    return getOrInsert(this.resolved, `${notation} ${name}`, () => {
       const found = this.find(name);
       return found && this.describe(name, found.prefix, this.likeliest(found.series, notation), notation);
     });
@@ -64,7 +64,7 @@ export class SeriesIndex {
 
   /** The metrics that a pattern selects. It can stay only if it is sure to select their new names too. */
   matching(pattern: RegExp, shown: string, notation: Notation): Resolved | undefined {
-    return remember(this.matched, `${notation} ${shown} ${String(pattern)}`, () => {
+    return getOrInsert(this.matched, `${notation} ${shown} ${String(pattern)}`, () => {
       const names = searchNames((this.sortedNames ??= [...this.byName.keys()].sort()), pattern);
       const matches = names.flatMap((from) => {
         const resolved = this.resolve(from, notation);
@@ -75,16 +75,16 @@ export class SeriesIndex {
       return {
         metrics: [...new Set(matches.flatMap(({ metrics }) => metrics))],
         to: shown,
-        labels: Labels.union([...matches.map(({ labels }) => labels), Labels.foreign(shown)]),
+        labels: SeriesLabels.union([...matches.map(({ labels }) => labels), SeriesLabels.foreign(shown)]),
         problem: lost && `${quote(shown)} can stand for ${quote(lost.from)}, which becomes ${quote(lost.to)}`,
       };
     });
   }
 
   /** The attributes of all metrics, as Elasticsearch fields. */
-  allAttributes(): Labels {
+  allAttributes(): SeriesLabels {
     const renames = (): Set<QueryRename> => new Set([...this.byName.values()].flat().map(({ rename }) => rename));
-    return (this.attributes ??= Labels.union([...renames()].map(elasticLabels)));
+    return (this.attributes ??= SeriesLabels.union([...renames()].map(elasticLabels)));
   }
 
   /** What the dashboards put in the place of a run-time prefix, Grafana's variables aside. */
@@ -93,12 +93,12 @@ export class SeriesIndex {
   }
 
   /** The whole name or, around what may be a run-time prefix, the most of it. A colon marks a recorded series. */
-  private find(name: string): { prefix: string; series: Series[] } | undefined {
+  private find(name: string): { prefix: string; series: SeriesName[] } | undefined {
     const whole = this.byName.get(name);
     if (whole !== undefined) return { prefix: '', series: bestRanked(whole) };
     if (/^[\w:]*:/.test(name)) return undefined;
     for (const start of this.prefixStarts) {
-      const fits = ({ rename: { before } }: Series): boolean => before.prefixed && prefixStart(before) === start;
+      const fits = ({ rename: { before } }: SeriesName): boolean => before.prefixed && prefixStart(before) === start;
       const [before, rest] = [name.slice(0, start), name.slice(start)];
       for (const { index } of rest.matchAll(/(?<=[_.}\]])/g)) {
         const series = this.byName.get(before + rest.slice(index))?.filter(fits) ?? [];
@@ -115,13 +115,13 @@ export class SeriesIndex {
     this.translationsSeen.set(translations.join(), translations);
     if (!isLiteral(found.prefix)) return;
     for (const { rename } of found.series) {
-      remember(this.prefixesByMetric, rename.before.name, () => new Set()).add(found.prefix);
-      remember(this.metricsByPrefix, found.prefix, () => new Set()).add(rename.before.name);
+      getOrInsert(this.prefixesByMetric, rename.before.name, () => new Set()).add(found.prefix);
+      getOrInsert(this.metricsByPrefix, found.prefix, () => new Set()).add(rename.before.name);
     }
   }
 
   /** Of the translations that give this name, those that suit the notation and the other names in the dashboards. */
-  private likeliest(all: readonly Series[], notation: Notation): readonly Series[] {
+  private likeliest(all: readonly SeriesName[], notation: Notation): readonly SeriesName[] {
     const suited = narrow(all, ({ translation }) => {
       if (translation === undefined) return true;
       return notation === 'field' ? translation === 'verbatim' : keepsDots(translation) === (notation === 'quoted');
@@ -135,12 +135,12 @@ export class SeriesIndex {
     );
   }
 
-  private describe(name: string, prefix: string, series: readonly Series[], notation: Notation): Resolved {
-    const newName = ({ rename: { after }, to }: Series): string =>
+  private describe(name: string, prefix: string, series: readonly SeriesName[], notation: Notation): Resolved {
+    const newName = ({ rename: { after }, to }: SeriesName): string =>
       after.prefixed ? to.slice(0, prefixStart(after)) + prefix + to.slice(prefixStart(after)) : to;
     const renames = [...new Set(series.map(({ rename }) => rename))];
     const [to = name, ...others] = new Set(series.map(newName));
-    const labels = Labels.union(renames.map(notation === 'field' ? elasticLabels : prometheusLabels));
+    const labels = SeriesLabels.union(renames.map(notation === 'field' ? elasticLabels : prometheusLabels));
     const resolved = { metrics: renames.map(({ before }) => before), to, labels };
     const owners = [...new Set(renames.map(({ before }) => before.name))];
 
@@ -190,7 +190,7 @@ function isLiteral(prefix: string): boolean {
   return prefix !== '' && !(hasVariable(prefix) && /^[_.]?$/.test(withoutVariables(prefix)));
 }
 
-function bestRanked(all: readonly Series[]): Series[] {
+function bestRanked(all: readonly SeriesName[]): SeriesName[] {
   const best = all.reduce((lowest, { rank }) => Math.min(lowest, rank), Infinity);
   return all.filter(({ rank }) => rank === best);
 }

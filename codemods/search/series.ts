@@ -1,6 +1,6 @@
 import { withoutPrefix } from '../../core/convention/prefix';
 import { quote } from '../../core/quote';
-import { type Carrier, Labels } from './labels';
+import { type Carrier, SeriesLabels } from './labels';
 import { keyPairs, type QueryRename } from './queried-metric';
 import {
   escapedLabels,
@@ -13,7 +13,7 @@ import {
 } from './spellings';
 
 /** One name that a metric can have in a backend, before and after its rename, a run-time prefix aside. */
-export interface Series {
+export interface SeriesName {
   readonly from: string;
   readonly to: string;
   readonly rename: QueryRename;
@@ -26,7 +26,7 @@ export interface Series {
 /** Labels that Prometheus puts on every series. A scraped label of the same name becomes `exported_<name>`. */
 const TARGET_LABELS = ['job', 'instance'];
 
-export function seriesOf(rename: QueryRename): Series[] {
+export function seriesOf(rename: QueryRename): SeriesName[] {
   const before = { ...rename.before, name: withoutPrefix(rename.before) };
   const after = { ...rename.after, name: withoutPrefix(rename.after) };
   const names: { from: string; to: string; translation?: Translation }[] =
@@ -53,7 +53,7 @@ export function seriesOf(rename: QueryRename): Series[] {
 }
 
 /** A metric's attributes as PromQL can spell them. */
-export function prometheusLabels(rename: QueryRename): Labels {
+export function prometheusLabels(rename: QueryRename): SeriesLabels {
   return labelsOf(rename, (carriers, key, carrier) => {
     const [to = carrier.to] = escapedLabels(carrier.to);
     if (isBucketLabel(key, rename)) return;
@@ -71,7 +71,7 @@ export function prometheusLabels(rename: QueryRename): Labels {
 }
 
 /** A metric's attributes as they follow `attributes.`, or `labels.`, where APM Server turns dots into underscores. */
-export function elasticLabels(rename: QueryRename): Labels {
+export function elasticLabels(rename: QueryRename): SeriesLabels {
   return labelsOf(rename, (carriers, key, carrier) => {
     carriers.set(key.replaceAll('.', '_'), { ...carrier, to: carrier.to.replaceAll('.', '_') });
     carriers.set(key, carrier);
@@ -81,12 +81,12 @@ export function elasticLabels(rename: QueryRename): Labels {
 function labelsOf(
   rename: QueryRename,
   spell: (carriers: Map<string, Carrier>, key: string, carrier: Carrier) => void,
-): Labels {
+): SeriesLabels {
   const metric = rename.before;
   const carriers = new Map<string, Carrier>();
   for (const [key, to] of keyPairs(rename))
     spell(carriers, key, { to, owner: metric.name, attribute: { metric, key } });
-  return Labels.of(carriers, metric.openAttributes ? metric.name : undefined);
+  return SeriesLabels.of(carriers, metric.openAttributes ? metric.name : undefined);
 }
 
 function isBucketLabel(key: string, { before: { kind } }: QueryRename): boolean {

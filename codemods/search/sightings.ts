@@ -7,7 +7,7 @@ import { positionsIn } from '../../core/files/lines';
 import type { Effect } from '../../core/files/place';
 import type { TextFile } from '../../core/files/text-file';
 import { isDistinctive, type Mention, mentionsIn, wordsIn } from './mentions';
-import type { SeriesIndex } from './series-index';
+import type { SeriesNameIndex } from './series-index';
 import { namePattern } from './grafana-variables';
 
 /** A word of a text that names a metric. */
@@ -70,7 +70,7 @@ export function mayMention(names: readonly string[]): (text: string) => boolean 
 export function sightingsIn(
   text: string,
   words: ReadonlyMap<string, readonly number[]>,
-  index: SeriesIndex,
+  index: SeriesNameIndex,
 ): Sighting[] {
   const names = [...words].flatMap(([word, offsets]) =>
     mentionsIn(word, index).flatMap((mention) =>

@@ -1,4 +1,4 @@
-import { remember } from '../collections';
+import { getOrInsert } from '../collections';
 import type { Problem } from './problem';
 import { quote } from '../quote';
 
@@ -18,7 +18,7 @@ export class NameHierarchy {
 
   add(name: string): void {
     this.#names.add(name);
-    for (const prefix of prefixesOf(name)) remember(this.#namesUnder, prefix, () => new Set()).add(name);
+    for (const prefix of prefixesOf(name)) getOrInsert(this.#namesUnder, prefix, () => new Set()).add(name);
   }
 
   delete(name: string): void {

@@ -1,6 +1,6 @@
 import type { InstrumentKind } from './instruments';
 
-interface Definition {
+interface BuiltInDefinition {
   readonly name: string;
   readonly kind: InstrumentKind;
   readonly valueType: 'long' | 'double';
@@ -11,8 +11,8 @@ interface Definition {
 
 interface HttpServerDefinitions {
   readonly keys: Readonly<Record<'method' | 'route' | 'status', string>>;
-  readonly duration: Definition;
-  readonly active: Definition;
+  readonly duration: BuiltInDefinition;
+  readonly active: BuiltInDefinition;
 }
 
 /** What `registerHttpServerMetrics` registers, for the registry and for the commands that cannot see it in the code. */

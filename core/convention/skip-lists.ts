@@ -1,4 +1,4 @@
-import { remember } from '../collections';
+import { getOrInsert } from '../collections';
 import type { Convention } from './config';
 import { matchesWildcard } from '../wildcard';
 
@@ -35,7 +35,7 @@ export function isSkipListedAttribute(key: string, { skip }: Convention, metric:
 }
 
 function indexOf(skip: Convention['skip']): Index {
-  return remember(indexes, skip, () => buildIndex(skip));
+  return getOrInsert(indexes, skip, () => buildIndex(skip));
 }
 
 function buildIndex(skip: Convention['skip']): Index {
@@ -43,7 +43,7 @@ function buildIndex(skip: Convention['skip']): Index {
   const metricsByKey = new Map<string, Patterns>();
   for (const pattern of skip.metrics) metrics.add(pattern);
   for (const [pattern, keys] of Object.entries(skip.attributes)) {
-    for (const key of keys) remember(metricsByKey, key, () => new Patterns()).add(pattern);
+    for (const key of keys) getOrInsert(metricsByKey, key, () => new Patterns()).add(pattern);
   }
   return { metrics, metricsByKey };
 }

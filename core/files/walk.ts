@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { compareText, remember } from '../collections';
+import { compareText, getOrInsert } from '../collections';
 import { fileError, readTextFile, relativePath } from './text-file';
 
 export interface FoundFile {
@@ -64,7 +64,7 @@ export function findEveryFile(paths: readonly string[], cwd: string): Map<string
     if (stats === undefined || seen.has(real)) return [];
     seen.add(real);
     if (stats.isFile())
-      return [remember(byRealPath, real, () => ({ path, named: false, aside: isLinked ? 'link' : 'ignored' }))];
+      return [getOrInsert(byRealPath, real, () => ({ path, named: false, aside: isLinked ? 'link' : 'ignored' }))];
     const entries = stats.isDirectory() && canEnter(path) ? readdirSync(path, { withFileTypes: true }) : [];
     return entries
       .filter(({ name }) => !NEVER_ENTERED.has(name))

@@ -7,7 +7,7 @@ import { InputError } from '../input-error';
 import { printable } from '../quote';
 import type { FileChange } from './edits';
 
-interface Replacement {
+interface FileReplacement {
   readonly path: string;
   /** None for a new file. */
   readonly before: Buffer | undefined;
@@ -21,7 +21,7 @@ interface Replacement {
 export function writeChanges(changes: readonly FileChange[]): void {
   const replacements = changes.map(prepare);
   const drafts: string[] = [];
-  const replaced: Replacement[] = [];
+  const replaced: FileReplacement[] = [];
   let current = '';
   try {
     for (const { path, after } of replacements) drafts.push(writeDraft((current = path), after));
@@ -38,7 +38,7 @@ export function writeChanges(changes: readonly FileChange[]): void {
   }
 }
 
-function prepare({ original, text }: FileChange): Replacement {
+function prepare({ original, text }: FileChange): FileReplacement {
   const { path } = original;
   const source = printable(relativePath(path));
   try {
@@ -67,7 +67,7 @@ function writeDraft(path: string, bytes: Buffer): string {
   }
 }
 
-function restore({ path, before }: Replacement): boolean {
+function restore({ path, before }: FileReplacement): boolean {
   try {
     if (before === undefined) rmSync(path);
     else renameSync(writeDraft(path, before), path);

@@ -1,7 +1,7 @@
 import type { CallShape } from '../convention/call-shape';
 import { groupBy } from '../collections';
 import type { InstrumentKind } from '../convention/instruments';
-import { type Declaration, DECLARATIONS, LIBRARIES, prometheusDeclaration } from './table';
+import { type DeclarationPattern, DECLARATIONS, LIBRARIES, prometheusDeclaration } from './table';
 import { matchesWildcard } from '../wildcard';
 
 /** What a parser can tell about a call or a `new`. The functions are asked only when their answer decides. */
@@ -34,7 +34,7 @@ const PROMETHEUS_KEYS = new Set([...TELLING_PROMETHEUS_KEYS, 'name', 'help', 'ty
 const PROMETHEUS_KINDS = ['histogram', 'summary', 'gauge', 'counter'] as const;
 
 /** How a call declares a metric, if it does: by a team's `wrappers`, by the table, or by its shape. */
-export function recogniseDeclaration(facts: CallFacts, wrappers: readonly CallShape[]): Declaration | undefined {
+export function recogniseDeclaration(facts: CallFacts, wrappers: readonly CallShape[]): DeclarationPattern | undefined {
   if (facts.argumentCount === 0) return undefined;
   const matches = (shape: CallShape): boolean => endsWithPath(facts.callee, shape.call);
   return (
@@ -48,7 +48,7 @@ function comesFrom(facts: CallFacts, { from }: CallShape): boolean {
   return from === undefined || facts.origins().some((origin) => from.some((module) => matchesWildcard(module, origin)));
 }
 
-function isLibraryCall(facts: CallFacts, shape: Declaration): boolean {
+function isLibraryCall(facts: CallFacts, shape: DeclarationPattern): boolean {
   const receiver = receiverOf(facts.callee);
   const isMethod = shape.library !== 'prom-client' && /^[a-z]/.test(shape.call);
   if (receiver === '' && isMethod) return false;
@@ -72,7 +72,7 @@ function mayBeGivenValue(facts: CallFacts): boolean {
 }
 
 /** A helper that takes `{ name, help }`. Command-line parsers take those too, so something else must say "metric". */
-export function prometheusWrapper(facts: CallFacts): Declaration | undefined {
+export function prometheusWrapper(facts: CallFacts): DeclarationPattern | undefined {
   for (let argument = 0; argument < Math.min(facts.argumentCount, 3); argument++) {
     const keys = facts.keysOf(argument);
     if (!keys?.includes('name') || !keys.includes('help')) continue;

@@ -3,7 +3,7 @@ import type { InstrumentKind } from '../convention/instruments';
 import type { Spelling } from '../convention/metric-name';
 
 /** A built-in way to declare a metric. */
-export interface Declaration extends CallShape {
+export interface DeclarationPattern extends CallShape {
   /** A function that reports values: its result for this registry, its `this` for prom-client. */
   readonly callback?: ArgumentPlace;
   /** This registry's options object, which holds `legacy`. */
@@ -15,7 +15,7 @@ export interface Declaration extends CallShape {
 }
 
 /** A method of an instrument that takes attributes. */
-export interface Recording {
+export interface RecordingMethod {
   readonly method: string;
   /** The argument that holds them. In prom-client it may be a number instead, or the first of positional values. */
   readonly attributes: number;
@@ -40,8 +40,8 @@ export interface Library {
   readonly receiver?: RegExp;
   /** Each call both names the metric and records to it, and tags may stand in any argument from `attributes` on. */
   readonly recordsByName?: true;
-  readonly declarations: readonly Declaration[];
-  readonly recordings: readonly Recording[];
+  readonly declarations: readonly DeclarationPattern[];
+  readonly recordings: readonly RecordingMethod[];
   readonly lookups: readonly Lookup[];
 }
 
@@ -61,7 +61,7 @@ const OBSERVED = entries({
   AsyncUpDownCounter: 'async-up-down-counter',
 });
 
-function registration(call: string, kind: InstrumentKind, name: number, options: number): Declaration {
+function registration(call: string, kind: InstrumentKind, name: number, options: number): DeclarationPattern {
   const places = { name: at(name), description: at(name + 1), unit: at(name + 2) };
   return {
     call,
@@ -105,7 +105,7 @@ const METER_INSTRUMENTS = entries({
   ObservableGauge: 'gauge',
 });
 
-function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): Declaration {
+function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): DeclarationPattern {
   const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit') };
   return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places };
 }
@@ -127,7 +127,7 @@ const OPENTELEMETRY: Library = {
 };
 
 /** A call whose argument is a prom-client configuration: `{ name, help, labelNames, collect }`. */
-export function prometheusDeclaration(call: string, kind: InstrumentKind, argument = 0): Declaration {
+export function prometheusDeclaration(call: string, kind: InstrumentKind, argument = 0): DeclarationPattern {
   return {
     call,
     library: 'prom-client',
@@ -169,7 +169,7 @@ export function providerToken(name: string): string {
   return `PROM_METRIC_${name.toUpperCase()}`;
 }
 
-function statsdCall(call: string, kind: InstrumentKind, name: number): Declaration {
+function statsdCall(call: string, kind: InstrumentKind, name: number): DeclarationPattern {
   const from = ['hot-shots', 'dd-trace', 'datadog-metrics', '*statsd*'];
   return { call, library: 'hot-shots', kind, from, name: at(name), attributes: at(name + 1) };
 }
@@ -229,6 +229,6 @@ export const LIBRARIES: Readonly<Record<LibraryId, Library>> = {
   'elastic-apm-node': ELASTIC_APM,
 };
 
-export const DECLARATIONS: readonly Declaration[] = Object.values(LIBRARIES).flatMap(
+export const DECLARATIONS: readonly DeclarationPattern[] = Object.values(LIBRARIES).flatMap(
   ({ declarations }) => declarations,
 );

@@ -1,7 +1,7 @@
-import type { Choices } from './choices';
+import type { NameCandidates } from './choices';
 
 /** Something that needs a name, and the ways to test and keep one. */
-export interface Applicant extends Choices {
+export interface Applicant extends NameCandidates {
   readonly isTaken: (name: string) => boolean;
   readonly take: (name: string) => void;
 }

@@ -1,7 +1,7 @@
 import { checkAttributeName } from '../convention/attribute-name';
 import type { Convention } from '../convention/config';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS, MIN_ATTRIBUTE_SEGMENTS } from '../convention/limits';
-import { type Choices, firstFree } from './choices';
+import { type NameCandidates, firstFree } from './choices';
 import { wordAfter } from './key-words';
 import { subjectOf, topicsAmong } from './subject';
 import { singular, startsWithDigit, textsOf, withoutMiddle, wordsAfterRoot } from './words';
@@ -26,7 +26,7 @@ export function suggestAttributeName(key: string, context: AttributeContext): st
 }
 
 /** `subject` goes before a key that is too short, or that has to be told from a twin. */
-export function attributeChoices(key: string, convention: Convention, subject: readonly string[]): Choices {
+export function attributeChoices(key: string, convention: Convention, subject: readonly string[]): NameCandidates {
   const texts = textsOf(wordsAfterRoot(key, convention.root));
   const own =
     texts.length === 0 ? ['unnamed'] : texts.flatMap((text) => (texts.length === 1 ? text.split(JOINED) : text));

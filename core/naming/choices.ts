@@ -1,5 +1,5 @@
 /** The valid names that an old one can get. */
-export interface Choices {
+export interface NameCandidates {
   readonly best: string;
   /** For when that is taken, the better first. */
   readonly others: () => readonly string[];
@@ -10,7 +10,7 @@ export interface Choices {
 /** A caller that refuses this many numbered names will refuse them all. */
 const LAST_NUMBER = 1000;
 
-export function firstFree({ best, others, numbered }: Choices, isTaken: (name: string) => boolean): string {
+export function firstFree({ best, others, numbered }: NameCandidates, isTaken: (name: string) => boolean): string {
   if (!isTaken(best)) return best;
   const other = others().find((name) => !isTaken(name));
   if (other !== undefined) return other;

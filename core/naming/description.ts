@@ -1,5 +1,5 @@
 /** What the values of a metric are: a number of things, one of a few states, or a fraction from 0 to 1. */
-export type Held = 'count' | 'state' | 'fraction';
+export type ValueMeaning = 'count' | 'state' | 'fraction';
 
 const COUNT = /^\W*(?:\w+\s+){0,2}?(?:number|count|amount|no\.|#) of\b|^\W*how many\b/i;
 const FRACTION = /\b0(?:\.0)?\s*(?:-|–|\.\.|to)\s*1(?:\.0)?(?![\d.]\d|\d)|between 0 and 1\b/i;
@@ -12,7 +12,7 @@ const STATES = [
 ];
 
 /** What a description says that the metric holds, where it is plain. */
-export function heldBy(description: string): Held | undefined {
+export function heldBy(description: string): ValueMeaning | undefined {
   if (COUNT.test(description)) return 'count';
   if (FRACTION.test(description)) return 'fraction';
   return STATES.some((state) => state.test(description)) ? 'state' : undefined;

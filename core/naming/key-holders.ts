@@ -1,4 +1,4 @@
-import { remember, unique } from '../collections';
+import { getOrInsert, unique } from '../collections';
 import type { Convention } from '../convention/config';
 import type { Partition } from '../partition';
 import type { Holder } from './key-groups';
@@ -36,7 +36,7 @@ export function holdersAmong(
   });
   const holders = new Map<string, KeyHolder[]>();
   for (const metric of project) {
-    for (const key of metric.oldKeys) remember(holders, key, () => []).push(holderOf(metric, key));
+    for (const key of metric.oldKeys) getOrInsert(holders, key, () => []).push(holderOf(metric, key));
   }
 
   const lacking = new Map([...holders].map(([key, all]) => [key, all.map(({ topic }) => topic)]));

@@ -1,5 +1,5 @@
 import { checkAttributeName } from '../convention/attribute-name';
-import { compareText, groupBy, remember } from '../collections';
+import { compareText, groupBy, getOrInsert } from '../collections';
 import { type Convention, DEFAULT_CONVENTION } from '../convention/config';
 import { Partition } from '../partition';
 import { allot, type Applicant } from './allot';
@@ -61,8 +61,9 @@ export function chooseKeys<Metric extends KeyedMetric>(
       const twin = twinAt(choices.best);
       const denied = twin === undefined ? undefined : { key: choices.best, twin };
       const isVague = classOf(key) === 'generic' && subject.length === 0 && settled === undefined;
-      remember(owners, name, () => []).push({ key, ties });
-      for (const metric of holders) remember(chosen, metric, () => new Map()).set(key, { key: name, denied, isVague });
+      getOrInsert(owners, name, () => []).push({ key, ties });
+      for (const metric of holders)
+        getOrInsert(chosen, metric, () => new Map()).set(key, { key: name, denied, isVague });
     };
     const loss = lossOf(key, holders[0].convention.root, choices.best);
     return [{ ...choices, isTaken: (name) => twinAt(name) !== undefined, take, key, loss }];
@@ -79,7 +80,7 @@ export function chooseKeys<Metric extends KeyedMetric>(
   const results = new Map<string, Set<string>>();
   for (const metric of metrics) {
     for (const key of metric.keys) {
-      remember(results, idOf(metric, key), () => new Set()).add(chosen.get(metric)?.get(key)?.key ?? key);
+      getOrInsert(results, idOf(metric, key), () => new Set()).add(chosen.get(metric)?.get(key)?.key ?? key);
     }
   }
   const finish = (metric: Metric): [Metric, Map<string, NewKey>] => {
@@ -100,7 +101,7 @@ function partitionsOf(ties: readonly Tie[]): (key: string | undefined) => Partit
   const byKey = groupBy(ties, ({ key }) => key);
   const partitions = new Map<string | undefined, Partition<string>>();
   return (key) =>
-    remember(partitions, byKey.has(key) ? key : undefined, () => {
+    getOrInsert(partitions, byKey.has(key) ? key : undefined, () => {
       const partition = new Partition<string>();
       for (const { metrics } of [...(byKey.get(undefined) ?? []), ...(byKey.get(key) ?? [])]) partition.join(metrics);
       return partition;

@@ -4,8 +4,8 @@ import { type InstrumentKind, isSuffix, type Suffix, suffixesFor } from '../conv
 import { MAX_NAME_LENGTH } from '../convention/limits';
 import { metricNameProblem, separatorOf, type Spelling } from '../convention/metric-name';
 import { plainName, type RootedName, spelledAroundPrefix } from '../convention/prefix';
-import { type Choices, firstFree } from './choices';
-import { type Reading, readName } from './reading';
+import { type NameCandidates, firstFree } from './choices';
+import { type ParsedName, readName } from './reading';
 import { type Siblings, toSegments, withLevels } from './segments';
 import { textsOf, type Word } from './words';
 
@@ -26,8 +26,8 @@ export interface SuggestedMetric {
   readonly unit?: string;
 }
 
-export interface MetricChoices extends Choices {
-  readonly reading: Reading;
+export interface MetricChoices extends NameCandidates {
+  readonly reading: ParsedName;
 }
 
 /** What tells a name from its twin in the base unit, without being a unit itself. */
@@ -95,7 +95,7 @@ export function metricChoices(name: string, context: MetricContext, siblings: Si
 }
 
 /** Words that can be added to tell a name from its twin, each with the suffix that then follows. */
-function tellingWords({ unit = '', replaced, suffix }: Reading, kind: InstrumentKind): [Word[], Suffix][] {
+function tellingWords({ unit = '', replaced, suffix }: ParsedName, kind: InstrumentKind): [Word[], Suffix][] {
   const [general] = suffixesFor(kind);
   const scale = SCALES.get(unit);
   const ways: [Word[], Suffix][] = [];

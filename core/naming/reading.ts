@@ -8,7 +8,7 @@ import { CONNECTIVES, hasAny, isAdjective, isModifier, isParticiple, wordSet } f
 import { textsOf, type Word, wordsAfterRoot } from './words';
 
 /** What an old name says, taken apart. */
-export interface Reading {
+export interface ParsedName {
   /** What is measured: the name without its root, its unit and its ending. */
   readonly words: readonly Word[];
   readonly suffix: Suffix;
@@ -18,7 +18,7 @@ export interface Reading {
   readonly replaced: readonly Word[];
 }
 
-export interface Instrument {
+export interface InstrumentFacts {
   readonly kind: InstrumentKind;
   readonly spelling: Spelling;
   /** The declared unit. */
@@ -36,7 +36,7 @@ const SPREADS = wordSet('distribution summary');
 const CONTAINERS = wordSet('backlog buffer cache mempool pool queue');
 const TRANSFERS = wordSet('in out read received recv rx sent transferred transmitted tx written');
 
-export function readName(name: string, root: string, instrument: Instrument): Reading {
+export function readName(name: string, root: string, instrument: InstrumentFacts): ParsedName {
   const all = respellOtherUnits(tidyUnits(wordsAfterRoot(name, root)));
   const fitting = suffixesFor(instrument.kind);
   const [general] = fitting;
@@ -50,7 +50,7 @@ export function readName(name: string, root: string, instrument: Instrument): Re
   const { kept, markers } = splitMarkers(all, general, name.startsWith(`${root}.`));
   const stated = fitting.find((suffix) => suffix === all.at(-1)?.text && markers.at(-1) === all.at(-1));
   const replaced = markers.filter(({ text }) => text !== stated);
-  const reading = (body: readonly Word[], suffix: Suffix, synonym: readonly Word[] = []): Reading => ({
+  const reading = (body: readonly Word[], suffix: Suffix, synonym: readonly Word[] = []): ParsedName => ({
     words: withoutEcho(body, suffix),
     suffix,
     unit,

@@ -1,5 +1,5 @@
 import { isSuffix, type Suffix } from '../convention/instruments';
-import type { Held } from './description';
+import type { ValueMeaning } from './description';
 import { isPlural } from './plurality';
 import { MEMORY_WORDS, type Quantity } from './quantity';
 import { CONNECTIVES, hasAny, TIME_WORDS, wordSet } from './vocabulary';
@@ -9,7 +9,7 @@ export interface Clues {
   /** The most general suffix of its instrument. */
   readonly general: Suffix;
   readonly quantity: Quantity | undefined;
-  readonly holds: Held | undefined;
+  readonly holds: ValueMeaning | undefined;
 }
 
 const SYNONYMS = new Map<string, Suffix>([

@@ -1,5 +1,5 @@
 import { splitWords, textsOf } from '../../core/naming/words';
-import { calledName, isCall, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
+import { calledName, isCall, type EsNode, pathOf, receiverOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 
 /** Things of which a service sees ever new ones. Nodes, shards and tenants are few, so their ids are not here. */
@@ -41,12 +41,12 @@ export function unboundedByKey(key: string, root: string): string | undefined {
 }
 
 export interface UnboundedValue {
-  readonly value: Value;
+  readonly value: TracedValue;
   readonly holds: string;
 }
 
 /** The part of a value that has no end of values. Whatever passes through a function of the user's may be bounded. */
-export function unboundedByValue(tracer: Tracer, given: Value): UnboundedValue | undefined {
+export function unboundedByValue(tracer: Tracer, given: TracedValue): UnboundedValue | undefined {
   const reached = new Set([given]);
   for (const value of reached) {
     const sources = tracer.trace(value);
@@ -58,7 +58,7 @@ export function unboundedByValue(tracer: Tracer, given: Value): UnboundedValue |
   return undefined;
 }
 
-function describe(value: Value): string | undefined {
+function describe(value: TracedValue): string | undefined {
   const path = pathOf(value);
   if (isCall(value)) return path === 'Date' && value.arguments.length > 0 ? undefined : firstMatch(CALLS, path);
   if (value.type !== 'Identifier' && value.type !== 'MemberExpression') return undefined;
@@ -67,7 +67,7 @@ function describe(value: Value): string | undefined {
   return firstMatch(MEMBERS, path) ?? firstMatch(ENDINGS, wordsIn(path.split('.').slice(-2).join('.')).join(' '));
 }
 
-function operandsOf(value: Value): readonly Node[] {
+function operandsOf(value: TracedValue): readonly EsNode[] {
   switch (value.type) {
     case 'TemplateLiteral':
       return value.expressions;

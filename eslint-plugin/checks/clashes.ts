@@ -1,7 +1,7 @@
 import { describeKind } from '../../core/convention/instruments';
 import { LIBRARIES } from '../../core/libraries/table';
 import { quote } from '../../core/quote';
-import type { Metric } from '../metrics/model';
+import type { TracedMetric } from '../metrics/model';
 import { argumentAt, isAbsentAt, textAt, valuesAt } from '../metrics/places';
 import {
   calledName,
@@ -10,10 +10,10 @@ import {
   type FunctionNode,
   isCall,
   isLocal,
-  type Node,
+  type EsNode,
   pathOf,
   receiverOf,
-  type Value,
+  type TracedValue,
 } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 
@@ -21,7 +21,7 @@ import type { Tracer } from '../tracing/model';
 const RELEASES = ['clear', 'close', 'removeSingleMetric'];
 
 /** Whether two metrics can exist at once: not so in opposite branches, or in the separate registries of two tests. */
-export function canCoexist(tracer: Tracer, first: Metric, second: Metric): boolean {
+export function canCoexist(tracer: Tracer, first: TracedMetric, second: TracedMetric): boolean {
   if (first.call === second.call) return first.name.text !== second.name.text;
   if (areAlternatives(first.call, second.call) || isReleasedBetween(tracer, first, second)) return false;
   if (enclosingFunction(first.call) === enclosingFunction(second.call)) return true;
@@ -30,7 +30,7 @@ export function canCoexist(tracer: Tracer, first: Metric, second: Metric): boole
 }
 
 /** How the earlier of two metrics with one name is declared, if that clashes with the later: "as a gauge". */
-export function clashOf(tracer: Tracer, earlier: Metric, later: Metric): string | undefined {
+export function clashOf(tracer: Tracer, earlier: TracedMetric, later: TracedMetric): string | undefined {
   if (!areKindsCompatible(earlier, later)) return `as ${describeKind(earlier.kind)}`;
   const { library } = later.shape;
   if (library !== earlier.shape.library || LIBRARIES[library].recordsByName) return undefined;
@@ -51,18 +51,18 @@ export function clashOf(tracer: Tracer, earlier: Metric, later: Metric): string 
 }
 
 /** A StatsD counter may be both incremented and decremented. */
-export function areKindsCompatible(...metrics: [Metric, Metric]): boolean {
+export function areKindsCompatible(...metrics: [TracedMetric, TracedMetric]): boolean {
   const [first, second] = metrics.map(({ kind, shape }) =>
     kind === 'up-down-counter' && LIBRARIES[shape.library].recordsByName ? 'counter' : kind,
   );
   return first === second || first === 'unknown' || second === 'unknown';
 }
 
-function numberType({ shape }: Metric): string | undefined {
+function numberType({ shape }: TracedMetric): string | undefined {
   return /Long|Double/.exec(shape.call)?.[0];
 }
 
-function declaredKeys(tracer: Tracer, { call, shape }: Metric): string | undefined {
+function declaredKeys(tracer: Tracer, { call, shape }: TracedMetric): string | undefined {
   if (shape.attributeKeys === undefined) return undefined;
   if (isAbsentAt(tracer, call, shape.attributeKeys)) return '';
   const [keys, ...others] = valuesAt(tracer, call, shape.attributeKeys);
@@ -72,7 +72,7 @@ function declaredKeys(tracer: Tracer, { call, shape }: Metric): string | undefin
 }
 
 /** prom-client takes no name twice, and this registry no second callback for one, however alike the definitions are. */
-function refusesRepeat(tracer: Tracer, earlier: Metric, later: Metric): boolean {
+function refusesRepeat(tracer: Tracer, earlier: TracedMetric, later: TracedMetric): boolean {
   const { call, shape } = later;
   // A helper may well give back the metric that is there, so only prom-client's own constructors count.
   const isStrict =
@@ -87,16 +87,16 @@ function refusesRepeat(tracer: Tracer, earlier: Metric, later: Metric): boolean 
   return isStrict && runTogether && onSameRegistry;
 }
 
-function isUnregistered(tracer: Tracer, metric: Metric): boolean {
+function isUnregistered(tracer: Tracer, metric: TracedMetric): boolean {
   return registersOf(tracer, metric).some((registers) => tracer.elements(registers).items.length === 0);
 }
 
-function registersOf(tracer: Tracer, { call, shape }: Metric): Value[] {
+function registersOf(tracer: Tracer, { call, shape }: TracedMetric): TracedValue[] {
   return valuesAt(tracer, call, { argument: shape.name.argument, property: 'registers' });
 }
 
 /** What a metric is declared on. `undefined` is prom-client's global registry. */
-function registryOf(tracer: Tracer, metric: Metric): Value | undefined {
+function registryOf(tracer: Tracer, metric: TracedMetric): TracedValue | undefined {
   const { call, shape } = metric;
   const [listed] = registersOf(tracer, metric).flatMap((registers) => tracer.elements(registers).items);
   const receiver = call.type === 'NewExpression' ? undefined : receiverOf(call);
@@ -104,7 +104,7 @@ function registryOf(tracer: Tracer, metric: Metric): Value | undefined {
 }
 
 /** The function in which the metric's registry is created. */
-function makerOfRegistry(tracer: Tracer, metric: Metric): FunctionNode | undefined {
+function makerOfRegistry(tracer: Tracer, metric: TracedMetric): FunctionNode | undefined {
   const registry = registryOf(tracer, metric);
   const creation = registry && tracer.trace(registry).find(isCall);
   return creation && isLocal(creation) ? enclosingFunction(creation) : undefined;
@@ -115,7 +115,7 @@ function isTestSetUp({ parent }: FunctionNode): boolean {
 }
 
 /** Within one function a release must stand between the two; across functions, clearing a registry anywhere counts. */
-function isReleasedBetween(tracer: Tracer, first: Metric, second: Metric): boolean {
+function isReleasedBetween(tracer: Tracer, first: TracedMetric, second: TracedMetric): boolean {
   const releases = RELEASES.flatMap((name) => tracer.index.callsNamed(name));
   const [start, end] = [first.call.range[1], second.call.range[0]];
   if (enclosingFunction(first.call) === enclosingFunction(second.call)) {
@@ -124,7 +124,7 @@ function isReleasedBetween(tracer: Tracer, first: Metric, second: Metric): boole
   return releases.some((release) => /regist/i.test(pathOf(release.callee)));
 }
 
-function areAlternatives(first: Node, second: Node): boolean {
+function areAlternatives(first: EsNode, second: EsNode): boolean {
   let branch = first;
   while (branch.parent && !contains(branch.parent, second)) branch = branch.parent;
   const fork = branch.parent;
@@ -135,7 +135,7 @@ function areAlternatives(first: Node, second: Node): boolean {
 }
 
 /** `if (…) return meter.createGauge(…)`: the code after it does not run. */
-function leavesFunction(statement: Node, call: Node): boolean {
+function leavesFunction(statement: EsNode, call: EsNode): boolean {
   if (statement.type !== 'IfStatement' || !contains(statement.consequent, call)) return false;
   const { consequent } = statement;
   return (consequent.type === 'BlockStatement' ? consequent.body.at(-1) : consequent)?.type === 'ReturnStatement';

@@ -11,8 +11,8 @@ import { FileTracer } from '../tracing/tracer';
 import { TypeInformation } from '../tracing/type-information';
 import { legacyOption, readDeclaration } from './declared-attributes';
 import { Instruments, LOOKUPS } from './instruments';
-import type { DeclaringCall, FileMetrics, Metric } from './model';
-import { declaredNames, type Names, namesAt, namesIn } from './names';
+import type { DeclaringCall, FileMetrics, TracedMetric } from './model';
+import { declaredNames, type TracedNames, namesAt, namesIn } from './names';
 import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
 import { signsIn } from './prefilter';
@@ -54,7 +54,7 @@ export function analyse(
 
 type FileNames = Pick<FileMetrics, 'metrics' | 'metricsByName' | 'dynamicPieces' | 'lookups' | 'legacyNames'>;
 
-function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names: Names })[]): FileNames {
+function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names: TracedNames })[]): FileNames {
   const all = declarations.flatMap(({ call, shape, names }) =>
     names.known.map((name) => ({ call, shape, name, kind: shape.kind, spelling: LIBRARIES[shape.library].spelling })),
   );
@@ -81,7 +81,7 @@ function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names
  * One name can reach two declaring calls and still be one metric: a wrapper and the library call inside it,
  * or a call that only passes the configuration on. The one that knows the instrument is kept.
  */
-function withoutEchoes(tracer: Tracer, metrics: readonly Metric[]): Metric[] {
+function withoutEchoes(tracer: Tracer, metrics: readonly TracedMetric[]): TracedMetric[] {
   return [...groupBy(metrics, ({ name }) => name.node).values()].flatMap((group) => {
     const telling = group.filter(({ kind }) => kind !== 'unknown');
     if (telling.length === 0) return group.slice(0, 1);

@@ -1,15 +1,15 @@
 import { LIBRARIES } from '../../core/libraries/table';
-import { isFunction, pathOf, type Value } from '../tracing/nodes';
+import { isFunction, pathOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import { KeyReader } from './keys';
-import type { DeclaringCall, Instrument } from './model';
+import type { DeclaringCall, TracedInstrument } from './model';
 import { isAbsentAt, valuesAt } from './places';
 
 /** The object that hot-shots takes in place of tags. */
 const STATSD_OPTIONS = new Set(['sampleRate', 'tags', 'timestamp', 'cardinality']);
 
 /** Reads the attributes that a declaration itself holds: declared keys, tags, old keys and what its callback returns. */
-export function readDeclaration(tracer: Tracer, declaration: DeclaringCall, instrument: Instrument): void {
+export function readDeclaration(tracer: Tracer, declaration: DeclaringCall, instrument: TracedInstrument): void {
   const { call, shape } = declaration;
   const reader = new KeyReader(tracer, instrument, call);
 
@@ -42,19 +42,24 @@ export function readDeclaration(tracer: Tracer, declaration: DeclaringCall, inst
 }
 
 /** A property of the registry's `legacy` option. */
-export function legacyOption(tracer: Tracer, { call, shape }: DeclaringCall, key: 'name' | 'attributes'): Value[] {
+export function legacyOption(
+  tracer: Tracer,
+  { call, shape }: DeclaringCall,
+  key: 'name' | 'attributes',
+): TracedValue[] {
   const options = valuesAt(tracer, call, shape.options);
   return options.flatMap((given) => tracer.property(given, 'legacy')).flatMap((legacy) => tracer.property(legacy, key));
 }
 
-function showsEveryReading(tracer: Tracer, results: readonly Value[]): boolean {
-  const isShown = (reading: Value): boolean => !tracer.entries(reading).open;
-  const areShown = (list: Value): boolean => !tracer.elements(list).open && tracer.elements(list).items.every(isShown);
+function showsEveryReading(tracer: Tracer, results: readonly TracedValue[]): boolean {
+  const isShown = (reading: TracedValue): boolean => !tracer.entries(reading).open;
+  const areShown = (list: TracedValue): boolean =>
+    !tracer.elements(list).open && tracer.elements(list).items.every(isShown);
   return results.length > 0 && results.every((result) => isShown(result) || areShown(result));
 }
 
 /** What `set` is given first is a value, even if it is a string that looks like a tag. */
-function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): Value[] {
+function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): TracedValue[] {
   if (shape.attributes === undefined) return [];
   if (shape.attributes.property !== undefined) return valuesAt(tracer, call, shape.attributes);
   const [first, ...rest] = call.arguments.slice(shape.attributes.argument);
@@ -62,13 +67,13 @@ function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): Value[] {
   const isValue = shape.kind === 'gauge' && tracer.parts(first).some(({ kind }) => kind === 'static');
   const candidates = isValue ? rest : [first, ...rest];
   // A client takes one set of tags. What follows that is the business of a project's own wrapper.
-  const isTags = (given: Value): boolean =>
+  const isTags = (given: TracedValue): boolean =>
     /(?:tag|label|attribute)s$/i.test(pathOf(given)) ||
     tracer.sources(given).some(({ type }) => type === 'ObjectExpression' || type === 'ArrayExpression');
   return candidates.slice(0, candidates.findIndex(isTags) + 1 || undefined);
 }
 
-function readStatsdTags(tracer: Tracer, reader: KeyReader, given: Value): void {
+function readStatsdTags(tracer: Tracer, reader: KeyReader, given: TracedValue): void {
   const { items } = tracer.entries(given);
   const isOptions = items.some(({ key }) => key === 'tags' || key === 'sampleRate');
   const holders =

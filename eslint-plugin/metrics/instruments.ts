@@ -1,10 +1,10 @@
 import { LIBRARY_IDS, type LibraryId } from '../../core/convention/call-shape';
-import { remember, unique } from '../../core/collections';
+import { getOrInsert, unique } from '../../core/collections';
 import { LIBRARIES, type Lookup } from '../../core/libraries/table';
-import { type Call, calledName, isCall, isLocal, pathOf, type Value } from '../tracing/nodes';
+import { type CallNode, calledName, isCall, isLocal, pathOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
-import type { DeclaringCall, Instrument } from './model';
-import { declaredNames, type Names, namesAt } from './names';
+import type { DeclaringCall, TracedInstrument } from './model';
+import { declaredNames, type TracedNames, namesAt } from './names';
 import { originsOf, type Recogniser } from './recogniser';
 
 export const LOOKUPS: ReadonlyMap<string, Lookup & { library: LibraryId }> = new Map(
@@ -25,21 +25,21 @@ const INSTRUMENT_TYPE = /(?:Counter|Gauge|GaugeMetric|Histogram|Summary|^Observa
 export class Instruments {
   readonly #tracer: Tracer;
   readonly #recogniser: Recogniser;
-  readonly #known = new Map<Value | string, Instrument>();
+  readonly #known = new Map<TracedValue | string, TracedInstrument>();
 
   constructor(tracer: Tracer, recogniser: Recogniser) {
     this.#tracer = tracer;
     this.#recogniser = recogniser;
   }
 
-  all(): Instrument[] {
+  all(): TracedInstrument[] {
     return unique(this.#known.values());
   }
 
   /** StatsD has no instrument objects, so there all calls with one name share an instrument. */
-  declaredBy(declaration: DeclaringCall & { readonly names?: Names }): Instrument {
+  declaredBy(declaration: DeclaringCall & { readonly names?: TracedNames }): TracedInstrument {
     const { call, shape, names } = declaration;
-    return remember(this.#known, call, () => {
+    return getOrInsert(this.#known, call, () => {
       const [name, ...others] = (names ?? declaredNames(this.#tracer, declaration)).known;
       const only = others.length === 0 ? name?.text : undefined;
       const identity = LIBRARIES[shape.library].recordsByName ? (only ?? call) : call;
@@ -47,9 +47,9 @@ export class Instruments {
     });
   }
 
-  heldBy(value: Value): Instrument[] {
+  heldBy(value: TracedValue): TracedInstrument[] {
     const traced = new Set([value]);
-    const instruments: Instrument[] = [];
+    const instruments: TracedInstrument[] = [];
     for (const current of traced) {
       for (const source of this.#tracer.trace(current)) {
         const instrument = isCall(source) ? this.#madeBy(source) : undefined;
@@ -66,7 +66,7 @@ export class Instruments {
    * The one instrument that a recording goes to. A helper that serves several hides which of them gets which keys,
    * so there a new instrument stands for all, provided that they are of one library.
    */
-  oneOf(candidates: readonly Instrument[], call: Call): Instrument | undefined {
+  oneOf(candidates: readonly TracedInstrument[], call: CallNode): TracedInstrument | undefined {
     const [first, ...others] = new Set(candidates);
     if (first === undefined || others.length === 0) return first;
     for (const candidate of candidates) candidate.open = true;
@@ -76,7 +76,7 @@ export class Instruments {
     return this.#instrument(call.callee, { library, name });
   }
 
-  #madeBy(call: Call): Instrument | undefined {
+  #madeBy(call: CallNode): TracedInstrument | undefined {
     const shape = this.#recogniser.shapeOf(call);
     if (shape !== undefined) return this.declaredBy({ call, shape });
     const lookup = LOOKUPS.get(calledName(call) ?? '');
@@ -85,7 +85,7 @@ export class Instruments {
     return this.#instrument(call, { library: lookup.library, name: name?.text });
   }
 
-  #libraryByType(value: Value): LibraryId | undefined {
+  #libraryByType(value: TracedValue): LibraryId | undefined {
     const tracer = this.#tracer;
     const annotated = tracer.trace(value).flatMap((source) => {
       if (source.type !== 'TSTypeReference' || !isLocal(source)) return [];
@@ -99,8 +99,11 @@ export class Instruments {
     return [...TYPED_PACKAGES].find(([name]) => packages.some((origin) => isPartOf(name, origin)))?.[1];
   }
 
-  #instrument(identity: Value | string, facts: Pick<Instrument, 'library' | 'name' | 'declaration'>): Instrument {
-    return remember(this.#known, identity, () => ({ ...facts, attributes: [], sinks: new Set(), open: false }));
+  #instrument(
+    identity: TracedValue | string,
+    facts: Pick<TracedInstrument, 'library' | 'name' | 'declaration'>,
+  ): TracedInstrument {
+    return getOrInsert(this.#known, identity, () => ({ ...facts, attributes: [], sinks: new Set(), open: false }));
   }
 }
 

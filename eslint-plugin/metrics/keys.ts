@@ -1,24 +1,24 @@
 import { isControlKey } from '../../core/libraries/control-keys';
-import { isLocal, localOr, type Node, type Value, writtenKey } from '../tracing/nodes';
+import { isLocal, localOr, type EsNode, type TracedValue, writtenKey } from '../tracing/nodes';
 import { isStatic } from '../tracing/text';
-import type { Entry, Tracer } from '../tracing/model';
-import type { Attribute, Instrument } from './model';
+import type { ObjectEntry, Tracer } from '../tracing/model';
+import type { AttributeMention, TracedInstrument } from './model';
 
 /** Reads attribute keys, in each form that code gives them, into one instrument. */
 export class KeyReader {
   readonly #tracer: Tracer;
-  readonly #instrument: Instrument;
+  readonly #instrument: TracedInstrument;
   /** Stands in, in reports, for whatever another file holds. */
-  readonly #near: Node;
+  readonly #near: EsNode;
 
-  constructor(tracer: Tracer, instrument: Instrument, near: Node) {
+  constructor(tracer: Tracer, instrument: TracedInstrument, near: EsNode) {
     this.#tracer = tracer;
     this.#instrument = instrument;
     this.#near = near;
   }
 
   /** `{ key: value }`. */
-  object(object: Value, role: Attribute['role'] = 'recorded'): void {
+  object(object: TracedValue, role: AttributeMention['role'] = 'recorded'): void {
     const sink = this.#sink(object);
     const { items, open } = this.#tracer.entries(object);
     for (const entry of items) this.#entry(entry, role, sink);
@@ -30,7 +30,7 @@ export class KeyReader {
   }
 
   /** `['key']`. Gives the keys in their order. */
-  array(array: Value): (string | undefined)[] {
+  array(array: TracedValue): (string | undefined)[] {
     const sink = this.#sink(array);
     const { items, open } = this.#tracer.elements(array);
     this.#instrument.open ||= open;
@@ -38,7 +38,7 @@ export class KeyReader {
   }
 
   /** `'key'`. */
-  string(value: Value, role: Attribute['role'], near: Node = this.#near): string | undefined {
+  string(value: TracedValue, role: AttributeMention['role'], near: EsNode = this.#near): string | undefined {
     const key = this.#tracer.text(value);
     const [source = value] = this.#tracer.sources(value);
     if (key === undefined) this.#instrument.open = true;
@@ -47,7 +47,7 @@ export class KeyReader {
   }
 
   /** A StatsD tag, `'key:value'`, or an array of them. */
-  tags(tags: Value): void {
+  tags(tags: TracedValue): void {
     const sink = this.#sink(tags);
     const strings = [tags, ...this.#tracer.elements(tags).items].flatMap((tag) => this.#tracer.sources(tag));
     for (const tag of strings) {
@@ -62,12 +62,12 @@ export class KeyReader {
   }
 
   /** A value that is given by position, as in prom-client's `labels('GET', '200')`. */
-  positional(key: string, value: Node): void {
+  positional(key: string, value: EsNode): void {
     this.#add({ key, role: 'positional', node: value, value });
   }
 
   /** `<'key'>` or `<{ key: string }>`, also behind the name of a type of this file. */
-  type(type: Value, seen = new Set<Value>()): void {
+  type(type: TracedValue, seen = new Set<TracedValue>()): void {
     if (seen.has(type) || !isLocal(type)) return;
     seen.add(type);
     const { members, inner } = partsOfType(this.#tracer, type);
@@ -78,27 +78,27 @@ export class KeyReader {
     for (const part of inner) this.type(part, seen);
   }
 
-  #entry({ key, node, value }: Entry, role: Attribute['role'], sink: Node): void {
+  #entry({ key, node, value }: ObjectEntry, role: AttributeMention['role'], sink: EsNode): void {
     const name = node.type === 'Property' ? node.key : node.property;
     const [constant = name] = node.computed ? this.#tracer.sources(name) : [];
     const spelledBy = node.computed ? constant : node;
     this.#add({ key, role, node: localOr(constant, localOr(name, sink)), spelledBy, value });
   }
 
-  #sink(value: Value): Node {
+  #sink(value: TracedValue): EsNode {
     const sink = localOr(value, this.#near);
     this.#instrument.sinks.add(sink);
     return sink;
   }
 
-  #add(attribute: Omit<Attribute, 'instrument'>): void {
+  #add(attribute: Omit<AttributeMention, 'instrument'>): void {
     if (isControlKey(attribute.key, this.#instrument.library)) return;
     this.#instrument.attributes.push({ ...attribute, instrument: this.#instrument });
   }
 }
 
 /** The keys that a type names, and the types in it that may name more. */
-function partsOfType(tracer: Tracer, type: Node): { members: readonly Node[]; inner: readonly Value[] } {
+function partsOfType(tracer: Tracer, type: EsNode): { members: readonly EsNode[]; inner: readonly TracedValue[] } {
   switch (type.type) {
     case 'TSLiteralType':
       return { members: [type.literal], inner: [] };
@@ -125,7 +125,7 @@ function partsOfType(tracer: Tracer, type: Node): { members: readonly Node[]; in
 }
 
 /** Whether a rule on the spelling of keys should look at this mention. A type that repeats a declared key is spared. */
-export function spellsOutKey({ role, key, instrument }: Attribute): boolean {
+export function spellsOutKey({ role, key, instrument }: AttributeMention): boolean {
   if (role !== 'typed') return role === 'declared' || role === 'recorded';
   return !instrument.attributes.some((other) => other.role === 'declared' && other.key === key);
 }

@@ -2,66 +2,66 @@ import type { LibraryId } from '../../core/convention/call-shape';
 import type { Convention } from '../../core/convention/config';
 import type { NameHierarchy } from '../../core/convention/hierarchy';
 import type { InstrumentKind } from '../../core/convention/instruments';
-import type { Declaration, Lookup } from '../../core/libraries/table';
+import type { DeclarationPattern, Lookup } from '../../core/libraries/table';
 import type { Spelling } from '../../core/convention/metric-name';
 import type { DeclaredName } from '../../core/convention/prefix';
 import type { Survey } from '../project-search';
-import type { Call, Node, Value } from '../tracing/nodes';
+import type { CallNode, EsNode, TracedValue } from '../tracing/nodes';
 import type { StaticPart, Tracer } from '../tracing/model';
 
 /** A call that declares a metric. */
 export interface DeclaringCall {
-  readonly call: Call;
-  readonly shape: Declaration;
+  readonly call: CallNode;
+  readonly shape: DeclarationPattern;
 }
 
 /** A metric name that is known before the code runs, but for a prefix. */
 export interface StaticName extends Partial<Omit<DeclaredName, 'name'>> {
   readonly text: string;
   /** What a report points at: the name as it is written or, if another file holds it, the expression that gives it. */
-  readonly node: Node;
+  readonly node: EsNode;
   /** The argument or property that receives the name. */
-  readonly sink: Node;
+  readonly sink: EsNode;
   /** Where this metric is given the name: the sink or, inside a helper function, the helper's argument. */
-  readonly use: Node;
+  readonly use: EsNode;
   /** The piece that the name ends with. */
   readonly tail: StaticPart;
 }
 
 /** One name at one declaration. A declaration inside a helper function has a name for each call of the helper. */
-export interface Metric extends DeclaringCall {
+export interface TracedMetric extends DeclaringCall {
   readonly name: StaticName;
   readonly kind: InstrumentKind;
   readonly spelling: Spelling;
 }
 
 /** What attributes are recorded to. It is declared in this file, or in another, or known by its type alone. */
-export interface Instrument {
+export interface TracedInstrument {
   readonly library: LibraryId;
   /** Where the code shows exactly one. */
   readonly name?: string;
   readonly declaration?: DeclaringCall;
-  readonly attributes: Attribute[];
+  readonly attributes: AttributeMention[];
   /** The expressions that hand it attribute keys. */
-  readonly sinks: Set<Node>;
+  readonly sinks: Set<EsNode>;
   /** Whether it is also handed keys that the file does not show. */
   open: boolean;
 }
 
 /** One mention of an attribute key. */
-export interface Attribute {
+export interface AttributeMention {
   readonly key: string;
   /**
    * `typed` is a key in a type argument, `positional` a value that is given without its key,
    * and `legacy` an old key in the registry's `legacy` option.
    */
   readonly role: 'declared' | 'recorded' | 'typed' | 'positional' | 'legacy';
-  readonly instrument: Instrument;
+  readonly instrument: TracedInstrument;
   /** What a report points at. */
-  readonly node: Node;
+  readonly node: EsNode;
   /** The property or the string that spells the key, where one does. */
-  readonly spelledBy?: Value;
-  readonly value?: Value;
+  readonly spelledBy?: TracedValue;
+  readonly value?: TracedValue;
 }
 
 /** All that the rules know about one file. */
@@ -72,19 +72,19 @@ export interface FileMetrics {
   readonly survey: () => Survey;
   readonly declarations: readonly DeclaringCall[];
   /** In source order. */
-  readonly metrics: readonly Metric[];
-  readonly metricsByName: ReadonlyMap<string, readonly Metric[]>;
+  readonly metrics: readonly TracedMetric[];
+  readonly metricsByName: ReadonlyMap<string, readonly TracedMetric[]>;
   /** A suggested name must not lie under or above one of these. */
   readonly validNames: NameHierarchy;
   /** The pieces of names that are computed at run time. */
-  readonly dynamicPieces: readonly Node[];
+  readonly dynamicPieces: readonly EsNode[];
   /** Names in calls such as `getSingleMetric`. */
   readonly lookups: readonly (StaticName & Pick<Lookup, 'returnsInstrument'>)[];
   /** Old metric names in the registry's `legacy` option. */
   readonly legacyNames: readonly StaticName[];
   /** By the text that is reported, which several instruments may share. */
-  readonly attributesByNode: ReadonlyMap<Node, readonly Attribute[]>;
-  readonly attributes: readonly Attribute[];
+  readonly attributesByNode: ReadonlyMap<EsNode, readonly AttributeMention[]>;
+  readonly attributes: readonly AttributeMention[];
 }
 
 /** What a file's text alone shows. Most files are dismissed by it, without a look at their syntax tree. */

@@ -1,16 +1,25 @@
 import type { ArgumentPlace } from '../../core/convention/call-shape';
 import { LIBRARIES } from '../../core/libraries/table';
-import { type Call, calledName, isCall, localOr, type Node, pathOf, receiverOf, type Value } from '../tracing/nodes';
+import {
+  type CallNode,
+  calledName,
+  isCall,
+  localOr,
+  type EsNode,
+  pathOf,
+  receiverOf,
+  type TracedValue,
+} from '../tracing/nodes';
 import { isStatic, textOfParts } from '../tracing/text';
 import type { Part, Tracer } from '../tracing/model';
 import type { DeclaringCall, StaticName } from './model';
 import { argumentAt, valuesAt } from './places';
 import { prefixingIn, runTimePrefixIn } from './prefixing';
 
-export interface Names {
+export interface TracedNames {
   readonly known: readonly StaticName[];
   /** The pieces that are computed at run time. */
-  readonly dynamic: readonly Node[];
+  readonly dynamic: readonly EsNode[];
   /** Whether the name is built from something else, so that a helper around the call is not given the whole of it. */
   readonly isBuilt: boolean;
 }
@@ -22,27 +31,27 @@ const MAX_PREFIXES = 2;
 const HANDED_ON = /(?:names?|metrics?|key|stats?|\?)$/i;
 
 /** The names that a declaration may be given. */
-export function declaredNames(tracer: Tracer, { call, shape }: DeclaringCall): Names {
+export function declaredNames(tracer: Tracer, { call, shape }: DeclaringCall): TracedNames {
   const names = namesAt(tracer, call, shape.name);
   if (shape.prefix !== undefined) return behind(shape.prefix, names);
   return LIBRARIES[shape.library].recordsByName ? behind(clientPrefix(tracer, call), names) : names;
 }
 
 /** Behind a prefix that is not known, no name is. */
-function behind(prefix: string | undefined, names: Names, suffix = ''): Names {
+function behind(prefix: string | undefined, names: TracedNames, suffix = ''): TracedNames {
   const known = prefix === undefined ? [] : names.known.map((name) => ({ ...name, text: prefix + name.text + suffix }));
   return { ...names, known };
 }
 
-export function namesAt(tracer: Tracer, call: Call, place: ArgumentPlace): Names {
+export function namesAt(tracer: Tracer, call: CallNode, place: ArgumentPlace): TracedNames {
   const argument = argumentAt(call, place.argument) ?? call;
   return together(valuesAt(tracer, call, place).map((value) => namesIn(tracer, value, localOr(value, argument))));
 }
 
-export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0): Names {
+export function namesIn(tracer: Tracer, value: TracedValue, sink: EsNode, prefixes = 0): TracedNames {
   const mayBeConstant = tracer.parts(value).every(({ kind }) => kind !== 'run-time');
   const sources = alternativesOf(tracer, value);
-  const namesOf = (parts: readonly Part[], source: Value): Names => {
+  const namesOf = (parts: readonly Part[], source: TracedValue): TracedNames => {
     const helper = prefixes < MAX_PREFIXES ? prefixingIn(tracer, parts) : undefined;
     if (helper)
       return {
@@ -61,7 +70,7 @@ export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0):
     }
     return { known, dynamic: [computed.node.type === 'Input' ? sink : localOr(computed.node, node)], isBuilt: true };
   };
-  const all = sources.map((source): Names => {
+  const all = sources.map((source): TracedNames => {
     const prefix = prefixes === 0 ? runTimePrefixIn(tracer, tracer.parts(source)) : undefined;
     if (prefix === undefined) return namesOf(tracer.parts(source), source);
 
@@ -73,7 +82,7 @@ export function namesIn(tracer: Tracer, value: Value, sink: Node, prefixes = 0):
   return together(all);
 }
 
-function together(all: readonly Names[]): Names {
+function together(all: readonly TracedNames[]): TracedNames {
   return {
     known: all.flatMap(({ known }) => known),
     dynamic: all.flatMap(({ dynamic }) => dynamic),
@@ -82,7 +91,7 @@ function together(all: readonly Names[]): Names {
 }
 
 /** A StatsD client takes an array of names too. */
-function alternativesOf(tracer: Tracer, value: Value): Value[] {
+function alternativesOf(tracer: Tracer, value: TracedValue): TracedValue[] {
   return tracer.sources(value).flatMap((source) => {
     if (source.type !== 'ArrayExpression') return source;
     return tracer.elements(source).items.flatMap((element) => tracer.sources(element));
@@ -90,20 +99,20 @@ function alternativesOf(tracer: Tracer, value: Value): Value[] {
 }
 
 /** Whether a name that is computed as a whole merely passes through a wrapper. */
-function isHandedOn(source: Value): boolean {
+function isHandedOn(source: TracedValue): boolean {
   if (source.type === 'Input') return !isBuiltUp(source.binding);
   const isAccessor = isCall(source) && source.arguments.length === 0 && receiverOf(source) !== undefined;
   return (source.type === 'MemberExpression' || isAccessor) && HANDED_ON.test(pathOf(source));
 }
 
 /** Tracing gives up on a variable with an initial value only if it is added to later. */
-function isBuiltUp(binding: Node): boolean {
+function isBuiltUp(binding: EsNode): boolean {
   const { parent } = binding;
   return parent?.type === 'VariableDeclarator' && parent.id === binding && parent.init !== null;
 }
 
 /** What a StatsD client puts before each name, or `undefined` if it changes names in a way that is not known. */
-function clientPrefix(tracer: Tracer, call: Call): string | undefined {
+function clientPrefix(tracer: Tracer, call: CallNode): string | undefined {
   let prefix = '';
   const chain = new Set([call]);
   for (const link of chain) {
@@ -119,9 +128,9 @@ function clientPrefix(tracer: Tracer, call: Call): string | undefined {
 }
 
 /** A client is made with options, or with `host, port, prefix, suffix`. */
-function prefixOf(tracer: Tracer, client: Call): string | undefined {
+function prefixOf(tracer: Tracer, client: CallNode): string | undefined {
   const isPositional = client.type === 'NewExpression' && client.arguments.length > 2;
-  const setting = (property: string, argument: number): Value[] =>
+  const setting = (property: string, argument: number): TracedValue[] =>
     valuesAt(tracer, client, isPositional ? { argument } : { argument: 0, property });
   const [prefix, ...others] = setting('prefix', 2);
   if (others.length > 0 || setting('suffix', 3).some((suffix) => tracer.text(suffix) !== '')) return undefined;

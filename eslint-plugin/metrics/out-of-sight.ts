@@ -2,13 +2,13 @@ import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
 import { separatorOf } from '../../core/convention/metric-name';
 import type { RootedName } from '../../core/convention/prefix';
 import { isCall, isFunction, isLocal, receiverOf } from '../tracing/nodes';
-import type { DeclaringCall, FileMetrics, Instrument, Metric } from './model';
+import type { DeclaringCall, FileMetrics, TracedInstrument, TracedMetric } from './model';
 
 /**
  * A metric's name as the naming rules take it. Where it lacks the root and goes to a helper or a StatsD client of
  * another file, that may add the root. It is taken to, if any code of the project puts the root before a name.
  */
-export function rootedName(file: FileMetrics, metric: Metric): RootedName {
+export function rootedName(file: FileMetrics, metric: TracedMetric): RootedName {
   const { convention } = file;
   const { spelling, name } = metric;
   const { text, prefixed = false, prefixValues } = name;
@@ -24,12 +24,12 @@ export function rootedName(file: FileMetrics, metric: Metric): RootedName {
 }
 
 /** Whether another file makes the instrument, and so may have wrapped it. */
-export function isMadeElsewhere(file: FileMetrics, { declaration }: Instrument): boolean {
+export function isMadeElsewhere(file: FileMetrics, { declaration }: TracedInstrument): boolean {
   return declaration === undefined || !isLocal(declaration.call) || leadsElsewhere(file, declaration);
 }
 
 /** A wrapper of `es-metrics.json` that states its prefix has been given it already. */
-function mayGetPrefix(file: FileMetrics, metric: Metric): boolean {
+function mayGetPrefix(file: FileMetrics, metric: TracedMetric): boolean {
   return metric.shape.prefix === undefined && leadsElsewhere(file, metric);
 }
 

@@ -1,5 +1,5 @@
 import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../core/convention/prefix';
-import { isCall, isFunction, type Node, pathOf, type Value } from '../tracing/nodes';
+import { isCall, isFunction, type EsNode, pathOf, type TracedValue } from '../tracing/nodes';
 import { isStatic, textOfParts } from '../tracing/text';
 import type { Part, Tracer } from '../tracing/model';
 import type { StaticName } from './model';
@@ -10,7 +10,7 @@ export interface Prefixing {
   readonly prefix: string | undefined;
   readonly suffix: string;
   /** The parameter, or its member, that holds the rest of the name. */
-  readonly rest: Value;
+  readonly rest: TracedValue;
 }
 
 /** Where the file shows no call with a constant, only its spelling tells a name from a value such as `error.name`. */
@@ -28,14 +28,14 @@ export function prefixingIn(tracer: Tracer, parts: readonly Part[]): Prefixing |
   return isName ? { prefix: textOfParts(parts.slice(0, at)), suffix, rest } : undefined;
 }
 
-function comesFromCaller(tracer: Tracer, source: Value): boolean {
+function comesFromCaller(tracer: Tracer, source: TracedValue): boolean {
   const origin = source.type === 'Input' ? source.binding : source;
   const holders = origin.type === 'MemberExpression' ? tracer.sources(origin.object) : [source];
   return holders.some((holder) => holder.type === 'Input' && isHelperParameter(holder.binding));
 }
 
 /** A callback is no helper: its parameter is an element of a list, or an event. */
-function isHelperParameter({ parent }: Node): boolean {
+function isHelperParameter({ parent }: EsNode): boolean {
   return parent !== undefined && isFunction(parent) && !isCall(parent.parent);
 }
 

@@ -1,18 +1,18 @@
 import type { CallShape } from '../../core/convention/call-shape';
-import { remember } from '../../core/collections';
-import { type Declaration, DECLARATIONS } from '../../core/libraries/table';
+import { getOrInsert } from '../../core/collections';
+import { type DeclarationPattern, DECLARATIONS } from '../../core/libraries/table';
 import { type CallFacts, prometheusWrapper, recogniseDeclaration } from '../../core/libraries/recognise';
 import { isClass } from '../tracing/members';
 import {
-  type Call,
+  type CallNode,
   calledName,
   isCall,
   isFunction,
-  type Node,
+  type EsNode,
   pathOf,
   receiverOf,
   unwrap,
-  type Value,
+  type TracedValue,
 } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import type { Signs } from './model';
@@ -25,7 +25,7 @@ export class Recogniser {
   readonly #signs: Signs;
   /** Tracing each argument of each call is the dearest part of the analysis, and is seldom needed. */
   readonly #variablesMayHoldHelp: boolean;
-  readonly #shapes = new Map<Call, Declaration | undefined>();
+  readonly #shapes = new Map<CallNode, DeclarationPattern | undefined>();
 
   constructor(tracer: Tracer, wrappers: readonly CallShape[], signs: Signs) {
     this.#tracer = tracer;
@@ -36,11 +36,11 @@ export class Recogniser {
   }
 
   /** How the call declares a metric, if it does. */
-  shapeOf(call: Call): Declaration | undefined {
-    return remember(this.#shapes, call, () => this.#recognise(call));
+  shapeOf(call: CallNode): DeclarationPattern | undefined {
+    return getOrInsert(this.#shapes, call, () => this.#recognise(call));
   }
 
-  #recognise(call: Call): Declaration | undefined {
+  #recognise(call: CallNode): DeclarationPattern | undefined {
     if (call.arguments.length === 0) return undefined;
     const { calls, mayHaveHelp } = this.#signs;
     // A function may be an alias of one in the table. A method is known by its name, or by taking `{ name, help }`.
@@ -54,7 +54,7 @@ export class Recogniser {
     return shapes.find((shape) => this.#wrappers.includes(shape) || DECLARATIONS.includes(shape)) ?? shapes[0];
   }
 
-  #factsOf(call: Call, callee: string): CallFacts {
+  #factsOf(call: CallNode, callee: string): CallFacts {
     const tracer = this.#tracer;
     return {
       callee,
@@ -72,7 +72,7 @@ export class Recogniser {
 }
 
 /** The callee as it is written, and then with the variable that it starts with replaced by what that holds. */
-function calleePaths(tracer: Tracer, call: Call): Set<string> {
+function calleePaths(tracer: Tracer, call: CallNode): Set<string> {
   const paths = new Set([pathOf(call.callee)]);
   const receiver = receiverOf(call);
   let start = unwrap(receiver ?? call.callee);
@@ -91,13 +91,13 @@ function calleePaths(tracer: Tracer, call: Call): Set<string> {
 }
 
 /** An object that is written as the argument of another object's method is judged at that call, and not followed. */
-function staysInItsCall({ parent }: Node): boolean {
+function staysInItsCall({ parent }: EsNode): boolean {
   const receiver = parent && isCall(parent) ? receiverOf(parent) : undefined;
   return receiver !== undefined && !['this', 'Object'].includes(pathOf(receiver));
 }
 
 /** The modules that a value, or the object, function or class that it is taken from, comes from. */
-export function originsOf(tracer: Tracer, value: Value): string[] {
+export function originsOf(tracer: Tracer, value: TracedValue): string[] {
   const origins = tracer.types?.packagesOf(value) ?? [];
   const reached = new Set([value]);
   for (const current of reached) {
@@ -110,7 +110,7 @@ export function originsOf(tracer: Tracer, value: Value): string[] {
   return origins;
 }
 
-function takenFrom(source: Value): Value | null | undefined {
+function takenFrom(source: TracedValue): TracedValue | null | undefined {
   // What `tracer.trace(name, work)` or a timed function returns is the user's own.
   if (isCall(source)) return isCall(source.callee) || source.arguments.some(isFunction) ? undefined : source.callee;
   if (isClass(source)) return source.superClass;

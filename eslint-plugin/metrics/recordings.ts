@@ -1,12 +1,20 @@
 import { LIBRARY_IDS } from '../../core/convention/call-shape';
-import { remember } from '../../core/collections';
-import { LIBRARIES, type Recording } from '../../core/libraries/table';
+import { getOrInsert } from '../../core/collections';
+import { LIBRARIES, type RecordingMethod } from '../../core/libraries/table';
 import { destinationsOf } from '../tracing/destinations';
-import { type Call, calledName, isCall, isFunction, type Node, receiverOf, type Value } from '../tracing/nodes';
+import {
+  type CallNode,
+  calledName,
+  isCall,
+  isFunction,
+  type EsNode,
+  receiverOf,
+  type TracedValue,
+} from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import type { Instruments } from './instruments';
 import { KeyReader } from './keys';
-import type { DeclaringCall, Instrument } from './model';
+import type { DeclaringCall, TracedInstrument } from './model';
 import { argumentAt, valuesAt } from './places';
 
 export const RECORDING_METHODS: ReadonlySet<string> = new Set(
@@ -24,7 +32,7 @@ export class RecordingReader {
   readonly #tracer: Tracer;
   readonly #instruments: Instruments;
   /** Instruments by the object that `this` stands for in `collect`, and by the parameter of an observable's callback. */
-  readonly #standIns = new Map<Value, Instrument[]>();
+  readonly #standIns = new Map<TracedValue, TracedInstrument[]>();
 
   constructor(tracer: Tracer, instruments: Instruments, declarations: readonly DeclaringCall[]) {
     this.#tracer = tracer;
@@ -46,7 +54,7 @@ export class RecordingReader {
     }
   }
 
-  #instrumentsOf(receiver: Node): Instrument[] {
+  #instrumentsOf(receiver: EsNode): TracedInstrument[] {
     const sources = this.#tracer.trace(receiver);
     const standIns = sources.flatMap((source) => this.#standIns.get(source.type === 'Input' ? source.binding : source));
     const instruments = standIns.filter((instrument) => instrument !== undefined);
@@ -61,16 +69,16 @@ export class RecordingReader {
     for (const object of objects) this.#standIns.set(object, [this.#instruments.declaredBy(declaration)]);
   }
 
-  #noteCallback(call: Call): void {
+  #noteCallback(call: CallNode): void {
     const [receiver, [callback]] = [receiverOf(call), call.arguments];
     if (receiver === undefined || callback === undefined) return;
     const observables = this.#instruments.heldBy(receiver);
     const parameters = this.#tracer.sources(callback).flatMap((fn) => (isFunction(fn) ? fn.params.slice(0, 1) : []));
-    for (const result of parameters) remember(this.#standIns, result, () => []).push(...observables);
+    for (const result of parameters) getOrInsert(this.#standIns, result, () => []).push(...observables);
   }
 
   /** OpenTelemetry's `result.observe(instrument, value, attributes)`. */
-  #readBatchObservation(call: Call): boolean {
+  #readBatchObservation(call: CallNode): boolean {
     const first = call.arguments.length > 1 ? argumentAt(call, 0) : undefined;
     const held = first === undefined ? [] : this.#instruments.heldBy(first);
     const observables = held.filter(({ library }) => library === '@opentelemetry/api');
@@ -79,7 +87,11 @@ export class RecordingReader {
     return observable !== undefined;
   }
 
-  #readRecording(call: Call, instrument: Instrument, { method, attributes, returnsTimer }: Recording): void {
+  #readRecording(
+    call: CallNode,
+    instrument: TracedInstrument,
+    { method, attributes, returnsTimer }: RecordingMethod,
+  ): void {
     if (instrument.library === 'prom-client') this.#readLabels(call, method, instrument);
     else this.#read(call, attributes, instrument);
     if (!returnsTimer) return;
@@ -90,7 +102,7 @@ export class RecordingReader {
     }
   }
 
-  #readLabels(call: Call, method: string, instrument: Instrument): void {
+  #readLabels(call: CallNode, method: string, instrument: TracedInstrument): void {
     const [first] = call.arguments;
     if (first === undefined) return;
     const isValueOnly = call.arguments.length === 1 && (method === 'set' || method === 'observe');
@@ -113,13 +125,13 @@ export class RecordingReader {
   }
 
   /** In their order, and only if all are known. */
-  #declaredKeys({ declaration }: Instrument): (string | undefined)[] {
+  #declaredKeys({ declaration }: TracedInstrument): (string | undefined)[] {
     const [keys] = declaration ? valuesAt(this.#tracer, declaration.call, declaration.shape.attributeKeys) : [];
     const listing = keys && this.#tracer.elements(keys);
     return listing && !listing.open ? listing.items.map((key) => this.#tracer.text(key)) : [];
   }
 
-  #read(call: Call, position: number, instrument: Instrument): void {
+  #read(call: CallNode, position: number, instrument: TracedInstrument): void {
     const attributes = argumentAt(call, position);
     if (attributes !== undefined) new KeyReader(this.#tracer, instrument, call).object(attributes);
     else instrument.open ||= call.arguments.some(({ type }) => type === 'SpreadElement');

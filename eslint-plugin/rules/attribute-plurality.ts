@@ -4,7 +4,7 @@ import { pluralOf, singularOf } from '../../core/naming/plurality';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
 import { renameAttribute } from '../suggestions/rename-attribute';
-import { calledName, isCall, pathOf, type Value } from '../tracing/nodes';
+import { calledName, isCall, pathOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 
 export default createRule({
@@ -40,26 +40,26 @@ export default createRule({
   },
 });
 
-function pluralityOf(tracer: Tracer, value: Value): 'list' | 'single' | undefined {
+function pluralityOf(tracer: Tracer, value: TracedValue): 'list' | 'single' | undefined {
   const sources = tracer.sources(value);
-  const always = (test: (source: Value) => boolean): boolean => sources.length > 0 && sources.every(test);
+  const always = (test: (source: TracedValue) => boolean): boolean => sources.length > 0 && sources.every(test);
   if (always(isList) || tracer.types?.is(value, 'list')) return 'list';
   // A number under a plural name is a count, and a string may be a list that was joined.
   if (sources.some((source) => isJoined(tracer, source))) return undefined;
   return always(isText) || tracer.types?.is(value, 'string') ? 'single' : undefined;
 }
 
-function isList(source: Value): boolean {
+function isList(source: TracedValue): boolean {
   if (source.type === 'ArrayExpression') return true;
   return isCall(source) && /^(?:Object\.(?:keys|values)|Array\.from)$|\.split$/.test(pathOf(source.callee));
 }
 
-function isText(source: Value): boolean {
+function isText(source: TracedValue): boolean {
   return source.type === 'Literal' && typeof source.value === 'string';
 }
 
 /** Or a count that was turned into a string. */
-function isJoined(tracer: Tracer, source: Value): boolean {
+function isJoined(tracer: Tracer, source: TracedValue): boolean {
   if (isCall(source)) return ['join', 'String', 'stringify', 'toString'].includes(calledName(source) ?? '');
   return source.type === 'TemplateLiteral' || /[,|]|^\d/.test(tracer.text(source) ?? '');
 }

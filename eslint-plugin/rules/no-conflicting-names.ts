@@ -1,7 +1,7 @@
 import { NameHierarchy } from '../../core/convention/hierarchy';
 import { quote } from '../../core/quote';
 import { canCoexist, clashOf } from '../checks/clashes';
-import type { FileMetrics, Metric } from '../metrics/model';
+import type { FileMetrics, TracedMetric } from '../metrics/model';
 import { checkMetrics, createRule } from '../rule';
 
 /** A name is held against this many earlier declarations, so that one used at thousands of calls stays cheap. */
@@ -40,12 +40,12 @@ export default createRule({
 });
 
 /** The earlier metrics of a name that can exist beside `metric`. */
-function rivalsOf(file: FileMetrics, metric: Metric, name: string): Metric[] {
+function rivalsOf(file: FileMetrics, metric: TracedMetric, name: string): TracedMetric[] {
   const namesakes = file.metricsByName.get(name)?.slice(0, MAX_COMPARED) ?? [];
-  const isEarlier = (other: Metric): boolean => other.name.use.range[0] < metric.name.use.range[0];
+  const isEarlier = (other: TracedMetric): boolean => other.name.use.range[0] < metric.name.use.range[0];
   return namesakes.filter((other) => isEarlier(other) && canCoexist(file.tracer, other, metric));
 }
 
-function lineOf(metric: Metric): number {
+function lineOf(metric: TracedMetric): number {
   return metric.name.use.loc.start.line;
 }

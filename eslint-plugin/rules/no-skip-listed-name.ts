@@ -5,7 +5,7 @@ import type { Verdict } from '../../core/convention/problem';
 import { spellsOutKey } from '../metrics/keys';
 import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
-import type { Node } from '../tracing/nodes';
+import type { EsNode } from '../tracing/nodes';
 
 export default createRule({
   meta: {
@@ -21,7 +21,7 @@ export default createRule({
   create(context) {
     return checkMetrics(context, (file, report) => {
       const { metrics, legacyNames, attributes, convention } = file;
-      const check = (verdict: Verdict, node: Node, messageId: 'skipListed' | 'legacy'): void => {
+      const check = (verdict: Verdict, node: EsNode, messageId: 'skipListed' | 'legacy'): void => {
         if (verdict.status !== 'skip-listed') return;
         const { cause } = verdict.problem;
         report(cause, { node, messageId, data: { cause } });

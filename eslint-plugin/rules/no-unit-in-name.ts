@@ -1,7 +1,7 @@
 import { unitAdvice } from '../../core/convention/advice';
 import { checkDeclaredName } from '../../core/convention/prefix';
 import { quote } from '../../core/quote';
-import type { FileMetrics, Metric } from '../metrics/model';
+import type { FileMetrics, TracedMetric } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { textAt } from '../metrics/places';
 import { checkMetrics, createRule } from '../rule';
@@ -39,7 +39,7 @@ export default createRule({
 
 function remedyFor(
   { tracer }: FileMetrics,
-  { call, shape }: Metric,
+  { call, shape }: TracedMetric,
   unit: string,
 ): 'drop' | 'moveToUnit' | 'moveToDescription' {
   if (shape.unit === undefined) return 'moveToDescription';

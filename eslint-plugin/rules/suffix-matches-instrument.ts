@@ -3,7 +3,7 @@ import { LIBRARIES } from '../../core/libraries/table';
 import { checkDeclaredName } from '../../core/convention/prefix';
 import type { Problem } from '../../core/convention/problem';
 import { quote } from '../../core/quote';
-import type { Metric } from '../metrics/model';
+import type { TracedMetric } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { checkMetrics, createRule } from '../rule';
 import { suggesting } from '../suggestions/edits';
@@ -36,7 +36,7 @@ export default createRule({
 });
 
 /** What StatsD increments here, another file may decrement, so the suffixes of both kinds of counter fit. */
-function mismatchOf({ name, kind, shape, spelling }: Metric): Problem | undefined {
+function mismatchOf({ name, kind, shape, spelling }: TracedMetric): Problem | undefined {
   const mayGoDown = kind === 'counter' && LIBRARIES[shape.library].recordsByName;
   if (mayGoDown && suffixAdvice(name.text, 'up-down-counter', spelling) === undefined) return undefined;
   return suffixAdvice(name.text, kind, spelling);

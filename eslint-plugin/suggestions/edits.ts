@@ -1,10 +1,10 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { uniqueBy } from '../../core/collections';
 import { flowsOnlyTo } from '../tracing/destinations';
-import { isLocal, isString, type Node, type Value } from '../tracing/nodes';
+import { isLocal, isString, type EsNode, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 
-export interface Edit {
+export interface RangeEdit {
   readonly range: Readonly<TSESTree.Range>;
   readonly text: string;
 }
@@ -21,8 +21,8 @@ const PLAIN = /^[^\\'"`$\p{Cc}\u2028\u2029]*$/u;
 /** `value`, if it is text of this file that nothing but `sinks` depends on. */
 export function editableText(
   tracer: Tracer,
-  value: Value | undefined,
-  sinks: ReadonlySet<Node>,
+  value: TracedValue | undefined,
+  sinks: ReadonlySet<EsNode>,
 ): WrittenText | undefined {
   if (value === undefined || !isLocal(value)) return undefined;
   if (value.type === 'TemplateLiteral' && value.quasis.length === 1)
@@ -36,18 +36,18 @@ export function contentOf(text: WrittenText): string {
 }
 
 /** Replaces what stands between the quotes, and so keeps them. */
-export function replaceContent(text: WrittenText, content: string): Edit | undefined {
+export function replaceContent(text: WrittenText, content: string): RangeEdit | undefined {
   return PLAIN.test(content) ? spliceContent(text, 0, content) : undefined;
 }
 
 /** Keeps the first `kept` characters between the quotes, and puts `rest` after them. */
-export function spliceContent(text: WrittenText, kept: number, rest: string): Edit {
+export function spliceContent(text: WrittenText, kept: number, rest: string): RangeEdit {
   const closing = text.type === 'TemplateElement' && !text.tail ? '${'.length : 1;
   return { range: [text.range[0] + 1 + kept, text.range[1] - closing], text: rest };
 }
 
 /** All of the edits or, if one is missing, none. */
-export function allOrNone(edits: readonly (Edit | undefined)[]): Edit[] | undefined {
+export function allOrNone(edits: readonly (RangeEdit | undefined)[]): RangeEdit[] | undefined {
   if (edits.length === 0 || !edits.every((edit) => edit !== undefined)) return undefined;
   return uniqueBy(edits, ({ range }) => range[0]);
 }
@@ -55,7 +55,7 @@ export function allOrNone(edits: readonly (Edit | undefined)[]): Edit[] | undefi
 /** The `suggest` list of a report: one suggestion, or none where no safe edit was found. */
 export function suggesting<MessageId extends string>(
   message: { readonly messageId: MessageId; readonly data: Readonly<Record<string, string>> },
-  edits: readonly Edit[] | undefined,
+  edits: readonly RangeEdit[] | undefined,
 ): TSESLint.SuggestionReportDescriptor<MessageId>[] {
   if (edits === undefined) return [];
   return [{ ...message, fix: (fixer) => edits.map(({ range, text }) => fixer.replaceTextRange(range, text)) }];

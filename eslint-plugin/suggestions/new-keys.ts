@@ -1,18 +1,18 @@
-import { compareText, groupBy, remember, unique } from '../../core/collections';
+import { compareText, groupBy, getOrInsert, unique } from '../../core/collections';
 import { plainName } from '../../core/convention/prefix';
 import { suggestAttributeName } from '../../core/naming/attribute';
 import type { KeyedMetric } from '../../core/naming/key-holders';
 import { chooseKeys, isOldKey, type NewKey } from '../../core/naming/keys';
-import type { Attribute, FileMetrics } from '../metrics/model';
+import type { AttributeMention, FileMetrics } from '../metrics/model';
 import { textAt } from '../metrics/places';
 import { hasKey } from './rename-attribute';
 
 const chosen = new WeakMap<FileMetrics, ReadonlyMap<string, ReadonlyMap<string, NewKey>>>();
 
 /** The key that a migration would give, if this file held all the metrics of the project. */
-export function newKeyFor(file: FileMetrics, attribute: Attribute): string {
+export function newKeyFor(file: FileMetrics, attribute: AttributeMention): string {
   const { key, node, instrument } = attribute;
-  const byMetric = remember(chosen, file, () => chooseKeysIn(file));
+  const byMetric = getOrInsert(chosen, file, () => chooseKeysIn(file));
   // Inside a helper the instrument has no one name, but the calls of the helper share the text of its keys.
   const sharing = [attribute, ...(file.attributesByNode.get(node) ?? [])];
   const [planned] = sharing.flatMap(({ instrument: { name = '' } }) => byMetric.get(name)?.get(key) ?? []);

@@ -1,15 +1,15 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { LIBRARIES } from '../../core/libraries/table';
-import type { Attribute, FileMetrics, Instrument } from '../metrics/model';
+import type { AttributeMention, FileMetrics, TracedInstrument } from '../metrics/model';
 import { destinationsOf, flowsOnlyTo } from '../tracing/destinations';
-import { calledName, contains, isCall, isLocal, isString, type Node } from '../tracing/nodes';
+import { calledName, contains, isCall, isLocal, isString, type EsNode } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
-import { allOrNone, contentOf, type Edit, editableText, MAX_MENTIONS, replaceContent } from './edits';
+import { allOrNone, contentOf, type RangeEdit, editableText, MAX_MENTIONS, replaceContent } from './edits';
 
 /** Calls that are handed an instrument and give it no attributes behind our back. */
 const HARMLESS_CALLS = new Set(['addBatchObservableCallback', 'observe', 'registerMetric']);
 
-export function hasKey({ attributes }: Instrument, key: string): boolean {
+export function hasKey({ attributes }: TracedInstrument, key: string): boolean {
   return attributes.some((attribute) => attribute.key === key);
 }
 
@@ -17,7 +17,7 @@ export function hasKey({ attributes }: Instrument, key: string): boolean {
  * The edits that rename a key at its declaration and at every use, or `undefined` where that cannot be proved safe.
  * Instruments that share the reported text, as in a common `labelNames` array, change together.
  */
-export function renameAttribute(file: FileMetrics, attribute: Attribute, key: string): Edit[] | undefined {
+export function renameAttribute(file: FileMetrics, attribute: AttributeMention, key: string): RangeEdit[] | undefined {
   const sharing = file.attributesByNode.get(attribute.node) ?? [attribute];
   const instruments = [...new Set(sharing.map(({ instrument }) => instrument))];
   const mentions = instruments
@@ -31,7 +31,7 @@ export function renameAttribute(file: FileMetrics, attribute: Attribute, key: st
 }
 
 /** Where keys are declared or typed, a use that keeps the old key fails, so every use must be in sight. */
-function canChange({ tracer, lookups }: FileMetrics, instrument: Instrument): boolean {
+function canChange({ tracer, lookups }: FileMetrics, instrument: TracedInstrument): boolean {
   const { declaration, library, attributes, name, open } = instrument;
   if (declaration === undefined || !isLocal(declaration.call)) return false;
   const { call } = declaration;
@@ -50,8 +50,8 @@ function isSpelledOut(type: TSESTree.TypeNode): boolean {
   return type.type === 'TSLiteralType' || type.type === 'TSStringKeyword';
 }
 
-function staysInSight(use: Node, { library }: Instrument): boolean {
-  const parent = use.parent as Node;
+function staysInSight(use: EsNode, { library }: TracedInstrument): boolean {
+  const parent = use.parent as EsNode;
   if (isCall(parent)) return HARMLESS_CALLS.has(calledName(parent) ?? '');
   if (parent.type !== 'MemberExpression' || parent.computed) return false;
   const call = parent.parent;
@@ -59,7 +59,12 @@ function staysInSight(use: Node, { library }: Instrument): boolean {
   return isCall(call) && call.callee === parent && !(library === 'prom-client' && calledName(call) === 'get');
 }
 
-function respell(tracer: Tracer, mention: Attribute, key: string, sinks: ReadonlySet<Node>): Edit | undefined {
+function respell(
+  tracer: Tracer,
+  mention: AttributeMention,
+  key: string,
+  sinks: ReadonlySet<EsNode>,
+): RangeEdit | undefined {
   const { spelledBy, role, instrument } = mention;
   if (spelledBy === undefined || !isLocal(spelledBy)) return undefined;
   if (role === 'typed') {
@@ -78,7 +83,7 @@ function respell(tracer: Tracer, mention: Attribute, key: string, sinks: Readonl
   return replaceContent(written, key) && { range: [start, start + mention.key.length], text: key };
 }
 
-function respellName(name: Node, key: string): Edit | undefined {
+function respellName(name: EsNode, key: string): RangeEdit | undefined {
   return isString(name) ? replaceContent(name, key) : { range: name.range, text: asName(key) };
 }
 

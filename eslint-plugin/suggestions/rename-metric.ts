@@ -1,34 +1,42 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { type SuggestedMetric, suggestDeclaredName } from '../../core/naming/metric';
 import { unitInWords } from '../../core/convention/units';
 import { areKindsCompatible } from '../checks/clashes';
-import type { FileMetrics, Metric, StaticName } from '../metrics/model';
+import type { FileMetrics, TracedMetric, StaticName } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from '../metrics/places';
-import { contains, isLocal, isString, localOr, type Node } from '../tracing/nodes';
+import { contains, isLocal, isString, localOr, type EsNode } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
-import { allOrNone, contentOf, type Edit, editableText, MAX_MENTIONS, replaceContent, spliceContent } from './edits';
+import {
+  allOrNone,
+  contentOf,
+  type RangeEdit,
+  editableText,
+  MAX_MENTIONS,
+  replaceContent,
+  spliceContent,
+} from './edits';
 
 export interface MetricRename {
   readonly name: string;
   /** Absent where the file cannot be changed safely. */
-  readonly edits?: readonly Edit[];
+  readonly edits?: readonly RangeEdit[];
 }
 
 /** The rules report the same name, and a StatsD name is at many calls, so each rename is worked out once for its file. */
-const renames = new WeakMap<readonly Metric[], MetricRename>();
+const renames = new WeakMap<readonly TracedMetric[], MetricRename>();
 
 /** A good name for a metric, and the edits that give it that name wherever this file mentions it. */
-export function renameMetric(file: FileMetrics, metric: Metric): MetricRename {
+export function renameMetric(file: FileMetrics, metric: TracedMetric): MetricRename {
   const namesakes = file.metricsByName.get(metric.name.text) ?? [metric];
   // Namesakes that clash need different names, and the file does not show which of them a mention means.
   if (!namesakes.every((other) => other.spelling === metric.spelling && areKindsCompatible(other, metric))) {
     return { name: suggestName(file, metric).name };
   }
-  return remember(renames, namesakes, () => planRename(file, metric, namesakes));
+  return getOrInsert(renames, namesakes, () => planRename(file, metric, namesakes));
 }
 
-function suggestName(file: FileMetrics, metric: Metric): SuggestedMetric {
+function suggestName(file: FileMetrics, metric: TracedMetric): SuggestedMetric {
   const { tracer, metricsByName, validNames } = file;
   const { call, shape, kind, name } = metric;
   const isTaken = (candidate: string): boolean => {
@@ -39,7 +47,7 @@ function suggestName(file: FileMetrics, metric: Metric): SuggestedMetric {
   return suggestDeclaredName({ ...rootedName(file, metric), kind, unit, description, isTaken });
 }
 
-function planRename(file: FileMetrics, metric: Metric, namesakes: readonly Metric[]): MetricRename {
+function planRename(file: FileMetrics, metric: TracedMetric, namesakes: readonly TracedMetric[]): MetricRename {
   const { tracer } = file;
   const old = metric.name.text;
   // A StatsD counter that is also decremented goes up and down.
@@ -57,13 +65,18 @@ function planRename(file: FileMetrics, metric: Metric, namesakes: readonly Metri
 
 /** The same string, handed to a call or compared, may be looking for the metric, as a test's assertion does. */
 function isMentionedOtherwise(tracer: Tracer, name: string, mentions: readonly StaticName[]): boolean {
-  const known = new Set<Node>(mentions.map(({ tail }) => tail.node));
+  const known = new Set<EsNode>(mentions.map(({ tail }) => tail.node));
   const others = tracer.index.stringsEqualTo(name).filter((string) => !known.has(string));
   return others.some(({ parent }) => parent.type === 'CallExpression' || parent.type === 'BinaryExpression');
 }
 
 /** Only the last piece of a name is edited, so the pieces before it must stay, and no helper may add one after it. */
-function respell(tracer: Tracer, { text, tail }: StaticName, name: string, sinks: ReadonlySet<Node>): Edit | undefined {
+function respell(
+  tracer: Tracer,
+  { text, tail }: StaticName,
+  name: string,
+  sinks: ReadonlySet<EsNode>,
+): RangeEdit | undefined {
   const head = text.slice(0, text.length - tail.text.length);
   const written =
     name.startsWith(head) && text.endsWith(tail.text) ? editableText(tracer, tail.node, sinks) : undefined;
@@ -71,7 +84,7 @@ function respell(tracer: Tracer, { text, tail }: StaticName, name: string, sinks
 }
 
 /** Puts a unit that leaves the name where the library keeps it, if that place is free and serves this metric alone. */
-function stateUnit(tracer: Tracer, metric: Metric, unit: string): Edit | undefined {
+function stateUnit(tracer: Tracer, metric: TracedMetric, unit: string): RangeEdit | undefined {
   const { call, shape, name } = metric;
   // A helper function's call serves other names too.
   if (name.use !== name.sink || tracer.sources(name.sink).length > 1) return undefined;
@@ -90,7 +103,7 @@ function stateUnit(tracer: Tracer, metric: Metric, unit: string): Edit | undefin
   return given === undefined && isAbsentAt(tracer, call, shape.unit) ? addUnitOption(tracer, metric, unit) : undefined;
 }
 
-function addUnitOption(tracer: Tracer, { call, shape, name }: Metric, unit: string): Edit | undefined {
+function addUnitOption(tracer: Tracer, { call, shape, name }: TracedMetric, unit: string): RangeEdit | undefined {
   if (shape.unit?.property === undefined || !/^[a-z]\w*$/i.test(shape.unit.property)) return undefined;
   const tail = localOr(name.tail.node, call);
   const mark = isString(tail) ? tail.raw.charAt(0) : "'";
@@ -106,6 +119,6 @@ function addUnitOption(tracer: Tracer, { call, shape, name }: Metric, unit: stri
   return last ? insertAfter(last, `, ${option}`) : { range: [inside, inside], text: ` ${option} ` };
 }
 
-function insertAfter({ range: [, end] }: Node, text: string): Edit {
+function insertAfter({ range: [, end] }: EsNode, text: string): RangeEdit {
   return { range: [end, end], text };
 }

@@ -1,5 +1,5 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import { isCall, isFunction, type Node, operandOf, pathOf, writtenKey } from './nodes';
+import { isCall, isFunction, type EsNode, operandOf, pathOf, writtenKey } from './nodes';
 import type { Tracer } from './model';
 
 /** Type names that hold no name or key of a metric, so that a rename cannot contradict them. */
@@ -9,9 +9,9 @@ const LOOSE_TYPE = /^(?:const|Record|(?:Metric)?Attributes|\w*(?:Counter|Gauge|H
  * The places where the value of `start` ends up, as far as `sinks`: the opposite direction to `Tracer`.
  * An export, a narrow type or any use that is not understood is such a place too, so the list is never too short.
  */
-export function destinationsOf(tracer: Tracer, start: Node, sinks: ReadonlySet<Node> = new Set()): Node[] {
+export function destinationsOf(tracer: Tracer, start: EsNode, sinks: ReadonlySet<EsNode> = new Set()): EsNode[] {
   const reached = new Set([start]);
-  const destinations: Node[] = [];
+  const destinations: EsNode[] = [];
   for (const node of reached) {
     const next = sinks.has(node) ? undefined : nextPlaces(tracer, node);
     if (next === undefined) destinations.push(node);
@@ -21,12 +21,12 @@ export function destinationsOf(tracer: Tracer, start: Node, sinks: ReadonlySet<N
 }
 
 /** Whether a change to the value of `start` is felt in `sinks` alone. */
-export function flowsOnlyTo(tracer: Tracer, start: Node, sinks: ReadonlySet<Node>): boolean {
+export function flowsOnlyTo(tracer: Tracer, start: EsNode, sinks: ReadonlySet<EsNode>): boolean {
   return destinationsOf(tracer, start, sinks).every((destination) => sinks.has(destination));
 }
 
-function nextPlaces(tracer: Tracer, node: Node): readonly Node[] | undefined {
-  const parent = node.parent as Node;
+function nextPlaces(tracer: Tracer, node: EsNode): readonly EsNode[] | undefined {
+  const parent = node.parent as EsNode;
   if (operandOf(parent) === node) return hasLooseType(parent) ? [parent] : undefined;
   switch (parent.type) {
     case 'ArrayExpression':
@@ -65,15 +65,15 @@ function nextPlaces(tracer: Tracer, node: Node): readonly Node[] | undefined {
 }
 
 /** The reads of the variable that holds an object literal. */
-function objectReads(tracer: Tracer, object: Node): readonly Node[] | undefined {
-  const parent = object.parent as Node;
+function objectReads(tracer: Tracer, object: EsNode): readonly EsNode[] | undefined {
+  const parent = object.parent as EsNode;
   if (operandOf(parent) === object || (isCall(parent) && pathOf(parent.callee) === 'Object.freeze')) {
     return hasLooseType(parent) ? objectReads(tracer, parent) : undefined;
   }
   return parent.type === 'VariableDeclarator' ? readsOf(tracer, parent.id) : undefined;
 }
 
-function readsOf(tracer: Tracer, target: Node): readonly Node[] | undefined {
+function readsOf(tracer: Tracer, target: EsNode): readonly EsNode[] | undefined {
   if (target.type === 'MemberExpression') {
     const field = target.object.type === 'ThisExpression' ? fieldNamedBy(target) : undefined;
     return field && fieldReads(tracer, field);
@@ -90,7 +90,7 @@ function isExported({ parent }: TSESTree.Identifier): boolean {
 }
 
 function fieldNamedBy(member: TSESTree.MemberExpression): TSESTree.PropertyDefinition | undefined {
-  let body: Node | undefined = member;
+  let body: EsNode | undefined = member;
   while (body && body.type !== 'ClassBody') body = body.parent;
   const key = writtenKey(member.property, member.computed);
   return body?.body.find(
@@ -100,7 +100,7 @@ function fieldNamedBy(member: TSESTree.MemberExpression): TSESTree.PropertyDefin
 }
 
 /** Only a private field is sure to be read in its own class alone. */
-function fieldReads(tracer: Tracer, field: TSESTree.PropertyDefinition): readonly Node[] | undefined {
+function fieldReads(tracer: Tracer, field: TSESTree.PropertyDefinition): readonly EsNode[] | undefined {
   const key = writtenKey(field.key, field.computed);
   const isPrivate = field.accessibility === 'private' || field.key.type === 'PrivateIdentifier';
   if (key === undefined || !isPrivate || field.static || !hasLooseType(field)) return undefined;
@@ -110,7 +110,10 @@ function fieldReads(tracer: Tracer, field: TSESTree.PropertyDefinition): readonl
 }
 
 /** The reads of one member, provided that its object is used for nothing but reading members by name. */
-function memberReads(uses: readonly Node[] | undefined, of: { key: Node; computed: boolean }): Node[] | undefined {
+function memberReads(
+  uses: readonly EsNode[] | undefined,
+  of: { key: EsNode; computed: boolean },
+): EsNode[] | undefined {
   const key = writtenKey(of.key, of.computed);
   const members = uses?.map(({ parent }) => (parent?.type === 'MemberExpression' ? parent : undefined));
   const keys = members?.map((member) => member && writtenKey(member.property, member.computed));
@@ -118,7 +121,7 @@ function memberReads(uses: readonly Node[] | undefined, of: { key: Node; compute
   return members?.flatMap((member, at) => (member && keys[at] === key ? [member] : []));
 }
 
-function argumentUses(tracer: Tracer, call: TSESTree.CallExpression, argument: Node): readonly Node[] | undefined {
+function argumentUses(tracer: Tracer, call: TSESTree.CallExpression, argument: EsNode): readonly EsNode[] | undefined {
   const position = call.arguments.findIndex((candidate) => candidate === argument);
   if (position < 0) return undefined;
   if (/^Object\.(?:assign|freeze)$/.test(pathOf(call.callee))) {
@@ -129,8 +132,8 @@ function argumentUses(tracer: Tracer, call: TSESTree.CallExpression, argument: N
   return parameter && readsOf(tracer, parameter);
 }
 
-function hasLooseType(node: Node): boolean {
-  const isLoose = (type: Node): boolean => {
+function hasLooseType(node: EsNode): boolean {
+  const isLoose = (type: EsNode): boolean => {
     switch (type.type) {
       case 'TSTypeAnnotation':
         return isLoose(type.typeAnnotation);

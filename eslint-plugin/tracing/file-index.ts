@@ -1,16 +1,16 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { groupBy } from '../../core/collections';
 import {
-  type Call,
+  type CallNode,
   calledName,
   enclosingFunction,
   isCall,
   isLocal,
   isString,
-  type Node,
+  type EsNode,
   ownerOfThis,
   unwrap,
-  type Value,
+  type TracedValue,
   writtenKey,
 } from './nodes';
 
@@ -20,27 +20,27 @@ export type MemberAssignment = TSESTree.AssignmentExpression & { left: TSESTree.
 /** The parts of one file that tracing asks for, gathered in a single walk. */
 export class FileIndex {
   /** In source order. */
-  readonly calls: Call[] = [];
+  readonly calls: CallNode[] = [];
   /** Whether fields may be read without a member expression, as by `const { field } = this`. */
   destructuresThis = false;
   readonly #sourceCode: Readonly<TSESLint.SourceCode>;
-  readonly #callsByName: Map<string | undefined, Call[]>;
-  readonly #returned: Node[] = [];
+  readonly #callsByName: Map<string | undefined, CallNode[]>;
+  readonly #returned: EsNode[] = [];
   readonly #members: TSESTree.MemberExpression[] = [];
   readonly #properties: TSESTree.Property[] = [];
   readonly #strings: TSESTree.StringLiteral[] = [];
   readonly #assignments: MemberAssignment[] = [];
-  #returnedByFunction?: Map<Node | undefined, Node[]>;
+  #returnedByFunction?: Map<EsNode | undefined, EsNode[]>;
   #stringsByValue?: Map<string, TSESTree.StringLiteral[]>;
   #assignmentsBySlot?: Map<string | undefined, MemberAssignment[]>;
 
   constructor(sourceCode: Readonly<TSESLint.SourceCode>) {
     this.#sourceCode = sourceCode;
-    const pending: Node[] = [sourceCode.ast];
+    const pending: EsNode[] = [sourceCode.ast];
     for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
       this.#note(node);
       for (const key of sourceCode.visitorKeys[node.type] ?? []) {
-        const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
+        const child = (node as unknown as Record<string, EsNode | (EsNode | null)[] | null | undefined>)[key];
         if (!Array.isArray(child)) {
           if (child) pending.push(child);
         } else for (const item of child) if (item) pending.push(item);
@@ -50,7 +50,7 @@ export class FileIndex {
     this.#callsByName = groupBy(this.calls, calledName);
   }
 
-  #note(node: Node): void {
+  #note(node: EsNode): void {
     if (isCall(node)) {
       this.calls.push(node);
     } else if (node.type === 'ReturnStatement' && node.argument) {
@@ -68,11 +68,11 @@ export class FileIndex {
     }
   }
 
-  callsNamed(name: string): readonly Call[] {
+  callsNamed(name: string): readonly CallNode[] {
     return this.#callsByName.get(name) ?? [];
   }
 
-  returnedBy(fn: Node & { body: Node }): readonly Node[] {
+  returnedBy(fn: EsNode & { body: EsNode }): readonly EsNode[] {
     this.#returnedByFunction ??= groupBy(this.#returned.toReversed(), enclosingFunction);
     return fn.body.type === 'BlockStatement' ? (this.#returnedByFunction.get(fn) ?? []) : [fn.body];
   }
@@ -91,7 +91,7 @@ export class FileIndex {
   }
 
   /** Whether a last argument has parentheses of its own, which lie outside its range. */
-  isParenthesised(argument: Node): boolean {
+  isParenthesised(argument: EsNode): boolean {
     const after = this.#sourceCode.getTokenAfter(argument);
     return after?.value === ')' && after.range[1] !== argument.parent?.range[1];
   }
@@ -104,14 +104,14 @@ export class FileIndex {
   }
 
   /** The assignments to members of `holder`, which is a variable, `this`, its owner, or a path from one of those. */
-  assignmentsTo(holder: Value): readonly MemberAssignment[] {
+  assignmentsTo(holder: TracedValue): readonly MemberAssignment[] {
     this.#assignmentsBySlot ??= groupBy(this.#assignments.toReversed(), ({ left }) => this.slotOf(left.object));
     const slot = this.slotOf(holder);
     return slot === undefined ? [] : (this.#assignmentsBySlot.get(slot) ?? []);
   }
 
   /** A text that is equal for two expressions which name the same variable or the same member of it. */
-  slotOf(holder: Value): string | undefined {
+  slotOf(holder: TracedValue): string | undefined {
     if (!isLocal(holder)) return undefined;
     const node = unwrap(holder);
     switch (node.type) {

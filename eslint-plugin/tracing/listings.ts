@@ -1,7 +1,7 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { keyOf } from './members';
-import { calledName, isLocal, type Node, pathOf, receiverOf, type Value } from './nodes';
-import type { Entry, Listing, Tracer } from './model';
+import { calledName, isLocal, type EsNode, pathOf, receiverOf, type TracedValue } from './nodes';
+import type { ObjectEntry, Listing, Tracer } from './model';
 
 const UNKNOWN: Listing<never> = { items: [], open: true };
 
@@ -16,7 +16,7 @@ function known<Item>(...items: Item[]): Listing<Item> {
 }
 
 /** The properties that an object may have: written, spread, merged by `Object.assign` or assigned later. */
-export function entriesOf(tracer: Tracer, object: Value): Listing<Entry> {
+export function entriesOf(tracer: Tracer, object: TracedValue): Listing<ObjectEntry> {
   if (object.type === 'ObjectExpression') return literalEntries(tracer, object);
   return merge(
     tracer.sources(object).map((source) => {
@@ -29,8 +29,8 @@ export function entriesOf(tracer: Tracer, object: Value): Listing<Entry> {
   );
 }
 
-function literalEntries(tracer: Tracer, object: TSESTree.ObjectExpression): Listing<Entry> {
-  const entry = (node: Entry['node'], value: Value | undefined): Listing<Entry> => {
+function literalEntries(tracer: Tracer, object: TSESTree.ObjectExpression): Listing<ObjectEntry> {
+  const entry = (node: ObjectEntry['node'], value: TracedValue | undefined): Listing<ObjectEntry> => {
     const key = keyOf(tracer, node.type === 'Property' ? node.key : node.property, node.computed);
     return key === undefined ? UNKNOWN : known({ key, node, value });
   };
@@ -42,7 +42,7 @@ function literalEntries(tracer: Tracer, object: TSESTree.ObjectExpression): List
     ),
   );
   // A property that is written out replaces what was spread before it.
-  const own = new Set<Node>(object.properties);
+  const own = new Set<EsNode>(object.properties);
   const replacedBefore = new Map(written.items.flatMap(({ key, node }, at) => (own.has(node) ? [[key, at]] : [])));
   const items = written.items.filter(({ key }, at) => at >= (replacedBefore.get(key) ?? 0));
 
@@ -52,7 +52,7 @@ function literalEntries(tracer: Tracer, object: TSESTree.ObjectExpression): List
 }
 
 /** The elements that an array may have: written, spread, mapped or pushed later. */
-export function elementsOf(tracer: Tracer, array: Value): Listing<Value> {
+export function elementsOf(tracer: Tracer, array: TracedValue): Listing<TracedValue> {
   if (array.type === 'ArrayExpression') return literalElements(tracer, array);
   return merge(
     tracer.sources(array).map((source) => {
@@ -62,7 +62,7 @@ export function elementsOf(tracer: Tracer, array: Value): Listing<Value> {
   );
 }
 
-function literalElements(tracer: Tracer, array: TSESTree.ArrayExpression): Listing<Value> {
+function literalElements(tracer: Tracer, array: TSESTree.ArrayExpression): Listing<TracedValue> {
   const holder = holderOf(array);
   const slot = holder && tracer.index.slotOf(holder);
   const pushes = slot === undefined ? [] : tracer.index.callsNamed('push');
@@ -70,22 +70,22 @@ function literalElements(tracer: Tracer, array: TSESTree.ArrayExpression): Listi
   return merge(
     [...array.elements, ...pushed.flatMap((call) => call.arguments)].map((element) => {
       if (element === null) return known();
-      return element.type === 'SpreadElement' ? tracer.elements(element.argument) : known<Value>(element);
+      return element.type === 'SpreadElement' ? tracer.elements(element.argument) : known<TracedValue>(element);
     }),
   );
 }
 
-function derivedElements(tracer: Tracer, call: TSESTree.CallExpression): Listing<Value> {
+function derivedElements(tracer: Tracer, call: TSESTree.CallExpression): Listing<TracedValue> {
   const [method, receiver] = [calledName(call), receiverOf(call)];
   if (receiver === undefined) return UNKNOWN;
   if (method === 'concat') return merge([receiver, ...call.arguments].map((part) => tracer.elements(part)));
   const mapper = method === 'map' ? call.arguments[0] : pathOf(call.callee) === 'Array.from' && call.arguments[1];
   const mapped = mapper ? tracer.returnsOf(mapper) : [];
-  return mapped.length > 0 ? known<Value>(...mapped) : UNKNOWN;
+  return mapped.length > 0 ? known<TracedValue>(...mapped) : UNKNOWN;
 }
 
 /** The variable or member that a literal is stored in. */
-function holderOf(literal: Node): Node | undefined {
+function holderOf(literal: EsNode): EsNode | undefined {
   if (!isLocal(literal)) return undefined;
   const { parent } = literal;
   if (parent?.type === 'TSAsExpression') return holderOf(parent);

@@ -1,10 +1,10 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import { type Node, type Value, writtenKey } from './nodes';
+import { type EsNode, type TracedValue, writtenKey } from './nodes';
 import type { Tracer } from './model';
 import { annotatedTypes } from './variables';
 
 /** The key of a property or a member, written out or given by a constant. */
-export function keyOf(tracer: Tracer, key: Node, computed: boolean): string | undefined {
+export function keyOf(tracer: Tracer, key: EsNode, computed: boolean): string | undefined {
   return writtenKey(key, computed) ?? tracer.text(key);
 }
 
@@ -12,7 +12,7 @@ export function keyOf(tracer: Tracer, key: Node, computed: boolean): string | un
  * All that `object.key` may hold, or `undefined` if the file does not show it.
  * Under a key that is chosen at run time, that is every member of the object.
  */
-export function memberValues(tracer: Tracer, member: TSESTree.MemberExpression): Value[] | undefined {
+export function memberValues(tracer: Tracer, member: TSESTree.MemberExpression): TracedValue[] | undefined {
   const key = keyOf(tracer, member.property, member.computed);
   const objects = tracer.sources(member.object).flatMap((source) => instanceOrItself(tracer, source));
   const assigned = [member.object, ...objects]
@@ -25,16 +25,16 @@ export function memberValues(tracer: Tracer, member: TSESTree.MemberExpression):
 }
 
 /** An instance of a class of this file is the class's body, as `this` is. */
-function instanceOrItself(tracer: Tracer, source: Value): Value[] {
+function instanceOrItself(tracer: Tracer, source: TracedValue): TracedValue[] {
   const classes = source.type === 'NewExpression' ? tracer.trace(source.callee).filter(isClass) : [];
   return classes.length > 0 ? classes.map(({ body }) => body) : [source];
 }
 
-export function isClass(value: Value): value is TSESTree.ClassDeclaration | TSESTree.ClassExpression {
+export function isClass(value: TracedValue): value is TSESTree.ClassDeclaration | TSESTree.ClassExpression {
   return value.type === 'ClassDeclaration' || value.type === 'ClassExpression';
 }
 
-function declaredValues(tracer: Tracer, object: Value, key: string | undefined): readonly Value[] {
+function declaredValues(tracer: Tracer, object: TracedValue, key: string | undefined): readonly TracedValue[] {
   if (isClass(object)) return classValues(tracer, object.body, key, true);
   switch (object.type) {
     case 'ObjectExpression':
@@ -66,9 +66,14 @@ function exportedVariables(namespace: TSESTree.TSModuleDeclaration): TSESTree.Id
   });
 }
 
-function classValues(tracer: Tracer, body: TSESTree.ClassBody, key: string | undefined, isStatic: boolean): Value[] {
+function classValues(
+  tracer: Tracer,
+  body: TSESTree.ClassBody,
+  key: string | undefined,
+  isStatic: boolean,
+): TracedValue[] {
   if (key === undefined) return [];
-  return body.body.flatMap((element): Value[] => {
+  return body.body.flatMap((element): TracedValue[] => {
     if (element.type !== 'MethodDefinition' && element.type !== 'PropertyDefinition') return [];
     if (element.static !== isStatic) return [];
     if (element.type === 'MethodDefinition' && element.kind === 'constructor') {
@@ -87,7 +92,7 @@ function classValues(tracer: Tracer, body: TSESTree.ClassBody, key: string | und
 function parameterProperties(parameters: readonly TSESTree.Parameter[]): TSESTree.Identifier[] {
   return parameters.flatMap((parameter) => {
     if (parameter.type !== 'TSParameterProperty') return [];
-    const name: Node =
+    const name: EsNode =
       parameter.parameter.type === 'AssignmentPattern' ? parameter.parameter.left : parameter.parameter;
     return name.type === 'Identifier' ? [name] : [];
   });

@@ -1,6 +1,6 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import type { FileIndex } from './file-index';
-import type { Node, Value } from './nodes';
+import type { EsNode, TracedValue } from './nodes';
 import type { TypeInformation } from './type-information';
 
 /**
@@ -13,19 +13,19 @@ export interface Tracer {
   readonly index: FileIndex;
   readonly types: TypeInformation | undefined;
   /** Where the value comes from, up to the first call, and the type references that annotate it on the way. */
-  trace(value: Value): readonly Value[];
+  trace(value: TracedValue): readonly TracedValue[];
   /** All that the value may be, `null` and `undefined` aside. A call of a local function stands for what it returns. */
-  sources(value: Value): readonly Value[];
+  sources(value: TracedValue): readonly TracedValue[];
   /** The expressions that a function of this file returns. */
-  returnsOf(fn: Value): Node[];
-  entries(object: Value): Listing<Entry>;
+  returnsOf(fn: TracedValue): EsNode[];
+  entries(object: TracedValue): Listing<ObjectEntry>;
   /** What the property `key` of an object may hold. */
-  property(object: Value, key: string): Value[];
-  elements(array: Value): Listing<Value>;
+  property(object: TracedValue, key: string): TracedValue[];
+  elements(array: TracedValue): Listing<TracedValue>;
   /** A string, in the pieces that it is joined from. */
-  parts(value: Value): readonly Part[];
+  parts(value: TracedValue): readonly Part[];
   /** A string that is wholly known before the code runs. */
-  text(value: Value | undefined): string | undefined;
+  text(value: TracedValue | undefined): string | undefined;
 }
 
 export interface Listing<Item> {
@@ -34,16 +34,16 @@ export interface Listing<Item> {
   readonly open: boolean;
 }
 
-export interface Entry {
+export interface ObjectEntry {
   readonly key: string;
   /** The property, or the member that is assigned to. */
   readonly node: TSESTree.Property | TSESTree.MemberExpression;
   /** Absent for a getter. */
-  readonly value?: Value;
+  readonly value?: TracedValue;
 }
 
 /** A piece of a string. `unknown` may well be a constant: the file does not show, as with an import. */
-export type Part = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: Value };
+export type Part = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: TracedValue };
 
 export interface StaticPart {
   readonly kind: 'static';

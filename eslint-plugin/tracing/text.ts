@@ -1,5 +1,5 @@
 import type { TSESTree } from '@typescript-eslint/utils';
-import { calledName, isCall, isFunction, type Node, pathOf, receiverOf, type Value } from './nodes';
+import { calledName, isCall, isFunction, type EsNode, pathOf, receiverOf, type TracedValue } from './nodes';
 import type { Part, StaticPart, Tracer } from './model';
 
 /** No name has this many pieces, and constants that double one another would have millions. */
@@ -13,7 +13,7 @@ export function textOfParts(parts: readonly Part[]): string | undefined {
   return parts.every(isStatic) ? parts.map(({ text }) => text).join('') : undefined;
 }
 
-export function partsOf(tracer: Tracer, value: Value): readonly Part[] {
+export function partsOf(tracer: Tracer, value: TracedValue): readonly Part[] {
   const [source, ...others] = tracer.sources(value);
   if (source === undefined) return [{ kind: 'unknown', node: value }];
   const isFixedCall = tracer.trace(value).some((step) => isCall(step) && hasFixedArguments(tracer, step));
@@ -24,7 +24,7 @@ export function partsOf(tracer: Tracer, value: Value): readonly Part[] {
   return isOpaque ? [{ kind: 'unknown', node: value }] : parts;
 }
 
-function piecesOf(tracer: Tracer, source: Value): readonly Part[] | undefined {
+function piecesOf(tracer: Tracer, source: TracedValue): readonly Part[] | undefined {
   switch (source.type) {
     case 'Literal':
       return 'regex' in source ? undefined : [{ kind: 'static', node: source, text: String(source.value) }];
@@ -53,18 +53,18 @@ function joinedPieces(tracer: Tracer, call: TSESTree.CallExpression): readonly P
 }
 
 /** A call such as `metricName('orders')` most likely gives the same text on every run. */
-function hasFixedArguments(tracer: Tracer, call: Node & { arguments: Node[] }): boolean {
+function hasFixedArguments(tracer: Tracer, call: EsNode & { arguments: EsNode[] }): boolean {
   const receiver = isCall(call) ? receiverOf(call) : undefined;
   if (receiver?.type === 'ArrayExpression' || (receiver && mayChange(tracer, receiver))) return false;
   return call.arguments.length > 0 && !call.arguments.some((argument) => mayChange(tracer, argument));
 }
 
-function mayChange(tracer: Tracer, value: Value): boolean {
+function mayChange(tracer: Tracer, value: TracedValue): boolean {
   return tracer.parts(value).some(({ kind }) => kind === 'run-time');
 }
 
 /** Whether the end of a trace is sure to be decided while the code runs. */
-function varies(tracer: Tracer, source: Value): boolean {
+function varies(tracer: Tracer, source: TracedValue): boolean {
   if (isFunction(source)) return false;
   switch (source.type) {
     case 'Input':

@@ -2,20 +2,20 @@ import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { FileIndex } from './file-index';
 import { elementsOf, entriesOf } from './listings';
 import { memberValues } from './members';
-import type { Entry, Listing, Part, Tracer } from './model';
+import type { ObjectEntry, Listing, Part, Tracer } from './model';
 import {
-  type Call,
+  type CallNode,
   isCall,
   isFunction,
   isLocal,
   isNullish,
   isString,
-  type Node,
+  type EsNode,
   operandOf,
   ownerOfThis,
   pathOf,
   receiverOf,
-  type Value,
+  type TracedValue,
 } from './nodes';
 import { partsOf, textOfParts } from './text';
 import { TypeInformation } from './type-information';
@@ -32,11 +32,11 @@ const PASS_THROUGH =
 export class FileTracer implements Tracer {
   readonly index: FileIndex;
   readonly types: TypeInformation | undefined;
-  readonly #traces = new Map<Value, readonly Value[]>();
-  readonly #results = new Map<Value, readonly Value[]>();
-  readonly #entries = new Map<Value, Listing<Entry>>();
-  readonly #elements = new Map<Value, Listing<Value>>();
-  readonly #parts = new Map<Value, readonly Part[]>();
+  readonly #traces = new Map<TracedValue, readonly TracedValue[]>();
+  readonly #results = new Map<TracedValue, readonly TracedValue[]>();
+  readonly #entries = new Map<TracedValue, Listing<ObjectEntry>>();
+  readonly #elements = new Map<TracedValue, Listing<TracedValue>>();
+  readonly #parts = new Map<TracedValue, readonly Part[]>();
   #depth = 0;
 
   constructor(
@@ -47,7 +47,7 @@ export class FileTracer implements Tracer {
     this.types = TypeInformation.of(sourceCode);
   }
 
-  trace(value: Value): readonly Value[] {
+  trace(value: TracedValue): readonly TracedValue[] {
     if (isNullish(value)) return [];
     if (isWrittenOut(value)) return [value];
     return this.#once(this.#traces, value, [], () => {
@@ -58,7 +58,7 @@ export class FileTracer implements Tracer {
     });
   }
 
-  sources(value: Value): readonly Value[] {
+  sources(value: TracedValue): readonly TracedValue[] {
     if (isWrittenOut(value)) return this.trace(value);
     return this.#once(this.#results, value, [], () => {
       const traced = this.trace(value).filter((source) => source.type !== 'TSTypeReference');
@@ -70,32 +70,37 @@ export class FileTracer implements Tracer {
     });
   }
 
-  returnsOf(fn: Value): Node[] {
+  returnsOf(fn: TracedValue): EsNode[] {
     return this.trace(fn).flatMap((source) => (isFunction(source) ? this.index.returnedBy(source) : []));
   }
 
-  entries(object: Value): Listing<Entry> {
+  entries(object: TracedValue): Listing<ObjectEntry> {
     return this.#once(this.#entries, object, { items: [], open: true }, () => entriesOf(this, object));
   }
 
-  property(object: Value, key: string): Value[] {
+  property(object: TracedValue, key: string): TracedValue[] {
     return this.entries(object).items.flatMap((entry) => (entry.key === key && entry.value ? [entry.value] : []));
   }
 
-  elements(array: Value): Listing<Value> {
+  elements(array: TracedValue): Listing<TracedValue> {
     return this.#once(this.#elements, array, { items: [], open: true }, () => elementsOf(this, array));
   }
 
-  parts(value: Value): readonly Part[] {
+  parts(value: TracedValue): readonly Part[] {
     return this.#once(this.#parts, value, [{ kind: 'unknown', node: value }], () => partsOf(this, value));
   }
 
-  text(value: Value | undefined): string | undefined {
+  text(value: TracedValue | undefined): string | undefined {
     return value && textOfParts(this.parts(value));
   }
 
   /** `pending` is the answer to a question that leads back to itself, or too deep. */
-  #once<Answer>(answers: Map<Value, Answer>, value: Value, pending: NoInfer<Answer>, work: () => Answer): Answer {
+  #once<Answer>(
+    answers: Map<TracedValue, Answer>,
+    value: TracedValue,
+    pending: NoInfer<Answer>,
+    work: () => Answer,
+  ): Answer {
     const known = answers.get(value);
     if (known !== undefined) return known;
     if (this.#depth >= MAX_DEPTH) return pending;
@@ -108,7 +113,7 @@ export class FileTracer implements Tracer {
   }
 
   /** One step back, or `undefined` where the trace ends. */
-  #step(value: Value): readonly Value[] | undefined {
+  #step(value: TracedValue): readonly TracedValue[] | undefined {
     const operand = operandOf(value);
     if (operand !== undefined) return [operand, ...annotatedTypes(value)];
     switch (value.type) {
@@ -135,7 +140,7 @@ export class FileTracer implements Tracer {
     }
   }
 
-  #callValues(call: Call): readonly Value[] | undefined {
+  #callValues(call: CallNode): readonly TracedValue[] | undefined {
     const [argument, ...others] = call.arguments;
     if (argument === undefined || isCall(call.callee)) return undefined;
     const [callee, receiver] = [pathOf(call.callee), receiverOf(call)];
@@ -152,21 +157,21 @@ function isPlainAssignment({ operator }: TSESTree.AssignmentExpression): boolean
   return operator === '=' || operator === '??=' || operator === '||=';
 }
 
-function superClassOf(keyword: Node): Value[] | undefined {
+function superClassOf(keyword: EsNode): TracedValue[] | undefined {
   const owner = ownerOfThis(keyword);
   const superClass = owner.type === 'ClassBody' ? owner.parent.superClass : null;
   return superClass ? [superClass] : undefined;
 }
 
-function moduleNamedBy(specifier: Node): Value[] | undefined {
+function moduleNamedBy(specifier: EsNode): TracedValue[] | undefined {
   return isString(specifier) ? [{ type: 'Module', specifier: specifier.value }] : undefined;
 }
 
 /** Most values are literals, which need no tracing. */
-function isWrittenOut({ type }: Value): boolean {
+function isWrittenOut({ type }: TracedValue): boolean {
   return type === 'Literal' || type === 'ObjectExpression' || type === 'ArrayExpression';
 }
 
-function isDeadEnd({ type }: Value): boolean {
+function isDeadEnd({ type }: TracedValue): boolean {
   return ['Identifier', 'Input', 'MemberExpression', 'Module', 'TSTypeReference'].includes(type);
 }

@@ -1,7 +1,7 @@
 import type { ParserServicesWithTypeInformation, TSESLint } from '@typescript-eslint/utils';
 import type ts from 'typescript';
 import { expressionFrom, has } from './from-typescript';
-import { isLocal, type Node, type Value } from './nodes';
+import { isLocal, type EsNode, type TracedValue } from './nodes';
 
 // Members of ts.SymbolFlags, which keep their numbers across versions.
 const PROPERTY = 4;
@@ -17,8 +17,8 @@ export interface Published {
 export class TypeInformation {
   readonly #services: ParserServicesWithTypeInformation;
   readonly #checker: ts.TypeChecker;
-  readonly #converted = new Map<ts.Node, Node>();
-  readonly #originals = new Map<Value, ts.Node>();
+  readonly #converted = new Map<ts.Node, EsNode>();
+  readonly #originals = new Map<TracedValue, ts.Node>();
 
   private constructor(services: ParserServicesWithTypeInformation) {
     this.#services = services;
@@ -35,21 +35,21 @@ export class TypeInformation {
   }
 
   /** The expressions that define a name or a member, in whichever file. */
-  definitionsOf(value: Value): Node[] {
+  definitionsOf(value: TracedValue): EsNode[] {
     const declarations = this.#symbolOf(value)?.declarations ?? [];
     const definitions = declarations.flatMap((declaration) => this.#initializersOf(declaration));
     if (definitions.length > 0) return definitions.map((definition) => this.#convert(definition));
     const type = this.#typeOf(value);
-    return type?.isStringLiteral() ? [{ type: 'Literal', value: type.value } as Node] : [];
+    return type?.isStringLiteral() ? [{ type: 'Literal', value: type.value } as EsNode] : [];
   }
 
   /** The installed packages that declare a name or a member. */
-  packagesOf(value: Value): string[] {
+  packagesOf(value: TracedValue): string[] {
     return published(this.#symbolOf(value)).map(({ packageName }) => packageName);
   }
 
   /** The value's type and the types that it extends, where installed packages declare them. */
-  publishedTypesOf(value: Value): Published[] {
+  publishedTypesOf(value: TracedValue): Published[] {
     const withBases = (type: ts.Type): Published[] => {
       const declared = type.symbol && this.#checker.getDeclaredTypeOfSymbol(type.symbol);
       const bases = declared?.isClassOrInterface() ? this.#checker.getBaseTypes(declared) : [];
@@ -59,13 +59,13 @@ export class TypeInformation {
   }
 
   /** The data properties of a value whose type is a plain object. */
-  keysOf(value: Value): string[] {
+  keysOf(value: TracedValue): string[] {
     const objects = this.#alternativesOf(value).filter((type) => this.#shapeOf(type) === 'object');
     const properties = objects.flatMap((type) => type.getProperties()).filter(({ flags }) => flags & PROPERTY);
     return [...new Set(properties.map(({ name }) => name))];
   }
 
-  is(value: Value, shape: 'list' | 'string' | 'scalar'): boolean {
+  is(value: TracedValue, shape: 'list' | 'string' | 'scalar'): boolean {
     const shapes = this.#alternativesOf(value).map((type) => this.#shapeOf(type));
     return shapes.length > 0 && shapes.every((candidate) => candidate === shape);
   }
@@ -78,18 +78,18 @@ export class TypeInformation {
     return apparent.getProperty('length') && apparent.getNumberIndexType() ? 'list' : 'object';
   }
 
-  #alternativesOf(value: Value): readonly ts.Type[] {
+  #alternativesOf(value: TracedValue): readonly ts.Type[] {
     const type = this.#typeOf(value)?.getNonNullableType();
     if (type === undefined) return [];
     return type.isUnion() ? type.types : [type];
   }
 
-  #typeOf(value: Value): ts.Type | undefined {
+  #typeOf(value: TracedValue): ts.Type | undefined {
     const node = this.#originalOf(value);
     return node && this.#checker.getTypeAtLocation(node);
   }
 
-  #symbolOf(value: Value): ts.Symbol | undefined {
+  #symbolOf(value: TracedValue): ts.Symbol | undefined {
     const node = this.#originalOf(value);
     if (node === undefined) return undefined;
     const name = has<ts.ElementAccessExpression>(node, 'argumentExpression') ? node.argumentExpression : node;
@@ -123,15 +123,15 @@ export class TypeInformation {
     return declarations.flatMap((declaration) => this.#initializersOf(declaration));
   }
 
-  #originalOf(value: Value): ts.Node | undefined {
+  #originalOf(value: TracedValue): ts.Node | undefined {
     return isLocal(value) ? this.#services.esTreeNodeToTSNodeMap.get(value) : this.#originals.get(value);
   }
 
-  #convert(original: ts.Node): Node {
-    const local = this.#services.tsNodeToESTreeNodeMap.get(original as ts.Identifier) as Node | undefined;
+  #convert(original: ts.Node): EsNode {
+    const local = this.#services.tsNodeToESTreeNodeMap.get(original as ts.Identifier) as EsNode | undefined;
     let node = local ?? this.#converted.get(original);
     if (node === undefined) {
-      node = { ...expressionFrom(original, (child) => this.#convert(child)) } as Node;
+      node = { ...expressionFrom(original, (child) => this.#convert(child)) } as EsNode;
       this.#converted.set(original, node);
       this.#originals.set(node, original);
     }

@@ -1,6 +1,6 @@
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import {
-  type Call,
+  type CallNode,
   calledName,
   contains,
   type FunctionNode,
@@ -8,20 +8,20 @@ import {
   isFunction,
   isString,
   memberOf,
-  type Node,
+  type EsNode,
   receiverOf,
-  type Value,
+  type TracedValue,
   writtenKey,
 } from './nodes';
 import type { Tracer } from './model';
 
-type Variable = TSESLint.Scope.Variable;
+type ScopeVariable = TSESLint.Scope.Variable;
 
 /** Array methods that hand each element to a function. */
 const ITERATING = new Set(['forEach', 'map', 'flatMap']);
 
 /** All that a variable is given, and its annotated types. `undefined` for a global. */
-export function variableValues(tracer: Tracer, identifier: TSESTree.Identifier): readonly Value[] | undefined {
+export function variableValues(tracer: Tracer, identifier: TSESTree.Identifier): readonly TracedValue[] | undefined {
   const variable = tracer.index.variableOf(identifier);
   const declared = variable?.identifiers[0];
   if (variable === undefined || declared === undefined) return undefined;
@@ -31,14 +31,14 @@ export function variableValues(tracer: Tracer, identifier: TSESTree.Identifier):
   const writes = variable.references.filter((reference) => reference.isWrite()).map(({ identifier }) => identifier);
   if (writes.some((write) => buildsOnItself(write, variable))) return [{ type: 'Input', binding: declared }];
   const values = [...new Set([...variable.identifiers, ...writes])].flatMap((binding) => boundValues(tracer, binding));
-  if (values.length === 0) return [{ type: 'Identifier', name: declared.name } as Node, ...annotatedTypes(declared)];
+  if (values.length === 0) return [{ type: 'Identifier', name: declared.name } as EsNode, ...annotatedTypes(declared)];
   // `let name = ''` only waits for a value.
   const meant = writes.length > 1 ? values.filter((value) => !isString(value) || value.value !== '') : values;
   return [...meant, ...annotatedTypes(declared)];
 }
 
 /** The named types in the annotation of a variable, a field or an `as`. */
-export function annotatedTypes(annotated: Value): Node[] {
+export function annotatedTypes(annotated: TracedValue): EsNode[] {
   const type = 'typeAnnotation' in annotated ? annotated.typeAnnotation : undefined;
   if (!type) return [];
   if (type.type === 'TSTypeAnnotation') return annotatedTypes(type);
@@ -46,7 +46,7 @@ export function annotatedTypes(annotated: Value): Node[] {
 }
 
 /** `name += part`, `count++` or `name = prefix + name`: no single write shows the value. */
-function buildsOnItself({ parent }: Node, variable: Variable): boolean {
+function buildsOnItself({ parent }: EsNode, variable: ScopeVariable): boolean {
   if (parent?.type === 'UpdateExpression') return true;
   if (parent?.type !== 'AssignmentExpression') return false;
   if (parent.operator !== '=') return parent.operator !== '??=' && parent.operator !== '||=';
@@ -55,9 +55,9 @@ function buildsOnItself({ parent }: Node, variable: Variable): boolean {
 }
 
 /** What one declaration or assignment gives to a name or a pattern. */
-function boundValues(tracer: Tracer, binding: Node): readonly Value[] {
-  const parent = binding.parent as Node;
-  const input: Value = { type: 'Input', binding };
+function boundValues(tracer: Tracer, binding: EsNode): readonly TracedValue[] {
+  const parent = binding.parent as EsNode;
+  const input: TracedValue = { type: 'Input', binding };
   if (isFunction(parent)) {
     return parent.id === binding ? [parent] : [input, ...argumentsFor(tracer, parent, binding)];
   }
@@ -99,17 +99,17 @@ function boundValues(tracer: Tracer, binding: Node): readonly Value[] {
   }
 }
 
-function importedModule({ parent }: TSESTree.ImportClause): Value {
+function importedModule({ parent }: TSESTree.ImportClause): TracedValue {
   return { type: 'Module', specifier: parent.source?.value ?? '' };
 }
 
-function loopValues(tracer: Tracer, loop: Node, input: Value): readonly Value[] {
+function loopValues(tracer: Tracer, loop: EsNode, input: TracedValue): readonly TracedValue[] {
   if (loop.type === 'ForOfStatement') return [input, ...tracer.elements(loop.right).items];
   return loop.type === 'ForInStatement' ? [input] : [];
 }
 
 /** What this file passes for a parameter. */
-function argumentsFor(tracer: Tracer, fn: FunctionNode, parameter: Node): readonly Value[] {
+function argumentsFor(tracer: Tracer, fn: FunctionNode, parameter: EsNode): readonly TracedValue[] {
   const position = fn.params.findIndex((candidate) => candidate === parameter);
   const array = isCall(fn.parent) && ITERATING.has(calledName(fn.parent) ?? '') ? receiverOf(fn.parent) : undefined;
   if (array !== undefined) return position === 0 ? tracer.elements(array).items : [];
@@ -119,7 +119,7 @@ function argumentsFor(tracer: Tracer, fn: FunctionNode, parameter: Node): readon
   });
 }
 
-function callsOf(tracer: Tracer, fn: FunctionNode): Call[] {
+function callsOf(tracer: Tracer, fn: FunctionNode): CallNode[] {
   const { parent } = fn;
   const isConstructor = parent.type === 'MethodDefinition' && parent.kind === 'constructor';
   const callee = isConstructor ? parent.parent.parent : fn;

@@ -1,7 +1,7 @@
 import { intercept, type Method } from './intercept';
-import { isObject, type Keys, translate } from './keys';
+import { isObject, type KeyTranslation, translate } from './keys';
 
-type Target = Record<string, unknown>;
+type AdaptedObject = Record<string, unknown>;
 
 /** The methods that take attributes, before or after a value. */
 const RECORDING =
@@ -10,13 +10,13 @@ const RECORDING =
 /** Those that return a handle to one series, which may start a timer. */
 const BINDING = ['labels', 'bind'];
 
-const adapted = new WeakMap<object, Keys>();
+const adapted = new WeakMap<object, KeyTranslation>();
 
-export function keysOfInstrument(instrument: unknown): Keys | undefined {
+export function keysOfInstrument(instrument: unknown): KeyTranslation | undefined {
   return isObject(instrument) ? adapted.get(instrument) : undefined;
 }
 
-export function adaptInstrument(instrument: Target, more: Keys): void {
+export function adaptInstrument(instrument: AdaptedObject, more: KeyTranslation): void {
   let keys = adapted.get(instrument);
   if (keys === undefined) {
     adapted.set(instrument, (keys = new Map<string, string>()));
@@ -26,7 +26,7 @@ export function adaptInstrument(instrument: Target, more: Keys): void {
   renameLabelList(instrument, keys);
 }
 
-function interceptMethods(instrument: Target, keys: Keys): void {
+function interceptMethods(instrument: AdaptedObject, keys: KeyTranslation): void {
   const isPrometheus = typeof instrument.labels === 'function';
   const hasExemplars = instrument.enableExemplars === true && instrument.type !== 'gauge';
   const interceptTimer = (owner: unknown): unknown => {
@@ -52,7 +52,7 @@ function interceptMethods(instrument: Target, keys: Keys): void {
   }));
 }
 
-function recording(original: Method, keys: Keys, change: typeof translate): Method {
+function recording(original: Method, keys: KeyTranslation, change: typeof translate): Method {
   return function (...given) {
     if (isObject(given[0])) given[0] = change(given[0], keys);
     else if (isObject(given[1])) given[1] = change(given[1], keys);
@@ -61,13 +61,13 @@ function recording(original: Method, keys: Keys, change: typeof translate): Meth
 }
 
 /** With exemplars, a Prometheus client takes `{ labels, value, exemplarLabels }`. */
-function translateEnvelope(envelope: unknown, keys: Keys): unknown {
+function translateEnvelope(envelope: unknown, keys: KeyTranslation): unknown {
   if (!isObject(envelope) || !isObject(envelope.labels)) return envelope;
   return { ...envelope, labels: translate(envelope.labels, keys) };
 }
 
 /** A Prometheus client reads a timer's first labels when it stops, and so sees what was written to them meanwhile. */
-function timer(start: Method, keys: Keys, readsLate: boolean): Method {
+function timer(start: Method, keys: KeyTranslation, readsLate: boolean): Method {
   return function (first, ...rest) {
     const translated = translate(first, keys);
     const stop = start.call(this, translated, ...rest);
@@ -104,7 +104,7 @@ export function interceptCallbacks(owner: object, noun: string, around: (result:
  * A Prometheus client refuses a label that its list lacks. Where the code could not be given the new list, this
  * replaces it, and what the client derived from it. A series that was recorded before then is dropped.
  */
-function renameLabelList(instrument: Target, keys: Keys): void {
+function renameLabelList(instrument: AdaptedObject, keys: KeyTranslation): void {
   const { labelNames, store } = instrument;
   if (!Array.isArray(labelNames) || !labelNames.some((label: string) => keys.has(label))) return;
   const renamed = labelNames.map((label: string) => keys.get(label) ?? label);

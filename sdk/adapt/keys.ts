@@ -1,14 +1,14 @@
 import type { OldKeys } from './types';
 
 /** New keys by old key. */
-export type Keys = Map<string, string>;
+export type KeyTranslation = Map<string, string>;
 
 /** All the tables that one meter, client or instrument has been given. */
 export class KeysByMetric {
-  readonly #ofAll: Keys = new Map();
-  readonly #byName = new Map<string, Keys>();
+  readonly #ofAll: KeyTranslation = new Map();
+  readonly #byName = new Map<string, KeyTranslation>();
   /** By the end of a name, for entries that start with `*`. */
-  readonly #byEnding = new Map<string, Keys>();
+  readonly #byEnding = new Map<string, KeyTranslation>();
 
   add(table: OldKeys): void {
     for (const name in table) {
@@ -20,7 +20,7 @@ export class KeysByMetric {
   }
 
   /** The metric's own entry, or else the longest ending that fits, or else the keys for all. None if it has no old key. */
-  of(...names: string[]): Keys | undefined {
+  of(...names: string[]): KeyTranslation | undefined {
     let best = '';
     for (const name of names) {
       const own = this.#byName.get(name);
@@ -32,8 +32,8 @@ export class KeysByMetric {
   }
 }
 
-function addTo(tables: Map<string, Keys>, name: string, entry: Readonly<Record<string, string>>): void {
-  const keys: Keys = tables.get(name) ?? new Map<string, string>();
+function addTo(tables: Map<string, KeyTranslation>, name: string, entry: Readonly<Record<string, string>>): void {
+  const keys: KeyTranslation = tables.get(name) ?? new Map<string, string>();
   for (const old in entry) keys.set(old, entry[old] ?? old);
   tables.set(name, keys);
 }
@@ -43,7 +43,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** A copy under the new keys, or the value itself if it has no old key. Of two spellings, the later one counts. */
-export function translate(attributes: unknown, keys: Keys): unknown {
+export function translate(attributes: unknown, keys: KeyTranslation): unknown {
   if (!isObject(attributes)) return attributes;
   for (const key in attributes) {
     if (!keys.has(key)) continue;

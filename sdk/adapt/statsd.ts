@@ -1,5 +1,5 @@
 import { intercept } from './intercept';
-import { isObject, type Keys, type KeysByMetric, translate } from './keys';
+import { isObject, type KeyTranslation, type KeysByMetric, translate } from './keys';
 
 /** The methods that send a metric, by the argument that names it. */
 const SENDING = [
@@ -27,7 +27,7 @@ export function adaptClient(client: Record<string, unknown>, tables: KeysByMetri
 }
 
 /** Tags are an object, a `key:value` string or a list of those, or options that hold them. */
-function translateTags(tags: unknown, keys: Keys): unknown {
+function translateTags(tags: unknown, keys: KeyTranslation): unknown {
   if (Array.isArray(tags)) return tags.map((tag) => translateTags(tag, keys));
   if (isObject(tags) && isObject(tags.tags)) return { ...tags, tags: translateTags(tags.tags, keys) };
   if (typeof tags !== 'string') return translate(tags, keys);

@@ -1,9 +1,9 @@
 import type { SeriesWalk } from '../instruments/base';
-import type { Context, Definition } from '../instruments/definition';
+import type { InstrumentContext, Definition } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { addHealthMetrics } from './health-metrics';
-import { type Metric, toMetrics } from './metric';
+import { type CollectedMetric, toMetrics } from './metric';
 import type { Pacing, PointSource, Slices } from './source';
 
 /** How many series are handled before the event loop gets a turn. */
@@ -21,7 +21,7 @@ export class Collector implements PointSource {
 
   constructor(
     private readonly instruments: InstrumentSet,
-    private readonly context: Context,
+    private readonly context: InstrumentContext,
   ) {}
 
   get activity(): number {
@@ -94,7 +94,7 @@ export class Collector implements PointSource {
 }
 
 function* inSlices(walks: Iterable<Walk>): Slices {
-  let metrics: Metric[] = [];
+  let metrics: CollectedMetric[] = [];
   let room = SLICE;
   for (const { definition, isDelta, series } of walks) {
     for (let start = 0; start < series.length;) {

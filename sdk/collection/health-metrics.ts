@@ -1,6 +1,6 @@
 import type { Health } from '../api/registry';
 import { AsyncCounterInstrument } from '../instruments/async-counter';
-import type { Context } from '../instruments/definition';
+import type { InstrumentContext } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
 import { define } from '../instruments/registration/define';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
@@ -16,7 +16,7 @@ const METRICS: Readonly<Record<keyof Health, readonly [name: string, unit: strin
 };
 
 /** Each metric stays silent until it has something to tell, so that a healthy registry sends only its user's. */
-export function addHealthMetrics(instruments: InstrumentSet, context: Context): void {
+export function addHealthMetrics(instruments: InstrumentSet, context: InstrumentContext): void {
   const { health } = context;
   for (const count of Object.keys(METRICS) as (keyof Health)[]) {
     const [suffix, unit, description] = METRICS[count];

@@ -2,7 +2,7 @@ import type { HrTime } from '@opentelemetry/api';
 import type { MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
 import { groupBy } from '../../core/collections';
 import { type CleanAttributes, toObject } from '../api/attribute-value';
-import { dataTypeOf, isMonotonic, type Metric } from './metric';
+import { dataTypeOf, isMonotonic, type CollectedMetric } from './metric';
 
 type Resource = ResourceMetrics['resource'];
 
@@ -12,7 +12,7 @@ const TEMPORALITY = { delta: 0, cumulative: 1 };
 const POINT_TYPE = { histogram: 0, exponentialHistogram: 1, gauge: 2, sum: 3 };
 
 /** Metrics as OpenTelemetry's readers and exporters take them. */
-export function toResourceMetrics(resource: CleanAttributes, metrics: readonly Metric[]): ResourceMetrics {
+export function toResourceMetrics(resource: CleanAttributes, metrics: readonly CollectedMetric[]): ResourceMetrics {
   return {
     resource: toResource(resource as Resource['attributes']),
     scopeMetrics: [...groupBy(metrics, ({ scope }) => scope)].map(([scope, own]) => ({
@@ -30,7 +30,7 @@ function toResource(attributes: Resource['attributes']): Resource {
   };
 }
 
-function toMetricData({ name, definition, isDelta, points, startOffsetNs }: Metric): MetricData {
+function toMetricData({ name, definition, isDelta, points, startOffsetNs }: CollectedMetric): MetricData {
   const { description, unit, valueType } = definition;
   return {
     descriptor: { name, description, unit, valueType: VALUE_TYPE[valueType] },

@@ -1,13 +1,13 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { Attribute } from '../api/attribute-value';
-import type { Definition, Scope } from '../instruments/definition';
+import type { Definition, InstrumentationScope } from '../instruments/definition';
 import type { Point } from '../instruments/point';
 
 /** Some of an instrument's points, under one name. */
-export interface Metric {
+export interface CollectedMetric {
   /** The definition's name, or its legacy name. */
   readonly name: string;
-  readonly scope: Scope;
+  readonly scope: InstrumentationScope;
   readonly definition: Definition;
   readonly isDelta: boolean;
   readonly points: readonly Point[];
@@ -19,7 +19,7 @@ export interface Metric {
 export type DataType = 'sum' | 'gauge' | 'histogram' | 'exponentialHistogram';
 
 /** An instrument's points, and again under its legacy name if it has one. */
-export function toMetrics(definition: Definition, isDelta: boolean, points: Point[]): Metric[] {
+export function toMetrics(definition: Definition, isDelta: boolean, points: Point[]): CollectedMetric[] {
   if (points.length === 0) return [];
   const { name, scope, legacy } = definition;
   const current = { name, scope, definition, isDelta, points: withOldKeys(points, legacy.keys, 'beside') };
@@ -43,7 +43,7 @@ function withOldKeys(points: Point[], keys: Definition['legacy']['keys'], place:
   const rename = (attribute: Attribute): Attribute[] => {
     const key = oldKeys.get(attribute.key);
     if (key === undefined) return place === 'beside' ? [] : [attribute];
-    return remember(renamed, attribute, () => [{ key, content: attribute.content }]);
+    return getOrInsert(renamed, attribute, () => [{ key, content: attribute.content }]);
   };
   return points.map((point) => {
     const old = point.attributes.flatMap(rename);

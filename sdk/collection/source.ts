@@ -1,4 +1,4 @@
-import type { Metric } from './metric';
+import type { CollectedMetric } from './metric';
 
 /** How a round of callbacks shares the event loop, and how long it waits. */
 export interface Pacing {
@@ -10,7 +10,7 @@ export interface Pacing {
 }
 
 /** About a millisecond's work at each step. A slice of idle series is empty. */
-export type Slices = Generator<Metric[], void>;
+export type Slices = Generator<CollectedMetric[], void>;
 
 /** All that a way out, such as a push or a reader, may know of a registry's instruments. */
 export interface PointSource {

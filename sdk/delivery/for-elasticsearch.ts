@@ -1,4 +1,4 @@
-import { isMonotonic, type Metric } from '../collection/metric';
+import { isMonotonic, type CollectedMetric } from '../collection/metric';
 import type { Point } from '../instruments/point';
 import type { Settings } from '../settings/settings';
 
@@ -8,7 +8,7 @@ export function isForElasticsearch({ connection, resource }: Settings): boolean 
 }
 
 /** Gives what adapts metrics to the way that Elasticsearch stores and reads them. No series and no total changes. */
-export function elasticsearchAdapter(settings: Settings): (metric: Metric) => Metric {
+export function elasticsearchAdapter(settings: Settings): (metric: CollectedMetric) => CollectedMetric {
   const { exportIntervalMs } = settings;
   const needsZeros = isForElasticsearch(settings);
   return (metric) => {

@@ -22,7 +22,7 @@ const MAX_REDIRECTS = 5;
 /** What `suppressTracing` of @opentelemetry/core sets, and every instrumentation obeys. */
 const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
-interface Request {
+interface OutgoingRequest {
   readonly method: 'GET' | 'POST';
   readonly url: URL;
   readonly headers: OutgoingHttpHeaders;
@@ -52,7 +52,7 @@ export class HttpClient {
   }
 
   /** Rejects on a network error, a timeout or an abort. Follows a redirect only within the origin. */
-  async request(request: Request, signal: AbortSignal): Promise<Reply> {
+  async request(request: OutgoingRequest, signal: AbortSignal): Promise<Reply> {
     const options = await this.prepare(request, signal);
     if (Math.abs(Date.now() - this.lastUsedAt) > LONGEST_IDLE_MS) this.disconnect();
     for (let { url } = request, redirects = 0; ; redirects++) {
@@ -73,7 +73,7 @@ export class HttpClient {
     this.ownAgent = undefined;
   }
 
-  private async prepare({ method, headers, body }: Request, signal: AbortSignal): Promise<RequestOptions> {
+  private async prepare({ method, headers, body }: OutgoingRequest, signal: AbortSignal): Promise<RequestOptions> {
     const { credentials, readCertificates, agent } = this.connection;
     const asking = Promise.all([credentials.headers(), readCertificates()]);
     const deadline = waitAtMost(this.timeoutMs, signal, Promise.allSettled([asking])).then(() => {
@@ -98,7 +98,7 @@ export class HttpClient {
     };
   }
 
-  private async attempt(url: URL, options: RequestOptions, { body = [] }: Request): Promise<Reply> {
+  private async attempt(url: URL, options: RequestOptions, { body = [] }: OutgoingRequest): Promise<Reply> {
     const http = process.getBuiltinModule(url.protocol === 'https:' ? 'node:https' : 'node:http');
     // The first time, loading the module takes as long as connecting does. The event loop gets a turn between them.
     await nextTurn();

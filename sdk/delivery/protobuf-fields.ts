@@ -3,7 +3,7 @@ import { Reader, Writer } from 'protobufjs/minimal';
 const VARINT = 0;
 const LENGTH_DELIMITED = 2;
 
-export interface Field {
+export interface ProtobufField {
   readonly number: number;
   /** The low 32 bits of a varint, or the bytes of a string or message. Undefined for a fixed-size number. */
   readonly value: number | Buffer | undefined;
@@ -12,13 +12,13 @@ export interface Field {
 }
 
 /** The fields of a protobuf message, in order. Throws if it is malformed. */
-export function fieldsOf(message: Buffer): Field[] {
+export function fieldsOf(message: Buffer): ProtobufField[] {
   const reader = Reader.create(message);
-  const fields: Field[] = [];
+  const fields: ProtobufField[] = [];
   while (reader.pos < reader.len) {
     const start = reader.pos;
     const tag = reader.uint32();
-    let value: Field['value'];
+    let value: ProtobufField['value'];
     if ((tag & 7) === VARINT) value = reader.int32();
     else if ((tag & 7) === LENGTH_DELIMITED) value = Buffer.from(reader.bytes());
     else reader.skipType(tag & 7);

@@ -1,6 +1,6 @@
 import type { HealthCounts } from '../instruments/definition';
 import type { Format } from './formats';
-import { Suspicion } from './poison-request-detector';
+import { PoisonRequestDetector } from './poison-request-detector';
 
 /** Elastic's managed endpoint advises no more. */
 const MAX_REQUEST_BYTES = 4_000_000;
@@ -21,7 +21,7 @@ interface Batch {
 /** What one HTTP request carries. Once it has been tried it never grows, so that a retry is the same request. */
 export class QueuedRequest {
   tries = 0;
-  readonly suspicion = new Suspicion();
+  readonly poisonDetector = new PoisonRequestDetector();
 
   constructor(
     readonly batches: Batch[],

@@ -1,5 +1,5 @@
 import type { Reply } from './exchange';
-import { type Field, fieldsOf } from './protobuf-fields';
+import { type ProtobufField, fieldsOf } from './protobuf-fields';
 
 /** What a receiver's reply says beyond its status. */
 interface ReplyDetails {
@@ -67,6 +67,6 @@ function details(rejected: unknown, reason: unknown): ReplyDetails {
   return { rejectedPoints, reason: typeof reason === 'string' || Buffer.isBuffer(reason) ? reason.toString() : '' };
 }
 
-function fieldIn(message: Buffer, number: number): Field['value'] {
+function fieldIn(message: Buffer, number: number): ProtobufField['value'] {
   return fieldsOf(message).find((field) => field.number === number)?.value;
 }

@@ -1,6 +1,6 @@
 import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
-import type { Metric } from '../collection/metric';
+import type { CollectedMetric } from '../collection/metric';
 import type { Slices } from '../collection/source';
 import { nextTurn } from '../collection/waiting';
 import { BackOff } from './back-off';
@@ -26,7 +26,7 @@ export class Sender {
   private readonly encode: Encode;
   private readonly queue: SendQueue;
   private readonly faults: FaultLog;
-  private readonly adapt: (metric: Metric) => Metric;
+  private readonly adapt: (metric: CollectedMetric) => CollectedMetric;
   private acceptedRequests = 0;
   /** A collection that is under way, or that stopped at a full queue. */
   private collection: Slices | undefined;
@@ -106,7 +106,7 @@ export class Sender {
     await nextTurn();
   }
 
-  private enqueue(metrics: Metric[]): void {
+  private enqueue(metrics: CollectedMetric[]): void {
     const points = metrics.reduce((count, metric) => count + metric.points.length, 0);
     try {
       this.queue.add({ body: this.encode(this.parts.resource(), metrics), points });
@@ -138,8 +138,8 @@ export class Sender {
         this.giveUp(request, outcome);
         return 'go on';
     }
-    const verdict = outcome.is === 'suspect' ? request.suspicion.failed(this.acceptedRequests) : undefined;
-    if (verdict === 'guilty') {
+    const verdict = outcome.is === 'suspect' ? request.poisonDetector.failed(this.acceptedRequests) : undefined;
+    if (verdict === 'drop') {
       const what = `${outcome.what} Other requests get through, so this one is given up.`;
       this.giveUp(request, { what, kind: 'bad request', points: request.points });
       return 'go on';

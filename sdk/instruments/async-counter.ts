@@ -2,7 +2,7 @@ import type { CleanAttributes } from '../api/attribute-value';
 import type { Series } from '../storage/series';
 import { SeriesIndex } from '../storage/series-index';
 import type { SeriesTable } from '../storage/series-table';
-import { ObservedInstrument, type Reading } from './observed';
+import { ObservedInstrument, type ObservedValue } from './observed';
 
 interface History {
   /** The total that was reported before the current one. */
@@ -19,7 +19,7 @@ export class AsyncCounterInstrument extends ObservedInstrument {
    */
   private readonly members = new SeriesIndex<History>();
 
-  protected override *storeReadings(readings: Iterable<Reading>, latest: SeriesTable<unknown>): Generator<void> {
+  protected override *storeReadings(readings: Iterable<ObservedValue>, latest: SeriesTable<unknown>): Generator<void> {
     const { round } = this.context;
     const reported: [Series<History>, History, CleanAttributes][] = [];
     for (const { value, identity, attributes, isPartial } of readings) {

@@ -3,7 +3,7 @@ import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
 import type { Amount, Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
-import type { Context, Definition } from './definition';
+import type { InstrumentContext, Definition } from './definition';
 import { InputCheck } from './input-check';
 import type { Point, PointValue } from './point';
 
@@ -24,7 +24,7 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
 
   constructor(
     readonly definition: Definition,
-    protected readonly context: Context,
+    protected readonly context: InstrumentContext,
   ) {
     this.name = definition.name;
     this.check = new InputCheck(definition, context);

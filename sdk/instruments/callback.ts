@@ -1,7 +1,7 @@
 import { quote } from '../../core/quote';
 import { nowMs } from '../api/real-time';
 import { isThenable, reasonOf } from '../api/unknown-values';
-import type { Context } from './definition';
+import type { InstrumentContext } from './definition';
 
 /**
  * Runs one instrument's callback. A result that comes too late for one export serves the next, and the callback is
@@ -15,7 +15,7 @@ export class Callback {
   constructor(
     private readonly observe: () => unknown,
     private readonly metric: string,
-    private readonly context: Context,
+    private readonly context: InstrumentContext,
   ) {}
 
   /** Gives a promise if the result is worth waiting for. Never throws or rejects. */

@@ -9,7 +9,7 @@ import type { Filters } from './filters';
 export type ValueType = 'long' | 'double';
 
 /** The library that an instrument belongs to. */
-export interface Scope {
+export interface InstrumentationScope {
   readonly name: string;
   readonly version?: string | undefined;
   readonly schemaUrl?: string | undefined;
@@ -18,7 +18,7 @@ export interface Scope {
 /** A checked registration, with every default filled in. */
 export interface Definition {
   readonly name: string;
-  readonly scope: Scope;
+  readonly scope: InstrumentationScope;
   /** Somebody else's instrument: any key is taken, and recording never throws. */
   readonly isForeign?: boolean;
   readonly kind: InstrumentKind;
@@ -51,7 +51,7 @@ export function noFaults(): HealthCounts {
 }
 
 /** What the instruments of one registry share. */
-export interface Context {
+export interface InstrumentContext {
   readonly convention: Convention;
   readonly strict: boolean;
   readonly log: Log;

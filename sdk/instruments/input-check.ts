@@ -4,23 +4,25 @@ import { type CleanAttributes, cleanValue, INT64_MAX, isCleanScalar, MAX_VALUE_B
 import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
-import type { Context, Definition } from './definition';
-import { Keys } from './keys';
+import type { InstrumentContext, Definition } from './definition';
+import { AcceptedKeys } from './keys';
 
 /** Checks what callers give one instrument. Each fault is counted, and logged once per cause. */
 export class InputCheck {
   /** The range of values that the instrument takes. */
   readonly lowest: number;
   readonly highest: number;
-  readonly keys: Keys;
+  readonly keys: AcceptedKeys;
   private readonly isWhole: boolean;
   private readonly logged = new Set<string>();
 
   constructor(
     private readonly definition: Definition,
-    private readonly context: Context,
+    private readonly context: InstrumentContext,
   ) {
-    this.keys = new Keys(definition, context.convention, (key, note) => this.warn(`skip-listed ${key}`, () => note));
+    this.keys = new AcceptedKeys(definition, context.convention, (key, note) =>
+      this.warn(`skip-listed ${key}`, () => note),
+    );
     this.isWhole = definition.valueType === 'long';
     this.highest = this.isWhole ? INT64_MAX : Number.MAX_VALUE;
     this.lowest = takesNegatives(definition) ? -this.highest : 0;

@@ -7,12 +7,12 @@ import { attributeNamingError, skipListNote } from './registration/naming';
 /** How many verdicts an instrument remembers, so that made-up keys cannot fill the heap. */
 const MAX_REMEMBERED_KEYS = 1000;
 
-type Verdict = 'valid' | 'undeclared' | 'legacy' | 'invalid';
+type KeyVerdict = 'valid' | 'undeclared' | 'legacy' | 'invalid';
 
 /** The attribute keys that one instrument takes. */
-export class Keys {
+export class AcceptedKeys {
   private readonly declared: ReadonlySet<string> | undefined;
-  private readonly verdicts = new Map<string, Verdict>();
+  private readonly verdicts = new Map<string, KeyVerdict>();
 
   constructor(
     private readonly definition: Definition,
@@ -34,14 +34,14 @@ export class Keys {
   }
 
   /** A key that a filter has added needs no declaring. */
-  judge(key: string, isFromFilter: boolean): Verdict {
+  judge(key: string, isFromFilter: boolean): KeyVerdict {
     if (this.declared !== undefined && !isFromFilter) return this.declared.has(key) ? 'valid' : 'undeclared';
     const verdict = this.verdicts.get(key) ?? this.judgeAnew(key);
     if (this.verdicts.size < MAX_REMEMBERED_KEYS) this.verdicts.set(key, verdict);
     return verdict;
   }
 
-  explain(key: string, verdict: Verdict): string {
+  explain(key: string, verdict: KeyVerdict): string {
     const { attributes = [], legacy, name } = this.definition;
     if (verdict === 'undeclared') {
       const remedy = attributes.length > 0 ? `Use ${quoteAlternatives(attributes)}, or add it` : 'Add it';
@@ -52,7 +52,7 @@ export class Keys {
     return attributeNamingError(key, name, this.convention)?.message ?? '';
   }
 
-  private judgeAnew(key: string): Verdict {
+  private judgeAnew(key: string): KeyVerdict {
     const { isForeign, legacy, name } = this.definition;
     if (legacy.keys.some(([, oldKey]) => oldKey === key)) return 'legacy';
     if (isForeign && key !== '' && key !== '__proto__') return 'valid';

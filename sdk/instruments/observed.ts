@@ -7,9 +7,9 @@ import { SeriesIndex } from '../storage/series-index';
 import { SeriesTable } from '../storage/series-table';
 import { BaseInstrument } from './base';
 import { Callback } from './callback';
-import type { Context, Definition } from './definition';
+import type { InstrumentContext, Definition } from './definition';
 
-export interface Reading {
+export interface ObservedValue {
   readonly value: number;
   /** What was measured. Of two readings of the same thing, the later wins. */
   readonly identity: CleanAttributes;
@@ -26,7 +26,7 @@ export class ObservedInstrument extends BaseInstrument {
   /** What was reported last. It is replaced whole, so that nobody reads half of a report. */
   private latest = this.table;
 
-  constructor(definition: Definition, context: Context, observe?: () => unknown) {
+  constructor(definition: Definition, context: InstrumentContext, observe?: () => unknown) {
     super(definition, context);
     if (observe !== undefined) this.addCallback(observe);
   }
@@ -67,7 +67,7 @@ export class ObservedInstrument extends BaseInstrument {
     return this.latest.snapshot();
   }
 
-  protected *storeReadings(readings: Iterable<Reading>, latest: SeriesTable<unknown>): Generator<void> {
+  protected *storeReadings(readings: Iterable<ObservedValue>, latest: SeriesTable<unknown>): Generator<void> {
     const addsUp = this.definition.kind !== 'gauge';
     const measured = new SeriesIndex();
     for (const { value, identity, attributes, isPartial } of readings) {
@@ -85,7 +85,7 @@ export class ObservedInstrument extends BaseInstrument {
     }
   }
 
-  private *readings(): Generator<Reading> {
+  private *readings(): Generator<ObservedValue> {
     for (const callback of [...this.callbacks]) {
       const result = callback.take();
       try {
@@ -96,7 +96,7 @@ export class ObservedInstrument extends BaseInstrument {
     }
   }
 
-  private *readingsOf(reported: unknown): Generator<Reading> {
+  private *readingsOf(reported: unknown): Generator<ObservedValue> {
     const { filters, flattensLists, health } = this.context;
     const items: unknown[] = Array.isArray(reported) ? reported.slice() : [reported];
     for (const item of items) {
@@ -117,7 +117,7 @@ export class ObservedInstrument extends BaseInstrument {
 }
 
 /** The attributes as they were reported, under any key. */
-function identityOf(given: object | undefined): Pick<Reading, 'identity' | 'isPartial'> {
+function identityOf(given: object | undefined): Pick<ObservedValue, 'identity' | 'isPartial'> {
   const values = Object.keys(given ?? {}).map((key) => ({ key, ...cleanValue(given!, key) }));
   return {
     identity: Object.fromEntries(values.flatMap(({ key, value }) => (value === undefined ? [] : [[key, value]]))),

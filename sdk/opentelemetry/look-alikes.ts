@@ -1,6 +1,6 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { printable, quote } from '../../core/quote';
-import type { Metric } from '../collection/metric';
+import type { CollectedMetric } from '../collection/metric';
 import type { Definition } from '../instruments/definition';
 import type { Log } from '../settings/log';
 
@@ -20,15 +20,15 @@ export class LookAlikes {
 
   constructor(private readonly log: Log) {}
 
-  check({ name, definition, points }: Metric): void {
+  check({ name, definition, points }: CollectedMetric): void {
     if (name !== definition.name) return;
-    const instrument = remember(this.instruments, definition, () => ({ points: 0, keys: new Map() }));
+    const instrument = getOrInsert(this.instruments, definition, () => ({ points: 0, keys: new Map() }));
     instrument.points += points.length;
     for (const { attributes } of points) {
       for (const { key, content: value } of attributes) {
-        const seen = remember(instrument.keys, key, () => ({ points: 0, values: new Map() }));
+        const seen = getOrInsert(instrument.keys, key, () => ({ points: 0, values: new Map() }));
         seen.points++;
-        const other = remember(seen.values, typeof value === 'string' ? value : JSON.stringify(value), () => value);
+        const other = getOrInsert(seen.values, typeof value === 'string' ? value : JSON.stringify(value), () => value);
         if (typeof other !== typeof value) this.warn(name, key, `${show(other)} and ${show(value)}`);
       }
     }

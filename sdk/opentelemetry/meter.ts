@@ -1,10 +1,10 @@
 import type * as api from '@opentelemetry/api';
 import { ValueType } from '@opentelemetry/api';
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { OptionError } from '../api/errors';
 import type { InstrumentKind } from '../api/instruments';
 import { AsyncCounterInstrument } from '../instruments/async-counter';
-import type { Context, Definition, Scope } from '../instruments/definition';
+import type { InstrumentContext, Definition, InstrumentationScope } from '../instruments/definition';
 import { OneShotGaugeInstrument } from '../instruments/gauge';
 import { HistogramInstrument } from '../instruments/histogram';
 import { ObservedInstrument } from '../instruments/observed';
@@ -26,8 +26,8 @@ export class RegistryMeter implements api.Meter {
 
   constructor(
     private readonly instruments: Pick<InstrumentSet, 'get' | 'register'>,
-    private readonly context: Pick<Context, 'round'>,
-    private readonly scope?: Scope,
+    private readonly context: Pick<InstrumentContext, 'round'>,
+    private readonly scope?: InstrumentationScope,
   ) {}
 
   createCounter(name: string, options?: api.MetricOptions): api.Counter {
@@ -62,7 +62,7 @@ export class RegistryMeter implements api.Meter {
 
   addBatchObservableCallback(callback: api.BatchObservableCallback, observables: api.Observable[]): void {
     if (typeof callback !== 'function') return;
-    const batch = remember(this.batches, callback, () => new BatchCallback(callback, this.context));
+    const batch = getOrInsert(this.batches, callback, () => new BatchCallback(callback, this.context));
     for (const observable of observables) {
       if (observable instanceof MeterObservable) observable.addBatch(batch);
     }
@@ -78,7 +78,7 @@ export class RegistryMeter implements api.Meter {
   /** Two modules may create the same observable, and one remove the callback that the other added. */
   private observable(Class: InstrumentClass<ObservedInstrument>, definition: Definition): MeterObservable {
     const instrument = this.instruments.register(Class, definition);
-    return remember(this.observables, instrument, () => new MeterObservable(instrument));
+    return getOrInsert(this.observables, instrument, () => new MeterObservable(instrument));
   }
 
   private define(kind: InstrumentKind, name: string, given: api.MetricOptions | undefined): Definition {

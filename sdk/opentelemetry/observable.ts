@@ -1,6 +1,6 @@
 import type * as api from '@opentelemetry/api';
-import { remember } from '../../core/collections';
-import type { Context, Definition } from '../instruments/definition';
+import { getOrInsert } from '../../core/collections';
+import type { InstrumentContext, Definition } from '../instruments/definition';
 import type { ObservedInstrument } from '../instruments/observed';
 
 interface Observed {
@@ -44,7 +44,7 @@ export class MeterObservable implements api.Observable {
   }
 
   private add(callback: object, observe: () => Promise<Observed[]>): void {
-    remember(this.removers, callback, () => this.instrument.addCallback(observe));
+    getOrInsert(this.removers, callback, () => this.instrument.addCallback(observe));
   }
 }
 
@@ -54,7 +54,7 @@ export class BatchCallback {
 
   constructor(
     private readonly callback: api.BatchObservableCallback,
-    private readonly context: Pick<Context, 'round'>,
+    private readonly context: Pick<InstrumentContext, 'round'>,
   ) {}
 
   run(): Promise<Reports> {

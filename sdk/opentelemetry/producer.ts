@@ -1,6 +1,6 @@
 import type { CollectionResult, MetricCollectOptions, MetricProducer } from '@opentelemetry/sdk-metrics';
 import type { CleanAttributes } from '../api/attribute-value';
-import type { Metric } from '../collection/metric';
+import type { CollectedMetric } from '../collection/metric';
 import { toResourceMetrics } from '../collection/metric-data';
 import type { PointSource } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
@@ -9,7 +9,7 @@ import { difference } from '../instruments/registration/define';
 import type { Log } from '../settings/log';
 import { LookAlikes } from './look-alikes';
 
-type WholeMetric = Metric & { readonly points: Point[] };
+type WholeMetric = CollectedMetric & { readonly points: Point[] };
 
 /** Gives a registry's points to an OpenTelemetry reader, which then answers for their delivery. */
 export class RegistryProducer implements MetricProducer {
@@ -54,7 +54,7 @@ export class RegistryProducer implements MetricProducer {
 }
 
 /** Joins the slices of a metric again: Prometheus's format allows a name only once. */
-function append(metrics: WholeMetric[], next: Metric): void {
+function append(metrics: WholeMetric[], next: CollectedMetric): void {
   // A metric's slices alternate with those of its legacy name.
   const earlier = metrics
     .slice(-2)

@@ -1,9 +1,9 @@
 import type * as api from '@opentelemetry/api';
 import { createNoopMeter } from '@opentelemetry/api';
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
-import type { Scope } from '../instruments/definition';
+import type { InstrumentationScope } from '../instruments/definition';
 import type { Log } from '../settings/log';
 
 type Create = keyof api.Meter & `create${string}`;
@@ -13,7 +13,7 @@ export interface Meters {
   readonly own: api.Meter;
   readonly root: string;
   /** Takes a library's names as they are. */
-  foreign(scope: Scope): api.Meter;
+  foreign(scope: InstrumentationScope): api.Meter;
 }
 
 /** A registry behind OpenTelemetry's `MeterProvider` interface. It never throws: the caller may be a dependency. */
@@ -22,12 +22,12 @@ export function meterProvider(meters: Meters, log: Log): api.MeterProvider {
   return {
     getMeter(name, version, options) {
       const scope = { name: textOf(name) ?? '', version: textOf(version), schemaUrl: textOf(options?.schemaUrl) };
-      return remember(byScope, JSON.stringify(scope), () => tolerantMeter(scope, meters, log));
+      return getOrInsert(byScope, JSON.stringify(scope), () => tolerantMeter(scope, meters, log));
     },
   };
 }
 
-function tolerantMeter(scope: Scope, meters: Meters, log: Log): api.Meter {
+function tolerantMeter(scope: InstrumentationScope, meters: Meters, log: Log): api.Meter {
   const foreign = meters.foreign(scope);
 
   function tolerant<Method extends Create>(method: Method): api.Meter[Method] {

@@ -1,9 +1,9 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { escapedMetricName } from '../../core/convention/prometheus';
 import { quote } from '../../core/quote';
 import { type CleanAttributes, toList } from '../api/attribute-value';
-import { isMonotonic, type Metric } from '../collection/metric';
-import type { Definition, Scope } from '../instruments/definition';
+import { isMonotonic, type CollectedMetric } from '../collection/metric';
+import type { Definition, InstrumentationScope } from '../instruments/definition';
 import { PACKAGE } from '../version';
 import { LabelWriter } from './labels';
 import { GatheredSamples, line, type SampleWriter, sampleWriter } from './samples';
@@ -17,11 +17,11 @@ type Type = 'counter' | 'gauge' | 'histogram';
 interface Family {
   readonly name: string;
   readonly type: Type;
-  readonly first: Metric;
-  readonly membersByScope: Map<string, Member>;
+  readonly first: CollectedMetric;
+  readonly membersByScope: Map<string, FamilyMember>;
 }
 
-interface Member {
+interface FamilyMember {
   readonly definition: Definition;
   readonly name: string;
   readonly labels: LabelWriter;
@@ -45,7 +45,7 @@ export class Exposition {
     private readonly warn: (message: string) => void,
   ) {}
 
-  add(metric: Metric): void {
+  add(metric: CollectedMetric): void {
     const scope = scopeLabels(metric.scope);
     const member = this.memberFor(metric, scope);
     if (member === undefined) return;
@@ -74,7 +74,7 @@ export class Exposition {
   }
 
   /** Undefined if another metric has the name. */
-  private memberFor(metric: Metric, scope: string): Member | undefined {
+  private memberFor(metric: CollectedMetric, scope: string): FamilyMember | undefined {
     const { definition } = metric;
     const name = escapedMetricName(metric.name);
     const type = typeOf(definition);
@@ -88,7 +88,7 @@ export class Exposition {
     }
     if (family.name !== name || family.type !== type) return this.leaveOut(metric, family.first.name);
 
-    const member = remember(family.membersByScope, scope, () => {
+    const member = getOrInsert(family.membersByScope, scope, () => {
       const reserved = [...(type === 'histogram' ? ['le'] : []), ...(scope === '' ? [] : SCOPE_LABELS)];
       const { kind, buckets } = definition;
       const gathers = buckets === 'exponential' || this.repeating.has(definition);
@@ -106,7 +106,7 @@ export class Exposition {
     return member.name === metric.name ? member : undefined;
   }
 
-  private leaveOut({ name }: Metric, other: string): undefined {
+  private leaveOut({ name }: CollectedMetric, other: string): undefined {
     this.warn(
       `${quote(name)} is left out of scrapes: in Prometheus, its name clashes with ${quote(other)}. Rename one.`,
     );
@@ -118,7 +118,7 @@ function typeOf(definition: Definition): Type {
   return isMonotonic(definition) ? 'counter' : 'gauge';
 }
 
-function scopeLabels(scope: Scope): string {
+function scopeLabels(scope: InstrumentationScope): string {
   if (scope === PACKAGE) return '';
   return new LabelWriter().write(toList({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' }));
 }

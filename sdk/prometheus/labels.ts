@@ -1,11 +1,11 @@
-import { compareText, groupBy, remember } from '../../core/collections';
+import { compareText, groupBy, getOrInsert } from '../../core/collections';
 import { escapedLabelName } from '../../core/convention/prometheus';
 import type { Attribute } from '../api/attribute-value';
 
 const NEEDS_ESCAPE = /[\\"\n]/;
 
 /** One label of the series that have some sequence of keys. */
-interface Place {
+interface LabelSlot {
   /** What goes before its value, as the first label and as a later one. */
   readonly opening: string;
   readonly continuing: string;
@@ -22,10 +22,10 @@ interface Place {
 export class LabelWriter {
   /** False for as long as different attributes have surely given different texts. */
   mayHaveRepeated = false;
-  private readonly firsts = new Map<string, Place['first']>();
-  private readonly placesByKeys = new Map<string, Place[]>();
+  private readonly firsts = new Map<string, LabelSlot['first']>();
+  private readonly placesByKeys = new Map<string, LabelSlot[]>();
   private keys: readonly string[] = [];
-  private places: readonly Place[] = [];
+  private places: readonly LabelSlot[] = [];
 
   /** `reserved` are the labels that the caller adds itself. */
   constructor(private readonly reserved: readonly string[] = []) {}
@@ -41,22 +41,22 @@ export class LabelWriter {
     return text;
   }
 
-  private placesOf(attributes: readonly Attribute[]): readonly Place[] {
+  private placesOf(attributes: readonly Attribute[]): readonly LabelSlot[] {
     // A series nearly always has the keys of the one before it.
     const isSame = attributes.length === this.keys.length && attributes.every(({ key }, at) => key === this.keys[at]);
     if (isSame) return this.places;
     this.keys = attributes.map(({ key }) => key);
-    return (this.places = remember(this.placesByKeys, JSON.stringify(this.keys), () => this.layOut(attributes)));
+    return (this.places = getOrInsert(this.placesByKeys, JSON.stringify(this.keys), () => this.layOut(attributes)));
   }
 
-  private layOut(attributes: readonly Attribute[]): Place[] {
+  private layOut(attributes: readonly Attribute[]): LabelSlot[] {
     const byLabel = groupBy(this.keys.toSorted(), (key) => this.labelOf(key));
     return [...byLabel]
       .sort(([a], [b]) => compareText(a, b))
       .map(([label, keys]) => {
         const positions = keys.map((key) => this.keys.indexOf(key));
         const type = typeof attributes[positions[0]!]!.content;
-        const first = remember(this.firsts, label, () => ({ key: keys[0], type }));
+        const first = getOrInsert(this.firsts, label, () => ({ key: keys[0], type }));
         if (keys.some((key) => key !== first.key)) this.mayHaveRepeated = true;
         return { opening: `${label}="`, continuing: `,${label}="`, positions, first };
       });

@@ -1,5 +1,5 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { InstrumentKind } from '../api/instruments';
 import type { PointValue } from '../instruments/point';
 
@@ -34,7 +34,7 @@ export class GatheredSamples {
 
   add(labels: string, given: PointValue): void {
     const value = typeof given === 'number' || 'buckets' in given ? given : toExplicit(given);
-    remember(this.values, labels, () => []).push(value);
+    getOrInsert(this.values, labels, () => []).push(value);
     if (typeof value !== 'number') for (const boundary of value.buckets.boundaries) this.boundaries.add(boundary);
   }
 

@@ -4,7 +4,7 @@ import { RegistryProducer } from '../opentelemetry/producer';
 import { meterProvider } from '../opentelemetry/provider';
 import { EXTENSIONS } from './extensions';
 import { ownExtensions } from './own-extensions';
-import type { Parts } from './parts';
+import type { RegistryParts } from './parts';
 import { methodsOver } from './registrar';
 
 /** Where a registry's values go. */
@@ -16,7 +16,7 @@ export interface Outlet {
 }
 
 /** The registry that users see. */
-export function assemble(parts: Parts, ownOutlet: Outlet): MeterRegistry {
+export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry {
   const { settings, context, instruments, source, dynamic, resource, onShutdown } = parts;
   const meter = new RegistryMeter(instruments, context);
   const provider = meterProvider(

@@ -1,4 +1,4 @@
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import type { RuntimeMetrics } from '../api/built-in-metrics';
 import type { Scraper } from '../api/scraper';
 import { GaugeInstrument } from '../instruments/gauge';
@@ -8,9 +8,9 @@ import { httpServerMetrics } from '../runtime/http-server';
 import { type Registrar, runtimeMetrics } from '../runtime/metrics';
 import { readRoute, type RouteOf } from '../runtime/users-route';
 import type { Extensions } from './extensions';
-import type { Parts } from './parts';
+import type { RegistryParts } from './parts';
 
-export function ownExtensions(registry: Registrar, parts: Parts): Extensions {
+export function ownExtensions(registry: Registrar, parts: RegistryParts): Extensions {
   const { settings, context, instruments, source, resource, onShutdown } = parts;
   const { log } = context;
   const { root } = settings.convention;
@@ -20,7 +20,7 @@ export function ownExtensions(registry: Registrar, parts: Parts): Extensions {
 
   /** Starts a group of built-in metrics, unless it is running. It ends with the registry, or when it cannot start. */
   function start(group: string, members: () => Iterable<RuntimeMetrics>): RuntimeMetrics {
-    return remember(groups, group, () => {
+    return getOrInsert(groups, group, () => {
       const started: RuntimeMetrics[] = [];
       const close = (): void => {
         for (const member of started.splice(0)) member.close();

@@ -1,7 +1,7 @@
 import type { CleanAttributes } from '../api/attribute-value';
 import { Collector } from '../collection/collector';
 import { isForElasticsearch } from '../delivery/for-elasticsearch';
-import { type Context, noFaults } from '../instruments/definition';
+import { type InstrumentContext, noFaults } from '../instruments/definition';
 import { Filters } from '../instruments/filters';
 import { InstrumentSet } from '../instruments/registration/instrument-set';
 import { DynamicSettings } from '../settings/dynamic';
@@ -11,9 +11,9 @@ import type { Settings } from '../settings/settings';
 import { Clock } from '../storage/clock';
 
 /** What a registry is made of. Only this folder sees them together: the layers below get the ones they need. */
-export interface Parts {
+export interface RegistryParts {
   readonly settings: Settings;
-  readonly context: Context;
+  readonly context: InstrumentContext;
   readonly instruments: InstrumentSet;
   readonly source: Collector;
   readonly dynamic: DynamicSettings;
@@ -23,11 +23,11 @@ export interface Parts {
   readonly onShutdown: Set<() => void>;
 }
 
-export function createParts(settings: Settings): Parts {
+export function createParts(settings: Settings): RegistryParts {
   const { convention, filters, strict, temporality } = settings;
   const log = new Log(settings.logLevel, settings.logger);
   const health = noFaults();
-  const context: Context = {
+  const context: InstrumentContext = {
     convention,
     strict,
     temporality,

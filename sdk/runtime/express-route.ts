@@ -1,7 +1,7 @@
 // Express tells a route's own pattern, but of the routers above it only `baseUrl`: the client's text, with its ids and
 // its letter case, and gone again once an error has left the router. So the routers are looked up in the app.
 
-interface Request {
+interface ExpressRequest {
   readonly route?: Route;
   readonly app?: App;
   readonly originalUrl?: string;
@@ -47,7 +47,7 @@ const known = new WeakMap<Route, { readonly app: App; readonly ways: Layer[][] }
 
 /** The whole pattern of the route that took a request, if Express served it. Never throws. */
 export function expressRoute(request: object): string | undefined {
-  const { route, app, originalUrl } = request as Request;
+  const { route, app, originalUrl } = request as ExpressRequest;
   if (route?.path === undefined || app === undefined || originalUrl === undefined) return undefined;
   try {
     const pattern = prefixOf(route, app, originalUrl) + String(route.path);

@@ -1,15 +1,15 @@
-interface Request {
+interface FastifyRequest {
   readonly raw: object;
   /** Since Fastify 4.10. */
   readonly routeOptions?: { readonly url?: string };
 }
 
 interface Fastify {
-  addHook(name: 'onRequest', hook: (request: Request, reply: unknown, done: () => void) => void): unknown;
+  addHook(name: 'onRequest', hook: (request: FastifyRequest, reply: unknown, done: () => void) => void): unknown;
 }
 
 /** Node's request has no link to Fastify's, which knows the route. */
-const requests = new WeakMap<object, Request>();
+const requests = new WeakMap<object, FastifyRequest>();
 
 /** Listeners by diagnostics channel, without which `fastifyRoute` knows nothing. */
 export const FASTIFY_LISTENERS = {
@@ -21,7 +21,7 @@ export const FASTIFY_LISTENERS = {
     });
   },
   // An app that was created before we listened tells only of the requests that get as far as their handler.
-  'tracing:fastify.request.handler:start': ({ request }: { request: Request }): void => {
+  'tracing:fastify.request.handler:start': ({ request }: { request: FastifyRequest }): void => {
     requests.set(request.raw, request);
   },
 };

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { remember } from '../../core/collections';
+import { getOrInsert } from '../../core/collections';
 import { httpServerDefinitions } from '../../core/convention/http-server';
 import { nowMs } from '../api/real-time';
 import { expressRoute } from './express-route';
 import { FASTIFY_LISTENERS, fastifyRoute } from './fastify-route';
-import type { Parts, Registrar } from './metrics';
+import type { RuntimeInstruments, Registrar } from './metrics';
 import type { RouteOf } from './users-route';
 
 /** Those that OpenTelemetry's semantic conventions advise for this metric. */
@@ -27,7 +27,7 @@ interface Exchange extends Omit<Message, 'socket'> {
 }
 
 /** Times the requests of every `node:http` and `node:https` server of this thread. `routeOf` must not throw. */
-export function* httpServerMetrics(registry: Registrar, root: string, routeOf: RouteOf): Parts {
+export function* httpServerMetrics(registry: Registrar, root: string, routeOf: RouteOf): RuntimeInstruments {
   const { keys, duration: time, active: level } = httpServerDefinitions(root);
   const { method: methodKey, route: routeKey, status: statusKey } = keys;
   const duration = registry.registerDoubleHistogram(time.name, time.description, time.unit, {
@@ -62,7 +62,7 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
     ...FASTIFY_LISTENERS,
     'http.server.request.start': ({ request, response, socket }: Message) => {
       const method = request.method !== undefined && METHODS.has(request.method) ? request.method : '_OTHER';
-      remember(unanswered, socket, () => watch(socket)).push({ request, response, method, startMs: nowMs() });
+      getOrInsert(unanswered, socket, () => watch(socket)).push({ request, response, method, startMs: nowMs() });
       active.add(1, { [methodKey]: method });
     },
     'http.server.response.finish': ({ request, socket }: Message) => {
@@ -73,7 +73,7 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
   });
 }
 
-function* subscriptions(listeners: Readonly<Record<string, (message: never) => void>>): Parts {
+function* subscriptions(listeners: Readonly<Record<string, (message: never) => void>>): RuntimeInstruments {
   for (const [name, listener] of Object.entries(listeners)) {
     const channel = process.getBuiltinModule('node:diagnostics_channel').channel(name);
     const onMessage = (message: unknown): void => listener(message as never);

@@ -4,7 +4,7 @@ import type { MeterRegistry } from '../api/registry';
 
 export type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
 
-export type Parts = Generator<RuntimeMetrics, void>;
+export type RuntimeInstruments = Generator<RuntimeMetrics, void>;
 
 /** Records values that leave with the next export, and do not call for one when the process is ending. */
 type InPassing = (record: () => void) => void;
@@ -15,7 +15,7 @@ const DELAY_RESOLUTION_MS = 10;
 const GC_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
 
 /** Yields each thing to close as soon as it exists, so that a clash of names midway leaks nothing. */
-export function* runtimeMetrics(registry: Registrar, root: string, inPassing: InPassing): Parts {
+export function* runtimeMetrics(registry: Registrar, root: string, inPassing: InPassing): RuntimeInstruments {
   for (const group of [cpu, memory, garbageCollection, eventLoopUtilization, eventLoopDelay]) {
     yield* group(registry, root, inPassing);
   }
@@ -25,7 +25,7 @@ function by(key: string, values: Readonly<Record<string, number>>): Observation[
   return Object.entries(values).map(([name, value]) => ({ value, attributes: { [key]: name } }));
 }
 
-function* cpu(registry: Registrar, root: string): Parts {
+function* cpu(registry: Registrar, root: string): RuntimeInstruments {
   const mode = `${root}_cpu_mode`;
   const observe = (): Observation[] => {
     const { user, system } = process.cpuUsage();
@@ -36,7 +36,7 @@ function* cpu(registry: Registrar, root: string): Parts {
   });
 }
 
-function* memory(registry: Registrar, root: string): Parts {
+function* memory(registry: Registrar, root: string): RuntimeInstruments {
   const { getHeapStatistics: heap } = process.getBuiltinModule('node:v8');
   const levels: [string, string, () => number][] = [
     ['memory.resident.usage', 'Physical memory that the process holds', () => process.memoryUsage.rss()],
@@ -50,7 +50,7 @@ function* memory(registry: Registrar, root: string): Parts {
   }
 }
 
-function* garbageCollection(registry: Registrar, root: string, inPassing: InPassing): Parts {
+function* garbageCollection(registry: Registrar, root: string, inPassing: InPassing): RuntimeInstruments {
   const { PerformanceObserver, constants } = process.getBuiltinModule('node:perf_hooks');
   const types = new Map([
     [constants.NODE_PERFORMANCE_GC_MAJOR, 'major'],
@@ -76,7 +76,7 @@ function* garbageCollection(registry: Registrar, root: string, inPassing: InPass
   yield { close: () => observer.disconnect() };
 }
 
-function* eventLoopUtilization(registry: Registrar, root: string): Parts {
+function* eventLoopUtilization(registry: Registrar, root: string): RuntimeInstruments {
   const { performance } = process.getBuiltinModule('node:perf_hooks');
   let last = performance.eventLoopUtilization();
   const observe = (): number | [] => {
@@ -90,7 +90,7 @@ function* eventLoopUtilization(registry: Registrar, root: string): Parts {
   yield registry.registerDoubleGauge(`${root}.nodejs.event_loop.utilization`, description, '1', observe);
 }
 
-function* eventLoopDelay(registry: Registrar, root: string): Parts {
+function* eventLoopDelay(registry: Registrar, root: string): RuntimeInstruments {
   const delays = process.getBuiltinModule('node:perf_hooks').monitorEventLoopDelay({ resolution: DELAY_RESOLUTION_MS });
   const statistic = `${root}_delay_statistic`;
   const seconds = (nanoseconds: number): number => Math.max(nanoseconds / 1e6 - DELAY_RESOLUTION_MS, 0) / 1000;

@@ -1,13 +1,13 @@
 import type { Environment } from './sources';
 
-type Found = Record<string, string | undefined>;
+type DetectedAttributes = Record<string, string | undefined>;
 /** Gives an empty text for a file that cannot be read. */
 type ReadFile = (path: string) => string;
 
 const NAMESPACE_FILE = '/var/run/secrets/kubernetes.io/serviceaccount/namespace';
 
 /** Where this process runs, from variables and local files alone. Keys are those of OpenTelemetry's conventions. */
-export function describeHost(variables: Environment, hostname: string, read: ReadFile): Found {
+export function describeHost(variables: Environment, hostname: string, read: ReadFile): DetectedAttributes {
   const groups = read('/proc/self/cgroup');
   const isPod = Boolean(variables.KUBERNETES_SERVICE_HOST);
   return {

@@ -4,7 +4,7 @@ import type { AttributeFilter } from '../api/attributes';
 import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '../api/options';
 import { type Connection, resolveConnection } from './connection';
 import * as parsers from './parsers';
-import { type Environment, type Origin, readOptions, Sources } from './sources';
+import { type Environment, type SettingOrigin, readOptions, Sources } from './sources';
 
 /** A registry's checked options, with variables and defaults filled in. */
 export interface Settings {
@@ -26,7 +26,7 @@ export interface Settings {
   readonly logLevel: LogLevel;
   readonly disableMetrics: readonly string[];
   /** Only the settings that were given. */
-  readonly origins: ReadonlyMap<string, readonly Origin[]>;
+  readonly origins: ReadonlyMap<string, readonly SettingOrigin[]>;
 }
 
 const OPTIONS: readonly (keyof RegistryOptions)[] = [

@@ -4,11 +4,11 @@ import { quote, quoteAlternatives } from '../../core/quote';
 import { OptionError } from '../api/errors';
 import { describeValue } from '../api/unknown-values';
 import type { Parser } from './parsers';
-import { type Variable, VARIABLES } from './variables';
+import { type EnvironmentVariable, VARIABLES } from './variables';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-export interface Origin {
+export interface SettingOrigin {
   readonly value: unknown;
   /** "option", or the name of a variable. */
   readonly source: string;
@@ -19,7 +19,7 @@ export interface Origin {
 export class Sources {
   readonly warnings: string[] = [];
   /** Where each setting that was given came from, the winner first. */
-  readonly origins = new Map<string, Origin[]>();
+  readonly origins = new Map<string, SettingOrigin[]>();
   private readonly options: Readonly<Record<string, unknown>>;
 
   constructor(
@@ -62,7 +62,7 @@ export class Sources {
     return undefined;
   }
 
-  private readVariable<Value>(source: string, variable: Variable, parser: Parser<Value>): Value | undefined {
+  private readVariable<Value>(source: string, variable: EnvironmentVariable, parser: Parser<Value>): Value | undefined {
     const text = this.environment[source]?.trim();
     if (text === undefined || text === '') return undefined;
     try {

@@ -1,7 +1,7 @@
 import { quote } from '../../core/quote';
 import { PACKAGE } from '../version';
 import type { Settings } from './settings';
-import type { Origin } from './sources';
+import type { SettingOrigin } from './sources';
 
 /** The block that Elastic's agents log at start: who we are, then each given setting and where it came from. */
 export function startUpLines({ connection, resource, logLevel, origins }: Settings): string[] {
@@ -29,7 +29,7 @@ function sourceOf(name: string, origins: Settings['origins'], resource: Settings
   return (own ?? inResource)?.source ?? 'default';
 }
 
-function show(name: string, { value, isSecret }: Origin): string {
+function show(name: string, { value, isSecret }: SettingOrigin): string {
   if (isSecret) return '[hidden]';
   if (name === 'logger') return '"custom"';
   return quote(typeof value === 'string' ? value : JSON.stringify(value));

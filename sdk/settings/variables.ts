@@ -1,7 +1,7 @@
 import { MAX_DELAY_MS } from './parsers';
 
 /** A standard variable that stands for a setting. */
-export interface Variable {
+export interface EnvironmentVariable {
   /** The most specific first. */
   readonly names: readonly string[];
   /** Turns the variable's text into what the option would be. May throw on a wrong one. */
@@ -36,7 +36,7 @@ function timeout(text: string): number {
   return Number(text) === 0 ? MAX_DELAY_MS : Number(text);
 }
 
-export const VARIABLES: Readonly<Record<string, Variable>> = {
+export const VARIABLES: Readonly<Record<string, EnvironmentVariable>> = {
   serviceName: { names: ['OTEL_SERVICE_NAME'] },
   resource: { names: ['OTEL_RESOURCE_ATTRIBUTES'], convert: parsePairs, expected: PAIRS },
   // Any other exporter that it names is meant for an OpenTelemetry SDK beside us.

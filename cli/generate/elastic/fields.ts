@@ -1,15 +1,15 @@
-import type { Obstacle, Subject } from '../subjects';
-import { isCumulative, type Target } from './storage';
+import type { QueryLimitation, QueryableMetric } from '../subjects';
+import { isCumulative, type ElasticTarget } from './storage';
 
 /** Where a query looks, and what it finds there. */
-export interface Source extends Target {
+export interface QuerySource extends ElasticTarget {
   /** Without one, every dataset. */
   readonly dataset?: string;
 }
 
 export const TIME_FIELD = '@timestamp';
 
-export function metricField({ name }: Subject): string {
+export function metricField({ name }: QueryableMetric): string {
   return `metrics.${name}`;
 }
 
@@ -18,7 +18,7 @@ export function attributeField(key: string): string {
 }
 
 /** Aggregations see documents and not series, so they cannot tell a restart from a fall. */
-export function aggregationObstacle(target: Target): Obstacle {
+export function aggregationObstacle(target: ElasticTarget): QueryLimitation {
   return (subject) => {
     const isLevel = subject.kind === 'gauge' || subject.kind.endsWith('up-down-counter');
     if (isLevel || (subject.kind !== 'summary' && !isCumulative(subject, target))) return undefined;

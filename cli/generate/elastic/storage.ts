@@ -1,7 +1,7 @@
 import type { ScannedMetric } from '../../../core/analysis/model';
 
 /** What decides the field that a point becomes in Elasticsearch. */
-export interface Target {
+export interface ElasticTarget {
   readonly elasticsearch: readonly [major: number, minor: number];
   readonly temporality: 'delta' | 'cumulative';
   /** Elasticsearch's own OTLP endpoint, or the Collector's Elasticsearch exporter. */
@@ -18,7 +18,7 @@ export interface Storage {
 
 type Stored = Pick<ScannedMetric, 'kind' | 'library' | 'valueType'>;
 
-export function storageOf(metric: Stored, target: Target): Storage {
+export function storageOf(metric: Stored, target: ElasticTarget): Storage {
   const { kind, valueType } = metric;
   if (kind === 'summary') {
     return { type: 'aggregate_metric_double', metrics: ['sum', 'value_count'], default_metric: 'value_count' };
@@ -35,20 +35,20 @@ export function storageOf(metric: Stored, target: Target): Storage {
 }
 
 /** Whether a counter or a histogram arrives as running totals. */
-export function isCumulative({ library }: Stored, { temporality }: Target): boolean {
+export function isCumulative({ library }: Stored, { temporality }: ElasticTarget): boolean {
   return library === 'prom-client' || temporality === 'cumulative';
 }
 
 /** Elsewhere each fall of a counter is read as a restart, and so deltas are stored as gauges. */
-export function knowsDeltaCounters(target: Target): boolean {
+export function knowsDeltaCounters(target: ElasticTarget): boolean {
   return target.mappedBy === 'elasticsearch' && isAtLeast(target, 9, 5);
 }
 
 /** Whether downsampling merges histograms. An older cluster keeps the last of each interval. */
-export function mergesHistograms(target: Target): boolean {
+export function mergesHistograms(target: ElasticTarget): boolean {
   return isAtLeast(target, 9, 3);
 }
 
-export function isAtLeast({ elasticsearch }: Target, major: number, minor: number): boolean {
+export function isAtLeast({ elasticsearch }: ElasticTarget, major: number, minor: number): boolean {
   return elasticsearch[0] === major ? elasticsearch[1] >= minor : elasticsearch[0] > major;
 }

@@ -1,16 +1,16 @@
-import { aggregationObstacle, attributeField, metricField, type Source, TIME_FIELD } from '../elastic/fields';
+import { aggregationObstacle, attributeField, metricField, type QuerySource, TIME_FIELD } from '../elastic/fields';
 import { labelOf, promql } from '../queries/promql';
 import { PERCENTS, type Question } from '../questions';
-import type { Obstacle, Subject } from '../subjects';
+import type { QueryLimitation, QueryableMetric } from '../subjects';
 
 /** How a panel asks one kind of data source, for the services that the variable `service` names. */
 export interface Datasource {
   /** The query of that variable, and its value for all services. */
   readonly services: { readonly query: string; readonly allValue: string };
-  readonly obstacle?: Obstacle;
+  readonly obstacle?: QueryLimitation;
   /** Whether a sum is drawn as a stack of its series. */
   readonly stacksSums: boolean;
-  target(subject: Subject, question: Question): object;
+  target(subject: QueryableMetric, question: Question): object;
 }
 
 export const DATASOURCES = { prometheus, elasticsearch } as const;
@@ -36,7 +36,7 @@ function prometheus(): Datasource {
   };
 }
 
-function elasticsearch(source: Source): Datasource {
+function elasticsearch(source: QuerySource): Datasource {
   return {
     services: { query: JSON.stringify({ find: 'terms', field: SERVICE_FIELD }), allValue: '*' },
     obstacle: aggregationObstacle(source),

@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import type { Scan } from '../../../core/analysis/model';
 import { groupBy } from '../../../core/collections';
 import type { Skipped } from '../../../core/files/place';
-import type { Source } from '../elastic/fields';
-import { findSubjects, type Subject } from '../subjects';
+import type { QuerySource } from '../elastic/fields';
+import { findSubjects, type QueryableMetric } from '../subjects';
 import { type Datasource, DATASOURCES } from './datasources';
 import { heading, panelOf, topicOf } from './panel';
 
-export interface DashboardOptions extends Source {
+export interface DashboardOptions extends QuerySource {
   readonly datasource: keyof typeof DATASOURCES;
   readonly title: string;
 }
@@ -54,7 +54,7 @@ export function buildDashboard(
   return { dashboard, leftOut };
 }
 
-function layOut(subjects: readonly Subject[], datasource: Datasource, reference: object): object[] {
+function layOut(subjects: readonly QueryableMetric[], datasource: Datasource, reference: object): object[] {
   const taken = new Set<number>();
   const idOf = (text: string): number => {
     let id = createHash('sha256').update(text).digest().readUInt32BE() >>> 2;
@@ -79,7 +79,7 @@ function layOut(subjects: readonly Subject[], datasource: Datasource, reference:
 }
 
 /** The first branches of the name tree, below a trunk that all names share, such as the service's own name. */
-function branchesOf(subjects: readonly Subject[]): Map<string, Subject[]> {
+function branchesOf(subjects: readonly QueryableMetric[]): Map<string, QueryableMetric[]> {
   const topics = new Map(subjects.map((subject) => [subject, topicOf(subject)]));
   const [first = [], ...others] = topics.values();
   const isTrunk = (depth: number): boolean =>
@@ -89,7 +89,7 @@ function branchesOf(subjects: readonly Subject[]): Map<string, Subject[]> {
   return groupBy(subjects, (subject) => heading(topics.get(subject)?.slice(0, depth + 1) ?? []));
 }
 
-function variableIn({ name, keys }: Subject): string | undefined {
+function variableIn({ name, keys }: QueryableMetric): string | undefined {
   const isRead = [name, ...keys].some((text) => /\$|\[\[/.test(text));
   return isRead ? 'has "$" or "[[" in its name or an attribute, which Grafana would take for a variable' : undefined;
 }

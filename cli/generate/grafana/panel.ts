@@ -2,12 +2,12 @@ import { printable } from '../../../core/quote';
 import { unitOfWord } from '../../../core/convention/units';
 import { questionsToGraph, titleOf } from '../questions';
 import { isState, wordsOf } from '../reading';
-import type { Subject } from '../subjects';
+import type { QueryableMetric } from '../subjects';
 import type { Datasource } from './datasources';
 import { grafanaUnit } from './units';
 
 /** All of a panel but its id, its place and its data source. */
-export function panelOf(subject: Subject, datasource: Datasource): object {
+export function panelOf(subject: QueryableMetric, datasource: Datasource): object {
   const questions = questionsToGraph(subject);
   const [{ measure }] = questions;
   const asked = questions.length > 1 ? 'percentiles' : titleOf({ measure, by: [] });
@@ -33,7 +33,7 @@ export function panelOf(subject: Subject, datasource: Datasource): object {
 }
 
 /** The words of a name that say what it is about. A title made of them does not go stale when the name changes. */
-export function topicOf(subject: Subject): string[] {
+export function topicOf(subject: QueryableMetric): string[] {
   const words = wordsOf(subject).filter((word) => unitOfWord(word) === undefined);
   const last = words.at(-1) ?? '';
   const isFiller = ['total', 'current', 'histogram'].includes(last);

@@ -1,6 +1,6 @@
 import type { Measure } from '../questions';
 import { isFraction, unitOf } from '../reading';
-import type { Subject } from '../subjects';
+import type { QueryableMetric } from '../subjects';
 
 /** Grafana's ids by UCUM code. */
 const UNITS = new Map(
@@ -14,7 +14,7 @@ const UNITS = new Map(
   }),
 );
 
-export function grafanaUnit(subject: Subject, measure: Measure): string {
+export function grafanaUnit(subject: QueryableMetric, measure: Measure): string {
   if (measure !== 'rate' && isFraction(subject)) return 'percentunit';
   // An annotation such as `{order}` and the unit 1 both mean a plain number.
   const own = unitOf(subject).replace(/\{[^}]*\}|^1(?=$|\/)/g, '');

@@ -1,12 +1,12 @@
 import type { ScannedMetric } from '../../../core/analysis/model';
 import { unique } from '../../../core/collections';
 import { quoteAll } from '../../../core/quote';
-import { isAtLeast, mergesHistograms, type Target } from '../elastic/storage';
+import { isAtLeast, mergesHistograms, type ElasticTarget } from '../elastic/storage';
 
 const MOST_NAMES = 5;
 
 /** What downsampling would cost on this cluster beyond time resolution, in sentences. */
-export function downsamplingWarnings(metrics: readonly ScannedMetric[], target: Target): string[] {
+export function downsamplingWarnings(metrics: readonly ScannedMetric[], target: ElasticTarget): string[] {
   const warnings: string[] = [];
   if (!mergesHistograms(target)) {
     const names = unique(metrics.filter(({ kind }) => kind === 'histogram').map(({ name }) => name));

@@ -5,29 +5,29 @@ import type { ScannedMetric } from '../../../core/analysis/model';
 import type { Skipped } from '../../../core/files/place';
 import { isDeniedAttribute } from '../../../core/convention/attribute-name';
 import { quote } from '../../../core/quote';
-import { knowsDeltaCounters, storageOf, type Target } from '../elastic/storage';
+import { knowsDeltaCounters, storageOf, type ElasticTarget } from '../elastic/storage';
 import { doubtAbout, isFieldName } from '../subjects';
 
-type Mapping = Readonly<Record<string, unknown>>;
+type FieldMapping = Readonly<Record<string, unknown>>;
 
 export interface Fields {
-  readonly metrics: Readonly<Record<string, Mapping>>;
-  readonly attributes: Readonly<Record<string, Mapping>>;
+  readonly metrics: Readonly<Record<string, FieldMapping>>;
+  readonly attributes: Readonly<Record<string, FieldMapping>>;
   /** Whether the mapping of counters relies on each series saying if it is delta or cumulative. */
   readonly needsTemporality: boolean;
   /** Metrics whose field the code does not settle. A guess could make Elasticsearch drop their points. */
   readonly unmapped: readonly Skipped[];
 }
 
-const DIMENSION: Mapping = { type: 'keyword', ignore_above: 1024, time_series_dimension: true };
+const DIMENSION: FieldMapping = { type: 'keyword', ignore_above: 1024, time_series_dimension: true };
 
 /** Elasticsearch refuses a mapping with a longer value in a field's `meta`. */
 const MAX_META_LENGTH = 50;
 
 /** The fields that Elasticsearch would make for these metrics when their first points arrive. */
-export function mapFields(scanned: readonly ScannedMetric[], target: Target): Fields {
+export function mapFields(scanned: readonly ScannedMetric[], target: ElasticTarget): Fields {
   const sent = sentMetrics(withStatsdKinds(scanned));
-  const mapped: [string, Mapping][] = [];
+  const mapped: [string, FieldMapping][] = [];
   const unmapped: Skipped[] = [];
   for (const [name, [first, ...others]] of groupBy(mergeDeclarations(sent), (metric) => metric.name)) {
     const mapping = mappingOf(first, target);
@@ -48,7 +48,7 @@ export function mapFields(scanned: readonly ScannedMetric[], target: Target): Fi
   };
 }
 
-function mappingOf(metric: ScannedMetric, target: Target): Mapping {
+function mappingOf(metric: ScannedMetric, target: ElasticTarget): FieldMapping {
   const { unit } = metric;
   return { ...storageOf(metric, target), ...(unit !== '' && unit.length <= MAX_META_LENGTH && { meta: { unit } }) };
 }

@@ -1,6 +1,6 @@
 import { attributeField, metricField, TIME_FIELD } from '../elastic/fields';
 import { type Measure, PERCENTS, type Question } from '../questions';
-import type { Subject } from '../subjects';
+import type { QueryableMetric } from '../subjects';
 
 type Aggregations = Readonly<Record<string, object>>;
 
@@ -13,7 +13,7 @@ const ALL_TERMS = 65_536;
 const PAGE_SIZE = 2000;
 
 /** The body of a `_search`. The answer is in the aggregation that is named as the measure. */
-export function dsl(subject: Subject, { measure, by }: Question): object {
+export function dsl(subject: QueryableMetric, { measure, by }: Question): object {
   const field = metricField(subject);
   const measured = aggregationsOf(measure, field);
   const time = { date_histogram: { field: TIME_FIELD, fixed_interval: `${BUCKET_SECONDS / 60}m` }, aggs: measured };

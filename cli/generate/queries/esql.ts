@@ -1,8 +1,8 @@
 import { streamsOf } from '../elastic/dataset';
-import { attributeField, metricField, type Source, TIME_FIELD } from '../elastic/fields';
-import { isAtLeast, isCumulative, knowsDeltaCounters, storageOf, type Target } from '../elastic/storage';
+import { attributeField, metricField, type QuerySource, TIME_FIELD } from '../elastic/fields';
+import { isAtLeast, isCumulative, knowsDeltaCounters, storageOf, type ElasticTarget } from '../elastic/storage';
 import { type Measure, PERCENTS, type Question } from '../questions';
-import type { Obstacle, Subject } from '../subjects';
+import type { QueryLimitation, QueryableMetric } from '../subjects';
 
 const BUCKET_MINUTES = 5;
 const BUCKET_SECONDS = BUCKET_MINUTES * 60;
@@ -10,7 +10,7 @@ const BUCKET_SECONDS = BUCKET_MINUTES * 60;
 /** A source command, and what `STATS` computes after it. */
 type Form = readonly [command: 'FROM' | 'TS', expression: string];
 
-export function esql(subject: Subject, { measure, by }: Question, source: Source): string {
+export function esql(subject: QueryableMetric, { measure, by }: Question, source: QuerySource): string {
   const field = identifier(metricField(subject));
   const [command, expression] = formOf(measure, field, subject, source);
   const isOverTime = measure !== 'count';
@@ -29,7 +29,7 @@ export function esql(subject: Subject, { measure, by }: Question, source: Source
   ].join('\n| ');
 }
 
-export function esqlObstacle(target: Target): Obstacle {
+export function esqlObstacle(target: ElasticTarget): QueryLimitation {
   return (subject) => {
     if (subject.kind === 'summary') return 'is a summary, whose running totals ES|QL cannot follow across a restart';
     if (subject.kind !== 'histogram') return undefined;
@@ -40,7 +40,7 @@ export function esqlObstacle(target: Target): Obstacle {
   };
 }
 
-function formOf(measure: Measure, field: string, subject: Subject, target: Target): Form {
+function formOf(measure: Measure, field: string, subject: QueryableMetric, target: ElasticTarget): Form {
   const storage = storageOf(subject, target);
   const histogram = storage.type === 'histogram' ? `${field}::tdigest` : field;
   switch (measure) {

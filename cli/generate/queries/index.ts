@@ -2,16 +2,16 @@ import type { Scan } from '../../../core/analysis/model';
 import type { InstrumentKind } from '../../../core/convention/instruments';
 import type { Skipped } from '../../../core/files/place';
 import { streamsOf } from '../elastic/dataset';
-import { aggregationObstacle, type Source } from '../elastic/fields';
+import { aggregationObstacle, type QuerySource } from '../elastic/fields';
 import { type Question, questionsFor, titleOf } from '../questions';
-import { findSubjects, type Obstacle, type Subject } from '../subjects';
+import { findSubjects, type QueryLimitation, type QueryableMetric } from '../subjects';
 import { dsl } from './dsl';
 import { esql, esqlObstacle } from './esql';
 import { promql } from './promql';
 
 interface Printer {
-  print(subject: Subject, question: Question, source: Source): string | object;
-  obstacle?(source: Source): Obstacle;
+  print(subject: QueryableMetric, question: Question, source: QuerySource): string | object;
+  obstacle?(source: QuerySource): QueryLimitation;
 }
 
 export const LANGUAGES = ['promql', 'esql', 'dsl'] as const;
@@ -43,7 +43,7 @@ export interface MetricQueries {
 export function listQueries(
   scan: Scan,
   language: Language,
-  source: Source,
+  source: QuerySource,
 ): { list: QueryList; leftOut: readonly Skipped[] } {
   const printer = PRINTERS[language];
   const { subjects, leftOut } = findSubjects(scan, printer.obstacle?.(source));

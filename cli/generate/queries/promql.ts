@@ -2,15 +2,15 @@ import { unique } from '../../../core/collections';
 import type { LibraryId } from '../../../core/convention/call-shape';
 import { escapedLabels, translate, type Translation } from '../../../codemods/search/spellings';
 import { PERCENTS, type Question } from '../questions';
-import type { Subject } from '../subjects';
+import type { QueryableMetric } from '../subjects';
 
 /** What a dashboard fills in with its variables. */
-export interface Selection {
+export interface DashboardSelection {
   readonly window: string;
   readonly matchers: readonly string[];
 }
 
-const EVERYTHING: Selection = { window: '5m', matchers: [] };
+const EVERYTHING: DashboardSelection = { window: '5m', matchers: [] };
 
 /** One and a half times the default export interval. */
 const FRESH = '90s';
@@ -24,7 +24,11 @@ const ROUTES: Readonly<Record<LibraryId, readonly Translation[]>> = {
   'elastic-apm-node': ['escaped'],
 };
 
-export function promql(subject: Subject, { measure, by }: Question, selection: Selection = EVERYTHING): string {
+export function promql(
+  subject: QueryableMetric,
+  { measure, by }: Question,
+  selection: DashboardSelection = EVERYTHING,
+): string {
   const series = (suffix = ''): string => selector(subject, suffix, selection.matchers);
   const over = (operator: string, expression: string, ...more: string[]): string => {
     const labels = [...more, ...by.map(labelOf)];
@@ -65,7 +69,7 @@ export function labelOf(key: string): string {
 }
 
 /** OTLP adds a unit to the name and a scrape does not, so some metrics have two. No translation leaves a quote in one. */
-function selector(subject: Subject, suffix: string, matchers: readonly string[]): string {
+function selector(subject: QueryableMetric, suffix: string, matchers: readonly string[]): string {
   const names = unique(ROUTES[subject.library].map((route) => translate(subject, route) + suffix));
   if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
   return names.join('') + (matchers.length === 0 ? '' : `{${matchers.join(', ')}}`);

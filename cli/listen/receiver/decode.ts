@@ -3,11 +3,11 @@ import { BufferReader } from 'protobufjs';
 import { fromJson } from 'protobufjs/ext/protojson.js';
 import { quote } from '../../../core/quote';
 import { MAX_BODY_BYTES, tooLarge } from './body';
-import { type Batch, dataOf, metricsOf, toBatch } from './received';
+import { type ReceivedBatch, dataOf, metricsOf, toBatch } from './received';
 import { Refusal } from './refusal';
 import { REQUEST, type WireRequest, type WireResourceMetrics } from './schema';
 
-export type Encoding = 'protobuf' | 'json';
+export type BodyFormat = 'protobuf' | 'json';
 
 /**
  * Two bytes on the wire can become an object in memory, so the limit on bytes alone would allow gigabytes.
@@ -28,7 +28,7 @@ class CountingReader extends BufferReader {
 }
 
 /** Throws a `Refusal` for a body that is malformed or too large. */
-export function decodeRequest(body: Buffer, encoding: Encoding, gzipped: boolean): Batch[] {
+export function decodeRequest(body: Buffer, encoding: BodyFormat, gzipped: boolean): ReceivedBatch[] {
   const bytes = gzipped ? unzip(body) : body;
   try {
     const request = (encoding === 'json' ? parseJson(bytes) : REQUEST.decode(new CountingReader(bytes))) as WireRequest;

@@ -4,8 +4,8 @@ import { type AddressInfo, isIPv6 } from 'node:net';
 import { InputError } from '../../../core/input-error';
 import { quote } from '../../../core/quote';
 import { BodyReader } from './body';
-import { decodeRequest, type Encoding } from './decode';
-import type { Batch } from './received';
+import { decodeRequest, type BodyFormat } from './decode';
+import type { ReceivedBatch } from './received';
 import { Refusal } from './refusal';
 import { STATUS } from './schema';
 
@@ -15,7 +15,7 @@ export interface ReceiverOptions {
   /** Loopback by default. */
   readonly host?: string;
   /** Gets one batch at a time. The sender has its answer only when a returned promise has resolved. */
-  readonly onBatch: (batch: Batch) => unknown;
+  readonly onBatch: (batch: ReceivedBatch) => unknown;
   readonly onRefusal?: (refusal: Refusal) => void;
 }
 
@@ -27,7 +27,7 @@ export interface Receiver {
 }
 
 const PATH = '/v1/metrics';
-const CONTENT_TYPES: Readonly<Record<Encoding, string>> = {
+const CONTENT_TYPES: Readonly<Record<BodyFormat, string>> = {
   protobuf: 'application/x-protobuf',
   json: 'application/json',
 };
@@ -80,7 +80,7 @@ export async function startReceiver(options: ReceiverOptions): Promise<Receiver>
   };
 }
 
-function formatOf(request: IncomingMessage): { encoding: Encoding; gzipped: boolean } {
+function formatOf(request: IncomingMessage): { encoding: BodyFormat; gzipped: boolean } {
   // A query may hold a secret, so it stays out of the message.
   const [path = ''] = (request.url ?? '').split('?');
   if (path !== PATH) throw new Refusal(404, `There is nothing at ${quote(path)}. Send metrics to ${PATH}.`);
@@ -98,7 +98,7 @@ function formatOf(request: IncomingMessage): { encoding: Encoding; gzipped: bool
   return { encoding, gzipped: compression === 'gzip' };
 }
 
-function encodingOf({ headers }: IncomingMessage): Encoding | undefined {
+function encodingOf({ headers }: IncomingMessage): BodyFormat | undefined {
   const type = headers['content-type']?.split(';')[0]?.trim().toLowerCase();
   if (type === CONTENT_TYPES.protobuf) return 'protobuf';
   return type === CONTENT_TYPES.json ? 'json' : undefined;

@@ -5,15 +5,15 @@ import type { Int64, WireData, WireKeyValue, WireMetric, WirePoint, WireResource
 /** What JSON has no exact number for is a string: an integer past 2^53, `NaN`, an infinity. */
 export type Numeric = number | string;
 
-export type AttributeValue = string | number | boolean | null | readonly AttributeValue[] | Attributes;
+export type ReceivedValue = string | number | boolean | null | readonly ReceivedValue[] | ReceivedAttributes;
 
-export interface Attributes {
-  readonly [key: string]: AttributeValue;
+export interface ReceivedAttributes {
+  readonly [key: string]: ReceivedValue;
 }
 
 /** A distribution has `count` and may have `sum`, `min` and `max`. Any other point has `value`, unless it marks a gap. */
 export interface ReceivedPoint {
-  readonly attributes: Attributes;
+  readonly attributes: ReceivedAttributes;
   /** Milliseconds since 1970. */
   readonly time: number;
   readonly value?: Numeric;
@@ -35,8 +35,8 @@ export interface ReceivedMetric {
 }
 
 /** What one process sent in one request. */
-export interface Batch {
-  readonly resource: Attributes;
+export interface ReceivedBatch {
+  readonly resource: ReceivedAttributes;
   readonly metrics: readonly ReceivedMetric[];
 }
 
@@ -50,7 +50,7 @@ export function dataOf(metric: WireMetric): WireData | null | undefined {
   return metric.gauge ?? metric.sum ?? metric.histogram ?? metric.exponentialHistogram ?? metric.summary;
 }
 
-export function toBatch(sender: WireResourceMetrics): Batch {
+export function toBatch(sender: WireResourceMetrics): ReceivedBatch {
   return { resource: toAttributes(sender.resource?.attributes), metrics: metricsOf(sender).flatMap(toMetrics) };
 }
 
@@ -106,11 +106,11 @@ function timeOf({ timeUnixNano }: WirePoint): number {
   return Number((timeUnixNano ?? 0).toString().slice(0, -'000000'.length));
 }
 
-function toAttributes(pairs: readonly WireKeyValue[] | null | undefined): Attributes {
+function toAttributes(pairs: readonly WireKeyValue[] | null | undefined): ReceivedAttributes {
   return Object.fromEntries((pairs ?? []).map(({ key, value }) => [key ?? '', toValue(value ?? {})]));
 }
 
-function toValue(value: WireValue): AttributeValue {
+function toValue(value: WireValue): ReceivedValue {
   if (has(value, 'stringValue')) return value.stringValue;
   if (has(value, 'boolValue')) return value.boolValue;
   if (has(value, 'intValue')) return fromInt64(value.intValue);

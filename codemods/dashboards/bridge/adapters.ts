@@ -1,35 +1,35 @@
-import type { Reading } from '../promql/reading';
-import type { Syntax } from '../promql/syntax';
+import type { QueryWalk } from '../promql/reading';
+import type { PromqlNode } from '../promql/syntax';
 
 // An adapter is what a bridge puts around one of its halves, to give it the labels of the other. This file writes
 // adapters and reads them back.
 
 /** The text before and after an expression. */
-export type Wrapping = readonly [string, string];
+export type Affixes = readonly [string, string];
 
-export const UNWRAPPED: Wrapping = ['', ''];
+export const UNWRAPPED: Affixes = ['', ''];
 
 /** The first is innermost. */
-export function nested(wrappings: readonly Wrapping[]): Wrapping {
+export function nested(wrappings: readonly Affixes[]): Affixes {
   return wrappings.reduce(([open, close], [before, after]) => [before + open, close + after], UNWRAPPED);
 }
 
 /** `label_join` needs no `$1`, which Grafana may take for a variable. */
-export function copying(from: string, to: string): Wrapping {
+export function copying(from: string, to: string): Affixes {
   return ['label_join(', `, "${to}", "", "${from}")`];
 }
 
 /** Leaves the series alone that lack `from`. No dashboard has a variable called `0`. */
-export function copyingIfSet(from: string, to: string): Wrapping {
+export function copyingIfSet(from: string, to: string): Affixes {
   return ['label_replace(', `, "${to}", "$0", "${from}", ".+")`];
 }
 
-export function setting(label: string, value: string): Wrapping {
+export function setting(label: string, value: string): Affixes {
   return ['label_replace(', `, "${label}", "${value}", "", "")`];
 }
 
 /** Drops labels and the metric's name. Series that become equal are merged, where `label_replace` would fail. */
-export function dropping(labels: readonly string[], merge = 'sum'): Wrapping {
+export function dropping(labels: readonly string[], merge = 'sum'): Affixes {
   return labels.length === 0 ? UNWRAPPED : [`${merge} without (${listed(labels)}) (`, ')'];
 }
 
@@ -38,13 +38,13 @@ export function listed(labels: readonly string[]): string {
 }
 
 /** An expression, with the adapters around it taken off. */
-export interface Adapted {
-  readonly core: Syntax;
+export interface UnwrappedExpression {
+  readonly core: PromqlNode;
   readonly copies: readonly { readonly from: string; readonly to: string; readonly ifSet: boolean }[];
   readonly drops: readonly string[];
 }
 
-export function readAdapters(node: Syntax, reading: Reading): Adapted {
+export function readAdapters(node: PromqlNode, reading: QueryWalk): UnwrappedExpression {
   const [inner, ...rest] = node.operands;
   const bare = { core: node, copies: [], drops: [] };
   if (inner === undefined) return bare;
@@ -61,7 +61,7 @@ export function readAdapters(node: Syntax, reading: Reading): Adapted {
 }
 
 /** The labels in `sum without (…)`. */
-export function droppedBy(node: Syntax, reading: Reading): string[] {
+export function droppedBy(node: PromqlNode, reading: QueryWalk): string[] {
   const modifier = node.child('AggregateModifier');
   const [labels = []] = modifier?.child('Without') ? reading.labelLists(modifier) : [];
   return labels.map(({ value }) => value);

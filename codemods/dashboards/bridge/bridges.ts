@@ -1,12 +1,12 @@
 import { quote } from '../../../core/quote';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import { Findings } from '../findings';
 import { parsePromql } from '../promql/parse';
-import type { Reading } from '../promql/reading';
+import type { QueryWalk } from '../promql/reading';
 import type { QueriedMetric } from '../../search/queried-metric';
 import { bridgingsOf } from './build';
 import { edited, editQuery, removalsOf } from './edits';
-import type { Former } from './rename-lookup';
+import type { RenameLookup } from './rename-lookup';
 
 /** What a pass does about bridges. With `remove` it renames nothing. */
 export type BridgeMode = 'keep' | 'add' | 'remove';
@@ -21,12 +21,12 @@ export class Bridges {
 
   constructor(
     readonly mode: BridgeMode,
-    readonly former: Former,
+    readonly lookup: RenameLookup,
     private readonly findings: Findings,
   ) {}
 
   /** Renames a query and bridges what can be. Returns whether it changed. */
-  add(query: Text, reading: Reading): boolean {
+  add(query: DocumentText, reading: QueryWalk): boolean {
     const edits = bridgingsOf(reading).flatMap(({ node, edits: added, obstacle }) => {
       const cause = obstacle ?? (query.canCopy(node.from, node.to) ? undefined : IN_TEMPLATE);
       if (cause !== undefined) this.listUnbridged(query.slice(node.from, node.to), cause);
@@ -41,23 +41,23 @@ export class Bridges {
   }
 
   /** Why the query cannot be bridged whole, if it cannot. */
-  obstacleIn(reading: Reading): string | undefined {
+  obstacleIn(reading: QueryWalk): string | undefined {
     return bridgingsOf(reading).find(({ obstacle }) => obstacle !== undefined)?.obstacle;
   }
 
   /** The text of a query, renamed and bridged. */
-  added(reading: Reading): string {
+  added(reading: QueryWalk): string {
     const edits = [...reading.edits, ...bridgingsOf(reading).flatMap((bridging) => bridging.edits)];
     return edited(reading.source, edits);
   }
 
   /** The text of a query without its bridges. */
-  removed(reading: Reading): string {
+  removed(reading: QueryWalk): string {
     return edited(reading.source, removalsOf(reading));
   }
 
   /** Takes the bridges out of a query, and lists it if it then still reads something old. */
-  remove(query: Text, reading: Reading): void {
+  remove(query: DocumentText, reading: QueryWalk): void {
     if (editQuery(query, removalsOf(reading), this.removal)) this.removal.rewritten.add(query);
     const name = reading.names.find(({ token, resolved }) => resolved && resolved.to !== token.value)?.token;
     const old = name ?? reading.edits[0];
@@ -66,17 +66,17 @@ export class Bridges {
   }
 
   /** `cause` completes "because". */
-  listUnbridged(at: Text, cause: string): void {
+  listUnbridged(at: DocumentText, cause: string): void {
     this.findings.list(at, `This was renamed without a bridge, because ${cause}. It no longer reads the old series.`);
   }
 
   /** Says something once for each file. */
-  noteOnce(at: Text, note: string): void {
+  noteOnce(at: DocumentText, note: string): void {
     if (!this.findings.listed.some((entry) => entry.at.file === at.file && entry.reason === note))
       this.findings.list(at, note);
   }
 
-  listOld(name: Text, metrics: readonly QueriedMetric[]): void {
+  listOld(name: DocumentText, metrics: readonly QueriedMetric[]): void {
     // The report says at the code that an old name stays for such a query.
     if (metrics.some(({ sendsBoth }) => sendsBoth)) return;
     const remedy = 'If it is what remains of a bridge, take it out by hand; if not, run "--step switch"';

@@ -2,16 +2,16 @@ import { unique } from '../../../core/collections';
 import { applyEdits, type Edit } from '../../../core/files/edits';
 import { VARIABLE } from '../../search/grafana-variables';
 import { onOneLine, withoutStrings } from '../promql/parse';
-import type { Reading, Selection } from '../promql/reading';
-import type { Syntax } from '../promql/syntax';
-import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Wrapping } from './adapters';
+import type { QueryWalk, Selection } from '../promql/reading';
+import type { PromqlNode } from '../promql/syntax';
+import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Affixes } from './adapters';
 import { guardsFor } from './guards';
-import { type Move, movesIn } from './moves';
-import { isRange, type Unit, unitsOf } from './sites';
+import { type LabelMove, movesIn } from './moves';
+import { isRange, type BridgeSite, unitsOf } from './sites';
 
 /** The edits that bridge a part of a query, on top of those that rename it, or the reason why there are none. */
 export interface Bridging {
-  readonly node: Syntax;
+  readonly node: PromqlNode;
   readonly edits: readonly Edit[];
   /** Completes "because". */
   readonly obstacle?: string;
@@ -32,21 +32,21 @@ const TRAILING_VARIABLE = new RegExp(`^\\s*(?:${VARIABLE.source})\\s*(?:[),]|$)`
  * Turns each unit that reads a renamed metric into `new or old`. The new half is what a plain rename gives and stays
  * where it is, so that taking the rest away gives the plain rename. The old half is the unit as it was.
  */
-export function bridgingsOf(reading: Reading): Bridging[] {
+export function bridgingsOf(reading: QueryWalk): Bridging[] {
   return unitsOf(reading).flatMap((unit) => new Builder(unit, reading).build() ?? []);
 }
 
 class Builder {
   private readonly selection: Selection;
   private readonly isAbsence: boolean;
-  private readonly moves: readonly Move[];
+  private readonly moves: readonly LabelMove[];
   /** The moves of the labels that the rest of the query can tell. */
-  private readonly demanded: readonly Move[];
-  private readonly matched: readonly Move[];
+  private readonly demanded: readonly LabelMove[];
+  private readonly matched: readonly LabelMove[];
 
   constructor(
-    private readonly unit: Unit,
-    private readonly reading: Reading,
+    private readonly unit: BridgeSite,
+    private readonly reading: QueryWalk,
   ) {
     const { selections, demand, call } = unit;
     const inMatchers = new Set(selections.flatMap(({ matchers }) => matchers.map(({ label }) => label.value)));
@@ -148,10 +148,10 @@ class Builder {
   }
 
   /** Gives the old series the new labels. Some may have them already, from an earlier step. */
-  private forward(copied: readonly Move[]): Wrapping {
+  private forward(copied: readonly LabelMove[]): Affixes {
     const isRenamed = this.selection.naming === 'renamed';
     // This registry sends an old name under its old keys alone.
-    const mayHaveBoth = ({ early, metric }: Move): boolean =>
+    const mayHaveBoth = ({ early, metric }: LabelMove): boolean =>
       early === 'both' &&
       (isRenamed ? metric?.library !== 'es-metrics' : this.moves.some((move) => move.early === undefined));
     const copies = copied.map(({ from, to, early }) =>
@@ -160,14 +160,14 @@ class Builder {
     return nested([dropping(copied.filter(mayHaveBoth).map(({ to }) => to)), ...copies]);
   }
 
-  private drop(labels: readonly string[]): Wrapping {
+  private drop(labels: readonly string[]): Affixes {
     const hasName = this.unit.call === '' || this.unit.call === 'last_over_time';
     const keepsName = hasName && (this.reading.keepsLabels || this.selection.name === undefined);
     return keepsName ? nested(labels.map((label) => setting(label, ''))) : dropping(labels);
   }
 
   /** Gives the old series the name of the new, where the query can tell. */
-  private naming(dropsName: boolean): Wrapping {
+  private naming(dropsName: boolean): Affixes {
     const { call, demand } = this.unit;
     const { name, naming } = this.selection;
     const hasName = !dropsName && (call === '' || call === 'last_over_time');
@@ -175,7 +175,7 @@ class Builder {
     return hasName && demand.name && differs && name !== undefined ? setting('__name__', name) : UNWRAPPED;
   }
 
-  private parentheses(): Wrapping {
+  private parentheses(): Affixes {
     const { parent, from } = this.unit.node;
     if (parent?.name === 'PromQL' || parent?.name === 'FunctionCallBody') return UNWRAPPED;
     // Straight after `group_left`, a parenthesis would open its list of labels.
@@ -196,6 +196,6 @@ function insertion(at: number, text: string): Edit {
 }
 
 /** Insertions at one place apply in the order that they are given in. */
-function around({ from, to }: Syntax, [open, close]: Wrapping, inside: readonly Edit[] = []): Edit[] {
+function around({ from, to }: PromqlNode, [open, close]: Affixes, inside: readonly Edit[] = []): Edit[] {
   return [insertion(from, open), ...inside, insertion(to, close)];
 }

@@ -1,10 +1,10 @@
 import { applyEdits, type Edit } from '../../../core/files/edits';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import type { Findings } from '../findings';
-import type { Reading } from '../promql/reading';
+import type { QueryWalk } from '../promql/reading';
 
 /** Asks for edits at a query's own offsets. Returns whether there are any. */
-export function editQuery(query: Text, edits: readonly Edit[], findings: Findings): boolean {
+export function editQuery(query: DocumentText, edits: readonly Edit[], findings: Findings): boolean {
   const apart = separated(query.value, edits);
   for (const { start, end, text } of apart) findings.replace(query.slice(start, end), text);
   return apart.length > 0;
@@ -15,7 +15,7 @@ export function edited(source: string, edits: readonly Edit[]): string {
 }
 
 /** The edits that leave the new half of each bridge, and nothing else of it. */
-export function removalsOf({ bridges }: Reading): Edit[] {
+export function removalsOf({ bridges }: QueryWalk): Edit[] {
   return [...bridges].flatMap(([{ from, to }, { kept, edits }]) => [
     { start: from, end: kept.from, text: '' },
     ...edits,

@@ -1,5 +1,5 @@
 import type { Edit } from '../../../core/files/edits';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 
 /** The edit that renames a field in a query, with the field's whole names. */
 export interface FieldRename extends Edit {
@@ -18,6 +18,6 @@ export interface FoundBridge {
 /** A language of Kibana that can read two fields as one. */
 export interface ElasticLanguage {
   /** The edits that bridge a query, on top of the renames, or the end of a sentence that says why there are none. */
-  bridge(query: Text, renames: readonly FieldRename[]): Edit[] | string;
-  find(query: Text, isOld: (old: string, current: string) => boolean): FoundBridge[];
+  bridge(query: DocumentText, renames: readonly FieldRename[]): Edit[] | string;
+  find(query: DocumentText, isOld: (old: string, current: string) => boolean): FoundBridge[];
 }

@@ -1,5 +1,5 @@
 import { unique } from '../../../core/collections';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import { asEsqlName, ESQL_NAME, firstPipeIn } from '../elastic/languages';
 import type { ElasticLanguage, FieldRename } from './elastic-language';
 
@@ -35,7 +35,7 @@ export const ESQL: ElasticLanguage = {
 };
 
 /** `COALESCE` takes no counter. A query on one casts it, and the bridge does likewise. */
-function castOf({ from }: FieldRename, renames: readonly FieldRename[], { value }: Text): string {
+function castOf({ from }: FieldRename, renames: readonly FieldRename[], { value }: DocumentText): string {
   const types = renames.flatMap(({ from: other, start, end }) => {
     const called = /\bTO_(DOUBLE|LONG|INTEGER)\s*\(\s*`?$/i.exec(value.slice(0, start));
     const type = (called ?? /^`?\s*::\s*(double|long|integer)\b/i.exec(value.slice(end)))?.[1];

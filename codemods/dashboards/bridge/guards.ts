@@ -1,17 +1,17 @@
 import type { Edit } from '../../../core/files/edits';
 import { hasVariable } from '../../search/grafana-variables';
-import type { Matcher, Reading, Selection } from '../promql/reading';
+import type { Matcher, QueryWalk, Selection } from '../promql/reading';
 import { matchersOf } from '../promql/selector';
-import type { Syntax } from '../promql/syntax';
+import type { PromqlNode } from '../promql/syntax';
 import { listed } from './adapters';
-import type { Move } from './moves';
+import type { LabelMove } from './moves';
 
 // Where a name stays, guards are the matchers that keep the old series out of a bridge's new half, and the new series
 // out of its old half. They come first, because a variable for whole matchers may be empty, and only a comma at the
 // end is valid.
 
 /** The edits that guard the new half, and those for the old half. The first of `moves` is the likeliest to be set. */
-export function guardsFor(selections: readonly Selection[], moves: readonly Move[]): [Edit[], Edit[]] {
+export function guardsFor(selections: readonly Selection[], moves: readonly LabelMove[]): [Edit[], Edit[]] {
   const waiting = moves.filter(({ early }) => early === undefined);
   // A series with both spellings of a label is a new one.
   const doubled = waiting.length > 0 ? undefined : moves.find(({ early }) => early === 'both');
@@ -25,14 +25,19 @@ export function guardsFor(selections: readonly Selection[], moves: readonly Move
   return [guarded.map(({ node }) => guarding(node, inNew)), guarded.map(({ node }) => guarding(node, inOld))];
 }
 
-function guarding(selector: Syntax, guards: readonly string[]): Edit {
+function guarding(selector: PromqlNode, guards: readonly string[]): Edit {
   const braces = selector.child('LabelMatchers');
   const at = braces ? braces.from + 1 : selector.to;
   return { start: at, end: at, text: braces ? `${guards.join(', ')}, ` : `{${guards.join(', ')}}` };
 }
 
 /** The edits that take the guards out of a selector of the new half. `old` is its twin in the old half. */
-export function unguarding(selector: Syntax, old: Syntax, isOld: (label: string) => boolean, reading: Reading): Edit[] {
+export function unguarding(
+  selector: PromqlNode,
+  old: PromqlNode,
+  isOld: (label: string) => boolean,
+  reading: QueryWalk,
+): Edit[] {
   const [oldGuard] = matchersOf(old, reading);
   const guards = matchersOf(selector, reading).filter(({ label, operator, value }, place) => {
     const mirrors = place === 0 && oldGuard?.label.value === label.value && oldGuard.operator === '=';

@@ -1,4 +1,4 @@
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import { onOneLine } from '../promql/parse';
 import type { Queries } from '../promql/queries';
@@ -10,9 +10,9 @@ import { IN_TEMPLATE } from './bridges';
 /** A variable's query, and its parts. */
 export interface LabelValues {
   readonly variable: Mapping;
-  readonly query: Text;
-  readonly selector: Text;
-  readonly label: Text;
+  readonly query: DocumentText;
+  readonly selector: DocumentText;
+  readonly label: DocumentText;
 }
 
 /** Two spellings, so that a `regex` key that the bridge brought can go with it. */
@@ -40,7 +40,7 @@ export function bridgeLabelValues({ variable, query, selector, label }: LabelVal
   return cause === undefined;
 }
 
-function addOldName(selector: Text, queries: Queries): boolean {
+function addOldName(selector: DocumentText, queries: Queries): boolean {
   const reading = queries.read(selector.value);
   const [name, braces] = ['Identifier', 'LabelMatchers'].map((part) => reading.expression?.child(part));
   const [renaming] = reading.edits;
@@ -64,11 +64,11 @@ function addRegex(variable: Mapping, { findings }: Queries): string | undefined 
 }
 
 /** Returns whether the selector of a `label_values` has both names, and notes how the old one is removed. */
-export function noteBothNames(selector: Text, { bridges, findings, index }: Queries): boolean {
+export function noteBothNames(selector: DocumentText, { bridges, findings, index }: Queries): boolean {
   const [, whole, current, old] = (BOTH_NAMES.exec(selector.value)?.indices ?? []).map(
     (span) => span && selector.slice(...span),
   );
-  if (!whole || !current || !old || !bridges.former.isName(old.value, current.value, 'bare')) return false;
+  if (!whole || !current || !old || !bridges.lookup.isName(old.value, current.value, 'bare')) return false;
   findings.settle(whole);
   findings.use(index.resolve(current.value, 'bare')?.metrics ?? [], current);
   bridges.removal.replace(whole, whole.value.endsWith('}') ? current.value : `${current.value}{`);
@@ -77,7 +77,7 @@ export function noteBothNames(selector: Text, { bridges, findings, index }: Quer
 }
 
 /** Turns the `query_result` of a bridge back into `label_values`. Returns whether it is one. */
-export function restoreLabelValues(variable: Mapping, query: Text, queries: Queries): boolean {
+export function restoreLabelValues(variable: Mapping, query: DocumentText, queries: Queries): boolean {
   const { removal } = queries.bridges;
   const regex = variable.text('regex');
   const inner = AS_RESULT.exec(query.value)?.[1];
@@ -95,6 +95,6 @@ export function restoreLabelValues(variable: Mapping, query: Text, queries: Quer
   return true;
 }
 
-function keyOf(mapping: Mapping, name: string): Text | undefined {
+function keyOf(mapping: Mapping, name: string): DocumentText | undefined {
   return mapping.entries.find(({ key }) => key.value === name)?.key;
 }

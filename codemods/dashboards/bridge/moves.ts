@@ -1,9 +1,9 @@
 import { groupBy } from '../../../core/collections';
-import { disagreement, type Labels } from '../../search/labels';
+import { disagreement, type SeriesLabels } from '../../search/labels';
 import type { QueriedMetric } from '../../search/queried-metric';
 
 /** A label that changes its name. */
-export interface Move {
+export interface LabelMove {
   readonly from: string;
   readonly to: string;
   readonly metric?: QueriedMetric;
@@ -17,7 +17,7 @@ export interface Move {
  * The renamed labels of some series. A key such as `a.b` has several spellings, and the backend has one of them: the
  * one that the query names, or else the one that suits the metric's name.
  */
-export function movesIn(labels: Labels, isNamed: (label: string) => boolean, hasDots: boolean): Move[] {
+export function movesIn(labels: SeriesLabels, isNamed: (label: string) => boolean, hasDots: boolean): LabelMove[] {
   const spellings = labels.names().flatMap((from) => {
     const carriers = labels.carriers(from);
     const renamed = carriers.find(({ to }) => to !== from);

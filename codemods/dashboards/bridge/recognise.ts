@@ -1,12 +1,12 @@
 import type { Edit } from '../../../core/files/edits';
-import type { Bridge, Reading } from '../promql/reading';
+import type { Bridge, QueryWalk } from '../promql/reading';
 import { matchersOf, namesOf } from '../promql/selector';
-import { precedence, type Syntax } from '../promql/syntax';
-import { type Adapted, droppedBy, readAdapters } from './adapters';
-import type { Former } from './rename-lookup';
+import { precedence, type PromqlNode } from '../promql/syntax';
+import { type UnwrappedExpression, droppedBy, readAdapters } from './adapters';
+import type { RenameLookup } from './rename-lookup';
 import { unguarding } from './guards';
 
-interface Found extends Bridge {
+interface RecognisedBridge extends Bridge {
   /** The old labels that are still on the result, after they were copied to the new ones. */
   readonly spares: readonly string[];
 }
@@ -18,9 +18,9 @@ const MAKING_SERIES = new Set(['Or', 'vector', 'scalar', 'absent', 'absent_over_
  * Finds the bridges of a query by their shape, and notes them in the reading. An old half that reads only old series
  * is empty once those have aged out, so it may go however a person has edited it.
  */
-export function findBridges(reading: Reading, former: Former): void {
-  const finder = new Finder(reading, former);
-  const visit = (one: Syntax): void => {
+export function findBridges(reading: QueryWalk, lookup: RenameLookup): void {
+  const finder = new Finder(reading, lookup);
+  const visit = (one: PromqlNode): void => {
     const bridge = finder.at(one);
     if (bridge !== undefined) reading.bridges.set(one, bridge);
     else finder.noteWayBack(one);
@@ -31,11 +31,11 @@ export function findBridges(reading: Reading, former: Former): void {
 
 class Finder {
   constructor(
-    private readonly reading: Reading,
-    private readonly former: Former,
+    private readonly reading: QueryWalk,
+    private readonly lookup: RenameLookup,
   ) {}
 
-  at(node: Syntax): Found | undefined {
+  at(node: PromqlNode): RecognisedBridge | undefined {
     if (node.operator === 'Or' || node.operator === 'And') return this.pair(node);
     if (node.operator === 'Div') return this.average(node);
     if (node.name === 'FunctionCall') return this.relabelled(node);
@@ -54,13 +54,13 @@ class Finder {
   }
 
   /** A join with a foreign metric gives the old labels back to the new series, for good. */
-  noteWayBack(node: Syntax): void {
+  noteWayBack(node: PromqlNode): void {
     const { core, copies } = readAdapters(node, this.reading);
-    if (copies.some(({ from, to }) => this.former.isLabel(to, from))) this.noteRenamed(core);
+    if (copies.some(({ from, to }) => this.lookup.isLabel(to, from))) this.noteRenamed(core);
   }
 
   /** `new or old`, or `absent(new) and absent(old)`. */
-  private pair(node: Syntax): Found | undefined {
+  private pair(node: PromqlNode): RecognisedBridge | undefined {
     const [kept, other] = node.operands;
     if (kept === undefined || other === undefined) return undefined;
     const old = readAdapters(other, this.reading);
@@ -73,21 +73,21 @@ class Finder {
     return edits && { kept, edits, spares };
   }
 
-  private onlyPassesOn(node: Syntax): boolean {
+  private onlyPassesOn(node: PromqlNode): boolean {
     if (node.name === 'AggregateExpr' || MAKING_SERIES.has(node.operator ?? this.reading.functionName(node)))
       return false;
     return node.operands.every((operand) => this.onlyPassesOn(operand));
   }
 
   /** Whether all that `old` reads is read by `kept` under its new name. */
-  private isRenamed(old: Syntax, kept: Syntax): boolean {
-    const { reading, former } = this;
+  private isRenamed(old: PromqlNode, kept: PromqlNode): boolean {
+    const { reading, lookup } = this;
     const oldNames = old.selectors.flatMap((selector) => namesOf(selector, reading));
     // In `a or b or old`, it is `b` that `old` stands beside.
     const { selectors } = kept.operator === 'Or' ? (kept.operands[1] ?? kept) : kept;
     const successors = oldNames.map((name) => {
       const isNew = (one: string): boolean =>
-        one !== name && former.isName(name, one, name.includes('.') ? 'quoted' : 'bare');
+        one !== name && lookup.isName(name, one, name.includes('.') ? 'quoted' : 'bare');
       return selectors.filter((selector) => namesOf(selector, reading).some(isNew));
     });
     if (successors.length === 0 || successors.some(({ length }) => length === 0)) return false;
@@ -96,8 +96,8 @@ class Finder {
   }
 
   /** Where both halves read one name and spell a label in both ways, the edits that take the new half's guards out. */
-  private guardsOf(node: Syntax, kept: Adapted, old: Adapted): Edit[] | undefined {
-    const { reading, former } = this;
+  private guardsOf(node: PromqlNode, kept: UnwrappedExpression, old: UnwrappedExpression): Edit[] | undefined {
+    const { reading, lookup } = this;
     if (!this.onlyPassesOn(old.core.operands[0] ?? old.core) || kept.core.name !== old.core.name) return undefined;
     const [news, olds] = [kept.core.selectors, old.core.selectors];
     const [newNames, oldNames] = [news, olds].map((all) => all.flatMap((one) => namesOf(one, reading)).join());
@@ -108,7 +108,7 @@ class Finder {
       ...[...news, ...olds].flatMap((selector) => matchersOf(selector, reading).map(({ label }) => label)),
     ].map(({ value }) => value);
     labels.push(...[...kept.copies, ...old.copies].flatMap(({ from, to }) => [from, to]));
-    const isOld = (label: string): boolean => labels.some((other) => former.isLabel(label, other));
+    const isOld = (label: string): boolean => labels.some((other) => lookup.isLabel(label, other));
     if (!labels.some(isOld)) return undefined;
 
     this.noteRenamed(kept.core);
@@ -116,10 +116,10 @@ class Finder {
   }
 
   /** One selector for the old and the new series of a name that stays. */
-  private relabelled(node: Syntax): Found | undefined {
+  private relabelled(node: PromqlNode): RecognisedBridge | undefined {
     const [inner] = node.operands;
     const { core, copies } = readAdapters(node, this.reading);
-    const isOurs = copies.every(({ from, to, ifSet }) => ifSet && this.former.isLabel(from, to));
+    const isOurs = copies.every(({ from, to, ifSet }) => ifSet && this.lookup.isLabel(from, to));
     if (
       inner === undefined ||
       copies.length === 0 ||
@@ -133,7 +133,7 @@ class Finder {
   }
 
   /** The average of a recorded series, as a sum over a count. */
-  private average(node: Syntax): Found | undefined {
+  private average(node: PromqlNode): RecognisedBridge | undefined {
     const [ignored] = this.reading.labelLists(node.child('MatchingModifierClause'));
     const [sum, count] = ignored?.length === 0 ? node.operands.map((operand) => this.at(operand)) : [];
     const name = sum?.kept.children[0];
@@ -142,20 +142,20 @@ class Finder {
     return { ...sum, edits: [{ start: name.from, end: name.to, text: 'avg_over_time' }, ...sum.edits] };
   }
 
-  private noteRenamed(node: Syntax): void {
+  private noteRenamed(node: PromqlNode): void {
     for (const selector of node.selectors) this.reading.renamedAlready.add(selector);
   }
 }
 
 /** The end of the `group_left (…)` that stands before an operand, or before the operand that it starts. */
-function groupingEnd({ parent, from }: Syntax): number | undefined {
+function groupingEnd({ parent, from }: PromqlNode): number | undefined {
   if (parent?.from === from) return groupingEnd(parent);
   const clause = parent?.child('MatchingModifierClause');
   return (clause?.child('GroupLeft') ?? clause?.child('GroupRight')) && clause?.to;
 }
 
 /** Whether `kept` would be grouped in another way if it stood in the place of `outer`. */
-function needsParentheses(kept: Syntax, outer: Syntax): boolean {
+function needsParentheses(kept: PromqlNode, outer: PromqlNode): boolean {
   const { parent } = outer;
   if (kept.operator === undefined || parent === undefined) return false;
   if (parent.operator === undefined) return parent.name === 'UnaryExpr' || parent.name === 'SubqueryExpr';

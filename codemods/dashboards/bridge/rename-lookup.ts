@@ -1,22 +1,22 @@
-import { remember } from '../../../core/collections';
+import { getOrInsert } from '../../../core/collections';
 import { elasticLabels, prometheusLabels } from '../../search/series';
-import type { Notation, SeriesIndex } from '../../search/series-index';
+import type { Notation, SeriesNameIndex } from '../../search/series-index';
 import type { QueriedMetric, QueryRename } from '../../search/queried-metric';
 
 /** Tells the halves of a bridge from two metrics that a query reads side by side. */
-export interface Former {
+export interface RenameLookup {
   /** Whether `old` is what `current` was called. */
   isName(old: string, current: string, notation: Notation): boolean;
   isLabel(old: string, current: string): boolean;
 }
 
 /** `index` must know the renames. */
-export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex): Former {
+export function lookupByPlan(renames: readonly QueryRename[], index: SeriesNameIndex): RenameLookup {
   const successors = new Map(renames.map(({ before, after }) => [before, after]));
   const newLabels = new Map<string, Set<string>>();
   for (const labels of [...renames.map(prometheusLabels), ...renames.map(elasticLabels)]) {
     for (const label of labels.names()) {
-      for (const { to } of labels.carriers(label)) remember(newLabels, label, () => new Set()).add(to);
+      for (const { to } of labels.carriers(label)) getOrInsert(newLabels, label, () => new Set()).add(to);
     }
   }
   return {
@@ -34,7 +34,7 @@ export function formerByPlan(renames: readonly QueryRename[], index: SeriesIndex
 }
 
 /** Without a plan, a name that no code declares is taken for the old name of one that is declared. */
-export function formerByGuess(index: SeriesIndex): Former {
+export function lookupByGuess(index: SeriesNameIndex): RenameLookup {
   return {
     isName: (old, current, notation) => !index.resolve(old, notation) && index.resolve(current, notation) !== undefined,
     isLabel: () => false,

@@ -1,7 +1,7 @@
 import { hasVariable } from '../../search/grafana-variables';
 import { CHOOSING } from '../promql/expression';
-import type { Reading, Selection } from '../promql/reading';
-import { MODIFIERS, type Syntax } from '../promql/syntax';
+import type { QueryWalk, Selection } from '../promql/reading';
+import { MODIFIERS, type PromqlNode } from '../promql/syntax';
 
 /** What the rest of a query can tell about some series. What it cannot tell need not be made alike. */
 export interface Demand {
@@ -12,8 +12,8 @@ export interface Demand {
 }
 
 /** The smallest part of a query that gives an instant vector from one selector, or a ratio of two within a metric. */
-export interface Unit {
-  readonly node: Syntax;
+export interface BridgeSite {
+  readonly node: PromqlNode;
   readonly selections: readonly [Selection, ...Selection[]];
   /** The function that reads the selector's samples, if any. */
   readonly call: string;
@@ -29,11 +29,11 @@ const KEEPING_NAME = /^(?:label_|sort|info$)/;
 const ARITHMETIC = new Set(['Add', 'Sub', 'Mul', 'Div', 'Mod', 'Atan2', 'Pow']);
 
 /** The units of a query that no bridge covers yet, each with what is demanded of it. */
-export function unitsOf(reading: Reading): Unit[] {
+export function unitsOf(reading: QueryWalk): BridgeSite[] {
   return reading.expression === undefined ? [] : unitsIn(reading.expression, reading);
 }
 
-function unitsIn(node: Syntax, reading: Reading, demand = EVERY_LABEL): Unit[] {
+function unitsIn(node: PromqlNode, reading: QueryWalk, demand = EVERY_LABEL): BridgeSite[] {
   const bridge = reading.bridges.get(node);
   if (bridge !== undefined) return unitsIn(bridge.kept, reading, demand);
   const unit = plainUnit(node, reading) ?? ratioUnit(node, reading);
@@ -42,9 +42,9 @@ function unitsIn(node: Syntax, reading: Reading, demand = EVERY_LABEL): Unit[] {
   return node.operands.flatMap((operand, index) => unitsIn(operand, reading, demands[index] ?? demands[0]));
 }
 
-function plainUnit(node: Syntax, reading: Reading): Omit<Unit, 'demand'> | undefined {
+function plainUnit(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
   const call = reading.functionName(node);
-  const reads = (operand: Syntax): boolean => READING_SELECTOR.has(call) || isRange(operand);
+  const reads = (operand: PromqlNode): boolean => READING_SELECTOR.has(call) || isRange(operand);
   const read = call === '' ? node : node.operands.map(withoutParentheses).find(reads);
   const selector = read && modified(read).at(-1);
   const selection = selector && reading.selections.get(selector);
@@ -52,7 +52,7 @@ function plainUnit(node: Syntax, reading: Reading): Omit<Unit, 'demand'> | undef
 }
 
 /** The series of one metric change their names at the same moment, so `rate(x_sum[5m]) / rate(x_count[5m])` is one unit. */
-function ratioUnit(node: Syntax, reading: Reading): Omit<Unit, 'demand'> | undefined {
+function ratioUnit(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
   if (node.operator !== 'Div' || node.children.length > 3) return undefined;
   const [left, right] = node.operands.map((operand) => {
     const unit = plainUnit(operand, reading);
@@ -63,8 +63,8 @@ function ratioUnit(node: Syntax, reading: Reading): Omit<Unit, 'demand'> | undef
   return isOneMetric ? { node, selections: [left, right], call: '/' } : undefined;
 }
 
-function demandsOnOperands(node: Syntax, reading: Reading, demand: Demand): Demand[] {
-  const listsOf = (clause: Syntax | undefined): string[][] =>
+function demandsOnOperands(node: PromqlNode, reading: QueryWalk, demand: Demand): Demand[] {
+  const listsOf = (clause: PromqlNode | undefined): string[][] =>
     reading.labelLists(clause).map((list) => list.map(({ value }) => value));
 
   switch (node.name) {
@@ -111,17 +111,17 @@ function widened({ labels, name }: Demand, more: readonly string[] | undefined):
   };
 }
 
-export function isRange(node: Syntax): boolean {
+export function isRange(node: PromqlNode): boolean {
   return modified(node).some(({ name }) => name === 'MatrixSelector');
 }
 
 /** A node and, while it is a range, an offset or the like, what that applies to. */
-function modified(node: Syntax): Syntax[] {
+function modified(node: PromqlNode): PromqlNode[] {
   const [inner] = node.operands;
   return inner !== undefined && MODIFIERS.has(node.name) ? [node, ...modified(inner)] : [node];
 }
 
-function withoutParentheses(node: Syntax): Syntax {
+function withoutParentheses(node: PromqlNode): PromqlNode {
   const [inner] = node.operands;
   return inner !== undefined && node.name === 'ParenExpr' ? withoutParentheses(inner) : node;
 }

@@ -1,6 +1,6 @@
 import { quote } from '../../../core/quote';
-import { Text } from '../documents/text';
-import { type Field, readField } from '../elastic/fields';
+import { DocumentText } from '../documents/text';
+import { type ElasticField, readField } from '../elastic/fields';
 import type { FieldToken } from '../elastic/languages';
 import type { Visualization } from '../elastic/scopes';
 import type { Queries } from '../promql/queries';
@@ -11,9 +11,9 @@ import { ESQL } from './esql';
 import { FORMULA } from './formula';
 
 /** A part of a field's name that changes. */
-export interface Replacement {
+export interface FieldReplacement {
   readonly token: FieldToken;
-  readonly text: Text;
+  readonly text: DocumentText;
   readonly value: string;
   /** The whole field, afterwards. */
   readonly field: string;
@@ -26,13 +26,13 @@ const IMPORT_ORDER =
 
 /** The bridges in the ES|QL and the formulas of one visualization. */
 export class VisualizationBridges {
-  private readonly sources: readonly { query: Text; language: ElasticLanguage; found: FoundBridge[] }[];
+  private readonly sources: readonly { query: DocumentText; language: ElasticLanguage; found: FoundBridge[] }[];
 
   constructor(
     { esql, formulas }: Visualization,
     private readonly tools: Pick<Queries, 'index' | 'findings' | 'bridges'>,
   ) {
-    const read = (language: ElasticLanguage) => (query: Text) => ({
+    const read = (language: ElasticLanguage) => (query: DocumentText) => ({
       query,
       language,
       found: language.find(query, (old, current) => this.isOld(query, old, current)),
@@ -52,7 +52,7 @@ export class VisualizationBridges {
   }
 
   /** Makes the replacements, with bridges where a language can say them. */
-  add(replacements: readonly Replacement[]): void {
+  add(replacements: readonly FieldReplacement[]): void {
     const { findings, bridges } = this.tools;
     const left = new Set(replacements);
     for (const { query, language } of this.sources) {
@@ -71,7 +71,7 @@ export class VisualizationBridges {
   }
 
   /** Takes the bridges out. `replacements` are what would then still be old. */
-  remove(replacements: readonly Replacement[]): void {
+  remove(replacements: readonly FieldReplacement[]): void {
     const { bridges } = this.tools;
     const changed = this.sources.filter(({ query, found }) => {
       const edits = found.flatMap(({ start, end, kept: [from, to] }) => [
@@ -89,23 +89,23 @@ export class VisualizationBridges {
       );
   }
 
-  private isOld({ file }: Text, old: string, current: string): boolean {
+  private isOld({ file }: DocumentText, old: string, current: string): boolean {
     const { index, bridges } = this.tools;
-    const read = (text: string): Field => readField(Text.of({ ...file, text }), true, index);
+    const read = (text: string): ElasticField => readField(DocumentText.of({ ...file, text }), true, index);
     const [before, after] = [read(old), read(current)];
     const names = [before.name.value, after.name.value] as const;
-    if (before.is === 'attribute') return after.is === 'attribute' && bridges.former.isLabel(...names);
-    return names[0] !== names[1] && bridges.former.isName(...names, 'field');
+    if (before.is === 'attribute') return after.is === 'attribute' && bridges.lookup.isLabel(...names);
+    return names[0] !== names[1] && bridges.lookup.isName(...names, 'field');
   }
 }
 
-function renameIn(query: Text, { token, text, value, field, metrics }: Replacement): FieldRename {
+function renameIn(query: DocumentText, { token, text, value, field, metrics }: FieldReplacement): FieldRename {
   const [start, end] = text.within(query) ?? [0, 0];
   return { start, end, text: value, from: token.text.value, to: field, isMetric: metrics.length > 0 };
 }
 
 /** Only this registry can send a metric under two names. The copy may be a document of its own. */
-function sentTwice(replacements: readonly Replacement[]): string | undefined {
+function sentTwice(replacements: readonly FieldReplacement[]): string | undefined {
   const twice = replacements
     .flatMap(({ metrics }) => metrics)
     .find((one) => one.sendsBoth && one.library === 'es-metrics');

@@ -1,25 +1,25 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { type Quoting, Text, unquoted } from './text';
-import { type Entry, Malformed, Mapping, type Node } from './tree';
+import { type Quoting, DocumentText, unquoted } from './text';
+import { type MappingEntry, Malformed, Mapping, type DocumentNode } from './tree';
 
 /** Parses strict JSON. Throws `Malformed`. */
-function parseJson(source: Text): Node {
-  const root: Node[] = [];
-  const open: (Node[] | { entries: Entry[]; key?: Text })[] = [root];
+function parseJson(source: DocumentText): DocumentNode {
+  const root: DocumentNode[] = [];
+  const open: (DocumentNode[] | { entries: MappingEntry[]; key?: DocumentText })[] = [root];
 
-  const add = (value: Node): void => {
+  const add = (value: DocumentNode): void => {
     const parent = open.at(-1);
     if (Array.isArray(parent)) parent.push(value);
     else if (parent?.key !== undefined) parent.entries.push({ key: parent.key, value });
   };
-  const string = (value: string, offset: number, length: number): Text =>
+  const string = (value: string, offset: number, length: number): DocumentText =>
     source.inner(value, quotingOf(source.value, offset + 1, offset + length - 1));
 
   visit(
     source.value,
     {
       onObjectBegin() {
-        const entries: Entry[] = [];
+        const entries: MappingEntry[] = [];
         add(new Mapping(entries));
         open.push({ entries });
       },
@@ -28,7 +28,7 @@ function parseJson(source: Text): Node {
         if (parent !== undefined && !Array.isArray(parent)) parent.key = string(key, offset, length);
       },
       onArrayBegin() {
-        const items: Node[] = [];
+        const items: DocumentNode[] = [];
         add(items);
         open.push(items);
       },
@@ -48,9 +48,9 @@ function parseJson(source: Text): Node {
 }
 
 /** Parses JSON values that follow one another: one a line as in NDJSON, or spread out as `jq` prints them. */
-export function parseJsonValues(source: Text): Node[] {
+export function parseJsonValues(source: DocumentText): DocumentNode[] {
   const { value } = source;
-  const values: Node[] = [];
+  const values: DocumentNode[] = [];
   let start = 0;
   do {
     const end = endOfValue(value, start);
@@ -79,17 +79,17 @@ function endOfValue(text: string, start: number): number {
 }
 
 /** The object or list that a string holds as JSON, if it does. */
-export function embeddedJson(text: Text): Node | undefined {
+export function embeddedJson(text: DocumentText): DocumentNode | undefined {
   return /^\s*(?:\{\s*"|\[\s*[[{"])/.test(text.value) ? parseIfPossible(text) : undefined;
 }
 
 /** The value of a string in double quotes, if its escapes are JSON's. */
-export function jsonString(quoted: Text): Text | undefined {
+export function jsonString(quoted: DocumentText): DocumentText | undefined {
   const value = parseIfPossible(quoted);
-  return value instanceof Text ? value : undefined;
+  return value instanceof DocumentText ? value : undefined;
 }
 
-function parseIfPossible(text: Text): Node | undefined {
+function parseIfPossible(text: DocumentText): DocumentNode | undefined {
   try {
     return parseJson(text);
   } catch (error) {

@@ -1,25 +1,25 @@
-import { type Text, unquoted } from './text';
+import { type DocumentText, unquoted } from './text';
 
 /** A row of a table. `headings` are those of its cells. */
-export interface Row {
-  readonly cells: readonly Text[];
+export interface MarkdownRow {
+  readonly cells: readonly DocumentText[];
   readonly headings: readonly string[];
 }
 
 export interface Markdown {
   /** The contents of fenced code blocks. */
-  readonly blocks: readonly Text[];
+  readonly blocks: readonly DocumentText[];
   /** The lines that are neither in a block nor in a table. */
-  readonly prose: readonly Text[];
-  readonly rows: readonly Row[];
+  readonly prose: readonly DocumentText[];
+  readonly rows: readonly MarkdownRow[];
 }
 
 const FENCE = /^\s*(`{3,}(?!.*`)|~{3,})/;
 const TABLE_RULE = /^\s*\|?(?:\s*:?-+:?\s*\|)+(?:\s*:?-+:?)?\s*$/;
 const CELL = /((?:\\.|[^|\\])+)/dg;
 
-export function parseMarkdown(source: Text): Markdown {
-  const [blocks, prose, rows]: [Text[], Text[], Row[]] = [[], [], []];
+export function parseMarkdown(source: DocumentText): Markdown {
+  const [blocks, prose, rows]: [DocumentText[], DocumentText[], MarkdownRow[]] = [[], [], []];
   let open: { fence: string; start: number } | undefined;
   let headings: string[] | undefined;
   for (const { 1: value = '', 0: whole, index } of source.value.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
@@ -43,15 +43,15 @@ export function parseMarkdown(source: Text): Markdown {
   return { blocks, prose, rows };
 }
 
-export function codeSpans(text: Text): Text[] {
+export function codeSpans(text: DocumentText): DocumentText[] {
   return text.captures(/(?<!`)`([^`]+)`(?!`)|(?<!`)``([^`]+)``|<code>([^<]+)<\/code>/dg);
 }
 
 /** A block in a list is indented, but YAML parts its documents only at the start of a line. */
-function withDocumentMarks(block: Text): Text {
+function withDocumentMarks(block: DocumentText): DocumentText {
   return block.inner(block.value.replace(/^( +)---$/gm, '---$1'), unquoted(0));
 }
 
-function cellsOf(line: Text): Text[] {
+function cellsOf(line: DocumentText): DocumentText[] {
   return line.slice(line.value.search(/\S|$/)).captures(CELL);
 }

@@ -1,10 +1,10 @@
 import { parseJsonValues } from './json';
 import { rendered } from './template';
-import type { Text } from './text';
-import { Malformed, type Node } from './tree';
+import type { DocumentText } from './text';
+import { Malformed, type DocumentNode } from './tree';
 import { parseYaml } from './yaml';
 
-export type Syntax = 'json' | 'yaml';
+export type DocumentFormat = 'json' | 'yaml';
 
 /** No JSON or YAML has this at the start of a line, so the slow attempt to parse it as it stands is spared. */
 const STATEMENT_LINE = /^\{(?:\{|%)/m;
@@ -15,7 +15,7 @@ const SIGN_OF_TEMPLATE = /\{\{-|\{%|\{\{\s*(?:[.`"']|include\b)|(?:^\s*|[:-]\s+)
  * The documents of a JSON, NDJSON or YAML text, or of a template for one. Without `syntax`, its start decides.
  * Throws `Malformed`, with an offset in the file.
  */
-export function parseDocuments(source: Text, syntax?: Syntax): Node[] {
+export function parseDocuments(source: DocumentText, syntax?: DocumentFormat): DocumentNode[] {
   try {
     if (!STATEMENT_LINE.test(source.value)) return parseAs(source, syntax);
   } catch (error) {
@@ -30,7 +30,10 @@ export function parseDocuments(source: Text, syntax?: Syntax): Node[] {
   }
 }
 
-function parseAs(source: Text, syntax: Syntax = /^\s*[[{]/.test(source.value) ? 'json' : 'yaml'): Node[] {
+function parseAs(
+  source: DocumentText,
+  syntax: DocumentFormat = /^\s*[[{]/.test(source.value) ? 'json' : 'yaml',
+): DocumentNode[] {
   try {
     return syntax === 'json' ? parseJsonValues(source) : parseYaml(source);
   } catch (error) {

@@ -1,5 +1,5 @@
-import { remember } from '../../../core/collections';
-import type { Text } from './text';
+import { getOrInsert } from '../../../core/collections';
+import type { DocumentText } from './text';
 
 const STRING = /"(?:[^"\\\n]|\\.)*"|`[^`]*`|'[^'\n]*'/.source;
 const RAW_BLOCK = /\{%[-+]?\s*raw\s*-?%\}(?<raw>[^]*?)\{%[-+]?\s*endraw\s*-?%\}/.source;
@@ -19,7 +19,7 @@ const MAY_PRINT_LINES = /\b(?:include|template|tpl|Files|comment|to_?(?:nice_)?(
  * A Go or Jinja template as it would be printed, as far as that can be known. Every branch is taken once, and what
  * prints a value becomes a variable as Grafana writes them. Edits find their way back, and variables turn back too.
  */
-export function rendered(template: Text): Text {
+export function rendered(template: DocumentText): DocumentText {
   const source = template.value;
   if (!/\{[{%]/.test(source)) return template;
   const output = new Output(source);
@@ -78,7 +78,7 @@ class Output {
   /** The variable is named after the action's words, since messages may show it. */
   variable(start: number, end: number): void {
     const action = this.source.slice(start, end);
-    const name = remember(this.names, action, () => {
+    const name = getOrInsert(this.names, action, () => {
       let unused = `${action.match(/\w+/g)?.slice(0, 4).join('_') ?? ''}_${this.names.size}`;
       while (this.source.includes(unused) || this.actions.has(unused)) unused += '_';
       this.actions.set(unused, action);
@@ -88,7 +88,7 @@ class Output {
     this.put(/\w/.test(this.source.charAt(end)) ? `\${${name}}` : `$${name}`, start, end);
   }
 
-  inside(template: Text): Text {
+  inside(template: DocumentText): DocumentText {
     const { origins, actions } = this;
     return template.inner(this.value, {
       locate(start, end) {

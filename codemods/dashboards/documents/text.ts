@@ -16,29 +16,29 @@ export function unquoted(offset: number): Quoting {
 }
 
 /** A string of a file, which can find its way back through any number of layers of quoting. */
-export class Text {
+export class DocumentText {
   private constructor(
     readonly value: string,
     readonly file: TextFile,
-    private readonly outer?: Text,
+    private readonly outer?: DocumentText,
     private readonly quoting?: Quoting,
   ) {}
 
-  static of(file: TextFile): Text {
-    return new Text(file.text, file);
+  static of(file: TextFile): DocumentText {
+    return new DocumentText(file.text, file);
   }
 
   /** A string that is written inside this one. */
-  inner(value: string, quoting: Quoting): Text {
-    return new Text(value, this.file, this, quoting);
+  inner(value: string, quoting: Quoting): DocumentText {
+    return new DocumentText(value, this.file, this, quoting);
   }
 
-  slice(start: number, end: number = this.value.length): Text {
+  slice(start: number, end: number = this.value.length): DocumentText {
     return this.inner(this.value.slice(start, end), unquoted(start));
   }
 
   /** The first group that took part in each match. `pattern` needs the flags `d` and `g`. */
-  captures(pattern: RegExp): Text[] {
+  captures(pattern: RegExp): DocumentText[] {
     return [...this.value.matchAll(pattern)].flatMap((match) => {
       const span = match.indices?.slice(1).find((group) => group !== undefined);
       return span === undefined ? [] : [this.slice(...span)];
@@ -56,13 +56,13 @@ export class Text {
   }
 
   /** Where this string stands in one that it is a part of. */
-  within(whole: Text, start = 0, end: number = this.value.length): readonly [number, number] | undefined {
+  within(whole: DocumentText, start = 0, end: number = this.value.length): readonly [number, number] | undefined {
     if (this === whole) return [start, end];
     return this.quoting && this.outer?.within(whole, ...this.quoting.locate(start, end));
   }
 
   /** This string as JSON writes it, quotes and all, up to the end of `last`. Absent if it is not in double quotes. */
-  asJson(last: Text = this): Text | undefined {
+  asJson(last: DocumentText = this): DocumentText | undefined {
     if (this.outer === undefined || this.quoting === undefined || last.quoting === undefined) return undefined;
     const [[start], [, end]] = [this.quoting.locate(0, 0), last.quoting.locate(0, last.value.length)];
     const written = this.outer.slice(start - 1, end + 1);
@@ -75,7 +75,7 @@ export class Text {
     return (this.quoting.canCopy?.(start, end) ?? true) && this.outer.canCopy(...this.quoting.locate(start, end));
   }
 
-  notToBeCopied(): Text {
+  notToBeCopied(): DocumentText {
     return this.inner(this.value, { ...unquoted(0), canCopy: () => false });
   }
 

@@ -1,16 +1,16 @@
-import { Text } from './text';
+import { DocumentText } from './text';
 
-export interface Entry {
-  readonly key: Text;
-  readonly value: Node;
+export interface MappingEntry {
+  readonly key: DocumentText;
+  readonly value: DocumentNode;
 }
 
 /** A JSON object or a YAML mapping. */
 export class Mapping {
-  constructor(readonly entries: readonly Entry[]) {}
+  constructor(readonly entries: readonly MappingEntry[]) {}
 
   /** Of two entries with one key the last counts, as in `JSON.parse`. */
-  get(key: string): Node | undefined {
+  get(key: string): DocumentNode | undefined {
     return this.entries.findLast((entry) => entry.key.value === key)?.value;
   }
 
@@ -18,9 +18,9 @@ export class Mapping {
     return this.get(key) !== undefined;
   }
 
-  text(key: string): Text | undefined {
+  text(key: string): DocumentText | undefined {
     const value = this.get(key);
-    return value instanceof Text ? value : undefined;
+    return value instanceof DocumentText ? value : undefined;
   }
 
   string(key: string): string | undefined {
@@ -40,7 +40,7 @@ export class Mapping {
 }
 
 /** JSON or YAML, with the place of every string. A YAML alias is the very node of its anchor. */
-export type Node = Mapping | Node[] | Text | number | boolean | null;
+export type DocumentNode = Mapping | DocumentNode[] | DocumentText | number | boolean | null;
 
 /** A syntax error, at a place in the text that was parsed. */
 export class Malformed extends Error {
@@ -55,18 +55,18 @@ export class Malformed extends Error {
 }
 
 /** The string itself, or the strings of a list at any depth. */
-export function textsOf(node: Node | undefined): Text[] {
-  if (!Array.isArray(node)) return node instanceof Text ? [node] : [];
+export function textsOf(node: DocumentNode | undefined): DocumentText[] {
+  if (!Array.isArray(node)) return node instanceof DocumentText ? [node] : [];
   // A set, because YAML aliases can repeat a list many times over.
-  const nodes = new Set<Node>(node);
+  const nodes = new Set<DocumentNode>(node);
   for (const item of nodes) if (Array.isArray(item)) for (const inner of item) nodes.add(inner);
-  return [...nodes].filter((item) => item instanceof Text);
+  return [...nodes].filter((item) => item instanceof DocumentText);
 }
 
 /** Visits each mapping at or below `root` once, outermost first. `visit` returns false to stay out of one. */
-export function walk(root: Node | undefined, visit: (mapping: Mapping) => boolean | void): void {
-  const seen = new Set<Node>();
-  const enter = (node: Node | undefined): void => {
+export function walk(root: DocumentNode | undefined, visit: (mapping: Mapping) => boolean | void): void {
+  const seen = new Set<DocumentNode>();
+  const enter = (node: DocumentNode | undefined): void => {
     if (!(node instanceof Mapping || Array.isArray(node)) || seen.has(node)) return;
     seen.add(node);
     if (Array.isArray(node)) node.forEach(enter);

@@ -1,8 +1,8 @@
 import { isAlias, isMap, isScalar, isSeq, parseAllDocuments, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import { uniqueBy } from '../../../core/collections';
 import { escapeJson } from './json';
-import { type Quoting, Text } from './text';
-import { type Entry, Malformed, Mapping, type Node } from './tree';
+import { type Quoting, DocumentText } from './text';
+import { type MappingEntry, Malformed, Mapping, type DocumentNode } from './tree';
 
 const WHITESPACE = /\s/;
 
@@ -12,7 +12,7 @@ const SINGLE_QUOTED_CHARACTER = /''|\S/g;
 const DOUBLE_QUOTED_CHARACTER = /\\(?:x.{2}|u.{4}|U.{8}|[^])|\S/g;
 
 /** Parses every document of a YAML stream. Throws `Malformed`. */
-export function parseYaml(source: Text): Node[] {
+export function parseYaml(source: DocumentText): DocumentNode[] {
   // The parser does not take a lone CR for a line end, as YAML does.
   const yaml = source.value.replace(/\r(?!\n)/g, '\n');
   return parseAllDocuments(yaml, { uniqueKeys: false, prettyErrors: false }).map(({ errors, contents }) => {
@@ -22,10 +22,10 @@ export function parseYaml(source: Text): Node[] {
   });
 }
 
-function convertDocument(contents: ParsedNode | null, source: Text): Node {
-  const anchors = new Map<string, Node>();
+function convertDocument(contents: ParsedNode | null, source: DocumentText): DocumentNode {
+  const anchors = new Map<string, DocumentNode>();
 
-  function convert(node: ParsedNode | null): Node {
+  function convert(node: ParsedNode | null): DocumentNode {
     if (node === null) return null;
     if (isAlias(node)) return anchors.get(node.source) ?? null;
     const converted = isMap(node) ? convertMap(node) : isSeq(node) ? node.items.map(convert) : convertScalar(node);
@@ -34,21 +34,21 @@ function convertDocument(contents: ParsedNode | null, source: Text): Node {
   }
 
   function convertMap({ items }: YAMLMap.Parsed): Mapping {
-    const own: Entry[] = [];
-    const merged: Entry[] = [];
+    const own: MappingEntry[] = [];
+    const merged: MappingEntry[] = [];
     for (const item of items) {
       // YAML reads the `{{ name }}` of a template as a mapping whose key is a mapping.
       if (isMap(item.key)) throw new Malformed(item.key.range[0], 'it is not valid YAML (a key is not a string)');
       const [key, value] = [convert(item.key), convert(item.value)];
       if (isScalar(item.key) && item.key.source === '<<') merged.push(...mergedEntries(value));
-      else if (key instanceof Text) own.push({ key, value });
+      else if (key instanceof DocumentText) own.push({ key, value });
     }
     // A key that stands twice is kept twice: a template may have it in two branches.
     const inherited = merged.filter(({ key }) => !own.some((entry) => entry.key.value === key.value));
     return new Mapping([...uniqueBy(inherited, ({ key }) => key.value), ...own]);
   }
 
-  function convertScalar(scalar: Scalar.Parsed): Node {
+  function convertScalar(scalar: Scalar.Parsed): DocumentNode {
     const { value } = scalar;
     if (typeof value === 'string') return source.inner(value, quotingOf(scalar, value, source.value));
     return typeof value === 'number' || typeof value === 'boolean' ? value : null;
@@ -58,7 +58,7 @@ function convertDocument(contents: ParsedNode | null, source: Text): Node {
 }
 
 /** Last come the entries that win: those of the first mapping in a list. */
-function mergedEntries(value: Node): Entry[] {
+function mergedEntries(value: DocumentNode): MappingEntry[] {
   const sources = Array.isArray(value) ? value.toReversed() : [value];
   return sources.flatMap((node) => (node instanceof Mapping ? node.entries : []));
 }

@@ -1,16 +1,16 @@
 import { quote } from '../../../core/quote';
-import type { Text } from '../documents/text';
-import type { Resolved, SeriesIndex } from '../../search/series-index';
+import type { DocumentText } from '../documents/text';
+import type { Resolved, SeriesNameIndex } from '../../search/series-index';
 
 /** The part of a field that a rename replaces, and what stands around it. */
-interface Parts {
+interface FieldNameParts {
   readonly prefix: string;
-  readonly name: Text;
+  readonly name: DocumentText;
   readonly suffix: string;
 }
 
 /** What an Elasticsearch field is. */
-export type Field = Parts &
+export type ElasticField = FieldNameParts &
   (
     { readonly is: 'metric'; readonly resolved: Resolved } | { readonly is: 'attribute' | 'foreign metric' | 'unknown' }
   );
@@ -19,7 +19,7 @@ const ATTRIBUTE = /^(?:attributes|labels|numeric_labels|prometheus\.labels)\.(.+
 /** OpenTelemetry's mapping, and the two of Elastic's Prometheus integration. */
 const METRIC = /^(?:prometheus\.)?metrics\.(.+)$|^prometheus\.(.+)\.(?:counter|rate|value|histogram)$/d;
 
-export function readField(field: Text, isMeasured: boolean, index: SeriesIndex): Field {
+export function readField(field: DocumentText, isMeasured: boolean, index: SeriesNameIndex): ElasticField {
   const attribute = split(field, ATTRIBUTE);
   if (attribute !== undefined) return { is: 'attribute', ...attribute };
 
@@ -34,7 +34,7 @@ export function readField(field: Text, isMeasured: boolean, index: SeriesIndex):
   return { is: isMeasured && !/^[@_]|^[\da-f-]*$/.test(field.value) ? 'foreign metric' : 'unknown', ...whole };
 }
 
-function split(field: Text, pattern: RegExp): Parts | undefined {
+function split(field: DocumentText, pattern: RegExp): FieldNameParts | undefined {
   const span = pattern
     .exec(field.value)
     ?.indices?.slice(1)
@@ -44,7 +44,7 @@ function split(field: Text, pattern: RegExp): Parts | undefined {
   );
 }
 
-function resolve(name: string, index: SeriesIndex): Resolved | undefined {
+function resolve(name: string, index: SeriesNameIndex): Resolved | undefined {
   if (name.includes('`')) {
     const resolved = index.resolve(name.replaceAll('`', ''), 'field');
     const isKept = resolved === undefined || resolved.to === name.replaceAll('`', '');

@@ -1,8 +1,8 @@
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 
 /** A field as a query names it. */
 export interface FieldToken {
-  readonly text: Text;
+  readonly text: DocumentText;
   /** Whether a function aggregates it, as one would a metric. */
   readonly isMeasured?: boolean;
   /** Whether it stands in ES|QL without backticks. */
@@ -16,7 +16,7 @@ const SEARCH_TOKEN =
   /_exists_\s*:\s*([\w.@-]+)|"((?:[^"\\]|\\[^])*)"(\s*[:<>])?|((?:[\w.@*](?:[\w.@*-]|\\[^])*))(\s*[:<>])?|\\[^]/dg;
 
 /** The fields of a KQL or Lucene query. */
-export function searchFields(query: Text): FieldToken[] {
+export function searchFields(query: DocumentText): FieldToken[] {
   return [...query.value.matchAll(SEARCH_TOKEN)].flatMap(({ indices = [] }) => {
     const [, exists, quoted, afterQuoted, word, afterWord] = indices;
     const span = exists ?? (afterQuoted && quoted) ?? (afterWord && word);
@@ -28,7 +28,7 @@ const FORMULA_TOKEN =
   /(\w+)\s*=\s*(?:'((?:[^'\\]|\\[^])*)'|"((?:[^"\\]|\\[^])*)"|[\w.]*)|'([^']*)'|"([^"]*)"|([A-Za-z_@][\w.@-]*)(\s*\()?|[()]/dg;
 
 /** The fields of a Lens formula, one list for each call: a `kql` argument filters only the field beside it. */
-export function formulaFields(formula: Text): FieldToken[][] {
+export function formulaFields(formula: DocumentText): FieldToken[][] {
   const calls: FieldToken[][] = [[]];
   const open = [...calls];
   for (const { 0: token, 1: argument, indices = [] } of formula.value.matchAll(FORMULA_TOKEN)) {
@@ -60,7 +60,7 @@ const ESQL_KEYWORDS = new Set(
 );
 
 /** The fields of an ES|QL query or expression, and the columns that it makes up and so are no fields. */
-export function esqlFields(query: Text): { fields: FieldToken[]; columns: Set<string> } {
+export function esqlFields(query: DocumentText): { fields: FieldToken[]; columns: Set<string> } {
   const fields: FieldToken[] = [];
   const read = new Set<string>();
   const defined: string[] = [];

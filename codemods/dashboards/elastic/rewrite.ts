@@ -1,19 +1,19 @@
 import { quote } from '../../../core/quote';
-import { type Replacement, VisualizationBridges } from '../bridge/visualization';
-import type { Text } from '../documents/text';
-import type { Node } from '../documents/tree';
-import { disagreement, Labels } from '../../search/labels';
-import type { Outcome, Queries } from '../promql/queries';
+import { type FieldReplacement, VisualizationBridges } from '../bridge/visualization';
+import type { DocumentText } from '../documents/text';
+import type { DocumentNode } from '../documents/tree';
+import { disagreement, SeriesLabels } from '../../search/labels';
+import type { QueryResult, Queries } from '../promql/queries';
 import type { QueriedMetric } from '../../search/queried-metric';
-import { type Field, readField } from './fields';
+import { type ElasticField, readField } from './fields';
 import { asEsqlName, type FieldToken } from './languages';
-import { readVisualization, type Scope, type Visualization } from './scopes';
+import { readVisualization, type VisualizationScope, type Visualization } from './scopes';
 
 type Tools = Pick<Queries, 'index' | 'findings' | 'bridges'>;
 
-interface Options {
+interface ElasticRewriteOptions {
   /** The labels of the metrics outside the visualization that its filters apply to. */
-  readonly around?: Labels;
+  readonly around?: SeriesLabels;
   /** Whether a change counts as a rewritten query. */
   readonly counts?: boolean;
 }
@@ -21,32 +21,43 @@ interface Options {
 const WORD = /([\w@](?:[\w.@-]*\w)?)/dg;
 
 /** Rewrites a target or a variable of Grafana's Elasticsearch data source. */
-export function rewriteElasticTarget(target: Node, tools: Tools, options: Options = {}): Outcome {
+export function rewriteElasticTarget(
+  target: DocumentNode,
+  tools: Tools,
+  options: ElasticRewriteOptions = {},
+): QueryResult {
   return rewriteVisualization(readVisualization(target), tools, options);
 }
 
 /** Rewrites each panel of a visualization, and then what is left of it, whole or not at all. */
-export function rewriteVisualization(visualization: Visualization, tools: Tools, options: Options = {}): Outcome {
+export function rewriteVisualization(
+  visualization: Visualization,
+  tools: Tools,
+  options: ElasticRewriteOptions = {},
+): QueryResult {
   const panels = visualization.panels.map((panel) => rewriteVisualization(panel, tools).output);
-  return new Draft(visualization, tools).finish([options.around ?? Labels.NONE, ...panels], options.counts ?? true);
+  return new Draft(visualization, tools).finish(
+    [options.around ?? SeriesLabels.NONE, ...panels],
+    options.counts ?? true,
+  );
 }
 
 /** Renames a field that stands outside a query but refers to its result. */
-export function renameElasticField(text: Text, labels: Labels, { index, findings }: Tools): void {
+export function renameElasticField(text: DocumentText, labels: SeriesLabels, { index, findings }: Tools): void {
   const field = readField(text, false, index);
   if (field.is === 'attribute') findings.renameLabel(field.name, labels);
 }
 
 /** The edits of one visualization, which are kept back until all of it is known to be safe. */
 class Draft {
-  private readonly replacements: Replacement[] = [];
-  private readonly notes: { readonly at: Text; readonly reason: string }[] = [];
-  private readonly mentioned: Text[] = [];
+  private readonly replacements: FieldReplacement[] = [];
+  private readonly notes: { readonly at: DocumentText; readonly reason: string }[] = [];
+  private readonly mentioned: DocumentText[] = [];
   private readonly metrics = new Set<QueriedMetric>();
-  private readonly fields = new Map<FieldToken, Field>();
-  private readonly labelsByScope = new Map<Scope, Labels>();
+  private readonly fields = new Map<FieldToken, ElasticField>();
+  private readonly labelsByScope = new Map<VisualizationScope, SeriesLabels>();
   private readonly bridges: VisualizationBridges;
-  private problem?: { readonly at: Text; readonly cause: string };
+  private problem?: { readonly at: DocumentText; readonly cause: string };
 
   constructor(
     private readonly visualization: Visualization,
@@ -55,9 +66,9 @@ class Draft {
     this.bridges = new VisualizationBridges(visualization, tools);
   }
 
-  finish(outside: readonly Labels[], counts: boolean): Outcome {
+  finish(outside: readonly SeriesLabels[], counts: boolean): QueryResult {
     const { findings, bridges } = this.tools;
-    const labels = Labels.union([this.readMetrics(this.visualization), ...outside]);
+    const labels = SeriesLabels.union([this.readMetrics(this.visualization), ...outside]);
     this.labelsByScope.delete(this.visualization);
     this.rename(this.visualization, labels);
 
@@ -67,7 +78,7 @@ class Draft {
     if (bridges.mode === 'remove') this.bridges.remove(this.replacements);
     if (this.problem !== undefined) {
       findings.leave(this.problem.at, this.problem.cause);
-      const output = Labels.foreign(this.problem.at.value);
+      const output = SeriesLabels.foreign(this.problem.at.value);
       return { output, selected: [output], metrics, changed: false };
     }
     if (bridges.mode === 'add' && counts) this.bridges.add(this.replacements);
@@ -79,22 +90,22 @@ class Draft {
   }
 
   /** The labels of the metrics in a scope, at any depth. */
-  private readMetrics(scope: Scope): Labels {
+  private readMetrics(scope: VisualizationScope): SeriesLabels {
     const sources = scope.inner.map((inner) => this.readMetrics(inner));
     for (const token of scope.fields) {
       if (this.visualization.columns.has(token.text.value) || this.bridges.covers(token)) continue;
       const field = readField(token.text, token.isMeasured ?? false, this.tools.index);
       this.fields.set(token, field);
       if (field.is === 'metric') sources.push(field.resolved.labels);
-      if (field.is === 'foreign metric') sources.push(Labels.foreign(field.name.value));
+      if (field.is === 'foreign metric') sources.push(SeriesLabels.foreign(field.name.value));
     }
-    const labels = Labels.union(sources);
-    if (labels !== Labels.NONE) this.labelsByScope.set(scope, labels);
+    const labels = SeriesLabels.union(sources);
+    if (labels !== SeriesLabels.NONE) this.labelsByScope.set(scope, labels);
     return labels;
   }
 
   /** An attribute belongs to the metrics of the nearest scope that has any. */
-  private rename(scope: Scope, outer: Labels, isEcho = false): void {
+  private rename(scope: VisualizationScope, outer: SeriesLabels, isEcho = false): void {
     const labels = this.labelsByScope.get(scope) ?? outer;
     for (const token of scope.fields) {
       const field = this.fields.get(token);
@@ -107,7 +118,7 @@ class Draft {
     for (const inner of scope.inner) this.rename(inner, labels, isEcho || inner.isEcho);
   }
 
-  private newName(field: Field, labels: Labels): string {
+  private newName(field: ElasticField, labels: SeriesLabels): string {
     const { findings, index } = this.tools;
     const { name } = field;
     if (field.is === 'metric') {
@@ -123,7 +134,7 @@ class Draft {
     findings.useKeys(carriers);
     for (const { attribute } of carriers) if (attribute) this.metrics.add(attribute.metric);
     if (field.is === 'attribute') {
-      if (labels === Labels.NONE) this.checkOrphan(name, index.allAttributes());
+      if (labels === SeriesLabels.NONE) this.checkOrphan(name, index.allAttributes());
       this.refuse(name, disagreement(name.value, carriers));
       return carriers[0]?.to ?? name.value;
     }
@@ -137,7 +148,7 @@ class Draft {
   }
 
   /** An attribute where no metric is named may be that of any metric, or of none. */
-  private checkOrphan(name: Text, all: Labels): void {
+  private checkOrphan(name: DocumentText, all: SeriesLabels): void {
     const carriers = all.carriers(name.value);
     const renamed = carriers.find(({ to }) => to !== name.value);
     this.tools.findings.useKeys(carriers);
@@ -150,7 +161,7 @@ class Draft {
     this.notes.push({ at: name, reason: `${cause}. On ${quote(renamed.owner)} it becomes ${quote(renamed.to)}.` });
   }
 
-  private replace(token: FieldToken, field: Field, to: string): void {
+  private replace(token: FieldToken, field: ElasticField, to: string): void {
     const [{ text, isBareEsql }, { prefix, name, suffix }] = [token, field];
     if (field.is === 'metric') this.mentioned.push(text);
     if (to === name.value) return;
@@ -165,13 +176,13 @@ class Draft {
     });
   }
 
-  private refuse(at: Text, cause: string | undefined): void {
+  private refuse(at: DocumentText, cause: string | undefined): void {
     if (cause !== undefined) this.problem ??= { at, cause };
   }
 }
 
 /** A caption follows the fields of its scope, and stays where they do. Its plain words are no fields. */
-function captionName(field: Field, labels: Labels): string {
+function captionName(field: ElasticField, labels: SeriesLabels): string {
   const old = field.name.value;
   if (field.is === 'metric') return /[._]/.test(old) && field.resolved.problem === undefined ? field.resolved.to : old;
   const carriers = field.is === 'attribute' ? labels.carriers(old) : [];

@@ -1,27 +1,27 @@
 import { embeddedJson } from '../documents/json';
-import { Text } from '../documents/text';
-import { Mapping, type Node, textsOf } from '../documents/tree';
+import { DocumentText } from '../documents/text';
+import { Mapping, type DocumentNode, textsOf } from '../documents/tree';
 import { esqlFields, type FieldToken, formulaFields, searchFields } from './languages';
 
 /** A part of a visualization whose filters and groupings apply to the metrics inside it: a layer, a column, a call. */
-export interface Scope {
+export interface VisualizationScope {
   readonly fields: FieldToken[];
-  readonly inner: Scope[];
+  readonly inner: VisualizationScope[];
   /** Text that repeats fields for display, such as "Average of x". */
-  readonly captions: Text[];
+  readonly captions: DocumentText[];
   /** Whether it is a column that Lens derives from a formula. */
   readonly isEcho?: boolean;
 }
 
 /** What is rewritten whole or not at all: a saved object, a panel inside one, or a Grafana target. */
-export interface Visualization extends Scope {
+export interface Visualization extends VisualizationScope {
   readonly panels: Visualization[];
   /** Ids that may be spelled like a field, and need not change with it. */
-  readonly ids: Text[];
+  readonly ids: DocumentText[];
   /** The columns that its ES|QL makes up. */
   readonly columns: Set<string>;
-  readonly esql: Text[];
-  readonly formulas: Text[];
+  readonly esql: DocumentText[];
+  readonly formulas: DocumentText[];
 }
 
 const NAMING_A_FIELD = new Set([
@@ -39,11 +39,11 @@ const HOLDING_AN_ID = /^(?:columnId|accessors?|\w+Accessors?)$/;
 const NOT_MEASURING = new Set(['count', 'unique_count', 'cardinality', 'value_count', 'top_hit', 'top_hits']);
 
 /** Finds the fields that a part of a saved object names, through any depth of JSON inside strings. */
-export function readVisualization(root: Node): Visualization {
+export function readVisualization(root: DocumentNode): Visualization {
   const whole: Visualization = { ...emptyScope(), panels: [], ids: [], columns: new Set(), esql: [], formulas: [] };
-  const seen = new Set<Node>();
+  const seen = new Set<DocumentNode>();
 
-  function visit(node: Node, scope: Scope, parentKey: string): void {
+  function visit(node: DocumentNode, scope: VisualizationScope, parentKey: string): void {
     if (seen.has(node)) return;
     seen.add(node);
     if (Array.isArray(node)) {
@@ -58,8 +58,14 @@ export function readVisualization(root: Node): Visualization {
     }
   }
 
-  function visitEntry(holder: Mapping, key: Text, written: Node, scope: Scope, parentKey: string): void {
-    const value = (written instanceof Text ? embeddedJson(written) : undefined) ?? written;
+  function visitEntry(
+    holder: Mapping,
+    key: DocumentText,
+    written: DocumentNode,
+    scope: VisualizationScope,
+    parentKey: string,
+  ): void {
+    const value = (written instanceof DocumentText ? embeddedJson(written) : undefined) ?? written;
     if (KEYED_BY_FIELD.has(parentKey) && !holder.has('field')) {
       // What stands under the field is a value to compare with.
       scope.fields.push({ text: key, isEcho: parentKey.startsWith('field') });
@@ -72,7 +78,13 @@ export function readVisualization(root: Node): Visualization {
     }
   }
 
-  function readText(holder: Mapping, key: string, text: Text, scope: Scope, parentKey: string): void {
+  function readText(
+    holder: Mapping,
+    key: string,
+    text: DocumentText,
+    scope: VisualizationScope,
+    parentKey: string,
+  ): void {
     if (key === 'esql' || (key === 'fieldName' && text.value.includes('('))) {
       const { fields, columns } = esqlFields(text);
       // The query and the columns that show its result are in different places, and must agree.
@@ -98,7 +110,7 @@ export function readVisualization(root: Node): Visualization {
   return whole;
 }
 
-function emptyScope(): Scope {
+function emptyScope(): VisualizationScope {
   return { fields: [], inner: [], captions: [] };
 }
 
@@ -120,7 +132,7 @@ function isMeasuring(holder: Mapping, parentKey: string): boolean {
 }
 
 /** A label that Lens wrote itself, or the alias of a Grafana target, with `{{term field}}`. */
-function isCaption(holder: Mapping, key: string, { value }: Text): boolean {
+function isCaption(holder: Mapping, key: string, { value }: DocumentText): boolean {
   if (key === 'alias') return holder.has('bucketAggs') && value.includes('{{');
   if (key !== 'label' || !(holder.has('operationType') || holder.has('columnId'))) return false;
   return holder.get('customLabel') !== true || value.startsWith('Part of ');

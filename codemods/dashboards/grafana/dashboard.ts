@@ -2,8 +2,8 @@ import { type Mapping, walk } from '../documents/tree';
 import { wordsIn } from '../../search/mentions';
 import type { Queries } from '../promql/queries';
 import { isPanel, rewritePanels } from './panel';
-import { type Context, rewriteLegends, rewriteTargets } from './targets';
-import { rewriteVariable, savedValues, type Variable, variablesOf } from './variables';
+import { type DashboardContext, rewriteLegends, rewriteTargets } from './targets';
+import { rewriteVariable, savedValues, type DashboardVariable, variablesOf } from './variables';
 
 /** A dashboard in any layout, or a panel on its own, as a library panel is exported. */
 export function isGrafanaDashboard(mapping: Mapping): boolean {
@@ -19,7 +19,11 @@ export function isGrafanaDashboard(mapping: Mapping): boolean {
 
 export function rewriteGrafanaDashboard(dashboard: Mapping, queries: Queries): void {
   const variables = variablesOf(dashboard);
-  const context: Context = { queries, variables: valuesOf(variables), datasources: pluginsOf(dashboard, variables) };
+  const context: DashboardContext = {
+    queries,
+    variables: valuesOf(variables),
+    datasources: pluginsOf(dashboard, variables),
+  };
 
   const panels: Mapping[] = [];
   walk(dashboard, (node) => {
@@ -35,20 +39,20 @@ export function rewriteGrafanaDashboard(dashboard: Mapping, queries: Queries): v
 }
 
 /** The query stands in the annotation, in its `target`, or in both; the templates stand beside either. */
-function rewriteAnnotation(annotation: Mapping, context: Context): void {
+function rewriteAnnotation(annotation: Mapping, context: DashboardContext): void {
   const [target] = rewriteTargets(annotation, context);
   if (target?.query === undefined) return;
   if (target.node === annotation) rewriteTargets(annotation.get('target'), context);
   else rewriteLegends(annotation, target, context);
 }
 
-function valuesOf(variables: readonly Variable[]): Context['variables'] {
-  const wordsOf = (variable: Variable): string[] =>
+function valuesOf(variables: readonly DashboardVariable[]): DashboardContext['variables'] {
+  const wordsOf = (variable: DashboardVariable): string[] =>
     savedValues(variable).flatMap(({ value }) => [...wordsIn(value).keys()]);
   return new Map(variables.map((variable) => [variable.name, new Set(wordsOf(variable))]));
 }
 
-function pluginsOf(dashboard: Mapping, variables: readonly Variable[]): Context['datasources'] {
+function pluginsOf(dashboard: Mapping, variables: readonly DashboardVariable[]): DashboardContext['datasources'] {
   const sources = variables.filter(({ type }) => type === 'datasource').map(({ node }) => node);
   return new Map(
     [...dashboard.mappings('__inputs'), ...sources].flatMap((node) => {

@@ -1,4 +1,4 @@
-import { Text } from '../documents/text';
+import { DocumentText } from '../documents/text';
 import { Mapping } from '../documents/tree';
 import { hasVariable, variablesIn } from '../../search/grafana-variables';
 
@@ -17,7 +17,9 @@ export function backendOf(holder: Mapping, datasources: Datasources): Backend | 
   const datasource = holder.get('datasource');
   const reference = datasource instanceof Mapping ? datasource : undefined;
   const name =
-    datasource instanceof Text ? datasource.value : (reference?.string('uid') ?? holder.string('datasourceUid'));
+    datasource instanceof DocumentText
+      ? datasource.value
+      : (reference?.string('uid') ?? holder.string('datasourceUid'));
   const [variable = ''] = variablesIn(name ?? '');
   const plugin = datasources.get(variable) ?? reference?.string('type') ?? pluginOfQuery(holder);
 

@@ -1,13 +1,13 @@
-import { Text } from '../documents/text';
-import { type Entry, Mapping, textsOf, walk } from '../documents/tree';
+import { DocumentText } from '../documents/text';
+import { type MappingEntry, Mapping, textsOf, walk } from '../documents/tree';
 
 /** What a panel's transformations, overrides and links say about the results of its queries. */
 export interface PanelOptions {
-  readonly labels: Text[];
+  readonly labels: DocumentText[];
   /** Names of columns or of series. */
-  readonly fields: Text[];
+  readonly fields: DocumentText[];
   /** Regular expressions over the names of series. */
-  readonly patterns: Text[];
+  readonly patterns: DocumentText[];
   /** Field names that the panel itself makes up, in a legend or a transformation. */
   readonly ownNames: Set<string>;
   makesColumns: boolean;
@@ -47,7 +47,7 @@ export function readPanelOptions(panel: Mapping, targets: ReadonlySet<Mapping>):
   return options;
 }
 
-function namesMadeBy(node: Mapping): Text[] {
+function namesMadeBy(node: Mapping): DocumentText[] {
   const renames = (node.mapping('renameByName')?.entries ?? []).flatMap(({ key, value }) =>
     textsOf(value).filter((name) => name.value !== key.value),
   );
@@ -65,8 +65,8 @@ function readById(node: Mapping, options: PanelOptions): void {
   if (id === 'joinByLabels') options.labels.push(...textsOf(node.mapping('options')?.get('value')));
 }
 
-function readByKey({ key: { value: key }, value }: Entry, { fields, labels }: PanelOptions): void {
-  const inItems = (inner: string): Text[] =>
+function readByKey({ key: { value: key }, value }: MappingEntry, { fields, labels }: PanelOptions): void {
+  const inItems = (inner: string): DocumentText[] =>
     (Array.isArray(value) ? value : []).flatMap((item) => (item instanceof Mapping ? textsOf(item.get(inner)) : []));
 
   if (value instanceof Mapping && KEYED_BY_FIELD.has(key)) fields.push(...value.entries.map((entry) => entry.key));
@@ -74,7 +74,7 @@ function readByKey({ key: { value: key }, value }: Entry, { fields, labels }: Pa
   if (NAMING_A_LABEL.has(key)) labels.push(...textsOf(value));
   if (key === 'sortBy') fields.push(...inItems('displayName'));
   if (key === 'seriesOverrides') fields.push(...inItems('alias'));
-  if (value instanceof Text && value.value.includes('__')) {
+  if (value instanceof DocumentText && value.value.includes('__')) {
     labels.push(...value.captures(LINKED_LABEL));
     fields.push(...value.captures(LINKED_FIELD));
   }

@@ -1,10 +1,10 @@
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import { renameElasticField } from '../elastic/rewrite';
-import { Labels } from '../../search/labels';
+import { SeriesLabels } from '../../search/labels';
 import { backendOf } from './datasource';
 import { readPanelOptions } from './panel-options';
-import { type Context, rewriteTargets, type Target } from './targets';
+import { type DashboardContext, rewriteTargets, type PanelTarget } from './targets';
 
 /** A label in a regular expression over series that are named `name{label="value"}`. */
 export const LABEL_IN_PATTERN = /(?:\\[bsW]|(?<![\w\\]))([A-Za-z_]\w*)\\?=/dg;
@@ -17,7 +17,7 @@ export function isPanel(mapping: Mapping): boolean {
 }
 
 /** Rewrites the panels' queries, and then what their options say about the labels and series of the results. */
-export function rewritePanels(panels: readonly Mapping[], context: Context): Target[] {
+export function rewritePanels(panels: readonly Mapping[], context: DashboardContext): PanelTarget[] {
   const rewritten = panels.map((panel) => {
     const queries = panel.get('targets') ?? panel.mapping('spec')?.mapping('data')?.mapping('spec')?.get('queries');
     return { panel, targets: rewriteTargets(queries, context, backendOf(panel, context.datasources)) };
@@ -31,10 +31,10 @@ export function rewritePanels(panels: readonly Mapping[], context: Context): Tar
   return rewritten.flatMap(({ targets }) => targets);
 }
 
-function rewriteOptions(panel: Mapping, targets: readonly Target[], context: Context): void {
+function rewriteOptions(panel: Mapping, targets: readonly PanelTarget[], context: DashboardContext): void {
   const options = readPanelOptions(panel, new Set(targets.map(({ node }) => node)));
   const { findings } = context.queries;
-  const output = Labels.union(targets.map((target) => target.output));
+  const output = SeriesLabels.union(targets.map((target) => target.output));
   if (options.fields.length + options.labels.length > 0)
     findings.together.push(targets.flatMap(({ metrics }) => metrics));
 
@@ -53,7 +53,12 @@ function rewriteOptions(panel: Mapping, targets: readonly Target[], context: Con
 }
 
 /** A series without a legend is called `name{label="value"}` or, if it has neither, by its query. */
-function renameSeries(field: Text, targets: readonly Target[], output: Labels, { queries, variables }: Context): void {
+function renameSeries(
+  field: DocumentText,
+  targets: readonly PanelTarget[],
+  output: SeriesLabels,
+  { queries, variables }: DashboardContext,
+): void {
   if (targets.some(({ query }) => query?.value === field.value)) return void queries.rewrite(field, variables);
 
   const [, nameSpan, labelsSpan] = SERIES_NAME.exec(field.value)?.indices ?? [];

@@ -1,21 +1,21 @@
-import type { Text } from '../documents/text';
-import { type Mapping, type Node, walk } from '../documents/tree';
+import type { DocumentText } from '../documents/text';
+import { type Mapping, type DocumentNode, walk } from '../documents/tree';
 import { rewriteElasticTarget } from '../elastic/rewrite';
-import type { Outcome, Queries, VariableValues } from '../promql/queries';
+import type { QueryResult, Queries, VariableValues } from '../promql/queries';
 import { type Backend, backendOf, type Datasources } from './datasource';
 
 /** What the parts of one dashboard share. */
-export interface Context {
+export interface DashboardContext {
   readonly queries: Queries;
   readonly variables: VariableValues;
   readonly datasources: Datasources;
 }
 
 /** A query of a panel, an annotation or an alert, after its rewrite. */
-export interface Target extends Outcome {
+export interface PanelTarget extends QueryResult {
   readonly node: Mapping;
   /** Absent for Elasticsearch. */
-  readonly query?: Text;
+  readonly query?: DocumentText;
 }
 
 const TEMPLATE_KEYS = ['legendFormat', 'titleFormat', 'textFormat'];
@@ -23,8 +23,12 @@ const TEMPLATE_LABEL = /\{\{\s*([^{}\s]+)\s*\}\}/dg;
 const LISTED_LABEL = /([^,\s]+)/dg;
 
 /** Rewrites the queries at or below `root`, each with its legend. A query without a known backend may be PromQL. */
-export function rewriteTargets(root: Node | undefined, context: Context, inherited?: Backend): Target[] {
-  const targets: Target[] = [];
+export function rewriteTargets(
+  root: DocumentNode | undefined,
+  context: DashboardContext,
+  inherited?: Backend,
+): PanelTarget[] {
+  const targets: PanelTarget[] = [];
   walk(root, (node) => {
     const backend = backendOf(node, context.datasources) ?? inherited;
     const query = node.text('expr');
@@ -43,7 +47,11 @@ export function rewriteTargets(root: Node | undefined, context: Context, inherit
 }
 
 /** Renames the labels in `{{label}}` templates, and in an annotation's list of tags. */
-export function rewriteLegends(holder: Mapping, { output }: Outcome, { queries: { findings } }: Context): void {
+export function rewriteLegends(
+  holder: Mapping,
+  { output }: QueryResult,
+  { queries: { findings } }: DashboardContext,
+): void {
   const labels = [
     ...TEMPLATE_KEYS.flatMap((key) => holder.text(key)?.captures(TEMPLATE_LABEL) ?? []),
     ...(holder.text('tagKeys')?.captures(LISTED_LABEL) ?? []),
@@ -56,7 +64,7 @@ function isElasticTarget(node: Mapping, backend: Backend | undefined): boolean {
   return backend === undefined && node.has('bucketAggs') && !node.has('expr');
 }
 
-function rewritePromqlTarget(node: Mapping, query: Text, context: Context): Target {
+function rewritePromqlTarget(node: Mapping, query: DocumentText, context: DashboardContext): PanelTarget {
   const { queries, variables } = context;
   const outcome = queries.rewrite(query, variables);
   if (outcome.changed) queries.findings.rewritten.add(query);

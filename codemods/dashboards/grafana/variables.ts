@@ -1,19 +1,19 @@
 import { quote } from '../../../core/quote';
 import { bridgeLabelValues, restoreLabelValues, noteBothNames } from '../bridge/label-values';
 import { embeddedJson } from '../documents/json';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import { type Mapping, textsOf, walk } from '../documents/tree';
 import { renameElasticField, rewriteElasticTarget } from '../elastic/rewrite';
-import { Labels } from '../../search/labels';
+import { SeriesLabels } from '../../search/labels';
 import { mentionsIn, wordsIn } from '../../search/mentions';
-import type { Outcome } from '../promql/queries';
+import type { QueryResult } from '../promql/queries';
 import { backendOf } from './datasource';
 import { variablesIn, namePattern } from '../../search/grafana-variables';
 import { LABEL_IN_PATTERN } from './panel';
-import type { Context, Target } from './targets';
+import type { DashboardContext, PanelTarget } from './targets';
 
 /** A dashboard variable, in either version of the schema. */
-export interface Variable {
+export interface DashboardVariable {
   readonly name: string;
   /** `query`, `custom`, `adhoc` and so on. */
   readonly type: string;
@@ -24,7 +24,7 @@ const LABEL_VALUES = /^\s*label_values\s*\((?:([^]+),)?\s*"?([^\s",()]+)"?\s*\)\
 const WRAPPED_QUERY = /^\s*(?:query_result|(label_names))\s*\(([^]*)\)\s*$/d;
 const METRIC_NAMES = /^\s*metrics\s*\(([^]*)\)\s*$/;
 
-export function variablesOf(dashboard: Mapping): Variable[] {
+export function variablesOf(dashboard: Mapping): DashboardVariable[] {
   const classic = (dashboard.mapping('templating')?.mappings('list') ?? []).map((node) => ({
     type: node.string('type') ?? 'query',
     node,
@@ -37,19 +37,27 @@ export function variablesOf(dashboard: Mapping): Variable[] {
 }
 
 /** The values that are saved with a variable. */
-export function savedValues({ type, node }: Variable): Text[] {
+export function savedValues({ type, node }: DashboardVariable): DocumentText[] {
   const choices = [node.mapping('current'), ...node.mappings('options')].map((choice) => choice?.get('value'));
   return [type === 'query' ? undefined : node.get('query'), ...choices].flatMap(textsOf);
 }
 
 /** `targets` are the dashboard's queries, which the variable filters or feeds. */
-export function rewriteVariable(variable: Variable, targets: readonly Target[], context: Context): void {
+export function rewriteVariable(
+  variable: DashboardVariable,
+  targets: readonly PanelTarget[],
+  context: DashboardContext,
+): void {
   if (variable.type === 'query') rewriteQueryVariable(variable, targets, context);
   else if (variable.type === 'adhoc') rewriteFilters(variable, targets, context);
   else if (['custom', 'constant', 'textbox', 'text'].includes(variable.type)) listMetricValues(variable, context);
 }
 
-function rewriteQueryVariable(variable: Variable, targets: readonly Target[], context: Context): void {
+function rewriteQueryVariable(
+  variable: DashboardVariable,
+  targets: readonly PanelTarget[],
+  context: DashboardContext,
+): void {
   const { node } = variable;
   const { findings } = context.queries;
   const wrapper = node.mapping('query');
@@ -75,19 +83,19 @@ function rewriteQueryVariable(variable: Variable, targets: readonly Target[], co
 
 /** Of a variable's two texts, the `definition` is only shown, and is not run. */
 function rewriteVariableQuery(
-  text: Text,
-  { name, node }: Variable,
+  text: DocumentText,
+  { name, node }: DashboardVariable,
   isRun: boolean,
-  targets: readonly Target[],
-  { queries, variables }: Context,
-): Pick<Outcome, 'output' | 'changed'> {
+  targets: readonly PanelTarget[],
+  { queries, variables }: DashboardContext,
+): Pick<QueryResult, 'output' | 'changed'> {
   const pattern = METRIC_NAMES.exec(text.value)?.[1];
   if (pattern !== undefined) {
     const expression = namePattern(pattern.trim(), false);
     const resolved = expression && queries.index.matching(expression, pattern, 'bare');
     queries.findings.use(resolved?.metrics ?? [], text);
     if (resolved?.problem !== undefined) queries.findings.leave(text, resolved.problem);
-    return { output: Labels.NONE, changed: false };
+    return { output: SeriesLabels.NONE, changed: false };
   }
 
   const [, selectorSpan, labelSpan] = LABEL_VALUES.exec(text.value)?.indices ?? [];
@@ -98,9 +106,9 @@ function rewriteVariableQuery(
   }
   const [label, selector] = [text.slice(...labelSpan), selectorSpan && text.slice(...selectorSpan)];
   const bridges = isRun && queries.bridges.mode === 'add';
-  if (selector && noteBothNames(selector, queries)) return { output: Labels.NONE, changed: false };
+  if (selector && noteBothNames(selector, queries)) return { output: SeriesLabels.NONE, changed: false };
   if (selector && bridges && bridgeLabelValues({ variable: node, query: text, selector, label }, queries)) {
-    return { output: Labels.NONE, changed: true };
+    return { output: SeriesLabels.NONE, changed: true };
   }
   const source = selector && queries.rename(selector, variables);
   const fed = targets.filter(({ query }) => variablesIn(query?.value ?? '').includes(name));
@@ -110,11 +118,11 @@ function rewriteVariableQuery(
   queries.findings.together.push(owners.flatMap(({ attribute }) => attribute?.metric ?? []));
   const isRenamed = queries.findings.renameLabel(label, labels);
   if (isRenamed && bridges && !selector) queries.bridges.listUnbridged(text, '"label_values" names no metric here');
-  return { output: Labels.NONE, changed: isRenamed || (source?.changed ?? false) };
+  return { output: SeriesLabels.NONE, changed: isRenamed || (source?.changed ?? false) };
 }
 
 /** An ad hoc filter is added to every selector of its data source. */
-function rewriteFilters({ node }: Variable, targets: readonly Target[], context: Context): void {
+function rewriteFilters({ node }: DashboardVariable, targets: readonly PanelTarget[], context: DashboardContext): void {
   const { findings } = context.queries;
   const backend = backendOf(node, context.datasources);
   if (backend === 'other') return;
@@ -132,7 +140,7 @@ function rewriteFilters({ node }: Variable, targets: readonly Target[], context:
 }
 
 /** What a variable's value is used for is not known, so a metric name in it is left. */
-function listMetricValues(variable: Variable, { queries: { index, findings } }: Context): void {
+function listMetricValues(variable: DashboardVariable, { queries: { index, findings } }: DashboardContext): void {
   const values = savedValues(variable);
   const words = new Set(values.flatMap(({ value }) => [...wordsIn(value).keys()]));
   const [first] = values;
@@ -147,6 +155,6 @@ function listMetricValues(variable: Variable, { queries: { index, findings } }: 
   for (const value of values) findings.settle(value);
 }
 
-function selectedBy(targets: readonly Target[]): Labels {
-  return Labels.union(targets.flatMap(({ selected }) => selected));
+function selectedBy(targets: readonly PanelTarget[]): SeriesLabels {
+  return SeriesLabels.union(targets.flatMap(({ selected }) => selected));
 }

@@ -1,9 +1,9 @@
 import { quote } from '../../../core/quote';
 import { hasVariable } from '../../search/grafana-variables';
-import { disagreement, Labels } from '../../search/labels';
-import type { Reading, Token } from './reading';
-import { type Names, readSelector } from './selector';
-import type { Syntax } from './syntax';
+import { disagreement, SeriesLabels } from '../../search/labels';
+import type { QueryWalk, Token } from './reading';
+import { type NameLookup, readSelector } from './selector';
+import type { PromqlNode } from './syntax';
 
 /** Aggregations that choose among series and leave their labels alone. */
 export const CHOOSING = new Set(['Topk', 'Bottomk', 'LimitK', 'LimitRatio']);
@@ -12,11 +12,11 @@ const SCALAR_FUNCTIONS = new Set(['scalar', 'time', 'pi', 'step', 'range', 'star
 /** Follows labels up a query's tree, renaming each one where it is named. `undefined` stands for a scalar. */
 export class ExpressionReader {
   constructor(
-    private readonly reading: Reading,
-    private readonly names: Names,
+    private readonly reading: QueryWalk,
+    private readonly names: NameLookup,
   ) {}
 
-  read(node: Syntax | undefined): Labels | undefined {
+  read(node: PromqlNode | undefined): SeriesLabels | undefined {
     if (node === undefined) return undefined;
     const bridge = this.reading.bridges.get(node);
     const labels = bridge === undefined ? this.labelsOf(node) : this.read(bridge.kept);
@@ -24,7 +24,7 @@ export class ExpressionReader {
     return labels;
   }
 
-  private labelsOf(node: Syntax): Labels | undefined {
+  private labelsOf(node: PromqlNode): SeriesLabels | undefined {
     switch (node.name) {
       case 'NumberDurationLiteral':
       case 'StringLiteral':
@@ -42,10 +42,10 @@ export class ExpressionReader {
     }
   }
 
-  private aggregation(node: Syntax): Labels {
+  private aggregation(node: PromqlNode): SeriesLabels {
     const operator = node.child('AggregateOp')?.children[0]?.name ?? '';
     const parameters = node.operands;
-    let input = parameters.map((parameter) => this.read(parameter)).at(-1) ?? Labels.NONE;
+    let input = parameters.map((parameter) => this.read(parameter)).at(-1) ?? SeriesLabels.NONE;
     if (operator === 'CountValues') input = this.setLabel(parameters[0], input, 'count_values');
 
     const modifier = node.child('AggregateModifier');
@@ -54,13 +54,13 @@ export class ExpressionReader {
     return CHOOSING.has(operator) ? input : output;
   }
 
-  private binary(node: Syntax): Labels | undefined {
+  private binary(node: PromqlNode): SeriesLabels | undefined {
     const [left, right] = node.operands.map((operand) => this.read(operand));
     if (left === undefined || right === undefined) return left ?? right;
 
     const clause = node.child('MatchingModifierClause');
     const [matched = [], copied = []] = this.reading.labelLists(clause);
-    const both = Labels.union([left, right]);
+    const both = SeriesLabels.union([left, right]);
     const isOn = Boolean(clause?.child('On'));
     if (isOn) this.include(matched, both);
     else this.matchOnAll(this.exclude(matched, both));
@@ -73,7 +73,7 @@ export class ExpressionReader {
   }
 
   /** Without `on`, series are paired by all their labels, so each label must change alike on both sides. */
-  private matchOnAll(labels: Labels): void {
+  private matchOnAll(labels: SeriesLabels): void {
     const oldKeys = new Map<string, string>();
     for (const label of labels.names()) {
       const carriers = labels.carriers(label);
@@ -97,20 +97,20 @@ export class ExpressionReader {
    * `group_left(…)` and `group_right(…)`: the listed labels are copied, over any of the same name. A foreign metric
    * that is given a label in this way is taken not to have one of its own.
    */
-  private copy(listed: readonly Token[], from: Labels, to: Labels): Labels {
-    this.include(listed, Labels.union([from, to.closed()]));
-    return Labels.union([to.without(valuesOf(listed)), keep(listed, from)]);
+  private copy(listed: readonly Token[], from: SeriesLabels, to: SeriesLabels): SeriesLabels {
+    this.include(listed, SeriesLabels.union([from, to.closed()]));
+    return SeriesLabels.union([to.without(valuesOf(listed)), keep(listed, from)]);
   }
 
-  private call(node: Syntax): Labels | undefined {
+  private call(node: PromqlNode): SeriesLabels | undefined {
     const name = this.reading.functionName(node);
     const parameters = node.operands;
     const namesBefore = this.reading.names.length;
     const vectors = parameters.map((parameter) => this.read(parameter)).filter((labels) => labels !== undefined);
-    const [input = Labels.NONE] = vectors;
+    const [input = SeriesLabels.NONE] = vectors;
 
     if (SCALAR_FUNCTIONS.has(name)) return undefined;
-    if (name === 'info') return Labels.union([input, Labels.foreign('info')]);
+    if (name === 'info') return SeriesLabels.union([input, SeriesLabels.foreign('info')]);
     if (name.startsWith('histogram_') && input.isRenamed('le')) this.reading.refuse(`${name} needs the label "le"`);
     if (name.startsWith('sort_by_label')) this.include(this.strings(parameters.slice(1)), input);
     if (name !== 'label_replace' && name !== 'label_join') return input;
@@ -127,7 +127,7 @@ export class ExpressionReader {
   }
 
   /** A label that a function writes. Over a renamed label it takes the new name, so that it still replaces it. */
-  private setLabel(parameter: Syntax | undefined, input: Labels, owner: string): Labels {
+  private setLabel(parameter: PromqlNode | undefined, input: SeriesLabels, owner: string): SeriesLabels {
     const [label] = this.strings(parameter === undefined ? [] : [parameter]);
     if (label === undefined) return input;
     this.reading.renameLabel(label, input);
@@ -140,13 +140,13 @@ export class ExpressionReader {
   }
 
   /** `by`, `on` and the like. */
-  private include(listed: readonly Token[], labels: Labels): Labels {
+  private include(listed: readonly Token[], labels: SeriesLabels): SeriesLabels {
     for (const token of listed) this.reading.renameLabel(token, labels);
     return keep(listed, labels);
   }
 
   /** `without` and `ignoring`. Where a label gets several names, listing them all keeps the meaning. */
-  private exclude(listed: readonly Token[], labels: Labels): Labels {
+  private exclude(listed: readonly Token[], labels: SeriesLabels): SeriesLabels {
     const values = valuesOf(listed);
     for (const token of listed) {
       const names = new Set(this.reading.depend(token.value, labels).map(({ to }) => to));
@@ -161,7 +161,7 @@ export class ExpressionReader {
     return labels.without(values);
   }
 
-  private strings(parameters: readonly Syntax[]): Token[] {
+  private strings(parameters: readonly PromqlNode[]): Token[] {
     return parameters.filter(({ name }) => name === 'StringLiteral').map((string) => this.reading.token(string));
   }
 }
@@ -171,6 +171,6 @@ function valuesOf(tokens: readonly Token[]): string[] {
 }
 
 /** A variable in the list can keep any label. */
-function keep(listed: readonly Token[], labels: Labels): Labels {
+function keep(listed: readonly Token[], labels: SeriesLabels): SeriesLabels {
   return listed.some(({ value }) => hasVariable(value)) ? labels : labels.only(valuesOf(listed));
 }

@@ -1,6 +1,6 @@
 import type { LRParser } from '@lezer/lr';
 import { VARIABLE } from '../../search/grafana-variables';
-import { type Syntax, tooDeep, toSyntax } from './syntax';
+import { type PromqlNode, tooDeep, toSyntax } from './syntax';
 
 // The package has a CommonJS build, but declares its types for ES modules only.
 // eslint-disable-next-line @typescript-eslint/no-require-imports
@@ -25,7 +25,7 @@ const CONTEXT = 200;
  * The expression of a query, or `undefined` if it is not PromQL. Each Grafana variable is first replaced by PromQL
  * of the same length that suits its place, so the offsets in the tree are those of `source`.
  */
-export function parsePromql(source: string): Syntax | undefined {
+export function parsePromql(source: string): PromqlNode | undefined {
   const parse = parser.startParse(mask(source));
   try {
     for (;;) {

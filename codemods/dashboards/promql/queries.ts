@@ -1,28 +1,28 @@
-import { remember } from '../../../core/collections';
+import { getOrInsert } from '../../../core/collections';
 import { quote } from '../../../core/quote';
 import { applyEdits } from '../../../core/files/edits';
 import type { Bridges } from '../bridge/bridges';
 import { findBridges } from '../bridge/recognise';
 import { unitsOf } from '../bridge/sites';
-import type { Text } from '../documents/text';
+import type { DocumentText } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import type { Findings } from '../findings';
-import { Labels } from '../../search/labels';
+import { SeriesLabels } from '../../search/labels';
 import { mentionsIn, wordsIn } from '../../search/mentions';
-import { changesAnything, type SeriesIndex } from '../../search/series-index';
+import { changesAnything, type SeriesNameIndex } from '../../search/series-index';
 import type { QueriedMetric } from '../../search/queried-metric';
 import { ExpressionReader } from './expression';
 import { parsePromql } from './parse';
-import { Reading } from './reading';
-import type { Names } from './selector';
-import { MAX_DEPTH, type Syntax } from './syntax';
+import { QueryWalk } from './reading';
+import type { NameLookup } from './selector';
+import { MAX_DEPTH, type PromqlNode } from './syntax';
 
 /** What the things around a query need to know about it. */
-export interface Outcome {
+export interface QueryResult {
   /** The labels of the result. */
-  readonly output: Labels;
+  readonly output: SeriesLabels;
   /** The labels of each selector. */
-  readonly selected: readonly Labels[];
+  readonly selected: readonly SeriesLabels[];
   readonly metrics: readonly QueriedMetric[];
   readonly changed: boolean;
 }
@@ -33,41 +33,41 @@ export type VariableValues = ReadonlyMap<string, ReadonlySet<string>>;
 const MAX_QUERY_LENGTH = 100_000;
 
 /** Rewrites PromQL queries, following labels through the series that recording rules write. */
-export class Queries implements Names {
-  private readonly readings = new Map<string, Reading>();
+export class Queries implements NameLookup {
+  private readonly readings = new Map<string, QueryWalk>();
   private readonly rulesByRecord = new Map<string, Mapping[]>();
-  private recordedLabels = new Map<string, Labels>();
-  private earlierLabels = new Map<string, Labels>();
+  private recordedLabels = new Map<string, SeriesLabels>();
+  private earlierLabels = new Map<string, SeriesLabels>();
 
   constructor(
-    readonly index: SeriesIndex,
+    readonly index: SeriesNameIndex,
     readonly findings: Findings,
     readonly bridges: Bridges,
     rules: readonly Mapping[],
   ) {
     for (const rule of rules) {
       const name = rule.string('record');
-      if (name !== undefined) remember(this.rulesByRecord, name, () => []).push(rule);
+      if (name !== undefined) getOrInsert(this.rulesByRecord, name, () => []).push(rule);
     }
     // Rules may read their own series, also through one another. There the second round uses what the first found.
     for (let round = 0; round < 2; round++) {
-      [this.earlierLabels, this.recordedLabels] = [this.recordedLabels, new Map<string, Labels>()];
+      [this.earlierLabels, this.recordedLabels] = [this.recordedLabels, new Map<string, SeriesLabels>()];
       for (const name of this.rulesByRecord.keys()) this.recorded(name);
       this.readings.clear();
     }
   }
 
-  recorded(name: string): Labels | undefined {
+  recorded(name: string): SeriesLabels | undefined {
     const rules = this.rulesByRecord.get(name);
     if (rules !== undefined && !this.recordedLabels.has(name)) {
-      this.recordedLabels.set(name, this.earlierLabels.get(name) ?? Labels.NONE);
-      this.recordedLabels.set(name, Labels.union(rules.map((rule) => this.labelsWrittenBy(rule, name))));
+      this.recordedLabels.set(name, this.earlierLabels.get(name) ?? SeriesLabels.NONE);
+      this.recordedLabels.set(name, SeriesLabels.union(rules.map((rule) => this.labelsWrittenBy(rule, name))));
     }
     return this.recordedLabels.get(name);
   }
 
   /** Rewrites a query whole, or lists it. */
-  rewrite(query: Text, variables: VariableValues = new Map()): Outcome {
+  rewrite(query: DocumentText, variables: VariableValues = new Map()): QueryResult {
     const isBridged = this.bridges.mode === 'add';
     const reading = isBridged ? this.readToBridge(query.value, query.canCopy()) : this.read(query.value);
     for (const { selections, demand } of unitsOf(reading)) {
@@ -77,32 +77,32 @@ export class Queries implements Names {
   }
 
   /** Rewrites text that spells series and is not evaluated over time, so that it never needs a bridge. */
-  rename(query: Text, variables: VariableValues = new Map()): Outcome {
+  rename(query: DocumentText, variables: VariableValues = new Map()): QueryResult {
     return this.follow(query, this.read(query.value), variables, false);
   }
 
   /** What a plain rename makes of a query. */
-  read(source: string): Reading {
-    return remember(this.readings, source, () => {
+  read(source: string): QueryWalk {
+    return getOrInsert(this.readings, source, () => {
       const reading = this.parseAndRead(source);
       if (reading.edits.length > 0 && parsePromql(applyEdits(source, reading.edits)) === undefined) {
         reading.refuse('it would not be valid PromQL with the new names');
       }
       // A query that is left gives the labels that it gave before.
-      if (reading.problem !== undefined) reading.output = Labels.foreign(source.trim());
+      if (reading.problem !== undefined) reading.output = SeriesLabels.foreign(source.trim());
       return reading;
     });
   }
 
   /** Where a label would need two names, as in a join with a foreign metric, the query keeps its old labels. */
-  private readToBridge(source: string, canCopy = true): Reading {
+  private readToBridge(source: string, canCopy = true): QueryWalk {
     const plain = this.read(source);
     if (plain.problem === undefined || plain.expression === undefined || !canCopy) return plain;
     const reading = this.readTree(source, plain.expression, true);
     return (reading.problem ?? this.bridges.obstacleIn(reading)) === undefined ? reading : plain;
   }
 
-  private follow(query: Text, reading: Reading, variables: VariableValues, isBridged: boolean): Outcome {
+  private follow(query: DocumentText, reading: QueryWalk, variables: VariableValues, isBridged: boolean): QueryResult {
     const { findings, bridges } = this;
     const metrics = this.noteUses(query, reading);
     if (bridges.mode === 'remove') bridges.remove(query, reading);
@@ -119,7 +119,7 @@ export class Queries implements Names {
     return { output: reading.output, selected: reading.selected, metrics, changed };
   }
 
-  private noteUses(query: Text, reading: Reading): QueriedMetric[] {
+  private noteUses(query: DocumentText, reading: QueryWalk): QueriedMetric[] {
     const metrics = new Set<QueriedMetric>();
     for (const { token, resolved } of reading.names) {
       const name = query.slice(token.start, token.end);
@@ -139,7 +139,12 @@ export class Queries implements Names {
     return [...metrics];
   }
 
-  private checkLabelVariable(query: Text, variable: string, labels: Labels, values?: ReadonlySet<string>): void {
+  private checkLabelVariable(
+    query: DocumentText,
+    variable: string,
+    labels: SeriesLabels,
+    values?: ReadonlySet<string>,
+  ): void {
     const renamed = labels
       .names()
       .filter((name) => values?.has(name) ?? true)
@@ -155,14 +160,14 @@ export class Queries implements Names {
     this.findings.list(query, `${cause}. Change the variable's values by hand.`);
   }
 
-  private labelsWrittenBy(rule: Mapping, name: string): Labels {
+  private labelsWrittenBy(rule: Mapping, name: string): SeriesLabels {
     const added = rule.mapping('labels')?.entries ?? [];
     const source = rule.string('expr') ?? '';
     const { output } = this.bridges.mode === 'add' ? this.readToBridge(source) : this.read(source);
     return added.reduce((labels, { key }) => labels.setting(key.value, name), output);
   }
 
-  private parseAndRead(source: string): Reading {
+  private parseAndRead(source: string): QueryWalk {
     if (source.length > MAX_QUERY_LENGTH) return this.readWords(source, `has over ${MAX_QUERY_LENGTH} characters`);
     const expression = parsePromql(source);
     if (expression === undefined) return this.readWords(source, 'does not parse as PromQL');
@@ -170,17 +175,17 @@ export class Queries implements Names {
     return this.readTree(source, expression, false);
   }
 
-  private readTree(source: string, expression: Syntax, keepsLabels: boolean): Reading {
-    const reading = new Reading(source, expression, keepsLabels);
-    findBridges(reading, this.bridges.former);
-    reading.output = new ExpressionReader(reading, this).read(expression) ?? Labels.NONE;
+  private readTree(source: string, expression: PromqlNode, keepsLabels: boolean): QueryWalk {
+    const reading = new QueryWalk(source, expression, keepsLabels);
+    findBridges(reading, this.bridges.lookup);
+    reading.output = new ExpressionReader(reading, this).read(expression) ?? SeriesLabels.NONE;
     return reading;
   }
 
   /** A query that cannot be understood uses every metric that it mentions, with all its labels. */
-  private readWords(source: string, cause: string): Reading {
-    const reading = new Reading(source);
-    reading.output = Labels.foreign(source.trim());
+  private readWords(source: string, cause: string): QueryWalk {
+    const reading = new QueryWalk(source);
+    reading.output = SeriesLabels.foreign(source.trim());
     const words = wordsIn(source);
     for (const [word, [start = 0]] of words) {
       const recorded = this.recorded(word);

@@ -1,9 +1,9 @@
 import type { Edit } from '../../../core/files/edits';
 import { variablesIn } from '../../search/grafana-variables';
-import { type Carrier, disagreement, Labels } from '../../search/labels';
+import { type Carrier, disagreement, SeriesLabels } from '../../search/labels';
 import type { Resolved } from '../../search/series-index';
 import type { QueriedMetric } from '../../search/queried-metric';
-import type { Syntax } from './syntax';
+import type { PromqlNode } from './syntax';
 
 /** A stretch of a query, and the text there. */
 export interface Token {
@@ -13,7 +13,7 @@ export interface Token {
 }
 
 export interface Matcher {
-  readonly node: Syntax;
+  readonly node: PromqlNode;
   readonly label: Token;
   readonly operator: string;
   readonly value: string;
@@ -21,8 +21,8 @@ export interface Matcher {
 
 /** What a selector finds. */
 export interface Selection {
-  readonly node: Syntax;
-  readonly labels: Labels;
+  readonly node: PromqlNode;
+  readonly labels: SeriesLabels;
   readonly matchers: readonly Matcher[];
   /** Whether none, all or some of its names change. */
   readonly naming: 'kept' | 'renamed' | 'mixed';
@@ -35,13 +35,13 @@ export interface Selection {
 /** A part of a query that reads both the old series and the new. */
 export interface Bridge {
   /** The half that reads the new series. */
-  readonly kept: Syntax;
+  readonly kept: PromqlNode;
   /** What must change inside that half when the rest goes. */
   readonly edits: readonly Edit[];
 }
 
 /** What is learnt about one query while its tree is walked. Offsets are the query's own. */
-export class Reading {
+export class QueryWalk {
   readonly edits: Edit[] = [];
   /** Each metric name or pattern; `resolved` is absent for a foreign name. */
   readonly names: { readonly token: Token; readonly resolved?: Resolved }[] = [];
@@ -50,43 +50,43 @@ export class Reading {
   /** Groups of sources that one spelling of a label must serve. */
   readonly joined: Carrier[][] = [];
   /** Grafana variables that stand for labels of these series. */
-  readonly labelVariables: { readonly variable: string; readonly labels: Labels }[] = [];
+  readonly labelVariables: { readonly variable: string; readonly labels: SeriesLabels }[] = [];
   readonly doubts = new Set<string>();
   /** The labels of each selector. */
-  readonly selected: Labels[] = [];
+  readonly selected: SeriesLabels[] = [];
   /** The labels of the result. */
-  output = Labels.NONE;
+  output = SeriesLabels.NONE;
   /** The first reason why the query cannot be rewritten. */
   problem?: string;
 
-  readonly selections = new Map<Syntax, Selection>();
-  readonly scalars = new Set<Syntax>();
-  readonly bridges = new Map<Syntax, Bridge>();
+  readonly selections = new Map<PromqlNode, Selection>();
+  readonly scalars = new Set<PromqlNode>();
+  readonly bridges = new Map<PromqlNode, Bridge>();
   /** Selectors that a bridge shows to mean the series with the new labels. */
-  readonly renamedAlready = new Set<Syntax>();
+  readonly renamedAlready = new Set<PromqlNode>();
 
   /** With `keepsLabels`, the series are to get their old labels back as soon as they are selected. */
   constructor(
     readonly source: string,
-    readonly expression?: Syntax,
+    readonly expression?: PromqlNode,
     readonly keepsLabels = false,
   ) {}
 
   /** A node's text, without the quotes of a string. */
-  token(node: Syntax): Token {
+  token(node: PromqlNode): Token {
     const quotes = node.name === 'StringLiteral' || node.name === 'QuotedLabelName' ? 1 : 0;
     const [start, end] = [node.from + quotes, node.to - quotes];
     return { start, end, value: this.source.slice(start, end) };
   }
 
   /** The name of the function that a node calls, or nothing. */
-  functionName(node: Syntax | undefined): string {
+  functionName(node: PromqlNode | undefined): string {
     const name = node?.name === 'FunctionCall' ? node.children[0] : undefined;
     return name === undefined ? '' : this.token(name).value;
   }
 
   /** The lists of labels in `by (…)`, or in `on (…) group_left (…)`. */
-  labelLists(clause: Syntax | undefined): Token[][] {
+  labelLists(clause: PromqlNode | undefined): Token[][] {
     const lists = clause?.children.filter(({ name }) => name === 'GroupingLabels') ?? [];
     return lists.map(({ children }) => children.map((label) => this.token(label)));
   }
@@ -100,7 +100,7 @@ export class Reading {
   }
 
   /** Notes that the query depends on a label, and returns the label's sources. */
-  depend(label: string, labels: Labels): Carrier[] {
+  depend(label: string, labels: SeriesLabels): Carrier[] {
     for (const variable of variablesIn(label)) this.labelVariables.push({ variable, labels });
     const carriers = labels.carriers(label);
     for (const carrier of carriers) {
@@ -111,7 +111,7 @@ export class Reading {
   }
 
   /** Gives a label the one new name that it has in `labels`. */
-  renameLabel(token: Token, labels: Labels): void {
+  renameLabel(token: Token, labels: SeriesLabels): void {
     const carriers = this.depend(token.value, labels);
     this.joined.push(carriers);
     this.refuse(disagreement(token.value, carriers));

@@ -1,22 +1,22 @@
 import { hasVariable, namePattern, variablesIn, withoutVariables } from '../../search/grafana-variables';
-import { Labels } from '../../search/labels';
-import type { Notation, Resolved, SeriesIndex } from '../../search/series-index';
+import { SeriesLabels } from '../../search/labels';
+import type { Notation, Resolved, SeriesNameIndex } from '../../search/series-index';
 import { withoutStrings } from './parse';
-import type { Matcher, Reading, Token } from './reading';
-import type { Syntax } from './syntax';
+import type { Matcher, QueryWalk, Token } from './reading';
+import type { PromqlNode } from './syntax';
 
 /** Where names are looked up. */
-export interface Names {
-  readonly index: SeriesIndex;
+export interface NameLookup {
+  readonly index: SeriesNameIndex;
   /** The labels of a series that a recording rule writes. */
-  recorded(name: string): Labels | undefined;
+  recorded(name: string): SeriesLabels | undefined;
 }
 
 /** A regular expression that only lists names, such as `a|b` or `^(a\\.b|c)$`. */
 const LIST_OF_NAMES = /^\^?(?:\((?:\?:)?)?((?:[\w:|-]|\\{1,2}\.)+)\)?\$?$/d;
 
 /** Renames the metric and the matchers of a selector, and returns its labels. A lone variable counts as a number. */
-export function readSelector(node: Syntax, reading: Reading, names: Names): Labels | undefined {
+export function readSelector(node: PromqlNode, reading: QueryWalk, names: NameLookup): SeriesLabels | undefined {
   const braces = node.child('LabelMatchers');
   if (braces === undefined && withoutVariables(reading.token(node).value) === '') return undefined;
 
@@ -26,7 +26,7 @@ export function readSelector(node: Syntax, reading: Reading, names: Names): Labe
     operator.endsWith('~') ? readNames(token, reading, names) : readName(token, notation, reading, names),
   );
   const found = sources.find((_, index) => parts[index]?.operator.startsWith('='));
-  const own = found ?? Labels.foreign(reading.token(node).value);
+  const own = found ?? SeriesLabels.foreign(reading.token(node).value);
   const isDone = reading.renamedAlready.has(node);
   const labels = isDone ? own.renamed() : own;
   const matchers = matchersOf(node, reading);
@@ -54,7 +54,7 @@ export function readSelector(node: Syntax, reading: Reading, names: Names): Labe
 }
 
 /** The names that a selector spells out. */
-export function namesOf(selector: Syntax, reading: Reading): string[] {
+export function namesOf(selector: PromqlNode, reading: QueryWalk): string[] {
   return namePartsOf(selector, reading).flatMap(({ token, operator }) => {
     if (operator !== '=~') return operator === '=' ? [token.value] : [];
     return (listedIn(token) ?? []).map(({ value }) => value.replace(/\\+\./g, '.'));
@@ -62,19 +62,22 @@ export function namesOf(selector: Syntax, reading: Reading): string[] {
 }
 
 /** A selector's matchers on other labels than the name. */
-export function matchersOf(selector: Syntax, reading: Reading): Matcher[] {
+export function matchersOf(selector: PromqlNode, reading: QueryWalk): Matcher[] {
   return allMatchers(selector, reading).filter(({ label }) => label.value !== '__name__');
 }
 
-function allMatchers(selector: Syntax, reading: Reading): Matcher[] {
+function allMatchers(selector: PromqlNode, reading: QueryWalk): Matcher[] {
   return (selector.child('LabelMatchers')?.children ?? []).flatMap((node) => {
     const [label, operator, value] = node.children.map((part) => reading.token(part));
     return label && operator && value ? [{ node, label, operator: operator.value, value: value.value }] : [];
   });
 }
 
-function namePartsOf(selector: Syntax, reading: Reading): { token: Token; notation: Notation; operator: string }[] {
-  const part = (node: Syntax | undefined, notation: Notation, operator = '='): ReturnType<typeof namePartsOf> =>
+function namePartsOf(
+  selector: PromqlNode,
+  reading: QueryWalk,
+): { token: Token; notation: Notation; operator: string }[] {
+  const part = (node: PromqlNode | undefined, notation: Notation, operator = '='): ReturnType<typeof namePartsOf> =>
     node === undefined ? [] : [{ token: reading.token(node), notation, operator }];
   return [
     ...part(selector.child('Identifier'), 'bare'),
@@ -91,7 +94,7 @@ function matcherVariables(braces: string): string[] {
   return pieces.filter((piece) => !/[=~]/.test(piece)).flatMap(variablesIn);
 }
 
-function readName(token: Token, notation: Notation, reading: Reading, names: Names, dot = '.'): Labels {
+function readName(token: Token, notation: Notation, reading: QueryWalk, names: NameLookup, dot = '.'): SeriesLabels {
   const name = token.value.replaceAll(dot, '.');
   const recorded = names.recorded(name);
   if (recorded !== undefined) return recorded;
@@ -103,16 +106,18 @@ function readName(token: Token, notation: Notation, reading: Reading, names: Nam
   }
   if (hasVariable(name)) return readPattern(token, name, reading, names);
   reading.names.push({ token });
-  return Labels.foreign(name);
+  return SeriesLabels.foreign(name);
 }
 
-function readNames(pattern: Token, reading: Reading, names: Names): Labels {
+function readNames(pattern: Token, reading: QueryWalk, names: NameLookup): SeriesLabels {
   const listed = listedIn(pattern);
   if (listed === undefined) {
     const isRaw = reading.source[pattern.end] === '`';
     return readPattern(pattern, isRaw ? pattern.value : pattern.value.replaceAll('\\\\', '\\'), reading, names);
   }
-  return Labels.union(listed.map((name) => readName(name, 'bare', reading, names, /\\+\./.exec(name.value)?.[0])));
+  return SeriesLabels.union(
+    listed.map((name) => readName(name, 'bare', reading, names, /\\+\./.exec(name.value)?.[0])),
+  );
 }
 
 /** The names in a regular expression that only lists names. */
@@ -125,13 +130,13 @@ function listedIn(pattern: Token): Token[] | undefined {
   });
 }
 
-function readPattern(token: Token, pattern: string, reading: Reading, names: Names): Labels {
+function readPattern(token: Token, pattern: string, reading: QueryWalk, names: NameLookup): SeriesLabels {
   const expression = namePattern(pattern, true);
   const resolved = expression && names.index.matching(expression, token.value, 'bare');
-  return resolved === undefined ? Labels.foreign(token.value) : take(token, resolved, reading);
+  return resolved === undefined ? SeriesLabels.foreign(token.value) : take(token, resolved, reading);
 }
 
-function take(token: Token, resolved: Resolved, reading: Reading): Labels {
+function take(token: Token, resolved: Resolved, reading: QueryWalk): SeriesLabels {
   reading.names.push({ token, resolved });
   reading.refuse(resolved.problem);
   if (resolved.doubt !== undefined) reading.doubts.add(resolved.doubt);

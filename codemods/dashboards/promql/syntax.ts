@@ -16,8 +16,8 @@ const OPERATORS = [
 export const MODIFIERS = new Set(['MatrixSelector', 'OffsetExpr', 'StepInvariantExpr', 'AnchoredExpr', 'SmoothedExpr']);
 
 /** A part of a query, under the name that Prometheus's grammar gives it. Comments are left out. */
-export class Syntax {
-  parent?: Syntax;
+export class PromqlNode {
+  parent?: PromqlNode;
   /** Whether something below this node lies beyond `MAX_DEPTH`, and was not read. */
   readonly isCut: boolean;
 
@@ -25,19 +25,19 @@ export class Syntax {
     readonly name: string,
     readonly from: number,
     readonly to: number,
-    readonly children: readonly Syntax[],
+    readonly children: readonly PromqlNode[],
     readonly isExpression: boolean,
   ) {
     for (const child of children) child.parent = this;
     this.isCut = name === '' || children.some(({ isCut }) => isCut);
   }
 
-  child(name: string): Syntax | undefined {
+  child(name: string): PromqlNode | undefined {
     return this.children.find((child) => child.name === name);
   }
 
   /** The operands of an operator, or the arguments of a function or an aggregation. */
-  get operands(): Syntax[] {
+  get operands(): PromqlNode[] {
     return (this.child('FunctionCallBody') ?? this).children.filter(({ isExpression }) => isExpression);
   }
 
@@ -47,7 +47,7 @@ export class Syntax {
   }
 
   /** The selectors at or below this node. */
-  get selectors(): Syntax[] {
+  get selectors(): PromqlNode[] {
     return this.name === 'VectorSelector' ? [this] : this.operands.flatMap((operand) => operand.selectors);
   }
 }
@@ -57,29 +57,35 @@ export function precedence(operator: string | undefined): number {
   return operator === undefined ? OPERATORS.length : OPERATORS.findIndex((level) => level.includes(operator));
 }
 
-export function tooDeep(from: number, to: number): Syntax {
-  return new Syntax('', from, to, [], true);
+export function tooDeep(from: number, to: number): PromqlNode {
+  return new PromqlNode('', from, to, [], true);
 }
 
 /** The grammar reads `a - b offset 1h * c` as `((a - b) offset 1h) * c`. This groups it as Prometheus does. */
-export function toSyntax(node: SyntaxNode, depth = 0): Syntax {
+export function toSyntax(node: SyntaxNode, depth = 0): PromqlNode {
   if (depth > MAX_DEPTH) return tooDeep(node.from, node.to);
-  const children: Syntax[] = [];
+  const children: PromqlNode[] = [];
   for (let child = node.firstChild; child; child = child.nextSibling) {
     if (child.name !== 'LineComment') children.push(toSyntax(child, depth + 1));
   }
   const [first, ...rest] = children;
   const goesOn = node.name === 'BinaryExpr' || node.name === 'SubqueryExpr' || MODIFIERS.has(node.name);
   if (first !== undefined && goesOn) return continued(first, node, rest);
-  return new Syntax(node.name, node.from, node.to, children, node.type.is('Expr'));
+  return new PromqlNode(node.name, node.from, node.to, children, node.type.is('Expr'));
 }
 
 /** `left` followed by `rest`, which takes only the last operand of `left` if it binds tighter than `left` does. */
-function continued(left: Syntax, node: SyntaxNode, rest: readonly Syntax[]): Syntax {
+function continued(left: PromqlNode, node: SyntaxNode, rest: readonly PromqlNode[]): PromqlNode {
   const operator = node.name === 'BinaryExpr' ? rest[0]?.name : undefined;
   const held = precedence(left.name === 'UnaryExpr' ? 'Mul' : left.operator);
   const last = left.children.at(-1);
   const takesLast = held < precedence(operator) || (operator === 'Pow' && left.operator === 'Pow');
-  if (last === undefined || !takesLast) return new Syntax(node.name, left.from, node.to, [left, ...rest], true);
-  return new Syntax(left.name, left.from, node.to, [...left.children.slice(0, -1), continued(last, node, rest)], true);
+  if (last === undefined || !takesLast) return new PromqlNode(node.name, left.from, node.to, [left, ...rest], true);
+  return new PromqlNode(
+    left.name,
+    left.from,
+    node.to,
+    [...left.children.slice(0, -1), continued(last, node, rest)],
+    true,
+  );
 }

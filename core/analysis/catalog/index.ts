@@ -3,7 +3,7 @@ import { compareText } from '../../collections';
 import type { LegacyNames, Scan, ScannedMetric } from '../model';
 import { byPlace, type Place, type Skipped } from '../../files/place';
 import { keysOf, mergeDeclarations, withStatsdKinds } from './declarations';
-import type { Definition } from './definition';
+import type { CatalogDefinition } from './definition';
 
 /** A stored format: fields may be added, and none may change its meaning. */
 export interface Catalog {
@@ -12,7 +12,7 @@ export interface Catalog {
   readonly unresolved: readonly Skipped[];
 }
 
-export interface CatalogMetric extends Definition, Place {
+export interface CatalogMetric extends CatalogDefinition, Place {
   readonly name: string;
   readonly description: string;
   readonly attributes: readonly string[];

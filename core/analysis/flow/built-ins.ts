@@ -1,6 +1,6 @@
 import { dottedPath, isAdapter, methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
-import type { Context, Flow } from './flow';
+import type { WalkContext, Flow } from './flow';
 import { ANY_KEY, Cell, Value } from './graph';
 import { arrayOf, keysOf, tupleOf } from './properties';
 
@@ -17,7 +17,7 @@ const COPYING = new Set(['filter', 'slice', 'concat', 'values', 'flat', 'sort', 
 const VISITING = new Set(['forEach', 'filter', 'find', 'some', 'every', 'map', 'flatMap']);
 
 /** Adds what a function of the language does with its arguments. Returns whether the call is one of those. */
-export function modelBuiltIn(site: CallSite, context: Context): boolean {
+export function modelBuiltIn(site: CallSite, context: WalkContext): boolean {
   const { flow } = context;
   const { node, arguments: given, result } = site;
   if (isAdapter(node)) {

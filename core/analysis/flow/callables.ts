@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import type { Call } from '../source/syntax';
 import { Cell, Value } from './graph';
 

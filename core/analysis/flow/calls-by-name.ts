@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { ABOUT_METRICS, lastWord } from '../../libraries/recognise';
 import { dottedPath, keyText, methodCall } from '../source/syntax';
@@ -7,7 +7,7 @@ import type { Flow } from './flow';
 import { External, type Value } from './graph';
 
 /** More methods of one name than this are no longer one method with its mocks and stand-ins. */
-const MAX_NAMESAKES = 3;
+const MAX_METHODS_OF_ONE_NAME = 3;
 
 const SEVERAL_WORDS = /[a-z][A-Z]/;
 
@@ -16,7 +16,7 @@ const SEVERAL_WORDS = /[a-z][A-Z]/;
  * to be those of the same name in the project's files and classes about metrics. A name such as `incrementCounter`,
  * which no other part of the project has, tells so whatever it is called on.
  */
-export function linkNamesakes(flow: Flow, isInTest: (node: ts.Node) => boolean): void {
+export function resolveCallsByMethodName(flow: Flow, isInTest: (node: ts.Node) => boolean): void {
   const byName = groupBy(
     [...flow.functions.values()].filter(({ node }) => !isInTest(node)),
     nameOf,
@@ -25,13 +25,16 @@ export function linkNamesakes(flow: Flow, isInTest: (node: ts.Node) => boolean):
     const { receiver, method } = methodCall(node) ?? {};
     const all = method === undefined ? undefined : byName.get(method);
     if (receiver === undefined || all === undefined || !flow.cellOf(receiver).values.every(isUntraced)) continue;
-    const namesakes = all.filter(isAboutMetrics);
-    const isTelling = SEVERAL_WORDS.test(method ?? '') && namesakes.length === all.length;
-    if (namesakes.length > MAX_NAMESAKES || !(isTelling || ABOUT_METRICS.test(lastWord(dottedPath(receiver)))))
+    const sameNamed = all.filter(isAboutMetrics);
+    const isTelling = SEVERAL_WORDS.test(method ?? '') && sameNamed.length === all.length;
+    if (
+      sameNamed.length > MAX_METHODS_OF_ONE_NAME ||
+      !(isTelling || ABOUT_METRICS.test(lastWord(dottedPath(receiver))))
+    )
       continue;
     // A method that hands its work to a client with the same methods does not call itself.
-    if (namesakes.some((value) => value.node.getSourceFile() === node.getSourceFile())) continue;
-    for (const value of namesakes) flow.add(callee, value);
+    if (sameNamed.some((value) => value.node.getSourceFile() === node.getSourceFile())) continue;
+    for (const value of sameNamed) flow.add(callee, value);
   }
   flow.solve();
 }

@@ -1,14 +1,14 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { argumentsOf, type Call } from '../source/syntax';
 import { modelBuiltIn } from './built-ins';
 import { type CallSite, ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
-import type { Context, Flow } from './flow';
+import type { WalkContext, Flow } from './flow';
 import { Cell, External } from './graph';
 import { modelModuleCall } from './modules';
 import { visitType } from './types';
 
-export function evaluateCall(node: Call, context: Context): Cell {
+export function evaluateCall(node: Call, context: WalkContext): Cell {
   const { flow } = context;
   const isSuper = node.expression.kind === ts.SyntaxKind.SuperKeyword;
   const site: CallSite = {

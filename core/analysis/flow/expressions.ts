@@ -1,7 +1,7 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { choicesOf, isAssignment, isCall, isTransparent, unwrap } from '../source/syntax';
 import { evaluateCall } from './calls';
-import type { Context } from './flow';
+import type { WalkContext } from './flow';
 import { defineClass, defineFunction } from './functions';
 import { ANY_KEY, type Cell, Value } from './graph';
 import { announcesExports, isModuleExports } from './modules';
@@ -22,7 +22,7 @@ const PRIMITIVES = new Set([
 ]);
 
 /** Adds an expression's rules to the graph, and returns its cell. */
-export function evaluate(node: ts.Expression, context: Context): Cell {
+export function evaluate(node: ts.Expression, context: WalkContext): Cell {
   const { flow } = context;
   if (!isTransparent(node)) return flow.note(node, cellFor(node, context));
 
@@ -31,7 +31,7 @@ export function evaluate(node: ts.Expression, context: Context): Cell {
   return flow.note(node, annotate(flow.union([inner]), node.type, context));
 }
 
-export function assignTo(expression: ts.Expression, from: Cell, context: Context): void {
+export function assignTo(expression: ts.Expression, from: Cell, context: WalkContext): void {
   const { flow } = context;
   const target = unwrap(expression);
   if (isModuleExports(target, context)) flow.connect(from, context.module.exports);
@@ -55,7 +55,7 @@ export function assignTo(expression: ts.Expression, from: Cell, context: Context
   } else evaluate(target, context);
 }
 
-function cellFor(node: ts.Expression, context: Context): Cell {
+function cellFor(node: ts.Expression, context: WalkContext): Cell {
   const { flow } = context;
   if (isModuleExports(node, context)) return context.module.exports;
   if (ts.isIdentifier(node)) {
@@ -82,7 +82,7 @@ function cellFor(node: ts.Expression, context: Context): Cell {
   return PRIMITIVES.has(node.kind) ? flow.primitiveCell : flow.unknownCell;
 }
 
-function evaluateBinary(node: ts.BinaryExpression, context: Context): Cell {
+function evaluateBinary(node: ts.BinaryExpression, context: WalkContext): Cell {
   const { flow } = context;
   const operator = node.operatorToken.kind;
   const right = evaluate(node.right, context);

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { argumentsOf, type Call, isCall, keyText, outermost, unwrap } from '../source/syntax';
 import type { CallSite, FunctionValue } from './callables';
 import { ANY_KEY, type Cell, Graph, type Value } from './graph';
@@ -60,7 +60,7 @@ export interface Module {
 }
 
 /** Where the walk over a file is. */
-export interface Context {
+export interface WalkContext {
   readonly flow: Flow;
   readonly scope: Scope;
   readonly injector: Injector;

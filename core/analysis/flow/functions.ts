@@ -1,8 +1,8 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { forEachDescendant, hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
-import type { Context, Flow } from './flow';
+import type { WalkContext, Flow } from './flow';
 import { ANY_KEY, Cell } from './graph';
 import { arrayOf } from './properties';
 import { Scope } from './scope';
@@ -10,7 +10,7 @@ import { inletOf, visit, visitChildren } from './statements';
 import { annotate, visitType } from './types';
 
 /** `self` is what `this` is, for a method. */
-export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context, self?: Cell): Cell {
+export function defineFunction(node: ts.FunctionLikeDeclaration, outer: WalkContext, self?: Cell): Cell {
   const { flow } = outer;
   const ownThis = ts.isArrowFunction(node) ? outer.self : (self ?? flow.union([flow.unknownCell]));
   const value = new FunctionValue(node, ownThis);
@@ -19,7 +19,7 @@ export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context,
   value.isInjected = ts.isConstructorDeclaration(node) && ts.getDecorators(node.parent) !== undefined;
 
   const scope = new Scope(outer.scope);
-  const context: Context = { ...outer, scope, self: ownThis, owner: value };
+  const context: WalkContext = { ...outer, scope, self: ownThis, owner: value };
   for (const parameter of node.parameters) scope.declare(parameter.name, parameter);
   if (ts.isFunctionExpression(node) && node.name !== undefined && outer.scope.lookup(node.name.text) === undefined) {
     scope.declare(node.name, node);
@@ -40,13 +40,13 @@ export function defineFunction(node: ts.FunctionLikeDeclaration, outer: Context,
 }
 
 /** What reading a method or an accessor gives. */
-export function defineMember(node: ts.FunctionLikeDeclaration, self: Cell, context: Context): Cell {
+export function defineMember(node: ts.FunctionLikeDeclaration, self: Cell, context: WalkContext): Cell {
   const cell = defineFunction(node, context, self);
   if (ts.isSetAccessor(node)) return new Cell();
   return (ts.isGetAccessor(node) ? context.flow.functions.get(node)?.result : undefined) ?? cell;
 }
 
-export function defineClass(node: ts.ClassLikeDeclaration, outer: Context): Cell {
+export function defineClass(node: ts.ClassLikeDeclaration, outer: WalkContext): Cell {
   const { flow } = outer;
   const value = new ClassValue(node);
   const cell = flow.cellWith(value);
@@ -79,7 +79,7 @@ function implement({ self }: ClassValue, type: ts.ExpressionWithTypeArguments, f
   });
 }
 
-function extend(value: ClassValue, base: Cell, { flow }: Context): void {
+function extend(value: ClassValue, base: Cell, { flow }: WalkContext): void {
   const inherited = new Cell();
   flow.inherit(value, base);
   flow.inherit(value.instance, inherited);
@@ -92,7 +92,7 @@ function extend(value: ClassValue, base: Cell, { flow }: Context): void {
   });
 }
 
-function defineClassMember(member: ts.ClassElement, owner: ClassValue, isStatic: boolean, context: Context): void {
+function defineClassMember(member: ts.ClassElement, owner: ClassValue, isStatic: boolean, context: WalkContext): void {
   const { flow, self } = context;
   const slot = (): Cell => flow.slot(isStatic ? owner : owner.instance, keyText(member.name) ?? ANY_KEY);
   for (const decorator of visitDecorators(member, context, ts.isPropertyDeclaration(member) ? slot : undefined))
@@ -110,7 +110,7 @@ function defineClassMember(member: ts.ClassElement, owner: ClassValue, isStatic:
   }
 }
 
-function defineParameter(node: ts.ParameterDeclaration, owner: FunctionValue, context: Context): void {
+function defineParameter(node: ts.ParameterDeclaration, owner: FunctionValue, context: WalkContext): void {
   const { flow } = context;
   const name = keyText(node.name);
   if (name === 'this') {
@@ -127,7 +127,7 @@ function defineParameter(node: ts.ParameterDeclaration, owner: FunctionValue, co
 }
 
 /** `target` gives the cell of a parameter or a field, which a decorator may fill. */
-function visitDecorators(node: ts.Node, context: Context, target?: () => Cell): Cell[] {
+function visitDecorators(node: ts.Node, context: WalkContext, target?: () => Cell): Cell[] {
   const decorators = ts.canHaveDecorators(node) ? (ts.getDecorators(node) ?? []) : [];
   return decorators.map((decorator) => {
     const cell = evaluate(decorator.expression, context);
@@ -137,7 +137,7 @@ function visitDecorators(node: ts.Node, context: Context, target?: () => Cell): 
 }
 
 /** The functions that a member's decorator makes take the member's place, and so its `this`. */
-function lendThis(decorator: Cell, { flow, self }: Context): void {
+function lendThis(decorator: Cell, { flow, self }: WalkContext): void {
   flow.watch(decorator, (value) => {
     if (!(value instanceof FunctionValue)) return;
     forEachDescendant(value.node, (node) => {

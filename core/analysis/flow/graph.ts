@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 
 /**
  * `external` comes from a dependency, `unknown` from anywhere that the analysis cannot see, and `primitive` is any

@@ -1,12 +1,12 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import type { Project } from '../source/project';
 import { methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import { Flow, type Module } from './flow';
 import { type Cell, External, Value } from './graph';
 import { Injector } from './injection';
-import { linkNamesakes, nameOf } from './calls-by-name';
+import { resolveCallsByMethodName, nameOf } from './calls-by-name';
 import { Scope } from './scope';
 import { visitChildren } from './statements';
 import { fillFromType } from './types';
@@ -32,7 +32,7 @@ export class ProgramFlow extends Flow {
   }
 
   moduleOf(tree: ts.SourceFile): Module {
-    return remember(this.#modules, tree, () => {
+    return getOrInsert(this.#modules, tree, () => {
       const value = new Value('module', tree);
       return { value, exports: this.cellWith(value) };
     });
@@ -61,7 +61,7 @@ export class ProgramFlow extends Flow {
   }
 
   #dependency(specifier: string): Cell {
-    return remember(this.#dependencies, specifier, () => this.cellWith(new External(specifier)));
+    return getOrInsert(this.#dependencies, specifier, () => this.cellWith(new External(specifier)));
   }
 
   /**
@@ -76,7 +76,7 @@ export class ProgramFlow extends Flow {
     const parameters = new Set(uncalled().flatMap((value) => value.parameters));
     for (const { cell, type } of this.annotations) if (parameters.has(cell)) fillFromType(cell, type, this);
     this.solve();
-    linkNamesakes(this, (node) => this.project.isInTest(node));
+    resolveCallsByMethodName(this, (node) => this.project.isInTest(node));
 
     const open = new Set(uncalled());
     const calledUnseen = new Set<string | undefined>(['']);

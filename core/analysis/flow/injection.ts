@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import { dottedPath, isCall, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import type { Flow } from './flow';
@@ -63,7 +63,7 @@ export class Injector {
 
   #cellOf(token: Value): Cell {
     const key = token.node !== undefined && ts.isStringLiteralLike(token.node) ? token.node.text : token;
-    return remember(this.#provided, key, () => new Cell());
+    return getOrInsert(this.#provided, key, () => new Cell());
   }
 }
 

@@ -1,8 +1,8 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { argumentsOf, dottedPath, hasModifier, isAccess, isOperation, keyText } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import { evaluate } from './expressions';
-import type { Context } from './flow';
+import type { WalkContext } from './flow';
 import { ANY_KEY, type Cell } from './graph';
 import { importedBy } from './scope';
 import { bind } from './statements';
@@ -14,20 +14,20 @@ const EXPORT_ALL = /(?:^|\.)_+export_?[sS]tar$/;
 const EXPORT_GETTERS = /^_+export$/;
 
 /** `module.exports` or `exports`, where neither is a name of the file's own. */
-export function isModuleExports(node: ts.Node, { scope }: Context): boolean {
+export function isModuleExports(node: ts.Node, { scope }: WalkContext): boolean {
   if (ts.isIdentifier(node)) return node.text === 'exports' && scope.lookup('exports') === undefined;
   if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'exports') return false;
   return ts.isIdentifier(node.expression) && node.expression.text === 'module' && scope.lookup('module') === undefined;
 }
 
 /** `exports.a = exports.b = void 0`, with which a compiler lists the exports before it gives them their values. */
-export function announcesExports(node: ts.Expression, context: Context): boolean {
+export function announcesExports(node: ts.Expression, context: WalkContext): boolean {
   if (!isOperation(node, ts.SyntaxKind.EqualsToken) || !isAccess(node.left)) return false;
   if (!isModuleExports(node.left.expression, context)) return false;
   return ts.isVoidExpression(node.right) || announcesExports(node.right, context);
 }
 
-export function readImport(node: ts.ImportDeclaration | ts.ImportEqualsDeclaration, context: Context): void {
+export function readImport(node: ts.ImportDeclaration | ts.ImportEqualsDeclaration, context: WalkContext): void {
   if (ts.isImportEqualsDeclaration(node)) {
     const { moduleReference: reference } = node;
     const required = ts.isExternalModuleReference(reference) ? moduleAt(reference.expression, context) : undefined;
@@ -40,7 +40,7 @@ export function readImport(node: ts.ImportDeclaration | ts.ImportEqualsDeclarati
   }
 }
 
-export function readExport(node: ts.ExportDeclaration | ts.ExportAssignment, context: Context): void {
+export function readExport(node: ts.ExportDeclaration | ts.ExportAssignment, context: WalkContext): void {
   const { flow, module: own } = context;
   if (ts.isExportAssignment(node)) {
     const into = node.isExportEquals ? own.exports : flow.slot(own.value, 'default');
@@ -58,7 +58,7 @@ export function readExport(node: ts.ExportDeclaration | ts.ExportAssignment, con
 }
 
 /** Adds `require`, `import()` and their compiled forms. Returns whether the call is one of those. */
-export function modelModuleCall({ node, arguments: given, result }: CallSite, context: Context): boolean {
+export function modelModuleCall({ node, arguments: given, result }: CallSite, context: WalkContext): boolean {
   const { flow } = context;
   const [first] = given;
   const [firstNode, key] = argumentsOf(node);
@@ -87,12 +87,12 @@ export function modelModuleCall({ node, arguments: given, result }: CallSite, co
   return true;
 }
 
-function moduleAt(specifier: ts.Expression, context: Context): Cell {
+function moduleAt(specifier: ts.Expression, context: WalkContext): Cell {
   return ts.isStringLiteralLike(specifier) ? context.importModule(specifier.text) : context.flow.unknownCell;
 }
 
 /** The default export of a CommonJS module is the module itself. */
-function exportOf(module: Cell, name: string, { flow }: Context): Cell {
+function exportOf(module: Cell, name: string, { flow }: WalkContext): Cell {
   if (name !== 'default') return flow.read(module, name);
   const result = flow.union([flow.read(module, name)]);
   const tree = module.values[0]?.node;
@@ -107,7 +107,7 @@ function isDefaultExport(statement: ts.Statement): boolean {
 }
 
 /** What the module defines itself beats what it passes on. */
-function exportAll(from: Cell, { flow, module, scope }: Context): void {
+function exportAll(from: Cell, { flow, module, scope }: WalkContext): void {
   const isOwn = (key: string): boolean => {
     const declaration = scope.lookup(key)?.declaration;
     return (

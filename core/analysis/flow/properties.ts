@@ -1,11 +1,11 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { keyText } from '../source/syntax';
 import { evaluate } from './expressions';
-import type { Context, Flow } from './flow';
+import type { WalkContext, Flow } from './flow';
 import { defineFunction, defineMember } from './functions';
 import { ANY_KEY, Cell, External, Value } from './graph';
 
-export function defineObject(node: ts.ObjectLiteralExpression, context: Context): Cell {
+export function defineObject(node: ts.ObjectLiteralExpression, context: WalkContext): Cell {
   const { flow } = context;
   const value = new Value('object', node);
   const cell = flow.cellWith(value);
@@ -29,20 +29,20 @@ export function defineObject(node: ts.ObjectLiteralExpression, context: Context)
   return cell;
 }
 
-export function defineArray(node: ts.ArrayLiteralExpression, context: Context): Cell {
+export function defineArray(node: ts.ArrayLiteralExpression, context: WalkContext): Cell {
   const elements = node.elements.map((element) => evaluate(element, context));
   const isTuple = elements.length > 1 && !node.elements.some(ts.isSpreadElement);
   return isTuple ? tupleOf(node, elements, context) : arrayOf(node, elements, context);
 }
 
-export function tupleOf(node: ts.Node, elements: readonly Cell[], context: Pick<Context, 'flow'>): Cell {
+export function tupleOf(node: ts.Node, elements: readonly Cell[], context: Pick<WalkContext, 'flow'>): Cell {
   const cell = arrayOf(node, elements, context);
   for (const value of cell.values) value.tuple = elements;
   return cell;
 }
 
 /** A new collection that holds what the given cells hold. */
-export function arrayOf(node: ts.Node, elements: readonly Cell[], { flow }: Pick<Context, 'flow'>): Cell {
+export function arrayOf(node: ts.Node, elements: readonly Cell[], { flow }: Pick<WalkContext, 'flow'>): Cell {
   const value = new Value('array', node);
   for (const element of elements) flow.connect(element, flow.slot(value, ANY_KEY));
   return flow.cellWith(value);
@@ -63,18 +63,18 @@ export function keysOf(object: Cell, flow: Flow): Cell {
 }
 
 /** `key` is a property's name, computed or not, or an element access. */
-export function readKey(object: Cell, key: ts.Node, context: Context): Cell {
+export function readKey(object: Cell, key: ts.Node, context: WalkContext): Cell {
   const result = new Cell();
   forEachKey(key, context, (text) => context.flow.connect(context.flow.read(object, text), result));
   return result;
 }
 
-export function writeKey(object: Cell, key: ts.Node, from: Cell, context: Context): void {
+export function writeKey(object: Cell, key: ts.Node, from: Cell, context: WalkContext): void {
   forEachKey(key, context, (text) => context.flow.write(object, text, from));
 }
 
 /** Calls `use` with each text that a key can have, and with `ANY_KEY` if it can have others. */
-function forEachKey(key: ts.Node, context: Context, use: (text: string) => void): void {
+function forEachKey(key: ts.Node, context: WalkContext, use: (text: string) => void): void {
   if (!ts.isElementAccessExpression(key) && !ts.isComputedPropertyName(key)) return use(keyText(key) ?? ANY_KEY);
 
   let anyKey = false;

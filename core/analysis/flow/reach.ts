@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import { type Call, isWithin, outermost } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { Flow } from './flow';

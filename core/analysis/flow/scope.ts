@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { Cell } from './graph';
 
 /** The names that a block declares. Types and values share them, which is close enough for following values. */

@@ -1,7 +1,7 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { hasModifier, keyText } from '../source/syntax';
 import { evaluate, assignTo } from './expressions';
-import type { Context } from './flow';
+import type { WalkContext } from './flow';
 import { defineClass, defineFunction } from './functions';
 import { ANY_KEY, Cell, Value } from './graph';
 import { readExport, readImport } from './modules';
@@ -10,7 +10,7 @@ import { Scope } from './scope';
 import { annotate, defineType, visitType } from './types';
 
 /** Adds the rules of any piece of syntax to the graph. */
-export function visit(node: ts.Node, context: Context): void {
+export function visit(node: ts.Node, context: WalkContext): void {
   const { flow } = context;
   if (ts.isExpressionStatement(node)) evaluate(node.expression, context);
   else if (ts.isVariableDeclaration(node)) declareVariable(node, context);
@@ -33,7 +33,7 @@ export function visit(node: ts.Node, context: Context): void {
   else visitChildren(node, context);
 }
 
-export function visitChildren(node: ts.Node, context: Context): void {
+export function visitChildren(node: ts.Node, context: WalkContext): void {
   const label = (node as ts.NamedDeclaration).name;
   ts.forEachChild(node, (child) => {
     if (child !== label) visit(child, context);
@@ -41,7 +41,7 @@ export function visitChildren(node: ts.Node, context: Context): void {
 }
 
 /** Gives the names in a variable, a parameter or a pattern their values. */
-export function bind(name: ts.BindingName, from: Cell, context: Context): void {
+export function bind(name: ts.BindingName, from: Cell, context: WalkContext): void {
   const { flow } = context;
   if (ts.isIdentifier(name)) return flow.connect(from, context.scope.lookup(name.text) ?? new Cell());
 
@@ -59,7 +59,7 @@ export function bind(name: ts.BindingName, from: Cell, context: Context): void {
 }
 
 /** The cell that takes what is given to a variable or a parameter. */
-export function inletOf(name: ts.BindingName, context: Context): Cell {
+export function inletOf(name: ts.BindingName, context: WalkContext): Cell {
   const own = ts.isIdentifier(name) ? context.scope.lookup(name.text) : undefined;
   if (own !== undefined) return own;
   const inlet = new Cell();
@@ -67,11 +67,11 @@ export function inletOf(name: ts.BindingName, context: Context): Cell {
   return inlet;
 }
 
-function within(context: Context, statements: readonly ts.Node[]): Context {
+function within(context: WalkContext, statements: readonly ts.Node[]): WalkContext {
   return { ...context, scope: new Scope(context.scope).hoist(statements) };
 }
 
-function declareVariable(node: ts.VariableDeclaration, context: Context): void {
+function declareVariable(node: ts.VariableDeclaration, context: WalkContext): void {
   const { flow } = context;
   const inlet = inletOf(node.name, context);
   annotate(inlet, node.type, context);
@@ -84,18 +84,18 @@ function declareVariable(node: ts.VariableDeclaration, context: Context): void {
 }
 
 /** `declare const NAME: 'text'` tells its value; any other ambient variable does not. */
-function ambientValue({ type }: ts.VariableDeclaration, context: Context): Cell {
+function ambientValue({ type }: ts.VariableDeclaration, context: WalkContext): Cell {
   const literal = type !== undefined && ts.isLiteralTypeNode(type) ? type.literal : undefined;
   return literal !== undefined && ts.isStringLiteral(literal) ? evaluate(literal, context) : context.flow.unknownCell;
 }
 
-function exportNames(name: ts.BindingName, context: Context): void {
+function exportNames(name: ts.BindingName, context: WalkContext): void {
   if (ts.isIdentifier(name)) {
     context.flow.connect(inletOf(name, context), context.flow.slot(context.module.value, name.text));
   } else for (const element of name.elements) if (ts.isBindingElement(element)) exportNames(element.name, context);
 }
 
-function declareNamed(node: ts.DeclarationStatement, context: Context): void {
+function declareNamed(node: ts.DeclarationStatement, context: WalkContext): void {
   const { flow } = context;
   const cell = definitionOf(node, context);
   if (cell === undefined) return;
@@ -105,7 +105,7 @@ function declareNamed(node: ts.DeclarationStatement, context: Context): void {
   else if (name !== undefined && hasModifier(node, ts.SyntaxKind.ExportKeyword)) exportNames(name, context);
 }
 
-function definitionOf(node: ts.Node, context: Context): Cell | undefined {
+function definitionOf(node: ts.Node, context: WalkContext): Cell | undefined {
   const { flow } = context;
   if (ts.isFunctionDeclaration(node)) {
     if (node.body !== undefined) return defineFunction(node, context);
@@ -125,7 +125,7 @@ function definitionOf(node: ts.Node, context: Context): Cell | undefined {
   return module.exports;
 }
 
-function defineEnum(node: ts.EnumDeclaration, context: Context): Cell {
+function defineEnum(node: ts.EnumDeclaration, context: WalkContext): Cell {
   const { flow } = context;
   const value = new Value('object', node);
   for (const { name, initializer } of node.members) {
@@ -135,7 +135,7 @@ function defineEnum(node: ts.EnumDeclaration, context: Context): Cell {
   return flow.cellWith(value);
 }
 
-function visitLoop(node: ts.ForOfStatement | ts.ForInStatement, context: Context): void {
+function visitLoop(node: ts.ForOfStatement | ts.ForInStatement, context: WalkContext): void {
   const inner = within(context, [node.initializer]);
   const collection = evaluate(node.expression, context);
   const element = ts.isForOfStatement(node) ? context.flow.read(collection, ANY_KEY) : keysOf(collection, context.flow);
@@ -144,7 +144,7 @@ function visitLoop(node: ts.ForOfStatement | ts.ForInStatement, context: Context
   visit(node.statement, inner);
 }
 
-function visitCatch({ variableDeclaration: caught, block }: ts.CatchClause, context: Context): void {
+function visitCatch({ variableDeclaration: caught, block }: ts.CatchClause, context: WalkContext): void {
   const inner = within(context, []);
   if (caught !== undefined) {
     inner.scope.declare(caught.name, caught);

@@ -1,8 +1,8 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';
 import { evaluate } from './expressions';
-import type { Context, Flow } from './flow';
+import type { WalkContext, Flow } from './flow';
 import { Cell, External, Value } from './graph';
 
 export type TypeDeclaration = ts.InterfaceDeclaration | ts.TypeAliasDeclaration;
@@ -28,7 +28,7 @@ export function partsOf(type: ts.TypeNode): ts.TypeNode[] {
   return wrapped === undefined ? [type] : partsOf(wrapped);
 }
 
-export function defineType(node: TypeDeclaration, context: Context): Cell {
+export function defineType(node: TypeDeclaration, context: WalkContext): Cell {
   const { flow } = context;
   const value = new Value('type', node);
   const members = new Cell();
@@ -40,7 +40,7 @@ export function defineType(node: TypeDeclaration, context: Context): Cell {
 }
 
 /** Looks up the names in a type. */
-export function visitType(node: ts.Node, context: Context): void {
+export function visitType(node: ts.Node, context: WalkContext): void {
   if (ts.isTypeReferenceNode(node)) lookUp(node.typeName, context);
   else if (ts.isTypeQueryNode(node)) lookUp(node.exprName, context);
   else if (ts.isExpressionWithTypeArguments(node) || ts.isComputedPropertyName(node))
@@ -52,7 +52,7 @@ export function visitType(node: ts.Node, context: Context): void {
  * Notes the declared type of a cell. Where a value comes from outside, as with dependency injection, the type says
  * what it is: the cell then gets the values that have this type elsewhere in the program.
  */
-export function annotate(cell: Cell, type: ts.TypeNode | undefined, context: Context): Cell {
+export function annotate(cell: Cell, type: ts.TypeNode | undefined, context: WalkContext): Cell {
   if (type === undefined) return cell;
   const { flow } = context;
   if (type.kind === ts.SyntaxKind.NumberKeyword || type.kind === ts.SyntaxKind.BooleanKeyword) {
@@ -149,7 +149,7 @@ function builtInName(type: NamedType): string {
   return keyText(nameOfType(type)) ?? '';
 }
 
-function lookUp(name: ts.EntityName, context: Context): Cell {
+function lookUp(name: ts.EntityName, context: WalkContext): Cell {
   if (ts.isIdentifier(name)) return evaluate(name, context);
   return context.flow.note(name, context.flow.read(lookUp(name.left, context), name.right.text));
 }

@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { aroundPrefix } from '../../convention/prefix';
 import { argumentsOf, type Call, calleeOf, isAccess, isAdapter, keyText, outermost, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, metricsIn } from './metric-declaration';
+import { type MetricDeclaration, metricsIn } from './metric-declaration';
 
 /** The second argument of `acceptOldKeys`: new keys by old key, by metric name. Those for any metric are under `''`. */
 export type KeyTable = Map<string, Map<string, string>>;
@@ -25,14 +25,14 @@ export function readAdapters({ flow, metrics }: Analysis): void {
 }
 
 /** A meter or a client that is adapted in order to call it counts for that call alone, as it may be the first. */
-function covers(adapter: Call, instruments: readonly Declared[], metric: Declared): boolean {
+function covers(adapter: Call, instruments: readonly MetricDeclaration[], metric: MetricDeclaration): boolean {
   if (instruments.length > 0) return instruments.includes(metric);
   const { parent: access } = outermost(adapter);
   return !isAccess(access) || metric.makers.some(({ calls: [call] }) => calleeOf(call) === access);
 }
 
 /** How a table names a metric. A `*` stands for all up to the end of a run-time prefix. */
-export function entryNameOf(metric: Declared, name: string): string {
+export function entryNameOf(metric: MetricDeclaration, name: string): string {
   return metric.name?.prefixed || metric.prefixedElsewhere ? `*${aroundPrefix(name)[1]}` : name;
 }
 

@@ -1,22 +1,22 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { ProgramFlow } from '../flow';
 import type { Cell } from '../flow/graph';
 import type { Project } from '../source/project';
 import { type Call, isCall, isTransparent } from '../source/syntax';
 import { type Configuration, Configurations } from './configurations';
-import type { Declared } from './metric-declaration';
+import type { MetricDeclaration } from './metric-declaration';
 import { Dependencies } from './dependencies';
 import { Resolver } from './resolver';
-import { Trail } from './search';
+import { VisitedNodes } from './search';
 import { type Prefix, TextReader } from './text';
 
 /** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */
 export class Analysis {
   readonly flow: ProgramFlow;
-  readonly metrics: Declared[] = [];
+  readonly metrics: MetricDeclaration[] = [];
   /** What the module of NestJS puts before the name of each provider. */
   providerPrefix: Prefix | undefined;
-  readonly trail = new Trail();
+  readonly visited = new VisitedNodes();
   /** The calls of metrics libraries. What is passed to one is followed no further. */
   readonly libraryCalls = new Set<Call>();
   readonly #finalCells = new Set<Cell>();
@@ -51,7 +51,7 @@ export class Analysis {
   }
 
   newResolver(): Resolver {
-    return new Resolver(this.flow, this.trail);
+    return new Resolver(this.flow, this.visited);
   }
 
   textsBy(resolver: Resolver): TextReader {

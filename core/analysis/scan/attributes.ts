@@ -1,21 +1,21 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { groupBy, unique } from '../../collections';
 import { LIBRARIES } from '../../libraries/table';
 import { FunctionValue } from '../flow/callables';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { argumentsOf, dottedPath, keyText } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, metricsIn } from './metric-declaration';
-import { Keys } from './keys';
+import { type MetricDeclaration, metricsIn } from './metric-declaration';
+import { KeyCollector } from './keys';
 import type { Recording } from './recordings';
 
 /** Reads the keys that a declaration lists, or gives at its own call, or reports from its callback. */
-export function readDeclaredAttributes(metric: Declared, analysis: Analysis): void {
+export function readDeclaredAttributes(metric: MetricDeclaration, analysis: Analysis): void {
   const { shape, resolver, calls } = metric;
   const [call] = calls;
   const list = resolver.at(call, shape.attributeKeys);
   if (list.expressions.length > 0 || list.open || listsKeysItsOwnWay(metric)) {
-    const { sites, gap } = new Keys(resolver, analysis).addList(list, call);
+    const { sites, gap } = new KeyCollector(resolver, analysis).addList(list, call);
     const open = gap !== undefined || list.expressions.length === 0;
     metric.keys.push(...sites);
     metric.listed = { keys: new Set(sites.map(({ key }) => metric.sentKey(key))), open };
@@ -28,7 +28,7 @@ export function readDeclaredAttributes(metric: Declared, analysis: Analysis): vo
 }
 
 /** A helper may send one name twice, with other tags. */
-function sendersOf(metric: Declared): Declared[] {
+function sendersOf(metric: MetricDeclaration): MetricDeclaration[] {
   const { makers, calls, shape } = metric;
   const helpers = new Set(makers.flatMap((maker) => maker.calls.slice(1)));
   const twins = makers.filter((maker) => maker.shape.library === shape.library && !helpers.has(maker.calls[0]));
@@ -36,7 +36,7 @@ function sendersOf(metric: Declared): Declared[] {
 }
 
 /** A helper that finds or else makes a metric needs the list of labels at its first call only. */
-export function shareLists(metrics: readonly Declared[]): void {
+export function shareLists(metrics: readonly MetricDeclaration[]): void {
   const strict = metrics.filter(({ shape, name }) => name && LIBRARIES[shape.library].declaresAttributes);
   for (const twins of groupBy(strict, ({ name }) => name?.value).values()) {
     const { listed } = twins.find((metric) => metric.listed?.keys.size) ?? {};
@@ -57,14 +57,14 @@ export function readRecordedAttributes(recording: Recording, analysis: Analysis)
     const isEnvelope = metric.shape.library === 'prom-client' && !metric.listed?.keys.has('labels');
     const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, 'labels').origins : [];
     for (const { node, frames } of nested.length > 0 ? nested : [origin]) {
-      const { sites, gap } = new Keys(resolver.in(frames), analysis).addObject(node);
+      const { sites, gap } = new KeyCollector(resolver.in(frames), analysis).addObject(node);
       addKeys(metric, { sites, gap: isUnused ? undefined : gap });
     }
   }
   if (open && !isUnused) addKeys(metric, { sites: [], gap: attributes });
 }
 
-function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>): void {
+function addKeys(metric: MetricDeclaration, { sites, gap }: Pick<KeyCollector, 'sites' | 'gap'>): void {
   const { listed, shape } = metric;
   const isClosed = listed !== undefined && !listed.open;
   const isStrict = LIBRARIES[shape.library].declaresAttributes || isClosed;
@@ -74,7 +74,7 @@ function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>):
       if (!listed?.open) continue;
       const reason = 'the label list is not all known before the code runs';
       const remedy = 'Spell out the whole list';
-      metric.obstacles.push({ node: site.node, reason, remedy, blocks: (key) => key === site.key });
+      metric.keyBlockers.push({ node: site.node, reason, remedy, blocks: (key) => key === site.key });
     }
     metric.keys.push(site);
   }
@@ -85,11 +85,11 @@ function addKeys(metric: Declared, { sites, gap }: Pick<Keys, 'sites' | 'gap'>):
   metric.open ||= !isClosed;
   if (!isClosed) metric.gaps.push(gap);
   const reason = 'the attributes given here are not all known before the code runs';
-  metric.obstacles.push({ node: gap, reason, blocks: (key) => !beside.has(key) });
+  metric.keyBlockers.push({ node: gap, reason, blocks: (key) => !beside.has(key) });
 }
 
-function givenAtCall({ shape, resolver, calls: [call] }: Declared, analysis: Analysis): Keys {
-  const keys = new Keys(resolver, analysis);
+function givenAtCall({ shape, resolver, calls: [call] }: MetricDeclaration, analysis: Analysis): KeyCollector {
+  const keys = new KeyCollector(resolver, analysis);
   const { attributes: place = { argument: 0 } } = shape;
   if (!LIBRARIES[shape.library].recordsByName || place.property !== undefined) {
     const isCallback = shape.library === 'elastic-apm-node' && argumentsOf(call).length === place.argument + 1;
@@ -113,17 +113,17 @@ function givenAtCall({ shape, resolver, calls: [call] }: Declared, analysis: Ana
 }
 
 /** This registry's callbacks return `{ value, attributes }`, or a list of those. */
-function readObserved(metric: Declared, analysis: Analysis): void {
+function readObserved(metric: MetricDeclaration, analysis: Analysis): void {
   const { resolver, shape, calls } = metric;
   const { flow } = analysis;
   const unknown = (gap: ts.Node): void => addKeys(metric, { sites: [], gap });
   const read = (value: Value, where: ts.Node, depth: number): void => {
     if (value.kind === 'array' && depth === 0) {
-      analysis.trail.add(flow.slot(value, ANY_KEY));
+      analysis.visited.add(flow.slot(value, ANY_KEY));
       for (const element of flow.slot(value, ANY_KEY).values) read(element, where, 1);
     } else if (value.kind === 'object') {
       const { expressions, open } = resolver.propertyOf(value, 'attributes');
-      for (const attributes of expressions) addKeys(metric, new Keys(resolver, analysis).addObject(attributes));
+      for (const attributes of expressions) addKeys(metric, new KeyCollector(resolver, analysis).addObject(attributes));
       if (open) unknown(where);
     } else if (value.isOpaque && (depth > 0 || metric.listed !== undefined)) unknown(where);
   };
@@ -132,7 +132,7 @@ function readObserved(metric: Declared, analysis: Analysis): void {
     for (const callback of flow.cellOf(expression).values) {
       if (!(callback instanceof FunctionValue)) read(callback, expression, 0);
       else {
-        analysis.trail.add(callback.result);
+        analysis.visited.add(callback.result);
         for (const returned of callback.result.values) read(returned, callback.node, 0);
       }
     }
@@ -140,7 +140,7 @@ function readObserved(metric: Declared, analysis: Analysis): void {
 }
 
 /** A helper that takes `labels` or `tags` in place of `labelNames`. */
-function listsKeysItsOwnWay({ shape, calls: [call] }: Declared): boolean {
+function listsKeysItsOwnWay({ shape, calls: [call] }: MetricDeclaration): boolean {
   const configuration = shape.name.property === undefined ? undefined : argumentsOf(call)[shape.name.argument];
   if (configuration === undefined || !ts.isObjectLiteralExpression(configuration)) return false;
   return configuration.properties.some(({ name }) => /label|tag/i.test(keyText(name) ?? ''));

@@ -1,10 +1,10 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
 import { type Call, isCall, isWithin } from '../source/syntax';
 
 /** One turn of a loop over a table that is written out. */
-export class Row {
+export class TableRow {
   constructor(
     /** What the loop's variable is: the element, the key, or both as a pair. */
     readonly gives: 'value' | 'key' | 'entry',
@@ -15,46 +15,46 @@ export class Row {
   ) {}
 
   /** What the loop's variable is, or else the part of its pair at `index`. */
-  at(index?: number): Found | undefined {
+  at(index?: number): ResolvedExpressions | undefined {
     const part = this.gives === 'entry' ? ['key', 'value'][index ?? -1] : index === undefined && this.gives;
     const origin = part === 'key' ? this.writtenKey : part === 'value' ? this.value : undefined;
-    return origin && new Found([origin]);
+    return origin && new ResolvedExpressions([origin]);
   }
 }
 
-/** One moment of the running program: the call that each function is in, and the row that each loop variable is at. */
-export type Frames = ReadonlyMap<ts.Node, Call | Row>;
+/** One call context of the running program: the call that each function is in, and the row that each loop variable is at. */
+export type CallContext = ReadonlyMap<ts.Node, Call | TableRow>;
 
-/** Whether two moments can be one: no function is in two different calls, and no loop at two different rows. */
-export function agree(a: Frames, b: Frames): boolean {
+/** Whether two call contexts can be one: no function is in two different calls, and no loop at two different rows. */
+export function agree(a: CallContext, b: CallContext): boolean {
   return [...a].every(([node, frame]) => !b.has(node) || identityOf(frame) === identityOf(b.get(node)));
 }
 
-function identityOf(frame: Call | Row | undefined): unknown {
-  return frame instanceof Row ? (frame.value?.node ?? frame.key) : frame;
+function identityOf(frame: Call | TableRow | undefined): unknown {
+  return frame instanceof TableRow ? (frame.value?.node ?? frame.key) : frame;
 }
 
-/** An expression, and the moment at which it is evaluated. */
+/** An expression, and the call context at which it is evaluated. */
 export interface Origin {
   readonly node: ts.Expression;
-  readonly frames: Frames;
+  readonly frames: CallContext;
 }
 
 /** The expressions that something can be. `open` means that it can also be something that is not known. */
-export class Found {
-  static readonly ABSENT = new Found([]);
-  static readonly OPEN = new Found([], true);
+export class ResolvedExpressions {
+  static readonly ABSENT = new ResolvedExpressions([]);
+  static readonly OPEN = new ResolvedExpressions([], true);
 
   constructor(
     readonly origins: readonly Origin[],
     readonly open = false,
   ) {}
 
-  static merge(all: readonly Found[], open = false): Found {
+  static merge(all: readonly ResolvedExpressions[], open = false): ResolvedExpressions {
     const origins = all.flatMap((found) => found.origins);
     const isFirst = ({ node, frames }: Origin, index: number): boolean =>
       origins.findIndex((other) => other.node === node && other.frames === frames) === index;
-    return new Found(origins.filter(isFirst), open || all.some((found) => found.open));
+    return new ResolvedExpressions(origins.filter(isFirst), open || all.some((found) => found.open));
   }
 
   get expressions(): ts.Expression[] {
@@ -67,21 +67,21 @@ export class Found {
 }
 
 /** Inside one call of a helper, nothing is what was written into another call of it. */
-export function mayBe(expression: ts.Node, { node: written }: Value, frames: Frames, flow: Flow): boolean {
+export function mayBe(expression: ts.Node, { node: written }: Value, frames: CallContext, flow: Flow): boolean {
   if (frames.size === 0) return true;
   return !ts.findAncestor(written, (other) => {
     const callees = isCall(other) ? (flow.calls.get(other)?.callee.values ?? []) : [];
     return callees.some(({ node: helper }) => {
       const call = helper && frames.get(helper);
-      return call && !(call instanceof Row) && isWithin(expression, helper) && !isWithin(call, other);
+      return call && !(call instanceof TableRow) && isWithin(expression, helper) && !isWithin(call, other);
     });
   });
 }
 
 /** The key that `key` is, in `for (const key in table)` or in `for (const [key] of Object.entries(table))`. */
-export function rowKeyOf(declaration: ts.Node | undefined, frames: Frames): string | undefined {
+export function rowKeyOf(declaration: ts.Node | undefined, frames: CallContext): string | undefined {
   const pattern = declaration !== undefined && ts.isBindingElement(declaration) ? declaration.parent : undefined;
   const row = declaration && frames.get(pattern?.parent ?? declaration);
-  if (!(row instanceof Row)) return undefined;
+  if (!(row instanceof TableRow)) return undefined;
   return row.gives === (pattern?.elements[0] === declaration ? 'entry' : !pattern && 'key') ? row.key : undefined;
 }

@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { External, Value } from '../flow/graph';
 import { argumentsOf, type Call, calleeOf, forEachDescendant, isAccess, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Prefix, staticValue, type Text } from './text';
+import { type Prefix, staticValue, type StringExpression } from './text';
 
 const IN_OPTIONS = { prefix: { argument: 0, property: 'prefix' }, suffix: { argument: 0, property: 'suffix' } };
 
@@ -15,7 +15,7 @@ class Decorating extends Value {
   constructor(
     override readonly node: Call,
     /** None where the change is anything but one prefix. */
-    readonly prefix: Text | undefined,
+    readonly prefix: StringExpression | undefined,
   ) {
     super('marker', node);
   }
@@ -75,7 +75,7 @@ export function findProviderPrefix(analysis: Analysis): Prefix | undefined {
 function writtenAt(call: Call, { argument, property }: ArgumentPlace, analysis: Analysis): ts.Expression[] {
   const given = argumentsOf(call).slice(argument, argument + 1);
   if (property === undefined) return given;
-  const resolver = analysis.newResolver().aside();
+  const resolver = analysis.newResolver().isolated();
   const inside = (options: ts.Expression): ts.Expression[] =>
     resolver.values(options).values.flatMap(({ node }) => {
       if (node === undefined || !ts.isObjectLiteralExpression(node)) return [];

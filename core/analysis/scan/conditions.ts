@@ -1,7 +1,7 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { choicesOf, isOperation, unwrap } from '../source/syntax';
 
-/** What is known of expressions at one moment of the running program. */
+/** What is known of expressions at one call context of the running program. */
 export interface Knowledge {
   /** The strings or enum members that an expression can be. None if it can be anything else. */
   constantsOf(expression: ts.Expression): readonly string[] | undefined;

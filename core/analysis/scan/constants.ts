@@ -1,8 +1,8 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { ValueKind } from '../flow/graph';
 import { isAssignmentTarget } from '../source/syntax';
-import type { Found } from './call-context';
+import type { ResolvedExpressions } from './call-context';
 
 const TYPES: Partial<Record<ValueKind, readonly string[]>> = {
   string: ['string'],
@@ -15,7 +15,7 @@ const TYPES: Partial<Record<ValueKind, readonly string[]>> = {
 };
 
 /** The strings that were found. A member of a numeric enum counts by its name. None if there is anything else. */
-export function constantsIn({ expressions, open }: Found, flow: Flow): string[] | undefined {
+export function constantsIn({ expressions, open }: ResolvedExpressions, flow: Flow): string[] | undefined {
   const constants = expressions.flatMap((expression) => {
     const values = flow.cellOf(expression).values.filter(({ kind }) => kind !== 'type');
     const texts = values.map(({ node }) => (node && ts.isStringLiteralLike(node) ? node.text : undefined));
@@ -25,7 +25,7 @@ export function constantsIn({ expressions, open }: Found, flow: Flow): string[] 
 }
 
 /** What `typeof` can say of what was found. None if that is not known. */
-export function typesIn({ expressions, open, isAbsent }: Found, flow: Flow): string[] | undefined {
+export function typesIn({ expressions, open, isAbsent }: ResolvedExpressions, flow: Flow): string[] | undefined {
   const cells = expressions.map((expression) => flow.cellOf(expression));
   const types = cells.flatMap(({ values }) =>
     values.length === 0 ? [undefined] : values.map(({ kind }) => TYPES[kind]),

@@ -1,28 +1,28 @@
-import { ts } from 'ts-morph';
-import { type Declaration, LIBRARIES } from '../../libraries/table';
+import { ts } from '../source/compiler';
+import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
 import { recogniseDeclaration } from '../../libraries/recognise';
 import type { CallSite } from '../flow/callables';
 import { argumentsOf, type Call, dottedPath, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { clientPrefixAt } from './client-prefix';
 import { isRuledOut } from './conditions';
-import { Declared } from './metric-declaration';
+import { MetricDeclaration } from './metric-declaration';
 import { factsOf } from './facts';
-import { Found, Row } from './call-context';
+import { ResolvedExpressions, TableRow } from './call-context';
 import { reconcile } from './reconcile';
 import type { Resolver } from './resolver';
-import { behind, nameIn, type Text, within } from './text';
+import { behind, nameIn, type StringExpression, within } from './text';
 
 /** A call that the table knows, and the metrics that it makes: several if it stands in a helper or a loop. */
-export interface Maker {
+export interface DeclarationSite {
   readonly site: CallSite;
-  readonly shape: Declaration;
-  readonly metrics: readonly Declared[];
+  readonly shape: DeclarationPattern;
+  readonly metrics: readonly MetricDeclaration[];
 }
 
 export interface Declarations {
-  readonly metrics: readonly Declared[];
-  readonly makers: readonly Maker[];
+  readonly metrics: readonly MetricDeclaration[];
+  readonly makers: readonly DeclarationSite[];
 }
 
 /** Finds the calls that declare metrics, and follows a helper that passes a name on back to where it is called. */
@@ -42,9 +42,9 @@ export function findDeclarations(analysis: Analysis): Declarations {
   return { metrics: [...new Set(makers.flatMap(({ metrics }) => metrics))], makers };
 }
 
-function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration | undefined {
+function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): DeclarationPattern | undefined {
   if (site.arguments.length === 0 || site.modelled) return undefined;
-  const resolver = own.aside();
+  const resolver = own.isolated();
   const { wrappers } = analysis.configurationOf(site.node).convention;
   const [shape, ...others] = factsOf(site, resolver, analysis.textsBy(resolver)).flatMap(
     (facts) => recogniseDeclaration(facts, wrappers) ?? [],
@@ -58,7 +58,7 @@ function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration
 }
 
 /** `{ name: joi.string(), help: joi.string() }` describes a configuration, and is none. */
-function isSchema(call: Call, shape: Declaration, resolver: Resolver): boolean {
+function isSchema(call: Call, shape: DeclarationPattern, resolver: Resolver): boolean {
   const isRule = (node: ts.Expression): boolean =>
     ts.isObjectLiteralExpression(node) || /(?:^|\.)string(?:\.|$)/i.test(dottedPath(node));
   const fields = shape.name.property === undefined ? [] : resolver.at(call, shape.name).expressions;
@@ -68,14 +68,14 @@ function isSchema(call: Call, shape: Declaration, resolver: Resolver): boolean {
 /** The readings of a call: one for each name that it is given, by each caller of its helper or each row of its table. */
 function expand(
   site: CallSite,
-  shape: Declaration,
-  calls: Declared['calls'],
+  shape: DeclarationPattern,
+  calls: MetricDeclaration['calls'],
   resolver: Resolver,
   analysis: Analysis,
-): Declared[] {
+): MetricDeclaration[] {
   const texts = namesAt(site.node, shape, resolver, analysis);
-  const { moments } = resolver.refine(site.node);
-  const isRun = calls.every((call) => !isRuledOut(call, resolver.aside()));
+  const { contexts } = resolver.refine(site.node);
+  const isRun = calls.every((call) => !isRuledOut(call, resolver.isolated()));
   if (!isRun || (resolver.isInUnusedCode && calls.length > 1 && texts.every((text) => !text || !nameIn(text, ''))))
     return [];
 
@@ -84,11 +84,13 @@ function expand(
   const own = now?.library === shape.library ? now : shape.isGuess ? { ...shape, kind: 'unknown' as const } : shape;
   const here = texts.map((text) => read(own, calls, resolver, text, analysis));
   // The prefix that a test gives makes no other metric.
-  const isPassed = (part: Text): boolean => part.form === 'reference' && resolver.isParameter(part.node);
+  const isPassed = (part: StringExpression): boolean => part.form === 'reference' && resolver.isParameter(part.node);
   const isNamed = here.every(({ name }) => name?.prefixed && !within(name.text).some(isPassed));
-  const real = moments.filter(({ frame }) => !isNamed || frame instanceof Row || !analysis.project.isInTest(frame));
+  const real = contexts.filter(
+    ({ frame }) => !isNamed || frame instanceof TableRow || !analysis.project.isInTest(frame),
+  );
   const outside = real.map(({ resolver: refined, frame }) =>
-    expand(site, shape, frame instanceof Row ? calls : [...calls, frame], refined, analysis),
+    expand(site, shape, frame instanceof TableRow ? calls : [...calls, frame], refined, analysis),
   );
   // A prefix that no caller spells out leaves the name where it is.
   const isPrefixOnly =
@@ -98,33 +100,38 @@ function expand(
 }
 
 function read(
-  shape: Declaration,
-  calls: Declared['calls'],
+  shape: DeclarationPattern,
+  calls: MetricDeclaration['calls'],
   resolver: Resolver,
-  own: Text | undefined,
+  own: StringExpression | undefined,
   analysis: Analysis,
-): Declared {
+): MetricDeclaration {
   const clientDecides = shape.prefix === undefined && LIBRARIES[shape.library].recordsByName;
   const client = clientDecides ? clientPrefixAt(calls[0], analysis) : undefined;
   const hidden = shape.isProvider ? analysis.providerPrefix : client === 'unknown' ? undefined : client;
   const { root } = analysis.configurationOf(calls.at(-1) ?? calls[0]).convention;
   const text = own && behind(shape.prefix ? { prefix: shape.prefix } : hidden, own);
-  const metric = new Declared(shape, calls, resolver, text, text && nameIn(text, root));
+  const metric = new MetricDeclaration(shape, calls, resolver, text, text && nameIn(text, root));
   if (client === 'unknown') {
     metric.prefixedElsewhere = true;
     const reason = 'its client adds a prefix or a suffix to it that cannot be followed';
-    metric.nameObstacle = { node: metric.place, reason };
+    metric.nameBlocker = { node: metric.place, reason };
   }
   return metric;
 }
 
-function namesAt(call: Call, shape: Declaration, resolver: Resolver, analysis: Analysis): (Text | undefined)[] {
+function namesAt(
+  call: Call,
+  shape: DeclarationPattern,
+  resolver: Resolver,
+  analysis: Analysis,
+): (StringExpression | undefined)[] {
   const names = resolver.at(call, shape.name).origins.map((origin) => {
     // StatsD takes a list of names as well.
     const isList = LIBRARIES[shape.library].recordsByName && ts.isArrayLiteralExpression(origin.node);
     const list = isList ? analysis.flow.createdBy(origin.node) : undefined;
-    return list === undefined ? new Found([origin]) : resolver.in(origin.frames).elementsOf(list);
+    return list === undefined ? new ResolvedExpressions([origin]) : resolver.in(origin.frames).elementsOf(list);
   });
-  const texts = analysis.textsBy(resolver).all(Found.merge(names));
+  const texts = analysis.textsBy(resolver).all(ResolvedExpressions.merge(names));
   return texts.length === 0 ? [undefined] : texts;
 }

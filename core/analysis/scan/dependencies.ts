@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import { ProgramFlow } from '../flow';
 import { type Cell, External } from '../flow/graph';
 import type { Project } from '../source/project';
@@ -18,7 +18,7 @@ export class Dependencies {
     const tree = path === undefined ? undefined : this.project.load(path)?.tree;
     if (tree === undefined) return undefined;
 
-    const flow = remember(this.#flows, tree, () => new ProgramFlow(this.project, [tree]));
+    const flow = getOrInsert(this.#flows, tree, () => new ProgramFlow(this.project, [tree]));
     const cell = flow.read(flow.moduleOf(tree).exports, exported.name);
     flow.solve();
     const [only, ...others] = cell.values.filter(({ kind }) => kind !== 'primitive');

@@ -1,14 +1,14 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { relativePath } from '../../files/text-file';
 import { LIBRARIES } from '../../libraries/table';
 import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
-import type { Declared } from './metric-declaration';
-import { type Name, prefixValuesOf } from './text';
+import type { MetricDeclaration } from './metric-declaration';
+import { type ResolvedName, prefixValuesOf } from './text';
 
 /** A declaration as plain data. */
-export function describeMetric(metric: Declared, name: Name, analysis: Analysis): ScannedMetric {
+export function describeMetric(metric: MetricDeclaration, name: ResolvedName, analysis: Analysis): ScannedMetric {
   const { project } = analysis;
   const { shape } = metric;
   const { convention, path } = analysis.configurationOf(metric.place);
@@ -34,12 +34,16 @@ export function describeMetric(metric: Declared, name: Name, analysis: Analysis)
   };
 }
 
-export function textAt(metric: Declared, place: 'unit' | 'description', analysis: Analysis): string | undefined {
-  const resolver = metric.resolver.aside();
+export function textAt(
+  metric: MetricDeclaration,
+  place: 'unit' | 'description',
+  analysis: Analysis,
+): string | undefined {
+  const resolver = metric.resolver.isolated();
   return analysis.textsBy(resolver).only(resolver.at(metric.calls[0], metric.shape[place]));
 }
 
-function attributesOf(metric: Declared, { project }: Analysis): ScannedAttribute[] {
+function attributesOf(metric: MetricDeclaration, { project }: Analysis): ScannedAttribute[] {
   const first = new Map<string, ScannedAttribute>();
   for (const site of metric.keys) {
     const key = metric.sentKey(site.key);
@@ -48,8 +52,11 @@ function attributesOf(metric: Declared, { project }: Analysis): ScannedAttribute
   return [...first.values()];
 }
 
-function legacyOf({ shape, calls: [call], resolver: own }: Declared, analysis: Analysis): LegacyNames | undefined {
-  const resolver = own.aside();
+function legacyOf(
+  { shape, calls: [call], resolver: own }: MetricDeclaration,
+  analysis: Analysis,
+): LegacyNames | undefined {
+  const resolver = own.isolated();
   const texts = analysis.textsBy(resolver);
   const [legacy] = resolver.at(call, shape.options && { ...shape.options, property: 'legacy' }).expressions;
   if (legacy === undefined) return undefined;
@@ -65,11 +72,11 @@ function legacyOf({ shape, calls: [call], resolver: own }: Declared, analysis: A
   return { ...(name !== undefined && { name }), attributes: Object.fromEntries(attributes) };
 }
 
-function valueTypeOf({ shape, calls: [call], resolver }: Declared): ScannedMetric['valueType'] {
+function valueTypeOf({ shape, calls: [call], resolver }: MetricDeclaration): ScannedMetric['valueType'] {
   if (shape.library === 'es-metrics')
     return (['long', 'double'] as const).find((type) => shape.call.toLowerCase().includes(type));
   if (shape.library !== '@opentelemetry/api') return undefined;
-  const { expressions, open } = resolver.aside().at(call, { argument: 1, property: 'valueType' });
+  const { expressions, open } = resolver.isolated().at(call, { argument: 1, property: 'valueType' });
   const [given] = expressions;
   if (given === undefined) return open ? undefined : 'double';
   return /\bINT$|^0$/.test(unwrap(given).getText()) ? 'long' : 'double';

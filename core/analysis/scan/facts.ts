@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { unique } from '../../collections';
 import type { CallFacts } from '../../libraries/recognise';
 import { type CallSite, ClassValue } from '../flow/callables';

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { Cell } from '../flow/graph';
 import { isOperation, isOwnField, keyText, outermost } from '../source/syntax';

@@ -1,16 +1,16 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
-import { groupBy, remember, unique } from '../../collections';
+import { groupBy, getOrInsert, unique } from '../../collections';
 import { LIBRARIES } from '../../libraries/table';
 import { type CallSite, ClassValue, FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import type { Cell, Value } from '../flow/graph';
 import { keyText, methodCall } from '../source/syntax';
-import type { Maker } from './declarations';
-import { type Declared, Handle, metricsIn } from './metric-declaration';
+import type { DeclarationSite } from './declarations';
+import { type MetricDeclaration, Handle, metricsIn } from './metric-declaration';
 
 /** Puts a marker for each instrument into the flow, so that each use of it can be found. */
-export function followInstruments(flow: Flow, makers: readonly Maker[]): void {
+export function followInstruments(flow: Flow, makers: readonly DeclarationSite[]): void {
   const placed = makers.filter(({ shape, metrics }) => metrics.length > 0 && !LIBRARIES[shape.library].recordsByName);
   const inside = new Map(placed.map((maker) => [maker, new Handle('instrument', maker.metrics)]));
   separateCalls([...inside.values()], flow);
@@ -36,21 +36,21 @@ function separateCalls(inside: readonly Handle[], flow: Flow): void {
       made.map(({ metric }) => metric),
     );
     const helpers = site.callee.values.flatMap(({ node }) => node ?? []);
-    const known = remember(
+    const known = getOrInsert(
       verdicts,
-      helpers.map((node) => remember(ids, node, () => ids.size)).join(),
+      helpers.map((node) => getOrInsert(ids, node, () => ids.size)).join(),
       () => new Map(),
     );
-    const isMadeByHelper = (metric: Declared): boolean =>
+    const isMadeByHelper = (metric: MetricDeclaration): boolean =>
       metric.makers.some(({ resolver }) => helpers.some((node) => resolver.frames.has(node)));
     site.result.admit = (value) => {
       if (!(value instanceof Handle) || value.role !== 'instrument') return value;
-      return remember(known, value, () => value.metrics.every(isMadeByHelper)) ? own : value;
+      return getOrInsert(known, value, () => value.metrics.every(isMadeByHelper)) ? own : value;
     };
   }
 }
 
-function placeInstrument({ site, shape, metrics }: Maker, instrument: Handle, flow: Flow): void {
+function placeInstrument({ site, shape, metrics }: DeclarationSite, instrument: Handle, flow: Flow): void {
   flow.add(site.result, instrument);
   if (site.node.expression.kind === ts.SyntaxKind.SuperKeyword && site.callee.isOpaque) followSuper(site, flow);
   // In the methods of a subclass, `this` and `super` are the instrument.
@@ -66,8 +66,8 @@ function placeInstrument({ site, shape, metrics }: Maker, instrument: Handle, fl
   }
 }
 
-function functionsAt({ calls: [call], resolver: own }: Declared, place: ArgumentPlace): FunctionValue[] {
-  const resolver = own.aside();
+function functionsAt({ calls: [call], resolver: own }: MetricDeclaration, place: ArgumentPlace): FunctionValue[] {
+  const resolver = own.isolated();
   const { expressions } = resolver.at(call, place);
   return expressions
     .flatMap((node) => resolver.flow.functions.get(node) ?? resolver.flow.cellOf(node).values)

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import { uniqueBy } from '../../collections';
 import { relativePath } from '../../files/text-file';
 import { quote } from '../../quote';
@@ -7,11 +7,11 @@ import { byPlace, inReportOrder } from '../../files/place';
 import { Project, type SourceOptions } from '../source/project';
 import type { Analysis } from './analysis';
 import { unreadComponents } from './components';
-import type { Declared } from './metric-declaration';
+import type { MetricDeclaration } from './metric-declaration';
 import { describeMetric } from './describe';
 import { analyse } from './stages';
-import { findSuspects } from './unrecognised-declarations';
-import type { Text } from './text';
+import { findUnrecognisedDeclarations } from './unrecognised-declarations';
+import type { StringExpression } from './text';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -22,11 +22,11 @@ export function scan(paths: readonly string[], options: SourceOptions = {}): Sca
 }
 
 /** The scan, and the declaration behind each of its metrics. */
-export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<Declared, ScannedMetric> } {
+export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<MetricDeclaration, ScannedMetric> } {
   const { project } = analysis;
-  const declarations = new Map<Declared, ScannedMetric>();
-  const suspects = inReportOrder(findSuspects(analysis));
-  const unresolved = [...project.faults, ...unreadComponents(analysis), ...suspects];
+  const declarations = new Map<MetricDeclaration, ScannedMetric>();
+  const unrecognised = inReportOrder(findUnrecognisedDeclarations(analysis));
+  const unresolved = [...project.faults, ...unreadComponents(analysis), ...unrecognised];
 
   const sound = new Set(analysis.metrics.flatMap(({ name }) => (name ? builder(name.text).node : [])));
   for (const metric of analysis.metrics) {
@@ -40,7 +40,7 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<D
   const scan = {
     metrics: withoutRepeats([...declarations.values()]).sort(byPlace),
     unresolved: inReportOrder(unresolved),
-    suspects,
+    suspects: unrecognised,
     files: project.given.map((path) => relativePath(path, project.cwd)),
   };
   return { scan, declarations };
@@ -54,24 +54,24 @@ function withoutRepeats(metrics: readonly ScannedMetric[]): ScannedMetric[] {
 }
 
 /** An expression that gives a known name to no caller is listed once, however many calls lead to it. */
-function blamed({ text, outerCall }: Declared, sound: ReadonlySet<ts.Node>): ts.Node {
+function blamed({ text, outerCall }: MetricDeclaration, sound: ReadonlySet<ts.Node>): ts.Node {
   const built = text && builder(text);
   return built?.form === 'sum' && !sound.has(built.node) ? built.node : outerCall;
 }
 
 /** The expression that builds a name, and not the variable that it goes through. */
-function builder(text: Text): Text {
+function builder(text: StringExpression): StringExpression {
   return 'target' in text && text.target.form !== 'unknown' ? builder(text.target) : text;
 }
 
-function spelling(text: Text): string {
+function spelling(text: StringExpression): string {
   return builder(text)
     .node.getText()
     .replace(/\s+/g, ' ')
     .replace(/^`(.*)`$/, '$1');
 }
 
-function whyUnresolved({ text }: Declared): string {
+function whyUnresolved({ text }: MetricDeclaration): string {
   const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
   return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
 }

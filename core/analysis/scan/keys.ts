@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import { leavesTheProgram } from '../flow';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
@@ -18,13 +18,13 @@ import {
 } from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { KeySite } from './metric-declaration';
-import { Found } from './call-context';
+import { ResolvedExpressions } from './call-context';
 import type { Resolver } from './resolver';
 import { piecesOf, staticValue, type TextReader } from './text';
 import { declaredProperties } from './typed-keys';
 
 /** The keys of one set of attributes. */
-export class Keys {
+export class KeyCollector {
   readonly sites: KeySite[] = [];
   /** Where keys come in that are known only at run time. */
   gap: ts.Node | undefined;
@@ -47,7 +47,7 @@ export class Keys {
   }
 
   /** Adds a list of keys, such as `labelNames`. */
-  addList({ origins, open }: Found, where: ts.Node): this {
+  addList({ origins, open }: ResolvedExpressions, where: ts.Node): this {
     if (open) this.gap ??= where;
     for (const { node, frames } of origins) this.#using(this.resolver.in(frames), () => this.#addLists(node));
     return this;
@@ -71,7 +71,7 @@ export class Keys {
     }
   }
 
-  /** Reads something that is written at another moment of the program, as in a function that returns it. */
+  /** Reads something that is written at another call context of the program, as in a function that returns it. */
   #using(resolver: Resolver, add: () => void): void {
     const own = this.resolver;
     this.resolver = resolver;
@@ -123,13 +123,18 @@ export class Keys {
     const written: readonly ts.Expression[] =
       list.node && ts.isArrayLiteralExpression(list.node) ? list.node.elements : [];
     const spreads = written.filter(ts.isSpreadElement);
-    const add = (keys: Found): void => this.#addText(keys, list);
+    const add = (keys: ResolvedExpressions): void => this.#addText(keys, list);
     if (spreads.length === 0 || !spreads.every((one) => this.#givesKeys(one)) || !this.#servesOnlyMetrics(list))
       return this.#addElements(list, where, add);
     const others = written.filter((element) => !ts.isSpreadElement(element));
-    this.resolver.trail.add(this.analysis.flow.slot(list, ANY_KEY));
+    this.resolver.visited.add(this.analysis.flow.slot(list, ANY_KEY));
     for (const { expression } of spreads) this.#addLists(expression);
-    this.#addElements(list, where, add, Found.merge(others.map((element) => this.resolver.origins(element))));
+    this.#addElements(
+      list,
+      where,
+      add,
+      ResolvedExpressions.merge(others.map((element) => this.resolver.origins(element))),
+    );
   }
 
   #givesKeys({ expression }: ts.SpreadElement): boolean {
@@ -143,7 +148,7 @@ export class Keys {
       return this.#addElements(list, where, (tags) => this.#addTag(tags, list));
     }
     // The callback reads the object only to make the tags.
-    forEachDescendant(list.node, (node) => this.resolver.trail.add(node));
+    forEachDescendant(list.node, (node) => this.resolver.visited.add(node));
     this.addObject(object);
   }
 
@@ -152,7 +157,7 @@ export class Keys {
     const { isFinal, flow } = this.analysis;
     return readersOf(list, isFinal).every((use) => {
       const { parent } = use;
-      if (use === list.node || this.resolver.trail.has(use) || this.analysis.isInLibraryCall(use)) return true;
+      if (use === list.node || this.resolver.visited.has(use) || this.analysis.isInLibraryCall(use)) return true;
       const site = isCall(parent) ? flow.calls.get(parent) : undefined;
       const isStored = ts.isVariableDeclaration(parent) || ts.isReturnStatement(parent) || ts.isSpreadElement(parent);
       return isStored || (site !== undefined && !leavesTheProgram(site));
@@ -161,7 +166,7 @@ export class Keys {
 
   #addObjectValue(value: Value, where: ts.Node): void {
     const call = this.resolver.frames.get(ts.findAncestor(value.node, ts.isFunctionLike) ?? where);
-    const seen = remember(this.#seen, value, () => new Set());
+    const seen = getOrInsert(this.#seen, value, () => new Set());
     if (value.kind === 'string' || value.kind === 'function' || seen.has(call)) return;
     seen.add(call);
     if (value.node === undefined || !ts.isObjectLiteralExpression(value.node)) {
@@ -193,7 +198,7 @@ export class Keys {
     else this.sites.push({ form: 'property', key: keyText(name) ?? '', node: name, holder, via: this.#via });
   }
 
-  #addText(found: Found, holder?: Value): void {
+  #addText(found: ResolvedExpressions, holder?: Value): void {
     for (const text of this.#texts.all(found)) {
       const key = staticValue(text);
       if (key === undefined) this.gap ??= text.node;
@@ -201,7 +206,7 @@ export class Keys {
     }
   }
 
-  #addTag(found: Found, holder?: Value): void {
+  #addTag(found: ResolvedExpressions, holder?: Value): void {
     for (const text of this.#texts.all(found)) {
       const pieces = piecesOf(text);
       const unknownAt = pieces.findIndex(({ form }) => form === 'unknown');
@@ -215,7 +220,7 @@ export class Keys {
   #addElements(
     list: Value,
     where: ts.Node,
-    add: (elements: Found) => void,
+    add: (elements: ResolvedExpressions) => void,
     elements = this.resolver.elementsOf(list),
   ): void {
     if (elements.open) this.gap ??= where;

@@ -1,13 +1,13 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { LibraryId } from '../../convention/call-shape';
 import { groupBy } from '../../collections';
 import { LIBRARIES, type Lookup, providerToken } from '../../libraries/table';
 import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, Handle } from './metric-declaration';
-import type { Found } from './call-context';
+import { type MetricDeclaration, Handle } from './metric-declaration';
+import type { ResolvedExpressions } from './call-context';
 import type { Resolver } from './resolver';
-import { behind, nameIn, ownPart, type Prefix, staticValue, type Text } from './text';
+import { behind, nameIn, ownPart, type Prefix, staticValue, type StringExpression } from './text';
 
 const LOOKUPS = new Map(
   Object.entries(LIBRARIES).flatMap(([library, { lookups }]) =>
@@ -19,7 +19,7 @@ const LOOKUPS = new Map(
 export function followLookups(analysis: Analysis): Call[] {
   const { flow, metrics } = analysis;
   const byName = groupBy(metrics, ({ shape, name }) => name && `${shape.library} ${name.value}`);
-  const mention = (library: LibraryId, own: Text, prefix?: Prefix): Declared[] => {
+  const mention = (library: LibraryId, own: StringExpression, prefix?: Prefix): MetricDeclaration[] => {
     const text = behind(prefix, own);
     const { root } = analysis.configurationOf(text.node).convention;
     const named = byName.get(`${library} ${nameIn(text, root)?.value}`) ?? [];
@@ -51,11 +51,14 @@ export function lookupAt(call: Call): (Lookup & { readonly library: LibraryId })
 }
 
 /** The strings that `find` gives. Where they come from a parameter, one for each call of the helper. */
-export function textsAtEachCall(find: (resolver: Resolver) => Found, analysis: Analysis): Text[] {
-  const read = (resolver: Resolver): Text[] => {
+export function textsAtEachCall(
+  find: (resolver: Resolver) => ResolvedExpressions,
+  analysis: Analysis,
+): StringExpression[] {
+  const read = (resolver: Resolver): StringExpression[] => {
     const texts = analysis.textsBy(resolver).all(find(resolver));
-    const { moments } = texts[0] === undefined ? { moments: [] } : resolver.refine(texts[0].node);
-    return moments.length === 0 ? texts : moments.flatMap((moment) => read(moment.resolver));
+    const { contexts } = texts[0] === undefined ? { contexts: [] } : resolver.refine(texts[0].node);
+    return contexts.length === 0 ? texts : contexts.flatMap((context) => read(context.resolver));
   };
   return read(analysis.newResolver());
 }
@@ -69,7 +72,7 @@ function followTokens({ project, flow, metrics }: Analysis): void {
       const named = ts.isStringLiteralLike(node) ? byToken.get(node.text) : undefined;
       if (named === undefined) return;
       const [{ mentions, text }] = named;
-      const token: Text = { form: 'token', node: node as ts.StringLiteralLike };
+      const token: StringExpression = { form: 'token', node: node as ts.StringLiteralLike };
       mentions.push({ form: 'text', node, text: text?.form === 'prefixed' ? { ...text, target: token } : token });
       flow.add(flow.cellOf(node), new Handle('instrument', named));
     });

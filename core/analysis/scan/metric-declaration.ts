@@ -1,14 +1,14 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import type { InstrumentKind } from '../../convention/instruments';
-import type { Declaration } from '../../libraries/table';
+import type { DeclarationPattern } from '../../libraries/table';
 import { Value } from '../flow/graph';
 import type { Call } from '../source/syntax';
 import type { Resolver } from './resolver';
-import type { Name, Text } from './text';
+import type { ResolvedName, StringExpression } from './text';
 
 /** A place that spells a name or a key: a string expression, a `key:value` tag, or the name of a property. */
 export type Spelled =
-  | { readonly form: 'text' | 'tag'; readonly node: ts.Node; readonly text: Text }
+  | { readonly form: 'text' | 'tag'; readonly node: ts.Node; readonly text: StringExpression }
   | { readonly form: 'property'; readonly node: ts.Node };
 
 export type KeySite = Spelled & {
@@ -28,7 +28,7 @@ export interface Blocker {
 }
 
 /** Why some keys of a metric cannot be renamed. */
-export interface Obstacle extends Blocker {
+export interface KeyBlocker extends Blocker {
   readonly blocks: (key: string) => boolean;
 }
 
@@ -40,17 +40,17 @@ export interface Adapter {
 }
 
 /** One metric that one call makes. */
-export class Declared {
+export class MetricDeclaration {
   /** The places that name it again, to look it up. */
   readonly mentions: Spelled[] = [];
   /** As the code spells them, before any adapter. */
   readonly keys: KeySite[] = [];
   readonly adapters: Adapter[] = [];
   /** All the readings of its outer call that make it: as a helper's call, and as the library's call in that helper. */
-  readonly makers: Declared[] = [];
+  readonly makers: MetricDeclaration[] = [];
   /** The names by which code reads a label from a series that the instrument gives back. */
   readonly readBacks: ts.Node[] = [];
-  readonly obstacles: Obstacle[] = [];
+  readonly keyBlockers: KeyBlocker[] = [];
   /** Where attributes are given whose keys are known only at run time. */
   readonly gaps: ts.Node[] = [];
   /** The keys that the declaration lists, if it lists any. */
@@ -62,23 +62,23 @@ export class Declared {
   /** Whether any code was found that records to it. */
   recorded = false;
   /** The argument that a helper builds its name from, if it builds other names from that too. */
-  stem: Text | undefined;
+  stem: StringExpression | undefined;
   /** Where a reader would say that it is declared. */
   place: Call;
   /** Whether something is put before its name where the declaration does not show it. */
   prefixedElsewhere = false;
   /** Why its name cannot be renamed. */
-  nameObstacle: Blocker | undefined;
+  nameBlocker: Blocker | undefined;
   kind: InstrumentKind;
 
   constructor(
-    readonly shape: Declaration,
+    readonly shape: DeclarationPattern,
     /** The call that `shape` describes, then the calls of the helpers around it. */
     readonly calls: readonly [Call, ...Call[]],
     readonly resolver: Resolver,
-    public text: Text | undefined,
+    public text: StringExpression | undefined,
     /** None if it is known only at run time. */
-    readonly name: Name | undefined,
+    readonly name: ResolvedName | undefined,
   ) {
     this.kind = shape.kind;
     this.place = this.outerCall;
@@ -99,12 +99,12 @@ export class Handle extends Value {
   constructor(
     readonly role: 'instrument' | 'timer' | 'observer' | 'labels',
     /** Several, for the instrument inside a helper that is called several times. */
-    readonly metrics: readonly Declared[],
+    readonly metrics: readonly MetricDeclaration[],
   ) {
     super('marker');
   }
 }
 
-export function metricsIn(values: readonly Value[], role: Handle['role']): Declared[] {
+export function metricsIn(values: readonly Value[], role: Handle['role']): MetricDeclaration[] {
   return [...new Set(values.flatMap((value) => (value instanceof Handle && value.role === role ? value.metrics : [])))];
 }

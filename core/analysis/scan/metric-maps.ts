@@ -1,32 +1,32 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import { argumentsOf, isAssignmentTarget, isCall, isWithin, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, metricsIn } from './metric-declaration';
-import type { Found } from './call-context';
+import { type MetricDeclaration, metricsIn } from './metric-declaration';
+import type { ResolvedExpressions } from './call-context';
 import type { Resolver } from './resolver';
 import { scopeOf } from './tables';
 import { piecesOf, staticValue } from './text';
 
 /** The keys under which maps and objects keep metrics, as in `counters.set(name, counter)`. */
-export class Shelves {
+export class MetricMaps {
   readonly #written = new Map<Value, ts.Expression[]>();
-  readonly #patterns = new Map<Value, Map<Declared, string[]>>();
+  readonly #patterns = new Map<Value, Map<MetricDeclaration, string[]>>();
 
   constructor(private readonly analysis: Analysis) {}
 
   /** Those of the metrics that may be in `store` under `key`. All of them, if none is known to be. */
   under(
-    metrics: readonly Declared[],
+    metrics: readonly MetricDeclaration[],
     store: ts.Expression,
     key: ts.Expression | string,
     resolver: Resolver,
-  ): readonly Declared[] {
+  ): readonly MetricDeclaration[] {
     const stores = resolver
-      .aside()
+      .isolated()
       .values(store)
       .values.filter(({ kind }) => kind !== 'marker');
     if (stores.length === 0 || stores.some((value) => this.#keysWritten(value).length === 0)) return metrics;
@@ -38,20 +38,20 @@ export class Shelves {
   }
 
   /** What each key that the store is written with is while the metric is declared. */
-  #keysOf(metric: Declared, store: Value): string[] {
-    const known = remember(this.#patterns, store, () => new Map<Declared, string[]>());
-    return remember(known, metric, () => {
+  #keysOf(metric: MetricDeclaration, store: Value): string[] {
+    const known = getOrInsert(this.#patterns, store, () => new Map<MetricDeclaration, string[]>());
+    return getOrInsert(known, metric, () => {
       const keys = this.#keysWritten(store);
       const frames = metric.makers.flatMap(({ resolver }) => [...resolver.frames.keys()]);
       const own = keys.filter((key) => frames.some((node) => isWithin(key, scopeOf(node))));
       return (own.length > 0 ? own : keys.filter((key) => this.#mayStore(key, metric))).flatMap((key) =>
-        metric.makers.flatMap(({ resolver }) => keyPatterns(key, resolver.aside(), this.analysis)),
+        metric.makers.flatMap(({ resolver }) => keyPatterns(key, resolver.isolated(), this.analysis)),
       );
     });
   }
 
   /** A key that is written together with other instruments only is not this one's. */
-  #mayStore(key: ts.Expression, metric: Declared): boolean {
+  #mayStore(key: ts.Expression, metric: MetricDeclaration): boolean {
     const { parent } = key;
     const stored = isCall(parent)
       ? argumentsOf(parent)[1]
@@ -61,7 +61,7 @@ export class Shelves {
   }
 
   #keysWritten(store: Value): ts.Expression[] {
-    return remember(this.#written, store, () => {
+    return getOrInsert(this.#written, store, () => {
       const { flow } = this.analysis;
       const [entries] = store.node !== undefined && isCall(store.node) ? argumentsOf(store.node) : [];
       const pairs =
@@ -77,7 +77,7 @@ export class Shelves {
 }
 
 /** The strings that were found, with `*` for what is known only at run time. */
-export function patternsOf(found: Found, resolver: Resolver, analysis: Analysis): string[] {
+export function patternsOf(found: ResolvedExpressions, resolver: Resolver, analysis: Analysis): string[] {
   const texts = analysis.textsBy(resolver).all(found);
   const patterns = texts.map((text) =>
     piecesOf(text)

@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from '../source/compiler';
+import { getOrInsert } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
 import { type CallSite, FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
@@ -15,38 +15,38 @@ import {
   methodCall,
 } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, Handle, metricsIn } from './metric-declaration';
-import { agree, Found, Row } from './call-context';
+import { type MetricDeclaration, Handle, metricsIn } from './metric-declaration';
+import { agree, ResolvedExpressions, TableRow } from './call-context';
 import { lookupAt } from './lookups';
 import type { Resolver } from './resolver';
-import { patternsOf, Shelves } from './metric-maps';
+import { patternsOf, MetricMaps } from './metric-maps';
 
 const MAX_DEPTH = 10;
 
-type Metrics = readonly Declared[];
+type Metrics = readonly MetricDeclaration[];
 
 /**
- * Tells which of the metrics that the flow brings to an expression it is at one moment: by the call that made it,
+ * Tells which of the metrics that the flow brings to an expression it is at one call context: by the call that made it,
  * by the object that holds it, and by the key under which it is taken from a map or a registry.
  */
 export class Narrowing {
-  readonly #shelves: Shelves;
+  readonly #metricMaps: MetricMaps;
   readonly #behind = new Map<Cell, CallSite[]>();
   #depth = 0;
 
   constructor(private readonly analysis: Analysis) {
-    this.#shelves = new Shelves(analysis);
+    this.#metricMaps = new MetricMaps(analysis);
   }
 
   /** For an expression that is an instrument, a timer or an observer. */
   apply(metrics: Metrics, expression: ts.Expression, resolver: Resolver): Metrics {
-    const quiet = resolver.quiet();
+    const quiet = resolver.untracked();
     return this.#among(metrics, quiet.origins(expression), quiet, true);
   }
 
   /** For a call of a method or a closure, which belongs to the wrapper that it is taken from. */
   byCallee(metrics: Metrics, call: Call, resolver: Resolver): Metrics {
-    return this.#byHolder(metrics, calleeOf(call), resolver.quiet());
+    return this.#byHolder(metrics, calleeOf(call), resolver.untracked());
   }
 
   /** What holds an instrument may not be the wrapper that it was made for, so this never leaves nothing. */
@@ -55,7 +55,7 @@ export class Narrowing {
     return held.length === 0 ? metrics : held;
   }
 
-  #among(metrics: Metrics, { origins, open }: Found, resolver: Resolver, isInstrument: boolean): Metrics {
+  #among(metrics: Metrics, { origins, open }: ResolvedExpressions, resolver: Resolver, isInstrument: boolean): Metrics {
     if (open || this.#depth >= MAX_DEPTH) return metrics;
     this.#depth++;
     const kept = origins.flatMap(({ node, frames }) => this.#at(metrics, node, resolver.in(frames), isInstrument));
@@ -73,7 +73,7 @@ export class Narrowing {
     if (isCall(node)) return this.#returned(metrics, node, resolver, isInstrument);
     if (isAccess(node)) {
       const key = ts.isPropertyAccessExpression(node) ? node.name.text : node.argumentExpression;
-      const kept = this.#shelves.under(this.#inFields(metrics, node, resolver), node.expression, key, resolver);
+      const kept = this.#metricMaps.under(this.#inFields(metrics, node, resolver), node.expression, key, resolver);
       return this.#byHolder(kept, node.expression, resolver);
     }
     const { declaration, readers } = cell;
@@ -87,7 +87,9 @@ export class Narrowing {
     if (!ts.isVariableDeclaration(declaration)) return metrics;
     const assigned = readers.filter(isAssignmentTarget).map(({ parent }) => (parent as ts.BinaryExpression).right);
     const given = [declaration.initializer ?? [], assigned].flat().map((source) => resolver.origins(source));
-    return given.length === 0 ? metrics : this.#among(metrics, Found.merge(given), resolver, isInstrument);
+    return given.length === 0
+      ? metrics
+      : this.#among(metrics, ResolvedExpressions.merge(given), resolver, isInstrument);
   }
 
   /** `this[field]` is one field at a time. */
@@ -126,7 +128,7 @@ export class Narrowing {
     if (method === 'startTimer') return this.apply(metrics, receiver, resolver);
     const isKeyed = method === 'get' && key !== undefined;
     return this.#byHolder(
-      isKeyed ? this.#shelves.under(metrics, receiver, key, resolver) : metrics,
+      isKeyed ? this.#metricMaps.under(metrics, receiver, key, resolver) : metrics,
       receiver,
       resolver,
     );
@@ -135,10 +137,10 @@ export class Narrowing {
   /** Leaves out the metrics of the other calls of a helper whose result the cell holds. */
   #wrappedIn(metrics: Metrics, cell: Cell): Metrics {
     const { flow } = this.analysis;
-    const sites = remember(this.#behind, cell, () => callsBehind(cell, flow).filter(givesSomethingNew));
-    const isOfAnotherCall = ({ resolver: { frames } }: Declared): boolean =>
+    const sites = getOrInsert(this.#behind, cell, () => callsBehind(cell, flow).filter(givesSomethingNew));
+    const isOfAnotherCall = ({ resolver: { frames } }: MetricDeclaration): boolean =>
       [...frames].some(([node, frame]) => {
-        const callers = frame instanceof Row ? undefined : flow.functions.get(node)?.callers;
+        const callers = frame instanceof TableRow ? undefined : flow.functions.get(node)?.callers;
         return sites.length > 0 && sites.every((site) => callers?.has(site) && site.node !== frame);
       });
     const others = sites

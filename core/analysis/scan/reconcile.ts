@@ -1,9 +1,9 @@
-import { ts } from 'ts-morph';
-import { groupBy, remember, unique, uniqueBy } from '../../collections';
+import { ts } from '../source/compiler';
+import { groupBy, getOrInsert, unique, uniqueBy } from '../../collections';
 import { argumentsOf, type Call } from '../source/syntax';
-import type { Declared } from './metric-declaration';
+import type { MetricDeclaration } from './metric-declaration';
 import { agree } from './call-context';
-import { type Argument, ownPart, piecesOf, staticValue, type Text, within } from './text';
+import { type Argument, ownPart, piecesOf, staticValue, type StringExpression, within } from './text';
 
 /** What a helper may add to a name while the dashboards can still follow it. */
 const SERIES_SUFFIX = /^_(?:avg|min|max|sum|count)$/;
@@ -12,13 +12,14 @@ const SERIES_SUFFIX = /^_(?:avg|min|max|sum|count)$/;
  * One declaration can be read several times: as the call of a helper that has a known shape, and as each call inside
  * that helper which passes the name on. Returns, for each reading, the readings that were chosen in its place.
  */
-export function reconcile(readings: readonly Declared[]): Map<Declared, Declared[]> {
-  const replaced = new Map<Declared, readonly Declared[]>();
-  const chosenFor = (reading: Declared): Declared[] => replaced.get(reading)?.flatMap(chosenFor) ?? [reading];
+export function reconcile(readings: readonly MetricDeclaration[]): Map<MetricDeclaration, MetricDeclaration[]> {
+  const replaced = new Map<MetricDeclaration, readonly MetricDeclaration[]>();
+  const chosenFor = (reading: MetricDeclaration): MetricDeclaration[] =>
+    replaced.get(reading)?.flatMap(chosenFor) ?? [reading];
 
-  const passingThrough = new Map<Call, Declared[]>();
+  const passingThrough = new Map<Call, MetricDeclaration[]>();
   for (const reading of readings) {
-    for (const call of reading.calls.slice(1)) remember(passingThrough, call, () => []).push(reading);
+    for (const call of reading.calls.slice(1)) getOrInsert(passingThrough, call, () => []).push(reading);
   }
   for (const twins of twinsAmong(readings)) {
     const sure = twins.filter(({ shape }) => !shape.isGuess);
@@ -52,7 +53,7 @@ export function reconcile(readings: readonly Declared[]): Map<Declared, Declared
 }
 
 /** Groups of readings with one name from one call, which reach different calls of a library inside the helper. */
-function twinsAmong(readings: readonly Declared[]): [Declared, ...Declared[]][] {
+function twinsAmong(readings: readonly MetricDeclaration[]): [MetricDeclaration, ...MetricDeclaration[]][] {
   const isInnermost = new Set(readings.flatMap(({ calls }) => calls.slice(1)));
   const inner = readings.filter(({ calls, name }) => calls.length > 1 && name && !isInnermost.has(calls[0]));
   return [...groupBy(inner, ({ outerCall }) => outerCall).values()].flatMap((group) => [
@@ -61,17 +62,17 @@ function twinsAmong(readings: readonly Declared[]): [Declared, ...Declared[]][] 
 }
 
 /** Where a call is given one of several strings, each inner reading is built from one of them. */
-function mayBeFor(inner: Declared, shown: Declared): boolean {
-  const literals = (text: Text | undefined): unknown[] =>
+function mayBeFor(inner: MetricDeclaration, shown: MetricDeclaration): boolean {
+  const literals = (text: StringExpression | undefined): unknown[] =>
     text === undefined ? [] : piecesOf(text).flatMap(({ form, node }) => (form === 'literal' ? [node] : []));
   const built = literals(inner.text);
   return inner.name === undefined || literals(shown.text).every((node) => built.includes(node));
 }
 
 /** The body of a helper shows all that is sent, unless it makes several metrics of one, or a name that is not known. */
-function tellsMore(inner: readonly Declared[], shown: Declared): boolean {
+function tellsMore(inner: readonly MetricDeclaration[], shown: MetricDeclaration): boolean {
   const isOneEach = uniqueBy(inner, ({ outerCall }) => outerCall).length === inner.length;
-  const isSameGuess = ({ shape, name }: Declared): boolean =>
+  const isSameGuess = ({ shape, name }: MetricDeclaration): boolean =>
     shape.isGuess === true && name?.value === shown.name?.value && name?.prefixed === shown.name?.prefixed;
   return (
     isOneEach &&
@@ -81,7 +82,7 @@ function tellsMore(inner: readonly Declared[], shown: Declared): boolean {
 }
 
 /** Metrics that one call makes together are each declared at the first call that is theirs alone. */
-function placeSiblings(metrics: readonly Declared[]): void {
+function placeSiblings(metrics: readonly MetricDeclaration[]): void {
   for (const siblings of groupBy(metrics, ({ outerCall }) => outerCall).values()) {
     const users = groupBy(
       siblings.flatMap(({ calls }) => calls),
@@ -94,7 +95,7 @@ function placeSiblings(metrics: readonly Declared[]): void {
   }
 }
 
-function findStems(metrics: readonly Declared[]): void {
+function findStems(metrics: readonly MetricDeclaration[]): void {
   const built = metrics.flatMap((metric) => {
     const stem = metric.name && (argumentsIn(ownPart(metric.name.text)).at(-1) ?? passedWhole(metric));
     return stem === undefined ? [] : [{ metric, stem }];
@@ -112,7 +113,7 @@ function findStems(metrics: readonly Declared[]): void {
 }
 
 /** The name as an argument, if the library's call is handed it as it is. */
-function passedWhole({ text, calls: [call], shape }: Declared): Argument | undefined {
+function passedWhole({ text, calls: [call], shape }: MetricDeclaration): Argument | undefined {
   const node = shape.name.property === undefined ? argumentsOf(call)[shape.name.argument] : undefined;
   const target = text && ownPart(text);
   const isPassed = node !== undefined && ts.isIdentifier(node) && target !== undefined && target.node !== node;
@@ -120,16 +121,16 @@ function passedWhole({ text, calls: [call], shape }: Declared): Argument | undef
 }
 
 /** The known parts of a text that come from a helper's arguments or a table's rows, and hold no such part in turn. */
-function argumentsIn(text: Text): Argument[] {
+function argumentsIn(text: StringExpression): Argument[] {
   const passed = within(text).filter((part) => part.form === 'argument');
   return passed.filter(({ target }) => staticValue(target) && !within(target).some(({ form }) => form === 'argument'));
 }
 
 /** Adds to a helper's call what its body shows. */
-function adoptFindings(metric: Declared, inner: readonly Declared[]): void {
+function adoptFindings(metric: MetricDeclaration, inner: readonly MetricDeclaration[]): void {
   const value = metric.name?.value;
   if (value === undefined) return;
-  metric.nameObstacle ??= inner.find(({ nameObstacle }) => nameObstacle !== undefined)?.nameObstacle;
+  metric.nameBlocker ??= inner.find(({ nameBlocker }) => nameBlocker !== undefined)?.nameBlocker;
   const added = inner.map(({ name }) => (name?.value.startsWith(value) ? name.value.slice(value.length) : undefined));
   const kinds = new Set(inner.map(({ kind }) => kind));
   if (added.every((suffix) => suffix === '')) {
@@ -137,12 +138,11 @@ function adoptFindings(metric: Declared, inner: readonly Declared[]): void {
   } else if (added.every((suffix) => suffix === '' || SERIES_SUFFIX.test(suffix ?? ''))) {
     if (!added.includes('')) metric.kind = 'unknown';
   } else if (inner.every(({ text }) => endsWithOwnName(text, value))) metric.prefixedElsewhere = true;
-  else
-    metric.nameObstacle = { node: metric.place, reason: 'the helper that is called here builds other names from it' };
+  else metric.nameBlocker = { node: metric.place, reason: 'the helper that is called here builds other names from it' };
   metric.prefixedElsewhere ||= inner.some(({ name }) => name?.prefixed) && !metric.name?.prefixed;
 }
 
-function endsWithOwnName(text: Text | undefined, value: string): boolean {
+function endsWithOwnName(text: StringExpression | undefined, value: string): boolean {
   const last = text && piecesOf(text).at(-1);
   return last?.form === 'literal' && value.endsWith(last.node.text);
 }

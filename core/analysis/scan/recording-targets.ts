@@ -1,15 +1,15 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
-import type { Declared } from './metric-declaration';
-import { Row } from './call-context';
-import { Keys } from './keys';
+import type { MetricDeclaration } from './metric-declaration';
+import { TableRow } from './call-context';
+import { KeyCollector } from './keys';
 import { Narrowing } from './narrowing';
 import type { Resolver } from './resolver';
 
-/** A metric that a call records to, and the moment at which it does. */
-export interface Occasion {
-  readonly metric: Declared;
+/** A metric that a call records to, and the call context at which it does. */
+export interface RecordingTarget {
+  readonly metric: MetricDeclaration;
   readonly resolver: Resolver;
   /** Whether it may just as well record to another instrument, one that cannot be traced. */
   readonly isDoubtful?: boolean;
@@ -18,7 +18,7 @@ export interface Occasion {
 }
 
 /** Pairs, where a recording stands in a helper, each caller's instrument with that caller's attributes. */
-export class Occasions {
+export class RecordingTargets {
   readonly #narrowing: Narrowing;
 
   constructor(private readonly analysis: Analysis) {
@@ -26,9 +26,13 @@ export class Occasions {
   }
 
   /** `candidates` are all the metrics that the flow brings to `holder`. */
-  of(candidates: readonly Declared[], holder: ts.Expression, attributes: ts.Expression | undefined): Occasion[] {
+  of(
+    candidates: readonly MetricDeclaration[],
+    holder: ts.Expression,
+    attributes: ts.Expression | undefined,
+  ): RecordingTarget[] {
     const isHandedIn = ts.isIdentifier(unwrap(holder));
-    const during = (resolver: Resolver, possible: readonly Declared[]): Occasion[] => {
+    const during = (resolver: Resolver, possible: readonly MetricDeclaration[]): RecordingTarget[] => {
       const { values, open } = resolver.values(holder);
       // A holder that is itself a parameter may well be given from outside.
       const isFromOutside = resolver.isInUnusedCode;
@@ -41,12 +45,12 @@ export class Occasions {
       const here = metrics.map((metric) => ({ metric, resolver: resolver.after(metric.resolver), isUnused }));
       if (givenBy === undefined && metrics.length < 2) return here;
 
-      if (attributes !== undefined) new Keys(resolver.quiet(), this.analysis).addObject(attributes);
-      const { helper, moments } = resolver.refine(holder);
-      const refined = moments.flatMap(({ resolver: next, frame }) =>
-        during(next, frame instanceof Row ? metrics : this.#narrowing.byCallee(metrics, frame, next)),
+      if (attributes !== undefined) new KeyCollector(resolver.untracked(), this.analysis).addObject(attributes);
+      const { helper, contexts } = resolver.refine(holder);
+      const refined = contexts.flatMap(({ resolver: next, frame }) =>
+        during(next, frame instanceof TableRow ? metrics : this.#narrowing.byCallee(metrics, frame, next)),
       );
-      return moments.length === 0 || helper?.hasOtherCallers ? [...refined, ...here] : refined;
+      return contexts.length === 0 || helper?.hasOtherCallers ? [...refined, ...here] : refined;
     };
     return during(this.analysis.newResolver(), candidates);
   }

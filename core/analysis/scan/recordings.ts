@@ -1,15 +1,15 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { LIBRARIES } from '../../libraries/table';
 import type { CallSite } from '../flow/callables';
 import { partsOf } from '../flow/types';
 import { argumentsOf, type Call, dottedPath, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type Declared, metricsIn } from './metric-declaration';
-import type { Occasion, Occasions } from './recording-targets';
+import { type MetricDeclaration, metricsIn } from './metric-declaration';
+import type { RecordingTarget, RecordingTargets } from './recording-targets';
 import type { Resolver } from './resolver';
 
 /** A call that records to a metric, with the argument that holds its attributes, if it has one. */
-export interface Recording extends Occasion {
+export interface Recording extends RecordingTarget {
   readonly call: Call;
   readonly attributes: ts.Expression | undefined;
 }
@@ -19,11 +19,14 @@ const LOOKS_LIKE_LABELS =
 const LOOKS_LIKE_NUMBER = /(?:length|size|count|total|bytes|amount|num[A-Z]\w*|value)$|^n$/i;
 
 /** The recordings that a call makes: none, unless its receiver can be an instrument. */
-export function recordingsAt(site: CallSite, occasions: Occasions, analysis: Analysis): Recording[] {
+export function recordingsAt(site: CallSite, targets: RecordingTargets, analysis: Analysis): Recording[] {
   const { flow } = analysis;
   const { node: call } = site;
-  const plain = (metrics: Declared[], holder: ts.Expression, attributes: ts.Expression | undefined): Recording[] =>
-    occasions.of(metrics, holder, attributes).map((occasion) => ({ ...occasion, call, attributes }));
+  const plain = (
+    metrics: MetricDeclaration[],
+    holder: ts.Expression,
+    attributes: ts.Expression | undefined,
+  ): Recording[] => targets.of(metrics, holder, attributes).map((target) => ({ ...target, call, attributes }));
 
   const timed = metricsIn(site.callee.values, 'timer');
   if (timed.length > 0) return plain(timed, call.expression, attributesAt(call, 0));
@@ -41,14 +44,19 @@ export function recordingsAt(site: CallSite, occasions: Occasions, analysis: Ana
   const metrics = metricsIn(values, 'instrument');
   const [any] = metrics.flatMap((metric) => recordingOn(metric, call, method, metric.resolver) ?? []);
   if (any === undefined) return [];
-  return occasions.of(metrics, receiver, any.attributes).flatMap((occasion) => {
-    const recording = recordingOn(occasion.metric, call, method, occasion.resolver);
-    return recording === undefined ? [] : [{ ...recording, ...occasion }];
+  return targets.of(metrics, receiver, any.attributes).flatMap((target) => {
+    const recording = recordingOn(target.metric, call, method, target.resolver);
+    return recording === undefined ? [] : [{ ...recording, ...target }];
   });
 }
 
 /** How a method of a metric's instrument records, if it is one that does. */
-export function recordingOn(metric: Declared, call: Call, method: string, resolver: Resolver): Recording | undefined {
+export function recordingOn(
+  metric: MetricDeclaration,
+  call: Call,
+  method: string,
+  resolver: Resolver,
+): Recording | undefined {
   const { library } = metric.shape;
   const place = LIBRARIES[library].recordings.find((recording) => recording.method === method);
   if (place === undefined) return undefined;
@@ -64,13 +72,13 @@ function attributesAt(call: Call, index: number): ts.Expression | undefined {
 }
 
 /** prom-client's first argument is the labels, or the value, or the first label's value. */
-function takesLabels(call: Call, method: string, metric: Declared, resolver: Resolver): boolean {
+function takesLabels(call: Call, method: string, metric: MetricDeclaration, resolver: Resolver): boolean {
   const given = argumentsOf(call);
   const [first] = given;
   const isPositional = method === 'labels' || method === 'remove';
   if (first === undefined || (isPositional && given.length > 1)) return false;
   const values = resolver
-    .aside()
+    .isolated()
     .origins(first)
     .expressions.flatMap((found) => resolver.flow.cellOf(found).values);
   if (values.some(({ kind }) => kind === 'object' || kind === 'instance')) return true;
@@ -99,7 +107,7 @@ function isTypedAsScalar(node: ts.Expression, { flow }: Resolver): boolean {
 }
 
 /** A callback that a helper registers reaches all the helper's instruments; the one beside it in the call is its own. */
-function ownMetrics(call: Call, observed: Declared[], { flow }: Analysis): Declared[] {
+function ownMetrics(call: Call, observed: MetricDeclaration[], { flow }: Analysis): MetricDeclaration[] {
   for (let node: ts.Node = call; !ts.isSourceFile(node); node = node.parent) {
     const registration =
       flow.functions.has(node) && ts.isCallExpression(node.parent) ? flow.calls.get(node.parent) : undefined;

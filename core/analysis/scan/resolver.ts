@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
@@ -18,35 +18,35 @@ import {
 import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
 import { constantsIn, declarationOf, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
-import { Found, type Frames, mayBe, Row, rowKeyOf } from './call-context';
-import { Search, Trail } from './search';
+import { ResolvedExpressions, type CallContext, mayBe, TableRow, rowKeyOf } from './call-context';
+import { ResolutionState, VisitedNodes } from './search';
 import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
 const MAX_FRAMES = 6;
 
-const { ABSENT, OPEN } = Found;
+const { ABSENT, OPEN } = ResolvedExpressions;
 
 /** A resolver for each call of one helper, or for each row of one table. */
 export interface Refinement {
   readonly helper?: FunctionValue;
-  readonly moments: readonly { readonly resolver: Resolver; readonly frame: Call | Row }[];
+  readonly contexts: readonly { readonly resolver: Resolver; readonly frame: Call | TableRow }[];
 }
 
 /**
- * Finds what an expression is at one moment of the running program. The flow graph merges all the calls of a helper
+ * Finds what an expression is at one call context of the running program. The flow graph merges all the calls of a helper
  * and all the rows of a table; this tells them apart.
  */
 export class Resolver implements Knowledge {
   constructor(
     readonly flow: Flow,
-    readonly trail: Trail,
-    readonly frames: Frames = new Map(),
-    private readonly search = new Search(),
+    readonly visited: VisitedNodes,
+    readonly frames: CallContext = new Map(),
+    private readonly search = new ResolutionState(),
   ) {}
 
   /** Whether the calls of a helper or the rows of a table would tell more about what has been asked so far. */
-  get isWanting(): boolean {
+  get needsCallContext(): boolean {
     return this.search.wanted.size > 0;
   }
 
@@ -58,88 +58,88 @@ export class Resolver implements Knowledge {
   /** The next of those to look at: the nearest around `start`, or around the calls that lead to it. */
   refine(start: ts.Node): Refinement {
     const nodes = [...this.search.wanted.keys()];
-    const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof Row)) ?? start;
+    const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof TableRow)) ?? start;
     const around = ts.findAncestor(head, (scope) => nodes.some((node) => scopeOf(node) === scope));
     const node = nodes.find((wanted) => scopeOf(wanted) === around) ?? nodes.at(-1);
     const wanted =
-      node && this.frames.size < MAX_FRAMES && !this.search.effort.isSpent ? this.search.wanted.get(node) : undefined;
-    if (node === undefined || wanted === undefined) return { moments: [] };
+      node && this.frames.size < MAX_FRAMES && !this.search.budget.isSpent ? this.search.wanted.get(node) : undefined;
+    if (node === undefined || wanted === undefined) return { contexts: [] };
 
-    const at = (frame: Call | Row): Refinement['moments'][number] => ({
-      resolver: this.#anew(this.trail, new Map(this.frames).set(node, frame)),
+    const at = (frame: Call | TableRow): Refinement['contexts'][number] => ({
+      resolver: this.#anew(this.visited, new Map(this.frames).set(node, frame)),
       frame,
     });
-    if (!(wanted instanceof FunctionValue)) return { moments: wanted.map(at) };
+    if (!(wanted instanceof FunctionValue)) return { contexts: wanted.map(at) };
     // A helper that calls itself passes on what it was given.
     const calls = [...wanted.callers].map((site) => site.node).filter((call) => !isWithin(call, node));
-    return { helper: wanted, moments: calls.map(at) };
+    return { helper: wanted, contexts: calls.map(at) };
   }
 
-  /** A resolver for another moment, which works on the same question. */
-  in(frames: Frames): Resolver {
-    return frames === this.frames ? this : new Resolver(this.flow, this.trail, frames, this.search);
+  /** A resolver for another call context, which works on the same question. */
+  in(frames: CallContext): Resolver {
+    return frames === this.frames ? this : new Resolver(this.flow, this.visited, frames, this.search);
   }
 
   during(callee: FunctionValue, call: Call): Resolver {
     return this.in(new Map(this.frames).set(callee.node, call));
   }
 
-  /** This moment, in the functions and loops that an earlier one has left behind, as a closure has them. */
+  /** This call context, in the functions and loops that an earlier one has left behind, as a closure has them. */
   after(earlier: Resolver): Resolver {
-    return new Resolver(this.flow, this.trail, new Map([...earlier.frames, ...this.frames]));
+    return new Resolver(this.flow, this.visited, new Map([...earlier.frames, ...this.frames]));
   }
 
   /** A resolver for a question of its own, whose answer is not added to the trail. */
-  aside(): Resolver {
-    return new Resolver(this.flow, new Trail(), this.frames);
+  isolated(): Resolver {
+    return new Resolver(this.flow, new VisitedNodes(), this.frames);
   }
 
-  /** The moments at which an expression's value was made: one for each call of a function that returned it. */
+  /** The call contexts at which an expression's value was made: one for each call of a function that returned it. */
   making(value: Value, expression: ts.Node): Resolver[] {
     const around = ts.findAncestor(value.node?.parent, ts.isFunctionLike);
     if (around === undefined || around.parameters.length === 0 || isWithin(expression, around)) return [this];
-    const chains = this.search.effort.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
+    const chains = this.search.budget.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
     return (chains ?? [[]]).map((chain) => (chain.length === 0 ? this : this.in(new Map([...this.frames, ...chain]))));
   }
 
-  at(call: Call, place: ArgumentPlace | undefined): Found {
+  at(call: Call, place: ArgumentPlace | undefined): ResolvedExpressions {
     if (place === undefined) return ABSENT;
     const argument = this.#first(this.argumentsFrom(call, place.argument));
     return place.property === undefined ? argument : this.#part(argument, place.property);
   }
 
   /** The expression's alternatives, each parameter replaced by its argument. */
-  origins(expression: ts.Expression): Found {
+  origins(expression: ts.Expression): ResolvedExpressions {
     const node = unwrap(expression);
-    this.trail.add(node);
+    this.visited.add(node);
     const choices = possibleChoices(node, this);
-    if (choices !== undefined) return Found.merge(choices.map((choice) => this.origins(choice)));
+    if (choices !== undefined) return ResolvedExpressions.merge(choices.map((choice) => this.origins(choice)));
     return (
       (this.#makesText(node) ? this.returnedBy(node) : this.#argumentFor(node)) ??
-      new Found([{ node, frames: this.frames }])
+      new ResolvedExpressions([{ node, frames: this.frames }])
     );
   }
 
   /** What a call of the project's own functions returns. None for any other expression. */
-  returnedBy(node: ts.Expression): Found | undefined {
+  returnedBy(node: ts.Expression): ResolvedExpressions | undefined {
     const site = isCall(node) ? this.flow.calls.get(node) : undefined;
     if (site === undefined || !site.callee.values.some(({ kind }) => kind === 'function')) return undefined;
-    return this.search.effort.step(() => {
+    return this.search.budget.step(() => {
       const callees = this.values(site.node.expression).values.filter((callee) => callee instanceof FunctionValue);
       const returned = callees.flatMap((callee) => {
         const inside = this.during(callee, site.node);
         return callee.returns.flatMap((result) => (isRuledOut(result, inside) ? [] : inside.origins(result)));
       });
       const isPlain = callees.every((callee) => !isWithin(node, callee.node) && !callee.node.asteriskToken);
-      return isPlain && returned.length > 0 ? Found.merge(returned) : undefined;
+      return isPlain && returned.length > 0 ? ResolvedExpressions.merge(returned) : undefined;
     });
   }
 
   /** Whether an expression takes its value from the calls of a function, or from a loop, around it. */
   isParameter(node: ts.Expression): boolean {
-    const probe = this.#anew(new Trail(), new Map());
+    const probe = this.#anew(new VisitedNodes(), new Map());
     probe.#argumentFor(node);
-    return probe.isWanting;
+    return probe.needsCallContext;
   }
 
   /** What an expression can evaluate to, apart from `null`, `undefined`, numbers and booleans. */
@@ -162,33 +162,33 @@ export class Resolver implements Knowledge {
     return { made, open: open || cells.some((cell) => cell.isOpaque || cell.values.length === 0) };
   }
 
-  property(object: ts.Expression, key: string): Found {
+  property(object: ts.Expression, key: string): ResolvedExpressions {
     return this.#each(object, (value, resolver) => resolver.propertyOf(value, key));
   }
 
-  propertyOf(value: Value, key: string): Found {
+  propertyOf(value: Value, key: string): ResolvedExpressions {
     if (value.node === undefined || !ts.isObjectLiteralExpression(value.node))
       return value.kind === 'array' ? ABSENT : OPEN;
-    const found: Found[] = [];
+    const found: ResolvedExpressions[] = [];
     for (const member of value.node.properties.toReversed()) {
       if (ts.isSpreadAssignment(member)) {
         const spread = this.property(member.expression, key);
         found.push(spread);
         if (spread.origins.length > 0 && !spread.open) break;
       } else if (this.#keyOf(member.name) === key) {
-        this.trail.add(this.flow.slot(value, key));
+        this.visited.add(this.flow.slot(value, key));
         found.push(this.#memberValue(member));
         break;
       }
     }
-    return Found.merge(found);
+    return ResolvedExpressions.merge(found);
   }
 
   /** The elements of an array, spreads included. */
-  elementsOf(value: Value): Found {
+  elementsOf(value: Value): ResolvedExpressions {
     const { node } = value;
     if (node === undefined || value.kind !== 'array') return OPEN;
-    this.trail.add(this.flow.slot(value, ANY_KEY));
+    this.visited.add(this.flow.slot(value, ANY_KEY));
     if (ts.isParameter(node)) {
       const given = this.#givenFrom(node);
       return given === undefined ? OPEN : this.#listed(given);
@@ -196,46 +196,50 @@ export class Resolver implements Knowledge {
     if (isCall(node)) {
       const loop = loopOver(node);
       const rows = loop.gives === 'value' ? this.#rowsOf(loop) : undefined;
-      return rows === undefined ? OPEN : Found.merge(rows.map((row) => (row.value ? new Found([row.value]) : OPEN)));
+      return rows === undefined
+        ? OPEN
+        : ResolvedExpressions.merge(rows.map((row) => (row.value ? new ResolvedExpressions([row.value]) : OPEN)));
     }
     return ts.isArrayLiteralExpression(node) ? this.#listed(node.elements) : OPEN;
   }
 
   constantsOf(expression: ts.Expression): string[] | undefined {
-    const quiet = this.quiet();
+    const quiet = this.untracked();
     const key = rowKeyOf(declarationOf(unwrap(expression), this.flow), this.frames);
     return key === undefined ? constantsIn(quiet.#boundedOrigins(expression), this.flow) : [key];
   }
 
   typesOf(expression: ts.Expression): string[] | undefined {
-    return typesIn(this.quiet().#boundedOrigins(expression), this.flow);
+    return typesIn(this.untracked().#boundedOrigins(expression), this.flow);
   }
 
   /** A resolver for what picks a name, a key or an instrument, and is no part of it. */
-  quiet(): Resolver {
-    return new Resolver(this.flow, new Trail(), this.frames, this.search);
+  untracked(): Resolver {
+    return new Resolver(this.flow, new VisitedNodes(), this.frames, this.search);
   }
 
   /** A resolver with wants of its own, whose work counts towards this one's. */
-  #anew(trail: Trail, frames: Frames): Resolver {
-    return new Resolver(this.flow, trail, frames, new Search(this.search.effort));
+  #anew(visited: VisitedNodes, frames: CallContext): Resolver {
+    return new Resolver(this.flow, visited, frames, new ResolutionState(this.search.budget));
   }
 
-  #throughCalls({ origins, open }: Found): Found {
+  #throughCalls({ origins, open }: ResolvedExpressions): ResolvedExpressions {
     const all = origins.map((origin) => {
       const returned = this.in(origin.frames).returnedBy(origin.node);
-      return (returned && this.search.effort.step(() => this.#throughCalls(returned))) ?? new Found([origin]);
+      return (
+        (returned && this.search.budget.step(() => this.#throughCalls(returned))) ?? new ResolvedExpressions([origin])
+      );
     });
-    return Found.merge(all, open);
+    return ResolvedExpressions.merge(all, open);
   }
 
-  #boundedOrigins(expression: ts.Expression): Found {
-    return this.search.effort.step(() => this.origins(expression)) ?? OPEN;
+  #boundedOrigins(expression: ts.Expression): ResolvedExpressions {
+    return this.search.budget.step(() => this.origins(expression)) ?? OPEN;
   }
 
   /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
-  #argumentFor(node: ts.Expression): Found | undefined {
-    return this.search.effort.step(() => {
+  #argumentFor(node: ts.Expression): ResolvedExpressions | undefined {
+    return this.search.budget.step(() => {
       if (ts.isIdentifier(node)) {
         const declaration = declarationOf(node, this.flow);
         return declaration && this.#valueOf(declaration);
@@ -256,7 +260,7 @@ export class Resolver implements Knowledge {
     });
   }
 
-  #valueOf(declaration: ts.Node): Found | undefined {
+  #valueOf(declaration: ts.Node): ResolvedExpressions | undefined {
     if (ts.isParameter(declaration) || ts.isVariableDeclaration(declaration)) {
       if (loopOf(declaration) !== undefined) {
         return this.#rowAt(declaration)?.at();
@@ -269,7 +273,7 @@ export class Resolver implements Knowledge {
     return part && this.#orDefault(part, declaration.initializer);
   }
 
-  #destructured(element: ts.BindingElement): Found | undefined {
+  #destructured(element: ts.BindingElement): ResolvedExpressions | undefined {
     const { parent: pattern, dotDotDotToken: isRest } = element;
     const whole = this.#valueOf(pattern.parent);
     if (ts.isObjectBindingPattern(pattern)) {
@@ -279,18 +283,18 @@ export class Resolver implements Knowledge {
     }
     const index = isRest ? -1 : pattern.elements.indexOf(element);
     const row = this.frames.get(pattern.parent);
-    if (row instanceof Row && row.gives === 'entry') return row.at(index);
+    if (row instanceof TableRow && row.gives === 'entry') return row.at(index);
     const [only, ...others] = whole?.origins ?? [];
     if (only === undefined || others.length > 0 || !ts.isArrayLiteralExpression(only.node)) return undefined;
     const list = this.flow.createdBy(only.node);
     if (list?.tuple === undefined || index < 0) return undefined;
-    this.trail.add(this.flow.slot(list, ANY_KEY));
+    this.visited.add(this.flow.slot(list, ANY_KEY));
     const given = only.node.elements[index];
     return given === undefined ? ABSENT : this.in(only.frames).origins(given);
   }
 
   /** The origins of a constant's initializer, if that hands on a parameter or has a choice that is ruled out. */
-  #passedThrough(initializer: ts.Expression): Found | undefined {
+  #passedThrough(initializer: ts.Expression): ResolvedExpressions | undefined {
     const choices = choicesOf(unwrap(initializer)) ?? [initializer];
     const isPassed = (node: ts.Expression): boolean =>
       this.#argumentFor(node) !== undefined || (this.#makesText(node) && this.returnedBy(node) !== undefined);
@@ -303,7 +307,7 @@ export class Resolver implements Knowledge {
     return isCall(node) && this.flow.cellOf(node).values.some(({ kind }) => kind === 'string');
   }
 
-  #passedFor(parameter: ts.ParameterDeclaration): Found | undefined {
+  #passedFor(parameter: ts.ParameterDeclaration): ResolvedExpressions | undefined {
     const given = parameter.dotDotDotToken === undefined ? this.#givenFrom(parameter) : undefined;
     return given && this.#orDefault(this.#first(given), parameter.initializer);
   }
@@ -311,7 +315,7 @@ export class Resolver implements Knowledge {
   /** The arguments from a parameter's own on. None while its function has no frame. */
   #givenFrom(parameter: ts.ParameterDeclaration): readonly ts.Expression[] | undefined {
     const call = this.frames.get(parameter.parent);
-    if (call === undefined || call instanceof Row) {
+    if (call === undefined || call instanceof TableRow) {
       const callee = this.flow.functions.get(parameter.parent);
       this.search.metUnused ||= callee?.isUnused === true;
       if (callee !== undefined && callee.callers.size > 0) this.search.wanted.set(callee.node, callee);
@@ -327,47 +331,47 @@ export class Resolver implements Knowledge {
       const rest = ts.isSpreadElement(argument) ? declarationOf(argument.expression, this.flow) : undefined;
       const isRest = rest !== undefined && ts.isParameter(rest) && rest.dotDotDotToken;
       const passed = isRest ? this.#givenFrom(rest) : undefined;
-      if (passed !== undefined) this.trail.add(argument);
+      if (passed !== undefined) this.visited.add(argument);
       return passed ?? [argument];
     });
     const spread = given.slice(0, index).find(ts.isSpreadElement);
     return spread === undefined ? given.slice(index) : [spread];
   }
 
-  #first([argument]: readonly ts.Expression[]): Found {
+  #first([argument]: readonly ts.Expression[]): ResolvedExpressions {
     return argument === undefined ? ABSENT : ts.isSpreadElement(argument) ? OPEN : this.origins(argument);
   }
 
-  #listed(elements: readonly ts.Expression[]): Found {
-    const all = elements.map((element): Found => {
+  #listed(elements: readonly ts.Expression[]): ResolvedExpressions {
+    const all = elements.map((element): ResolvedExpressions => {
       if (!ts.isSpreadElement(element)) return this.origins(element);
-      this.trail.add(element);
+      this.visited.add(element);
       return this.#each(element.expression, (inner, resolver) => resolver.elementsOf(inner));
     });
-    return Found.merge(all);
+    return ResolvedExpressions.merge(all);
   }
 
-  #rowAt(variable: ts.VariableDeclaration | ts.ParameterDeclaration): Row | undefined {
+  #rowAt(variable: ts.VariableDeclaration | ts.ParameterDeclaration): TableRow | undefined {
     const row = this.frames.get(variable);
-    if (row instanceof Row) return row;
+    if (row instanceof TableRow) return row;
     const loop = loopOf(variable);
-    const probe = this.#anew(this.trail, this.frames);
+    const probe = this.#anew(this.visited, this.frames);
     const rows = loop && probe.#rowsOf(loop);
     // Which table it is comes before which of its rows.
     for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
-    if (rows !== undefined && rows.length > 0 && !probe.isWanting) this.search.wanted.set(variable, rows);
+    if (rows !== undefined && rows.length > 0 && !probe.needsCallContext) this.search.wanted.set(variable, rows);
     return undefined;
   }
 
   /** None unless they are all written out. */
-  #rowsOf({ table, gives }: Loop): Row[] | undefined {
+  #rowsOf({ table, gives }: Loop): TableRow[] | undefined {
     const { made, open } = this.made(table);
-    const rows: Row[] = [];
+    const rows: TableRow[] = [];
     for (const { value, resolver } of made) {
       if (gives === undefined) {
         const elements = grows(value) ? OPEN : resolver.elementsOf(value);
         if (elements.open) return undefined;
-        rows.push(...elements.origins.map((origin) => new Row('value', origin)));
+        rows.push(...elements.origins.map((origin) => new TableRow('value', origin)));
         continue;
       }
       const members = membersOf(value);
@@ -375,8 +379,10 @@ export class Resolver implements Knowledge {
       for (const member of members) {
         const [origin, ...others] = resolver.#memberValue(member).origins;
         const node = writtenKeyOf(member, value);
-        const writtenKey = node && resolver.quiet().origins(node).origins[0];
-        rows.push(new Row(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey));
+        const writtenKey = node && resolver.untracked().origins(node).origins[0];
+        rows.push(
+          new TableRow(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey),
+        );
       }
     }
     return open ? undefined : rows;
@@ -388,26 +394,29 @@ export class Resolver implements Knowledge {
     return others.length === 0 ? key : undefined;
   }
 
-  #memberValue(member: ts.Node): Found {
+  #memberValue(member: ts.Node): ResolvedExpressions {
     if (ts.isPropertyAssignment(member) || ts.isEnumMember(member))
       return member.initializer ? this.origins(member.initializer) : OPEN;
     // A method stands for itself, as a function expression does.
     if (ts.isMethodDeclaration(member))
-      return new Found([{ node: member as ts.Node as ts.Expression, frames: this.frames }]);
+      return new ResolvedExpressions([{ node: member as ts.Node as ts.Expression, frames: this.frames }]);
     return ts.isShorthandPropertyAssignment(member) ? this.origins(member.name) : OPEN;
   }
 
-  #part({ origins, open }: Found, key: string): Found {
-    return Found.merge(
+  #part({ origins, open }: ResolvedExpressions, key: string): ResolvedExpressions {
+    return ResolvedExpressions.merge(
       origins.map(({ node, frames }) => this.in(frames).property(node, key)),
       open,
     );
   }
 
-  #each(expression: ts.Expression, find: (value: Value, resolver: Resolver) => Found): Found {
-    const found = this.search.effort.step(() => {
+  #each(
+    expression: ts.Expression,
+    find: (value: Value, resolver: Resolver) => ResolvedExpressions,
+  ): ResolvedExpressions {
+    const found = this.search.budget.step(() => {
       const { made, open } = this.made(expression);
-      return Found.merge(
+      return ResolvedExpressions.merge(
         made.map(({ value, resolver }) => find(value, resolver)),
         open,
       );
@@ -415,7 +424,7 @@ export class Resolver implements Knowledge {
     return found ?? OPEN;
   }
 
-  #orDefault(found: Found, initializer: ts.Expression | undefined): Found {
+  #orDefault(found: ResolvedExpressions, initializer: ts.Expression | undefined): ResolvedExpressions {
     return found.isAbsent && initializer !== undefined ? this.origins(initializer) : found;
   }
 }

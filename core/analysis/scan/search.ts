@@ -1,18 +1,18 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import type { FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
-import type { Row } from './call-context';
+import type { TableRow } from './call-context';
 
 const MAX_DEPTH = 24;
-/** For one expression, and for all the moments of one call. A helper with a thousand callers needs a tenth of that. */
+/** For one expression, and for all the call contexts of one call. A helper with a thousand callers needs a tenth of that. */
 const MAX_STEPS = 2000;
 const MAX_TOTAL = 200_000;
 
 /**
  * Bounds the work on one call of the program, since the ways through its helpers can multiply. What is cut off is
- * answered by the flow graph, which takes all moments together: less exact, and on the safe side.
+ * answered by the flow graph, which takes all call contexts together: less exact, and on the safe side.
  */
-export class Effort {
+export class StepBudget {
   #depth = 0;
   #steps = 0;
   #total = 0;
@@ -34,17 +34,17 @@ export class Effort {
 }
 
 /** What the resolvers that work on one question share. */
-export class Search {
+export class ResolutionState {
   /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
-  readonly wanted = new Map<ts.Node, FunctionValue | readonly Row[]>();
+  readonly wanted = new Map<ts.Node, FunctionValue | readonly TableRow[]>();
   /** Whether a parameter was needed of a function that nothing calls. */
   metUnused = false;
 
-  constructor(readonly effort = new Effort()) {}
+  constructor(readonly budget = new StepBudget()) {}
 }
 
 /** The expressions and properties through which metrics get their names and attributes. */
-export class Trail extends Set<ts.Node | Cell> {
+export class VisitedNodes extends Set<ts.Node | Cell> {
   /** Those of the expressions that stand for a string constant. */
   readonly constants = new Set<ts.Node>();
 }

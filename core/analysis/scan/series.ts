@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import { ANY_KEY, type Cell, Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import type { ts } from '../source/compiler';
 import { httpServerDefinitions } from '../../convention/http-server';
 import { lastWord } from '../../libraries/recognise';
 import type { Scan, ScannedMetric } from '../model';

@@ -7,7 +7,7 @@ import { findDeclarations } from './declarations';
 import { markFixtures } from './fixtures';
 import { followInstruments } from './handles';
 import { followLookups } from './lookups';
-import { Occasions } from './recording-targets';
+import { RecordingTargets } from './recording-targets';
 import { recordingsAt } from './recordings';
 import { followSeries } from './series';
 import { recordingsByName } from './untraced-recordings';
@@ -29,8 +29,8 @@ export function analyse(project: Project): Analysis {
   for (const metric of metrics) readDeclaredAttributes(metric, analysis);
   shareLists(metrics);
 
-  const occasions = new Occasions(analysis);
-  const traced = [...flow.calls.values()].flatMap((site) => recordingsAt(site, occasions, analysis));
+  const targets = new RecordingTargets(analysis);
+  const traced = [...flow.calls.values()].flatMap((site) => recordingsAt(site, targets, analysis));
   analysis.addLibraryCalls(traced.map(({ call }) => call));
   const byName = recordingsByName(analysis);
   analysis.addLibraryCalls(byName.map(({ call }) => call));

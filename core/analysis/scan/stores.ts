@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
 import type { Flow } from '../flow/flow';
@@ -6,18 +6,18 @@ import type { Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import { argumentsOf, isCall, keyText, methodCall, namesReadFrom, outermost, rootOf } from '../source/syntax';
 import type { Analysis } from './analysis';
-import type { Declared } from './metric-declaration';
+import type { MetricDeclaration } from './metric-declaration';
 import { textsAtEachCall } from './lookups';
 import { loopOf } from './tables';
-import { ownPart, piecesOf, staticValue, type Text, within } from './text';
+import { ownPart, piecesOf, staticValue, type StringExpression, within } from './text';
 
 const KEYED_METHODS = new Set(['get', 'set', 'add', 'has', 'delete']);
 
 /** A metric, and the part of its name that a helper is given: all of it, or what the helper builds it from. */
-interface Entry {
-  readonly metric: Declared;
-  readonly name: Text;
-  readonly given: Text;
+interface StoredMetric {
+  readonly metric: MetricDeclaration;
+  readonly name: StringExpression;
+  readonly given: StringExpression;
 }
 
 /**
@@ -53,7 +53,7 @@ export function followStores(analysis: Analysis): void {
   }
 }
 
-function entriesOf(metric: Declared): Entry[] {
+function entriesOf(metric: MetricDeclaration): StoredMetric[] {
   const name = metric.name?.text;
   if (name === undefined) return [];
   const own = ownPart(name);
@@ -62,7 +62,7 @@ function entriesOf(metric: Declared): Entry[] {
 }
 
 /** The maps and objects that start empty, and in which a function uses the text as a key after being passed it. */
-function storesKeyedBy(text: Text, flow: Flow): Set<Value> {
+function storesKeyedBy(text: StringExpression, flow: Flow): Set<Value> {
   const keys = flow.cellOf(text.node).values.flatMap((value) => (value.kind === 'string' ? readersOf(value) : []));
   const stores = keys.flatMap((key) => {
     const { parent } = key;
@@ -101,8 +101,8 @@ function keyAt(store: ts.Node): ts.Expression | undefined {
 }
 
 /** The key changes as the helper's argument does, so it takes that one's place in the name. */
-function addKey({ metric, name, given }: Entry, key: Text): void {
-  const withKey = (text: Text): Text => {
+function addKey({ metric, name, given }: StoredMetric, key: StringExpression): void {
+  const withKey = (text: StringExpression): StringExpression => {
     if (text === given) return key;
     if (text.form === 'sum') return { ...text, parts: text.parts.map(withKey) };
     return 'target' in text ? { ...text, target: withKey(text.target) } : text;
@@ -110,17 +110,17 @@ function addKey({ metric, name, given }: Entry, key: Text): void {
   metric.mentions.push({ form: 'text', node: key.node, text: withKey(name) });
 }
 
-function addProperty({ metric, name, given }: Entry, node: ts.Node): void {
+function addProperty({ metric, name, given }: StoredMetric, node: ts.Node): void {
   if (given === name) metric.mentions.push({ form: 'property', node });
-  else metric.nameObstacle ??= { node, reason: 'its helper keeps it under a part of its name, which is read here' };
+  else metric.nameBlocker ??= { node, reason: 'its helper keeps it under a part of its name, which is read here' };
 }
 
 /** A key such as `${kind}_total` would no longer find the metrics that it finds now. */
-function blockMatches(entries: readonly Entry[], key: Text): void {
+function blockMatches(entries: readonly StoredMetric[], key: StringExpression): void {
   const pattern = piecesOf(key).map((piece) => staticValue(piece) ?? '*');
   if (pattern.every((piece) => piece === '*')) return;
   for (const { metric, given } of entries) {
     if (!matchesWildcard(pattern.join(''), staticValue(given) ?? '')) continue;
-    metric.nameObstacle ??= { node: key.node, reason: 'a key that is built here at run time may look it up' };
+    metric.nameBlocker ??= { node: key.node, reason: 'a key that is built here at run time may look it up' };
   }
 }

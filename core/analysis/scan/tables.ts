@@ -1,8 +1,8 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
 import { argumentsOf, dottedPath, isCall, keyText, methodCall, unwrap } from '../source/syntax';
-import type { Row } from './call-context';
+import type { TableRow } from './call-context';
 
 /** For each method that calls a function with each element, the parameter that gets it. */
 const ELEMENT_PARAMETERS = new Map([
@@ -12,7 +12,7 @@ const ELEMENT_PARAMETERS = new Map([
   ['reduce', 1],
 ]);
 
-const VIEWS = new Map<string, Row['gives']>([
+const VIEWS = new Map<string, TableRow['gives']>([
   ['Object.values', 'value'],
   ['Object.keys', 'key'],
   ['Object.entries', 'entry'],
@@ -30,7 +30,7 @@ const LOOKING = new Set([
 export interface Loop {
   readonly table: ts.Expression;
   /** None for a list. */
-  readonly gives: Row['gives'] | undefined;
+  readonly gives: TableRow['gives'] | undefined;
 }
 
 /** The loop that a variable or the parameter of a callback belongs to. */

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import { keyText } from '../source/syntax';
 

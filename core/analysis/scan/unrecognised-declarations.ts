@@ -4,7 +4,7 @@ import type { Skipped } from '../../files/place';
 import { leavesTheProgram } from '../flow';
 import { calleeOf, dottedPath } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { Found } from './call-context';
+import { ResolvedExpressions } from './call-context';
 import { textsAtEachCall } from './lookups';
 import { staticValue } from './text';
 
@@ -19,7 +19,7 @@ const METRIC_NAME = /^[a-z][a-zA-Z\d]*(?:[._][a-zA-Z\d-]+)+$/;
 const FILE_NAME = /\.(?:csv|json|svg|png|html|txt|[jt]sx?)$/;
 
 /** The calls that look like a declaration, although nothing shows which library they belong to. */
-export function findSuspects(analysis: Analysis): Skipped[] {
+export function findUnrecognisedDeclarations(analysis: Analysis): Skipped[] {
   const { flow, project, libraryCalls, metrics } = analysis;
   const declared = new Set(metrics.map(({ name }) => name?.value));
   return [...flow.calls.values()].flatMap((site) => {
@@ -32,7 +32,7 @@ export function findSuspects(analysis: Analysis): Skipped[] {
 
     const texts = textsAtEachCall((resolver) => {
       const places = [{ argument: 0 }, { argument: 0, property: 'name' }];
-      return Found.merge(places.map((place) => resolver.at(call, place)));
+      return ResolvedExpressions.merge(places.map((place) => resolver.at(call, place)));
     }, analysis);
     const names = texts.flatMap((text) => staticValue(text) ?? []);
     const name = names.find((text) => METRIC_NAME.test(text) && !FILE_NAME.test(text) && !declared.has(text));

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { remember } from '../../collections';
+import { getOrInsert } from '../../collections';
 import { findConfigFile, readConfigFile } from '../../files/config-file';
 import { globTest } from '../../files/globs';
 
@@ -12,8 +12,8 @@ export function exclusion(globs: readonly string[], cwd: string): PathTest {
   const tests = new Map<string, PathTest>();
   return (path) => {
     if (isGiven(path)) return true;
-    const config = remember(configFiles, dirname(path), () => findConfigFile(dirname(path)));
+    const config = getOrInsert(configFiles, dirname(path), () => findConfigFile(dirname(path)));
     if (config === undefined) return false;
-    return remember(tests, config, () => globTest(readConfigFile(config).exclude, dirname(config)))(path);
+    return getOrInsert(tests, config, () => globTest(readConfigFile(config).exclude, dirname(config)))(path);
   };
 }

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import { ts } from './compiler';
+import { getOrInsert } from '../../collections';
 import { readTextFile } from '../../files/text-file';
 import { LIBRARIES } from '../../libraries/table';
 import { nearestFolder, type Package, packagesIn } from './packages';
@@ -40,7 +40,7 @@ export class ImportResolver {
   /** The project's own file that a specifier names. None for a dependency. */
   ownFile(specifier: string, importer: string): string | undefined {
     const directory = dirname(importer);
-    return remember(this.#resolved, `${directory}\0${specifier}`, () => this.#findOwn(specifier, directory));
+    return getOrInsert(this.#resolved, `${directory}\0${specifier}`, () => this.#findOwn(specifier, directory));
   }
 
   /** The entry file of an installed dependency. */
@@ -63,7 +63,7 @@ export class ImportResolver {
   }
 
   #optionsFor(directory: string): ts.CompilerOptions {
-    return remember(this.#options, directory, () => {
+    return getOrInsert(this.#options, directory, () => {
       const config = CONFIG_NAMES.map((name) => join(directory, name)).find(isFile);
       const isTop = dirname(directory) === directory;
       return config !== undefined || isTop ? readOptions(config) : this.#optionsFor(dirname(directory));

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from './compiler';
 import type { TextFile } from '../../files/text-file';
 
 const SOURCE_NAME = /\.(?:[cm]?[jt]s|[jt]sx)$/i;

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
-import type { ts } from 'ts-morph';
-import { remember } from '../../collections';
+import type { ts } from './compiler';
+import { getOrInsert } from '../../collections';
 import { positionsIn } from '../../files/lines';
 import { fileError, readTextFile, relativePath, type TextFile } from '../../files/text-file';
 import { InputError } from '../../input-error';
@@ -109,7 +109,7 @@ export class Project {
 
   isInTest(node: ts.Node): boolean {
     const { fileName } = node.getSourceFile();
-    return remember(this.#tests, fileName, () => isTestFile(relativePath(fileName, this.homeOf(fileName))));
+    return getOrInsert(this.#tests, fileName, () => isTestFile(relativePath(fileName, this.homeOf(fileName))));
   }
 
   /** Where the configuration of a file would go: the root of its monorepo or package, or else the working directory. */
@@ -144,7 +144,7 @@ export class Project {
     for (const { path, text } of this.neighbours) {
       for (const specifier of specifiersIn(text)) {
         const imported = this.imports.ownFile(specifier, path);
-        if (imported !== undefined) remember(importers, imported, () => []).push(path);
+        if (imported !== undefined) getOrInsert(importers, imported, () => []).push(path);
       }
     }
     const reached = new Set(this.given);

@@ -1,10 +1,10 @@
 import type { CleanAttributes } from '../../api/attribute-value';
 import type { Protocol } from '../../api/options';
-import type { Metric } from '../../collection/metric';
+import type { CollectedMetric } from '../../collection/metric';
 import { createProtobufEncoder } from './protobuf';
 
 /** Gives a complete OTLP request. */
-export type Encode = (resource: CleanAttributes, metrics: readonly Metric[]) => Buffer;
+export type Encode = (resource: CleanAttributes, metrics: readonly CollectedMetric[]) => Buffer;
 
 /** Call it when the registry is made: loading code must not take from the time that a shutdown has. */
 export function encoderFor(protocol: Protocol): Encode {

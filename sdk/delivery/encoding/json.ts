@@ -2,14 +2,14 @@ import { OTLPMetricExporterBase } from '@opentelemetry/exporter-metrics-otlp-htt
 import { createOtlpNetworkExportDelegate, ExporterMetrics } from '@opentelemetry/otlp-exporter-base';
 import { JsonMetricsSerializer, MetricsExporterMetricsHelper } from '@opentelemetry/otlp-transformer';
 import type { CleanAttributes } from '../../api/attribute-value';
-import type { Metric } from '../../collection/metric';
+import type { CollectedMetric } from '../../collection/metric';
 import { toResourceMetrics } from '../../collection/metric-data';
 
 /**
  * OpenTelemetry's exporter, with a transport that only takes the bytes. Its own one retries on timers that hold the
  * process open, hides Retry-After and partial successes, and cannot load under Jest.
  */
-export function createJsonEncoder(): (resource: CleanAttributes, metrics: readonly Metric[]) => Buffer {
+export function createJsonEncoder(): (resource: CleanAttributes, metrics: readonly CollectedMetric[]) => Buffer {
   const bodies: Uint8Array[] = [];
   const delegate = createOtlpNetworkExportDelegate(
     { concurrencyLimit: Infinity, timeoutMillis: Infinity, compression: 'none' },

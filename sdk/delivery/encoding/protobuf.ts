@@ -1,9 +1,9 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import { type Long, Writer } from 'protobufjs/minimal';
-import { groupBy, remember } from '../../../core/collections';
+import { groupBy, getOrInsert } from '../../../core/collections';
 import { type Attribute, type CleanAttributes, toList } from '../../api/attribute-value';
-import { dataTypeOf, isMonotonic, type Metric } from '../../collection/metric';
-import type { Scope } from '../../instruments/definition';
+import { dataTypeOf, isMonotonic, type CollectedMetric } from '../../collection/metric';
+import type { InstrumentationScope } from '../../instruments/definition';
 import * as tags from './tags';
 
 interface Times {
@@ -16,7 +16,7 @@ interface Times {
 const MAX_KEPT_BYTES = 1_000_000;
 
 /** Gives a function that writes an ExportMetricsServiceRequest. */
-export function createProtobufEncoder(): (resource: CleanAttributes, metrics: readonly Metric[]) => Buffer {
+export function createProtobufEncoder(): (resource: CleanAttributes, metrics: readonly CollectedMetric[]) => Buffer {
   let kept: RequestWriter | undefined;
   return (resource, metrics) => {
     const writer = kept ?? new RequestWriter();
@@ -36,8 +36,8 @@ class RequestWriter {
   private readonly encodedBoundaries = new WeakMap<readonly number[], Uint8Array>();
   private readonly encodedResources = new WeakMap<CleanAttributes, Uint8Array>();
 
-  write(resource: CleanAttributes, metrics: readonly Metric[]): Buffer {
-    const encoded = remember(this.encodedResources, resource, () => this.encodeResource(resource));
+  write(resource: CleanAttributes, metrics: readonly CollectedMetric[]): Buffer {
+    const encoded = getOrInsert(this.encodedResources, resource, () => this.encodeResource(resource));
     this.out.reset().uint32(tags.REQUEST.resourceMetrics).fork().uint32(tags.RESOURCE_METRICS.resource).bytes(encoded);
     for (const [scope, own] of groupBy(metrics, ({ scope }) => scope)) this.scope(scope, own);
     this.encodedAttributes.clear();
@@ -50,7 +50,7 @@ class RequestWriter {
     return part.finish();
   }
 
-  private scope({ name, version, schemaUrl }: Scope, metrics: readonly Metric[]): void {
+  private scope({ name, version, schemaUrl }: InstrumentationScope, metrics: readonly CollectedMetric[]): void {
     this.out.uint32(tags.RESOURCE_METRICS.scopeMetrics).fork().uint32(tags.SCOPE_METRICS.scope).fork();
     this.text(tags.SCOPE.name, name);
     this.text(tags.SCOPE.version, version);
@@ -60,7 +60,7 @@ class RequestWriter {
     this.out.ldelim();
   }
 
-  private metric(metric: Metric): void {
+  private metric(metric: CollectedMetric): void {
     const { out } = this;
     const { name, definition, isDelta } = metric;
     const type = dataTypeOf(definition);
@@ -75,7 +75,7 @@ class RequestWriter {
     out.ldelim().ldelim();
   }
 
-  private points({ definition, points, startOffsetNs = 0 }: Metric): void {
+  private points({ definition, points, startOffsetNs = 0 }: CollectedMetric): void {
     const isLong = definition.valueType === 'long';
     let times: Times | undefined;
     for (const { attributes, startMs, timeMs, value } of points) {
@@ -103,7 +103,7 @@ class RequestWriter {
 
   private explicit(histogram: Histogram, attributes: readonly Attribute[]): void {
     const { boundaries, counts } = histogram.buckets;
-    const encoded = remember(this.encodedBoundaries, boundaries, () =>
+    const encoded = getOrInsert(this.encodedBoundaries, boundaries, () =>
       this.scratch.reset().doubles(boundaries).finish(),
     );
     this.summary(tags.EXPLICIT, histogram);

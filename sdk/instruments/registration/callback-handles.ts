@@ -1,4 +1,4 @@
-import { remember } from '../../../core/collections';
+import { getOrInsert } from '../../../core/collections';
 import type { Instrument } from '../../api/instruments';
 import type { ObservedInstrument } from '../observed';
 
@@ -7,7 +7,7 @@ export class CallbackHandles {
   private readonly open = new WeakMap<Instrument, Set<Instrument>>();
 
   add(instrument: ObservedInstrument, observe: () => unknown): Instrument {
-    const handles = remember(this.open, instrument, () => new Set());
+    const handles = getOrInsert(this.open, instrument, () => new Set());
     const remove = instrument.addCallback(observe);
     const handle: Instrument = {
       name: instrument.name,

@@ -5,7 +5,7 @@ import type { InstrumentKind } from '../../api/instruments';
 import { describeValue } from '../../api/unknown-values';
 import { readOptions } from '../../settings/sources';
 import { PACKAGE } from '../../version';
-import type { Definition, Scope, ValueType } from '../definition';
+import type { Definition, InstrumentationScope, ValueType } from '../definition';
 
 const DEFAULT_CARDINALITY_LIMIT = 2000;
 
@@ -26,7 +26,7 @@ export interface Registration {
   readonly unit: unknown;
   readonly options: unknown;
   /** Default: this package. */
-  readonly scope?: Scope;
+  readonly scope?: InstrumentationScope;
 }
 
 /** Checks the shape of a registration, and copies it. Names are held to the convention elsewhere. */

@@ -4,14 +4,17 @@ import { ConflictError } from '../../api/errors';
 import type { InstrumentInfo } from '../../api/instruments';
 import { PACKAGE } from '../../version';
 import type { BaseInstrument } from '../base';
-import type { Context, Definition, Scope } from '../definition';
+import type { InstrumentContext, Definition, InstrumentationScope } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
 
 /** How many closed instruments may wait for an export, so that an outage cannot fill the heap with them. */
 const MAX_CLOSED = 10_000;
 
-export type InstrumentClass<Made extends BaseInstrument> = new (definition: Definition, context: Context) => Made;
+export type InstrumentClass<Made extends BaseInstrument> = new (
+  definition: Definition,
+  context: InstrumentContext,
+) => Made;
 
 /** A registry's instruments, and the rules on who may have a name. */
 export class InstrumentSet {
@@ -26,11 +29,11 @@ export class InstrumentSet {
   private isOn: (name: string) => boolean = () => true;
   private hasEnded = false;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: InstrumentContext) {
     this.ownPrefix = `${context.convention.root}.meter_registry.`;
   }
 
-  get(name: string, scope: Scope = PACKAGE): BaseInstrument | undefined {
+  get(name: string, scope: InstrumentationScope = PACKAGE): BaseInstrument | undefined {
     return this.open.get(keyOf(name, scope));
   }
 
@@ -142,7 +145,7 @@ export class InstrumentSet {
 }
 
 /** Each library has names of its own. */
-function keyOf(name: string, scope: Scope): string {
+function keyOf(name: string, scope: InstrumentationScope): string {
   return scope === PACKAGE ? name : JSON.stringify([name, scope]);
 }
 

@@ -7,10 +7,10 @@ import { quote } from '../../../core/quote';
 import { suggestAttributeName } from '../../../core/naming/attribute';
 import { suggestMetricName } from '../../../core/naming/metric';
 import { NamingError } from '../../api/errors';
-import type { Context, Definition } from '../definition';
+import type { InstrumentContext, Definition } from '../definition';
 
 /** Throws on a name that breaks the convention. Gives the warnings that the definition deserves otherwise. */
-export function checkNames(definition: Definition, context: Context): string[] {
+export function checkNames(definition: Definition, context: InstrumentContext): string[] {
   const { name, kind, attributes, legacy } = definition;
   const { convention, strict } = context;
   const warnings: string[] = [];

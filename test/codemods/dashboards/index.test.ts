@@ -1,5 +1,11 @@
 import t from 'tap';
-import { dashboardUses, readDashboards, rewriteDashboards, undeclaredMetrics, withoutOwnCode } from '../../../codemods/dashboards';
+import {
+  dashboardUses,
+  readDashboards,
+  rewriteDashboards,
+  undeclaredMetrics,
+  withoutOwnCode,
+} from '../../../codemods/dashboards';
 import { encodeText } from '../../../core/files/encoding';
 import { dotted, metric, RENAMES, REQUESTS, sides } from '../../support/dashboards';
 import { tempProject } from '../../support/project';

@@ -2,12 +2,12 @@ import fc from 'fast-check';
 import t from 'tap';
 import { readDashboards, undeclaredMetrics } from '../../../codemods/dashboards';
 import { rendered } from '../../../codemods/dashboards/documents/template';
-import { Text } from '../../../codemods/dashboards/documents/text';
+import { DocumentText } from '../../../codemods/dashboards/documents/text';
 import { applyEdits } from '../../../core/files/edits';
 import { checkFile, CODE, METHOD, REQUESTS } from '../../support/dashboards';
 import { tempProject } from '../../support/project';
 
-const textOf = (text) => Text.of({ path: 'a', text, encoding: 'utf-8', bom: false });
+const textOf = (text) => DocumentText.of({ path: 'a', text, encoding: 'utf-8', bom: false });
 
 const CHART = `{{- /* It's about "requests". */ -}}
 {{- if .Values.alerts.enabled }}
