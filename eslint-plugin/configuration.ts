@@ -5,7 +5,7 @@ import { readTextFile } from '../core/files/text-file';
 import { InputError } from '../core/input-error';
 
 export interface LintConfiguration {
-  /** The defaults, if there is no `es-metrics.json` or it is broken. */
+  /** The defaults, if there is no `es-metrics.config.json` or it is broken. */
   readonly convention: Convention;
   /** The text of the file, as far as it could be read. */
   readonly text: string;
@@ -16,12 +16,12 @@ export interface LintConfiguration {
 /** Saves parsing the same text again. The file is still read each time, so no result depends on an earlier file. */
 let lastParsed: LintConfiguration | undefined;
 
-/** The `es-metrics.json` that governs a directory, as it is on disk now. */
+/** The `es-metrics.config.json` that governs a directory, as it is on disk now. */
 export function configurationOf(directory: string): LintConfiguration {
-  const path = findConfigFile(directory);
   let text = '';
-  if (path === undefined) return { convention: DEFAULT_CONVENTION, text };
   try {
+    const path = findConfigFile(directory);
+    if (path === undefined) return { convention: DEFAULT_CONVENTION, text };
     text = readTextFile(path).text;
     if (lastParsed?.text !== text) lastParsed = { convention: readConfigFile(path), text };
     return lastParsed;

@@ -12,6 +12,7 @@ export type RuleId =
   | 'unresolved'
   | 'unread-declaration'
   | 'unused-skip-entry'
+  | 'config-shadows-package'
   | 'metric-removed'
   | 'attribute-removed'
   | 'unit-changed'
@@ -41,6 +42,7 @@ export const RULES: Readonly<Record<RuleId, string>> = {
   unresolved: 'Every file can be read, and every name is known before the code runs.',
   'unread-declaration': 'Every call that looks like a declaration is read as one.',
   'unused-skip-entry': 'Every entry of a skip list is needed.',
+  'config-shadows-package': 'No bundler can take the configuration file for the package.',
   'metric-removed': 'Every metric of the baseline is still sent.',
   'attribute-removed': 'Every attribute of the baseline is still sent.',
   'unit-changed': 'A metric keeps the unit that it has in the baseline.',

@@ -1,7 +1,9 @@
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { groupBy, unique } from '../../core/collections';
 import { DEFAULT_CONVENTION } from '../../core/convention/config';
-import { findConfigFile, readConfigFile } from '../../core/files/config-file';
+import { baseUrlFor } from '../../core/analysis/source/imports';
+import { CONFIG_FILE_NAME, findConfigFile, OLD_CONFIG_FILE_NAME, readConfigFile } from '../../core/files/config-file';
+import { relativePath } from '../../core/files/text-file';
 import { printable } from '../../core/quote';
 import { sentMetrics, withStatsdKinds } from '../../core/analysis/catalog/declarations';
 import type { Plan, PlannedRename } from '../../codemods/model';
@@ -41,6 +43,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...clashFindings(metrics),
     ...spellingFindings(metrics),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
+    ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
     ...baselineFindings(baseline, sent),
     ...(dashboards ? queryFindings(dashboards, sent, roots) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
@@ -55,6 +58,18 @@ function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMet
   const { renames } = plan === undefined || own.renames.length === 0 ? own : plan();
   const byName = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
   return ({ name, spelling }) => byName.get(identify(name, spelling));
+}
+
+/** With `"baseUrl": "."`, tsx and esbuild resolve `import … from 'es-metrics'` to a file named `es-metrics.json`. */
+function shadowedPackage(configPath: string, cwd: string): PlacedFinding[] {
+  const folder = dirname(configPath);
+  if (basename(configPath) !== OLD_CONFIG_FILE_NAME || baseUrlFor(folder) !== folder) return [];
+  const cause =
+    'This file is in the "baseUrl" folder, so tsx and esbuild import it in place of the package "es-metrics".';
+  const message = `${cause} Rename it to ${CONFIG_FILE_NAME}.`;
+  return [
+    { file: relativePath(configPath, cwd), line: 1, rule: 'config-shadows-package', severity: 'advice', message },
+  ];
 }
 
 /** A project whose declarations are not even seen must not pass for one without faults. */

@@ -3,6 +3,7 @@ import { checkAttributeName } from '../../core/convention/attribute-name';
 import type { Convention } from '../../core/convention/config';
 import type { InstrumentKind } from '../../core/convention/instruments';
 import { checkDeclaredName, explainJudgedName, judgedName, type RootedName } from '../../core/convention/prefix';
+import { isAllowedMetric } from '../../core/convention/skip-lists';
 import { quote } from '../../core/quote';
 import { suggestAttributeName } from '../../core/naming/attribute';
 import { suggestDeclaredName, type SuggestedMetric } from '../../core/naming/metric';
@@ -23,7 +24,8 @@ export function nameFindings(metric: NamedMetric, planned?: SuggestedMetric): Fi
   const { kind, unit, spelling, convention } = metric;
   const name = judgedName(metric);
   const verdict = checkDeclaredName(metric);
-  if (verdict.status === 'skip-listed') return [];
+  if (verdict.status === 'skip-listed' || [name, metric.name].some((each) => isAllowedMetric(each, convention)))
+    return [];
   const problems =
     verdict.status === 'invalid'
       ? [verdict.problem]

@@ -11,7 +11,7 @@ import type { Step } from '../model';
 import type { Project } from '../../core/analysis/source/project';
 import type { MetricMoves, Move } from './moves';
 
-/** Lists the old names that are sent on, and unlists those that are gone, in each metric's `es-metrics.json`. */
+/** Lists the old names that are sent on, and unlists those that are gone, in each metric's `es-metrics.config.json`. */
 export function updateSkipLists(all: readonly MetricMoves[], step: Step | undefined, project: Project): FileChange[] {
   const byFile = groupBy(all, ({ scanned: { configFile, file } }) =>
     configFile === undefined

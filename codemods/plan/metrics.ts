@@ -5,6 +5,7 @@ import { isControlKey } from '../../core/libraries/control-keys';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../core/convention/instruments';
 import { metricNameProblem, type Spelling } from '../../core/convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../core/convention/prefix';
+import { isAllowedMetric } from '../../core/convention/skip-lists';
 import type { KeyedMetric } from '../../core/naming/key-holders';
 import { isOldKey } from '../../core/naming/keys';
 import type { ScannedMetric } from '../../core/analysis/model';
@@ -45,7 +46,8 @@ export function identify(name: string, spelling: Spelling): string {
 
 /** A name or key that is only skip-listed is not valid. Nor is a name whose root comes after a prefix. */
 export function isValidName(metric: RootedName): boolean {
-  const { convention, spelling } = metric;
+  const { name, convention, spelling } = metric;
+  if (isAllowedMetric(name, convention)) return true;
   return !prefixHidesRoot(metric) && metricNameProblem(plainName(metric), convention.root, spelling) === undefined;
 }
 
@@ -71,7 +73,7 @@ function merge(declarations: readonly [ScannedMetric, ...ScannedMetric[]]): Plan
     library,
     keys,
     oldKeys: keys.filter(
-      (key) => !isLibraryKey({ spelling, kind }, key) && !isControlKey(key, library) && isOldKey(key, convention),
+      (key) => !isLibraryKey({ spelling, kind }, key) && !isControlKey(key, library) && isOldKey(key, convention, name),
     ),
     legacyKeys: declarations.flatMap(({ legacy }) => Object.entries(legacy?.attributes ?? {}).flat()).sort(),
     declarations,

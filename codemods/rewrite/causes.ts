@@ -110,7 +110,7 @@ export const CAUSES = {
     keeps: 'use',
   },
   wrapperPrefix: {
-    reason: "the new name does not start with its wrapper's prefix in es-metrics.json",
+    reason: "the new name does not start with its wrapper's prefix in es-metrics.config.json",
     remedy: 'Put the root before that prefix, there and in the wrapper',
   },
   hiddenPrefix: {

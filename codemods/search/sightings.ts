@@ -28,7 +28,7 @@ export interface Notice {
 
 /** History, and what a tool writes. */
 const NOT_SEARCHED =
-  /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]v?\d[\w.-]*?)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics\.json$/i;
+  /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]v?\d[\w.-]*?)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics(?:\.config)?\.json$/i;
 const HISTORY_FOLDER = /[\\/](?:\.changeset|changelogs?)[\\/][^\\/]*$/i;
 const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;

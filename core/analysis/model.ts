@@ -37,7 +37,7 @@ export interface ScannedMetric extends Place {
   /** The code's own values for that prefix, such as its default. */
   readonly prefixValues?: readonly string[];
   readonly legacy?: LegacyNames;
-  /** The nearest `es-metrics.json` above the file, or the defaults. */
+  /** The nearest `es-metrics.config.json` above the file, or the defaults. */
   readonly convention: Convention;
   /** That file, relative to the working directory. */
   readonly configFile?: string;

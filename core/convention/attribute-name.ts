@@ -2,7 +2,7 @@ import type { Convention } from './config';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS, MIN_ATTRIBUTE_SEGMENTS } from './limits';
 import type { ErrorId, Problem, Verdict } from './problem';
 import { quote } from '../quote';
-import { isSkipListedAttribute } from './skip-lists';
+import { isAllowedMetric, isSkipListedAttribute } from './skip-lists';
 import { matchesWildcard } from '../wildcard';
 
 /** Valid on every metric, whatever the configuration. */
@@ -28,8 +28,13 @@ export function isDeniedAttribute(key: string): boolean {
   return DENIED.some((pattern) => matchesWildcard(pattern, key));
 }
 
+/** Whether a key can be stored and sent at all, on a metric whose keys the convention does not govern. */
+export function isUsableKey(key: string): boolean {
+  return key !== '' && key !== '__proto__';
+}
+
 /**
- * The verdict on an attribute name, allow list and skip list included.
+ * The verdict on an attribute name, allow lists and skip list included.
  * Where the metric is not known, a key that is skip-listed for any metric counts as skip-listed.
  */
 export function checkAttributeName(key: string, convention: Convention, metric?: string): Verdict {
@@ -37,7 +42,8 @@ export function checkAttributeName(key: string, convention: Convention, metric?:
     const cause = `${quote(key)} is a denied attribute name: it clashes with index mappings or explodes in cardinality.`;
     return { status: 'invalid', problem: { id: 'attribute-denied', cause } };
   }
-  const allowed = key === ERROR_TYPE || convention.allowAttributes.includes(key);
+  const isOnAllowedMetric = metric !== undefined && isAllowedMetric(metric, convention) && isUsableKey(key);
+  const allowed = key === ERROR_TYPE || convention.allowAttributes.includes(key) || isOnAllowedMetric;
   const problem = allowed ? undefined : spellingProblem(key, convention.root);
   if (problem === undefined) return { status: 'valid' };
   return { status: isSkipListedAttribute(key, convention, metric) ? 'skip-listed' : 'invalid', problem };

@@ -16,7 +16,7 @@ export interface ArgumentPlace {
   readonly property?: string;
 }
 
-/** One way to declare a metric. The built-in table and `wrappers` in `es-metrics.json` share this form. */
+/** One way to declare a metric. The built-in table and `wrappers` in `es-metrics.config.json` share this form. */
 export interface CallShape {
   /** The function, method or class, with as much of what stands before it as is needed: `gauge`, `metrics.gauge`. */
   readonly call: string;

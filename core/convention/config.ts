@@ -4,10 +4,11 @@ import { JsonValue } from '../json-shape';
 import { MAX_SEGMENT_LENGTH } from './limits';
 import { quote } from '../quote';
 
-/** The contents of `es-metrics.json`, typed loosely enough to take the imported file as it is. */
+/** The contents of `es-metrics.config.json`, typed loosely enough to take the imported file as it is. */
 export interface ConventionConfig {
   readonly $schema?: string;
   readonly root?: string;
+  readonly allowMetrics?: readonly string[];
   readonly allowAttributes?: readonly string[];
   readonly skip?: {
     readonly metrics?: readonly string[];
@@ -20,6 +21,8 @@ export interface ConventionConfig {
 /** A checked configuration, with every default filled in. */
 export interface Convention {
   readonly root: string;
+  /** Patterns of names that are valid for good, with any keys that are not denied. */
+  readonly allowMetrics: readonly string[];
   readonly allowAttributes: readonly string[];
   readonly skip: {
     /** Patterns, with `*` as a wildcard. */
@@ -36,13 +39,14 @@ const ROOT = /^[a-z][a-z0-9]*(?:_[a-z0-9]+)*$/;
 
 export const DEFAULT_CONVENTION: Convention = {
   root: 'es',
+  allowMetrics: [],
   allowAttributes: [],
   skip: { metrics: [], attributes: {} },
   wrappers: [],
   exclude: [],
 };
 
-/** Checks the contents of `es-metrics.json`. Throws an `InputError` that starts with `source`. */
+/** Checks the contents of `es-metrics.config.json`. Throws an `InputError` that starts with `source`. */
 export function parseConvention(contents: unknown, source: string): Convention {
   const config = new JsonValue(contents, source).withKeys(['$schema', ...Object.keys(DEFAULT_CONVENTION)]);
   config.get('$schema').or('').string();
@@ -50,6 +54,7 @@ export function parseConvention(contents: unknown, source: string): Convention {
   const skippedAttributes = skip.get('attributes').or({}).entries();
   return {
     root: parseRoot(config.get('root').or(DEFAULT_CONVENTION.root)),
+    allowMetrics: config.get('allowMetrics').or([]).strings(),
     allowAttributes: config.get('allowAttributes').or([]).strings(),
     skip: {
       metrics: skip.get('metrics').or([]).strings(),

@@ -3,7 +3,7 @@ import { isSuffix, SUFFIXES } from './instruments';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS } from './limits';
 import type { ErrorId, Problem, Verdict } from './problem';
 import { quote } from '../quote';
-import { isSkipListedMetric } from './skip-lists';
+import { isAllowedMetric, isSkipListedMetric } from './skip-lists';
 
 /** Prometheus clients refuse dots, so there a name is the dotted name with an underscore for each dot. */
 export type Spelling = 'dotted' | 'underscored';
@@ -14,10 +14,10 @@ export function separatorOf(spelling: Spelling): '.' | '_' {
   return spelling === 'dotted' ? '.' : '_';
 }
 
-/** The verdict on a metric name, skip list included. */
+/** The verdict on a metric name, allow list and skip list included. */
 export function checkMetricName(name: string, convention: Convention, spelling: Spelling = 'dotted'): Verdict {
   const problem = metricNameProblem(name, convention.root, spelling);
-  if (problem === undefined) return { status: 'valid' };
+  if (problem === undefined || isAllowedMetric(name, convention)) return { status: 'valid' };
   return { status: isSkipListedMetric(name, convention) ? 'skip-listed' : 'invalid', problem };
 }
 

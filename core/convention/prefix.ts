@@ -2,7 +2,7 @@ import type { Convention } from './config';
 import { checkMetricName, separatorOf, type Spelling } from './metric-name';
 import type { Verdict } from './problem';
 import { quote } from '../quote';
-import { isSkipListedMetric } from './skip-lists';
+import { isAllowedMetric, isSkipListedMetric } from './skip-lists';
 
 /** Stands in a name for a prefix that is known only at run time and follows the root: `es_${prefix}jobs_total`. */
 export const PREFIX = '${prefix}';
@@ -90,9 +90,10 @@ export function explainJudgedName(metric: RootedName): string {
   return `${name} gets a prefix at run time, and is judged as if that were the root. `;
 }
 
-/** The verdict on the name that is exported. The skip list may hold that name, or the one that the code spells. */
+/** The verdict on the name that is exported. The allow list and the skip list may hold that name, or the one that the code spells. */
 export function checkDeclaredName(metric: RootedName): Verdict {
   const { name, convention, spelling } = metric;
+  if (isAllowedMetric(name, convention)) return { status: 'valid' };
   const verdict = checkMetricName(judgedName(metric), convention, spelling);
   const isListed = verdict.status === 'invalid' && isSkipListedMetric(name, convention);
   return isListed ? { ...verdict, status: 'skip-listed' } : verdict;

@@ -7,6 +7,10 @@ class Patterns {
   readonly #exact = new Set<string>();
   readonly #wildcards: string[] = [];
 
+  constructor(patterns: readonly string[] = []) {
+    for (const pattern of patterns) this.add(pattern);
+  }
+
   add(pattern: string): void {
     if (pattern.includes('*')) this.#wildcards.push(pattern);
     else this.#exact.add(pattern);
@@ -24,6 +28,13 @@ interface Index {
 
 const indexes = new WeakMap<Convention['skip'], Index>();
 
+const allowLists = new WeakMap<Convention['allowMetrics'], Patterns>();
+
+/** Whether `allowMetrics` exempts a metric from the naming rules and from all advice on its name. */
+export function isAllowedMetric(name: string, { allowMetrics }: Convention): boolean {
+  return getOrInsert(allowLists, allowMetrics, () => new Patterns(allowMetrics)).match(name);
+}
+
 export function isSkipListedMetric(name: string, { skip }: Convention): boolean {
   return indexOf(skip).metrics.match(name);
 }
@@ -39,11 +50,9 @@ function indexOf(skip: Convention['skip']): Index {
 }
 
 function buildIndex(skip: Convention['skip']): Index {
-  const metrics = new Patterns();
   const metricsByKey = new Map<string, Patterns>();
-  for (const pattern of skip.metrics) metrics.add(pattern);
   for (const [pattern, keys] of Object.entries(skip.attributes)) {
     for (const key of keys) getOrInsert(metricsByKey, key, () => new Patterns()).add(pattern);
   }
-  return { metrics, metricsByKey };
+  return { metrics: new Patterns(skip.metrics), metricsByKey };
 }

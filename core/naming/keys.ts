@@ -92,8 +92,8 @@ export function chooseKeys<Metric extends KeyedMetric>(
 }
 
 /** Whether a key is invalid. The skip list makes none valid, and can be as long as the project is large. */
-export function isOldKey(key: string, convention: Convention): boolean {
-  return checkAttributeName(key, { ...convention, skip: DEFAULT_CONVENTION.skip }).status !== 'valid';
+export function isOldKey(key: string, convention: Convention, metric?: string): boolean {
+  return checkAttributeName(key, { ...convention, skip: DEFAULT_CONVENTION.skip }, metric).status !== 'valid';
 }
 
 /** Returns a function that gives the sets of metrics that are tied on a key, or on all. */

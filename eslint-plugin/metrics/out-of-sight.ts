@@ -28,7 +28,7 @@ export function isMadeElsewhere(file: FileMetrics, { declaration }: TracedInstru
   return declaration === undefined || !isLocal(declaration.call) || leadsElsewhere(file, declaration);
 }
 
-/** A wrapper of `es-metrics.json` that states its prefix has been given it already. */
+/** A wrapper of `es-metrics.config.json` that states its prefix has been given it already. */
 function mayGetPrefix(file: FileMetrics, metric: TracedMetric): boolean {
   return metric.shape.prefix === undefined && leadsElsewhere(file, metric);
 }

@@ -59,7 +59,7 @@ export interface RegistryOptions extends DynamicOptions {
   readonly shutdownTimeoutMs?: number | undefined;
   /** For counters and histograms; up-down counters are always cumulative. Default: `'delta'`. */
   readonly temporality?: Temporality | undefined;
-  /** The contents of `es-metrics.json`. */
+  /** The contents of `es-metrics.config.json`. */
   readonly convention?: ConventionConfig | undefined;
   /** Run in order on the attributes of every value, before its series is chosen. */
   readonly filters?: readonly AttributeFilter[] | undefined;

@@ -1,4 +1,4 @@
-import { checkAttributeName } from '../../core/convention/attribute-name';
+import { checkAttributeName, isUsableKey } from '../../core/convention/attribute-name';
 import type { Convention } from '../../core/convention/config';
 import { quote, quoteAlternatives } from '../../core/quote';
 import type { Definition } from './definition';
@@ -55,7 +55,7 @@ export class AcceptedKeys {
   private judgeAnew(key: string): KeyVerdict {
     const { isForeign, legacy, name } = this.definition;
     if (legacy.keys.some(([, oldKey]) => oldKey === key)) return 'legacy';
-    if (isForeign && key !== '' && key !== '__proto__') return 'valid';
+    if (isForeign && isUsableKey(key)) return 'valid';
     const checked = checkAttributeName(key, this.convention, name);
     if (checked.status === 'skip-listed') this.onSkipListed(key, skipListNote(checked.problem));
     return checked.status === 'invalid' ? 'invalid' : 'valid';

@@ -88,7 +88,7 @@ export function resolveSettings(
 function conventionParser(caller: string): parsers.Parser<Convention> {
   const source = `${caller}: the option "convention"`;
   return {
-    expected: 'the contents of es-metrics.json',
+    expected: 'the contents of es-metrics.config.json',
     parse: (given) => readOptions(given, source, ({ value }) => parseConvention(value, source)),
   };
 }

@@ -28,13 +28,13 @@ t.test('a pattern is read as in .gitignore, with alternatives and relative paths
   t.notOk(globTest(['*.ts', '!keep.ts'], home)(resolve(home, 'keep.ts')));
 });
 
-t.test('every command leaves out what --exclude and the nearest es-metrics.json name', async (t) => {
+t.test('every command leaves out what --exclude and the nearest es-metrics.config.json name', async (t) => {
   const project = tempProject(t, {
-    'es-metrics.json': '{ "exclude": ["/vendor"] }',
+    'es-metrics.config.json': '{ "exclude": ["/vendor"] }',
     'src/a.js': declaring('es_kept_total'),
     'src/a.gen.js': declaring('left_out_total'),
     'vendor/b.js': declaring('left_out_too_total'),
-    'shop/es-metrics.json': '{ "exclude": ["old/*.js"] }',
+    'shop/es-metrics.config.json': '{ "exclude": ["old/*.js"] }',
     'shop/old/c.js': declaring('left_out_as_well_total'),
   });
   for (const command of [['catalog'], ['check'], ['migrate'], ['template', '--dataset', 'a']]) {

@@ -8,7 +8,7 @@ import { mustRun, ROOT, tempProject } from '../support/project';
 const SERVICE = `const { createMeterRegistry } = require('es-metrics');
 const client = require('prom-client');
 
-const registry = createMeterRegistry({ convention: require('./es-metrics.json'), logLevel: 'off' });
+const registry = createMeterRegistry({ convention: require('./es-metrics.config.json'), logLevel: 'off' });
 const orders = registry.registerLongCounter('orders.placed', 'Orders', '{order}', {
   attributes: ['channel', 'currency'], // the currency is not on any dashboard
 });
@@ -70,7 +70,7 @@ function shop(t, files = {}) {
   const dashboard = JSON.stringify({ panels: [{ targets: QUERIES.map((expr) => ({ expr })) }] });
   const project = tempProject(t, {
     'service.js': SERVICE,
-    'es-metrics.json': CONFIG,
+    'es-metrics.config.json': CONFIG,
     'ops/shop.json': dashboard,
     ...files,
   });
@@ -119,7 +119,7 @@ t.test('at each step, every query matches a series that the service emits', asyn
     { line: 12, reason: /"mails_sent_total" stays/ },
     { line: 12, reason: /"template" of "mails_sent_total" stays/ },
   ]);
-  t.strictSame(JSON.parse(project.read('es-metrics.json')).skip, {
+  t.strictSame(JSON.parse(project.read('es-metrics.config.json')).skip, {
     metrics: ['orders.placed', 'orders.waiting', 'shop.visits', 'vendor.*', 'mails_sent_total'],
     attributes: {
       'orders.placed': ['channel'],
@@ -143,7 +143,7 @@ t.test('at each step, every query matches a series that the service emits', asyn
     'es_orders_waiting_current',
     'es_shop_visits_total es_shop_visit_page',
   ]);
-  t.strictSame(JSON.parse(project.read('es-metrics.json')).skip, { metrics: ['vendor.*'], attributes: {} });
+  t.strictSame(JSON.parse(project.read('es-metrics.config.json')).skip, { metrics: ['vendor.*'], attributes: {} });
 
   const atOnce = shop(t);
   atOnce.step();
@@ -171,7 +171,7 @@ t.test('"duplicate" without dashboards takes every name to be in use, and create
     project.read('src/a.js'),
     "registry.registerLongCounter('es.jobs.total', 'Jobs', '', { legacy: { name: 'jobs' } });\n",
   );
-  t.strictSame(JSON.parse(project.read('es-metrics.json')), { skip: { metrics: ['jobs'] } });
+  t.strictSame(JSON.parse(project.read('es-metrics.config.json')), { skip: { metrics: ['jobs'] } });
 });
 
 t.test('a key that is only named like the new one is not taken for a copy', async (t) => {

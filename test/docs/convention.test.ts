@@ -67,20 +67,22 @@ t.test('the example configuration fits the schema and is taken by a registry', a
     [true, true],
   );
 
-  const modules = { 'es-metrics': sdk, './es-metrics.json': configs[0] };
+  const modules = { 'es-metrics': sdk, './es-metrics.config.json': configs[0] };
   const [code] = blocks('docs/configuration.md', 'js');
   const registry = new Function('require', `${code}; return registry;`)((name) => modules[name]);
   t.match(registry.list(), [{ name: 'shop.orders.placed.total' }]);
   registry.configure({ recording: false });
 
   const [message] = blocks('docs/configuration.md', 'text');
-  t.throws(() => parseConvention({ skip: { metrics: 'legacy.*' } }, 'es-metrics.json'), { message: message.trim() });
+  t.throws(() => parseConvention({ skip: { metrics: 'legacy.*' } }, 'es-metrics.config.json'), {
+    message: message.trim(),
+  });
 });
 
 t.test('the example wrapper makes a declaration of a call that is none without it', async (t) => {
   const project = tempProject(t, { 'refunds.ts': blocks('docs/configuration.md', 'ts')[0] });
   t.same(scan(['.'], { cwd: project.dir }).metrics, []);
-  project.write('es-metrics.json', blocks('docs/configuration.md', 'json')[1]);
+  project.write('es-metrics.config.json', blocks('docs/configuration.md', 'json')[1]);
   t.match(scan(['.'], { cwd: project.dir }).metrics, [
     { name: 'refunds_issued', kind: 'counter', description: 'Refunds issued', attributes: [{ key: 'reason' }] },
   ]);

@@ -27,18 +27,18 @@ t.test('a config can be combined with the plugin under its own name', async (t) 
   t.match(messages, [{ ruleId: 'es-metrics/metric-name', severity: 1 }]);
 });
 
-t.test('the nearest es-metrics.json counts, as it is at that moment', async (t) => {
+t.test('the nearest es-metrics.config.json counts, as it is at that moment', async (t) => {
   const { dir, write } = tempProject(t);
   const count = (file) => lint(ACME, { dir, file }).length;
   t.equal(count('a/b/service.js'), 1);
-  write('es-metrics.json', ROOT_ACME);
+  write('es-metrics.config.json', ROOT_ACME);
   t.equal(count('a/b/service.js'), 0, 'a new file is seen');
-  write('a/es-metrics.json', '{}');
+  write('a/es-metrics.config.json', '{}');
   t.strictSame([count('a/b/service.js'), count('service.js')], [1, 0], 'a nearer one wins');
-  write('es-metrics.json', ROOT_ACME.replace('acme', 'emca'));
+  write('es-metrics.config.json', ROOT_ACME.replace('acme', 'emca'));
   t.equal(count('service.js'), 1, 'an edit of the same size is seen');
-  write('es-metrics.json', ROOT_ACME);
-  rmSync(join(dir, 'a/es-metrics.json'));
+  write('es-metrics.config.json', ROOT_ACME);
+  rmSync(join(dir, 'a/es-metrics.config.json'));
   t.equal(count('a/b/service.js'), 0, 'a removal is seen');
 });
 
@@ -46,7 +46,7 @@ t.test('a byte-order mark, CRLF and UTF-16 change nothing', async (t) => {
   const { dir, write } = tempProject(t);
   const marked = `\ufeff${ROOT_ACME.replaceAll('\n', '\r\n')}`;
   for (const encoding of ['utf8', 'utf16le'] as const) {
-    write('es-metrics.json', Buffer.from(marked, encoding));
+    write('es-metrics.config.json', Buffer.from(marked, encoding));
     t.strictSame(lint(ACME, { dir }), [], encoding);
   }
   const [{ text, suggested }] = lint(`\ufeff// é\r\nstatsd.increment('orders');\r\n`);
@@ -54,29 +54,32 @@ t.test('a byte-order mark, CRLF and UTF-16 change nothing', async (t) => {
   t.equal(suggested, `// é\r\nstatsd.increment('es.orders.total');\r\n`);
 });
 
-t.test('a broken es-metrics.json gives one message, however many rules are on', async (t) => {
-  const { dir, write } = tempProject(t, { 'es-metrics.json': '{ "root": "acme", }' });
+t.test('a broken es-metrics.config.json gives one message, however many rules are on', async (t) => {
+  const { dir, write } = tempProject(t, { 'es-metrics.config.json': '{ "root": "acme", }' });
   const messages = (code, options = {}) => lint(code, { dir, ...options }).map(({ message }) => message);
-  t.match(messages(ACME), { length: 1, 0: /es-metrics\.json:1:19: a comma .* not checked until this is mended/ });
+  t.match(messages(ACME), {
+    length: 1,
+    0: /es-metrics\.config\.json:1:19: a comma .* not checked until this is mended/,
+  });
   t.equal(messages(ACME, { rules: ['valid-unit'] }).length, 1, 'whichever rule that is');
   t.strictSame(messages('const a = 1;'), [], 'a file without metrics is spared');
 
-  write('es-metrics.json', '{ "wrappers": [{ "call": "bump" }] }');
+  write('es-metrics.config.json', '{ "wrappers": [{ "call": "bump" }] }');
   t.match(
     messages(`bump('a');`),
-    { length: 1, 0: /es-metrics\.json.*library/ },
+    { length: 1, 0: /es-metrics\.config\.json.*library/ },
     'unless wrappers decide which those are',
   );
-  write('es-metrics.json', ROOT_ACME);
+  write('es-metrics.config.json', ROOT_ACME);
   t.strictSame(messages(ACME), [], 'and it ends when the file is mended');
 });
 
 t.test(
-  '--cache and --concurrency give the findings of a plain run, also after an edit to es-metrics.json',
+  '--cache and --concurrency give the findings of a plain run, also after an edit to es-metrics.config.json',
   async (t) => {
     const { dir, write } = tempProject(t, {
       'eslint.config.cjs': `module.exports = [require(${JSON.stringify(join(ROOT, 'dist/eslint-plugin'))}).configs.recommended];`,
-      'es-metrics.json': ROOT_ACME,
+      'es-metrics.config.json': ROOT_ACME,
       'a.js': ACME,
       'b.js': `meter.createGauge('acme.orders.total.status');`,
     });
@@ -89,7 +92,7 @@ t.test(
       return JSON.parse(stdout).map(({ errorCount }) => errorCount);
     };
     t.strictSame(errors('--cache'), [0, 0], 'no file is judged by another');
-    write('es-metrics.json', '{}');
+    write('es-metrics.config.json', '{}');
     t.strictSame(errors('--cache', '--concurrency', '2'), [1, 1]);
   },
 );

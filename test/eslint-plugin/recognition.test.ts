@@ -312,7 +312,7 @@ t.test('attribute keys are found in each form', async (t) => {
   );
 });
 
-t.test('es-metrics.json gives the root, the lists and the wrappers', async (t) => {
+t.test('es-metrics.config.json gives the root, the lists and the wrappers', async (t) => {
   const wrapper = { library: 'hot-shots', kind: 'counter', name: { argument: 0 }, attributes: { argument: 1 } };
   const dir = configured(t, {
     root: 'acme',

@@ -96,7 +96,7 @@ t.test('with type information, other files are followed', async (t) => {
     'spread.ts': SPREAD,
   };
   const config = JSON.stringify({ skip: { attributes: { 'es.skipped.total': ['type'] } } });
-  const { dir } = tempProject(t, { ...sources, 'es-metrics.json': config });
+  const { dir } = tempProject(t, { ...sources, 'es-metrics.config.json': config });
   symlinkSync(join(ROOT, 'node_modules'), join(dir, 'node_modules'), 'junction');
   const program = programOf(Object.keys(sources).map((file) => join(dir, file)));
   const rules = ['metric-name', 'attribute-name', 'no-dynamic-name', 'attribute-plurality'];

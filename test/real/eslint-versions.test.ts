@@ -23,7 +23,7 @@ export function serve(req, method) {
   statsd.increment('old.requests');
 }`;
 
-const FILES = { 'src/service.js': SERVICE, 'es-metrics.json': '{ "skip": { "metrics": ["old.*"] } }' };
+const FILES = { 'src/service.js': SERVICE, 'es-metrics.config.json': '{ "skip": { "metrics": ["old.*"] } }' };
 
 function findings({ dir }, file, env = {}) {
   const { stdout, stderr, status } = run('npx', ['eslint', '--format', 'json', file], dir, env);

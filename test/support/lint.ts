@@ -65,9 +65,9 @@ export function marksIn(marked) {
   return [...marked.matchAll(/«(.*?)»/g)].map(({ 1: text, index }) => ({ line: lineAt(index), text }));
 }
 
-/** A folder with an `es-metrics.json`. */
+/** A folder with an `es-metrics.config.json`. */
 export function configured(t, config) {
-  return tempProject(t, { 'es-metrics.json': JSON.stringify(config) }).dir;
+  return tempProject(t, { 'es-metrics.config.json': JSON.stringify(config) }).dir;
 }
 
 /** The source files under a folder, without declaration files. */

@@ -4,11 +4,11 @@ import { findConfigFile, readConfigFile } from '../../files/config-file';
 
 export interface Configuration {
   readonly convention: Convention;
-  /** The absolute path of its `es-metrics.json`, if there is one. */
+  /** The absolute path of its `es-metrics.config.json`, if there is one. */
   readonly path: string | undefined;
 }
 
-/** The configuration that applies to each source file. Each `es-metrics.json` is read once. */
+/** The configuration that applies to each source file. Each `es-metrics.config.json` is read once. */
 export class Configurations {
   readonly #byDirectory = new Map<string, Configuration>();
   readonly #byPath = new Map<string | undefined, Configuration>();

@@ -15,7 +15,7 @@ import type { StringExpression } from './text';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
- * Throws an `InputError` for a path that is missing or has no source, and for a broken `es-metrics.json`.
+ * Throws an `InputError` for a path that is missing or has no source, and for a broken `es-metrics.config.json`.
  */
 export function scan(paths: readonly string[], options: SourceOptions = {}): Scan {
   return summarise(analyse(new Project(paths, options))).scan;

@@ -43,7 +43,7 @@ export interface Reference {
 
 /** What is put before a name where its call does not show it. */
 export interface Prefix {
-  /** A wrapper's, from `es-metrics.json`; or that of a StatsD client or a NestJS module. */
+  /** A wrapper's, from `es-metrics.config.json`; or that of a StatsD client or a NestJS module. */
   readonly prefix: string | StringExpression;
   /** What the library puts between the two. A StatsD client adds its dot only to a prefix that has none. */
   readonly joint?: '.' | '_';

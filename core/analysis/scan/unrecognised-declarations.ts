@@ -38,7 +38,7 @@ export function findUnrecognisedDeclarations(analysis: Analysis): Skipped[] {
     const name = names.find((text) => METRIC_NAME.test(text) && !FILE_NAME.test(text) && !declared.has(text));
     if (name === undefined) return [];
     const cause = `The call of ${quote(word)} seems to declare the metric ${quote(name)}, but its library is not known.`;
-    const remedy = 'Describe the call under "wrappers" in es-metrics.json, or list the file under "exclude".';
+    const remedy = 'Describe the call under "wrappers" in es-metrics.config.json, or list the file under "exclude".';
     return [{ ...project.placeOf(call), reason: `${cause} ${remedy}` }];
   });
 }

@@ -5,7 +5,7 @@ import { globTest } from '../../files/globs';
 
 type PathTest = (path: string) => boolean;
 
-/** Returns a test for whether `globs`, or the `exclude` of its nearest `es-metrics.json`, leave a file out. */
+/** Returns a test for whether `globs`, or the `exclude` of its nearest `es-metrics.config.json`, leave a file out. */
 export function exclusion(globs: readonly string[], cwd: string): PathTest {
   const isGiven = globTest(globs, cwd);
   const configFiles = new Map<string, string | undefined>();

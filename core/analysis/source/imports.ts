@@ -86,6 +86,14 @@ export class ImportResolver {
   }
 }
 
+/** The absolute `baseUrl` of the nearest `tsconfig.json` or `jsconfig.json`, if it sets one. */
+export function baseUrlFor(directory: string): string | undefined {
+  const configIn = (folder: string): string | undefined => CONFIG_NAMES.map((name) => join(folder, name)).find(isFile);
+  const folder = nearestFolder(directory, (each) => configIn(each) !== undefined);
+  const { baseUrl } = readOptions(folder && configIn(folder));
+  return baseUrl && resolve(baseUrl);
+}
+
 function readOptions(config: string | undefined): ts.CompilerOptions {
   if (config === undefined) return RESOLUTION;
   const json: unknown = ts.readConfigFile(config, (path) => HOST.readFile(path)).config;

@@ -20,7 +20,7 @@ const FLOW_PRAGMA = /^[\t /*]*@(?:no)?flow\b/m;
 export interface SourceOptions {
   /** What relative paths start from. The default is the process's working directory. */
   readonly cwd?: string;
-  /** Patterns of files to treat as outside the given paths, besides those in `es-metrics.json`. */
+  /** Patterns of files to treat as outside the given paths, besides those in `es-metrics.config.json`. */
   readonly exclude?: readonly string[];
   /** Called as the files are parsed. */
   readonly onProgress?: (done: number, total: number) => void;

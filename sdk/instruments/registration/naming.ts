@@ -3,6 +3,7 @@ import { checkAttributeName, isDeniedAttribute } from '../../../core/convention/
 import type { Convention } from '../../../core/convention/config';
 import { checkMetricName } from '../../../core/convention/metric-name';
 import type { Problem } from '../../../core/convention/problem';
+import { isAllowedMetric } from '../../../core/convention/skip-lists';
 import { quote } from '../../../core/quote';
 import { suggestAttributeName } from '../../../core/naming/attribute';
 import { suggestMetricName } from '../../../core/naming/metric';
@@ -32,9 +33,8 @@ export function checkNames(definition: Definition, context: InstrumentContext): 
     if (error !== undefined) throw error;
   }
 
-  for (const advice of verdict.status === 'valid'
-    ? [suffixAdvice(name, kind), unitAdvice(name, convention.root)]
-    : []) {
+  if (verdict.status !== 'valid' || isAllowedMetric(name, convention)) return warnings;
+  for (const advice of [suffixAdvice(name, kind), unitAdvice(name, convention.root)]) {
     if (advice === undefined) continue;
     const error = metricNamingError(advice, definition, convention);
     if (strict) throw error;

@@ -52,7 +52,7 @@ t.test('an invalid name is an error at its declaration, and a key where it is gi
 
 t.test('each package of a monorepo is held to its own configuration', async (t) => {
   const code = source("meter.createCounter('acme.orders.total');");
-  t.same(check(t, { 'a/es-metrics.json': '{ "root": "acme" }', 'a/a.ts': code, 'b/b.ts': code }), [
+  t.same(check(t, { 'a/es-metrics.config.json': '{ "root": "acme" }', 'a/a.ts': code, 'b/b.ts': code }), [
     'b/b.ts:2 error metric-root acme.orders.total',
   ]);
 });
@@ -70,7 +70,9 @@ t.test('a call that looks like a declaration and is not read as one is an error'
   const code = "import { kit } from 'some-kit';\nkit.createCounter('sacks_filled');\n";
   t.same(check(t, { 'a.ts': code }), ['a.ts:2 error unread-declaration']);
   const wrappers = [{ call: 'kit.createCounter', library: 'prom-client', kind: 'counter', name: { argument: 0 } }];
-  t.same(check(t, { 'a.ts': code, 'es-metrics.json': json({ wrappers }) }), ['a.ts:2 error metric-root sacks_filled']);
+  t.same(check(t, { 'a.ts': code, 'es-metrics.config.json': json({ wrappers }) }), [
+    'a.ts:2 error metric-root sacks_filled',
+  ]);
 });
 
 t.test('definitions clash across files by instrument, unit or type of number', async (t) => {
@@ -179,31 +181,31 @@ t.test('a skip entry is needed by an invalid name or key, or by what legacy send
     "meter.createCounter('old.name').add(1, { type: 1 });",
     "registry.registerLongCounter('es.valid.total', 'A', '1', { attributes: ['es_a_kind'], legacy: { name: 'former', attributes: { es_a_kind: 'kind' } } });",
   );
-  t.same(check(t, { 'es-metrics.json': json({ skip }), 'src/a.ts': code }, { paths: ['src'] }), [
-    'es-metrics.json:6 error unused-skip-entry gone',
-    'es-metrics.json:7 error unused-skip-entry es.valid.*',
-    'es-metrics.json:12 error unused-skip-entry old.* lost',
+  t.same(check(t, { 'es-metrics.config.json': json({ skip }), 'src/a.ts': code }, { paths: ['src'] }), [
+    'es-metrics.config.json:6 error unused-skip-entry gone',
+    'es-metrics.config.json:7 error unused-skip-entry es.valid.*',
+    'es-metrics.config.json:12 error unused-skip-entry old.* lost',
   ]);
 });
 
 t.test('a skip entry is unused in a project that has no metrics left', async (t) => {
-  const files = { 'es-metrics.json': '{ "skip": { "metrics": ["gone"] } }', 'a.ts': 'export {};' };
-  t.same(check(t, files), ['es-metrics.json:1 error unused-skip-entry gone']);
+  const files = { 'es-metrics.config.json': '{ "skip": { "metrics": ["gone"] } }', 'a.ts': 'export {};' };
+  t.same(check(t, files), ['es-metrics.config.json:1 error unused-skip-entry gone']);
 });
 
 t.test('a skip entry that unseen code could need is no error', async (t) => {
   const config = '{ "skip": { "metrics": ["old.name"] } }';
-  const doubted = 'es-metrics.json:1 advice unused-skip-entry old.name';
+  const doubted = 'es-metrics.config.json:1 advice unused-skip-entry old.name';
   const withOther = (other, options?) =>
-    check(t, { 'es-metrics.json': config, 'a/a.ts': '', 'b/b.ts': other }, options);
+    check(t, { 'es-metrics.config.json': config, 'a/a.ts': '', 'b/b.ts': other }, options);
 
   t.same(withOther(source("meter.createCounter('old.name');"), { paths: ['a'] }), [], 'another folder names it');
   t.same(withOther(source("meter.createCounter('old' + '.name');"), { paths: ['a'] }), [doubted], 'or may do so');
   t.same(withOther(source('meter.createCounter(process.argv[2]);')), ['b/b.ts:2 advice unresolved', doubted]);
 
   const open = source("meter.createCounter('es.a.total').add(1, JSON.parse(process.argv[2]));");
-  t.same(check(t, { 'es-metrics.json': '{ "skip": { "attributes": { "es.a.*": ["type"] } } }', 'a.ts': open }), [
-    'es-metrics.json:1 advice unused-skip-entry es.a.* type',
+  t.same(check(t, { 'es-metrics.config.json': '{ "skip": { "attributes": { "es.a.*": ["type"] } } }', 'a.ts': open }), [
+    'es-metrics.config.json:1 advice unused-skip-entry es.a.* type',
   ]);
 });
 
@@ -303,7 +305,7 @@ t.test(
 
 t.test('configuration, catalog and dashboard files give the same findings however they were saved', async (t) => {
   const inputs = {
-    'es-metrics.json': json({ root: 'acme', skip: { metrics: ['old', 'gone'] } }),
+    'es-metrics.config.json': json({ root: 'acme', skip: { metrics: ['old', 'gone'] } }),
     'metrics.json': catalogOf(t, BEFORE),
     'boards/board.json': dashboard('acme_typo_total'),
     'boards/rules.yml': 'groups:\n  - name: a\n    rules:\n      - alert: A\n        expr: acme_lost_total > 0\n',
@@ -316,7 +318,7 @@ t.test('configuration, catalog and dashboard files give the same findings howeve
       [
         'boards/board.json:7 error undeclared-metric acme_typo_total',
         'boards/rules.yml:5 error undeclared-metric acme_lost_total',
-        'es-metrics.json:6 error unused-skip-entry gone',
+        'es-metrics.config.json:6 error unused-skip-entry gone',
         'metrics.json:5 error metric-removed es.a.time',
       ],
       form,

@@ -113,7 +113,7 @@ t.test("the HTTP server metrics get panels under the project's root, and pass ch
     "import { registerHttpServerMetrics } from 'es-metrics';",
     'registerHttpServerMetrics(registry);',
   );
-  const project = tempProject(t, { 'src/a.ts': code, 'es-metrics.json': '{ "root": "shop" }' });
+  const project = tempProject(t, { 'src/a.ts': code, 'es-metrics.config.json': '{ "root": "shop" }' });
   const { stdout } = project.cli('dashboard', 'src');
   t.match(JSON.parse(stdout).panels, [
     { type: 'row' },

@@ -76,7 +76,7 @@ for (const encoding of ENCODINGS) {
 
 t.test('--check follows the nearest configuration, and passes advice, overflow and resource attributes', async (t) => {
   const config = { root: 'acme', skip: { metrics: ['old.*'], attributes: { 'old.*': ['type'] } } };
-  const { dir } = tempProject(t, { 'es-metrics.json': JSON.stringify(config), 'deep/down/file': '' });
+  const { dir } = tempProject(t, { 'es-metrics.config.json': JSON.stringify(config), 'deep/down/file': '' });
   const { url, stop } = await startListen(t, ['--check'], join(dir, 'deep/down'));
   const metrics = [gauge('acme.queue.total', { 'otel.metric.overflow': 'true' }), gauge('old.name', { type: 'a' })];
   await post(url, request(metrics, { 'host.name': 'a' }));
@@ -87,7 +87,7 @@ t.test('--check follows the nearest configuration, and passes advice, overflow a
 
 t.test('--check passes what our registry sends by design: overflow, health, runtime and legacy names', async (t) => {
   const convention = { root: 'acme', skip: { metrics: ['orders'], attributes: { '*orders*': ['id'] } } };
-  const { dir } = tempProject(t, { 'es-metrics.json': JSON.stringify(convention) });
+  const { dir } = tempProject(t, { 'es-metrics.config.json': JSON.stringify(convention) });
   const { url, stop } = await startListen(t, ['--check', '--format', 'json'], dir);
   const registry = createMeterRegistry({ serviceName: 'shop', endpoint: url, convention, logLevel: 'off' });
   registerRuntimeMetrics(registry);
@@ -105,7 +105,7 @@ t.test('--check passes what our registry sends by design: overflow, health, runt
 });
 
 t.test('a new name under the skip-listed name that it replaces is only advice', async (t) => {
-  const { dir } = tempProject(t, { 'es-metrics.json': '{ "skip": { "metrics": ["es.queue"] } }' });
+  const { dir } = tempProject(t, { 'es-metrics.config.json': '{ "skip": { "metrics": ["es.queue"] } }' });
   const { url, stop } = await startListen(t, ['--check', '--format', 'json'], dir);
   await post(url, request([gauge('es.queue.current'), gauge('es.queue')]));
   const { status, stdout } = await stop();
@@ -179,12 +179,15 @@ t.test('it ends by itself when nobody reads its output', async (t) => {
 });
 
 t.test('a taken port, a wrong port and a broken configuration exit 2 with the remedy', async (t) => {
-  const { dir, cli } = tempProject(t, { 'es-metrics.json': '{ "root": 5 }' });
+  const { dir, cli } = tempProject(t, { 'es-metrics.config.json': '{ "root": 5 }' });
   const { url, stop } = await startListen(t, [], dir);
   t.match(cli('listen', '--port', new URL(url).port), { status: 2, stderr: /in use\. Choose another with --port/ });
   t.match(cli('listen', '--port', '65536'), { status: 2, stderr: /from 0 to 65535/ });
   t.match(cli('listen', '--port', '0', '--host', ''), { status: 2, stderr: /Give an address/ });
-  t.match(cli('listen', '--port', '0', '--check'), { status: 2, stderr: /es-metrics\.json: root must be a string/ });
+  t.match(cli('listen', '--port', '0', '--check'), {
+    status: 2,
+    stderr: /es-metrics\.config\.json: root must be a string/,
+  });
   t.match(await stop(), { status: 0, stdout: /^No metrics arrived\.\n$/ });
 });
 

@@ -94,7 +94,7 @@ for (const [source, prefix, options] of [
   t.test(`the root is not added where the prefix is the root, as told by ${source}`, async (t) => {
     const code = (name) => service(prefix, counter('`${prefix}sacks_total`'), counter(`\`\${prefix}${name}\``));
     const project = tempProject(t, {
-      'es-metrics.json': '{ "root": "mill" }',
+      'es-metrics.config.json': '{ "root": "mill" }',
       'main.js': code('wheels_turned'),
       'a.yml': rules('mill_sacks_total', 'mill_wheels_turned'),
     });

@@ -106,7 +106,7 @@ t.test("a StatsD client's prefix is part of the name", async (t) => {
 t.test('a call is recognised under an alias, by a quoted name and behind a positional prefix', async (t) => {
   const wrapper = { call: 'telemetry.tally', library: '@opentelemetry/api', kind: 'counter', name: { argument: 0 } };
   const found = scanned(t, {
-    'es-metrics.json': JSON.stringify({ wrappers: [wrapper] }),
+    'es-metrics.config.json': JSON.stringify({ wrappers: [wrapper] }),
     'app.js': `${METER}import { telemetry as tel } from '@shop/telemetry';
       import StatsD from 'hot-shots';
       tel.tally('aliased');
@@ -224,7 +224,7 @@ t.test('input that gives nothing to scan is refused', async (t) => {
     [{ 'docs/a.md': '' }, ['docs'], /^docs: no JavaScript or TypeScript file is here/],
     [{ 'a.json': '{}' }, ['a.json'], /^a\.json: this is not a JavaScript or TypeScript file/],
     [{ 'a.js': 'let = = 1' }, [], /No source file can be read\.\n {2}a\.js:1: .*syntax error/],
-    [{ 'a.js': '', 'es-metrics.json': '{ "root": "A" }' }, [], /es-metrics\.json: root is "A"/],
+    [{ 'a.js': '', 'es-metrics.config.json': '{ "root": "A" }' }, [], /es-metrics\.config\.json: root is "A"/],
   ] as const;
   for (const [files, paths, message] of refusals) {
     const error = t.throws(() => scanned(t, files, [...paths]), message);

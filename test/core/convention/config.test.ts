@@ -18,6 +18,7 @@ const WRAPPER = { call: 'metrics.counter', library: 'prom-client', kind: 'counte
 const FULL = {
   $schema: './node_modules/es-metrics/schema.json',
   root: 'acme',
+  allowMetrics: ['http.*'],
   allowAttributes: ['region'],
   skip: { metrics: ['old.*'], attributes: { 'acme.jobs.total': ['type'] } },
   exclude: ['**/*.generated.ts'],
@@ -33,7 +34,7 @@ const FULL = {
 
 function complaint(config) {
   try {
-    parseConvention(config, 'es-metrics.json');
+    parseConvention(config, 'es-metrics.config.json');
     return undefined;
   } catch (error) {
     if (error instanceof InputError) return error.message;
@@ -80,7 +81,7 @@ t.test('a mistake is reported with its place, and the schema refuses it too', as
     [wrapped({ name: undefined }), 'wrappers[1].name is missing: it must be an object.'],
     [wrapped({ name: { argument: -1 } }), 'wrappers[1].name.argument must be a whole number, 0 or more, but is -1.'],
   ]) {
-    t.match(complaint(config), /^es-metrics\.json: /);
+    t.match(complaint(config), /^es-metrics\.config\.json: /);
     t.match(complaint(config), expected);
     t.notOk(fitsSchema(config), expected);
   }

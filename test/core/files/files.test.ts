@@ -26,8 +26,8 @@ t.test('a configuration reads the same however it was saved, and its bytes can b
     'UTF-16BE without a BOM': utf16be(CONFIG),
     'Windows-1252': Buffer.from(CONFIG, 'latin1'),
   })) {
-    const { dir } = tempProject(t, { 'es-metrics.json': bytes });
-    t.has(readConfigFile(join(dir, 'es-metrics.json')), { root: 'acme', allowAttributes: ['région'] }, form);
+    const { dir } = tempProject(t, { 'es-metrics.config.json': bytes });
+    t.has(readConfigFile(join(dir, 'es-metrics.config.json')), { root: 'acme', allowAttributes: ['région'] }, form);
     t.same(encodeText(decodeText(bytes, 'file'), 'file'), bytes, form);
   }
 });
@@ -63,8 +63,8 @@ t.test('a file that cannot be read is named, with the cause', async (t) => {
     [Buffer.from([0xef, 0xbb, 0xbf, 0xe9]), /json: the file is marked as UTF-8 but holds other bytes/],
     [Buffer.from([0xff, 0xfe, 0, 0, 0x7b, 0, 0, 0]), /json: the file is binary or UTF-32/],
   ]) {
-    const { dir } = tempProject(t, { 'es-metrics.json': content });
-    t.throws(() => readConfigFile(join(dir, 'es-metrics.json')), { name: 'InputError', message });
+    const { dir } = tempProject(t, { 'es-metrics.config.json': content });
+    t.throws(() => readConfigFile(join(dir, 'es-metrics.config.json')), { name: 'InputError', message });
   }
 });
 
@@ -78,16 +78,16 @@ t.test('a missing file, a folder and a file over the limit are refused', async (
 
 t.test('the nearest configuration at or above a folder is found', async (t) => {
   const { dir } = tempProject(t, {
-    'repo/es-metrics.json': '{}',
-    'repo/shop/es-metrics.json': '{}',
-    'repo/docs/es-metrics.json/folder.txt': '',
+    'repo/es-metrics.config.json': '{}',
+    'repo/shop/es-metrics.config.json': '{}',
+    'repo/docs/es-metrics.config.json/folder.txt': '',
     'repo/README.md': '',
   });
   const found = (folder) => relativePath(findConfigFile(join(dir, folder)), dir);
-  t.equal(found('repo/shop'), 'repo/shop/es-metrics.json');
-  t.equal(found('repo/shop/src/deep'), 'repo/shop/es-metrics.json');
-  t.equal(found('repo/docs'), 'repo/es-metrics.json', 'a folder of that name is passed over');
-  t.equal(found('repo/README.md/block'), 'repo/es-metrics.json', 'as is a path that leads through a file');
+  t.equal(found('repo/shop'), 'repo/shop/es-metrics.config.json');
+  t.equal(found('repo/shop/src/deep'), 'repo/shop/es-metrics.config.json');
+  t.equal(found('repo/docs'), 'repo/es-metrics.config.json', 'a folder of that name is passed over');
+  t.equal(found('repo/README.md/block'), 'repo/es-metrics.config.json', 'as is a path that leads through a file');
   t.equal(findConfigFile(dir), undefined);
 });
 
