@@ -7,13 +7,13 @@ import { migrate, planMigration } from './migrate';
 import { Codebase } from './migrate/codebase';
 import { afterChanges } from './migrate/report';
 import type { Scan } from '../core/analysis/model';
-import { type Choices, type Plan, type Rename, STEPS } from './model';
+import { type Choices, PARTS, type Plan, type Rename, STEPS } from './model';
 import type { Leftover } from '../core/files/place';
 import { checkPlan } from './plan';
 
 export { InputError } from '../core/input-error';
 export type { Scan, ScannedMetric } from '../core/analysis/model';
-export type { Plan, PlannedRename, Rename, Step } from './model';
+export type { Part, Plan, PlannedRename, Rename, Step } from './model';
 export type { Leftover, Skipped } from '../core/files/place';
 export { formatPlan, readPlan } from './plan/file';
 
@@ -70,7 +70,10 @@ export function apply(scanned: Scan, planned: Plan, options: ApplyOptions = {}):
   if (options.step !== undefined && !STEPS.includes(options.step)) {
     throw new InputError(`The step must be one of ${STEPS.join(', ')}.`);
   }
-  checkPlan(planned, scanned.metrics, 'the plan');
+  if (options.only !== undefined && !PARTS.includes(options.only)) {
+    throw new InputError(`The option "only" must be one of ${PARTS.join(', ')}.`);
+  }
+  checkPlan(planned, scanned.metrics, 'the plan', { allowUndeclared: options.only !== undefined });
   const { renames, skipped, changes } = migrate(codebase, planned, dashboardsOf(options, codebase), options);
   const diff = changes.flatMap((change) => diffLines(change, cwd).map((line) => `${line}\n`)).join('');
   if (options.write === true) writeChanges(changes);

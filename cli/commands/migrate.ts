@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../core/input-error';
 import { printable } from '../../core/quote';
-import { type Step, STEPS } from '../../codemods/model';
+import { type Part, PARTS, type Step, STEPS } from '../../codemods/model';
 import { formatOption, repeated } from './options';
 import { sourceCommand, type SourceFlags } from './project';
 import { note, print, printVerbatim, progress } from '../terminal';
@@ -13,6 +13,7 @@ interface MigrateOptions extends SourceFlags {
   readonly plan?: string;
   readonly savePlan?: string;
   readonly step?: Step;
+  readonly only?: Part;
   readonly adapt?: true;
   readonly bridge?: true;
   readonly prefix?: string[];
@@ -24,7 +25,14 @@ Examples:
   $ es-metrics migrate src --dashboards grafana            # show the diff
   $ es-metrics migrate src --dashboards grafana --write    # change everything at once
   $ es-metrics migrate src --dashboards grafana --save-plan plan.json
-  $ es-metrics migrate src --dashboards grafana --plan plan.json --step duplicate --write`;
+  $ es-metrics migrate src --dashboards grafana --plan plan.json --step duplicate --write
+  $ es-metrics migrate src --dashboards grafana --plan plan.json --only queries --write`;
+
+const ONLY_NOTES: Readonly<Record<Part, string>> = {
+  code: 'No query was changed. Queries that read old names work only while the registry has the plan as its "renames" option.',
+  queries:
+    'No code was changed. Deploy these queries once the service sends the new names, as it does when the registry has the plan as its "renames" option.',
+};
 
 export function addMigrateCommand(program: Command): void {
   sourceCommand(program, 'migrate')
@@ -41,17 +49,20 @@ export function addMigrateCommand(program: Command): void {
     .option('--plan <file>', 'follow a saved plan')
     .option('--save-plan <file>', 'save the plan, to edit it or to follow it in steps')
     .addOption(new Option('--step <step>', 'take one step of a saved plan').choices(STEPS))
+    .addOption(
+      new Option('--only <part>', 'follow a saved plan in the code alone, or in the queries alone').choices(PARTS),
+    )
     .addOption(formatOption('text', 'json'))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
 
 async function run(paths: string[], options: MigrateOptions): Promise<void> {
-  checkStep(options);
+  requirePlan(options);
   const { migrateProject } = await import('../../codemods/migrate/run.js');
   const { afterChanges } = await import('../../codemods/migrate/report.js');
   const { formatDiff, formatMigration, migrationJson } = await import('../formats/migration.js');
-  const { savePlan, step, write = false } = options;
+  const { savePlan, step, only, write = false } = options;
 
   const { migration, scan, save } = migrateProject(paths, {
     ...options,
@@ -69,14 +80,20 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
     const remedy = write ? 'Save it from the commit before this change' : 'Save it';
     note(`Taking the bridges out later needs the plan. ${remedy}, with --save-plan FILE.`);
   }
-  if (options.dashboards === undefined && step === 'duplicate') {
+  if (only !== undefined) {
+    if (changes.length > 0) note(ONLY_NOTES[only]);
+  } else if (options.dashboards === undefined && step === 'duplicate') {
     note('No --dashboards were given, so every old name counts as in use.');
   } else if (options.dashboards === undefined && step !== 'remove' && migration.renames.length > 0) {
     note('No dashboard was looked at. Add --dashboards PATH to rewrite the queries that read these metrics.');
   }
 }
 
-function checkStep({ step, plan, savePlan }: MigrateOptions): void {
+function requirePlan({ step, only, plan, savePlan }: MigrateOptions): void {
+  if (only !== undefined && plan === undefined && savePlan === undefined) {
+    const remedy = 'Add --plan FILE, or --save-plan FILE to make one';
+    throw new InputError(`--only ${only} needs a saved plan, so that code and queries get the same names. ${remedy}.`);
+  }
   if (step === undefined || plan !== undefined || (step === 'duplicate' && savePlan !== undefined)) return;
   const remedy = step === 'duplicate' ? 'Add --plan FILE, or --save-plan FILE to make one' : 'Add --plan FILE';
   throw new InputError(`--step ${step} needs a saved plan, so that every step uses the same names. ${remedy}.`);

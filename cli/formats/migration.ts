@@ -32,6 +32,7 @@ export function formatMigration(migration: Migration, scan: Scan, written: boole
     section(written ? 'Renamed' : 'To rename', columns(renames.flatMap(renameRows))),
     section('To review', reviewLines(renames)),
     section('Left for you', leftoverLines(skipped)),
+    section('To rename the rest without editing code', renamesOffer(migration)),
     [summary(migration, scan, written)],
   ];
   return sections.flatMap((lines) => (lines.length === 0 ? [] : [lines.join('\n')])).join('\n\n');
@@ -64,6 +65,15 @@ function reviewLines(renames: readonly AppliedRename[]): string[] {
     paint('yellow', printable(note)),
     ...indent(group.map(({ from }) => cell(from))),
   ]);
+}
+
+function renamesOffer({ renamableAtExport }: Migration): string[] {
+  if (renamableAtExport === 0) return [];
+  return [
+    `The registry can rename the ${counted(renamableAtExport, 'metric')} that edits leave unfinished, as it exports them.`,
+    'Save the plan with --save-plan FILE, give it to createMeterRegistry as "renames", and run with --only queries.',
+    'Add an entry to the plan for each metric that a dependency creates, or whose name is computed.',
+  ];
 }
 
 function summary({ renames, skipped, changes, queries }: Migration, scan: Scan, written: boolean): string {

@@ -6,6 +6,7 @@ import type { Leftover } from '../../core/files/place';
 import { keepFormatted } from '../../core/files/prettier';
 import type { Choices, Plan, Rename, Step } from '../model';
 import { planRenames } from '../plan';
+import { isRenamableAtExport, renameAtExport } from './at-export';
 import { rewriteCode } from './code';
 import type { Codebase } from './codebase';
 import { prefixedDefaultMetrics } from './default-metrics';
@@ -17,6 +18,9 @@ import { inOrderOfEffect, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
 import { joinedKeys, usedMoves, withSharedKeys } from './usage';
+
+const UNDECLARED =
+  'The scanned code does not declare this metric, so only the registry\'s "renames" option renames it.';
 
 /** A rename that a run carries out. */
 export interface AppliedRename extends Rename {
@@ -34,6 +38,8 @@ export interface Migration {
   readonly changes: readonly FileChange[];
   /** How many queries of dashboards and alerts change. */
   readonly queries: number;
+  /** How many metrics keep an old name or key in the code, which the registry's `renames` option could change. */
+  readonly renamableAtExport: number;
 }
 
 /** New names for all that breaks the convention. Keys that share code or a query get the same new key. */
@@ -48,16 +54,11 @@ export function planMigration(codebase: Codebase, dashboards: Dashboards | undef
 }
 
 /** Computes one step of a plan, or all of it. It writes nothing. */
-export function migrate(
-  codebase: Codebase,
-  plan: Plan,
-  dashboards: Dashboards | undefined,
-  choices: Choices,
-): Migration {
-  const { step, bridge = false } = choices;
-  if (bridge && (step === 'duplicate' || step === 'remove')) {
-    throw new InputError(`The step "${step}" adds no bridges. Give --bridge alone, or with "--step switch".`);
-  }
+export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | undefined, choices: Choices): Migration {
+  checkChoices(choices, given);
+  const { step, only, bridge = false } = choices;
+  if (only === 'queries' && given !== undefined) return migrateQueries(codebase, plan, given, bridge);
+  const dashboards = only === 'code' ? undefined : given;
   const { project, scan } = codebase;
   const all = movesOf(plan.renames, codebase);
   const used = usedIn(all, dashboards, step, codebase);
@@ -83,7 +84,7 @@ export function migrate(
     ...withEffect('stays', scan.unresolved),
     ...code.skipped,
     ...(code.changes.length === 0 ? [] : prefixedDefaultMetrics(project)),
-    ...findMentions(all, code.changes, dashboards, codebase),
+    ...findMentions(all, code.changes, given, codebase),
     ...withEffect('breaks', dashboards?.unreadable ?? []),
     ...(queries?.skipped ?? []),
   ];
@@ -95,6 +96,41 @@ export function migrate(
     skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,
+    renamableAtExport: step === undefined ? all.filter(isRenamableAtExport).length : 0,
+  };
+}
+
+function checkChoices({ step, only, bridge, adapt }: Choices, dashboards: Dashboards | undefined): void {
+  if (bridge && (step === 'duplicate' || step === 'remove')) {
+    throw new InputError(`The step "${step}" adds no bridges. Give --bridge alone, or with "--step switch".`);
+  }
+  if (only !== undefined && step !== undefined) {
+    throw new InputError('--only and --step are two ways to split a migration. Give one of them.');
+  }
+  if (only === 'code' && bridge) throw new InputError('--bridge changes queries. Give it with "--only queries".');
+  if (only === 'queries' && adapt) throw new InputError('--adapt changes code. Give it with "--only code".');
+  if (only === 'queries' && dashboards === undefined) {
+    throw new InputError('"--only queries" needs the files that hold the queries. Add --dashboards PATH.');
+  }
+}
+
+/** Rewrites the queries for every entry of the plan, however far the code has been edited. */
+function migrateQueries(codebase: Codebase, plan: Plan, dashboards: Dashboards, bridge: boolean): Migration {
+  const all = movesOf(plan.renames, codebase);
+  const declared = new Map(all.map((moves) => [moves.entry, moves]));
+  const renames = plan.renames.map((entry) => renameAtExport(entry, declared.get(entry)));
+  const queries = rewriteDashboards(dashboards, renames, standingMetrics(codebase, all), bridge ? 'add' : 'keep');
+  return {
+    renames: (queries.changes.length === 0 ? [] : plan.renames).map((entry) => ({
+      ...entry,
+      sendsBoth: false,
+      adapted: [],
+      review: declared.has(entry) ? entry.review : [...entry.review, UNDECLARED],
+    })),
+    skipped: inOrderOfEffect([...withEffect('breaks', dashboards.unreadable), ...queries.skipped]),
+    changes: keepFormatted(queries.changes).sort((a, b) => compareText(a.original.path, b.original.path)),
+    queries: queries.rewritten,
+    renamableAtExport: 0,
   };
 }
 

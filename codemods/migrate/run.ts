@@ -30,7 +30,8 @@ export function migrateProject(paths: readonly string[], options: RunOptions): R
   const codebase = new Codebase(paths, options);
   const { scan } = codebase;
   const dashboards = given && withoutOwnCode(given, scan.metrics);
-  if (saved !== undefined) checkPlan(saved, scan.metrics, printable(relativePath(options.plan ?? '')));
+  const source = printable(relativePath(options.plan ?? ''));
+  if (saved !== undefined) checkPlan(saved, scan.metrics, source, { allowUndeclared: options.only !== undefined });
 
   const plan = saved ?? planMigration(codebase, dashboards);
   const planChanges = options.savePlan === undefined ? [] : [planFileChange(plan, options.savePlan)];

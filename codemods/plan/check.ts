@@ -27,10 +27,16 @@ interface Fault {
 /**
  * Throws an `InputError` that starts with `source` and lists every fault of the plan.
  * The code may be at any step of the migration: a plan that passes before it is applied also passes afterwards.
+ * `allowUndeclared` accepts entries for metrics that the code does not declare, which the registry can still rename.
  */
-export function checkPlan(plan: Plan, scanned: readonly ScannedMetric[], source: string): void {
+export function checkPlan(
+  plan: Plan,
+  scanned: readonly ScannedMetric[],
+  source: string,
+  { allowUndeclared = false } = {},
+): void {
   const metrics = mergeDeclarations(scanned);
-  const { entries, faults: unmatched } = matchEntries(plan, metrics);
+  const { entries, faults: unmatched } = matchEntries(plan, metrics, allowUndeclared);
   const faults = [
     ...unmatched,
     ...entries.flatMap((entry) => [...nameFaults(entry), ...keyFaults(entry)].map((text) => ({ ...entry, text }))),
@@ -45,7 +51,11 @@ export function checkPlan(plan: Plan, scanned: readonly ScannedMetric[], source:
   throw new InputError([`${source}: the plan has ${count}.`, ...lines].join('\n'));
 }
 
-function matchEntries({ renames }: Plan, metrics: readonly PlannedMetric[]): { entries: PlanEntry[]; faults: Fault[] } {
+function matchEntries(
+  { renames }: Plan,
+  metrics: readonly PlannedMetric[],
+  allowUndeclared: boolean,
+): { entries: PlanEntry[]; faults: Fault[] } {
   const inCode = new Map(metrics.map((metric) => [identify(metric.name, metric.spelling), metric]));
   const indexed = renames.map((rename, index) => ({ rename, index }));
   const byOldName = groupBy(indexed, ({ rename }) => identify(rename.from, rename.spelling));
@@ -60,7 +70,7 @@ function matchEntries({ renames }: Plan, metrics: readonly PlannedMetric[]): { e
     const metric = inCode.get(id) ?? inCode.get(newId);
     const next = newId === id ? undefined : byOldName.get(newId)?.[0];
     if (metric === undefined) {
-      faults.push({ index, text: describeAbsence(rename, inCode) });
+      if (!allowUndeclared) faults.push({ index, text: describeAbsence(rename, inCode) });
     } else if (next !== undefined) {
       const cause = `${quote(rename.to)} is the name that renames[${next.index}] starts from`;
       faults.push({ index, text: `${cause}, so a second run could not tell the two apart. Choose another name.` });

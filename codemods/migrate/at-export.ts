@@ -1,0 +1,36 @@
+import { unique } from '../../core/collections';
+import type { LibraryId } from '../../core/convention/call-shape';
+import type { QueriedMetric, QueryRename } from '../dashboards';
+import type { PlannedRename } from '../model';
+import type { MetricMoves } from './moves';
+
+/** These clients send their metrics themselves, so the registry never sees them. */
+const OUTSIDE_THE_REGISTRY: readonly LibraryId[] = ['hot-shots', 'elastic-apm-node'];
+
+/** Whether the code keeps an old name or key of the metric that the registry's `renames` option could change. */
+export function isRenamableAtExport({ all, scanned }: MetricMoves): boolean {
+  return all.some(({ next }) => next === 'old') && !OUTSIDE_THE_REGISTRY.includes(scanned.library);
+}
+
+/**
+ * What the registry's `renames` option makes of a plan's entry. `declared` is the metric in the code, under either name.
+ * A metric that a dependency creates has none, and the entry is then all that is known about it.
+ */
+export function renameAtExport(entry: PlannedRename, declared: MetricMoves | undefined): QueryRename {
+  const { from, to, kind, spelling, attributes } = entry;
+  const library = spelling === 'dotted' ? '@opentelemetry/api' : 'prom-client';
+  const known: QueriedMetric = declared?.before ?? {
+    name: from,
+    kind,
+    spelling,
+    library,
+    unit: '',
+    prefixed: false,
+    keys: [],
+    openAttributes: true,
+  };
+  const keys = unique([...known.keys, ...Object.keys(attributes)]);
+  const before = { ...known, keys, earlyKeys: undefined, sendsBoth: false };
+  const newKeys = keys.map((key) => (Object.hasOwn(attributes, key) ? (attributes[key] ?? key) : key));
+  return { before, after: { ...before, name: to, keys: newKeys, unit: before.unit || (entry.unit ?? '') }, attributes };
+}
