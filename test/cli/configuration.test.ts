@@ -35,7 +35,7 @@ t.test('the registry takes an allowed metric with any key that is not denied', a
   const registry = createTestRegistry({ convention: { allowMetrics: ['http.client.*'] } });
   const sent = registry.registerLongCounter('http.client.sent_bytes.size', 'Sent', 'By');
   sent.increment({ 'server.address': 'a' });
-  t.equal(sent.get({ 'server.address': 'a' }), 1);
+  t.equal(await registry.value(sent.name, { 'server.address': 'a' }), 1);
   t.throws(() => sent.increment({ index: 'a' }), /denied/);
   t.throws(() => registry.registerLongCounter('http.server.sent', 'Sent', 'By'), /does not start with "es\."/);
 });
