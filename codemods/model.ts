@@ -1,28 +1,4 @@
-import type { InstrumentKind } from '../core/convention/instruments';
-import type { Spelling } from '../core/convention/metric-name';
-
-/** What happens to one metric. `from` and `to` are equal where only attributes change. */
-export interface Rename {
-  readonly from: string;
-  readonly to: string;
-  /** New keys by old key. */
-  readonly attributes: Readonly<Record<string, string>>;
-}
-
-/** `from` and `spelling` together identify the metric. */
-export interface PlannedRename extends Rename {
-  readonly spelling: Spelling;
-  readonly kind: InstrumentKind;
-  /** The UCUM code of a unit that leaves the name. It goes to the `unit` argument or into `help`. */
-  readonly unit?: string;
-  /** What a person should look at, in sentences. */
-  readonly review: readonly string[];
-}
-
-export interface Plan {
-  readonly version: 1;
-  readonly renames: readonly PlannedRename[];
-}
+export type { Plan, PlannedRename, Rename } from '../core/convention/plan';
 
 export const STEPS = ['duplicate', 'switch', 'remove'] as const;
 
