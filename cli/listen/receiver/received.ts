@@ -25,6 +25,8 @@ export interface ReceivedPoint {
 
 export interface ReceivedMetric {
   readonly name: string;
+  /** The name of the meter that made it, if the sender gives one. */
+  readonly scope?: string;
   /** Never an async kind: the protocol does not tell them from the others. */
   readonly kind: InstrumentKind;
   readonly valueType?: 'long' | 'double';
@@ -50,8 +52,11 @@ export function dataOf(metric: WireMetric): WireData | null | undefined {
   return metric.gauge ?? metric.sum ?? metric.histogram ?? metric.exponentialHistogram ?? metric.summary;
 }
 
-export function toBatch(sender: WireResourceMetrics): ReceivedBatch {
-  return { resource: toAttributes(sender.resource?.attributes), metrics: metricsOf(sender).flatMap(toMetrics) };
+export function toBatch({ resource, scopeMetrics }: WireResourceMetrics): ReceivedBatch {
+  const metrics = (scopeMetrics ?? []).flatMap(({ scope, metrics }) =>
+    (metrics ?? []).flatMap(toMetrics).map((metric) => ({ ...metric, scope: scope?.name || undefined })),
+  );
+  return { resource: toAttributes(resource?.attributes), metrics };
 }
 
 /** Integers and doubles map to different fields, so a metric that holds both counts as two definitions of its name. */

@@ -7,7 +7,8 @@ const { root } = parse(`
   message Request { repeated ResourceMetrics resource_metrics = 1; }
   message ResourceMetrics { Resource resource = 1; repeated ScopeMetrics scope_metrics = 2; }
   message Resource { repeated KeyValue attributes = 1; }
-  message ScopeMetrics { repeated Metric metrics = 2; }
+  message ScopeMetrics { Scope scope = 1; repeated Metric metrics = 2; }
+  message Scope { string name = 1; }
   message Metric {
     string name = 1; string description = 2; string unit = 3;
     oneof data {
@@ -72,7 +73,7 @@ export type WireRequest = Sent<{ resourceMetrics: WireResourceMetrics[] }>;
 
 export type WireResourceMetrics = Sent<{
   resource: Sent<{ attributes: WireKeyValue[] }>;
-  scopeMetrics: Sent<{ metrics: WireMetric[] }>[];
+  scopeMetrics: Sent<{ scope: Sent<{ name: string }>; metrics: WireMetric[] }>[];
 }>;
 
 export type WireMetric = Sent<

@@ -50,12 +50,13 @@ for (const encoding of ENCODINGS) {
         t.ok(point.time >= before && point.time <= Date.now(), 'its time is in milliseconds');
         delete point.time;
       }
-      const plain = { unit: '', description: '' };
+      const plain = { scope: 'test', unit: '', description: '' };
       const points = [{ attributes: { a: 'b' }, count: 2, sum: 7, min: 2, max: 5 }];
       t.strictSame(batches[0].resource, { 'service.name': 'checkout' });
       t.strictSame(received, [
         {
           name: 'counter',
+          scope: 'test',
           kind: 'counter',
           valueType: 'long',
           unit: '{order}',
