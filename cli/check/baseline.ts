@@ -3,11 +3,18 @@ import { groupBy, unique } from '../../core/collections';
 import { parseJsonFile } from '../../core/files/json-file';
 import { readTextFile, relativePath } from '../../core/files/text-file';
 import { InputError } from '../../core/input-error';
+import { LIBRARY_IDS } from '../../core/convention/call-shape';
 import { INSTRUMENT_KINDS } from '../../core/convention/instruments';
 import { JsonValue } from '../../core/json-shape';
 import { printable, quote } from '../../core/quote';
 import { type SentMetric, type SentName, sentNames } from '../../core/analysis/catalog/declarations';
-import { type CatalogDefinition, instrumentDifference } from '../../core/analysis/catalog/definition';
+import {
+  boundsOf,
+  type CatalogDefinition,
+  describeBounds,
+  hasBound,
+  instrumentDifference,
+} from '../../core/analysis/catalog/definition';
 import type { LegacyNames } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
 import { type Finding, placed, type PlacedFinding } from './finding';
@@ -52,7 +59,21 @@ function readEntry(entry: JsonValue): (SentName & CatalogDefinition)[] {
     unit: entry.get('unit').string(),
     valueType: valueType.isAbsent ? undefined : valueType.oneOf(['long', 'double'] as const),
   };
-  return names.map((sent) => ({ ...sent, ...definition }));
+  const buckets = readBounds(entry, definition);
+  return names.map((sent) => ({ ...sent, ...definition, buckets }));
+}
+
+/** None for a histogram whose bounds were not known, and in a catalog from before bounds were listed. */
+function readBounds(entry: JsonValue, definition: CatalogDefinition): readonly number[] | undefined {
+  const buckets = entry.get('buckets');
+  if (buckets.isAbsent) return undefined;
+  if (typeof buckets.value !== 'string') {
+    return buckets
+      .items()
+      .map((bound) => (typeof bound.value === 'number' ? bound.value : bound.fail('must be a number')));
+  }
+  const named = buckets.oneOf(['default', 'exponential'] as const);
+  return boundsOf({ ...definition, buckets: named }, entry.get('library').oneOf(LIBRARY_IDS));
 }
 
 function readLegacy(entry: JsonValue): LegacyNames {
@@ -70,7 +91,9 @@ export function baselineFindings(baseline: readonly BaselineMetric[], sent: read
   return baseline.flatMap((before) => {
     const now = sentByName.get(before.name);
     const changes =
-      now === undefined ? [removal(before.name)] : [...definitionChanges(before, now), ...removedKeys(before, now)];
+      now === undefined
+        ? [removal(before.name)]
+        : [...definitionChanges(before, now), ...removedKeys(before, now), ...removedBounds(before, now)];
     if (before.mayBeGarbled && changes.length > 0) throw codePageError(before);
     return changes.map((change) => placed(now?.[0] ?? before, change));
   });
@@ -115,6 +138,16 @@ function removedKeys({ name, keys }: BaselineMetric, now: readonly SentMetric[])
       metric: name,
       attribute: key,
     }));
+}
+
+/** An SLO reads one bucket by its bound. Where the code no longer settles the bounds, nothing can be said. */
+function removedBounds({ name, buckets }: BaselineMetric, now: readonly SentMetric[]): Finding[] {
+  if (typeof buckets !== 'object' || now.some((metric) => metric.buckets === undefined)) return [];
+  const remaining = now.flatMap((metric) => boundsOf(metric, metric.library) ?? []);
+  const lost = buckets.filter((bound) => !hasBound(remaining, bound));
+  if (lost.length === 0) return [];
+  const message = `${quote(name)} has lost ${describeBounds(lost)}, which it has in the baseline. ${REMEDY}`;
+  return [{ rule: 'bucket-removed', severity: 'error', message, metric: name }];
 }
 
 function describeUnit(unit: string): string {

@@ -15,6 +15,7 @@ export type RuleId =
   | 'config-shadows-package'
   | 'metric-removed'
   | 'attribute-removed'
+  | 'bucket-removed'
   | 'unit-changed'
   | 'instrument-changed'
   | 'undeclared-metric';
@@ -45,6 +46,7 @@ export const RULES: Readonly<Record<RuleId, string>> = {
   'config-shadows-package': 'No bundler can take the configuration file for the package.',
   'metric-removed': 'Every metric of the baseline is still sent.',
   'attribute-removed': 'Every attribute of the baseline is still sent.',
+  'bucket-removed': 'A histogram keeps every bound that it has in the baseline.',
   'unit-changed': 'A metric keeps the unit that it has in the baseline.',
   'instrument-changed': 'A metric keeps the instrument that it has in the baseline.',
   'undeclared-metric': 'Every metric under the root that a dashboard queries is declared.',

@@ -33,15 +33,16 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   const { cwd, baseline = [], dashboards } = options;
   const plannedFor = plannedRenames(scan, options);
   const metrics = withStatsdKinds(scan.metrics);
+  const own = metrics.filter(({ builtIn }) => !builtIn);
   const sent = sentMetrics(metrics);
   const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
   const configPaths = unique(folders.map(findConfigFile));
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
   const findings = [
-    ...metrics.flatMap((metric) => declarationFindings(metric, plannedFor(metric))),
-    ...clashFindings(metrics),
-    ...spellingFindings(metrics),
+    ...own.flatMap((metric) => declarationFindings(metric, plannedFor(metric))),
+    ...clashFindings(own),
+    ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
     ...baselineFindings(baseline, sent),

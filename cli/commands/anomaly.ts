@@ -4,7 +4,7 @@ import { checkDataset } from '../generate/elastic/dataset';
 import { withTargetOptions } from './elastic-target';
 import { formatJson } from '../layout';
 import { repeated } from './options';
-import { scanServiceProject, sourceCommand, type SourceFlags } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
 interface AnomalyFlags extends JobOptions, SourceFlags {
@@ -30,5 +30,5 @@ export function addAnomalyCommand(program: Command): void {
 async function anomaly(paths: string[], options: AnomalyFlags): Promise<void> {
   checkDataset(options.dataset);
   const spanSeconds = parseBucketSpan(options.bucketSpan);
-  print(formatJson(anomalyJob(await scanServiceProject(paths, options), options, spanSeconds), 2));
+  print(formatJson(anomalyJob(await scanProject(paths, options), options, spanSeconds), 2));
 }

@@ -6,7 +6,7 @@ import { DATASOURCES } from '../generate/grafana/datasources';
 import { withTargetOptions } from './elastic-target';
 import { formatJson } from '../layout';
 import { noteLeftOut } from './left-out';
-import { scanServiceProject, sourceCommand, type SourceFlags } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
 const EXAMPLES = `
@@ -29,7 +29,7 @@ export function addDashboardCommand(program: Command): void {
 async function dashboard(paths: string[], options: DashboardOptions & SourceFlags): Promise<void> {
   if (options.dataset !== undefined) checkDataset(options.dataset);
   if (options.title.trim() === '') throw new InputError('--title is empty, which Grafana refuses. Give some text.');
-  const scan = await scanServiceProject(paths, options);
+  const scan = await scanProject(paths, options);
   const { dashboard, leftOut } = buildDashboard(scan, options);
   noteLeftOut(scan, leftOut);
   print(formatJson(dashboard, 2));

@@ -21,9 +21,3 @@ export async function scanProject(paths: readonly string[], { exclude }: SourceF
   const { scan } = await import('../../core/analysis/scan/index.js');
   return scan(paths, { exclude, onProgress: progress('Scanning') });
 }
-
-/** The same, for the commands that graph all that a service sends. */
-export async function scanServiceProject(paths: readonly string[], { exclude }: SourceFlags): Promise<Scan> {
-  const { scanService } = await import('../../core/analysis/scan/service.js');
-  return scanService(paths, { exclude, onProgress: progress('Scanning') });
-}

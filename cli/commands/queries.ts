@@ -7,7 +7,7 @@ import { formatQueries } from '../formats/queries';
 import { formatJson } from '../layout';
 import { noteLeftOut } from './left-out';
 import { formatOption } from './options';
-import { scanServiceProject, sourceCommand, type SourceFlags } from './project';
+import { scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
 interface QueriesFlags extends QuerySource, SourceFlags {
@@ -31,7 +31,7 @@ export function addQueriesCommand(program: Command): void {
 
 async function queries(paths: string[], options: QueriesFlags): Promise<void> {
   if (options.dataset !== undefined) checkDataset(options.dataset);
-  const scan = await scanServiceProject(paths, options);
+  const scan = await scanProject(paths, options);
   const { list, leftOut } = listQueries(scan, options.language, options);
   noteLeftOut(scan, leftOut);
   print(options.format === 'json' ? formatJson(list, 2) : formatQueries(list));

@@ -1,7 +1,7 @@
 import type { Catalog, CatalogMetric } from '../../core/analysis/catalog';
 import type { Place } from '../../core/files/place';
 import { printable } from '../../core/quote';
-import { attributeLabels, legacyNote, nameLabel } from './metric-labels';
+import { attributeLabels, bucketsLabel, legacyNote, nameLabel } from './metric-labels';
 
 const METRIC_COLUMNS = ['Metric', 'Instrument', 'Unit', 'Description', 'Attributes', 'Place'];
 
@@ -16,9 +16,10 @@ export function formatMarkdown({ metrics, unresolved }: Catalog): string {
 }
 
 function metricRow(metric: CatalogMetric): string[] {
+  const buckets = bucketsLabel(metric);
   return [
     [code(nameLabel(metric)), legacyNote(metric, code)].filter(Boolean).join(', '),
-    metric.kind,
+    buckets === '' ? metric.kind : `${metric.kind} (buckets: ${buckets})`,
     code(metric.unit),
     prose(metric.description),
     attributeLabels(metric, code).join(', '),

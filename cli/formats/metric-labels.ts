@@ -20,6 +20,11 @@ export function attributeLabels({ attributes, openAttributes, legacy }: CatalogM
   return openAttributes ? [...labels, UNKNOWN] : labels;
 }
 
+/** Empty where the buckets are not known. */
+export function bucketsLabel({ buckets = [] }: CatalogMetric): string {
+  return typeof buckets === 'string' ? buckets : buckets.join(', ');
+}
+
 /** Empty for a metric with one name. */
 export function legacyNote({ legacy }: CatalogMetric, escape: Escape): string {
   return legacy?.name === undefined ? '' : `also sent as ${escape(legacy.name)}`;

@@ -7,7 +7,7 @@ import { separatorOf } from '../../core/convention/metric-name';
 import { printable } from '../../core/quote';
 import { cell, counted, indent } from '../layout';
 import { paint } from '../terminal';
-import { attributeLabels, legacyNote, nameLabel } from './metric-labels';
+import { attributeLabels, bucketsLabel, legacyNote, nameLabel } from './metric-labels';
 
 /** A metric, and the prefixes of its name that could be branches: `es.`, `es.orders.`, `es.orders.placed.`. */
 interface Leaf {
@@ -65,9 +65,11 @@ function leafLines({ metric, prefixes }: Leaf, depth: number): string[] {
     paint('dim', describePlace(metric)),
   ];
   const keys = attributeLabels(metric, printable);
+  const buckets = bucketsLabel(metric);
   const details = [
     printable(metric.description.replace(/\s+/g, ' ').trim()),
     keys.length === 0 ? '' : `${paint('dim', 'by')} ${keys.map((key) => paint('green', key)).join(', ')}`,
+    buckets && `${paint('dim', 'buckets')} ${buckets}`,
     paint('yellow', legacyNote(metric, printable)),
   ];
   return [heading.filter(Boolean).join('  '), ...indent(details.filter(Boolean))];

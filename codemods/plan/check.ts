@@ -71,6 +71,11 @@ function matchEntries(
     const next = newId === id ? undefined : byOldName.get(newId)?.[0];
     if (metric === undefined) {
       if (!allowUndeclared) faults.push({ index, text: describeAbsence(rename, inCode) });
+    } else if (metric.declarations.some(({ builtIn }) => builtIn)) {
+      faults.push({
+        index,
+        text: `${quote(metric.name)} is built into the registry, and stays as it is. Remove the entry.`,
+      });
     } else if (next !== undefined) {
       const cause = `${quote(rename.to)} is the name that renames[${next.index}] starts from`;
       faults.push({ index, text: `${cause}, so a second run could not tell the two apart. Choose another name.` });

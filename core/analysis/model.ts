@@ -16,6 +16,9 @@ export interface LegacyNames {
   readonly attributes: Readonly<Record<string, string>>;
 }
 
+/** A histogram's finite upper bounds, its library's default bounds, or buckets that adapt to the values. */
+export type Buckets = readonly number[] | 'default' | 'exponential';
+
 /** One declaration, at the place of its call. A name that is declared twice, as StatsD names often are, appears twice. */
 export interface ScannedMetric extends Place {
   /** As the code spells it. */
@@ -30,6 +33,10 @@ export interface ScannedMetric extends Place {
   readonly attributes: readonly ScannedAttribute[];
   /** Whether the metric may have attributes beyond these, whose keys are known only at run time. */
   readonly openAttributes: boolean;
+  /** Of a histogram, where the code settles them. */
+  readonly buckets?: Buckets;
+  /** Whether the registry declares it, at a call such as `registerRuntimeMetrics`. Its name and keys cannot change. */
+  readonly builtIn?: true;
   readonly library: LibraryId;
   readonly spelling: Spelling;
   /** Whether the code adds a prefix that is known only at run time: where `name` has `${prefix}`, or else before it. */

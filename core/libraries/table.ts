@@ -8,6 +8,8 @@ export interface DeclarationPattern extends CallShape {
   readonly callback?: ArgumentPlace;
   /** This registry's options object, which holds `legacy`. */
   readonly options?: ArgumentPlace;
+  /** A histogram's bounds or, for OpenTelemetry, the `advice` that holds them. */
+  readonly buckets?: ArgumentPlace;
   /** It is known only by the keys of its argument, and may just look at them. */
   readonly isGuess?: true;
   /** It makes a NestJS provider, whose module may add a prefix. */
@@ -69,6 +71,7 @@ function registration(call: string, kind: InstrumentKind, name: number, options:
     kind,
     ...places,
     attributeKeys: at(options, 'attributes'),
+    buckets: at(options, 'buckets'),
     options: at(options),
   };
 }
@@ -107,7 +110,7 @@ const METER_INSTRUMENTS = entries({
 
 function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): DeclarationPattern {
   const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit') };
-  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places };
+  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places, buckets: at(1, 'advice') };
 }
 
 /** Observable instruments report through `addCallback` and `addBatchObservableCallback`, to `result.observe`. */
@@ -135,6 +138,7 @@ export function prometheusDeclaration(call: string, kind: InstrumentKind, argume
     name: at(argument, 'name'),
     description: at(argument, 'help'),
     attributeKeys: at(argument, 'labelNames'),
+    buckets: at(argument, 'buckets'),
     callback: at(argument, 'collect'),
   };
 }

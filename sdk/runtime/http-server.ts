@@ -1,15 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { getOrInsert } from '../../core/collections';
-import { httpServerDefinitions } from '../../core/convention/http-server';
+import { httpServerDefinitions } from '../../core/convention/built-in-metrics';
 import { nowMs } from '../api/real-time';
 import { expressRoute } from './express-route';
 import { FASTIFY_LISTENERS, fastifyRoute } from './fastify-route';
 import type { RuntimeInstruments, Registrar } from './metrics';
 import type { RouteOf } from './users-route';
-
-/** Those that OpenTelemetry's semantic conventions advise for this metric. */
-const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.25, 0.5, 0.75, 1, 2.5, 5, 7.5, 10];
 
 const METHODS = new Set(['CONNECT', 'DELETE', 'GET', 'HEAD', 'OPTIONS', 'PATCH', 'POST', 'PUT', 'QUERY', 'TRACE']);
 
@@ -32,7 +29,7 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
   const { method: methodKey, route: routeKey, status: statusKey } = keys;
   const duration = registry.registerDoubleHistogram(time.name, time.description, time.unit, {
     attributes: time.keys,
-    buckets: BUCKETS,
+    buckets: time.buckets,
   });
   yield duration;
   const active = registry.registerLongUpDownCounter(level.name, level.description, level.unit, {

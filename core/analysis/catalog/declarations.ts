@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { groupBy, unique } from '../../collections';
 import type { LegacyNames, ScannedMetric } from '../model';
 import { definitionDifference } from './definition';
@@ -78,6 +79,7 @@ function merge(first: ScannedMetric, other: ScannedMetric): ScannedMetric {
     description: first.description || other.description,
     attributes: [...first.attributes, ...other.attributes.filter(({ key }) => !known.has(key))],
     openAttributes: first.openAttributes || other.openAttributes,
+    buckets: isDeepStrictEqual(first.buckets, other.buckets) ? first.buckets : undefined,
     legacy: legacy && { ...legacy, attributes: { ...other.legacy?.attributes, ...legacy.attributes } },
   };
 }

@@ -19,6 +19,7 @@ export interface CatalogMetric extends CatalogDefinition, Place {
   readonly library: LibraryId;
   readonly prefixed?: true;
   readonly openAttributes?: true;
+  readonly builtIn?: true;
   readonly legacy?: LegacyNames;
 }
 
@@ -47,6 +48,8 @@ function toEntry(metric: ScannedMetric): CatalogMetric {
     ...(valueType && { valueType }),
     ...(prefixed && { prefixed }),
     ...(openAttributes && { openAttributes }),
+    ...(metric.buckets && { buckets: metric.buckets }),
+    ...(metric.builtIn && { builtIn: metric.builtIn }),
     ...(legacy && { legacy: inOrder(legacy) }),
   };
 }

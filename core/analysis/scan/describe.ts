@@ -4,6 +4,7 @@ import { LIBRARIES } from '../../libraries/table';
 import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
+import { bucketsOf } from './buckets';
 import type { MetricDeclaration } from './metric-declaration';
 import { type ResolvedName, prefixValuesOf } from './text';
 
@@ -14,6 +15,7 @@ export function describeMetric(metric: MetricDeclaration, name: ResolvedName, an
   const { convention, path } = analysis.configurationOf(metric.place);
   const legacy = legacyOf(metric, analysis);
   const valueType = valueTypeOf(metric);
+  const buckets = bucketsOf(metric);
   const prefixValues = name.prefixed ? prefixValuesOf(name.text, analysis.flow) : [];
   return {
     name: name.value,
@@ -23,6 +25,7 @@ export function describeMetric(metric: MetricDeclaration, name: ResolvedName, an
     description: textAt(metric, 'description', analysis) ?? '',
     attributes: attributesOf(metric, analysis),
     openAttributes: metric.open,
+    ...(buckets && { buckets }),
     library: shape.library,
     spelling: LIBRARIES[shape.library].spelling,
     prefixed: name.prefixed || metric.prefixedElsewhere,

@@ -6,6 +6,7 @@ import type { Scan, ScannedMetric } from '../model';
 import { byPlace, inReportOrder } from '../../files/place';
 import { Project, type SourceOptions } from '../source/project';
 import type { Analysis } from './analysis';
+import { findBuiltInMetrics } from './built-in-metrics';
 import { unreadComponents } from './components';
 import type { MetricDeclaration } from './metric-declaration';
 import { describeMetric } from './describe';
@@ -21,7 +22,7 @@ export function scan(paths: readonly string[], options: SourceOptions = {}): Sca
   return summarise(analyse(new Project(paths, options))).scan;
 }
 
-/** The scan, and the declaration behind each of its metrics. */
+/** The scan, and the declaration behind each of its metrics that is not built in. */
 export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<MetricDeclaration, ScannedMetric> } {
   const { project } = analysis;
   const declarations = new Map<MetricDeclaration, ScannedMetric>();
@@ -38,7 +39,7 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<M
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
   }
   const scan = {
-    metrics: withoutRepeats([...declarations.values()]).sort(byPlace),
+    metrics: withoutRepeats([...declarations.values(), ...findBuiltInMetrics(analysis)]).sort(byPlace),
     unresolved: inReportOrder(unresolved),
     suspects: unrecognised,
     files: project.given.map((path) => relativePath(path, project.cwd)),

@@ -1,3 +1,4 @@
+import { DEFAULT_BOUNDARIES } from '../../../core/convention/default-buckets';
 import type { JsonValue } from '../../../core/json-shape';
 import { printable, quote } from '../../../core/quote';
 import { OptionError } from '../../api/errors';
@@ -8,14 +9,6 @@ import { PACKAGE } from '../../version';
 import type { Definition, InstrumentationScope, ValueType } from '../definition';
 
 const DEFAULT_CARDINALITY_LIMIT = 2000;
-
-const POWERS_OF_ROOT_TWO = Array.from({ length: 51 }, (_, step) => 2 ** ((step - 16) / 2));
-
-/** Elasticsearch's own defaults. */
-const DEFAULT_BOUNDARIES = {
-  double: POWERS_OF_ROOT_TWO,
-  long: [...new Set(POWERS_OF_ROOT_TWO.map(Math.round))].filter((boundary) => boundary > 0),
-};
 
 /** The arguments of a registration, as a caller without types may give them. */
 export interface Registration {

@@ -294,7 +294,7 @@ t.test(
     const queries = dashboard(
       'rate(es_jobs_time_bucket[5m])',
       'es_new_total / es_old_total',
-      'es_nodejs_cpu_time / up',
+      'es_meter_registry_queue_usage / up',
       'sum(es_typo_total)',
     );
     t.same(check(t, { 'a.ts': code, 'board.json': queries }, { dashboards: ['board.json'] }), [
