@@ -1,9 +1,7 @@
 import type { LibraryId } from '../convention/call-shape';
+import { LIBRARIES } from './table';
 
-/** Tags that instruct a StatsD server, such as the buckets for gostatsd, and are never stored. */
-const CONTROL_TAG = /^(?:gsd_histogram$|dd\.internal\.)/;
-
-/** Whether a key is no attribute, so that it is neither judged nor renamed. */
+/** Whether a key instructs the server and is no attribute, so that it is neither judged nor renamed. */
 export function isControlKey(key: string, library: LibraryId): boolean {
-  return library === 'hot-shots' && CONTROL_TAG.test(key);
+  return LIBRARIES[library].controlKeys?.test(key) ?? false;
 }

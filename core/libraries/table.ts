@@ -1,51 +1,12 @@
-import type { ArgumentPlace, CallShape, LibraryId } from '../convention/call-shape';
+// What the linter, the commands and the codemods know of each metrics library. `library.ts` explains the fields.
+
+import { type ArgumentPlace, LIBRARY_IDS, type LibraryId } from '../convention/call-shape';
 import type { InstrumentKind } from '../convention/instruments';
-import type { Spelling } from '../convention/metric-name';
+import type { CallFacts, DeclarationPattern, Library } from './library';
 
-/** A built-in way to declare a metric. */
-export interface DeclarationPattern extends CallShape {
-  /** A function that reports values: its result for this registry, its `this` for prom-client. */
-  readonly callback?: ArgumentPlace;
-  /** This registry's options object, which holds `legacy`. */
-  readonly options?: ArgumentPlace;
-  /** A histogram's bounds or, for OpenTelemetry, the `advice` that holds them. */
-  readonly buckets?: ArgumentPlace;
-  /** It is known only by the keys of its argument, and may just look at them. */
-  readonly isGuess?: true;
-  /** It makes a NestJS provider, whose module may add a prefix. */
-  readonly isProvider?: true;
-}
+export type { DeclarationPattern, Library, Lookup, RecordingMethod } from './library';
 
-/** A method of an instrument that takes attributes. */
-export interface RecordingMethod {
-  readonly method: string;
-  /** The argument that holds them. In prom-client it may be a number instead, or the first of positional values. */
-  readonly attributes: number;
-  /** The method returns a function whose first argument is more attributes. */
-  readonly returnsTimer?: true;
-}
-
-/** A call that names a metric that is declared elsewhere. */
-export interface Lookup {
-  readonly call: string;
-  readonly name: ArgumentPlace;
-  readonly returnsInstrument?: true;
-  /** It names a NestJS provider, and so leaves out the module's prefix. */
-  readonly ofProvider?: true;
-}
-
-export interface Library {
-  readonly spelling: Spelling;
-  /** Whether an attribute must be declared before it is recorded. */
-  readonly declaresAttributes: boolean;
-  /** Receivers that count as the library's own although their origin cannot be traced: `this.meter`, `statsd`. */
-  readonly receiver?: RegExp;
-  /** Each call both names the metric and records to it, and tags may stand in any argument from `attributes` on. */
-  readonly recordsByName?: true;
-  readonly declarations: readonly DeclarationPattern[];
-  readonly recordings: readonly RecordingMethod[];
-  readonly lookups: readonly Lookup[];
-}
+const DOTTED_NAME = /^[A-Za-z][\w-]*(?:\.[\w-]+)+$/;
 
 function at(argument: number, property?: string): ArgumentPlace {
   return property === undefined ? { argument } : { argument, property };
@@ -59,6 +20,7 @@ const NUMBER_TYPES = ['Long', 'Double'];
 const SYNCHRONOUS = entries({ Counter: 'counter', UpDownCounter: 'up-down-counter', Histogram: 'histogram' });
 const OBSERVED = entries({
   Gauge: 'gauge',
+  AsyncGauge: 'gauge',
   AsyncCounter: 'async-counter',
   AsyncUpDownCounter: 'async-up-down-counter',
 });
@@ -73,22 +35,34 @@ function registration(call: string, kind: InstrumentKind, name: number, options:
     attributeKeys: at(options, 'attributes'),
     buckets: at(options, 'buckets'),
     options: at(options),
+    valueType: call.includes('Long') ? 'long' : 'double',
   };
 }
 
+/** `registerLongGauge(name, description, unit, options?)` gives a gauge to set. */
+function hasNoCallback(facts: CallFacts): boolean {
+  return facts.argumentCount === 3 || (facts.argumentCount === 4 && facts.keysOf(3) !== undefined);
+}
+
 const REGISTRY: Library = {
+  packages: ['es-metrics'],
   spelling: 'dotted',
-  declaresAttributes: false,
   declarations: NUMBER_TYPES.flatMap((type) => [
     ...SYNCHRONOUS.map(([noun, kind]) => registration(`register${type}${noun}`, kind, 0, 3)),
+    { ...registration(`register${type}Gauge`, 'gauge', 0, 3), fits: hasNoCallback },
     ...OBSERVED.map(([noun, kind]) => ({ ...registration(`register${type}${noun}`, kind, 0, 4), callback: at(3) })),
     registration(`${type}GaugeMetric.create`, 'gauge', 1, 4),
   ]),
   recordings: [
-    ...['increment', 'get', 'bind', 'remove'].map((method) => ({ method, attributes: 0 })),
+    ...['increment', 'get', 'remove', 'zero'].map((method) => ({ method, attributes: 0 })),
     ...['incrementBy', 'add', 'record', 'set', 'time'].map((method) => ({ method, attributes: 1 })),
     { method: 'startTimer', attributes: 0, returnsTimer: true },
+    { method: 'bind', attributes: 0, returnsChild: true },
   ],
+  members: {
+    inert: ['name', 'clear', 'close'],
+    ofChild: ['increment', 'incrementBy', 'add', 'record', 'set', 'get', 'time'],
+  },
   lookups: NUMBER_TYPES.flatMap((type) =>
     [...SYNCHRONOUS, ...OBSERVED].map(([noun]) => ({
       call: `get${type}${noun}`,
@@ -96,6 +70,13 @@ const REGISTRY: Library = {
       returnsInstrument: true,
     })),
   ),
+  ownConvention: { call: 'createLibraryRegistry', place: at(0, 'convention') },
+  declaresAttributes: false,
+  adapter: { wraps: 'instrument' },
+  redeclaration: 'must-match',
+  sendsUnit: true,
+  sendsLegacyNames: true,
+  prometheusSpellings: ['escaped', 'suffixed'],
 };
 
 const METER_INSTRUMENTS = entries({
@@ -109,14 +90,25 @@ const METER_INSTRUMENTS = entries({
 });
 
 function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): DeclarationPattern {
-  const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit') };
+  const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit'), valueType: at(1, 'valueType') };
   return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places, buckets: at(1, 'advice') };
+}
+
+const METER_OPTIONS = new Set(['description', 'unit', 'valueType', 'advice']);
+
+/** A meter that is passed in has no origin to go by: its options tell, or else a dotted name. */
+function isCalledLikeAMeter(facts: CallFacts, call: string): boolean {
+  if (!call.startsWith('create')) return false;
+  if (facts.argumentCount === 1) return DOTTED_NAME.test(facts.textOf(0) ?? '');
+  const keys = facts.argumentCount === 2 ? (facts.keysOf(1) ?? []) : [];
+  return keys.length > 0 && keys.every((key) => METER_OPTIONS.has(key));
 }
 
 /** Observable instruments report through `addCallback` and `addBatchObservableCallback`, to `result.observe`. */
 const OPENTELEMETRY: Library = {
+  packages: ['@opentelemetry/api'],
   spelling: 'dotted',
-  declaresAttributes: false,
+  looksLikeItsCall: isCalledLikeAMeter,
   receiver: /(?:^_*|[^A-Za-z])(?:meter|METER)$|Meter$/,
   declarations: METER_INSTRUMENTS.flatMap(([noun, kind]) => [
     // Nothing else is called createUpDownCounter or createObservable…; the other names need a meter.
@@ -126,7 +118,15 @@ const OPENTELEMETRY: Library = {
     meterCall(`Otel${noun}`, kind, ['nestjs-otel', 'nestjs-otel/*']),
   ]),
   recordings: ['add', 'record'].map((method) => ({ method, attributes: 1 })),
+  members: { inert: ['removeCallback'], addCallback: 'addCallback' },
   lookups: [],
+  keepers: ['addBatchObservableCallback', 'removeBatchObservableCallback'],
+  viewSelector: 'instrumentName',
+  declaresAttributes: false,
+  adapter: { wraps: 'meter' },
+  redeclaration: 'merged',
+  sendsUnit: true,
+  prometheusSpellings: ['escaped', 'exporter', 'suffixed'],
 };
 
 /** A call whose argument is a prom-client configuration: `{ name, help, labelNames, collect }`. */
@@ -144,8 +144,9 @@ export function prometheusDeclaration(call: string, kind: InstrumentKind, argume
 }
 
 const PROMETHEUS: Library = {
+  packages: ['prom-client', '@prometheus-io/client'],
   spelling: 'underscored',
-  declaresAttributes: true,
+  declaresByExports: true,
   declarations: entries({ Counter: 'counter', Gauge: 'gauge', Histogram: 'histogram', Summary: 'summary' }).flatMap(
     ([noun, kind]) => [
       { ...prometheusDeclaration(noun, kind), from: ['prom-client', 'prom-client/*', '@prometheus-io/client'] },
@@ -153,12 +154,28 @@ const PROMETHEUS: Library = {
     ],
   ),
   recordings: [
-    ...['inc', 'dec', 'set', 'observe', 'labels', 'remove', 'zero', 'setToCurrentTime'].map((method) => ({
+    ...['inc', 'dec', 'set', 'observe', 'remove', 'zero', 'setToCurrentTime'].map((method) => ({
       method,
       attributes: 0,
     })),
     { method: 'startTimer', attributes: 0, returnsTimer: true },
+    { method: 'labels', attributes: 0, returnsChild: true },
   ],
+  members: {
+    inert: [
+      ...['name', 'help', 'type', 'aggregator', 'registers', 'enableExemplars', 'reset', 'collect'],
+      ...['buckets', 'upperBounds', 'bucketValues', 'percentiles', 'compressCount', 'defaultValue'],
+      // The token of a NestJS provider, which stands for its instrument.
+      'provide',
+    ],
+    ofChild: ['inc', 'dec', 'set', 'observe', 'setToCurrentTime'],
+    keyList: 'labelNames',
+    series: { method: 'get', property: 'hashMap' },
+    unfollowed: [
+      ...['incWithExemplar', 'incWithoutExemplar', 'observeWithExemplar', 'observeWithoutExemplar', 'updateExemplar'],
+      ...['getForPromString', '_getValue', 'store', 'sortedLabelNames', 'defaultLabels', 'defaultExemplarLabelSet'],
+    ],
+  },
   lookups: [
     { call: 'getSingleMetric', name: at(0), returnsInstrument: true },
     { call: 'InjectMetric', name: at(0), returnsInstrument: true, ofProvider: true },
@@ -166,6 +183,15 @@ const PROMETHEUS: Library = {
     { call: 'getSingleMetricAsString', name: at(0) },
     { call: 'removeSingleMetric', name: at(0) },
   ],
+  keepers: ['registerMetric'],
+  declaresAttributes: true,
+  positionalLabels: true,
+  envelopeKey: 'labels',
+  setsDefaultLabels: 'setDefaultLabels',
+  adapter: { wraps: 'instrument', rewritesList: true },
+  redeclaration: 'refused',
+  isAlwaysCumulative: true,
+  prometheusSpellings: ['escaped'],
 };
 
 /** The token under which `@willsoto/nestjs-prometheus` provides a metric. */
@@ -175,12 +201,22 @@ export function providerToken(name: string): string {
 
 function statsdCall(call: string, kind: InstrumentKind, name: number): DeclarationPattern {
   const from = ['hot-shots', 'dd-trace', 'datadog-metrics', '*statsd*'];
-  return { call, library: 'hot-shots', kind, from, name: at(name), attributes: at(name + 1) };
+  const pattern = { call, library: 'hot-shots', kind, from, name: at(name), attributes: at(name + 1) } as const;
+  return call === 'increment' || call === 'decrement' ? { ...pattern, hasOptionalValue: true } : pattern;
+}
+
+/** A chart's `histogram` takes a file's name too, but then options or a column, where StatsD takes a number. */
+function isCalledLikeStatsd(facts: CallFacts, call: string, receiver: string): boolean {
+  if (!DOTTED_NAME.test(facts.textOf(0) ?? '')) return false;
+  if (call === 'increment' || call === 'decrement') return /(?:stats|metrics?)(?:_?client)?$/i.test(receiver);
+  if (!['gauge', 'timing', 'histogram', 'distribution'].includes(call)) return false;
+  return facts.argumentCount > 1 && !facts.keysOf(1)?.length && !Number.isNaN(Number(facts.textOf(1) ?? 0));
 }
 
 const STATSD: Library = {
+  packages: ['hot-shots'],
   spelling: 'dotted',
-  declaresAttributes: false,
+  looksLikeItsCall: isCalledLikeStatsd,
   receiver: /statsd(?:_?client)?$/i,
   recordsByName: true,
   declarations: [
@@ -199,16 +235,32 @@ const STATSD: Library = {
       histogram: 'histogram',
       distribution: 'histogram',
     }).map(([call, kind]) => statsdCall(call, kind, 0)),
-    ...['timer', 'asyncTimer', 'asyncDistTimer'].map((call) => statsdCall(call, 'histogram', 1)),
+    ...['timer', 'asyncTimer', 'asyncDistTimer'].map((call) => ({
+      ...statsdCall(call, 'histogram', 1),
+      timedFunction: at(0),
+    })),
   ],
   recordings: [],
+  // These are the client's, since there is no instrument.
+  members: {
+    inert: ['check', 'event', 'flush', 'close', 'childClient'],
+    ofContext: 'addTags',
+  },
   lookups: [],
+  declaresAttributes: false,
+  // The buckets for gostatsd, and Datadog's own tags.
+  controlKeys: /^(?:gsd_histogram$|dd\.internal\.)/,
+  reservedKeys: ['env', 'host', 'service', 'version'],
+  adapter: { wraps: 'client' },
+  redeclaration: 'usual',
+  isAggregatedByServer: true,
+  prometheusSpellings: ['escaped'],
 };
 
 /** `registerMetric(name, callback)` or `registerMetric(name, labels, callback)`. */
 const ELASTIC_APM: Library = {
+  packages: ['elastic-apm-node'],
   spelling: 'dotted',
-  declaresAttributes: false,
   receiver: /apm(?:_?agent|_?client)?$/i,
   declarations: [
     {
@@ -218,13 +270,17 @@ const ELASTIC_APM: Library = {
       from: ['elastic-apm-node', 'elastic-apm-node/*'],
       name: at(0),
       attributes: at(1),
+      endsInCallback: true,
     },
   ],
   recordings: [],
+  members: { inert: [] },
   lookups: [],
+  declaresAttributes: false,
+  redeclaration: 'merged',
+  prometheusSpellings: ['escaped'],
 };
 
-/** How each metrics library is called. The linter and the codemods both read this table. */
 export const LIBRARIES: Readonly<Record<LibraryId, Library>> = {
   'es-metrics': REGISTRY,
   '@opentelemetry/api': OPENTELEMETRY,
@@ -235,4 +291,9 @@ export const LIBRARIES: Readonly<Record<LibraryId, Library>> = {
 
 export const DECLARATIONS: readonly DeclarationPattern[] = Object.values(LIBRARIES).flatMap(
   ({ declarations }) => declarations,
+);
+
+/** The library that each of its npm packages belongs to. */
+export const LIBRARY_OF_PACKAGE: ReadonlyMap<string, LibraryId> = new Map(
+  LIBRARY_IDS.flatMap((id) => LIBRARIES[id].packages.map((name) => [name, id] as const)),
 );
