@@ -17,7 +17,12 @@ const STRING = /("(?:[^"\\]|\\.)*"|`[^`]*`)/dg;
 const RUNS_QUERY = /(?<![\w.$])query\b/;
 
 /** Follows an alert's labels into its templates. The keys of its own labels stay, as routes and silences match them. */
-export function rewriteAlertTemplates(alert: Mapping, output: SeriesLabels, queries: Queries): void {
+export function rewriteAlertTemplates(
+  alert: Mapping,
+  sources: readonly DocumentText[],
+  output: SeriesLabels,
+  queries: Queries,
+): void {
   const entries = ['labels', 'annotations'].flatMap((key) => alert.mapping(key)?.entries ?? []);
   for (const template of entries.flatMap(({ value }) => textsOf(value))) {
     // Helm's `printf` can hide a template from the value, but not from the file.
@@ -25,6 +30,7 @@ export function rewriteAlertTemplates(alert: Mapping, output: SeriesLabels, quer
     const spellings = [template, DocumentText.of(template.file).slice(start, end)];
     const labels = spellings.flatMap((text) => text.captures(ALERT_LABEL));
     for (const label of labels) queries.findings.renameLabel(label, output);
+    queries.findings.labelReads.push({ reader: 'alert', labels, queries: sources });
     rewriteActions(template.captures(ACTION), output, queries);
   }
 }

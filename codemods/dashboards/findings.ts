@@ -4,6 +4,7 @@ import { quote } from '../../core/quote';
 import type { Edit } from '../../core/files/edits';
 import type { Effect } from '../../core/files/place';
 import type { DocumentText } from './documents/text';
+import type { QueryWalk } from './promql/reading';
 import { type Carrier, disagreement, type SeriesLabels } from '../search/labels';
 import type { QueriedMetric } from '../search/queried-metric';
 
@@ -19,6 +20,13 @@ interface Usage {
   readonly places: DocumentText[];
 }
 
+/** Labels that something outside the queries reads from their results. */
+export interface LabelRead {
+  readonly reader: 'legend' | 'alert' | 'variable';
+  readonly labels: readonly DocumentText[];
+  readonly queries: readonly DocumentText[];
+}
+
 /** What one pass over the dashboards found: edits, uses of metrics, and what is left for a person. */
 export class Findings {
   readonly listed: { readonly at: DocumentText; readonly reason: string; readonly effect: Effect }[] = [];
@@ -29,6 +37,9 @@ export class Findings {
   readonly joined: (readonly { readonly metric: QueriedMetric; readonly key: string }[])[] = [];
   /** Names in the place of a metric that no code declares and no rule records. */
   readonly foreign: DocumentText[] = [];
+  /** Every PromQL query that is run, for `check`. */
+  readonly promql = new Map<DocumentText, QueryWalk>();
+  readonly labelReads: LabelRead[] = [];
   /** The queries that changed. */
   readonly rewritten = new Set<DocumentText>();
   readonly addedKeys = new Map<TextFile, number>();

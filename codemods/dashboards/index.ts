@@ -110,6 +110,15 @@ export function undeclaredMetrics(
   return inReportOrder(names.map((name) => ({ ...placeOf(name), name: name.value })));
 }
 
+/** Each PromQL query in the files, and the labels that legends, alerts and variables read from the results. */
+export function promqlIn(
+  dashboards: Dashboards,
+  metrics: readonly QueriedMetric[],
+): Pick<Findings, 'promql' | 'labelReads'> & { placeOf: (text: DocumentText) => Place } {
+  const { promql, labelReads } = analyse(dashboards, [], metrics);
+  return { promql, labelReads, placeOf: placesIn(dashboards) };
+}
+
 function placesIn({ cwd }: Dashboards): (text: DocumentText) => Place {
   const finders = new Map<TextFile, { file: string; positionOf: ReturnType<typeof positionsIn> }>();
   return (text) => {

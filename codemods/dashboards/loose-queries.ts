@@ -45,7 +45,8 @@ export function rewriteQuery(query: DocumentText, queries: Queries): SeriesLabel
 
 /** Returns the labels of the results. A Helm chart's values may hold an alert without calling it one. */
 export function rewriteQueryHolder(holder: Mapping, queries: Queries): SeriesLabels[] {
-  const outputs = queriesIn(holder).map((query) => rewriteQuery(query, queries));
-  for (const output of outputs) rewriteAlertTemplates(holder, output, queries);
+  const sources = queriesIn(holder);
+  const outputs = sources.map((query) => rewriteQuery(query, queries));
+  for (const output of outputs) rewriteAlertTemplates(holder, sources, output, queries);
   return outputs;
 }

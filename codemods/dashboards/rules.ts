@@ -18,7 +18,7 @@ export function isGrafanaRule(mapping: Mapping): boolean {
 export function rewritePrometheusRule(rule: Mapping, queries: Queries): SeriesLabels {
   const branches = rule.entries.flatMap(({ key, value }) => (key.value === 'expr' ? textsOf(value) : []));
   const output = SeriesLabels.union(branches.map((query) => rewriteQuery(query, queries)));
-  if (rule.has('alert')) rewriteAlertTemplates(rule, output, queries);
+  if (rule.has('alert')) rewriteAlertTemplates(rule, branches, output, queries);
   else for (const { key } of rule.mapping('labels')?.entries ?? []) queries.findings.renameLabel(key, output);
   return output;
 }
@@ -26,5 +26,7 @@ export function rewritePrometheusRule(rule: Mapping, queries: Queries): SeriesLa
 export function rewriteGrafanaRule(rule: Mapping, queries: Queries): void {
   const targets = rewriteTargets(rule.get('data'), { queries, variables: new Map(), datasources: new Map() });
   const output = SeriesLabels.union(targets.map((target) => target.output));
-  rewriteAlertTemplates(rule, output, queries);
+  // What an Elasticsearch query gives is not known to the checks of PromQL.
+  const sources = targets.map(({ query }) => query);
+  rewriteAlertTemplates(rule, sources.every((query) => query !== undefined) ? sources : [], output, queries);
 }

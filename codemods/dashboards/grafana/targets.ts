@@ -49,7 +49,7 @@ export function rewriteTargets(
 /** Renames the labels in `{{label}}` templates, and in an annotation's list of tags. */
 export function rewriteLegends(
   holder: Mapping,
-  { output }: QueryResult,
+  { output, query }: PanelTarget,
   { queries: { findings } }: DashboardContext,
 ): void {
   const labels = [
@@ -57,6 +57,7 @@ export function rewriteLegends(
     ...(holder.text('tagKeys')?.captures(LISTED_LABEL) ?? []),
   ];
   for (const label of labels) findings.renameLabel(label, output);
+  if (query !== undefined) findings.labelReads.push({ reader: 'legend', labels, queries: [query] });
 }
 
 function isElasticTarget(node: Mapping, backend: Backend | undefined): boolean {
@@ -68,7 +69,7 @@ function rewritePromqlTarget(node: Mapping, query: DocumentText, context: Dashbo
   const { queries, variables } = context;
   const outcome = queries.rewrite(query, variables);
   if (outcome.changed) queries.findings.rewritten.add(query);
-  rewriteLegends(node, outcome, context);
+  rewriteLegends(node, { node, query, ...outcome }, context);
 
   // Old versions of the editor kept the metric that was last picked. Nothing reads it.
   const picked = node.text('metric');

@@ -111,6 +111,10 @@ function rewriteVariableQuery(
     return { output: SeriesLabels.NONE, changed: true };
   }
   const source = selector && queries.rename(selector, variables);
+  if (selector && isRun) {
+    queries.findings.promql.set(selector, queries.read(selector.value));
+    queries.findings.labelReads.push({ reader: 'variable', labels: [label], queries: [selector] });
+  }
   const fed = targets.filter(({ query }) => variablesIn(query?.value ?? '').includes(name));
   // Without a metric, the label is that of the queries which use the variable.
   const labels = source?.output ?? selectedBy(fed.length > 0 ? fed : targets);

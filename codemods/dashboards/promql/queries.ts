@@ -70,6 +70,7 @@ export class Queries implements NameLookup {
   rewrite(query: DocumentText, variables: VariableValues = new Map()): QueryResult {
     const isBridged = this.bridges.mode === 'add';
     const reading = isBridged ? this.readToBridge(query.value, query.canCopy()) : this.read(query.value);
+    this.findings.promql.set(query, reading);
     for (const { selections, demand } of unitsOf(reading)) {
       if (demand.labels === undefined) this.findings.showAllKeys(selections[0].labels);
     }
