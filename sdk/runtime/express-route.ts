@@ -1,26 +1,37 @@
-// Express tells a route's own pattern, but of the routers above it only `baseUrl`: the client's text, with its ids and
-// its letter case, and gone again once an error has left the router. So the routers are looked up in the app.
+// Express tells a route's own pattern, but of the mounts above it only `baseUrl`: the client's text, with its ids and
+// its letter case, and gone again once an error has left the router. So we look up each chain of mounts that leads from
+// the server's app to the route, and match the request against them.
+
+import type { EventEmitter } from 'node:events';
+import { getOrInsert } from '../../core/collections';
 
 interface ExpressRequest {
   readonly route?: Route;
   readonly app?: App;
   readonly originalUrl?: string;
+  readonly baseUrl?: string;
+  readonly url?: string;
 }
 
 interface Route {
   readonly path?: string | RegExp | (string | RegExp)[];
 }
 
-interface App {
-  /** Express 4 has the first, and throws for the second. */
-  readonly _router?: Router;
-  readonly router?: Router;
-  /** The pattern under which this app is mounted in others. */
-  path(): string;
+/** A router, an app, or any other middleware. */
+interface Handler {
+  readonly name: string;
+  /** A router's. */
+  readonly stack?: readonly Layer[];
+  /** An app's. Express 4 has the first, and throws for the second. */
+  readonly _router?: Handler;
+  readonly router?: Handler;
+  readonly lazyrouter?: unknown;
 }
 
-interface Router {
-  readonly stack?: readonly Layer[];
+/** `app.use()` notes only the last place where an app was mounted, and `router.use()` notes none. */
+interface App extends Handler {
+  readonly parent?: App;
+  readonly mountpath: unknown;
 }
 
 interface Match {
@@ -30,7 +41,7 @@ interface Match {
 
 interface Layer extends Match {
   readonly route?: Route;
-  readonly handle: Router;
+  readonly handle: Handler;
   /** Express 4. */
   readonly regexp?: RegExp;
   /** Express 5. */
@@ -39,55 +50,92 @@ interface Layer extends Match {
   match(path: string): Match | boolean;
 }
 
+/** `app.use()` hides a mounted app in a closure, so such a layer is only assumed to lead to the app that we look for. */
+interface Step {
+  readonly layer: Layer;
+  readonly assumedApp?: App;
+}
+
+/** The layers that a request passes: its mounts, and then the route's own. */
+type Chain = readonly Step[];
+
 /** Stands for a part of a pattern that cannot be told. */
 const UNKNOWN = '*';
 
-/** Each way from an app to a route, as the layers that mount its routers. */
-const known = new WeakMap<Route, { readonly app: App; readonly ways: Layer[][] }>();
+const chainsByServer = new WeakMap<EventEmitter, WeakMap<Route, { readonly app: App; readonly chains: Chain[] }>>();
 
 /** The whole pattern of the route that took a request, if Express served it. Never throws. */
-export function expressRoute(request: object): string | undefined {
-  const { route, app, originalUrl } = request as ExpressRequest;
+export function expressRoute(request: object, server: EventEmitter): string | undefined {
+  const { route, app, originalUrl, baseUrl = '', url = '' } = request as ExpressRequest;
   if (route?.path === undefined || app === undefined || originalUrl === undefined) return undefined;
   try {
-    const pattern = prefixOf(route, app, originalUrl) + String(route.path);
-    return pattern.length > 1 && route.path === '/' ? pattern.slice(0, -1) : pattern;
+    const chains = cachedChains(route, app, server);
+    // The second differs from the first if middleware has rewritten the URL.
+    const prefix = prefixOf(chains, originalUrl) ?? prefixOf(chains, baseUrl + url) ?? `/${UNKNOWN}`;
+    return prefix !== '' && route.path === '/' ? prefix : prefix + String(route.path);
   } catch {
     // These are Express's insides, which another version may change.
     return undefined;
   }
 }
 
-function prefixOf(route: Route, lastApp: App, url: string): string {
-  let found = known.get(route);
-  // After an error in a mounted app, the request names the app above it, from which no way can be seen.
-  if (found === undefined || (found.ways.length === 0 && found.app !== lastApp)) {
-    found = { app: lastApp, ways: waysTo(route, lastApp._router ?? lastApp.router ?? {}, []) };
-    known.set(route, found);
-  }
-  const above = segmentsOf(found.app.path());
-  const below = segmentsOf(url.replace(/\?.*/s, '')).slice(above.length);
-  const mounts = found.ways.map((way) => patternOf(way, below)).find((pattern) => pattern !== undefined);
-  return [...above, ...(mounts ?? [UNKNOWN])].map((segment) => `/${segment}`).join('');
+function cachedChains(route: Route, app: App, server: EventEmitter): Chain[] {
+  const byRoute = getOrInsert(chainsByServer, server, () => new WeakMap());
+  const cached = byRoute.get(route);
+  // After an error in a mounted app, the request names the app above it, from which the route cannot be seen.
+  if (cached !== undefined && (cached.chains.length > 0 || cached.app === app)) return cached.chains;
+
+  const apps = [app];
+  while (apps[0]!.parent !== undefined && !apps.includes(apps[0]!.parent)) apps.unshift(apps[0]!.parent);
+  const fromServer = server.listeners('request').flatMap((listener) => chainsTo(route, listener, apps, []));
+  // The server's listener may be a function around the app.
+  const chains = fromServer.length > 0 ? fromServer : chainsTo(route, apps[0]!, apps, []);
+  byRoute.set(route, { app, chains });
+  return chains;
 }
 
-function waysTo(route: Route, { stack = [] }: Router, way: Layer[]): Layer[][] {
-  return stack.flatMap((layer) => {
-    if (layer.route === route) return [way];
-    return way.includes(layer) ? [] : waysTo(route, layer.handle, [...way, layer]);
+/** `apps` are those that may be mounted at or below `handler`, the outermost first. */
+function chainsTo(route: Route, handler: Handler, apps: readonly App[], chain: Chain): Chain[] {
+  const router = handler.lazyrouter === undefined ? (handler.router ?? handler) : handler._router;
+  const inner = apps.slice(apps.indexOf(handler as App) + 1);
+  return (router?.stack ?? []).flatMap((layer) => {
+    if (layer.route === route) return [[...chain, { layer }]];
+    if (chain.some((step) => step.layer === layer)) return [];
+    if (layer.handle.name !== 'mounted_app') return chainsTo(route, layer.handle, inner, [...chain, { layer }]);
+    return inner.flatMap((assumedApp) => chainsTo(route, assumedApp, inner, [...chain, { layer, assumedApp }]));
   });
 }
 
-/** Undefined if the path does not go this way. */
-function patternOf(way: readonly Layer[], path: readonly string[]): string[] | undefined {
-  const pattern: string[] = [];
-  for (const layer of way) {
-    const copy = Object.create(layer) as Layer;
-    const match = copy.match(`/${path.slice(pattern.length).join('/')}`);
-    if (match === false) return undefined;
-    pattern.push(...generalise(match === true ? copy : match, layer));
+/** The pattern of the mounts that a URL went through. Undefined if no chain fits it, or several assumed ones do. */
+function prefixOf(chains: readonly Chain[], url: string): string | undefined {
+  const path = url.replace(/^\w+:\/\/[^/?]*|\?.*/gs, '');
+  const assumed = new Set<string>();
+  for (const chain of chains) {
+    const mounts = matchChain(chain, path);
+    if (mounts === undefined) continue;
+    const isCertain = chain.every(
+      ({ assumedApp }, at) => assumedApp === undefined || assumedApp.mountpath === (mounts[at] || '/'),
+    );
+    if (isCertain) return mounts.join('');
+    assumed.add(mounts.join(''));
   }
-  return pattern;
+  return assumed.size === 1 ? [...assumed][0] : undefined;
+}
+
+/** The pattern of each mount: `/shops/acme/orders/7` may give `['/shops/:shop', '/orders']`. Undefined if it does not fit. */
+function matchChain(chain: Chain, path: string): string[] | undefined {
+  const mounts: string[] = [];
+  let rest = path;
+  for (const { layer } of chain) {
+    const copy = Object.create(layer) as Layer;
+    const result = copy.match(rest.startsWith('/') ? rest : `/${rest}`);
+    if (result === false) return undefined;
+    if (layer.route !== undefined) break;
+    const match = result === true ? copy : result;
+    mounts.push(['', ...generalise(match, layer)].join('/'));
+    rest = rest.slice(match.path.replace(/\/$/, '').length);
+  }
+  return mounts;
 }
 
 /** The segments that a mount has matched, with nothing left in them that a client can choose. */

@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { getOrInsert } from '../../core/collections';
 import { httpServerDefinitions } from '../../core/convention/built-in-metrics';
@@ -15,6 +15,7 @@ interface Message {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   readonly socket: Socket;
+  readonly server: Server;
 }
 
 interface Exchange extends Omit<Message, 'socket'> {
@@ -37,11 +38,11 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
   });
   yield active;
 
-  const end = ({ request, response, method, startMs }: Exchange, error?: 'aborted'): void => {
+  const end = ({ request, response, server, method, startMs }: Exchange, error?: 'aborted'): void => {
     active.add(-1, { [methodKey]: method });
     duration.record((nowMs() - startMs) / 1000, {
       [methodKey]: method,
-      [routeKey]: routeOf(request, response) ?? fastifyRoute(request) ?? expressRoute(request),
+      [routeKey]: routeOf(request, response) ?? fastifyRoute(request) ?? expressRoute(request, server),
       [statusKey]: response.headersSent ? response.statusCode : undefined,
       error_type: error,
     });
@@ -57,15 +58,17 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
 
   yield* subscriptions({
     ...FASTIFY_LISTENERS,
-    'http.server.request.start': ({ request, response, socket }: Message) => {
+    'http.server.request.start': ({ request, response, socket, server }: Message) => {
       const method = request.method !== undefined && METHODS.has(request.method) ? request.method : '_OTHER';
-      getOrInsert(unanswered, socket, () => watch(socket)).push({ request, response, method, startMs: nowMs() });
+      getOrInsert(unanswered, socket, () => watch(socket)).push({ request, response, server, method, startMs: nowMs() });
       active.add(1, { [methodKey]: method });
     },
     'http.server.response.finish': ({ request, socket }: Message) => {
       // A connection's responses finish in the order of their requests.
       const exchanges = unanswered.get(socket);
-      if (exchanges?.[0]?.request === request) end(exchanges.shift()!);
+      if (exchanges?.[0]?.request !== request) return;
+      // Node also calls a response finished when the connection broke while its last write was under way.
+      end(exchanges.shift()!, socket.destroyed || socket.errored ? 'aborted' : undefined);
     },
   });
 }

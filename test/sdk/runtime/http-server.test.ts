@@ -69,6 +69,25 @@ t.test('requests whose client leaves are counted as aborted, pipelined ones too'
   ]);
 });
 
+t.test('a download that is cut after end() is aborted, whichever side cuts it', async (t) => {
+  const body = Buffer.alloc(50e6);
+  const { server, port, url, counts, active } = await measured(t, (_request, response) => response.end(body));
+  for (const cut of [(socket) => socket.destroy(), () => server.closeAllConnections()]) {
+    const socket = connect(port, '127.0.0.1').on('error', () => {});
+    socket.write('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
+    await once(socket, 'readable');
+    cut(socket);
+    await until(() => active() === 0);
+    socket.destroy();
+  }
+  await (await fetch(url, { headers: { connection: 'close' } })).arrayBuffer();
+  await until(() => active() === 0);
+  t.strictSame(counts(), [
+    [{ shop_http_method: 'GET', shop_http_status: 200, error_type: 'aborted' }, 2],
+    [{ shop_http_method: 'GET', shop_http_status: 200 }, 1],
+  ]);
+});
+
 t.test('a route function that fails costs only the route, and is logged once', async (t) => {
   const routes = {
     '/good': () => '/:name',
