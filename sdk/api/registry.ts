@@ -30,6 +30,14 @@ export interface Health {
   readonly failedCallbacks: number;
 }
 
+/** A `MeterProvider` with the two methods of OpenTelemetry's SDK that instrumentations look for. Neither rejects. */
+export interface RegistryMeterProvider extends MeterProvider {
+  /** Calls the registry's `flush()`. */
+  forceFlush(): Promise<void>;
+  /** Calls the registry's `shutdown()`. */
+  shutdown(): Promise<void>;
+}
+
 /**
  * Registration throws on a bad name or a clash; recording never does, except under `strict`.
  * A `Long` instrument takes whole numbers and sends integers; a `Double` one takes any finite number.
@@ -148,7 +156,7 @@ export interface MeterRegistry {
   /** This registry as an OpenTelemetry `Meter`. */
   asMeter(): Meter;
   /** For other people's instrumentation: names that are not under the root pass as they are, and nothing throws. */
-  asMeterProvider(): MeterProvider;
+  asMeterProvider(): RegistryMeterProvider;
   /** Hands the metrics to an OpenTelemetry `MetricReader`, and switches this registry's own delivery off. */
   asMetricProducer(): MetricProducer;
 

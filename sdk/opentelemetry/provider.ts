@@ -2,6 +2,7 @@ import type * as api from '@opentelemetry/api';
 import { createNoopMeter } from '@opentelemetry/api';
 import { getOrInsert } from '../../core/collections';
 import { quote } from '../../core/quote';
+import type { MeterRegistry, RegistryMeterProvider } from '../api/registry';
 import { reasonOf } from '../api/unknown-values';
 import type { InstrumentationScope } from '../instruments/definition';
 import type { Log } from '../settings/log';
@@ -17,13 +18,19 @@ export interface Meters {
 }
 
 /** A registry behind OpenTelemetry's `MeterProvider` interface. It never throws: the caller may be a dependency. */
-export function meterProvider(meters: Meters, log: Log): api.MeterProvider {
+export function meterProvider(
+  meters: Meters,
+  registry: Pick<MeterRegistry, 'flush' | 'shutdown'>,
+  log: Log,
+): RegistryMeterProvider {
   const byScope = new Map<string, api.Meter>();
   return {
     getMeter(name, version, options) {
       const scope = { name: textOf(name) ?? '', version: textOf(version), schemaUrl: textOf(options?.schemaUrl) };
       return getOrInsert(byScope, JSON.stringify(scope), () => tolerantMeter(scope, meters, log));
     },
+    forceFlush: async () => void (await registry.flush()),
+    shutdown: async () => void (await registry.shutdown()),
   };
 }
 

@@ -76,7 +76,7 @@ export class Exposition {
   /** Undefined if another metric has the name. */
   private memberFor(metric: CollectedMetric, scope: string): FamilyMember | undefined {
     const { definition } = metric;
-    const name = escapedMetricName(metric.name);
+    const name = familyName(metric);
     const type = typeOf(definition);
     const names = type === 'histogram' ? [name, `${name}_bucket`, `${name}_sum`, `${name}_count`] : [name];
     if (name === TARGET_INFO) return this.leaveOut(metric, TARGET_INFO);
@@ -111,6 +111,13 @@ export class Exposition {
       `${quote(name)} is left out of scrapes: in Prometheus, its name clashes with ${quote(other)}. Rename one.`,
     );
   }
+}
+
+/** A library's counter ends in `_total`, as it does in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
+function familyName({ name, definition, scope }: CollectedMetric): string {
+  const escaped = escapedMetricName(name);
+  const isLibraryCounter = definition.isForeign && scope !== PACKAGE && isMonotonic(definition);
+  return isLibraryCounter && !escaped.endsWith('_total') ? `${escaped}_total` : escaped;
 }
 
 function typeOf(definition: Definition): Type {

@@ -21,6 +21,7 @@ export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry
   const meter = new RegistryMeter(instruments, context);
   const provider = meterProvider(
     { own: meter, root: settings.convention.root, foreign: (scope) => new RegistryMeter(instruments, context, scope) },
+    { flush: () => registry.flush(), shutdown: () => registry.shutdown() },
     context.log,
   );
   const producer = new RegistryProducer(source, resource, settings.exportTimeoutMs, context.log);

@@ -38,7 +38,11 @@ export const NOOP_REGISTRY: MeterRegistry = Object.freeze({
   configure: nothing,
   health: noFaults,
   asMeter: createNoopMeter,
-  asMeterProvider: () => ({ getMeter: createNoopMeter }),
+  asMeterProvider: () => ({
+    getMeter: createNoopMeter,
+    forceFlush: () => Promise.resolve(),
+    shutdown: () => Promise.resolve(),
+  }),
   asMetricProducer: () => ({
     collect: () => Promise.resolve({ resourceMetrics: toResourceMetrics({}, []), errors: [] }),
   }),

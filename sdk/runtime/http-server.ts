@@ -60,7 +60,13 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
     ...FASTIFY_LISTENERS,
     'http.server.request.start': ({ request, response, socket, server }: Message) => {
       const method = request.method !== undefined && METHODS.has(request.method) ? request.method : '_OTHER';
-      getOrInsert(unanswered, socket, () => watch(socket)).push({ request, response, server, method, startMs: nowMs() });
+      getOrInsert(unanswered, socket, () => watch(socket)).push({
+        request,
+        response,
+        server,
+        method,
+        startMs: nowMs(),
+      });
       active.add(1, { [methodKey]: method });
     },
     'http.server.response.finish': ({ request, socket }: Message) => {

@@ -141,7 +141,6 @@ for (const [name, isEarly, locked] of [
   });
 }
 
-
 for (const [name, listen] of [
   ['koa', "app.listen(0, '127.0.0.1')"],
   ['hono', "(await import('@hono/node-server')).serve({ fetch: app.fetch, port: 0, hostname: '127.0.0.1' })"],

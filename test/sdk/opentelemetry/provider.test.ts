@@ -1,6 +1,8 @@
+import { PrometheusExporter, PrometheusSerializer } from '@opentelemetry/exporter-prometheus';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import t from 'tap';
 import { NOOP_REGISTRY } from '../../../sdk';
+import { createScraper } from '../../../sdk/prometheus';
 import { createTestRegistry } from '../../../sdk/testing';
 import { connected, memoryLogger } from '../../support/otlp-receiver';
 
@@ -57,6 +59,44 @@ t.test('they are pushed under their scopes', async (t) => {
       ['undici', 5],
     ],
   );
+});
+
+t.test('forceFlush and shutdown act on the registry, and do not reject in an outage', async (t) => {
+  const { registry, receiver } = await connected(t);
+  const provider = registry.asMeterProvider();
+  const calls = provider.getMeter('library').createCounter('calls');
+  const sent = () => receiver.take().flatMap(({ name, value }) => (name === 'calls' ? [value] : []));
+  calls.add(1);
+  await provider.forceFlush();
+  t.strictSame(sent(), [1]);
+
+  receiver.respond = ({ reply }) => reply(503);
+  calls.add(2);
+  await provider.forceFlush();
+  receiver.respond = undefined;
+  await provider.shutdown();
+  calls.add(4);
+  await registry.flush();
+  t.strictSame(sent(), [2]);
+  await t.resolves(NOOP_REGISTRY.asMeterProvider().forceFlush());
+  await t.resolves(NOOP_REGISTRY.asMeterProvider().shutdown());
+});
+
+t.test("a library's counters are scraped under the names that OpenTelemetry's exporter gives them", async (t) => {
+  const use = (provider) => {
+    const meter = provider.getMeter('mailer');
+    for (const name of ['letters.sent', 'letters.total', 'stamps_total']) meter.createCounter(name).add(1);
+    meter.createObservableCounter('cpu.time').addCallback((result) => result.observe(1));
+    meter.createUpDownCounter('letters.waiting').add(1);
+  };
+  const names = (text) => text.match(/^(?!target_info)\w+/gm).sort();
+  const reader = new PrometheusExporter({ preventServerStart: true });
+  use(new MeterProvider({ readers: [reader] }));
+  const stock = new PrometheusSerializer().serialize((await reader.collect()).resourceMetrics);
+  const registry = createTestRegistry();
+  use(registry.asMeterProvider());
+  t.strictSame(names(await createScraper(registry).scrape()), names(stock));
+  t.ok(names(stock).includes('letters_sent_total'));
 });
 
 t.test('a name under the root is checked: a right one is shared, and a wrong one logged and kept', async (t) => {

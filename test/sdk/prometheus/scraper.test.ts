@@ -173,8 +173,8 @@ t.test("libraries' names and keys are made legal, and one name has one heading",
   second.createCounter('2xx/calls').add(3, { a_b: 'x' });
   const one = 'otel_scope_name="one",otel_scope_version="1.0"';
   t.strictSame(await samples(), [
-    `_2xx_calls{a_b="x;y",key_9="9",key___name__="n",key_otel_scope_name="s",${one}} 1`,
-    '_2xx_calls{a_b="x",otel_scope_name="two"} 5',
+    `_2xx_calls_total{a_b="x;y",key_9="9",key___name__="n",key_otel_scope_name="s",${one}} 1`,
+    '_2xx_calls_total{a_b="x",otel_scope_name="two"} 5',
     `wait_bucket{key_le="x",${one},le="+Inf"} 1`,
     `wait_sum{key_le="x",${one}} 1`,
     `wait_count{key_le="x",${one}} 1`,
