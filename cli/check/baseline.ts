@@ -8,13 +8,8 @@ import { INSTRUMENT_KINDS } from '../../core/convention/instruments';
 import { JsonValue } from '../../core/json-shape';
 import { printable, quote } from '../../core/quote';
 import { type SentMetric, type SentName, sentNames } from '../../core/analysis/catalog/declarations';
-import {
-  boundsOf,
-  type CatalogDefinition,
-  describeBounds,
-  hasBound,
-  instrumentDifference,
-} from '../../core/analysis/catalog/definition';
+import { boundsOf, type CatalogDefinition, describeBounds, hasBound } from '../../core/analysis/catalog/definition';
+import { instrumentDifference } from '../../core/convention/definition';
 import type { LegacyNames } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
 import { type Finding, placed, type PlacedFinding } from './finding';

@@ -8,7 +8,7 @@ import {
   type SentMetric,
   sentMetrics,
 } from '../../core/analysis/catalog/declarations';
-import { definitionDifference } from '../../core/analysis/catalog/definition';
+import { definitionDifference } from '../../core/convention/definition';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
 import { describePlace, type Finding, placed, type PlacedFinding } from './finding';

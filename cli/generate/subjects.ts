@@ -1,5 +1,5 @@
 import { keysOf, mergeDeclarations, withStatsdKinds } from '../../core/analysis/catalog/declarations';
-import { definitionDifference } from '../../core/analysis/catalog/definition';
+import { definitionDifference } from '../../core/convention/definition';
 import type { Scan, ScannedMetric } from '../../core/analysis/model';
 import { isDeniedAttribute } from '../../core/convention/attribute-name';
 import { compareText, groupBy, unique } from '../../core/collections';

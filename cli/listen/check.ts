@@ -1,4 +1,5 @@
-import { type CatalogDefinition, definitionDifference } from '../../core/analysis/catalog/definition';
+import type { CatalogDefinition } from '../../core/analysis/catalog/definition';
+import { definitionDifference } from '../../core/convention/definition';
 import { type Finding, isError } from '../check/finding';
 import { keyFindings, nameFindings } from '../check/names';
 import type { Convention } from '../../core/convention/config';

@@ -1,6 +1,6 @@
 import type { Convention } from './config';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS, MIN_ATTRIBUTE_SEGMENTS } from './limits';
-import type { ErrorId, Problem, Verdict } from './problem';
+import type { AttributeErrorId, Problem, Verdict } from './problem';
 import { quote } from '../quote';
 import { isAllowedMetric, isSkipListedAttribute } from './skip-lists';
 import { matchesWildcard } from '../wildcard';
@@ -37,7 +37,7 @@ export function isUsableKey(key: string): boolean {
  * The verdict on an attribute name, allow lists and skip list included.
  * Where the metric is not known, a key that is skip-listed for any metric counts as skip-listed.
  */
-export function checkAttributeName(key: string, convention: Convention, metric?: string): Verdict {
+export function checkAttributeName(key: string, convention: Convention, metric?: string): Verdict<AttributeErrorId> {
   if (isDeniedAttribute(key)) {
     const cause = `${quote(key)} is a denied attribute name: it clashes with index mappings or explodes in cardinality.`;
     return { status: 'invalid', problem: { id: 'attribute-denied', cause } };
@@ -49,8 +49,11 @@ export function checkAttributeName(key: string, convention: Convention, metric?:
   return { status: isSkipListedAttribute(key, convention, metric) ? 'skip-listed' : 'invalid', problem };
 }
 
-function spellingProblem(key: string, root: string): Problem<ErrorId> | undefined {
-  const broken = (id: ErrorId, cause: string): Problem<ErrorId> => ({ id, cause: `Attribute ${quote(key)} ${cause}.` });
+function spellingProblem(key: string, root: string): Problem<AttributeErrorId> | undefined {
+  const broken = (id: AttributeErrorId, cause: string): Problem<AttributeErrorId> => ({
+    id,
+    cause: `Attribute ${quote(key)} ${cause}.`,
+  });
 
   if (key.length > MAX_NAME_LENGTH) {
     return broken('attribute-length', `has ${key.length} characters, and the limit is ${MAX_NAME_LENGTH}`);

@@ -1,7 +1,7 @@
 import type { Convention } from './config';
 import { isSuffix, SUFFIXES } from './instruments';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS } from './limits';
-import type { ErrorId, Problem, Verdict } from './problem';
+import type { MetricErrorId, Problem, Verdict } from './problem';
 import { quote } from '../quote';
 import { isAllowedMetric, isSkipListedMetric } from './skip-lists';
 
@@ -15,15 +15,22 @@ export function separatorOf(spelling: Spelling): '.' | '_' {
 }
 
 /** The verdict on a metric name, allow list and skip list included. */
-export function checkMetricName(name: string, convention: Convention, spelling: Spelling = 'dotted'): Verdict {
+export function checkMetricName(
+  name: string,
+  convention: Convention,
+  spelling: Spelling = 'dotted',
+): Verdict<MetricErrorId> {
   const problem = metricNameProblem(name, convention.root, spelling);
   if (problem === undefined || isAllowedMetric(name, convention)) return { status: 'valid' };
   return { status: isSkipListedMetric(name, convention) ? 'skip-listed' : 'invalid', problem };
 }
 
 /** The first rule that a metric name breaks, whatever the skip list says. */
-export function metricNameProblem(name: string, root: string, spelling: Spelling): Problem<ErrorId> | undefined {
-  const broken = (id: ErrorId, cause: string): Problem<ErrorId> => ({ id, cause: `${quote(name)} ${cause}.` });
+export function metricNameProblem(name: string, root: string, spelling: Spelling): Problem<MetricErrorId> | undefined {
+  const broken = (id: MetricErrorId, cause: string): Problem<MetricErrorId> => ({
+    id,
+    cause: `${quote(name)} ${cause}.`,
+  });
   const separator = separatorOf(spelling);
 
   if (name.length > MAX_NAME_LENGTH) {

@@ -1,6 +1,6 @@
 import type { Convention } from './config';
 import { checkMetricName, separatorOf, type Spelling } from './metric-name';
-import type { Verdict } from './problem';
+import type { MetricErrorId, Verdict } from './problem';
 import { quote } from '../quote';
 import { isAllowedMetric, isSkipListedMetric } from './skip-lists';
 
@@ -91,7 +91,7 @@ export function explainJudgedName(metric: RootedName): string {
 }
 
 /** The verdict on the name that is exported. The allow list and the skip list may hold that name, or the one that the code spells. */
-export function checkDeclaredName(metric: RootedName): Verdict {
+export function checkDeclaredName(metric: RootedName): Verdict<MetricErrorId> {
   const { name, convention, spelling } = metric;
   if (isAllowedMetric(name, convention)) return { status: 'valid' };
   const verdict = checkMetricName(judgedName(metric), convention, spelling);

@@ -14,6 +14,11 @@ export type ErrorId =
   | 'attribute-segment-characters'
   | 'attribute-segment-length';
 
+/** The errors that one metric name can have by itself. */
+export type MetricErrorId = Exclude<ErrorId, AttributeErrorId | 'metric-under-metric'>;
+
+export type AttributeErrorId = Extract<ErrorId, `attribute-${string}`>;
+
 /** Advice: registration warns. These ids are public and never change. */
 export type AdviceId = 'suffix-matches-instrument' | 'no-unit-in-name';
 
@@ -24,5 +29,5 @@ export interface Problem<Id extends string = ErrorId | AdviceId> {
 }
 
 /** `skip-listed`: the name breaks a rule, and the configuration lets it live while it is migrated. */
-export type Verdict =
-  { readonly status: 'valid' } | { readonly status: 'skip-listed' | 'invalid'; readonly problem: Problem<ErrorId> };
+export type Verdict<Id extends ErrorId = ErrorId> =
+  { readonly status: 'valid' } | { readonly status: 'skip-listed' | 'invalid'; readonly problem: Problem<Id> };

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy, unique } from '../../collections';
 import type { LegacyNames, ScannedMetric } from '../model';
-import { definitionDifference } from './definition';
+import { definitionDifference } from '../../convention/definition';
 
 /** One name under which a metric arrives at a backend, with the keys that it has there. */
 export interface SentName {

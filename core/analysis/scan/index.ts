@@ -22,6 +22,19 @@ export function scan(paths: readonly string[], options: SourceOptions = {}): Sca
   return summarise(analyse(new Project(paths, options))).scan;
 }
 
+/** Where in the syntax trees a scanned metric is declared. */
+export interface MetricOrigin {
+  readonly declaration: MetricDeclaration;
+  readonly project: Project;
+}
+
+const origins = new WeakMap<ScannedMetric, MetricOrigin>();
+
+/** For questions that the plain data of a scan does not answer. A built-in metric has no origin. */
+export function originOf(metric: ScannedMetric): MetricOrigin | undefined {
+  return origins.get(metric);
+}
+
 /** The scan, and the declaration behind each of its metrics that is not built in. */
 export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<MetricDeclaration, ScannedMetric> } {
   const { project } = analysis;
@@ -35,6 +48,7 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<M
     if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
     else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
   }
+  for (const [declaration, metric] of declarations) origins.set(metric, { declaration, project });
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
   }
