@@ -6,7 +6,7 @@ const LAYERS = {
   '': [['cli'], ['codemods', 'eslint-plugin', 'sdk'], ['core']],
   'cli/': [['commands'], ['formats', 'listen'], ['check', 'generate']],
   'codemods/': [['migrate'], ['plan', 'rewrite', 'dashboards'], ['search']],
-  'core/': [['analysis', 'rules'], ['naming', 'libraries', 'files'], ['convention']],
+  'core/': [['analysis', 'rules'], ['libraries'], ['naming', 'files'], ['convention']],
   'sdk/': [
     ['registry'],
     ['delivery', 'prometheus', 'opentelemetry', 'runtime'],

@@ -29,7 +29,7 @@ export function nameFindings(metric: NamedMetric, planned?: SuggestedMetric): Fi
   const problems =
     verdict.status === 'invalid'
       ? [verdict.problem]
-      : [suffixAdvice(name, kind, spelling), unitAdvice(name, convention.root)].filter(
+      : [suffixAdvice(name, kind, spelling), unitAdvice(name, convention.root, unit)].filter(
           (advice) => advice !== undefined,
         );
   if (problems.length === 0) return [];

@@ -1,6 +1,7 @@
 import { ERROR_TYPE } from '../../core/convention/attribute-name';
 import { groupBy } from '../../core/collections';
 import { isSuffix } from '../../core/convention/instruments';
+import { singular, wordsOf } from '../../core/naming/words';
 import { quote } from '../../core/quote';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
@@ -67,13 +68,6 @@ function namesOf(metric: ScannedMetric): SpelledName[] {
   ];
 }
 
-function wordsOf(text: string): string[] {
-  return text
-    .split(/[^A-Za-z0-9]+|(?<=[a-z])(?=[A-Z])/)
-    .filter((word) => word !== '')
-    .map((word) => word.toLowerCase());
-}
-
 /** `errors` and `failures`. */
 function synonymUses(name: SpelledName): Use[] {
   return name.words.flatMap((word) => {
@@ -100,12 +94,6 @@ function numberUses(name: SpelledName): Use[] {
     spelled,
     name,
   }));
-}
-
-/** Rough, but `http` and `https` stay apart, and a word that is not a plural comes to no harm. */
-function singular(word: string): string {
-  if (word === 'https' || word.length < 3) return word;
-  return word.replace(/ies$/, 'y').replace(/(?<=ss|x|tch)es$|(?<!s)s$/, '');
 }
 
 function disagreement({ name, spelled }: Use, usual: Use): PlacedFinding {

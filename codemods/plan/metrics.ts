@@ -51,6 +51,11 @@ export function isValidName(metric: RootedName): boolean {
   return !prefixHidesRoot(metric) && metricNameProblem(plainName(metric), convention.root, spelling) === undefined;
 }
 
+/** Whether its description says so of the metric itself, unlike "Calls of deprecated endpoints". */
+export function isDeprecated({ description }: PlannedMetric): boolean {
+  return /\b(?:deprecated|obsolete)\b(?!\s+\w+s\b)|^\W*(?:deprecated|obsolete)\b/i.test(description);
+}
+
 /** The labels that a Prometheus client adds itself, and that PromQL's functions look for. */
 export function isLibraryKey({ spelling, kind }: Pick<PlannedMetric, 'spelling' | 'kind'>, key: string): boolean {
   if (spelling !== 'underscored') return false;

@@ -7,7 +7,7 @@ import type { Siblings } from '../../core/naming/segments';
 import { siblingsAmong } from '../../core/naming/siblings';
 import { flatten, textsOf } from '../../core/naming/words';
 import { Claims, claimTo, type Clash, legacyClaims } from './claims';
-import { isValidName, type PlannedMetric } from './metrics';
+import { isDeprecated, isValidName, type PlannedMetric } from './metrics';
 
 export interface NewName {
   /** Without a run-time prefix. */
@@ -35,11 +35,13 @@ export function chooseNames(metrics: readonly PlannedMetric[]): Map<PlannedMetri
       claims.add(claimTo(metric, name, reading.unit));
     };
     const isTaken = (name: string): boolean => clashOf(name) !== undefined;
-    return { best, others, numbered, take, isTaken, depth: best.split('.').length, loss: lossOf(metric, reading) };
+    const rank = { depth: best.split('.').length, age: Number(isDeprecated(metric)), loss: lossOf(metric, reading) };
+    return { best, others, numbered, take, isTaken, ...rank };
   });
 
-  // A parent keeps its name and its child gives way. Of twins, the one that changes least has the plain name.
-  allot(applicants.sort((a, b) => a.depth - b.depth || a.loss - b.loss));
+  // A parent keeps its name and its child gives way. Of twins, the plain name goes to the one that is not
+  // deprecated, and else to the one that changes least.
+  allot(applicants.sort((a, b) => a.depth - b.depth || a.age - b.age || a.loss - b.loss));
   return chosen;
 }
 

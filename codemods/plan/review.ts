@@ -4,11 +4,10 @@ import { metricNameProblem } from '../../core/convention/metric-name';
 import { bringsRoot, exportedName, PREFIX, spelledAroundPrefix } from '../../core/convention/prefix';
 import { quote } from '../../core/quote';
 import type { NewKey } from '../../core/naming/keys';
-import { quantityOf } from '../../core/naming/quantity';
 import { isParticiple, wordSet } from '../../core/naming/vocabulary';
 import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../core/naming/words';
-import { unitOfWord } from '../../core/convention/units';
-import type { PlannedMetric } from './metrics';
+import { quantityOf, unitOfWord } from '../../core/convention/units';
+import { isDeprecated, type PlannedMetric } from './metrics';
 import type { NewName } from './names';
 
 type NameCheck = (metric: PlannedMetric, chosen: NewName) => string | undefined;
@@ -53,8 +52,8 @@ export function contradicts({ unit: declared }: PlannedMetric, named: string): b
   return declared !== '' && (unitOfWord(declared.toLowerCase()) ?? declared) !== named;
 }
 
-function deprecated({ description }: PlannedMetric): string | undefined {
-  if (!/\b(?:deprecated|obsolete)\b(?!\s+\w+s\b)|^\W*(?:deprecated|obsolete)\b/i.test(description)) return undefined;
+function deprecated(metric: PlannedMetric): string | undefined {
+  if (!isDeprecated(metric)) return undefined;
   return 'Its description says that it is deprecated. If it only serves old readers, skip-list or delete it instead.';
 }
 

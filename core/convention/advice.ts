@@ -2,7 +2,7 @@ import { describeKind, type InstrumentKind, isSuffix, suffixesFor } from './inst
 import { separatorOf, type Spelling } from './metric-name';
 import type { Problem } from './problem';
 import { quote, quoteAlternatives } from '../quote';
-import { unitOfWord } from './units';
+import { unitAt } from './units';
 
 /** Advice on a suffix that does not fit the instrument. A name without any suffix is an error, not a case for this. */
 export function suffixAdvice(
@@ -26,10 +26,13 @@ export interface UnitInName extends Problem<'no-unit-in-name'> {
 }
 
 /** Advice on the first word of a name, after its root, that is a unit. A root of one word need not be given. */
-export function unitAdvice(name: string, root = ''): UnitInName | undefined {
-  for (const { 0: word, index } of name.matchAll(/(?<=[._])[a-z0-9]+/g)) {
-    const unit = unitOfWord(word);
-    if (unit === undefined || (index < root.length && name.startsWith(root))) continue;
+export function unitAdvice(name: string, root = '', declaredUnit = ''): UnitInName | undefined {
+  const start = name.startsWith(root) ? root.length : 0;
+  const matches = [...name.matchAll(/[a-z0-9]+/g)].filter(({ index }) => index >= start);
+  const words = matches.map(([word]) => word);
+  for (const [position, { 0: word, index }] of matches.entries()) {
+    const unit = unitAt(words, position, declaredUnit);
+    if (unit === undefined || !/[._]/.test(name.charAt(index - 1))) continue;
     return {
       id: 'no-unit-in-name',
       cause: `${quote(name)} has the unit ${quote(word)} in its name.`,

@@ -4,6 +4,7 @@ import type { CallShape } from '../convention/call-shape';
 import { groupBy } from '../collections';
 import type { InstrumentKind } from '../convention/instruments';
 import { type DeclarationPattern, DECLARATIONS, LIBRARIES, prometheusDeclaration } from './table';
+import { wordsOf } from '../naming/words';
 import { matchesWildcard } from '../wildcard';
 import type { CallFacts } from './library';
 
@@ -64,7 +65,7 @@ export function prometheusWrapper(facts: CallFacts): DeclarationPattern | undefi
 }
 
 function kindNamedIn(text = ''): InstrumentKind | undefined {
-  const words = text.split(/(?<=[a-z])(?=[A-Z])|[^A-Za-z]+/).map((word) => word.toLowerCase());
+  const words = wordsOf(text.replace(/\d+/g, ' '));
   return PROMETHEUS_KINDS.find((kind) => words.includes(kind)) ?? (words.includes('timer') ? 'histogram' : undefined);
 }
 

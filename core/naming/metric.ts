@@ -4,6 +4,7 @@ import { type InstrumentKind, isSuffix, type Suffix, suffixesFor } from '../conv
 import { MAX_NAME_LENGTH } from '../convention/limits';
 import { metricNameProblem, separatorOf, type Spelling } from '../convention/metric-name';
 import { plainName, type RootedName, spelledAroundPrefix } from '../convention/prefix';
+import { scaleOf, unitOfWord } from '../convention/units';
 import { type NameCandidates, firstFree } from './choices';
 import { type ParsedName, readName } from './reading';
 import { type Siblings, toSegments, withLevels } from './segments';
@@ -30,31 +31,13 @@ export interface MetricChoices extends NameCandidates {
   readonly reading: ParsedName;
 }
 
-/** What tells a name from its twin in the base unit, without being a unit itself. */
-const SCALES = new Map(
-  Object.entries({
-    ns: 'nano',
-    us: 'micro',
-    ms: 'milli',
-    min: 'minute',
-    h: 'hour',
-    kBy: 'kilo',
-    MBy: 'mega',
-    GBy: 'giga',
-    KiBy: 'kibi',
-    MiBy: 'mebi',
-    GiBy: 'gibi',
-    '%': 'percentage',
-  }),
-);
-
 /** A valid name for any string, with a suffix that fits the instrument and without a unit. A good name stays as it is. */
 export function suggestMetricName(name: string, context: MetricContext): SuggestedMetric {
   const { convention, kind, spelling = 'dotted', isTaken = () => false } = context;
   const fault =
     metricNameProblem(name, convention.root, spelling) ??
     suffixAdvice(name, kind, spelling) ??
-    unitAdvice(name, convention.root);
+    unitAdvice(name, convention.root, context.unit);
   if (fault === undefined && !isTaken(name)) return { name };
 
   const choices = metricChoices(name, context);
@@ -71,8 +54,23 @@ export function suggestDeclaredName(metric: RootedName & MetricContext): Suggest
 /** `siblings` tells how the other names of the project go on, so that they share one hierarchy. */
 export function metricChoices(name: string, context: MetricContext, siblings: Siblings = () => []): MetricChoices {
   const { convention, kind, spelling = 'dotted', unit, description } = context;
+  const read = (isLiteral: boolean): MetricChoices =>
+    choicesOf(
+      readName(name, convention.root, { kind, spelling, unit, description }, isLiteral),
+      name,
+      context,
+      siblings,
+    );
+  const choices = read(false);
+  if (choices.reading.words.every(({ text }) => unitOfWord(text) === undefined)) return choices;
+  // A word that only looked like a unit may have new neighbours, beside which it reads as one. Then it has to go.
+  const names = [choices.best, ...choices.others(), choices.numbered(2)];
+  return names.some((each) => unitAdvice(each, convention.root, unit) !== undefined) ? read(true) : choices;
+}
+
+function choicesOf(reading: ParsedName, name: string, context: MetricContext, siblings: Siblings): MetricChoices {
+  const { convention, kind, spelling = 'dotted' } = context;
   const { root } = convention;
-  const reading = readName(name, root, { kind, spelling, unit, description });
   const { suffix } = reading;
   const forks = siblings(textsOf(reading.words));
   const words = name.includes('.') ? reading.words : withLevels(reading.words, forks);
@@ -97,7 +95,7 @@ export function metricChoices(name: string, context: MetricContext, siblings: Si
 /** Words that can be added to tell a name from its twin, each with the suffix that then follows. */
 function tellingWords({ unit = '', replaced, suffix }: ParsedName, kind: InstrumentKind): [Word[], Suffix][] {
   const [general] = suffixesFor(kind);
-  const scale = SCALES.get(unit);
+  const scale = scaleOf(unit);
   const ways: [Word[], Suffix][] = [];
   if (scale !== undefined) ways.push([[inner(scale)], suffix]);
   if (replaced.length > 0) ways.push([withSuffixesInside(replaced), suffix]);

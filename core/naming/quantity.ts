@@ -1,45 +1,32 @@
-import { unitOfWord } from '../convention/units';
+import { type Quantity, quantityOf, unitAt, unitInWords, unitOfLooseWord, unitOfWord } from '../convention/units';
 import { TIME_WORDS, wordSet } from './vocabulary';
 import { textsOf, type Word } from './words';
-
-export type Quantity = 'time' | 'data' | 'percentage';
 
 export const MEMORY_WORDS = wordSet('heap mem memory ram rss swap');
 
 const DATA_WORDS = wordSet(`${[...MEMORY_WORDS].join(' ')} length size space usage used`);
 const BEFORE_A_BOUND = wordSet('above below every last over past than under within');
 
-/** What a unit measures. Takes a UCUM code, or a unit written out such as `seconds`. */
-export function quantityOf(unit = ''): Quantity | undefined {
-  const code = unitOfWord(unit.toLowerCase()) ?? unit;
-  if (/^(?:[num]?s|min|h|d)$/.test(code)) return 'time';
-  if (/^(?:[kMGT]|[KMGT]i)?By$/.test(code)) return 'data';
-  return code === '%' ? 'percentage' : undefined;
+export function isUnit({ unit }: Word): boolean {
+  return unit !== undefined;
 }
-
-export function isUnit({ text }: Word): boolean {
-  return unitOfWord(text) !== undefined;
-}
-
-/** Spellings of units that the advice lets pass, but that leave a name which changes anyway. */
-const LOOSE_UNITS = new Map(
-  Object.entries({
-    ms: 'milisecond miliseconds millisec millisecond millisecs msecs',
-    micros: 'microsecond usecs',
-    nanos: 'nanosecond',
-    minutes: 'mins',
-    percent: 'perc percentage percentages percents',
-  }).flatMap(([unit, words]) => [...wordSet(words)].map((word) => [word, unit] as const)),
-);
 
 /** These are units only at the end of a name, after a word such as `duration`. */
 const SHORT_UNITS = new Map(Object.entries({ s: 'seconds', second: 'seconds', us: 'micros' }));
 
+/** Marks the words that are units of the metric. `declaredUnit` helps to tell them from words that look alike. */
+export function withUnits(words: readonly Word[], declaredUnit: string | undefined): Word[] {
+  const tidy = tidyUnits(words);
+  const texts = textsOf(tidy);
+  return respellOtherUnits(tidy.map((word, index) => ({ ...word, unit: unitAt(texts, index, declaredUnit) })));
+}
+
 /** Gives each unit a spelling that is known, and drops the `in` of `duration_in_seconds`. */
-export function tidyUnits(words: readonly Word[]): Word[] {
+function tidyUnits(words: readonly Word[]): Word[] {
   const texts = textsOf(words).map((text, index, all) => {
     const mayBeShort = index === all.length - 1 && TIME_WORDS.has(all[index - 1] ?? '');
-    return LOOSE_UNITS.get(text) ?? (mayBeShort ? SHORT_UNITS.get(text) : undefined) ?? text;
+    const loose = unitOfLooseWord(text);
+    return (loose && unitInWords(loose)) ?? (mayBeShort ? SHORT_UNITS.get(text) : undefined) ?? text;
   });
   return words.flatMap((word, index) => {
     const [before, text = '', after = ''] = [texts[index - 1], texts[index], texts[index + 1]];
@@ -51,15 +38,15 @@ export function tidyUnits(words: readonly Word[]): Word[] {
 }
 
 /** Respells a unit word that is not the metric's unit, so that it can stay: `last_5_minutes`, `per_sec`. */
-export function respellOtherUnits(words: readonly Word[]): Word[] {
+function respellOtherUnits(words: readonly Word[]): Word[] {
   const result: Word[] = [];
   for (const word of words) {
-    const unit = unitOfWord(word.text);
+    const { unit } = word;
     const previous = result.at(-1);
     if (unit === undefined || previous === undefined) {
       result.push(word);
     } else if (previous.text === 'per' && unit === 's') {
-      result.push({ ...word, text: 'second' });
+      result.push({ ...word, text: 'second', unit: undefined });
     } else if (isBound(previous.text, unit, result.at(-2)?.text ?? '')) {
       result[result.length - 1] = { ...previous, text: previous.text + word.text };
     } else {
@@ -76,8 +63,7 @@ function isBound(amount: string, unit: string, before: string): boolean {
 /** The UCUM code of the last unit word. */
 export function unitNamedBy(words: readonly Word[]): string | undefined {
   const index = words.findLastIndex(isUnit);
-  const [text = '', ...rest] = textsOf(words.slice(index));
-  const unit = unitOfWord(text);
+  const [unit, rest] = [words[index]?.unit, textsOf(words.slice(index + 1))];
   return unit !== undefined && `_${rest.join('_')}_`.includes('_per_second_') ? `${unit}/s` : unit;
 }
 
@@ -100,7 +86,7 @@ export function withoutUnits(
   let startsSegment = false;
   for (const [index, word] of words.entries()) {
     startsSegment ||= word.startsSegment;
-    const quantity = quantityOf(unitOfWord(word.text));
+    const quantity = quantityOf(word.unit);
     const closesName = index > 0 && index === words.length - 1;
     const text = quantity === 'data' && closesName && !isFlow ? 'size' : (quantity ?? word.text);
     if (quantity !== undefined && (said.has(quantity) || result.at(-1)?.text === text)) continue;

@@ -1,8 +1,9 @@
 import { type InstrumentKind, type Suffix, suffixesFor } from '../convention/instruments';
 import type { Spelling } from '../convention/metric-name';
+import { quantityOf, unitOfWord } from '../convention/units';
 import { heldBy } from './description';
 import { isPlural, pluralOf } from './plurality';
-import { isUnit, quantityOf, respellOtherUnits, tidyUnits, unitNamedBy, withoutUnits } from './quantity';
+import { isUnit, unitNamedBy, withoutUnits, withUnits } from './quantity';
 import { RESOURCES, shareNamedBy, suffixImpliedBy, suffixNamedBy } from './suffix';
 import { CONNECTIVES, hasAny, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
 import { textsOf, type Word, wordsAfterRoot } from './words';
@@ -36,8 +37,10 @@ const SPREADS = wordSet('distribution summary');
 const CONTAINERS = wordSet('backlog buffer cache mempool pool queue');
 const TRANSFERS = wordSet('in out read received recv rx sent transferred transmitted tx written');
 
-export function readName(name: string, root: string, instrument: InstrumentFacts): ParsedName {
-  const all = respellOtherUnits(tidyUnits(wordsAfterRoot(name, root)));
+/** With `isLiteral`, every word that is spelled like a unit is taken for one. */
+export function readName(name: string, root: string, instrument: InstrumentFacts, isLiteral = false): ParsedName {
+  const marked = withUnits(wordsAfterRoot(name, root), instrument.unit);
+  const all = isLiteral ? marked.map((word) => ({ ...word, unit: unitOfWord(word.text) })) : marked;
   const fitting = suffixesFor(instrument.kind);
   const [general] = fitting;
   const named = unitNamedBy(all);
@@ -99,7 +102,7 @@ function counted(words: readonly Word[]): readonly Word[] {
   if (last === undefined || hasAny(texts.slice(1), CONNECTIVES) || texts.slice(-2).some(isPlural)) return words;
   if (isModifier(last.text) || isAdjective(last.text) || isParticiple(last.text)) return words;
   const plural = { ...last, text: pluralOf(last.text) ?? last.text };
-  return isUnit(plural) ? words : words.with(-1, plural);
+  return unitOfWord(plural.text) !== undefined ? words : words.with(-1, plural);
 }
 
 /** Separates the markers at the end of a name, where units may stand among them, from the words that mean something. */

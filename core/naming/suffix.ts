@@ -1,7 +1,8 @@
 import { isSuffix, type Suffix } from '../convention/instruments';
+import type { Quantity } from '../convention/units';
 import type { ValueMeaning } from './description';
 import { isPlural } from './plurality';
-import { MEMORY_WORDS, type Quantity } from './quantity';
+import { MEMORY_WORDS } from './quantity';
 import { CONNECTIVES, hasAny, TIME_WORDS, wordSet } from './vocabulary';
 
 /** What is known about a metric beside the words of its name. */

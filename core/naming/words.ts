@@ -3,6 +3,8 @@ export interface Word {
   readonly text: string;
   /** The author began a segment here: with a dot, a slash, a colon or `__`. */
   readonly startsSegment: boolean;
+  /** The UCUM code, if the word is a unit where it stands. `withUnits` fills it in. */
+  readonly unit?: string | undefined;
 }
 
 const SEGMENT_MARK = /[./:]|__/;
@@ -41,6 +43,11 @@ export function wordsAfterRoot(name: string, root: string): Word[] {
 /** A name or a key as Prometheus stores it. */
 export function flatten(name: string): string {
   return name.replace(/[^A-Za-z0-9]+/g, '_');
+}
+
+/** The words of a name as plain text: `['http', 'server', 'errors']` for `HTTPServerErrors`. */
+export function wordsOf(name: string): string[] {
+  return textsOf(splitWords(name));
 }
 
 export function textsOf(words: readonly Word[]): string[] {

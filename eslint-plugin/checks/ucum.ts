@@ -1,4 +1,4 @@
-import { unitOfWord } from '../../core/convention/units';
+import { unitMeantBy } from '../../core/convention/units';
 import { singularOf } from '../../core/naming/plurality';
 
 const PREFIXES = 'Y Z E P T G M k h da d c m u n p f a z y Ki Mi Gi Ti'.split(' ');
@@ -12,40 +12,6 @@ const METRIC = new Set(
 /** Those that take none. */
 const NON_METRIC = new Set(
   `% 10* 10^ gon deg ' '' min h d a_t a_j a_g a wk mo_s mo_j mo_g mo AU atm Ky Ao b att circ sph bit_s den`.split(' '),
-);
-
-/** Spellings that the convention does not count as a unit inside a name, where they could mean something else. */
-const MISSPELLINGS: ReadonlyMap<string, string> = new Map(
-  Object.entries({
-    byte: 'By',
-    by: 'By',
-    b: 'By',
-    bits: 'bit',
-    second: 's',
-    millisecond: 'ms',
-    microsecond: 'us',
-    µs: 'us',
-    μs: 'us',
-    nanosecond: 'ns',
-    minute: 'min',
-    mins: 'min',
-    hour: 'h',
-    day: 'd',
-    days: 'd',
-    tb: 'TBy',
-    percentage: '%',
-    celsius: 'Cel',
-    hertz: 'Hz',
-    hz: 'Hz',
-    watts: 'W',
-    joules: 'J',
-    volts: 'V',
-    meters: 'm',
-    ratio: '1',
-    fraction: '1',
-    none: '1',
-    unit: '1',
-  }),
 );
 
 const ANNOTATION = /\{[!-z|~]*\}/y;
@@ -104,7 +70,7 @@ export function suggestUnit(unit: string): string | undefined {
 function codeOfWord(word: string): string {
   if (isUcum(word) && !isMistakenForBytes(word)) return word;
   const lower = word.toLowerCase();
-  const known = unitOfWord(lower) ?? MISSPELLINGS.get(lower);
+  const known = unitMeantBy(lower);
   if (known !== undefined) return known;
   // What is counted goes in braces, in the singular.
   const words = lower.replace(/^\{(.*)\}$/, '$1').split(/[ _-]/);

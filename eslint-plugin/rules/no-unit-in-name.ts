@@ -25,7 +25,8 @@ export default createRule({
     return checkMetrics(context, (file, report) => {
       for (const metric of file.metrics) {
         const { text, node } = metric.name;
-        const problem = unitAdvice(text, file.convention.root);
+        const declared = metric.shape.unit && textAt(file.tracer, metric.call, metric.shape.unit);
+        const problem = unitAdvice(text, file.convention.root, declared);
         if (problem === undefined) continue;
         if (checkDeclaredName(rootedName(file, metric)).status === 'skip-listed') continue;
         const { name, edits } = renameMetric(file, metric);

@@ -18,7 +18,7 @@ export function applied(plan, metrics) {
 export function assertSound(plan, metrics) {
   const after = applied(plan, metrics);
   const inPrometheus = after.map(({ name }) => name.replaceAll('.', '_'));
-  for (const [index, { name, kind, spelling, convention, attributes }] of after.entries()) {
+  for (const [index, { name, kind, unit, spelling, convention, attributes }] of after.entries()) {
     const keys = attributes.map(({ key }) => key);
     assert.equal(checkMetricName(name, convention, spelling).status, 'valid', name);
     for (const key of keys) assert.equal(checkAttributeName(key, convention).status, 'valid', key);
@@ -27,7 +27,7 @@ export function assertSound(plan, metrics) {
     const old = metrics[index].name;
     assert.equal(name === old, checkMetricName(old, convention, spelling).status === 'valid', old);
     if (name === old) continue;
-    assert.equal(suffixAdvice(name, kind, spelling) ?? unitAdvice(name, convention.root), undefined);
+    assert.equal(suffixAdvice(name, kind, spelling) ?? unitAdvice(name, convention.root, unit), undefined);
     assert.equal(
       inPrometheus.indexOf(inPrometheus[index]),
       inPrometheus.lastIndexOf(inPrometheus[index]),

@@ -1,7 +1,8 @@
 import { printable } from '../../../core/quote';
-import { unitOfWord } from '../../../core/convention/units';
+import { unitAt } from '../../../core/convention/units';
+import { wordsOf } from '../../../core/naming/words';
 import { questionsToGraph, titleOf } from '../questions';
-import { isState, wordsOf } from '../reading';
+import { isState } from '../reading';
 import type { QueryableMetric } from '../subjects';
 import type { Datasource } from './datasources';
 import { grafanaUnit } from './units';
@@ -34,11 +35,11 @@ export function panelOf(subject: QueryableMetric, datasource: Datasource): objec
 
 /** The words of a name that say what it is about. A title made of them does not go stale when the name changes. */
 export function topicOf(subject: QueryableMetric): string[] {
-  const words = wordsOf(subject).filter((word) => unitOfWord(word) === undefined);
+  const words = wordsOf(subject.name).filter((_, index, all) => unitAt(all, index, subject.unit) === undefined);
   const last = words.at(-1) ?? '';
   const isFiller = ['total', 'current', 'histogram'].includes(last);
   const topic = words.slice(words[0] === subject.convention.root ? 1 : 0, isFiller ? -1 : undefined);
-  return topic.length > 0 ? topic : wordsOf(subject);
+  return topic.length > 0 ? topic : [subject.name];
 }
 
 export function heading(words: readonly string[]): string {

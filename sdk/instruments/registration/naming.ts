@@ -12,7 +12,7 @@ import type { InstrumentContext, Definition } from '../definition';
 
 /** Throws on a name that breaks the convention. Gives the warnings that the definition deserves otherwise. */
 export function checkNames(definition: Definition, context: InstrumentContext): string[] {
-  const { name, kind, attributes, legacy } = definition;
+  const { name, kind, unit, attributes, legacy } = definition;
   const { convention, strict } = context;
   const warnings: string[] = [];
 
@@ -34,7 +34,7 @@ export function checkNames(definition: Definition, context: InstrumentContext): 
   }
 
   if (verdict.status !== 'valid' || isAllowedMetric(name, convention)) return warnings;
-  for (const advice of [suffixAdvice(name, kind), unitAdvice(name, convention.root)]) {
+  for (const advice of [suffixAdvice(name, kind), unitAdvice(name, convention.root, unit)]) {
     if (advice === undefined) continue;
     const error = metricNamingError(advice, definition, convention);
     if (strict) throw error;

@@ -81,6 +81,19 @@ t.test("a unit that is part of a window or a bound is not the metric's", async (
   ]);
 });
 
+t.test('a word that only looks like a unit stays, and causes no advice', async (t) => {
+  suggests(t, [
+    ['counter', 'kb_articles_viewed_total', 'es.kb.articles.viewed.total'],
+    ['counter', 'orders_after_hours', 'es.orders.after_hours.total'],
+    ['counter', 'es.ms_teams.posts.total', 'es.ms_teams.posts.total'],
+    ['counter', 'upload.kb_sent', 'es.upload.data_sent.total', 'kBy'],
+    ['gauge', 'retry.after_seconds', 'es.retry.after_time.current', 's'],
+    ['histogram', 'db.latency_ms_reads', 'es.db.latency_reads.histogram', 'ms'],
+  ]);
+  suggests(t, [['counter', 'es.dns.lookups_ns.total', 'es.dns.lookups_ns.total']], { unit: '{lookup}' });
+  suggests(t, [['counter', 'es.dns.lookups_ns.total', 'es.dns.lookups_time.total', 'ns']]);
+});
+
 t.test("the words keep their order and their author's dots, in whatever style they came", async (t) => {
   suggests(t, [
     ['counter', 'orders_placed', 'es.orders.placed.total'],
@@ -131,7 +144,7 @@ t.test('any string gets a valid metric name that follows the advice, and keeps i
     for (const name of [first, second]) {
       assert.deepEqual(checkMetricName(name, context.convention, context.spelling), { status: 'valid' });
       assert.equal(
-        suffixAdvice(name, context.kind, context.spelling) ?? unitAdvice(name, context.convention.root),
+        suffixAdvice(name, context.kind, context.spelling) ?? unitAdvice(name, context.convention.root, context.unit),
         undefined,
       );
       assert.deepEqual(suggestMetricName(name, context), { name });
