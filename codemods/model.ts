@@ -20,4 +20,8 @@ export interface Choices {
   readonly adapt?: boolean;
   /** Whether queries read the old series as well as the new. */
   readonly bridge?: boolean;
+  /** Whether the compiler checks the edits, where the project has a `tsconfig.json`. The default is `true`. */
+  readonly typeCheck?: boolean;
+  /** Called as the files are type-checked. */
+  readonly onTypeCheck?: (done: number, total: number) => void;
 }

@@ -15,6 +15,7 @@ interface MigrateOptions extends SourceFlags {
   readonly step?: Step;
   readonly only?: Part;
   readonly adapt?: true;
+  readonly typeCheck: boolean;
   readonly bridge?: true;
   readonly prefix?: string[];
   readonly format: 'text' | 'json';
@@ -45,6 +46,7 @@ export function addMigrateCommand(program: Command): void {
     )
     .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')
     .option('--bridge', 'make queries read the old series and the new, so that graphs keep their past')
+    .option('--no-type-check', 'do not compile the edits; by default, a rename that would not compile is left out')
     .option('--prefix <value>', 'a value that the code puts before its names at run time; may be repeated', repeated)
     .option('--plan <file>', 'follow a saved plan')
     .option('--save-plan <file>', 'save the plan, to edit it or to follow it in steps')
@@ -69,6 +71,7 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
     prefixes: options.prefix,
     savePlan: savePlan === undefined ? undefined : resolve(savePlan),
     onProgress: progress('Reading'),
+    onTypeCheck: progress('Type-checking'),
   });
   withoutInterruption(() => save(write));
   const { skipped, changes } = migration;

@@ -28,6 +28,8 @@ const UNWRITTEN_LEGACY: Cause = {
 export interface CodeRewrite {
   readonly changes: FileChange[];
   readonly skipped: Leftover[];
+  /** The new spelling of each name and key that changes. */
+  readonly renamed: ReadonlyMap<RenameTarget, string>;
   /** The moves that an adapter completes. */
   readonly adapted: ReadonlySet<Move>;
   /** The keys that an adapter translated, and that the code now spells itself. */
@@ -39,7 +41,7 @@ type Objection = Cause & Partial<RenameBlocker>;
 
 /**
  * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The keys in each group
- * of `joined` are taken together or not at all.
+ * of `joined` are taken together or not at all. Each call starts afresh.
  */
 export function rewriteCode(
   all: readonly MetricMoves[],
@@ -63,6 +65,7 @@ export function rewriteCode(
 
   const requests = new Map<RenameTarget, RequestedChange>();
   for (const moves of all) {
+    if (moves.name !== undefined) moves.name.to = moves.entry.to;
     for (const move of moves.all) {
       const { stage = move.stage, waits = rivalOf(move, moves, codebase) } = aims.get(move) ?? {};
       move.next = stage;
@@ -96,9 +99,24 @@ export function rewriteCode(
   return {
     changes: changesOf(outcome.edits, codebase),
     skipped: [...heldEntries(held), ...withEffect('stays', ends), ...withEffect('breaks', breaking)],
+    renamed: newSpellings(requests, outcome, codebase),
     adapted: new Set(adapted),
     finished: finishedAdapters(outcome, codebase),
   };
+}
+
+/** Every run also tries to finish the edits that an adapter stands in for, so those keys count too. */
+function newSpellings(
+  requests: ReadonlyMap<RenameTarget, RequestedChange>,
+  { blocked }: RewriteResult,
+  { rewriter }: Codebase,
+): Map<RenameTarget, string> {
+  return new Map(
+    rewriter.targets.all.flatMap((target) => {
+      const to = target.adaptedTo ?? requests.get(target)?.to;
+      return to === undefined || blocked.has(target) ? [] : [[target, to]];
+    }),
+  );
 }
 
 /** With `--adapt`, only what no adapter makes up for is to blame. Without it, it is offered where it would help. */

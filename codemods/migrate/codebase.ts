@@ -6,6 +6,7 @@ import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { analyse } from '../../core/analysis/scan/stages';
 import { Project, type SourceOptions } from '../../core/analysis/source/project';
+import { ImportGraph } from './import-graph';
 
 export interface CodebaseOptions extends SourceOptions {
   /** The values that a run-time prefix has in deployments. They take the place of the code's defaults. */
@@ -16,6 +17,7 @@ export interface CodebaseOptions extends SourceOptions {
 export class Codebase {
   readonly project: Project;
   readonly scan: Scan;
+  readonly importGraph: ImportGraph;
   readonly #analysis: Analysis;
   readonly #scanned: ReadonlyMap<MetricDeclaration, ScannedMetric>;
   #rewriter: Rewriter | undefined;
@@ -23,6 +25,7 @@ export class Codebase {
   constructor(paths: readonly string[], options: CodebaseOptions) {
     this.project = new Project(paths, options);
     this.project.loadImporters();
+    this.importGraph = new ImportGraph(this.project);
     this.#analysis = analyse(this.project);
     const { scan, declarations } = summarise(this.#analysis);
     const { prefixes = [] } = options;

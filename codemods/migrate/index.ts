@@ -7,7 +7,7 @@ import { keepFormatted } from '../../core/files/prettier';
 import type { Choices, Plan, Rename, Step } from '../model';
 import { planRenames } from '../plan';
 import { isRenamableAtExport, renameAtExport } from './at-export';
-import { rewriteCode } from './code';
+import { type CodeRewrite, rewriteCode } from './code';
 import type { Codebase } from './codebase';
 import { prefixedDefaultMetrics } from './default-metrics';
 import { alignFamilies } from './families';
@@ -17,6 +17,7 @@ import { withQueriedPrefixes } from './prefixes';
 import { inOrderOfEffect, withEffect } from './report';
 import { updateSkipLists } from './skip-list';
 import { aimOf } from './steps';
+import { withoutTypeErrors } from './types';
 import { joinedKeys, usedMoves, withSharedKeys } from './usage';
 
 const UNDECLARED =
@@ -66,7 +67,8 @@ export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | unde
     all.flatMap((moves) => moves.all.map((move) => [move, aimOf(move, moves, step, used.has(move))] as const)),
   );
   const joined = dashboards === undefined ? [] : joinedKeys(all, dashboards, codebase);
-  const code = rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined });
+  const rewrite = (): CodeRewrite => rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined });
+  const code = choices.typeCheck === false ? rewrite() : withoutTypeErrors(rewrite, codebase, choices.onTypeCheck);
 
   // Queries follow what the code really sends, never what the plan merely requested for.
   const switches = dashboards !== undefined && (step === undefined || step === 'switch');
