@@ -1,4 +1,5 @@
-import { isAdjective, isParticiple, wordSet } from './vocabulary';
+import { isPlural } from './plurality';
+import { isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
 import { startsWithDigit } from './words';
 
 /**
@@ -43,9 +44,21 @@ export function classOf(key: string): KeyClass {
   return GENERIC.has(word) || (/^[a-z]+$/.test(key) && isDescriptive(word)) ? 'generic' : 'specific';
 }
 
-/** The word that follows a lone one which borrows none: `queue_name`, `ip_address`. */
+/** Keys whose values are `true` or `false`, or a number, although nothing in their form says so. */
+const FLAGS_AND_COUNTS = wordSet(`
+  admin anonymous async auth bot bulk cold cron debug depth dirty dry exists final first force fresh guest height
+  last legacy limit live local miss new offset page partial premium private public readonly remote retry secure ssl
+  sync test timeout tls total trial warm width`);
+
+/** The word that follows a lone one which borrows none: `queue_name`, `ip_address`, `retryable_value`. */
 export function wordAfter(word: string): string {
-  return VALUE_WORDS.get(word) ?? (isDescriptive(word) || startsWithDigit(word) ? 'value' : 'name');
+  return VALUE_WORDS.get(word) ?? (holdsNoName(word) ? 'value' : 'name');
+}
+
+/** A plural counts things, as `retries` does, and an adjective is true or false, as `cacheable` is. */
+function holdsNoName(word: string): boolean {
+  const isFlag = isDescriptive(word) || isModifier(word) || /^.{3,}(?:[ai]ble|less|ing)$/.test(word);
+  return isFlag || isPlural(word) || startsWithDigit(word) || FLAGS_AND_COUNTS.has(word);
 }
 
 function isDescriptive(word: string): boolean {

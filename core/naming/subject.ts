@@ -3,7 +3,7 @@ import { unitOfWord } from '../convention/units';
 import { classOf } from './key-words';
 import { branchesAmong } from './siblings';
 import { ASPECTS, COMPOUNDS, CONNECTIVES, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
-import { singular, splitWords, textsOf, wordsAfterRoot } from './words';
+import { singular, textsOf, wordsAfterRoot, wordsOf } from './words';
 
 /** What tells what a metric is about. */
 export interface Described {
@@ -54,11 +54,11 @@ const SERVICE = { leastNames: 3, leastShare: 0.6, leastBranches: 5 };
 
 /** Returns a function that gives the topic of one of a project's metrics, for one of its keys. */
 export function topicsAmong(project: readonly Described[], root: string): (metric: Described, key: string) => Topic {
-  const wordsOf = ({ plain }: Described): string[] => textsOf(wordsAfterRoot(plain, root));
-  const serviceLength = serviceAmong(project.map(wordsOf));
+  const nameWords = ({ plain }: Described): string[] => textsOf(wordsAfterRoot(plain, root));
+  const serviceLength = serviceAmong(project.map(nameWords));
 
   return (metric, key) => {
-    const [words, word] = [wordsOf(metric), textsOf(wordsAfterRoot(key, root)).join('_')];
+    const [words, word] = [nameWords(metric), textsOf(wordsAfterRoot(key, root)).join('_')];
     const keyClass = classOf(word);
     const only = (text: string | undefined): Topic => ({
       nouns: text ? [{ text, continues: false }] : [],
@@ -88,16 +88,9 @@ export function subjectOf(topics: readonly Topic[]): string[] {
   const [nouns = []] = lists;
   const index = nouns.findLastIndex(isCommon);
   const [before, head] = [nouns[index - 1], nouns[index]];
-  if (head === undefined) return gluedNounOf(lists);
+  if (head === undefined) return [];
   const isPhrase = head.continues && !head.text.includes('_') && isCommon(before);
   return (isPhrase ? [before, head] : [head]).flatMap(({ text }) => text.split('_'));
-}
-
-/** A prefix without a separator runs into the first noun, so `testbuild` still shares `build`. */
-function gluedNounOf(lists: readonly (readonly Noun[])[]): string[] {
-  const texts = new Set(lists.flat().map(({ text }) => text));
-  const isShared = (text: string): boolean => lists.every((nouns) => nouns.some((noun) => noun.text.endsWith(text)));
-  return [...texts].find((text) => text.length > 2 && isShared(text))?.split('_') ?? [];
 }
 
 /** Returns a function that counts the words at the start of a name that only say which service sends it. */
@@ -123,7 +116,7 @@ function serviceAmong(names: readonly (readonly string[])[]): (words: readonly s
 function protocolOf(words: readonly string[], keys: readonly string[]): string | undefined {
   const named = PROTOCOLS.find((protocol) => words.includes(protocol));
   if (named !== undefined || words.some((text) => TECHNOLOGIES.has(text))) return named;
-  const all = keys.map((key) => textsOf(splitWords(key)).join('_'));
+  const all = keys.map((key) => wordsOf(key).join('_'));
   const [method, path, status] = [/method$/, /(?:^|_)(?:endpoint|path|route|uri|url)$/, /(?:^|_)(?:code|status)$/].map(
     (ending) => all.some((key) => ending.test(key)),
   );
@@ -178,7 +171,7 @@ function isNoun(word: string): boolean {
 
 /** The first plural of a description, which is what it counts: `tickets` of "Number of tickets by state". */
 function countedIn(description: string): string[] {
-  return textsOf(splitWords(description))
+  return wordsOf(description)
     .filter((word) => singular(word) !== word && isNoun(word))
     .slice(0, 1);
 }

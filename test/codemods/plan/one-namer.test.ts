@@ -28,7 +28,7 @@ t.test('a lone word borrows the last noun that its metrics share', async (t) => 
     ['value', 'es_hire_status_value', 'hireStatus: value'],
     ['value', 'es_label_value', 'total: value'],
     ['status', 'es_photo_upload_status', 'photo_uploads: endpoint status'],
-    ['pier', 'es_boat_pier es_boat_pier', 'dry_runboat_errors: pier', 'lake_boat_errors: pier'],
+    ['pier', 'es_pier_name es_pier_name', 'dry_runboat_errors: pier', 'lake_boat_errors: pier'],
     ['fee', 'es_fee_name', 'lacks_fee_errors: fee'],
   ]) {
     t.equal(newKeys(counters(...lines), old), expected, lines[0]);

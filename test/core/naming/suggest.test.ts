@@ -180,6 +180,13 @@ t.test('an attribute key keeps its words, and a lone word borrows the subject of
   }
 });
 
+t.test('a boolean or a count gets no "name"', async (t) => {
+  for (const key of ['cached', 'retryable', 'premium', 'streaming', 'retries', 'depth']) {
+    t.equal(suggestAttributeName(key, { convention }), `es_${key}_value`);
+  }
+  t.equal(suggestAttributeName('depot', { convention }), 'es_depot_name');
+});
+
 t.test('a key that is taken borrows the subject, or else gets a number', async (t) => {
   const isTaken = (key) => key === 'es_chain_id';
   t.equal(suggestAttributeName('chainId', { convention, metric: 'rpc_calls_total', isTaken }), 'es_rpc_chain_id');
