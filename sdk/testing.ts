@@ -4,8 +4,9 @@ import type { Attributes } from './api/attributes';
 import { OptionError, RecordingError } from './api/errors';
 import type { RegistryOptions } from './api/options';
 import type { MeterRegistry } from './api/registry';
+import { InstrumentReader } from './collection/collector';
 import type { BaseInstrument } from './instruments/base';
-import type { PointValue } from './instruments/point';
+import type { Point, PointValue } from './instruments/point';
 import { assemble } from './registry/assemble';
 import { createParts, type RegistryParts } from './registry/parts';
 import { resolveSettings } from './settings/settings';
@@ -45,37 +46,47 @@ export interface TestRegistry extends MeterRegistry {
 export function createTestRegistry(options: TestRegistryOptions = {}): TestRegistry {
   const given = { ...options, strict: options.strict ?? true, temporality: 'cumulative' };
   const parts = createParts(resolveSettings(given, {}, 'createTestRegistry').settings);
+  const reader = new InstrumentReader(parts.instruments, parts.context, { seesRemoved: true });
 
   let lastRound: Promise<unknown> = Promise.resolve();
   const nextRound = (): Promise<string[]> => {
-    const round = lastRound.then(() => runCallbacks(parts));
+    const round = lastRound.then(() => runCallbacks(parts, reader));
     lastRound = round;
     return round;
   };
   const flush = (): Promise<boolean> => nextRound().then(() => true);
+  const pointsOf = (instruments: BaseInstrument[]): Point[] =>
+    instruments.flatMap((instrument) => instrument.collect(reader.id, 0));
+
+  function lookUp(name: string, attributes: Attributes | undefined, method: 'value' | 'histogram'): unknown {
+    const found = named(parts, name);
+    const fitting = found.some(({ definition }) => definition.kind === 'histogram') ? 'histogram' : 'value';
+    if (method !== fitting) throw new OptionError(`${quote(name)} is read with ${fitting}(), not with ${method}().`);
+    const wanted = identityOf(attributes ?? {});
+    const point = pointsOf(found).find((candidate) => identityOf(toObject(candidate.attributes)) === wanted);
+    return point && summarise(point.value);
+  }
 
   return Object.assign(assemble(parts, { flush, shutdown: flush }), {
     async collect(): Promise<void> {
       const faults = await nextRound();
       if (parts.context.strict && faults.length > 0) throw new RecordingError(faults.join('\n'));
     },
-    value: (name: string, attributes?: Attributes) => lookUp(parts, name, attributes, 'value') as number | undefined,
+    value: (name: string, attributes?: Attributes) => lookUp(name, attributes, 'value') as number | undefined,
     histogram: (name: string, attributes?: Attributes) =>
-      lookUp(parts, name, attributes, 'histogram') as HistogramSummary | undefined,
+      lookUp(name, attributes, 'histogram') as HistogramSummary | undefined,
     points: (name: string) =>
-      named(parts, name)
-        .flatMap((instrument) => instrument.peek())
-        .map(({ attributes, value }) => ({
-          attributes: toObject(attributes) as Attributes,
-          value: summarise(value),
-        })),
+      pointsOf(named(parts, name)).map(({ attributes, value }) => ({
+        attributes: toObject(attributes) as Attributes,
+        value: summarise(value),
+      })),
   });
 }
 
-async function runCallbacks(parts: RegistryParts): Promise<string[]> {
+async function runCallbacks(parts: RegistryParts, reader: InstrumentReader): Promise<string[]> {
   const faults: string[] = [];
   parts.context.onCallbackFault = (fault) => faults.push(fault);
-  await parts.source.observe({ timeoutMs: Infinity, wait: (answers) => answers, pause: () => Promise.resolve() });
+  await reader.observe({ timeoutMs: Infinity, wait: (answers) => answers, pause: () => Promise.resolve() });
   return faults;
 }
 
@@ -84,22 +95,6 @@ function named({ instruments }: RegistryParts, name: string): BaseInstrument[] {
   const found = instruments.all().filter((instrument) => instrument.name === name);
   if (found.length > 0) return found;
   throw new OptionError(`${quote(name)} is not registered. registry.list() gives the metrics that are.`);
-}
-
-function lookUp(
-  parts: RegistryParts,
-  name: string,
-  attributes: Attributes = {},
-  method: 'value' | 'histogram',
-): unknown {
-  const found = named(parts, name);
-  const fitting = found.some(({ definition }) => definition.kind === 'histogram') ? 'histogram' : 'value';
-  if (method !== fitting) throw new OptionError(`${quote(name)} is read with ${fitting}(), not with ${method}().`);
-  const wanted = identityOf(attributes);
-  const point = found
-    .flatMap((instrument) => instrument.peek())
-    .find((candidate) => identityOf(toObject(candidate.attributes)) === wanted);
-  return point && summarise(point.value);
 }
 
 function identityOf(attributes: object): string {

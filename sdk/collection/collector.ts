@@ -1,28 +1,80 @@
-import type { SeriesWalk } from '../instruments/base';
-import type { InstrumentContext, Definition } from '../instruments/definition';
+import { type BaseInstrument, PUSH, type ReaderId } from '../instruments/base';
+import type { InstrumentContext } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
+import type { Point } from '../instruments/point';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
+import { Synchronous } from '../instruments/synchronous';
 import { addHealthMetrics } from './health-metrics';
 import { type CollectedMetric, toMetrics } from './metric';
-import type { Pacing, PointSource, Slices } from './source';
+import type { Pacing, PointSource, Reader, Slices } from './source';
 
 /** How many series are handled before the event loop gets a turn. */
 const SLICE = 250;
 
-interface Walk {
-  readonly definition: Definition;
-  readonly isDelta: boolean;
-  readonly series: SeriesWalk;
-}
-
-/** Turns the series of a registry's instruments into points. */
-export class Collector implements PointSource {
-  private round: Promise<void> | undefined;
+/** Reads the totals of the instruments that are on. */
+export class InstrumentReader implements Reader {
+  private lastStore: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly instruments: InstrumentSet,
-    private readonly context: InstrumentContext,
+    protected readonly instruments: InstrumentSet,
+    protected readonly context: InstrumentContext,
+    readonly id: ReaderId = {},
   ) {}
+
+  async observe(pacing: Pacing): Promise<void> {
+    const { instruments, context } = this;
+    if (context.round++ === 0) addHealthMetrics(instruments, context);
+    const observed = instruments.all().filter((instrument) => instrument instanceof ObservedInstrument);
+    const asked = observed.map((instrument) => ({ instrument, requests: instrument.ask(pacing.timeoutMs) }));
+    const answers = asked.flatMap(({ requests }) => requests.flatMap(({ answered }) => answered ?? []));
+    if (answers.length > 0) await pacing.wait(Promise.all(answers));
+
+    // Calls that overlap store in turn, or an async counter would take an older total for a restart.
+    const stored = this.lastStore.then(async () => {
+      let done = 0;
+      for (const { instrument, requests } of asked) {
+        const steps = instrument.store(this.id, requests);
+        while (!steps.next().done) if (++done % SLICE === 0) await pacing.pause();
+      }
+    });
+    this.lastStore = stored.catch(() => {});
+    await stored;
+  }
+
+  collect(): Slices {
+    return inSlices(this.steps());
+  }
+
+  /** Yields an instrument's points a part at a time, each with the number of series that were handled for it. */
+  protected *steps(): Generator<Step> {
+    const timeMs = this.context.clock.now();
+    const instruments = this.instruments.all().filter(({ isOn }) => isOn);
+    for (const instrument of instruments) yield* this.read(instrument, timeMs);
+  }
+
+  protected *read(instrument: BaseInstrument, timeMs: number): Generator<Step> {
+    const isDelta = instrument.isDeltaFor(this.id);
+    const points = instrument.collect(this.id, timeMs);
+    for (let start = 0; start < points.length; start += SLICE) {
+      const part = this.beforeLeaving(points.slice(start, start + SLICE), isDelta);
+      yield { series: part.length, metrics: toMetrics(instrument.definition, isDelta, part) };
+    }
+  }
+
+  protected beforeLeaving(points: Point[], _isDelta: boolean): Point[] {
+    return points;
+  }
+}
+
+/** The reader of the push, which also takes what closed instruments and removed series still hold. */
+export class Collector extends InstrumentReader implements PointSource {
+  /** Where deltas of the previous collection and of this one were made to end, by the attribute list of their series. */
+  private earlierEnds = new Map<Point['attributes'], number>();
+  private movedEnds = new Map<Point['attributes'], number>();
+
+  constructor(instruments: InstrumentSet, context: InstrumentContext) {
+    super(instruments, context, PUSH);
+  }
 
   get activity(): number {
     return this.context.activity;
@@ -36,84 +88,64 @@ export class Collector implements PointSource {
     return this.instruments.hasUnsent();
   }
 
-  keepTotals(): void {
+  openReader(): Reader {
     this.context.keepsTotals = true;
+    return new InstrumentReader(this.instruments, this.context);
   }
 
-  async observe(pacing: Pacing): Promise<void> {
-    if (this.round !== undefined) await pacing.wait(this.round);
-    // One round at a time: a caller that has waited for as long as it can makes do with what is stored.
-    if (this.round === undefined)
-      await (this.round = this.runCallbacks(pacing).finally(() => (this.round = undefined)));
-  }
-
-  collect(): Slices {
-    return inSlices(this.drained());
-  }
-
-  totals(): Slices {
-    return inSlices(this.totalled(this.context.clock.now()));
-  }
-
-  private async runCallbacks(pacing: Pacing): Promise<void> {
-    const { instruments, context } = this;
-    if (context.round++ === 0) addHealthMetrics(instruments, context);
-    const waiting = new Map<ObservedInstrument, Promise<void>[]>();
-    for (const instrument of instruments.all()) {
-      if (!(instrument instanceof ObservedInstrument) || !instrument.isOn) continue;
-      const answers = instrument.start(pacing.timeoutMs);
-      if (answers.length === 0) await store(instrument, pacing);
-      else waiting.set(instrument, answers);
-    }
-    if (waiting.size > 0) await pacing.wait(Promise.all([...waiting.values()].flat()));
-    for (const instrument of waiting.keys()) await store(instrument, pacing);
-  }
-
-  private *drained(): Generator<Walk> {
+  protected override *steps(): Generator<Step> {
     const { clock } = this.context;
     const names = new Set<string>();
     clock.advance();
+    [this.earlierEnds, this.movedEnds] = [this.movedEnds, new Map()];
     for (const instrument of this.instruments.takeForCollection()) {
-      const { definition, isDelta } = instrument;
+      if (instrument instanceof Synchronous) {
+        const steps = instrument.freeIdle();
+        while (!steps.next().done) yield { series: 1, metrics: [] };
+      }
+      const { name, legacy } = instrument.definition;
       // An instrument that was closed and registered again must not give one series two points at one time.
-      const ownNames = [definition.name, definition.legacy.name ?? definition.name];
-      if (ownNames.some((name) => names.has(name))) {
+      const ownNames = [name, legacy.name ?? name];
+      if (ownNames.some((own) => names.has(own))) {
         clock.advance();
         names.clear();
       }
-      for (const name of ownNames) names.add(name);
-      yield { definition, isDelta, series: instrument.drain() };
+      for (const own of ownNames) names.add(own);
+      yield* this.read(instrument, clock.stamp);
     }
   }
 
-  private *totalled(timeMs: number): Generator<Walk> {
-    for (const instrument of this.instruments.all()) {
-      yield { definition: instrument.definition, isDelta: false, series: instrument.totals(timeMs) };
-    }
+  /**
+   * A full queue can stop a collection for hours, and a receiver may refuse points that old. So the points that have
+   * waited take the time at which the push went on, and the next delta of their series starts there.
+   */
+  protected override beforeLeaving(points: Point[], isDelta: boolean): Point[] {
+    const { clock } = this.context;
+    const timeMs = clock.toWallClock(clock.stamp);
+    if (this.earlierEnds.size === 0 && points[0]?.timeMs === timeMs) return points;
+    return points.map((point) => {
+      if (isDelta && point.timeMs !== timeMs) this.movedEnds.set(point.attributes, timeMs);
+      return { ...point, startMs: this.earlierEnds.get(point.attributes) ?? point.startMs, timeMs };
+    });
   }
 }
 
-function* inSlices(walks: Iterable<Walk>): Slices {
-  let metrics: CollectedMetric[] = [];
-  let room = SLICE;
-  for (const { definition, isDelta, series } of walks) {
-    for (let start = 0; start < series.length;) {
-      const end = Math.min(start + room, series.length);
-      metrics.push(...toMetrics(definition, isDelta, series.points(start, end)));
-      room -= end - start;
-      start = end;
-      if (room > 0) continue;
-      yield metrics;
-      metrics = [];
-      room = SLICE;
-    }
-  }
-  yield metrics;
+interface Step {
+  readonly series: number;
+  readonly metrics: readonly CollectedMetric[];
 }
 
-async function store(instrument: ObservedInstrument, pacing: Pacing): Promise<void> {
-  const steps = instrument.store();
-  for (let done = 1; !steps.next().done; done++) {
-    if (done % SLICE === 0) await pacing.pause();
+/** Joins small steps, so that a registry with few series is read in one slice. */
+function* inSlices(steps: Iterable<Step>): Slices {
+  let slice: CollectedMetric[] = [];
+  let handled = 0;
+  for (const { series, metrics } of steps) {
+    slice.push(...metrics);
+    handled += series;
+    if (handled < SLICE) continue;
+    yield slice;
+    slice = [];
+    handled = 0;
   }
+  yield slice;
 }

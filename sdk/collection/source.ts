@@ -1,6 +1,6 @@
 import type { CollectedMetric } from './metric';
 
-/** How a round of callbacks shares the event loop, and how long it waits. */
+/** How a reader shares the event loop, and how long it waits for callbacks. */
 export interface Pacing {
   /** After this long, a callback that has not answered is called anew. */
   readonly timeoutMs: number;
@@ -9,25 +9,27 @@ export interface Pacing {
   pause(): Promise<void>;
 }
 
-/** About a millisecond's work at each step. A slice of idle series is empty. */
+/** Each step gives a few hundred points at most, and may give none. */
 export type Slices = Generator<CollectedMetric[], void>;
 
-/** All that a way out, such as a push or a reader, may know of a registry's instruments. */
-export interface PointSource {
+/** One consumer's view of a registry. Nothing that it does changes what another reader gets. */
+export interface Reader {
+  /** Runs the callbacks, and keeps what they report for this reader. Calls may overlap. */
+  observe(pacing: Pacing): Promise<void>;
+  /** Gives each instrument as it was at one moment. The caller may stop between two steps for any length of time. */
+  collect(): Slices;
+}
+
+/**
+ * All that a way out may know of a registry's instruments. It is itself the reader of the push: what it has collected
+ * counts as sent, so only one consumer may use it that way.
+ */
+export interface PointSource extends Reader {
   /** Rises whenever a series gets its first value since it was collected. */
   readonly activity: number;
   /** Points of closed instruments that there was no room for. */
   readonly lostPoints: number;
   hasUnsent(): boolean;
-  /** Runs the callbacks, and stores what they report in their instruments' series. Anyone may call it at any time. */
-  observe(pacing: Pacing): Promise<void>;
-  /**
-   * Drains the series, so only one way out may call it. The caller may stop between two steps for any length of time:
-   * what has not been drained keeps adding up.
-   */
-  collect(): Slices;
-  /** From now on, adds deltas up as they are collected. Idle series then stay, and count against their limit. */
-  keepTotals(): void;
-  /** Cumulative points of the instruments that are on. Changes nothing. Beside deltas, it needs `keepTotals`. */
-  totals(): Slices;
+  /** A reader of cumulative points. From now on idle series stay, and count against their limit. */
+  openReader(): Reader;
 }

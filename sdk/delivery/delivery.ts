@@ -86,11 +86,11 @@ export class Delivery {
   }
 
   /** The last export, within `shutdownTimeoutMs` whatever the receiver and the callbacks do. */
-  finish(): Promise<boolean> {
-    return (this.finishing ??= this.finishInTime().finally(() => (this.finishing = undefined)));
+  finish(runsCallbacks = true): Promise<boolean> {
+    return (this.finishing ??= this.finishInTime(runsCallbacks).finally(() => (this.finishing = undefined)));
   }
 
-  private async finishInTime(): Promise<boolean> {
+  private async finishInTime(runsCallbacks: boolean): Promise<boolean> {
     const { shutdownTimeoutMs, connection } = this.parts.settings;
     // Timers fire late, and the process needs a moment to end.
     const budgetMs = shutdownTimeoutMs - Math.min(shutdownTimeoutMs / 10, 100);
@@ -99,7 +99,7 @@ export class Delivery {
     const hurry = setTimeout(() => this.abortRoutine(), budgetMs / 2).unref();
 
     let isDelivered = false;
-    const work = this.run(async () => (isDelivered = await this.exportLast(end, last.signal)));
+    const work = this.run(async () => (isDelivered = await this.exportLast(end, runsCallbacks, last.signal)));
     await keepingAlive(waitAtMost(budgetMs, undefined, work));
     clearTimeout(hurry);
     clearTimeout(this.retryTimer);
@@ -108,11 +108,12 @@ export class Delivery {
     return isDelivered;
   }
 
-  private async exportLast(end: number, signal: AbortSignal): Promise<boolean> {
+  private async exportLast(end: number, runsCallbacks: boolean, signal: AbortSignal): Promise<boolean> {
     const left = (): number => end - nowMs();
     // There is no time to find out that a kept connection has died.
     this.sender.client.disconnect();
-    await this.runCallbacks(left() / 2, signal);
+    if (runsCallbacks) await this.runCallbacks(left() / 2, signal);
+    else this.sender.requestExport();
     const { activity } = this.parts.source;
     for (const pauseMs of LAST_PAUSES_MS) {
       if (pauseMs >= left()) break;

@@ -9,6 +9,7 @@ export class Schedule {
   private readonly interval: NodeJS.Timeout;
   private readonly stopListening = onNaturalExit(() => this.exit());
   private activityAtExit: number | undefined;
+  private exits = 0;
 
   constructor(private readonly parts: DeliveryParts) {
     this.delivery = new Delivery(parts);
@@ -29,11 +30,15 @@ export class Schedule {
     this.delivery.stop();
   }
 
-  /** The event loop runs empty again after the last export. Only new values call for another. */
+  /**
+   * The event loop runs empty again after the last export. Only new values call for another. Those may come from a slow
+   * callback, which would then start the next round for ever, so every third export goes without the callbacks.
+   */
   private async exit(): Promise<void> {
     const { source } = this.parts;
     if (this.activityAtExit === source.activity) return this.delivery.abortRoutine();
-    await this.delivery.finish();
+    await this.delivery.finish(this.exits % 3 < 2);
+    if (this.activityAtExit !== source.activity) this.exits++;
     this.activityAtExit = source.activity;
   }
 }

@@ -1,68 +1,113 @@
-import type { CleanAttributes } from '../api/attribute-value';
-import type { Series } from '../storage/series';
+import { getOrInsert } from '../../core/collections';
+import { Series } from '../storage/series';
 import { SeriesIndex } from '../storage/series-index';
-import type { SeriesTable } from '../storage/series-table';
+import { SeriesTable } from '../storage/series-table';
+import { PUSH, type ReaderId } from './base';
+import type { AnswerRequest, Callback } from './callback';
 import { ObservedInstrument, type ObservedValue } from './observed';
+import type { Point } from './point';
 
-interface History {
-  /** The total that was reported before the current one. */
-  previous: number;
-  /** The last round in which the series was reported. */
-  round: number;
+/** The total that was last counted for one identity, and the callback that reported it. */
+type CountedTotal = Series<Callback>;
+
+/** What one reader has counted so far. */
+interface Tally {
+  /** Also those beyond the cardinality limit: a series that several share is exact only if each one's growth is known. */
+  readonly totals: SeriesIndex<Callback>;
+  /** Their growth: since the last collection for deltas, and otherwise since the start. */
+  readonly table: SeriesTable<unknown>;
 }
 
-/** Turns the running totals that a callback reports into points. A total that falls has restarted from zero. */
+/**
+ * Adds up the growth of the running totals that callbacks report, for each reader apart. A total that falls has
+ * restarted from zero. A series that several totals share never falls, whichever of them restarts or goes away.
+ */
 export class AsyncCounterInstrument extends ObservedInstrument {
-  /**
-   * Every reported total, also beyond the cardinality limit: a series that several share, by overflow or through a
-   * filter, is exact only if the growth of each is known.
-   */
-  private readonly members = new SeriesIndex<History>();
+  private readonly tallies = new WeakMap<ReaderId, Tally>();
 
-  protected override *storeReadings(readings: Iterable<ObservedValue>, latest: SeriesTable<unknown>): Generator<void> {
-    const { round } = this.context;
-    const reported: [Series<History>, History, CleanAttributes][] = [];
-    for (const { value, identity, attributes, isPartial } of readings) {
-      const total = this.members.find(identity) ?? this.members.add(identity, this.table.since);
-      const history = (total.detail ??= { previous: 0, round: -1 });
-      const isRepeated = history.round === round;
-      if (!isRepeated) reported.push([total, history, attributes]);
-      history.round = round;
-      total.value = value + (isRepeated && isPartial ? total.value : 0);
+  override *store(reader: ReaderId, requests: readonly AnswerRequest[]): Generator<void> {
+    const { totals, table } = this.tallyOf(reader);
+    const isDelta = this.isDeltaFor(reader);
+    const previous = table.snapshot();
+    if (!isDelta) for (const series of previous) series.state = 'sent';
+
+    const answered = new Set<Callback>();
+    const reported = new Map<CountedTotal, ObservedValue>();
+    for (const reading of this.readings(requests, (callback) => answered.add(callback))) {
+      yield;
+      const total = totals.find(reading.identity) ?? totals.add(reading.identity, 0);
+      if (this.isOutranked(reading.callback, total)) continue;
+      const earlier = reading.isPartial ? reported.get(total) : undefined;
+      reported.set(total, earlier === undefined ? reading : { ...reading, value: earlier.value + reading.value });
+      total.detail = reading.callback;
+      // Opened now, so that a new series cannot take the place of one that is still reported.
+      const series = table.find(reading.attributes);
+      if (series !== undefined) table.open(series);
+    }
+
+    table.allowEviction(previous);
+    for (const [total, reading] of reported) {
+      this.addGrowth(total, reading, table, isDelta);
       yield;
     }
-    for (const [total, history, attributes] of reported) {
-      this.addGrowth(total, history, attributes, latest);
-      yield;
-    }
-    yield* this.forgetSilent(reported.length, round);
-  }
+    if (!isDelta) this.reports.set(reader, table.snapshot().flatMap(copyIfReported));
 
-  private addGrowth(
-    total: Series<History>,
-    history: History,
-    attributes: CleanAttributes,
-    latest: SeriesTable<unknown>,
-  ): void {
-    const hasRestarted = total.value < history.previous;
-    if (hasRestarted) total.since = this.table.since;
-    if (this.isDelta) this.admit(attributes).value += hasRestarted ? total.value : total.value - history.previous;
-    if (!this.isDelta || this.context.keepsTotals) {
-      const series = this.admit(attributes, latest);
-      series.value += total.value;
-      series.since = total.since;
-    }
-    history.previous = total.value;
-  }
-
-  /** A series that misses a report may come back, and must not count twice then. So some silent ones are kept. */
-  private *forgetSilent(reported: number, round: number): Generator<void> {
-    const keep = reported + this.definition.cardinalityLimit;
-    if (this.members.size <= keep) return;
-    for (const total of this.members.snapshot()) {
-      if (this.members.size <= keep) return;
-      if (total.state !== 'freed' && total.detail?.round !== round) this.members.delete(total);
+    // A total that misses a report may come back, and must not count twice then. So only the oldest are forgotten.
+    const room = reported.size + this.definition.cardinalityLimit;
+    for (const total of totals.snapshot()) {
+      if (totals.size <= room) break;
+      const hasFailed = this.callbacks.has(total.detail!) && !answered.has(total.detail!);
+      if (total.state !== 'freed' && !reported.has(total) && !hasFailed) totals.delete(total);
       yield;
     }
   }
+
+  override collect(reader: ReaderId, timeMs: number): Point[] {
+    const { table } = this.tallyOf(reader);
+    table.since = timeMs;
+    if (!this.isDeltaFor(reader)) return super.collect(reader, timeMs);
+    const points: Point[] = [];
+    for (const series of table.snapshot()) {
+      if (series.hasUnsent) {
+        points.push(this.pointOf(series, series, timeMs));
+        series.state = 'sent';
+        series.wasDue = true;
+        series.restart(timeMs);
+      } else table.freeIfIdle(series);
+    }
+    return points;
+  }
+
+  override hasUnsent(): boolean {
+    return this.isDeltaFor(PUSH) ? this.tallyOf(PUSH).table.hasUnsent() : super.hasUnsent();
+  }
+
+  private tallyOf(reader: ReaderId): Tally {
+    return getOrInsert(this.tallies, reader, () => ({
+      totals: new SeriesIndex(),
+      table: new SeriesTable(this.definition.cardinalityLimit, this.registeredMs),
+    }));
+  }
+
+  /** For equal attributes the later callback wins, even while it fails: the earlier one's total would look like a restart. */
+  private isOutranked(callback: Callback, { detail: owner }: CountedTotal): boolean {
+    return owner !== undefined && owner.rank > callback.rank && this.callbacks.has(owner);
+  }
+
+  private addGrowth(total: CountedTotal, reading: ObservedValue, table: Tally['table'], isDelta: boolean): void {
+    const { value, identity, attributes } = reading;
+    const series = this.admit(attributes, table);
+    const hasRestarted = value < total.value;
+    // A cumulative series that stands for this total alone shows it as it is, restarts included.
+    const isSole = identity === attributes && !table.isOverflow(series) && series.value === total.value;
+    if (isSole && !isDelta) {
+      series.value = value;
+      if (hasRestarted) series.since = table.since;
+    } else series.value += hasRestarted ? value : value - total.value;
+    total.value = value;
+  }
+}
+
+function copyIfReported({ values, low, high, since, value, hasUnsent }: Series): Series[] {
+  return hasUnsent ? [Object.assign(new Series(values, low, high, since), { value })] : [];
 }

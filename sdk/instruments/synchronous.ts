@@ -1,6 +1,8 @@
 import type { CleanAttributes } from '../api/attribute-value';
 import { type Amount, Series } from '../storage/series';
-import { BaseInstrument } from './base';
+import { SeriesTable } from '../storage/series-table';
+import { BaseInstrument, type InstrumentStatus, PUSH, type ReaderId } from './base';
+import type { Point } from './point';
 
 /** Stands in until a real series is known, so that the fast paths need no test for `undefined`. */
 const NO_SERIES = new Series<never>([], 0, 0, 0);
@@ -8,16 +10,19 @@ NO_SERIES.state = 'freed';
 
 /** An instrument that code records to. Attributes are checked only when they find no series. */
 export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detail> {
+  private readonly table = new SeriesTable<Detail>(this.definition.cardinalityLimit, this.context.clock.now());
   /** The series without attributes. */
   private plain: Series<Detail> = NO_SERIES;
   /** Where a caller's own attributes find their series, unless filters have to see them first. */
   private readonly shortcut = this.context.filters === undefined ? this.table : undefined;
 
+  /** Whether a series is pushed again when nothing was recorded to it. */
   protected get repeats(): boolean {
-    return !this.isDelta;
+    return !this.isDeltaFor(PUSH);
   }
 
-  protected override get keepsIdle(): boolean {
+  /** Whether a series stays when nothing was recorded to it. */
+  private get keepsIdle(): boolean {
     return this.repeats || this.context.keepsTotals;
   }
 
@@ -47,7 +52,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
   /** Like `seriesFor`, for attributes that have been through the filters and the checks. */
   seriesForResolved(attributes: CleanAttributes): Series<Detail> | undefined {
     if (!this.takesValues) return undefined;
-    const series = this.admit(attributes);
+    const series = this.admit(attributes, this.table);
     if (series.values.length === 0 && this.shortcut !== undefined) this.plain = series;
     this.context.activity++;
     return series;
@@ -75,25 +80,76 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     return this.table.find(attributes);
   }
 
-  protected override totalOf(series: Series<Detail>): Amount<Detail> {
-    return series.past === undefined ? series : this.sumOf(series.past, series);
+  override switchTo(status: InstrumentStatus): void {
+    if (this.status === 'closed' || this.status === status) return;
+    if (this.status === 'off' && status === 'closed' && this.isLevel) this.clear();
+    super.switchTo(status);
+    for (const series of this.table.snapshot()) {
+      if (series.state === 'open') series.state = 'paused';
+    }
+  }
+
+  hasUnsent(): boolean {
+    return this.context.isDrained && this.table.hasUnsent();
+  }
+
+  collect(reader: ReaderId, timeMs: number): Point[] {
+    if (reader === PUSH) return this.drain(timeMs);
+    const { seesRemoved } = reader;
+    return this.table
+      .snapshot()
+      .filter((series) => series.hasValue && (seesRemoved || series.state !== 'removed'))
+      .map((series) =>
+        this.pointOf(series, this.plus(seesRemoved ? series.beforeRemoval : series.pushed, series), timeMs),
+      );
+  }
+
+  /** Frees the series that have had no value since the last push. Yields after each, so that the caller can pause. */
+  *freeIdle(): Generator<void> {
+    const { keepsIdle } = this;
+    const idle = this.table.snapshot().filter(({ state }) => state === 'empty' || (state === 'sent' && !keepsIdle));
+    for (const series of idle) yield this.table.freeIfIdle(series);
   }
 
   protected sumOf(earlier: Amount<Detail>, later: Amount<Detail>): Amount<Detail> {
     return { value: earlier.value + later.value, detail: undefined, since: earlier.since };
   }
 
-  protected override restart(series: Series<Detail>): void {
-    if (this.context.keepsTotals && series.hasValue) {
-      const { value, detail, since } = this.totalOf(series);
-      series.past = { value, detail, since };
-    }
-    super.restart(series);
+  private plus(earlier: Amount<Detail> | undefined, later: Amount<Detail>): Amount<Detail> {
+    return earlier === undefined ? later : this.sumOf(earlier, later);
   }
 
+  /** Takes the points that are due. Under delta temporality, their series start again. */
+  private drain(timeMs: number): Point[] {
+    if (this.status === 'off' && this.isLevel) return [];
+    const { table, context } = this;
+    const isDelta = this.isDeltaFor(PUSH);
+    const repeats = this.repeats && this.isOn;
+    const all = table.snapshot();
+    const points: Point[] = [];
+    table.since = timeMs;
+    table.allowEviction(this.keepsIdle ? [] : all);
+    for (const series of all) {
+      const isDue = series.hasUnsent || (repeats && series.state === 'sent');
+      if (isDue) points.push(this.pointOf(series, this.plus(series.beforeRemoval, series), timeMs));
+      series.wasDue = isDue;
+      if (series.state === 'removed') table.free(series);
+      else if (isDue) series.state = 'sent';
+      if (!isDelta) continue;
+      if (isDue && context.keepsTotals) series.pushed = this.plus(series.pushed, series.amount());
+      series.beforeRemoval = undefined;
+      series.restart(timeMs);
+    }
+    return points;
+  }
+
+  /** For readers of totals the series ends here, whether or not the push has yet to take its counts. */
   private forget(series: Series<Detail>): void {
-    if (series.hasUnsent && !this.isLevel && this.context.isDrained) this.table.freeAfterCollection(series);
-    else this.table.free(series);
+    if (!series.hasUnsent || this.isLevel || !this.context.isDrained) return this.table.free(series);
+    series.beforeRemoval = this.plus(series.beforeRemoval, series.amount());
+    series.pushed = undefined;
+    series.restart(this.table.since);
+    this.table.freeAfterCollection(series);
   }
 
   /** A flood of new values must not slow the service down, so those that have no place are not even copied. */

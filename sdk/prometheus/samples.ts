@@ -2,6 +2,7 @@ import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics
 import { getOrInsert } from '../../core/collections';
 import type { InstrumentKind } from '../api/instruments';
 import type { PointValue } from '../instruments/point';
+import { MAX_BUCKETS } from '../storage/exponential-buckets';
 
 /** Gives the lines of one series. */
 export type SampleWriter = (labels: string, value: PointValue) => string;
@@ -26,6 +27,7 @@ export function sampleWriter(name: string, boundaries: readonly number[] | undef
 export class GatheredSamples {
   private readonly values = new Map<string, (number | Histogram)[]>();
   private readonly boundaries = new Set<number>();
+  private isExponential = false;
 
   constructor(
     private readonly name: string,
@@ -34,13 +36,14 @@ export class GatheredSamples {
 
   add(labels: string, given: PointValue): void {
     const value = typeof given === 'number' || 'buckets' in given ? given : toExplicit(given);
+    this.isExponential ||= value !== given;
     getOrInsert(this.values, labels, () => []).push(value);
     if (typeof value !== 'number') for (const boundary of value.buckets.boundaries) this.boundaries.add(boundary);
   }
 
   /** Gives the lines of one series at each step. Each gets the boundaries of all, or `sum by (le)` would be wrong. */
   *texts(): Generator<string> {
-    const boundaries = this.kind === 'histogram' ? [...this.boundaries].sort((a, b) => a - b) : undefined;
+    const boundaries = this.kind === 'histogram' ? this.sharedBoundaries() : undefined;
     const write = sampleWriter(this.name, boundaries);
     for (const [labels, values] of this.values) {
       if (boundaries !== undefined) yield write(labels, combined(values as Histogram[], boundaries));
@@ -52,6 +55,17 @@ export class GatheredSamples {
         );
     }
   }
+
+  /** Too many powers of √2 are rounded up to powers of 2, then of 4, and so on. */
+  private sharedBoundaries(): number[] {
+    let boundaries = [...this.boundaries].sort((a, b) => a - b);
+    for (let stride = 2; this.isExponential && boundaries.length >= MAX_BUCKETS; stride *= 2) {
+      const roundUp = (boundary: number): number =>
+        boundaryAt(Math.ceil(Math.round(2 * Math.log2(boundary)) / stride) * stride);
+      boundaries = [...new Set(boundaries.map(roundUp))];
+    }
+    return boundaries;
+  }
 }
 
 function combined(histograms: readonly Histogram[], boundaries: number[]): Histogram {
@@ -60,7 +74,7 @@ function combined(histograms: readonly Histogram[], boundaries: number[]): Histo
   for (const { buckets, count, sum = 0 } of histograms) {
     let place = 0;
     buckets.counts.forEach((inBucket, at) => {
-      while (boundaries[place] !== buckets.boundaries[at]) place++;
+      while (place < boundaries.length && boundaries[place]! < (buckets.boundaries[at] ?? Infinity)) place++;
       counts[place]! += inBucket;
     });
     all.count += count;
@@ -71,17 +85,24 @@ function combined(histograms: readonly Histogram[], boundaries: number[]): Histo
 
 /**
  * The text format has no exponential buckets. Their edges include the powers of √2 at any scale above zero, so these
- * serve as boundaries that stay the same while the scale changes.
+ * serve as boundaries that stay the same while the scale changes. An outlier makes the scale coarser than that, and
+ * then only the buckets that hold something give their edges.
  */
-function toExplicit({ scale, positive, count, sum }: ExponentialHistogram): Histogram {
+function toExplicit({ scale, positive, zeroCount, count, sum }: ExponentialHistogram): Histogram {
   const stepOf = (at: number): number => Math.ceil((positive.offset + at) * 2 ** (1 - scale));
-  const first = stepOf(1) - 1;
-  const length = positive.bucketCounts.length && stepOf(positive.bucketCounts.length) - first + 1;
-  const steps = new Array<number>(length).fill(0);
-  positive.bucketCounts.forEach((inBucket, at) => (steps[stepOf(at + 1) - first]! += inBucket));
-  const boundaries = [0, ...steps.map((_, at) => Math.min(2 ** ((first + at) / 2), Number.MAX_VALUE))];
-  const notPositive = steps.reduce((rest, inBucket) => rest - inBucket, count);
-  return { buckets: { boundaries, counts: [notPositive, ...steps, 0] }, count, sum };
+  const countsByStep = new Map<number, number>();
+  positive.bucketCounts.forEach((inBucket, at) => {
+    if (inBucket === 0 && scale < 1) return;
+    const upper = stepOf(at + 1);
+    const lower = Math.min(stepOf(at), upper - 1);
+    countsByStep.set(lower, countsByStep.get(lower) ?? 0).set(upper, (countsByStep.get(upper) ?? 0) + inBucket);
+  });
+  const boundaries = [0, ...[...countsByStep.keys()].map(boundaryAt)];
+  return { buckets: { boundaries, counts: [zeroCount, ...countsByStep.values(), 0] }, count, sum };
+}
+
+function boundaryAt(step: number): number {
+  return Math.min(2 ** (step / 2), Number.MAX_VALUE);
 }
 
 export function line(name: string, labels: string, value: number): string {

@@ -1,9 +1,11 @@
+import { getOrInsert } from '../../core/collections';
 import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { HttpRequest, HttpResponse } from '../api/http';
+import { nowMs } from '../api/real-time';
 import type { Scraper } from '../api/scraper';
 import { reasonOf } from '../api/unknown-values';
-import type { PointSource } from '../collection/source';
+import type { Reader } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
 import type { Definition } from '../instruments/definition';
 import type { Log } from '../settings/log';
@@ -15,24 +17,25 @@ const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 const SLICE = 250;
 
 export interface Scraped {
-  readonly source: Pick<PointSource, 'observe' | 'totals'>;
+  readonly reader: Reader;
   readonly resource: CleanAttributes;
   readonly log: Log;
   /** Callbacks are waited for half as long. */
   readonly timeoutMs: number;
 }
 
-export function scraperOf({ source, resource, log, timeoutMs }: Scraped): Scraper {
-  let last: Promise<unknown> = Promise.resolve();
-  let waiting: Promise<Buffer> | undefined;
+export function scraperOf({ reader, resource, log, timeoutMs }: Scraped): Scraper {
   const repeating = new WeakSet<Definition>();
+  let lastWriting: Promise<unknown> = Promise.resolve();
+  let nextWriting: Promise<Buffer> | undefined;
+  /** Scrapes that come during a writing, by their limit. */
+  const waiting = new Map<number, Promise<Buffer>>();
 
-  async function scrapeNow(limitMs: number): Promise<Buffer> {
-    waiting = undefined;
-    await source.observe(pacingWithin(timeoutMs, undefined, limitMs / 2));
+  async function write(): Promise<Buffer> {
+    nextWriting = undefined;
     for (;;) {
       const exposition = new Exposition(resource, repeating, (message) => log.warningOnce(message));
-      for (const slice of source.totals()) {
+      for (const slice of reader.collect()) {
         for (const metric of slice) exposition.add(metric);
         await nextTurn();
       }
@@ -40,11 +43,20 @@ export function scraperOf({ source, resource, log, timeoutMs }: Scraped): Scrape
     }
   }
 
-  /** One scrape runs at a time, and all calls that come meanwhile share the next. So a flood of them costs two. */
+  /** Each scrape waits for callbacks by its own limit, counted from its arrival. */
+  async function observeAndWrite(limitMs: number): Promise<Buffer> {
+    const endMs = nowMs() + limitMs / 2;
+    await lastWriting;
+    waiting.delete(limitMs);
+    await reader.observe(pacingWithin(timeoutMs, undefined, Math.max(endMs - nowMs(), 0)));
+    nextWriting ??= lastWriting.then(write);
+    lastWriting = nextWriting.catch(() => {});
+    return nextWriting;
+  }
+
+  /** One text is written at a time, and all calls that come meanwhile share the next. So a flood of them costs two. */
   function scrape(limitMs: number): Promise<Buffer> {
-    waiting ??= keepingAlive(last.then(() => scrapeNow(limitMs)));
-    last = waiting.catch(() => {});
-    return waiting;
+    return getOrInsert(waiting, limitMs, () => keepingAlive(observeAndWrite(limitMs)));
   }
 
   async function answer(request: HttpRequest, response: HttpResponse): Promise<void> {

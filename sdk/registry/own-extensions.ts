@@ -43,17 +43,20 @@ export function ownExtensions(registry: Registrar, parts: RegistryParts): Extens
     context.activity = activity;
   }
 
+  /** Long enough for every reader to come by. Prometheus scrapes once a minute by default. */
+  const windowMs = (): number => Math.max(settings.exportIntervalMs, context.keepsTotals ? 60_000 : 0);
+
   return {
     gauge: (valueType, name, description, unit, options) =>
       instruments.register(GaugeInstrument, define({ kind: 'gauge', valueType, name, description, unit, options })),
-    runtimeMetrics: () => start('runtime', () => runtimeMetrics(registry, root, inPassing)),
+    runtimeMetrics: () => start('runtime', () => runtimeMetrics(registry, root, { inPassing, windowMs })),
     httpServerMetrics(options) {
       routeOf = readRoute(options, log);
       return start('http', () => httpServerMetrics(registry, root, (request, response) => routeOf(request, response)));
     },
     scraper() {
-      source.keepTotals();
-      return (scraper ??= scraperOf({ source, resource: resource(), log, timeoutMs: settings.exportTimeoutMs }));
+      const timeoutMs = settings.exportTimeoutMs;
+      return (scraper ??= scraperOf({ reader: source.openReader(), resource: resource(), log, timeoutMs }));
     },
   };
 }

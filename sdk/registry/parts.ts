@@ -1,5 +1,6 @@
 import type { CleanAttributes } from '../api/attribute-value';
 import { Collector } from '../collection/collector';
+import type { PointSource } from '../collection/source';
 import { isForElasticsearch } from '../delivery/for-elasticsearch';
 import { type InstrumentContext, noFaults } from '../instruments/definition';
 import { Filters } from '../instruments/filters';
@@ -15,7 +16,7 @@ export interface RegistryParts {
   readonly settings: Settings;
   readonly context: InstrumentContext;
   readonly instruments: InstrumentSet;
-  readonly source: Collector;
+  readonly source: PointSource;
   readonly dynamic: DynamicSettings;
   /** Made on first use, because a random id loads Node's crypto module. */
   readonly resource: () => CleanAttributes;

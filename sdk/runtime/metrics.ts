@@ -5,24 +5,27 @@ import {
 } from '../../core/convention/built-in-metrics';
 import type { Observation } from '../api/attributes';
 import type { RuntimeMetrics } from '../api/built-in-metrics';
+import { clearTimeout, setTimeout } from '../api/real-time';
 import type { MeterRegistry } from '../api/registry';
 
 export type Registrar = Pick<MeterRegistry, keyof MeterRegistry & `register${string}`>;
 
 export type RuntimeInstruments = Generator<RuntimeMetrics, void>;
 
-/** Records values that leave with the next export, and do not call for one when the process is ending. */
-type InPassing = (record: () => void) => void;
+interface Surroundings {
+  /** Records values that leave with the next export, and do not call for one when the process is ending. */
+  readonly inPassing: (record: () => void) => void;
+  /** How far back the event-loop metrics look, at least. */
+  readonly windowMs: () => number;
+}
 
 /** How often Node samples the event loop. Its samples include this interval, so it is taken off again. */
 const DELAY_RESOLUTION_MS = 10;
 
 /** Yields each thing to close as soon as it exists, so that a clash of names midway leaks nothing. */
-export function* runtimeMetrics(registry: Registrar, root: string, inPassing: InPassing): RuntimeInstruments {
+export function* runtimeMetrics(registry: Registrar, root: string, surroundings: Surroundings): RuntimeInstruments {
   const definitions = runtimeDefinitions(root);
-  for (const group of [cpu, memory, garbageCollection, eventLoopUtilization, eventLoopDelay]) {
-    yield* group(registry, definitions, inPassing);
-  }
+  for (const group of [cpu, memory, garbageCollection, eventLoop]) yield* group(registry, definitions, surroundings);
 }
 
 function by(key: string, values: Readonly<Record<string, number>>): Observation[] {
@@ -55,7 +58,7 @@ function* memory(registry: Registrar, { metrics }: RuntimeDefinitions): RuntimeI
 function* garbageCollection(
   registry: Registrar,
   { keys, metrics }: RuntimeDefinitions,
-  inPassing: InPassing,
+  { inPassing }: Surroundings,
 ): RuntimeInstruments {
   const { PerformanceObserver, constants } = process.getBuiltinModule('node:perf_hooks');
   const types = new Map([
@@ -79,31 +82,46 @@ function* garbageCollection(
   yield { close: () => observer.disconnect() };
 }
 
-function* eventLoopUtilization(registry: Registrar, { metrics }: RuntimeDefinitions): RuntimeInstruments {
-  const { performance } = process.getBuiltinModule('node:perf_hooks');
-  let last = performance.eventLoopUtilization();
-  const observe = (): number | [] => {
-    const now = performance.eventLoopUtilization();
-    const { utilization } = performance.eventLoopUtilization(now, last);
-    last = now;
-    // Before the loop has started, no time has passed in it.
-    return Number.isNaN(utilization) ? [] : utilization;
-  };
-  const { name, description, unit } = metrics.loopUtilization;
-  yield registry.registerDoubleGauge(name, description, unit, observe);
-}
+/**
+ * A read must not reset these, or the first reader would hide a stall from the others. So two measurements overlap:
+ * readers get the older one, and after each window the older one starts again.
+ */
+function* eventLoop(
+  registry: Registrar,
+  { keys, metrics }: RuntimeDefinitions,
+  { windowMs }: Surroundings,
+): RuntimeInstruments {
+  const { monitorEventLoopDelay, performance } = process.getBuiltinModule('node:perf_hooks');
+  const start = performance.eventLoopUtilization();
+  let older = { start, delays: monitorEventLoopDelay({ resolution: DELAY_RESOLUTION_MS }) };
+  let newer = { start, delays: monitorEventLoopDelay({ resolution: DELAY_RESOLUTION_MS }) };
 
-function* eventLoopDelay(registry: Registrar, { keys, metrics }: RuntimeDefinitions): RuntimeInstruments {
-  const delays = process.getBuiltinModule('node:perf_hooks').monitorEventLoopDelay({ resolution: DELAY_RESOLUTION_MS });
+  const utilization = (): number | [] => {
+    const share = performance.eventLoopUtilization(older.start).utilization;
+    // Before the loop has started, no time has passed in it.
+    return Number.isNaN(share) ? [] : share;
+  };
+  const { loopUtilization: busy, loopDelay: late } = metrics;
+  yield registry.registerDoubleGauge(busy.name, busy.description, busy.unit, utilization);
+
   const seconds = (nanoseconds: number): number => Math.max(nanoseconds / 1e6 - DELAY_RESOLUTION_MS, 0) / 1000;
-  const observe = (): Observation[] => {
+  const delay = (): Observation[] => {
+    const { delays } = older;
     if (delays.count === 0) return [];
     const [p50, p99, max] = [delays.percentile(50), delays.percentile(99), delays.max];
-    delays.reset();
     return by(keys.delayStatistic, { p50: seconds(p50), p99: seconds(p99), max: seconds(max) });
   };
-  const { name, description, unit, keys: attributes } = metrics.loopDelay;
-  yield registry.registerDoubleGauge(name, description, unit, observe, { attributes });
-  delays.enable();
-  yield { close: () => delays.disable() };
+  yield registry.registerDoubleGauge(late.name, late.description, late.unit, delay, { attributes: late.keys });
+
+  const rotate = (): void => {
+    older.delays.reset();
+    [older, newer] = [newer, { start: performance.eventLoopUtilization(), delays: older.delays }];
+    timer = setTimeout(rotate, windowMs()).unref();
+  };
+  let timer = setTimeout(rotate, windowMs()).unref();
+  yield { close: () => clearTimeout(timer) };
+  for (const { delays } of [older, newer]) {
+    delays.enable();
+    yield { close: () => delays.disable() };
+  }
 }

@@ -3,11 +3,28 @@ import type { Attribute, Scalar } from '../api/attribute-value';
 /** Hashes stay below 2³⁰, where V8 keeps an integer unboxed on every platform. */
 export const HASH_MASK = 2 ** 30 - 1;
 
+/** The state of an xorshift128 generator. It is our own, because tests replace `Math.random` with a constant. */
+const state = Int32Array.of(
+  Number(process.hrtime.bigint() & 0xffffffffn),
+  process.pid,
+  Math.random() * 2 ** 32,
+  0x6d2b79f5,
+);
+
+function randomHash(): number {
+  const first = state[0]! ^ (state[0]! << 11);
+  const last = state[3]!;
+  state.copyWithin(0, 1);
+  state[3] = last ^ (last >>> 19) ^ first ^ (first >>> 8);
+  // The generator is linear, and fingerprints are added up. The product hides that structure.
+  return Math.imul(state[3], 0x9e3779bb) >>> 2;
+}
+
 /** One value of one attribute, stored once for all the series that have it. */
 export class StoredValue implements Attribute {
   /** The two halves of a random fingerprint, so that no choice of attribute values can make series collide. */
-  readonly low = (Math.random() * HASH_MASK) | 0;
-  readonly high = (Math.random() * HASH_MASK) | 0;
+  readonly low = randomHash();
+  readonly high = randomHash();
   /** How many series have this value. */
   uses = 0;
 

@@ -2,7 +2,7 @@ import type { ExponentialHistogram } from '@opentelemetry/sdk-metrics';
 
 // OpenTelemetry's defaults.
 const MAX_SCALE = 20;
-const MAX_BUCKETS = 160;
+export const MAX_BUCKETS = 160;
 
 const BUCKETS_PER_DOUBLING = 2 ** MAX_SCALE;
 const SMALLEST_NORMAL = 2 ** -1022;

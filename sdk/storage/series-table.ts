@@ -7,7 +7,7 @@ const OVERFLOW_ATTRIBUTES = { 'otel.metric.overflow': true };
 
 /** The series of one instrument, within its cardinality limit. */
 export class SeriesTable<Detail> {
-  private index = new SeriesIndex<Detail>();
+  private readonly index = new SeriesIndex<Detail>();
   /** Kept out of the index, so that no caller's attributes can find it. */
   private overflow: Series<Detail> | undefined = undefined;
   private removed = 0;
@@ -54,6 +54,10 @@ export class SeriesTable<Detail> {
     return all;
   }
 
+  hasUnsent(): boolean {
+    return this.snapshot().some((series) => series.hasUnsent);
+  }
+
   open(series: Series<Detail>): Series<Detail> {
     this.setState(series, 'open');
     return series;
@@ -80,14 +84,6 @@ export class SeriesTable<Detail> {
     this.evictable = series.values();
   }
 
-  clear(): void {
-    for (const series of this.snapshot()) series.state = 'freed';
-    this.index = new SeriesIndex();
-    this.overflow = undefined;
-    this.removed = 0;
-    this.evictable = undefined;
-  }
-
   private setState(series: Series<Detail>, state: Series['state']): void {
     if (series !== this.overflow) this.removed += Number(state === 'removed') - Number(series.state === 'removed');
     series.state = state;
@@ -98,7 +94,7 @@ export class SeriesTable<Detail> {
     while (this.isFull()) {
       const series = this.evictable?.next().value;
       if (series === undefined) return false;
-      this.freeIfIdle(series);
+      if (series !== this.overflow) this.freeIfIdle(series);
     }
     return true;
   }

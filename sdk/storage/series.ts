@@ -25,8 +25,10 @@ export class Series<Detail = unknown> implements Amount<Detail> {
   wasDue = false;
   /** What an instrument keeps beyond one number, such as a histogram's buckets. */
   detail: Detail | undefined = undefined;
-  /** The deltas that have been collected, added up, where totals are kept. */
-  past: Amount<Detail> | undefined = undefined;
+  /** For readers of totals: the deltas that the push has taken, added up. */
+  pushed: Amount<Detail> | undefined = undefined;
+  /** For the push: what the series held when it was removed. */
+  beforeRemoval: Amount<Detail> | undefined = undefined;
   /** Keeps an idle series in its table for as long as a bound handle holds the target. */
   pin: WeakRef<object> | undefined = undefined;
   /** The next series in the same bucket of the index. */
@@ -47,5 +49,16 @@ export class Series<Detail = unknown> implements Amount<Detail> {
 
   get hasValue(): boolean {
     return this.hasUnsent || this.state === 'sent';
+  }
+
+  /** What it holds now, to be kept beyond a `restart`. */
+  amount(): Amount<Detail> {
+    return { value: this.value, detail: this.detail, since: this.since };
+  }
+
+  restart(since: number): void {
+    this.value = 0;
+    this.detail = undefined;
+    this.since = since;
   }
 }

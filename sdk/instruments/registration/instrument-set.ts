@@ -3,7 +3,7 @@ import { quote } from '../../../core/quote';
 import { ConflictError } from '../../api/errors';
 import type { InstrumentInfo } from '../../api/instruments';
 import { PACKAGE } from '../../version';
-import type { BaseInstrument } from '../base';
+import { type BaseInstrument, PUSH } from '../base';
 import type { InstrumentContext, Definition, InstrumentationScope } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
@@ -135,7 +135,7 @@ export class InstrumentSet {
       this.closed.push(instrument);
       return;
     }
-    const lost = instrument.peek().length;
+    const lost = instrument.collect(PUSH, this.context.clock.stamp).length;
     this.lostPoints += lost;
     this.context.health.droppedValues += lost;
     this.context.log.warningOnce(
