@@ -24,6 +24,7 @@ export function rewriteAlertTemplates(
   queries: Queries,
 ): void {
   const entries = ['labels', 'annotations'].flatMap((key) => alert.mapping(key)?.entries ?? []);
+  for (const { key } of entries) queries.findings.settleLabels(key);
   for (const template of entries.flatMap(({ value }) => textsOf(value))) {
     // Helm's `printf` can hide a template from the value, but not from the file.
     const { start, end } = template.span();
@@ -65,4 +66,9 @@ function rewriteQueryIn(action: DocumentText, queries: Queries): SeriesLabels {
   const { output, changed } = queries.rewrite(query);
   if (changed) queries.findings.rewritten.add(query);
   return output;
+}
+
+/** The labels that an alert takes from its query, and does not set itself. */
+export function inheritedLabels(alert: Mapping, output: SeriesLabels): SeriesLabels {
+  return output.without(alert.mapping('labels')?.entries.map(({ key }) => key.value) ?? []);
 }

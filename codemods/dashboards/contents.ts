@@ -8,13 +8,22 @@ import { isSavedObject } from './elastic/saved-objects';
 import { isGrafanaDashboard } from './grafana/dashboard';
 import { queriesIn, withPrintedQuery } from './loose-queries';
 import { isRuleTest } from './rule-tests';
-import { isGrafanaRule, isPrometheusRule } from './rules';
+import { isAlertRouting, isGrafanaRule, isPrometheusRule } from './rules';
 
-/** Something in a file that holds queries. An `other` is a file of rules, whether or not it has any. */
+/** Something in a file that holds queries or reads their labels. An `other` is a file of rules, whether or not it has any. */
 export interface Item {
   readonly kind:
-    'grafana-dashboard' | 'grafana-rule' | 'prometheus-rule' | 'rule-test' | 'saved-object' | 'query-holder' | 'other';
+    | 'grafana-dashboard'
+    | 'grafana-rule'
+    | 'prometheus-rule'
+    | 'rule-test'
+    | 'alert-routing'
+    | 'saved-object'
+    | 'query-holder'
+    | 'other';
   readonly node: Mapping;
+  /** The JSON or YAML document that it is a part of. */
+  readonly document: DocumentNode;
 }
 
 export interface Contents {
@@ -29,6 +38,7 @@ export interface Contents {
 const SIGNS = [
   /"(?:targets|annotations|elements|attributes)\\*"\s*:/,
   /\b(?:panels|templating|refId|input_series|alert_rule_test)\\*["']?\s*:|^groups:/,
+  /\b(?:receivers?|inhibit_?[rR]ules|contactPoints|analysis_config|datafeed_id|indicator|rule_type_id)\\*["']?\s*:/,
   /(?:[qQ]uer(?:y|ies)|[eE]xpr(?:ession)?|[pP]rom[qQ][lL])\\*["']?\s*:(?!\s*(?:description|type|items):)/,
   /\b(?:sum|min|max|avg|count|rate|increase|absent|\w+_over_time)\s*(?:by|without)?\s*\(/,
 ];
@@ -55,7 +65,7 @@ export function contentsOf(file: TextFile, expected = false): Contents {
   if (/\.(?:md|mdx|markdown)$/i.test(file.path)) return markdownContents(parseMarkdown(source));
   if (/\.promql$/i.test(file.path)) return markdownContents({ blocks: [source], prose: [], rows: [] });
   const documents = expected || mayHoldQueries(file.text) ? parseDocuments(source, syntaxOf(file.path)) : [];
-  return { items: itemsIn(documents), keyCount: countKeys(documents) };
+  return { items: documents.flatMap(itemsIn), keyCount: countKeys(documents) };
 }
 
 /** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
@@ -86,11 +96,12 @@ function markdownContents(markdown: Markdown): Contents {
 }
 
 /** Finds dashboards and rules under any wrapper: an API reply, a Kubernetes resource, a string in a ConfigMap. */
-function itemsIn(documents: DocumentNode): Item[] {
+function itemsIn(document: DocumentNode): Item[] {
   const items: Item[] = [];
-  walk(documents, (node) => {
+  walk(document, (node) => {
     const kind = kindOf(node);
-    if (kind !== undefined) items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node });
+    if (kind !== undefined)
+      items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node, document });
     if (kind !== undefined && kind !== 'other' && kind !== 'query-holder') return false;
     for (const text of node.entries.flatMap(({ value }) => textsOf(value))) {
       const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && mayHoldQueries(text.value);
@@ -107,6 +118,7 @@ function kindOf(node: Mapping): Item['kind'] | undefined {
   if (isSavedObject(node)) return 'saved-object';
   if (isGrafanaDashboard(node)) return 'grafana-dashboard';
   if (isRuleTest(node)) return 'rule-test';
+  if (isAlertRouting(node)) return 'alert-routing';
   if (queriesIn(node).length > 0) return 'query-holder';
   const groups = node.get('groups');
   const isRuleFile = Array.isArray(groups) && groups.length === 0 && node.entries.length === 1;

@@ -5,6 +5,7 @@ import type { Edit } from '../../core/files/edits';
 import type { Effect } from '../../core/files/place';
 import type { DocumentText } from './documents/text';
 import type { QueryWalk } from './promql/reading';
+import type { DocumentNode } from './documents/tree';
 import { type Carrier, disagreement, type SeriesLabels } from '../search/labels';
 import type { QueriedMetric } from '../search/queried-metric';
 
@@ -43,6 +44,8 @@ export class Findings {
   /** The queries that changed. */
   readonly rewritten = new Set<DocumentText>();
   readonly addedKeys = new Map<TextFile, number>();
+  /** The parts of files in which to look for old labels at the end, each with the labels that it can read. */
+  readonly toSearch = new Map<DocumentNode, SeriesLabels>();
 
   /** By file and offset. `undefined` marks text that is shared, and wanted in two ways. */
   private readonly wanted = new Map<
@@ -50,6 +53,7 @@ export class Findings {
     Map<number, { edit: Edit; value: string; changes: boolean } | undefined>
   >();
   private readonly settled = new Map<TextFile, Span[]>();
+  private readonly followed = new Map<TextFile, Span[]>();
 
   /** Asks for `token` to read `value`, also where it already does: a YAML anchor may serve another rule too. */
   replace(token: DocumentText, value: string): void {
@@ -80,6 +84,11 @@ export class Findings {
     this.listed.push({ at, reason, effect });
   }
 
+  /** Lists something only at its first place in each file. */
+  listOnce(at: DocumentText, reason: string): void {
+    if (!this.listed.some((entry) => entry.at.file === at.file && entry.reason === reason)) this.list(at, reason);
+  }
+
   /** Lists a query that stays as it is. `problem` completes "because". */
   leave(query: DocumentText, problem: string): void {
     this.list(query, `The query was left as it is, because ${problem}. Rewrite it by hand.`);
@@ -89,6 +98,16 @@ export class Findings {
   /** Marks text as dealt with, so that an old name in it is not listed as a leftover. */
   settle(text: DocumentText): void {
     getOrInsert(this.settled, text.file, () => []).push(text.span());
+  }
+
+  /** Marks text whose labels a reader has followed. Unlike with `settle`, an old metric name in it is still listed. */
+  settleLabels(text: DocumentText): void {
+    getOrInsert(this.followed, text.file, () => []).push(text.span());
+  }
+
+  /** Has a panel, a rule or the like searched for the old ones of `labels`. The search of a part around it skips it. */
+  searchLater(part: DocumentNode, labels: SeriesLabels): void {
+    this.toSearch.set(part, labels);
   }
 
   use(metrics: readonly QueriedMetric[], at: DocumentText): void {
@@ -121,12 +140,23 @@ export class Findings {
 
   /** Returns a test for whether any part of a span of the file has been dealt with. */
   settledIn(file: TextFile): (span: Span) => boolean {
-    const marks = new Uint8Array(file.text.length);
-    for (const { start, end } of this.settled.get(file) ?? []) marks.fill(1, start, end);
-    return ({ start, end }) => marks.subarray(start, end).includes(1);
+    return overlapTest(file, this.settled.get(file) ?? []);
+  }
+
+  /** Returns a test for whether a reader has dealt with a word as far as labels go. */
+  labelsFollowed(): (word: DocumentText) => boolean {
+    const tests = new Map<TextFile, (span: Span) => boolean>();
+    const spansIn = (file: TextFile): Span[] => [this.settled, this.followed].flatMap((spans) => spans.get(file) ?? []);
+    return (word) => getOrInsert(tests, word.file, () => overlapTest(word.file, spansIn(word.file)))(word.span());
   }
 
   private usageOf(metric: QueriedMetric): Usage {
     return getOrInsert(this.used, metric, () => ({ keys: new Set(), shown: new Set(), places: [] }));
   }
+}
+
+function overlapTest(file: TextFile, spans: readonly Span[]): (span: Span) => boolean {
+  const marks = new Uint8Array(file.text.length);
+  for (const { start, end } of spans) marks.fill(1, start, end);
+  return ({ start, end }) => marks.subarray(start, end).includes(1);
 }

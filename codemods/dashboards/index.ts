@@ -1,16 +1,16 @@
 import { getOrInsert, unique, uniqueBy } from '../../core/collections';
 import { positionsIn } from '../../core/files/lines';
 import { relativePath, type TextFile } from '../../core/files/text-file';
-import type { FileChange } from '../../core/files/edits';
+import { applyEdits, type Edit, type FileChange } from '../../core/files/edits';
 import { inReportOrder, type Leftover, type Place } from '../../core/files/place';
 import { analyse } from './analyse';
 import type { BridgeMode } from './bridge/bridges';
-import { changeOf } from './changes';
+import { keepsStructure } from './contents';
 import { DocumentText } from './documents/text';
 import { SeriesNameIndex } from '../search/series-index';
 import type { Findings } from './findings';
 import type { QueriedMetric, QueryRename } from '../search/queried-metric';
-import type { Dashboards } from './read';
+import type { DashboardFile, Dashboards } from './read';
 
 export type { QueriedMetric, QueryRename } from '../search/queried-metric';
 export { type Dashboards, readDashboards, withoutOwnCode } from './read';
@@ -128,4 +128,20 @@ function placesIn({ cwd }: Dashboards): (text: DocumentText) => Place {
     }));
     return { file, line: positionOf(text.span().start).line };
   };
+}
+
+const NAME_IT = 'Change its origin, or name it with --dashboards to have it rewritten';
+const ASIDE = {
+  link: `The file uses old names, and was left because it is reached through a link. ${NAME_IT}.`,
+  ignored: `The file uses old names, and was left because git ignores it. ${NAME_IT}.`,
+};
+const BROKEN_STRUCTURE =
+  'The file was left as it is, because the new text would change its structure. Put its queries in quotes and run again.';
+
+/** The file with its edits made, or why they cannot be. */
+function changeOf(file: DashboardFile, edits: readonly Edit[]): FileChange | string {
+  const { source, aside } = file;
+  if (aside !== undefined) return ASIDE[aside];
+  const text = applyEdits(source.text, edits);
+  return keepsStructure({ ...source, text }, file) ? { original: source, text } : BROKEN_STRUCTURE;
 }

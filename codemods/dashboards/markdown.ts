@@ -46,7 +46,9 @@ function queriesInBlock(text: DocumentText, depth: number): DocumentText[] {
 function rewriteSpan(span: DocumentText, queries: Queries, mayBeName: (word: string) => boolean): SeriesLabels {
   const [word] = span.captures(LONE_NAME);
   if (word === undefined) {
-    const query = /\w\s*[([{]|[<>=]/.test(span.value) ? asQuery(span) : undefined;
+    // Without braces, `workers 4` may as well be a command.
+    const [series] = span.captures(SCRAPED).filter(({ value }) => value.includes('{') || isDistinctive(value));
+    const query = series !== undefined || /\w\s*[([{]|[<>=]/.test(span.value) ? asQuery(series ?? span) : undefined;
     return query === undefined ? SeriesLabels.NONE : queries.rename(query).output;
   }
   const [found] = mayBeName(word.value) ? mentionsIn(word.value, queries.index) : [];

@@ -9,6 +9,7 @@ import type { Skipped } from '../../core/files/place';
 import { isBinary, readTextFile, relativePath, type TextFile } from '../../core/files/text-file';
 import { findEveryFile, type FoundFile } from '../../core/files/walk';
 import { type Contents, contentsOf, looksLikeDashboards, syntaxOf } from './contents';
+import { packedIn, packedInFile, type PackedText } from './documents/packed';
 import { Malformed } from './documents/tree';
 import { wordsIn } from '../search/mentions';
 import { isSearched, mayMention } from '../search/sightings';
@@ -18,6 +19,7 @@ export interface DashboardFile extends Contents, Pick<FoundFile, 'aside'> {
   readonly source: TextFile;
   /** The offsets of each word. */
   readonly words: ReadonlyMap<string, readonly number[]>;
+  readonly packed: readonly PackedText[];
   /** Why the file cannot be read, if it looks like a dashboard or like rules. */
   readonly fault?: Skipped;
 }
@@ -53,8 +55,11 @@ export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readon
   const declaring = new Set(declarations.map(({ file }) => resolve(cwd, file)));
   const names = declarations.flatMap(({ name, legacy }) => [name, legacy?.name ?? name]);
   const mayName = mayMention(names);
-  const mayRead = ({ items, fault, source }: DashboardFile): boolean =>
-    items.length > 0 || fault !== undefined || SPEAKS_OF_QUERIES.test(source.text) || mayName(source.text);
+  const mayRead = ({ items, packed, fault, source }: DashboardFile): boolean =>
+    items.length + packed.length > 0 ||
+    fault !== undefined ||
+    SPEAKS_OF_QUERIES.test(source.text) ||
+    mayName(source.text);
   const narrowed = [...byPath].map(([given, files]) => {
     const holdsCode = files.some(({ source }) => declaring.has(source.path));
     const readers = holdsCode ? files.filter(({ source }) => !isSourceName(source.path)) : files;
@@ -73,6 +78,9 @@ function dashboardsOf(byPath: Dashboards['byPath'], cwd: string): Dashboards {
 function readFile({ path, named, aside }: FoundFile, cwd: string): DashboardFile | undefined {
   const file = relativePath(path, cwd);
   const isDocument = syntaxOf(path) !== undefined;
+  const empty = { path, text: '', encoding: 'utf-8', bom: false } as const;
+  const withoutText = { ...NOTHING, source: empty, words: new Map(), packed: [] };
+  if (/\.t?gz$/i.test(path)) return { ...withoutText, packed: packedInFile(path) };
   // Ignored code is a build's output.
   if (!named && ((aside === 'ignored' && isSourceName(path)) || (!isDocument && isBinary(path)))) return undefined;
   let source: TextFile;
@@ -80,12 +88,11 @@ function readFile({ path, named, aside }: FoundFile, cwd: string): DashboardFile
     source = readTextFile(path);
   } catch (error) {
     if (named || !(error instanceof InputError)) throw error;
-    const empty = { path, text: '', encoding: 'utf-8', bom: false } as const;
-    return { ...NOTHING, source: empty, words: new Map(), fault: { file, line: 1, reason: error.message } };
+    return { ...withoutText, fault: { file, line: 1, reason: error.message } };
   }
   if (!named && !isSearched(source)) return undefined;
 
-  const text = { source, aside, words: wordsIn(source.text) };
+  const text = { source, aside, words: wordsIn(source.text), packed: isSourceName(path) ? [] : packedIn(source.text) };
   try {
     return { ...text, ...(isSourceName(path) ? NOTHING : contentsOf(source, named)) };
   } catch (error) {

@@ -10,6 +10,8 @@ export interface Carrier {
   readonly attribute?: { readonly metric: QueriedMetric; readonly key: string };
   /** Why a person should look at each use of the label. */
   readonly doubt?: string;
+  /** What the rename takes for granted, which a person should check once. */
+  readonly assumption?: string;
 }
 
 /** A source whose labels are not known: it may give any label but those in `except`. None of them is renamed. */

@@ -4,8 +4,7 @@ import { quote, quoteAlternatives } from '../../core/quote';
 import { hasVariable, withoutVariables } from './grafana-variables';
 import { SeriesLabels } from './labels';
 import type { QueriedMetric, QueryRename } from './queried-metric';
-import { searchNames } from './name-search';
-import { elasticLabels, prometheusLabels, type SeriesName, seriesOf } from './series';
+import { elasticLabels, KUBERNETES_LABELS, prometheusLabels, type SeriesName, seriesOf } from './series';
 import { keepsDots, type Translation, TRANSLATIONS } from './spellings';
 
 /** Where a name stands: as a PromQL identifier, as a quoted PromQL name, or as an Elasticsearch field. */
@@ -39,6 +38,8 @@ export class SeriesNameIndex {
   private readonly translationsSeen = new Map<string, readonly Translation[]>();
   private readonly prefixesByMetric = new Map<string, Set<string>>();
   private readonly metricsByPrefix = new Map<string, Set<string>>();
+  /** A query on `exported_pod` shows that the scrape adds a `pod` of its own. */
+  private readonly scrapedLabels: string[] = [];
 
   /** `words` are those of all dashboards. They show how the backend spells names, and which prefix the code adds. */
   constructor(renames: readonly QueryRename[], unchanged: readonly QueriedMetric[], words: Iterable<string>) {
@@ -58,8 +59,20 @@ export class SeriesNameIndex {
   resolve(name: string, notation: Notation): Resolved | undefined {
     return getOrInsert(this.resolved, `${notation} ${name}`, () => {
       const found = this.find(name);
-      return found && this.describe(name, found.prefix, this.likeliest(found.series, notation), notation);
+      if (found === undefined) return this.resolveExtended(name, notation);
+      return this.describe(name, found.prefix, this.likeliest(found.series, notation), notation);
     });
+  }
+
+  /** A helper that does not say what it makes may make several metrics of one name, such as `x_avg` and `x_max` of `x`. */
+  private resolveExtended(name: string, notation: Notation): Resolved | undefined {
+    const stem = name.replace(/_[a-z\d]+$/, '');
+    const isOfHelper = this.byName.get(stem)?.some(({ rename }) => rename.before.kind === 'unknown') === true;
+    const resolved = isOfHelper ? this.resolve(stem, notation) : undefined;
+    if (resolved === undefined) return undefined;
+    const extended = { ...resolved, to: resolved.to + name.slice(stem.length) };
+    const problem = `${quote(name)} may be another metric, or one that the helper of ${quote(stem)} makes, which becomes ${quote(extended.to)}`;
+    return changesAnything(name, extended) ? { ...extended, problem } : extended;
   }
 
   /** The metrics that a pattern selects. It can stay only if it is sure to select their new names too. */
@@ -109,6 +122,8 @@ export class SeriesNameIndex {
   }
 
   private learnFrom(word: string): void {
+    if (word.startsWith('exported_'))
+      this.scrapedLabels.push(...KUBERNETES_LABELS.filter((key) => word === `exported_${key}`));
     const found = this.find(word);
     if (found === undefined) return;
     const translations = TRANSLATIONS.filter((one) => found.series.some(({ translation }) => translation === one));
@@ -140,7 +155,11 @@ export class SeriesNameIndex {
       after.prefixed ? to.slice(0, prefixStart(after)) + prefix + to.slice(prefixStart(after)) : to;
     const renames = [...new Set(series.map(({ rename }) => rename))];
     const [to = name, ...others] = new Set(series.map(newName));
-    const labels = SeriesLabels.union(renames.map(notation === 'field' ? elasticLabels : prometheusLabels));
+    const labels = SeriesLabels.union(
+      renames.map((rename) =>
+        notation === 'field' ? elasticLabels(rename) : prometheusLabels(rename, this.scrapedLabels),
+      ),
+    );
     const resolved = { metrics: renames.map(({ before }) => before), to, labels };
     const owners = [...new Set(renames.map(({ before }) => before.name))];
 
@@ -193,4 +212,26 @@ function isLiteral(prefix: string): boolean {
 function bestRanked(all: readonly SeriesName[]): SeriesName[] {
   const best = all.reduce((lowest, { rank }) => Math.min(lowest, rank), Infinity);
   return all.filter(({ rank }) => rank === best);
+}
+
+/** The literal text that an anchored pattern starts with. The last character before a quantifier is optional. */
+const LITERAL_START = /^\^(?:\(\?:)?((?:(?:\w|\\\.)(?![?*{]))*)/;
+
+/** The names in a sorted list that a pattern matches. Only those that share its literal start are tried. */
+function searchNames(sorted: readonly string[], pattern: RegExp): string[] {
+  const hasOneStart = !pattern.ignoreCase && !/\|/.test(pattern.source.replace(/(?<!^\^)\([^()]*\)/g, ''));
+  const start = hasOneStart ? (LITERAL_START.exec(pattern.source)?.[1]?.replaceAll('\\', '') ?? '') : '';
+  return sorted
+    .slice(firstFrom(sorted, start), firstFrom(sorted, `${start}\uffff`))
+    .filter((name) => pattern.test(name));
+}
+
+function firstFrom(sorted: readonly string[], bound: string): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if ((sorted[middle] ?? '') < bound) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

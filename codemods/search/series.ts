@@ -25,6 +25,8 @@ export interface SeriesName {
 
 /** Labels that Prometheus puts on every series. A scraped label of the same name becomes `exported_<name>`. */
 const TARGET_LABELS = ['job', 'instance'];
+/** Labels that a scrape on Kubernetes usually adds, with the same effect. */
+export const KUBERNETES_LABELS = ['namespace', 'pod', 'service', 'container', 'endpoint'];
 
 export function seriesOf(rename: QueryRename): SeriesName[] {
   const before = { ...rename.before, name: withoutPrefix(rename.before) };
@@ -52,21 +54,27 @@ export function seriesOf(rename: QueryRename): SeriesName[] {
   );
 }
 
-/** A metric's attributes as PromQL can spell them. */
-export function prometheusLabels(rename: QueryRename): SeriesLabels {
+/** A metric's attributes as PromQL can spell them. `scraped` are the Kubernetes labels that the scrape is known to add. */
+export function prometheusLabels(rename: QueryRename, scraped: readonly string[] = []): SeriesLabels {
   return labelsOf(rename, (carriers, key, carrier) => {
-    const [to = carrier.to] = escapedLabels(carrier.to);
     if (isBucketLabel(key, rename)) return;
-    if (TARGET_LABELS.includes(key) && to !== key) {
+    const [to = carrier.to] = escapedLabels(carrier.to);
+    const exported = `exported_${key}`;
+    if (TARGET_LABELS.includes(key) || scraped.includes(key)) {
       const doubt =
         `${quote(key)} was taken for the label that Prometheus adds, and left. If it means the attribute of ` +
         `${quote(carrier.owner)}, as under honor_labels, change it to ${quote(to)}.`;
-      carriers.set(key, { ...carrier, to: key, doubt });
-      carriers.set(`exported_${key}`, { ...carrier, to });
-      return;
+      carriers.set(key, to === key ? carrier : { ...carrier, to: key, doubt });
+      carriers.set(exported, { ...carrier, to: to === key ? exported : to });
+    } else if (KUBERNETES_LABELS.includes(key) && to !== key) {
+      const assumption =
+        `${quote(key)} was taken for the metric's own label in this file, and renamed. If your scrape adds a ` +
+        `${quote(key)} too, as is usual on Kubernetes, the queries meant that one: change it back.`;
+      carriers.set(key, { ...carrier, to, assumption });
+    } else {
+      carriers.set(key, carrier);
+      for (const label of escapedLabels(key)) carriers.set(label, { ...carrier, to: carrier.to === key ? label : to });
     }
-    carriers.set(key, carrier);
-    for (const label of escapedLabels(key)) carriers.set(label, { ...carrier, to: carrier.to === key ? label : to });
   });
 }
 

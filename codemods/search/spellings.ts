@@ -42,9 +42,8 @@ export function withTotal(name: string): string {
 
 /** What is added to a metric's name to give each of its series. A native histogram has the bare name. */
 export function seriesSuffixes({ kind }: QueriedMetric): readonly string[] {
-  // A helper that does not say what it makes may make a histogram, or several gauges.
-  if (kind === 'unknown') return ['', '_bucket', '_sum', '_count', '_avg', '_min', '_max'];
-  if (kind === 'histogram') return ['', '_bucket', '_sum', '_count'];
+  // A helper that does not say what it makes may make a histogram.
+  if (kind === 'histogram' || kind === 'unknown') return ['', '_bucket', '_sum', '_count'];
   return kind === 'summary' ? ['', '_sum', '_count'] : [''];
 }
 

@@ -70,12 +70,6 @@ export class Bridges {
     this.findings.list(at, `This was renamed without a bridge, because ${cause}. It no longer reads the old series.`);
   }
 
-  /** Says something once for each file. */
-  noteOnce(at: DocumentText, note: string): void {
-    if (!this.findings.listed.some((entry) => entry.at.file === at.file && entry.reason === note))
-      this.findings.list(at, note);
-  }
-
   listOld(name: DocumentText, metrics: readonly QueriedMetric[]): void {
     // The report says at the code that an old name stays for such a query.
     if (metrics.some(({ sendsBoth }) => sendsBoth)) return;

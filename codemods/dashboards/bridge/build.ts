@@ -7,7 +7,7 @@ import type { PromqlNode } from '../promql/syntax';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Affixes } from './adapters';
 import { guardsFor } from './guards';
 import { type LabelMove, movesIn } from './moves';
-import { isRange, type BridgeSite, unitsOf } from './sites';
+import { isRange, lacksRange, type BridgeSite, unitsOf } from './sites';
 
 /** The edits that bridge a part of a query, on top of those that rename it, or the reason why there are none. */
 export interface Bridging {
@@ -79,6 +79,7 @@ class Builder {
   private obstacle(): string | undefined {
     const { node, selections, demand } = this.unit;
     if (isRange(node)) return 'it gives raw samples, which PromQL cannot join';
+    if (this.unit.call === '' && lacksRange(node, this.reading)) return 'a function is given no range, as in MetricsQL';
     if (node.selectors.length > selections.length) return 'a function reads a range and another selector';
     if (TRAILING_VARIABLE.test(this.reading.source.slice(node.to))) return 'a variable follows the selector';
     if (this.selection.naming === 'mixed') return 'a "__name__" matcher is about renamed metrics and others';

@@ -1,19 +1,25 @@
 import { unique } from '../../../core/collections';
 import type { DocumentText } from '../documents/text';
-import { asEsqlName, ESQL_NAME, firstPipeIn } from '../elastic/languages';
+import { asEsqlName, commandEnd, ESQL_NAME, lastSearchIn } from '../elastic/languages';
 import type { ElasticLanguage, FieldRename } from './elastic-language';
 
 const OPERAND = `(${ESQL_NAME.source})(?:\\s*::\\s*\\w+)?`;
 const MERGE = new RegExp(`(?:${ESQL_NAME.source})\\s*=\\s*COALESCE\\(\\s*${OPERAND}\\s*,\\s*${OPERAND}\\s*\\)`, 'dgi');
 const ONLY_MERGES = new RegExp(`\\|\\s*EVAL\\s+(?:${MERGE.source}\\s*,?\\s*)+\\|`, 'gi');
 
-/** A first `EVAL` fills each new field from the old one, so that the rest is what a plain rename gives. */
+/**
+ * An early `EVAL` fills each new field from the old one, so that the rest is what a plain rename gives:
+ *
+ *     FROM m | STATS MAX(old)   becomes   FROM m | EVAL new = COALESCE(new, old) | STATS MAX(new)
+ */
 export const ESQL: ElasticLanguage = {
   bridge(query, renames) {
-    const pipe = firstPipeIn(query.value);
-    const source = query.value.slice(0, pipe);
+    const source = query.value.slice(0, commandEnd(query.value));
     if (/(?:^|;)\s*(?:TS|METRICS)\s/im.test(source)) return 'the functions of "TS" read one field, and no expression';
     if (!/\bFROM\s[^(]*$/i.test(source)) return 'its first command is no plain "FROM"';
+    // Elasticsearch takes no `EVAL` before `KQL` or `QSTR`, and searches no column that an `EVAL` has made.
+    const pipe = commandEnd(query.value, lastSearchIn(query.value));
+    if (renames.some(({ start }) => start < pipe)) return 'a renamed field is read in or before a full-text search';
     const merges = renames.map((rename) => {
       const [from, to, cast] = [asEsqlName(rename.from), asEsqlName(rename.to), castOf(rename, renames, query)];
       return `${to} = COALESCE(${to}${cast}, ${from}${cast})`;
@@ -34,10 +40,10 @@ export const ESQL: ElasticLanguage = {
   },
 };
 
-/** `COALESCE` takes no counter. A query on one casts it, and the bridge does likewise. */
+/** `COALESCE` needs one type, and an old gauge may have become a counter. So the bridge casts as the query does. */
 function castOf({ from }: FieldRename, renames: readonly FieldRename[], { value }: DocumentText): string {
   const types = renames.flatMap(({ from: other, start, end }) => {
-    const called = /\bTO_(DOUBLE|LONG|INTEGER)\s*\(\s*`?$/i.exec(value.slice(0, start));
+    const called = /\bTO_(DOUBLE|LONG|INTEGER)\s*\(\s*`?[\w.]*$/i.exec(value.slice(0, start));
     const type = (called ?? /^`?\s*::\s*(double|long|integer)\b/i.exec(value.slice(end)))?.[1];
     return other === from && type !== undefined ? [`::${type.toLowerCase()}`] : [];
   });

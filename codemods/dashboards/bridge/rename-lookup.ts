@@ -1,5 +1,5 @@
 import { getOrInsert } from '../../../core/collections';
-import { elasticLabels, prometheusLabels } from '../../search/series';
+import { elasticLabels, KUBERNETES_LABELS, prometheusLabels } from '../../search/series';
 import type { Notation, SeriesNameIndex } from '../../search/series-index';
 import type { QueriedMetric, QueryRename } from '../../search/queried-metric';
 
@@ -14,7 +14,11 @@ export interface RenameLookup {
 export function lookupByPlan(renames: readonly QueryRename[], index: SeriesNameIndex): RenameLookup {
   const successors = new Map(renames.map(({ before, after }) => [before, after]));
   const newLabels = new Map<string, Set<string>>();
-  for (const labels of [...renames.map(prometheusLabels), ...renames.map(elasticLabels)]) {
+  for (const labels of renames.flatMap((one) => [
+    prometheusLabels(one),
+    prometheusLabels(one, KUBERNETES_LABELS),
+    elasticLabels(one),
+  ])) {
     for (const label of labels.names()) {
       for (const { to } of labels.carriers(label)) getOrInsert(newLabels, label, () => new Set()).add(to);
     }

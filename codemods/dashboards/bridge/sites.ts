@@ -25,6 +25,8 @@ const NO_LABEL: Demand = { labels: new Set(), name: false };
 /** Functions of an instant vector that give another answer for a selector than for an expression. */
 const READING_SELECTOR = new Set(['absent', 'timestamp', 'start_timestamp']);
 const DROPPING_LABELS = new Set(['absent', 'absent_over_time', 'scalar']);
+const TAKING_RANGE =
+  /_over_time$|^(?:i?rate|increase|i?delta|deriv|changes|resets|predict_linear|holt_winters|double_exponential_smoothing)$/;
 const KEEPING_NAME = /^(?:label_|sort|info$)/;
 const ARITHMETIC = new Set(['Add', 'Sub', 'Mul', 'Div', 'Mod', 'Atan2', 'Pow']);
 
@@ -109,6 +111,12 @@ function widened({ labels, name }: Demand, more: readonly string[] | undefined):
     labels: isAll ? undefined : new Set([...labels, ...more]),
     name: name || more?.includes('__name__') === true,
   };
+}
+
+/** MetricsQL reads `rate(x)` as `rate(x[step])`, but `rate(new or old)` as a subquery, which gives other values. */
+export function lacksRange(node: PromqlNode, reading: QueryWalk): boolean {
+  if (node.parent?.name === 'ParenExpr') return lacksRange(node.parent, reading);
+  return node.parent?.name === 'FunctionCallBody' && TAKING_RANGE.test(reading.functionName(node.parent.parent));
 }
 
 export function isRange(node: PromqlNode): boolean {

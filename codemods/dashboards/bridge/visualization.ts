@@ -22,7 +22,7 @@ export interface FieldReplacement {
 }
 
 const IMPORT_ORDER =
-  'Kibana refuses a field that no index has. Import this file once the new code sends data, and take its bridges out before the last index with the old fields is deleted.';
+  'Kibana refuses a field that no index has, as does ES|QL anywhere. Import this file once the new code sends data, and take its bridges out before the last index with the old fields is deleted.';
 
 /** The bridges in the ES|QL and the formulas of one visualization. */
 export class VisualizationBridges {
@@ -62,7 +62,7 @@ export class VisualizationBridges {
       const renames = inside.map((replacement) => renameIn(query, replacement));
       const edits = sentTwice(inside) ?? language.bridge(query, renames);
       if (typeof edits === 'string') bridges.listUnbridged(query, edits);
-      else bridges.noteOnce(query, IMPORT_ORDER);
+      else findings.listOnce(query, IMPORT_ORDER);
       editQuery(query, [...renames, ...(typeof edits === 'string' ? [] : edits)], findings);
     }
     for (const { text, value } of left) findings.replace(text, value);

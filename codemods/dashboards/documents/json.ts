@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
+import { getOrInsert } from '../../../core/collections';
 import { type Quoting, DocumentText, unquoted } from './text';
 import { type MappingEntry, Malformed, Mapping, type DocumentNode } from './tree';
 
@@ -78,9 +79,12 @@ function endOfValue(text: string, start: number): number {
   return text.length;
 }
 
-/** The object or list that a string holds as JSON, if it does. */
+const embedded = new WeakMap<DocumentText, DocumentNode | undefined>();
+
+/** The object or list that a string holds as JSON, if it does. Each call gives the same nodes. */
 export function embeddedJson(text: DocumentText): DocumentNode | undefined {
-  return /^\s*(?:\{\s*"|\[\s*[[{"])/.test(text.value) ? parseIfPossible(text) : undefined;
+  if (!/^\s*(?:\{\s*"|\[\s*[[{"])/.test(text.value)) return undefined;
+  return getOrInsert(embedded, text, () => parseIfPossible(text));
 }
 
 /** The value of a string in double quotes, if its escapes are JSON's. */

@@ -1,3 +1,4 @@
+import { jsonString } from '../documents/json';
 import type { DocumentText } from '../documents/text';
 
 /** A field as a query names it. */
@@ -49,12 +50,16 @@ export function formulaFields(formula: DocumentText): FieldToken[][] {
   return calls;
 }
 
-const ESQL_SKIPPED = /"""[^]*?"""|"(?:[^"\\]|\\[^])*"|\/\/.*|\/\*[^]*?\*\/|\?+\w*|::\s*\w+|\d[\w.]*/;
+const ESQL_SKIPPED =
+  /"""[^]*?"{3,5}|"(?:[^"\\]|\\[^])*"|\/\/.*|\/\*[^]*?\*\/|\?+\w*|\$\w+|\$\{[^{}]*\}|::\s*\w+|\d[\w.]*/;
 export const ESQL_NAME = /(?:[A-Za-z_@][\w@]*|`(?:[^`]|``)*`)(?:\.(?:[\w@*]+|`(?:[^`]|``)*`))*/;
 const ESQL_TOKEN = new RegExp(`${ESQL_SKIPPED.source}|(${ESQL_NAME.source})|\\|`, 'g');
 const ESQL_SOURCE = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*(?:SET|FROM|TS|METRICS)\s/i;
 const ESQL_MEASURE =
   /\b(?:avg|sum|min|max|median|percentile|i?rate|increase|i?delta|\w+_over_time|to_double|to_long)\s*\(\s*$/i;
+/** The string that these functions take is a KQL or a Lucene query. */
+const ESQL_SEARCH_CALL = /\b(?:KQL|QSTR)\s*\(\s*$/i;
+const ESQL_SEARCH = /\b(?:KQL|QSTR|MATCH|MATCH_PHRASE|MULTI_MATCH)\s*\(|:/gi;
 const ESQL_KEYWORDS = new Set(
   'and as asc by desc false first in is last like not null nulls on or rlike true with'.split(' '),
 );
@@ -65,13 +70,17 @@ export function esqlFields(query: DocumentText): { fields: FieldToken[]; columns
   const read = new Set<string>();
   const defined: string[] = [];
   const columns = new Set<string>();
-  const sourceEnd = ESQL_SOURCE.test(query.value) ? firstPipeIn(query.value) : 0;
+  const sourceEnd = ESQL_SOURCE.test(query.value) ? commandEnd(query.value) : 0;
 
   for (const { 0: token, 1: name, index } of query.value.matchAll(ESQL_TOKEN)) {
     if (token === '|') for (const column of defined.splice(0)) if (!read.has(column)) columns.add(column);
-    if (name === undefined || index < sourceEnd || ESQL_KEYWORDS.has(name.toLowerCase())) continue;
-    const end = index + name.length;
+    const end = index + token.length;
     const [before, after] = [query.value.slice(Math.max(0, index - 80), index), query.value.slice(end, end + 80)];
+    if (token.startsWith('"') && ESQL_SEARCH_CALL.test(before)) {
+      const search = token.startsWith('"""') ? query.slice(index + 3, end - 3) : jsonString(query.slice(index, end));
+      if (search !== undefined) fields.push(...searchFields(search));
+    }
+    if (name === undefined || index < sourceEnd || ESQL_KEYWORDS.has(name.toLowerCase())) continue;
     if (/\|\s*$/.test(before) || /^\s*\(/.test(after)) continue;
 
     const isQuoted = /^`[^`]*`$/.test(name);
@@ -86,9 +95,17 @@ export function esqlFields(query: DocumentText): { fields: FieldToken[]; columns
   return { fields: fields.filter(({ text }) => !columns.has(text.value)), columns };
 }
 
-/** Where the first command of an ES|QL query ends. */
-export function firstPipeIn(query: string): number {
-  return [...query.matchAll(ESQL_TOKEN)].find(([token]) => token === '|')?.index ?? query.length;
+/** Where the command of an ES|QL query ends that holds the offset `at`. */
+export function commandEnd(query: string, at = 0): number {
+  return (
+    [...query.matchAll(ESQL_TOKEN)].find(({ 0: token, index }) => token === '|' && index >= at)?.index ?? query.length
+  );
+}
+
+/** Where the last full-text search of an ES|QL query stands, such as `KQL("a: b")` or `a : "b"`, or else 0. */
+export function lastSearchIn(query: string): number {
+  const code = query.replace(ESQL_TOKEN, (token) => (/^\w+$/.test(token) ? token : ' '.repeat(token.length)));
+  return [...code.matchAll(ESQL_SEARCH)].at(-1)?.index ?? 0;
 }
 
 /** ES|QL reads a keyword between two dots as the keyword. */

@@ -75,6 +75,9 @@ class Draft {
     const metrics = [...this.metrics];
     findings.together.push(metrics);
     for (const text of [...this.mentioned, ...this.visualization.ids]) findings.settle(text);
+    for (const literal of this.visualization.literals) findings.settleLabels(literal);
+    const searched = this.problem === undefined ? labels.without([...this.visualization.columns]) : SeriesLabels.NONE;
+    findings.searchLater(this.visualization.root, searched);
     if (bridges.mode === 'remove') this.bridges.remove(this.replacements);
     if (this.problem !== undefined) {
       findings.leave(this.problem.at, this.problem.cause);
@@ -113,6 +116,7 @@ class Draft {
     }
     for (const word of scope.captions.flatMap((caption) => caption.captures(WORD))) {
       const field = readField(word, false, this.tools.index);
+      this.tools.findings.settleLabels(word);
       this.replace({ text: word, isEcho: true }, field, captionName(field, labels));
     }
     for (const inner of scope.inner) this.rename(inner, labels, isEcho || inner.isEcho);
@@ -134,16 +138,12 @@ class Draft {
     findings.useKeys(carriers);
     for (const { attribute } of carriers) if (attribute) this.metrics.add(attribute.metric);
     if (field.is === 'attribute') {
+      findings.settleLabels(name);
       if (labels === SeriesLabels.NONE) this.checkOrphan(name, index.allAttributes());
       this.refuse(name, disagreement(name.value, carriers));
       return carriers[0]?.to ?? name.value;
     }
     if (field.is === 'foreign metric' || name.value.includes('.')) findings.foreign.push(name);
-    const renamed = carriers.find(({ to }) => to !== name.value);
-    if (renamed !== undefined) {
-      const cause = `${quote(name.value)} may be a field of its own, or the attribute of ${quote(renamed.owner)}`;
-      this.notes.push({ at: name, reason: `${cause}. If it is the attribute, change it to ${quote(renamed.to)}.` });
-    }
     return name.value;
   }
 

@@ -15,7 +15,10 @@ export interface VisualizationScope {
 
 /** What is rewritten whole or not at all: a saved object, a panel inside one, or a Grafana target. */
 export interface Visualization extends VisualizationScope {
+  readonly root: DocumentNode;
   readonly panels: Visualization[];
+  /** Text that names no field: what a person has called a column, and the quoted values of a search. */
+  readonly literals: DocumentText[];
   /** Ids that may be spelled like a field, and need not change with it. */
   readonly ids: DocumentText[];
   /** The columns that its ES|QL makes up. */
@@ -27,20 +30,33 @@ export interface Visualization extends VisualizationScope {
 const NAMING_A_FIELD = new Set([
   ...['field', 'fields', 'fieldName', 'field_name', 'sourceField', 'secondaryFields', 'sortField', 'key'],
   ...['terms_field', 'columns', 'sort', 'aggField', 'termField', 'groupBy', 'metric'],
+  ...['by_field_name', 'over_field_name', 'partition_field_name', 'influencers'],
 ]);
 /** Clauses of the query DSL, and settings of a data view. */
 const KEYED_BY_FIELD = new Set([
   ...['match', 'match_phrase', 'term', 'terms', 'range', 'prefix', 'wildcard', 'regexp'],
   ...['fieldFormatMap', 'fieldFormats', 'fieldAttrs'],
 ]);
-const HOLDING_A_SEARCH = new Set(['query', 'filter', 'filterQuery', 'kql']);
+const HOLDING_A_SEARCH = new Set(['query', 'filter', 'filterQuery', 'kql', 'kqlQuery', 'good', 'total']);
+/** An anomaly detection job finds its fields by the names of its datafeed's aggregations. */
+const KEYED_BY_AGGREGATION = new Set(['aggregations', 'aggs', 'sources']);
+const QUOTED_VALUE = /"(?:[^"\\]|\\[^])*"\s*[:<>]|("(?:[^"\\]|\\[^])*")/dg;
 const HOLDING_AN_ID = /^(?:columnId|accessors?|\w+Accessors?)$/;
 /** Aggregations that take an attribute as readily as a metric. */
 const NOT_MEASURING = new Set(['count', 'unique_count', 'cardinality', 'value_count', 'top_hit', 'top_hits']);
 
 /** Finds the fields that a part of a saved object names, through any depth of JSON inside strings. */
 export function readVisualization(root: DocumentNode): Visualization {
-  const whole: Visualization = { ...emptyScope(), panels: [], ids: [], columns: new Set(), esql: [], formulas: [] };
+  const whole: Visualization = {
+    ...emptyScope(),
+    root,
+    panels: [],
+    literals: [],
+    ids: [],
+    columns: new Set(),
+    esql: [],
+    formulas: [],
+  };
   const seen = new Set<DocumentNode>();
 
   function visit(node: DocumentNode, scope: VisualizationScope, parentKey: string): void {
@@ -71,7 +87,9 @@ export function readVisualization(root: DocumentNode): Visualization {
       scope.fields.push({ text: key, isEcho: parentKey.startsWith('field') });
       return;
     }
-    for (const text of textsOf(value)) readText(holder, key.value, text, scope, parentKey);
+    if (KEYED_BY_AGGREGATION.has(parentKey) && key.value.includes('.')) scope.fields.push({ text: key, isEcho: true });
+    const isEsql = key.value === 'query' && isEsqlTarget(holder);
+    for (const text of textsOf(value)) readText(holder, isEsql ? 'esql' : key.value, text, scope, parentKey);
     // A filter's `meta.params` repeats the values.
     if (key.value !== 'params' || !holder.has('key') || holder.string('type') === 'combined') {
       visit(value, scope, key.value === 'params' && holder.string('schema') === 'metric' ? 'metrics' : key.value);
@@ -96,6 +114,7 @@ export function readVisualization(root: DocumentNode): Visualization {
       if (key === 'formula') whole.formulas.push(text);
     } else if (HOLDING_A_SEARCH.has(key)) {
       scope.fields.push(...searchFields(text));
+      whole.literals.push(...text.captures(QUOTED_VALUE));
     } else if (NAMING_A_FIELD.has(key) || (key === 'name' && parentKey === 'fields')) {
       const isEcho = holder.has('columnId');
       (isEcho ? whole : scope).fields.push({ text, isEcho, isMeasured: isMeasuring(holder, parentKey) });
@@ -103,11 +122,18 @@ export function readVisualization(root: DocumentNode): Visualization {
       scope.captions.push(text);
     } else if (HOLDING_AN_ID.test(key)) {
       whole.ids.push(text);
+    } else if (key === 'label') {
+      whole.literals.push(text);
     }
   }
 
   visit(root, whole, '');
   return whole;
+}
+
+/** A target of Grafana's Elasticsearch data source whose `query` is ES|QL, and not Lucene. */
+export function isEsqlTarget(target: Mapping): boolean {
+  return target.string('queryType') === 'esql';
 }
 
 function emptyScope(): VisualizationScope {

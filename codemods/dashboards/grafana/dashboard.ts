@@ -1,9 +1,10 @@
 import { type Mapping, walk } from '../documents/tree';
+import { SeriesLabels } from '../../search/labels';
 import { wordsIn } from '../../search/mentions';
 import type { Queries } from '../promql/queries';
 import { isPanel, rewritePanels } from './panel';
 import { type DashboardContext, rewriteLegends, rewriteTargets } from './targets';
-import { rewriteVariable, savedValues, type DashboardVariable, variablesOf } from './variables';
+import { rewriteVariable, savedValues, selectedBy, type DashboardVariable, variablesOf } from './variables';
 
 /** A dashboard in any layout, or a panel on its own, as a library panel is exported. */
 export function isGrafanaDashboard(mapping: Mapping): boolean {
@@ -36,11 +37,13 @@ export function rewriteGrafanaDashboard(dashboard: Mapping, queries: Queries): v
     rewriteAnnotation(annotation, context);
   }
   for (const variable of variables) rewriteVariable(variable, targets, context);
+  queries.findings.searchLater(dashboard, selectedBy(targets));
 }
 
 /** The query stands in the annotation, in its `target`, or in both; the templates stand beside either. */
 function rewriteAnnotation(annotation: Mapping, context: DashboardContext): void {
   const [target] = rewriteTargets(annotation, context);
+  context.queries.findings.searchLater(annotation, target?.output ?? SeriesLabels.NONE);
   if (target?.query === undefined) return;
   if (target.node === annotation) rewriteTargets(annotation.get('target'), context);
   else rewriteLegends(annotation, target, context);

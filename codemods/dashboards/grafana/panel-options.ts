@@ -6,7 +6,7 @@ export interface PanelOptions {
   readonly labels: DocumentText[];
   /** Names of columns or of series. */
   readonly fields: DocumentText[];
-  /** Regular expressions over the names of series. */
+  /** Regular expressions over the names of columns or of series. */
   readonly patterns: DocumentText[];
   /** Field names that the panel itself makes up, in a legend or a transformation. */
   readonly ownNames: Set<string>;
@@ -65,12 +65,16 @@ function readById(node: Mapping, options: PanelOptions): void {
   if (id === 'joinByLabels') options.labels.push(...textsOf(node.mapping('options')?.get('value')));
 }
 
-function readByKey({ key: { value: key }, value }: MappingEntry, { fields, labels }: PanelOptions): void {
+function readByKey({ key: { value: key }, value }: MappingEntry, { fields, labels, patterns }: PanelOptions): void {
   const inItems = (inner: string): DocumentText[] =>
     (Array.isArray(value) ? value : []).flatMap((item) => (item instanceof Mapping ? textsOf(item.get(inner)) : []));
 
   if (value instanceof Mapping && KEYED_BY_FIELD.has(key)) fields.push(...value.entries.map((entry) => entry.key));
-  if (NAMING_A_FIELD.has(key)) fields.push(...textsOf(value));
+  // Any of these options may be a regular expression, written between slashes.
+  for (const text of NAMING_A_FIELD.has(key) ? textsOf(value) : []) {
+    const isPattern = /^\/.*\/$/.test(text.value) || (key === 'pattern' && /[|^$]/.test(text.value));
+    (isPattern ? patterns : fields).push(text);
+  }
   if (NAMING_A_LABEL.has(key)) labels.push(...textsOf(value));
   if (key === 'sortBy') fields.push(...inItems('displayName'));
   if (key === 'seriesOverrides') fields.push(...inItems('alias'));

@@ -3,11 +3,14 @@ import type { Mapping } from '../documents/tree';
 import { renameElasticField } from '../elastic/rewrite';
 import { SeriesLabels } from '../../search/labels';
 import { backendOf } from './datasource';
+import { listSplitJoins } from './expressions';
 import { readPanelOptions } from './panel-options';
 import { type DashboardContext, rewriteTargets, type PanelTarget } from './targets';
 
 /** A label in a regular expression over series that are named `name{label="value"}`. */
 export const LABEL_IN_PATTERN = /(?:\\[bsW]|(?<![\w\\]))([A-Za-z_]\w*)\\?=/dg;
+/** A whole alternative of a regular expression over columns, as in `/^depot$/` or `^(depot|Value)$`. */
+const COLUMN_IN_PATTERN = /(?<=^[/^(?:]*|\|\^?)(\w+)(?=[)$/]*$|\$?\|)/dg;
 /** How Grafana names a series that has no legend. */
 const SERIES_NAME = /^([\w:.]*)(?:\{((?:[\w.]+="[^"]*"(?:, )?)*)\})?$/d;
 
@@ -35,6 +38,8 @@ function rewriteOptions(panel: Mapping, targets: readonly PanelTarget[], context
   const options = readPanelOptions(panel, new Set(targets.map(({ node }) => node)));
   const { findings } = context.queries;
   const output = SeriesLabels.union(targets.map((target) => target.output));
+  listSplitJoins(panel, targets, context.queries);
+  findings.searchLater(panel, output.without([...options.ownNames]));
   if (options.fields.length + options.labels.length > 0)
     findings.together.push(targets.flatMap(({ metrics }) => metrics));
 
@@ -46,9 +51,18 @@ function rewriteOptions(panel: Mapping, targets: readonly PanelTarget[], context
     if (targets.every(({ query }) => query === undefined)) renameElasticField(column, output, context.queries);
     else if (hasColumns && output.names().includes(column.value)) findings.renameLabel(column, output);
     else renameSeries(field, targets, output, context);
+    // Only a table or a transformation gives a field the name of a label.
+    if (!hasColumns && panel.mappings('transformations').length === 0 && targets.every(({ query }) => query))
+      findings.settleLabels(field);
+  }
+  for (const column of hasColumns ? options.patterns.flatMap((pattern) => pattern.captures(COLUMN_IN_PATTERN)) : []) {
+    if (output.names().includes(column.value) && !options.ownNames.has(column.value))
+      findings.renameLabel(column, output);
   }
   for (const label of options.patterns.flatMap((pattern) => pattern.captures(LABEL_IN_PATTERN))) {
-    if (![...options.ownNames].some((name) => name.includes(`${label.value}=`))) findings.renameLabel(label, output);
+    const isInLegend = [...options.ownNames].some((name) => name.includes(`${label.value}=`));
+    if (isInLegend) findings.settleLabels(label);
+    else findings.renameLabel(label, output);
   }
 }
 

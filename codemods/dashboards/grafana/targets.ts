@@ -1,8 +1,11 @@
+import { SeriesLabels } from '../../search/labels';
 import type { DocumentText } from '../documents/text';
 import { type Mapping, type DocumentNode, walk } from '../documents/tree';
 import { rewriteElasticTarget } from '../elastic/rewrite';
+import { isEsqlTarget } from '../elastic/scopes';
 import type { QueryResult, Queries, VariableValues } from '../promql/queries';
 import { type Backend, backendOf, type Datasources } from './datasource';
+import { listGraphiteWildcards } from './graphite';
 
 /** What the parts of one dashboard share. */
 export interface DashboardContext {
@@ -32,10 +35,13 @@ export function rewriteTargets(
   walk(root, (node) => {
     const backend = backendOf(node, context.datasources) ?? inherited;
     const query = node.text('expr');
+    listGraphiteWildcards(node.text('target'), context.queries);
     if (isElasticTarget(node, backend)) {
       targets.push({ node, ...rewriteElasticTarget(node, context.queries) });
     } else if (query !== undefined && (backend ?? 'prometheus') === 'prometheus') {
       targets.push(rewritePromqlTarget(node, query, context));
+    } else if (node.has('refId') && backend === 'other' && !node.has('expression') && !node.has('model')) {
+      context.queries.findings.searchLater(node, SeriesLabels.NONE);
     } else if (backend !== inherited) {
       for (const { value } of node.entries) targets.push(...rewriteTargets(value, context, backend));
     } else {
@@ -62,7 +68,7 @@ export function rewriteLegends(
 
 function isElasticTarget(node: Mapping, backend: Backend | undefined): boolean {
   if (backend === 'elasticsearch') return node.text('query') !== undefined || node.has('metrics');
-  return backend === undefined && node.has('bucketAggs') && !node.has('expr');
+  return backend === undefined && (node.has('bucketAggs') || isEsqlTarget(node)) && !node.has('expr');
 }
 
 function rewritePromqlTarget(node: Mapping, query: DocumentText, context: DashboardContext): PanelTarget {

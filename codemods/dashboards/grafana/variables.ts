@@ -4,6 +4,7 @@ import { embeddedJson } from '../documents/json';
 import type { DocumentText } from '../documents/text';
 import { type Mapping, textsOf, walk } from '../documents/tree';
 import { renameElasticField, rewriteElasticTarget } from '../elastic/rewrite';
+import { isEsqlTarget } from '../elastic/scopes';
 import { SeriesLabels } from '../../search/labels';
 import { mentionsIn, wordsIn } from '../../search/mentions';
 import type { QueryResult } from '../promql/queries';
@@ -48,6 +49,9 @@ export function rewriteVariable(
   targets: readonly PanelTarget[],
   context: DashboardContext,
 ): void {
+  // A variable is often called after the label that it filters by.
+  for (const name of ['name', 'label'].flatMap((key) => variable.node.text(key) ?? []))
+    context.queries.findings.settleLabels(name);
   if (variable.type === 'query') rewriteQueryVariable(variable, targets, context);
   else if (variable.type === 'adhoc') rewriteFilters(variable, targets, context);
   else if (['custom', 'constant', 'textbox', 'text'].includes(variable.type)) listMetricValues(variable, context);
@@ -62,12 +66,14 @@ function rewriteQueryVariable(
   const { findings } = context.queries;
   const wrapper = node.mapping('query');
   const backend = backendOf(node, context.datasources) ?? (wrapper && backendOf(wrapper, context.datasources));
+  // The saved choices are values, and the regular expression reads the result of the variable's own query.
+  findings.searchLater(node, SeriesLabels.NONE);
   if (backend === 'other') return;
   const holder = wrapper?.mapping('spec') ?? wrapper ?? node;
   const query = holder.text('query') ?? holder.text('__legacyStringValue') ?? holder.text('expr');
 
   for (const text of [query, node.text('definition')].filter((one) => one !== undefined)) {
-    const search = embeddedJson(text);
+    const search = text === query && isEsqlTarget(holder) ? holder : embeddedJson(text);
     if (search !== undefined || backend === 'elasticsearch') {
       const around = selectedBy(targets.filter((target) => target.query === undefined));
       rewriteElasticTarget(search ?? null, context.queries, { around, counts: text === query });
@@ -78,6 +84,7 @@ function rewriteQueryVariable(
     if (text !== query) continue;
     if (changed) findings.rewritten.add(text);
     for (const label of node.text('regex')?.captures(LABEL_IN_PATTERN) ?? []) findings.renameLabel(label, output);
+    findings.searchLater([node.get('regex') ?? null], output);
   }
 }
 
@@ -129,12 +136,14 @@ function rewriteVariableQuery(
 function rewriteFilters({ node }: DashboardVariable, targets: readonly PanelTarget[], context: DashboardContext): void {
   const { findings } = context.queries;
   const backend = backendOf(node, context.datasources);
-  if (backend === 'other') return;
+  if (backend === 'other') return findings.searchLater(node, SeriesLabels.NONE);
   const isElastic = backend === 'elasticsearch';
   const labels = selectedBy(targets.filter(({ query }) => (query === undefined) === isElastic));
+  findings.searchLater(node, labels);
   walk([node.get('filters') ?? null, node.get('baseFilters') ?? null], (filter) => {
     const key = filter.text('key');
     if (key === undefined) return;
+    for (const value of textsOf(filter.get('value'))) findings.settleLabels(value);
     if (isElastic) return renameElasticField(key, labels, context.queries);
     if (findings.renameLabel(key, labels) && context.queries.bridges.mode === 'add') {
       context.queries.bridges.listUnbridged(key, 'Grafana adds an ad hoc filter to both halves of a bridge alike');
@@ -159,6 +168,7 @@ function listMetricValues(variable: DashboardVariable, { queries: { index, findi
   for (const value of values) findings.settle(value);
 }
 
-function selectedBy(targets: readonly PanelTarget[]): SeriesLabels {
+/** The labels of all the series that the queries select. */
+export function selectedBy(targets: readonly PanelTarget[]): SeriesLabels {
   return SeriesLabels.union(targets.flatMap(({ selected }) => selected));
 }

@@ -45,7 +45,8 @@ export class ExpressionReader {
   private aggregation(node: PromqlNode): SeriesLabels {
     const operator = node.child('AggregateOp')?.children[0]?.name ?? '';
     const parameters = node.operands;
-    let input = parameters.map((parameter) => this.read(parameter)).at(-1) ?? SeriesLabels.NONE;
+    // MetricsQL takes several vectors, as in `sum(a, b)`.
+    let input = SeriesLabels.union(parameters.flatMap((parameter) => this.read(parameter) ?? []));
     if (operator === 'CountValues') input = this.setLabel(parameters[0], input, 'count_values');
 
     const modifier = node.child('AggregateModifier');

@@ -7,7 +7,7 @@ import { unitsOf } from '../bridge/sites';
 import type { DocumentText } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import type { Findings } from '../findings';
-import { SeriesLabels } from '../../search/labels';
+import { type Carrier, SeriesLabels } from '../../search/labels';
 import { mentionsIn, wordsIn } from '../../search/mentions';
 import { changesAnything, type SeriesNameIndex } from '../../search/series-index';
 import type { QueriedMetric } from '../../search/queried-metric';
@@ -31,6 +31,8 @@ export interface QueryResult {
 export type VariableValues = ReadonlyMap<string, ReadonlySet<string>>;
 
 const MAX_QUERY_LENGTH = 100_000;
+/** The series that Prometheus writes for each active alert. */
+const ALERT_SERIES = /^ALERTS(?:_FOR_STATE)?$/;
 
 /** Rewrites PromQL queries, following labels through the series that recording rules write. */
 export class Queries implements NameLookup {
@@ -43,7 +45,7 @@ export class Queries implements NameLookup {
     readonly index: SeriesNameIndex,
     readonly findings: Findings,
     readonly bridges: Bridges,
-    rules: readonly Mapping[],
+    private readonly rules: readonly Mapping[],
   ) {
     for (const rule of rules) {
       const name = rule.string('record');
@@ -58,6 +60,7 @@ export class Queries implements NameLookup {
   }
 
   recorded(name: string): SeriesLabels | undefined {
+    if (ALERT_SERIES.test(name)) return this.alertSeriesLabels();
     const rules = this.rulesByRecord.get(name);
     if (rules !== undefined && !this.recordedLabels.has(name)) {
       this.recordedLabels.set(name, this.earlierLabels.get(name) ?? SeriesLabels.NONE);
@@ -106,6 +109,7 @@ export class Queries implements NameLookup {
   private follow(query: DocumentText, reading: QueryWalk, variables: VariableValues, isBridged: boolean): QueryResult {
     const { findings, bridges } = this;
     const metrics = this.noteUses(query, reading);
+    findings.settleLabels(query);
     if (bridges.mode === 'remove') bridges.remove(query, reading);
     if (reading.problem !== undefined) {
       findings.leave(query, reading.problem);
@@ -114,6 +118,7 @@ export class Queries implements NameLookup {
     const changed = isBridged ? bridges.add(query, reading) : reading.edits.length > 0;
     if (!isBridged) for (const { start, end, text } of reading.edits) findings.replace(query.slice(start, end), text);
     for (const doubt of reading.doubts) findings.list(query, doubt);
+    for (const { assumption } of reading.carriers) if (assumption !== undefined) findings.listOnce(query, assumption);
     for (const { variable, labels } of reading.labelVariables) {
       this.checkLabelVariable(query, variable, labels, variables.get(variable));
     }
@@ -163,9 +168,35 @@ export class Queries implements NameLookup {
 
   private labelsWrittenBy(rule: Mapping, name: string): SeriesLabels {
     const added = rule.mapping('labels')?.entries ?? [];
+    return added.reduce((labels, { key }) => labels.setting(key.value, name), this.outputOf(rule));
+  }
+
+  /** `ALERTS` also holds the alerts of rules that were not given, so its labels stay, and each old one is listed. */
+  private alertSeriesLabels(): SeriesLabels {
+    const known = this.recordedLabels.get('ALERTS');
+    if (known !== undefined) return known;
+    // An alert may read a recorded series that reads `ALERTS`.
+    this.recordedLabels.set('ALERTS', SeriesLabels.foreign('ALERTS'));
+    const carriers = new Map<string, Carrier>();
+    for (const rule of this.rules) {
+      const alert = rule.string('alert');
+      if (alert === undefined || /\bALERTS/.test(rule.string('expr') ?? '')) continue;
+      const labels = this.outputOf(rule);
+      for (const label of labels.names()) {
+        const to = labels.newName(label);
+        if (to === undefined || rule.mapping('labels')?.has(label)) continue;
+        const doubt = `The alert ${quote(alert)} gets the label ${quote(to)} in the place of ${quote(label)}. If this means that alert, change the label.`;
+        carriers.set(label, { to: label, owner: 'ALERTS', doubt });
+      }
+    }
+    const labels = SeriesLabels.of(carriers, 'ALERTS');
+    this.recordedLabels.set('ALERTS', labels);
+    return labels;
+  }
+
+  private outputOf(rule: Mapping): SeriesLabels {
     const source = rule.string('expr') ?? '';
-    const { output } = this.bridges.mode === 'add' ? this.readToBridge(source) : this.read(source);
-    return added.reduce((labels, { key }) => labels.setting(key.value, name), output);
+    return (this.bridges.mode === 'add' ? this.readToBridge(source) : this.read(source)).output;
   }
 
   private parseAndRead(source: string): QueryWalk {

@@ -229,6 +229,70 @@ t.test('targets and variables of the Elasticsearch data source are rewritten', a
   checkQuietly(t, { templating: { list }, panels: [{ datasource, targets: [search], transformations }] }, renames);
 });
 
+t.test('an ES|QL target or variable is rewritten as ES|QL, around its variables', async (t) => {
+  const renames = [renamed(dotted('jobs', 'counter', ['queue']), 'es.jobs.total', { queue: 'es_queue_name' })];
+  const [jobs, queue] = ['metrics.«jobs→es.jobs.total»', 'attributes.«queue→es_queue_name»'];
+  const datasource = { type: 'elasticsearch', uid: 'a' };
+  const query = `FROM $__index | WHERE ${queue} == "$queue" | STATS n = SUM(${jobs}::long) BY ${queue} | LIMIT $jobs`;
+  const list = [
+    { name: 'queue', type: 'query', datasource, query: { queryType: 'esql', query: `FROM m | STATS BY ${queue}` } },
+  ];
+  const targets = [{ refId: 'A', queryType: 'esql', query }];
+  checkQuietly(t, { templating: { list }, panels: [{ datasource, targets }, { targets }] }, renames);
+});
+
+t.test("a pattern over a table's columns follows the labels that it lists", async (t) => {
+  const table = (more) => ({ targets: [{ expr: REQUESTS, format: 'table' }], ...more });
+  checkQuietly(t, {
+    panels: [
+      table({ options: { reduceOptions: { fields: `/^${METHOD}$/` } } }),
+      table({
+        transformations: [
+          { id: 'filterFieldsByName', options: { include: { pattern: `^(${METHOD}|Value|${CODE})$` } } },
+        ],
+      }),
+      table({ fieldConfig: { overrides: [{ matcher: { id: 'byRegexp', options: `/${CODE}|methods/` } }] } }),
+    ],
+  });
+});
+
+t.test('a math expression is listed if its queries would spell a label in two ways', async (t) => {
+  const alertOn = (other) => {
+    const models = {
+      A: { expr: `sum by (${METHOD}) (${REQUESTS})` },
+      B: { expr: other },
+      'Last A': { type: 'reduce', expression: 'A' },
+      C: { type: 'math', expression: '${Last A} > $B' },
+    };
+    return { data: Object.entries(models).map(([refId, model]) => ({ refId, model })) };
+  };
+  t.match(check(t, alertOn('sum by (method) (nginx_requests_total)')).reasons, {
+    length: 1,
+    0: /pairs series by their labels.*keeps its name on "nginx_requests_total"/,
+  });
+  checkQuietly(t, alertOn('sum(nginx_requests_total)'));
+  checkQuietly(t, alertOn(`max by (${METHOD}) (${REQUESTS})`));
+
+  const targets = [
+    { refId: 'A', expr: REQUESTS },
+    { refId: 'B', expr: 'nginx_requests_total' },
+    { refId: 'C', datasource: { type: '__expr__' }, expression: '$A / $B' },
+  ];
+  t.match(check(t, { panels: [{ targets }] }).reasons, [/pairs series by their labels/]);
+});
+
+t.test('a Graphite path with a wildcard is listed if it stops matching a metric', async (t) => {
+  const statsd = (name, to) => renamed(dotted(name, 'gauge', [], { library: 'hot-shots' }), to);
+  const renames = [statsd('shop.cart.items', 'shop.cart.items.current'), statsd('shop.till.old', 'shop.till.new')];
+  const listed = (target) => {
+    const panels = [{ datasource: { type: 'graphite' }, targets: [{ refId: 'A', target }] }];
+    return check(t, { panels }, renames).reasons.filter((reason) => reason.includes('can stand for')).length;
+  };
+  const broken = ['sumSeries(stats.gauges.shop.cart.*)', 'stats.timers.shop.*.items.mean', 'shop.{cart,bag}.$what'];
+  t.same(broken.map(listed), [1, 1, 1]);
+  t.same(['stats.gauges.shop.till.*', 'stats.gauges.mail.*.*'].map(listed), [0, 0]);
+});
+
 t.test('an old name in prose is listed at its line and left', async (t) => {
   const { changes, skipped } = rewrite(t, {
     'd.json': '{"panels": [\n{"title": "workers",\n"description": "See:\\nrpc_calls."}]}',

@@ -125,6 +125,43 @@ t.test('a new name with an ES|QL keyword in it gets backticks', async (t) => {
   );
 });
 
+t.test('the searches inside KQL() and QSTR() are rewritten, and other strings are not', async (t) => {
+  const kql = `KQL("attributes.${STATE}: \\"jobs\\"")`;
+  const qstr = `qstr("""_exists_:${DEPTH} AND attributes.${STATE}:"a b"""")`;
+  const esql = `FROM m | WHERE ${kql} AND ${qstr} AND note == "jobs: 1" | STATS MAX(${DEPTH})`;
+  checkQuietly(t, lens([], { query: { esql } }));
+});
+
+t.test('rules, SLOs and anomaly detection jobs are rewritten, in a package and as their APIs take them', async (t) => {
+  const [depth, state] = [`metrics.${DEPTH}`, `attributes.${STATE}`];
+  const params = { esqlQuery: { esql: `FROM m | STATS most = MAX(${depth}) BY ${state} | WHERE most > 9` } };
+  const slo = {
+    indicator: { type: 'sli.kql.custom', params: { good: `${depth} < 9`, total: `${state}: *` } },
+    groupBy: [state],
+  };
+  const job = {
+    analysis_config: { detectors: [{ field_name: depth, by_field_name: state }], influencers: [state] },
+    datafeed_config: {
+      aggregations: {
+        buckets: {
+          composite: { sources: [{ [state]: { terms: { field: state } } }] },
+          aggregations: { [depth]: { avg: { field: depth } } },
+        },
+      },
+    },
+  };
+  for (const object of [
+    { type: 'alerting_rule_template', attributes: { params } },
+    { type: 'slo_template', attributes: slo },
+    { type: 'ml-module', attributes: { jobs: [{ config: job }] } },
+    { rule_type_id: '.es-query', params },
+    slo,
+    job,
+  ]) {
+    checkQuietly(t, object);
+  }
+});
+
 t.test('TSVB and aggregation-based visualizations are rewritten', async (t) => {
   const series = [
     {
@@ -181,7 +218,7 @@ t.test('what may or may not be ours is listed', async (t) => {
   );
   t.match(skipped, [
     { line: 1, reason: /no metric is named with it/ },
-    { line: 2, reason: /may be a field of its own/ },
+    { line: 2, reason: /old label "state" is still named here.*"es_queue_state"/ },
     { line: 3, reason: /"queue\.\*" can stand for "queue.depth"/ },
     { line: 4, reason: /old name "queue.depth"/ },
   ]);

@@ -1,5 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { dashboardUses, readDashboards, rewriteDashboards } from '../../../codemods/dashboards';
 import { checkFile, CODE, dotted, METHOD, renamed, RENAMES, REQUESTS, rewrite } from '../../support/dashboards';
@@ -125,4 +126,34 @@ t.test('linked and ignored files count as uses, and are rewritten only if they a
 t.test("statsd_exporter's spelling has an underscore for each character, or each run of dashes", async (t) => {
   const renames = [renamed(dotted('web.-.hits--all', 'counter', [], { library: 'hot-shots' }), 'es.web.hits.total')];
   checkFile(t, 'r.yml', '- { alert: A, expr: «web___hits_all→es_web_hits_total» }', renames);
+});
+
+t.test('a compressed or encoded dashboard is listed if it reads a renamed metric, and counts as a use', async (t) => {
+  const dashboard = (expr) => JSON.stringify({ title: 'Calls', panels: [{ targets: [{ expr }] }] });
+  const [ours, foreign] = [dashboard('sum by (method) (rpc_calls)'), dashboard('up')];
+  const packed = (text) => gzipSync(text).toString('base64');
+  const files = {
+    'a.json.gz': gzipSync(ours),
+    'b.yaml': `spec:\n  gzipJson: ${packed(ours)}\n  other: ${packed(foreign)}\n`,
+    'c.yaml': `binaryData:\n  a.gz: |\n    ${packed(ours).replace(/.{40}/g, '$&\n    ')}\nkind: ConfigMap\n`,
+    'd.yaml': `kind: Secret\ndata: { a.json: ${Buffer.from(ours).toString('base64')} }\n`,
+  };
+  const { skipped, changes, project } = rewrite(t, files);
+  t.same(changes, []);
+  t.same(
+    skipped.map(({ file, line, reason, effect }) => [file, line, effect, /data reads "rpc_calls"/.test(reason)]),
+    [
+      ['a.json.gz', 1, 'breaks', true],
+      ['b.yaml', 2, 'breaks', true],
+      ['c.yaml', 3, 'breaks', true],
+      ['d.yaml', 2, 'breaks', true],
+    ],
+  );
+  const { used } = dashboardUses(readDashboards(['a.json.gz'], project.dir), [RENAMES[2].before]);
+  t.same([...used.get(RENAMES[2].before).keys], ['method']);
+});
+
+t.test('data that unpacks to over 64 MiB is listed as not searched', async (t) => {
+  const { reasons } = rewrite(t, { 'big.gz': gzipSync(Buffer.alloc(65 * 1024 * 1024), { level: 1 }) });
+  t.match(reasons, [/not searched.*over 64 MiB/]);
 });

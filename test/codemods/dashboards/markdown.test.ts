@@ -79,3 +79,8 @@ t.test('a word under the root is an undeclared metric only in a query', async (t
   const dashboards = readDashboards(['.'], tempProject(t, { 'a.md': page }).dir);
   t.same(undeclaredMetrics(dashboards, [], 'es'), [{ file: 'a.md', line: 6, name: 'es_gone_total' }]);
 });
+
+t.test('a sample in a table cell is renamed with the name beside it', async (t) => {
+  const row = `| \`${REQUESTS}\` | \`${REQUESTS}{${METHOD}="GET"} 4\` | \`workers 4\` |`;
+  t.same(checkFile(t, 'a.md', `| Metric | Sample | Command |\n|---|---|---|\n${row}\n`).reasons, []);
+});

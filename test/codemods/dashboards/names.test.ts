@@ -31,10 +31,17 @@ t.test('an exact name wins over the series of a histogram', async (t) => {
     '«batch_count→es_batches_current» + «batch→es_batch_histogram»_bucket + batch_sum',
     'peers_count + peers_total + wait_bucket',
     '«wait→es_wait_time»{quantile="0.5"} + «wait→es_wait_time»_sum',
-    '«score→es_score_current»_max',
+    '«score→es_score_current»_sum',
     '«sent_total→es_sent_total»',
   ];
   t.same(check(t, marked, renames, [metric('batch_sum')]), []);
+});
+
+t.test("a name that extends that of a helper's metric is left and listed, unless the code declares it", async (t) => {
+  const renames = [renamed(metric('score', 'unknown'), 'es_score_current')];
+  const reasons = check(t, ['score_max', 'score_p99', 'score_limit'], renames, [metric('score_limit')]);
+  t.equal(reasons.length, 2);
+  t.match(reasons, [/"score_max" may be another metric.*"es_score_current_max"/, /"es_score_current_p99"/]);
 });
 
 t.test("a dotted name keeps the backend's way of spelling it", async (t) => {
@@ -132,4 +139,14 @@ t.test("rewritten queries name what OpenTelemetry's Prometheus exporter really w
   const { queries, reasons } = rewriteQueries(t, before, renames, []);
   t.same(queries, await exportedSeries(renames.map((rename) => rename.after)));
   t.same(reasons, []);
+});
+
+t.test("a label that Kubernetes' scrape also sets is the scrape's if a query shows the clash", async (t) => {
+  const renames = [renamed(metric('lost_total', 'counter', ['pod']), 'es_lost_total', { pod: 'es_pod_name' })];
+  const lost = '«lost_total→es_lost_total»';
+  const clashing = check(t, [`sum by («exported_pod→es_pod_name») (${lost}{pod="a"})`], renames);
+  t.match(clashing, { length: 1, 0: /"pod" was taken for the label that Prometheus adds, and left/ });
+
+  const unknown = check(t, [`${lost}{«pod→es_pod_name»="a"}`, `sum by («pod→es_pod_name») (${lost})`], renames);
+  t.match(unknown, { length: 1, 0: /"pod" was taken for the metric's own label.*Kubernetes/ });
 });

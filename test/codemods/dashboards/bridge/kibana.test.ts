@@ -1,6 +1,6 @@
 import t from 'tap';
 import { passesOver } from '../../../support/bridges';
-import { dotted, renamed } from '../../../support/dashboards';
+import { dotted, renamed, sides } from '../../../support/dashboards';
 
 const RENAMES = [
   renamed(dotted('queue.depth', 'gauge', ['state']), 'es.queue.size', { state: 'es_queue_state' }),
@@ -58,6 +58,34 @@ t.test('a counter is cast as the query casts it, and a setting may come first', 
   t.same(esql(t, 'SET unmapped_fields="nullify"; FROM m | STATS MAX(TO_LONG(jobs))'), [
     `SET unmapped_fields="nullify"; FROM m | EVAL ${name} = COALESCE(${name}::long, jobs::long) | STATS MAX(TO_LONG(${name}))`,
   ]);
+});
+
+t.test('the cast is also found before a field with its prefix', async (t) => {
+  t.match(esql(t, 'FROM m | STATS MAX(TO_LONG(metrics.queue.depth))'), [
+    'COALESCE(metrics.es.queue.size::long, metrics.queue.depth::long)',
+  ]);
+});
+
+t.test('the EVAL follows a full-text search, and a search that needs it is not bridged', async (t) => {
+  t.same(esql(t, 'FROM a:m | WHERE QSTR("host: a|b") | WHERE c : "d" | STATS MAX(queue.depth::long)'), [
+    'FROM a:m | WHERE QSTR("host: a|b") | WHERE c : "d" | EVAL es.queue.size = COALESCE(es.queue.size::long, queue.depth::long) | STATS MAX(es.queue.size::long)',
+  ]);
+  for (const filter of [
+    'KQL("attributes.«state→es_queue_state»: a")',
+    'MATCH(attributes.«state→es_queue_state», "a")',
+    'attributes.«state→es_queue_state» == "a" | WHERE KQL("host: a")',
+  ]) {
+    const { before, after } = sides(`FROM m | WHERE ${filter} | STATS MAX(«queue.depth→es.queue.size»)`);
+    const [query, ...reasons] = esql(t, before);
+    t.equal(query, after);
+    t.match(reasons, [/without a bridge, because a renamed field is read in or before a full-text search/]);
+  }
+});
+
+t.test("Grafana's ES|QL target is bridged like Kibana's", async (t) => {
+  const target = { refId: 'A', queryType: 'esql', query: 'FROM m | STATS MAX(queue.depth)' };
+  const { texts } = passesOver(t, { 'd.json': JSON.stringify({ targets: [target] }) }, RENAMES)('add');
+  t.match(texts['d.json'], 'FROM m | EVAL es.queue.size = COALESCE(es.queue.size, queue.depth) | STATS');
 });
 
 t.test('a formula joins the results for the two fields as its function needs', async (t) => {

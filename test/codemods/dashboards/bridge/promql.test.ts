@@ -218,3 +218,19 @@ t.test('random queries keep their bridges in a second run, and then lose them to
   );
   t.same(differing(pass('remove').queries, removed.queries), []);
 });
+
+t.test(
+  "MetricsQL's range function without a range is renamed and listed, since a bridge would change its values",
+  async (t) => {
+    const { targets } = passesOverQueries(t, [
+      'max_over_time(workers)',
+      'sum(rate((workers offset 1h)))',
+      'abs(workers)',
+    ])('add');
+    t.match(targets, [
+      { expr: /^max_over_time\(es_workers_current\)$/, reasons: [/without a bridge.*no range/] },
+      { expr: /^sum\(rate\(\(es_workers_current offset 1h\)\)\)$/, reasons: [/without a bridge.*no range/] },
+      { expr: 'abs(es_workers_current or workers)', reasons: { length: 0 } },
+    ]);
+  },
+);
