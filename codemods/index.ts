@@ -31,6 +31,8 @@ export interface ScanOptions {
 export interface PlanOptions {
   /** Dashboards, alert rules and other files that read the metrics, or folders of them. */
   readonly dashboards?: readonly string[];
+  /** Whether `plan` also renames the metrics of OpenTelemetry's semantic conventions. By default they stay. */
+  readonly renameStandard?: boolean;
 }
 
 export interface ApplyOptions extends PlanOptions, Choices {
@@ -60,7 +62,7 @@ export function scan(paths: readonly string[] | string = [], options: ScanOption
 /** Chooses a valid name for each metric and attribute that breaks the convention. */
 export function plan(scanned: Scan, options: PlanOptions = {}): Plan {
   const codebase = codebaseOf(scanned);
-  return planMigration(codebase, dashboardsOf(options, codebase));
+  return planMigration(codebase, dashboardsOf(options, codebase), options.renameStandard);
 }
 
 /** Checks a plan and follows it. After `write`, scan again: a scan describes the files as they were. */

@@ -3,10 +3,13 @@
 // dist/sdk/bundle.js has the code of all entry points, which therefore share one copy of each class.
 // dist/sdk/json.js has OpenTelemetry's exporter, and is loaded for the protocol http/json alone.
 // dist/sdk/adapt.js stands alone, for services that use another library.
+//
+// Two more steps keep development dependencies out of the installed package: `listen` gets its own copy of protobufjs,
+// and the list of standard names is written out.
 const { readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { isBuiltin } = require('node:module');
-const { join, resolve } = require('node:path');
-const { build } = require('esbuild');
+const { basename, join, resolve } = require('node:path');
+const { build, transformSync } = require('esbuild');
 
 const root = resolve(__dirname, '..');
 const out = join(root, 'dist/sdk');
@@ -16,6 +19,7 @@ const ENTRIES = ['index', 'testing', 'prometheus'];
 /** Bundled packages take these two for globals, which Jest's jsdom environment lacks. */
 const TEXT_CODERS = "\nconst { TextDecoder, TextEncoder } = process.getBuiltinModule('node:util');";
 
+/** Makes the registry's bundles smaller, and safe to bundle again. */
 const rewiring = {
   name: 'rewiring',
   setup(bundler) {
@@ -33,11 +37,12 @@ const rewiring = {
   },
 };
 
+/** `name` is the path of the output below dist/, without its extension. */
 async function bundle(name, input) {
   const { metafile, outputFiles } = await build({
     ...input,
     absWorkingDir: root,
-    outfile: join(out, `${name}.js`),
+    outfile: join(root, `dist/${name}.js`),
     bundle: true,
     platform: 'node',
     target: 'node20.19',
@@ -45,13 +50,13 @@ async function bundle(name, input) {
     mainFields: ['module', 'main'],
     sourcemap: 'external',
     legalComments: 'none',
-    banner: { js: `'use strict';${name === 'adapt' ? '' : TEXT_CODERS}` },
+    banner: { js: `'use strict';${name === 'sdk/adapt' ? '' : TEXT_CODERS}` },
     metafile: true,
     write: false,
-    plugins: [rewiring],
+    plugins: name.startsWith('sdk/') ? [rewiring] : [],
   });
-  const { inputs } = metafile.outputs[`dist/sdk/${name}.js`];
-  const end = `${licences(inputs)}//# sourceMappingURL=${name}.js.map\n`;
+  const { inputs } = metafile.outputs[`dist/${name}.js`];
+  const end = `${licences(inputs)}//# sourceMappingURL=${basename(name)}.js.map\n`;
   for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith('.js') ? text + end : text);
 }
 
@@ -79,13 +84,24 @@ function writeEntry(entry, names) {
   writeFileSync(join(out, `${entry}.js`), `${lines.join('\n')}\n`);
 }
 
+function writeStandardNames() {
+  const file = 'core/convention/standard-names';
+  const { code } = transformSync(readFileSync(join(root, `${file}.ts`), 'utf8'), { loader: 'ts', format: 'cjs' });
+  const module = {};
+  new Function('module', 'require', code)(module, require);
+  const names = JSON.stringify(module.exports.STANDARD_NAMES, undefined, 2);
+  writeFileSync(join(root, `dist/${file}.js`), `'use strict';\nexports.STANDARD_NAMES = ${names};\n`);
+}
+
 async function main() {
   const contents = ENTRIES.map((entry) => `export * as ${entry} from './sdk/${entry}';`).join('\n');
   await Promise.all([
-    bundle('bundle', { stdin: { contents, resolveDir: root } }),
-    bundle('adapt', { entryPoints: ['sdk/adapt.ts'] }),
-    bundle('json', { entryPoints: ['sdk/delivery/encoding/json.ts'] }),
+    bundle('sdk/bundle', { stdin: { contents, resolveDir: root } }),
+    bundle('sdk/adapt', { entryPoints: ['sdk/adapt.ts'] }),
+    bundle('sdk/json', { entryPoints: ['sdk/delivery/encoding/json.ts'] }),
+    bundle('cli/listen/receiver/protobuf', { entryPoints: ['cli/listen/receiver/protobuf.ts'] }),
   ]);
+  writeStandardNames();
   const bundled = require(join(out, 'bundle.js'));
   for (const entry of ENTRIES) writeEntry(entry, Object.keys(bundled[entry]));
 }

@@ -17,6 +17,7 @@ interface MigrateOptions extends SourceFlags {
   readonly adapt?: true;
   readonly typeCheck: boolean;
   readonly bridge?: true;
+  readonly renameStandard?: true;
   readonly prefix?: string[];
   readonly format: 'text' | 'json';
 }
@@ -47,6 +48,11 @@ export function addMigrateCommand(program: Command): void {
     .option('--adapt', 'rename every label, and translate at run time the uses that cannot be edited')
     .option('--bridge', 'make queries read the old series and the new, so that graphs keep their past')
     .option('--no-type-check', 'do not compile the edits; by default, a rename that would not compile is left out')
+    .addOption(
+      new Option('--rename-standard', "also rename the metrics of OpenTelemetry's semantic conventions").conflicts(
+        'plan',
+      ),
+    )
     .option('--prefix <value>', 'a value that the code puts before its names at run time; may be repeated', repeated)
     .option('--plan <file>', 'follow a saved plan')
     .option('--save-plan <file>', 'save the plan, to edit it or to follow it in steps')
@@ -102,13 +108,16 @@ function requirePlan({ step, only, plan, savePlan }: MigrateOptions): void {
   throw new InputError(`--step ${step} needs a saved plan, so that every step uses the same names. ${remedy}.`);
 }
 
-/** While a listener is installed, a signal waits for synchronous work to end, so Ctrl-C cannot leave half of it done. */
+/** Ctrl-C, a stop request, a closed terminal and Ctrl-\. */
+const INTERRUPTIONS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+/** While a listener is installed, a signal waits for synchronous work to end, so it cannot leave half of it done. */
 function withoutInterruption(work: () => void): void {
   const wait = (): void => undefined;
-  process.on('SIGINT', wait).on('SIGTERM', wait);
+  for (const signal of INTERRUPTIONS) process.on(signal, wait);
   try {
     work();
   } finally {
-    process.off('SIGINT', wait).off('SIGTERM', wait);
+    for (const signal of INTERRUPTIONS) process.off(signal, wait);
   }
 }

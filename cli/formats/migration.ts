@@ -14,11 +14,12 @@ const DIFF_STYLES: readonly [RegExp, Style][] = [
   [/^\+/, 'green'],
 ];
 
-export function migrationJson({ renames, skipped }: Migration): string {
+export function migrationJson({ renames, skipped, standard }: Migration): string {
   const review = renames.flatMap(({ from, review: notes }) => notes.map((note) => ({ from, note })));
   const adapted = renames.flatMap(({ from, adapted: keys }) => keys.map((key) => ({ from, key })));
   const report = { renames: renames.map(({ from, to, attributes }) => ({ from, to, attributes })), skipped };
-  return formatJson({ ...report, ...(review.length > 0 && { review }), ...(adapted.length > 0 && { adapted }) }, 2);
+  const optional = Object.entries({ review, adapted, standard }).filter(([, list]) => list.length > 0);
+  return formatJson({ ...report, ...Object.fromEntries(optional) }, 2);
 }
 
 export function formatDiff({ changes }: Migration): string {
@@ -30,6 +31,7 @@ export function formatMigration(migration: Migration, scan: Scan, written: boole
   const { renames, skipped } = migration;
   const sections = [
     section(written ? 'Renamed' : 'To rename', columns(renames.flatMap(renameRows))),
+    section('Standard names, which stay', standardLines(migration)),
     section('To review', reviewLines(renames)),
     section('Left for you', leftoverLines(skipped)),
     section('To rename the rest without editing code', renamesOffer(migration)),
@@ -56,6 +58,15 @@ function renameRows({ from, to, attributes, sendsBoth, adapted }: AppliedRename)
     adapted.includes(old) ? paint('dim', 'adapted') : '',
   ]);
   return [[...name, sendsBoth ? paint('dim', 'old names are sent too') : ''], ...keys];
+}
+
+function standardLines({ standard }: Migration): string[] {
+  if (standard.length === 0) return [];
+  return [
+    'Stock dashboards read these OpenTelemetry metrics, so they keep their names and keys, and go into "allowMetrics".',
+    'To rename them instead, run with --rename-standard.',
+    ...indent(standard.map(cell)),
+  ];
 }
 
 /** Many metrics share a note, so each note stands once. */

@@ -1,4 +1,4 @@
-import { compareText } from '../../core/collections';
+import { compareText, unique } from '../../core/collections';
 import { InputError } from '../../core/input-error';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../dashboards';
 import type { FileChange } from '../../core/files/edits';
@@ -13,9 +13,10 @@ import { prefixedDefaultMetrics } from './default-metrics';
 import { alignFamilies } from './families';
 import { findMentions } from './mentions';
 import { type MetricMoves, type Move, movesOf, queryRenames, standingMetrics } from './moves';
+import { updateNameLists } from './name-lists';
 import { withQueriedPrefixes } from './prefixes';
 import { inOrderOfEffect, withEffect } from './report';
-import { updateSkipLists } from './skip-list';
+import { standardToAllow, withStandardAllowed } from './standard-metrics';
 import { aimOf } from './steps';
 import { withoutTypeErrors } from './types';
 import { joinedKeys, usedMoves, withSharedKeys } from './usage';
@@ -39,19 +40,22 @@ export interface Migration {
   readonly changes: readonly FileChange[];
   /** How many queries of dashboards and alerts change. */
   readonly queries: number;
+  /** The metrics of OpenTelemetry's semantic conventions that this run adds to `allowMetrics`. */
+  readonly standard: readonly string[];
   /** How many metrics keep an old name or key in the code, which the registry's `renames` option could change. */
   readonly renamableAtExport: number;
 }
 
 /** New names for all that breaks the convention. Keys that share code or a query get the same new key. */
-export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined): Plan {
+export function planMigration(codebase: Codebase, dashboards: Dashboards | undefined, renameStandard = false): Plan {
   const inCode = codebase.rewriter.sharedKeys.map((group) => ({
     metrics: group.map(({ metric }) => metric.name.current),
     key: group[0]?.current,
   }));
   const inQueries = dashboards === undefined ? [] : dashboardUses(dashboards, standingMetrics(codebase)).together;
   const ties = [...inCode, ...inQueries.map((metrics) => ({ metrics }))];
-  return alignFamilies(planRenames(withQueriedPrefixes(codebase, dashboards), ties), codebase);
+  const metrics = withQueriedPrefixes(codebase, dashboards);
+  return alignFamilies(planRenames(renameStandard ? metrics : withStandardAllowed(metrics), ties), codebase);
 }
 
 /** Computes one step of a plan, or all of it. It writes nothing. */
@@ -81,7 +85,12 @@ export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | unde
 
   const isDone = (move: Move): boolean =>
     move.next !== move.stage || (switches && move.next !== 'old' && used.has(move));
-  const changes = keepFormatted([...code.changes, ...updateSkipLists(all, step, project), ...(queries?.changes ?? [])]);
+  const standard = standardToAllow(scan.metrics, plan);
+  const changes = keepFormatted([
+    ...code.changes,
+    ...updateNameLists(all, standard, step, project),
+    ...(queries?.changes ?? []),
+  ]);
   const skipped = [
     ...withEffect('stays', scan.unresolved),
     ...code.skipped,
@@ -98,6 +107,7 @@ export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | unde
     skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,
+    standard: unique(standard.map(({ name }) => name)),
     renamableAtExport: step === undefined ? all.filter(isRenamableAtExport).length : 0,
   };
 }
@@ -132,6 +142,7 @@ function migrateQueries(codebase: Codebase, plan: Plan, dashboards: Dashboards, 
     skipped: inOrderOfEffect([...withEffect('breaks', dashboards.unreadable), ...queries.skipped]),
     changes: keepFormatted(queries.changes).sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries.rewritten,
+    standard: [],
     renamableAtExport: 0,
   };
 }

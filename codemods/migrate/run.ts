@@ -14,6 +14,7 @@ export interface RunOptions extends Choices, Omit<CodebaseOptions, 'cwd'> {
   /** The file of a plan to follow, and the file to save the plan to. */
   readonly plan?: string;
   readonly savePlan?: string;
+  readonly renameStandard?: boolean;
 }
 
 export interface Run {
@@ -33,7 +34,7 @@ export function migrateProject(paths: readonly string[], options: RunOptions): R
   const source = printable(relativePath(options.plan ?? ''));
   if (saved !== undefined) checkPlan(saved, scan.metrics, source, { allowUndeclared: options.only !== undefined });
 
-  const plan = saved ?? planMigration(codebase, dashboards);
+  const plan = saved ?? planMigration(codebase, dashboards, options.renameStandard);
   const planChanges = options.savePlan === undefined ? [] : [planFileChange(plan, options.savePlan)];
   const migration = migrate(codebase, plan, dashboards, options);
   return { scan, migration, save: (write) => writeChanges([...planChanges, ...(write ? migration.changes : [])]) };

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { compareText, getOrInsert } from '../collections';
 import { fileError, readTextFile, relativePath } from './text-file';
+import { refuseDraft } from './write';
 
 export interface FoundFile {
   /** Absolute, with links resolved. */
@@ -23,6 +24,7 @@ const NEVER_ENTERED = new Set(['node_modules', '.git']);
 /**
  * The given files, and the files below the given folders whose name `wanted` accepts, in a stable order.
  * A given path is always read. Below it, `.gitignore` files are honoured and links are not followed.
+ * Throws an `InputError` on meeting the remains of a migration that was cut short.
  */
 export function findFiles(paths: readonly string[], cwd: string, wanted: (name: string) => boolean): FoundFile[] {
   const found = new Map<string, FoundFile>();
@@ -31,6 +33,7 @@ export function findFiles(paths: readonly string[], cwd: string, wanted: (name: 
     const ignoreFiles = [...inherited, ...ignoreFileIn(directory)];
     for (const entry of readdirSync(directory, { withFileTypes: true })) {
       const path = join(directory, entry.name);
+      refuseDraft(path);
       if (entry.isDirectory()) {
         if (!NEVER_ENTERED.has(entry.name) && !isIgnored(path, true, ignoreFiles)) visit(path, ignoreFiles);
       } else if (entry.isFile() && wanted(entry.name) && !found.has(path) && !isIgnored(path, false, ignoreFiles)) {

@@ -7,6 +7,8 @@ import { InputError } from '../input-error';
 import { printable } from '../quote';
 import type { FileChange } from './edits';
 
+const DRAFT_ENDING = '.es-metrics-draft';
+
 interface FileReplacement {
   readonly path: string;
   /** None for a new file. */
@@ -38,6 +40,14 @@ export function writeChanges(changes: readonly FileChange[]): void {
   }
 }
 
+/** A draft outlives its run only if the process was killed while it replaced files. The code may then be half renamed. */
+export function refuseDraft(path: string): void {
+  if (!path.endsWith(DRAFT_ENDING)) return;
+  const cause = 'an earlier "migrate --write" was cut short, so some files may have new names and others old ones';
+  const remedy = `Restore the files from version control, delete each file that ends in "${DRAFT_ENDING}", and migrate again`;
+  throw new InputError(`${printable(relativePath(path))}: ${cause}. ${remedy}.`);
+}
+
 function prepare({ original, text }: FileChange): FileReplacement {
   const { path } = original;
   const source = printable(relativePath(path));
@@ -54,7 +64,10 @@ function prepare({ original, text }: FileChange): FileReplacement {
 
 /** Writes the bytes beside `path`, with its mode and owner, and returns where. */
 function writeDraft(path: string, bytes: Buffer): string {
-  const draft = join(dirname(path), `.${basename(path).slice(0, 100)}.${randomBytes(4).toString('hex')}.tmp`);
+  const draft = join(
+    dirname(path),
+    `.${basename(path).slice(0, 100)}.${randomBytes(4).toString('hex')}${DRAFT_ENDING}`,
+  );
   const stats = statSync(path, { throwIfNoEntry: false });
   try {
     writeFileSync(draft, bytes, { flag: 'wx', mode: stats?.mode, flush: true });

@@ -1,8 +1,7 @@
 import { gunzipSync } from 'node:zlib';
-import { BufferReader } from 'protobufjs';
-import { fromJson } from 'protobufjs/ext/protojson.js';
 import { quote } from '../../../core/quote';
 import { MAX_BODY_BYTES, tooLarge } from './body';
+import { BufferReader, fromJson } from './protobuf';
 import { type ReceivedBatch, dataOf, metricsOf, toBatch } from './received';
 import { Refusal } from './refusal';
 import { REQUEST, type WireRequest, type WireResourceMetrics } from './schema';

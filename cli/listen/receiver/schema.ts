@@ -1,4 +1,4 @@
-import { parse } from 'protobufjs';
+import { parse } from './protobuf';
 
 /** As much of OTLP as the receiver shows, by the protocol's field numbers. Both decoders skip all other fields. */
 const { root } = parse(`

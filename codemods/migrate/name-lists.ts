@@ -8,20 +8,35 @@ import { readTextFile, type TextFile } from '../../core/files/text-file';
 import { checkMetricName } from '../../core/convention/metric-name';
 import type { FileChange } from '../../core/files/edits';
 import type { Step } from '../model';
+import type { ScannedMetric } from '../../core/analysis/model';
 import type { Project } from '../../core/analysis/source/project';
 import type { MetricMoves, Move } from './moves';
 
-/** Lists the old names that are sent on, and unlists those that are gone, in each metric's `es-metrics.config.json`. */
-export function updateSkipLists(all: readonly MetricMoves[], step: Step | undefined, project: Project): FileChange[] {
-  const byFile = groupBy(all, ({ scanned: { configFile, file } }) =>
+/**
+ * Updates each metric's configuration file. The skip lists gain the old names that are still sent and lose those that
+ * are gone, and `allowMetrics` gains the `standard` metrics.
+ */
+export function updateNameLists(
+  all: readonly MetricMoves[],
+  standard: readonly ScannedMetric[],
+  step: Step | undefined,
+  project: Project,
+): FileChange[] {
+  const configPathOf = ({ configFile, file }: ScannedMetric): string =>
     configFile === undefined
       ? join(project.homeOf(resolve(project.cwd, file)), CONFIG_FILE_NAME)
-      : resolve(project.cwd, configFile),
-  );
-  return [...byFile].flatMap(([path, group]) => {
+      : resolve(project.cwd, configFile);
+  const updates = [
+    ...all.map((moves) => ({ scanned: moves.scanned, moves })),
+    ...standard.map((scanned) => ({ scanned, moves: undefined })),
+  ];
+  return [...groupBy(updates, ({ scanned }) => configPathOf(scanned))].flatMap(([path, group]) => {
     const [{ scanned }] = group;
-    const list = new SkipList(scanned.convention, step);
-    for (const moves of group) list.follow(moves);
+    const list = new NameLists(scanned.convention, step);
+    for (const update of group) {
+      if (update.moves === undefined) list.allow(update.scanned.name);
+      else list.follow(update.moves);
+    }
 
     const isNew = scanned.configFile === undefined;
     const original: TextFile = isNew ? { path, text: '', encoding: 'utf-8', bom: false } : readTextFile(path);
@@ -31,7 +46,8 @@ export function updateSkipLists(all: readonly MetricMoves[], step: Step | undefi
   });
 }
 
-class SkipList {
+class NameLists {
+  readonly #allowed: Set<string>;
   readonly #metrics: Set<string>;
   readonly #attributes: Map<string, Set<string>>;
 
@@ -39,8 +55,15 @@ class SkipList {
     private readonly convention: Convention,
     private readonly step: Step | undefined,
   ) {
+    this.#allowed = new Set(convention.allowMetrics);
     this.#metrics = new Set(convention.skip.metrics);
     this.#attributes = new Map(Object.entries(convention.skip.attributes).map(([name, keys]) => [name, new Set(keys)]));
+  }
+
+  allow(name: string): void {
+    this.#allowed.add(name);
+    this.#metrics.delete(name);
+    this.#attributes.delete(name);
   }
 
   follow(moves: MetricMoves): void {
@@ -77,9 +100,14 @@ class SkipList {
     const attributes = Object.fromEntries(
       [...this.#attributes].filter(([, keys]) => keys.size > 0).map(([name, keys]) => [name, [...keys]]),
     );
-    const lists = { metrics: [...this.#metrics], attributes };
-    return (['metrics', 'attributes'] as const)
-      .filter((key) => JSON.stringify(lists[key]) !== JSON.stringify(this.convention.skip[key]))
-      .reduce((text, key) => applyEdits(text, modify(text, ['skip', key], lists[key], { formattingOptions })), json);
+    const { allowMetrics, skip } = this.convention;
+    const lists = [
+      { path: ['allowMetrics'], before: allowMetrics, after: [...this.#allowed] },
+      { path: ['skip', 'metrics'], before: skip.metrics, after: [...this.#metrics] },
+      { path: ['skip', 'attributes'], before: skip.attributes, after: attributes },
+    ];
+    return lists
+      .filter(({ before, after }) => JSON.stringify(before) !== JSON.stringify(after))
+      .reduce((text, { path, after }) => applyEdits(text, modify(text, path, after, { formattingOptions })), json);
   }
 }
