@@ -4,8 +4,9 @@ import { keepingAlive, pacingWithin, waitAtMost } from '../collection/waiting';
 import type { DeliveryParts } from './parts';
 import { Sender } from './sender';
 
-/** The pauses between tries when the process is ending, and the usual back-off would outlast it. */
-const LAST_PAUSES_MS = [0, 100, 200, 400, 800];
+/** The usual back-off would outlast a shutdown, so its pauses double from the first of these up to the second. */
+const SHORTEST_LAST_PAUSE_MS = 100;
+const LONGEST_LAST_PAUSE_MS = 2000;
 
 /** Runs a registry's exports, one at a time: at an interval, for a retry, on `flush()`, and at the end. */
 export class Delivery {
@@ -91,7 +92,7 @@ export class Delivery {
   }
 
   private async finishInTime(runsCallbacks: boolean): Promise<boolean> {
-    const { shutdownTimeoutMs, connection } = this.parts.settings;
+    const { shutdownTimeoutMs } = this.parts.settings;
     // Timers fire late, and the process needs a moment to end.
     const budgetMs = shutdownTimeoutMs - Math.min(shutdownTimeoutMs / 10, 100);
     const end = nowMs() + budgetMs;
@@ -104,7 +105,7 @@ export class Delivery {
     clearTimeout(hurry);
     clearTimeout(this.retryTimer);
     last.abort();
-    if (!isDelivered) this.parts.log.error(`The last metrics could not be delivered to ${connection.shownUrl}.`);
+    if (!isDelivered) this.sender.reportUnsent();
     return isDelivered;
   }
 
@@ -115,15 +116,20 @@ export class Delivery {
     if (runsCallbacks) await this.runCallbacks(left() / 2, signal);
     else this.sender.requestExport();
     const { activity } = this.parts.source;
-    for (const pauseMs of LAST_PAUSES_MS) {
-      if (pauseMs >= left()) break;
-      if (pauseMs > 0) await waitAtMost(pauseMs, signal);
-      if (!(await this.waitAsAsked(left(), signal))) break;
-      if (!(await this.sender.drain(signal))) continue;
+    const sendAll = async (): Promise<boolean> => {
+      if (!(await this.sender.drain(signal))) return false;
       if (activity === this.parts.source.activity) return true;
       // Work that was still under way has recorded more while we sent.
       this.sender.requestExport();
-      if (await this.sender.drain(signal)) return true;
+      return this.sender.drain(signal);
+    };
+    let pauseMs = SHORTEST_LAST_PAUSE_MS;
+    while (await this.waitAsAsked(left(), signal)) {
+      if (await sendAll()) return true;
+      if (left() < 2 * SHORTEST_LAST_PAUSE_MS) break;
+      // Half of what is left is kept for the try itself.
+      await waitAtMost(Math.min(pauseMs, left() / 2), signal);
+      pauseMs = Math.min(2 * pauseMs, LONGEST_LAST_PAUSE_MS);
     }
     return false;
   }

@@ -1,4 +1,4 @@
-import { clearInterval, setInterval } from '../api/real-time';
+import { clearTimeout, setTimeout } from '../api/real-time';
 import { Delivery } from './delivery';
 import { onNaturalExit } from './natural-exit';
 import type { DeliveryParts } from './parts';
@@ -6,14 +6,15 @@ import type { DeliveryParts } from './parts';
 /** Calls for an export at each interval and at a natural exit. */
 export class Schedule {
   private readonly delivery: Delivery;
-  private readonly interval: NodeJS.Timeout;
+  private timer: NodeJS.Timeout | undefined;
   private readonly stopListening = onNaturalExit(() => this.exit());
   private activityAtExit: number | undefined;
   private exits = 0;
 
   constructor(private readonly parts: DeliveryParts) {
     this.delivery = new Delivery(parts);
-    this.interval = setInterval(() => this.delivery.tick(), parts.settings.exportIntervalMs).unref();
+    // Processes that start together, as in a deployment, must not all export at the same moment.
+    this.tickAfter(parts.settings.exportIntervalMs * (1 - Math.random() / 2));
   }
 
   flush(): Promise<boolean> {
@@ -25,9 +26,16 @@ export class Schedule {
   }
 
   stop(): void {
-    clearInterval(this.interval);
+    clearTimeout(this.timer);
     this.stopListening();
     this.delivery.stop();
+  }
+
+  private tickAfter(delayMs: number): void {
+    this.timer = setTimeout(() => {
+      this.tickAfter(this.parts.settings.exportIntervalMs);
+      this.delivery.tick();
+    }, delayMs).unref();
   }
 
   /**

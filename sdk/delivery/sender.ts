@@ -50,6 +50,17 @@ export class Sender {
     this.isExportDue = true;
   }
 
+  /** Logs what the last export leaves behind. */
+  reportUnsent(): void {
+    const { settings, source, log } = this.parts;
+    const points = this.queue.all.reduce((sum, request) => sum + request.points, 0);
+    const more = source.hasUnsent() ? ', and the values that had not been queued yet' : '';
+    log.error(
+      `The last metrics could not be delivered to ${settings.connection.shownUrl} within "shutdownTimeoutMs" ` +
+        `(${settings.shutdownTimeoutMs} ms). Points lost: ${points}${more}.`,
+    );
+  }
+
   /** Collects as much as the queue takes. False if the values cannot be encoded. */
   async fill(signal: AbortSignal): Promise<boolean> {
     try {

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { filesOf } from '../support/docs';
 import { startReceiver } from '../support/otlp-receiver';
 import { linkedProject, runNode } from '../support/run-script';
 
@@ -118,4 +119,11 @@ t.test('fake timers hold up no shutdown, and running all of them starts no expor
      Promise.resolve().then(() => counter.increment()).then(registry.shutdown).then(console.log);`,
   );
   t.strictSame([status, stdout, total, counted.length], [0, 'true\n', 2, 1]);
+});
+
+t.test("the recipe's worker thread has delivered its counts when it is terminated", async (t) => {
+  const receiver = await startReceiver(t);
+  const { dir } = linkedProject(t, filesOf('docs/recipes/worker-threads.md'));
+  t.has(await runNode(['jobs.mjs'], dir, { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url }), { status: 0, stderr: '' });
+  t.has(receiver.points, [{ name: 'es.jobs.done.total', value: 1 }]);
 });

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
-import { LongGaugeMetric } from '../../../sdk';
+import { createMeterRegistry, LongGaugeMetric } from '../../../sdk';
 import { BackOff } from '../../../sdk/delivery/back-off';
 import { encodeMessage, seriesOf, withoutDuplicates } from '../../support/otlp-points';
-import { succeed, until } from '../../support/otlp-receiver';
+import { startReceiver, succeed, until } from '../../support/otlp-receiver';
 import { id, NAME, named, PROTOBUF, total, withCounter } from './counting';
 
 t.test('a status that may pass keeps the data, and the retry is the same request', async (t) => {
@@ -264,6 +264,45 @@ t.test('shutdown tries again while it has time, takes what is recorded meanwhile
   const sent = receiver.requests.length;
   await registry.flush();
   t.strictSame([total(receiver.points), receiver.requests.length], [3, sent]);
+});
+
+t.test('shutdown outlasts an outage of any number of tries, while it has time', async (t) => {
+  const { registry, receiver, counter } = await withCounter(t);
+  receiver.respond = (request) => (receiver.requests.length > 5 ? succeed(request) : request.reply(503));
+  counter.incrementBy(1000);
+  t.strictSame([await registry.shutdown(), total(receiver.points)], [true, 1000]);
+});
+
+t.test('a shutdown that runs out of time says how much it lost', async (t) => {
+  for (const [exports, lost] of [
+    [0, /Points lost: 3\.$/],
+    [6, /Points lost: \d\d, and the values that had not been queued yet\.$/],
+  ]) {
+    const { registry, receiver, counter, log } = await withCounter(t, { shutdownTimeoutMs: 500 });
+    receiver.respond = ({ reply }) => reply(503);
+    const record = () => [1, 2, 3].forEach((series) => counter.increment(id(series)));
+    for (let done = 0; done < exports; done++) await (record(), registry.flush());
+    record();
+    t.equal(await registry.shutdown(), false);
+    t.match(log.at(-1), /^error: The last metrics could not be delivered to http.* \(500 ms\)/);
+    t.match(log.at(-1), lost);
+  }
+});
+
+t.test('registries that start together spread their first export over the second half of the interval', async (t) => {
+  const { url: endpoint } = await startReceiver(t);
+  const random = [0.99, 0, 0.5];
+  const order = [];
+  const registries = random.map((value) => {
+    const { restore } = t.capture(Math, 'random', () => value);
+    const registry = createMeterRegistry({ endpoint, exportIntervalMs: 400 });
+    restore();
+    registry.registerLongGauge('es.load.current', '', '', () => (order.push(value), []));
+    return registry;
+  });
+  await until(() => order.length >= 3);
+  await Promise.all(registries.map((registry) => registry.shutdown()));
+  t.strictSame([...new Set(order)], [0.99, 0.5, 0]);
 });
 
 t.test('shutdown gets past a request and a callback that hang', async (t) => {
