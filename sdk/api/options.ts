@@ -1,5 +1,6 @@
 import type { ConventionConfig } from '../../core/convention/config';
 import type { AttributeFilter, Attributes } from './attributes';
+import type { PushMetricExporter } from './sdk-metrics';
 
 export type Protocol = 'http/protobuf' | 'http/json';
 export type Temporality = 'delta' | 'cumulative';
@@ -51,13 +52,18 @@ export interface RegistryOptions extends DynamicOptions {
   readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
   /** Makes the connections, for example through a proxy. The registry never destroys it. */
   readonly agent?: HttpAgent | undefined;
+  /**
+   * One of OpenTelemetry's push exporters, such as the one for gRPC, in place of the registry's own OTLP over HTTP. The
+   * registry still schedules, queues and retries, and shuts the exporter down.
+   */
+  readonly exporter?: PushMetricExporter | undefined;
   /** Default: 60,000. */
   readonly exportIntervalMs?: number | undefined;
   /** The limit for one request. A retry waits longer for a slow receiver's reply. Default: 10,000. */
   readonly exportTimeoutMs?: number | undefined;
   /** The limit for `shutdown()` and for the last export at a natural exit. Default: 2,000. */
   readonly shutdownTimeoutMs?: number | undefined;
-  /** For counters and histograms; up-down counters are always cumulative. Default: `'delta'`. */
+  /** For counters and histograms; up-down counters are always cumulative. Default: what `exporter` prefers, or `'delta'`. */
   readonly temporality?: Temporality | undefined;
   /** The contents of `es-metrics.config.json`. */
   readonly convention?: ConventionConfig | undefined;

@@ -1,5 +1,4 @@
 import type { Meter, MeterProvider } from '@opentelemetry/api';
-import type { MetricProducer } from '@opentelemetry/sdk-metrics';
 import type { Observe, ObserveResult } from './attributes';
 import type {
   Counter,
@@ -11,6 +10,7 @@ import type {
   UpDownCounter,
 } from './instruments';
 import type { DynamicOptions } from './options';
+import type { MetricProducer } from './sdk-metrics';
 
 /** The registry's own state. Counts run from its creation. */
 export interface Health {

@@ -47,7 +47,7 @@ export class Delivery {
     let result: boolean | undefined;
     const done = work.then((isDelivered) => (result = isDelivered));
     while (result === undefined) {
-      const waitedMs = nowMs() - Math.max(this.sender.client.patientSince ?? nowMs(), start);
+      const waitedMs = nowMs() - Math.max(this.sender.transport.patientSince ?? nowMs(), start);
       const leftMs = this.parts.settings.exportTimeoutMs - waitedMs;
       if (leftMs <= 0) return false;
       await waitAtMost(leftMs, undefined, done);
@@ -55,15 +55,19 @@ export class Delivery {
     return result;
   }
 
-  shutdown(): Promise<boolean> {
-    return this.reportingLosses(this.finish());
+  async shutdown(): Promise<boolean> {
+    const end = nowMs() + this.parts.settings.shutdownTimeoutMs;
+    const isDelivered = await this.reportingLosses(this.finish());
+    const closing = this.sender.transport.close?.();
+    if (closing !== undefined) await keepingAlive(waitAtMost(Math.max(end - nowMs(), 0), undefined, closing));
+    return isDelivered;
   }
 
   stop(): void {
     this.isStopped = true;
     clearTimeout(this.retryTimer);
     this.routine?.abort();
-    this.sender.client.disconnect();
+    this.sender.transport.disconnect?.();
   }
 
   /** Callbacks run even while the queue is full, so that an async counter's restart is not missed. */
@@ -112,7 +116,7 @@ export class Delivery {
   private async exportLast(end: number, runsCallbacks: boolean, signal: AbortSignal): Promise<boolean> {
     const left = (): number => end - nowMs();
     // There is no time to find out that a kept connection has died.
-    this.sender.client.disconnect();
+    this.sender.transport.disconnect?.();
     if (runsCallbacks) await this.runCallbacks(left() / 2, signal);
     else this.sender.requestExport();
     const { activity } = this.parts.source;

@@ -1,12 +1,12 @@
 import type { Agent, OutgoingHttpHeaders, RequestOptions } from 'node:http';
 import { URL } from 'node:url';
-import { context, createContextKey } from '@opentelemetry/api';
 import { nowMs } from '../api/real-time';
 import { reasonOf } from '../api/unknown-values';
 import { nextTurn, waitAtMost } from '../collection/waiting';
 import type { Connection } from '../settings/connection';
 import { PACKAGE } from '../version';
 import { exchange, type Reply, SilenceError, StaleSocketError } from './exchange';
+import { untraced } from './transport';
 
 /** A NAT forgets an idle connection without a word, and so does the host of a frozen process. */
 const LONGEST_IDLE_MS = 10_000;
@@ -18,9 +18,6 @@ const LONGEST_PATIENCE_MS = 300_000;
 /** Those that ask for the same request elsewhere. A 302 or 303 tends to lead to a login page, which answers 200. */
 const REDIRECTS = [301, 307, 308];
 const MAX_REDIRECTS = 5;
-
-/** What `suppressTracing` of @opentelemetry/core sets, and every instrumentation obeys. */
-const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
 
 interface OutgoingRequest {
   readonly method: 'GET' | 'POST';
@@ -103,11 +100,10 @@ export class HttpClient {
     // The first time, loading the module takes as long as connecting does. The event loop gets a turn between them.
     await nextTurn();
     const agent = (this.connection.agent as Agent) ?? (this.ownAgent ??= new http.Agent({ keepAlive: true }));
-    const untraced = context.active().setValue(SUPPRESS_TRACING, true);
     const start = nowMs();
     if (this.replyLimitMs > this.timeoutMs) this.patientSince = start;
     try {
-      const outgoing = context.with(untraced, () => http.request(url.href, { ...options, agent }));
+      const outgoing = untraced(() => http.request(url.href, { ...options, agent }));
       const reply = await exchange(outgoing, body, { writeMs: this.timeoutMs, replyMs: this.replyLimitMs });
       this.waitUpTo(2 * (nowMs() - start));
       return reply;

@@ -1,9 +1,8 @@
 import type { HealthCounts } from '../instruments/definition';
-import type { Format } from './formats';
 import { PoisonRequestDetector } from './poison-request-detector';
 
 /** Elastic's managed endpoint advises no more. */
-const MAX_REQUEST_BYTES = 4_000_000;
+export const MAX_REQUEST_BYTES = 4_000_000;
 const MAX_QUEUE_BYTES = 8_000_000;
 
 /**
@@ -12,24 +11,34 @@ const MAX_QUEUE_BYTES = 8_000_000;
  */
 const MAX_QUEUED_EXPORTS = 5;
 
-/** One slice of an export, encoded as a request of its own. */
-interface Batch {
-  readonly body: Buffer;
+/** What the queue must know of the bodies that it holds. */
+export interface Batching<Body> {
+  /** Only a request with a single point is made larger. */
+  readonly maxRequestBytes: number;
+  sizeOf(body: Body): number;
+  /** A body with only the points from `start` up to `end`. */
+  slice(body: Body, start: number, end: number): Body;
+}
+
+/** One slice of an export, which could be a request of its own. */
+interface Batch<Body = unknown> {
+  readonly body: Body;
+  readonly bytes: number;
   readonly points: number;
 }
 
-/** What one HTTP request carries. Once it has been tried it never grows, so that a retry is the same request. */
-export class QueuedRequest {
+/** What one request carries. Once it has been tried it never grows, so that a retry is the same request. */
+export class QueuedRequest<Body = unknown> {
   tries = 0;
   readonly poisonDetector = new PoisonRequestDetector();
 
   constructor(
-    readonly batches: Batch[],
+    readonly batches: Batch<Body>[],
     readonly exportId: number,
   ) {}
 
   get bytes(): number {
-    return this.batches.reduce((bytes, { body }) => bytes + body.length, 0);
+    return this.batches.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
   get points(): number {
@@ -53,7 +62,7 @@ export class SendQueue {
   private exportId = 0;
 
   constructor(
-    private readonly format: Format,
+    private readonly batching: Batching<unknown>,
     private readonly health: Pick<HealthCounts, 'queueBytes'>,
   ) {}
 
@@ -74,16 +83,8 @@ export class SendQueue {
     this.exportId++;
   }
 
-  add(batch: Batch): void {
-    if (batch.body.length >= MAX_REQUEST_BYTES && batch.points > 1) {
-      for (const half of this.halvesOf(batch)) this.add(half);
-      return;
-    }
-    const last = this.requests.at(-1);
-    const isOpen = last?.exportId === this.exportId && last.tries === 0;
-    if (isOpen && last.bytes + batch.body.length < MAX_REQUEST_BYTES) last.batches.push(batch);
-    else this.requests.push(new QueuedRequest([batch], this.exportId));
-    this.health.queueBytes += batch.body.length;
+  add(body: unknown, points: number): void {
+    this.addBatch(this.batchOf(body, points));
   }
 
   remove(request: QueuedRequest): void {
@@ -102,16 +103,30 @@ export class SendQueue {
     );
   }
 
+  private addBatch(batch: Batch): void {
+    const { maxRequestBytes } = this.batching;
+    if (batch.bytes >= maxRequestBytes && batch.points > 1) {
+      for (const half of this.halvesOf(batch)) this.addBatch(half);
+      return;
+    }
+    const last = this.requests.at(-1);
+    const isOpen = last?.exportId === this.exportId && last.tries === 0;
+    if (isOpen && last.bytes + batch.bytes < maxRequestBytes) last.batches.push(batch);
+    else this.requests.push(new QueuedRequest([batch], this.exportId));
+    this.health.queueBytes += batch.bytes;
+  }
+
   private replace(request: QueuedRequest, others: readonly QueuedRequest[]): void {
     this.requests.splice(this.requests.indexOf(request), 1, ...others);
     this.health.queueBytes += others.reduce((bytes, other) => bytes + other.bytes, 0) - request.bytes;
   }
 
   private halvesOf({ body, points }: Batch): Batch[] {
-    const between = (start: number, end: number): Batch => {
-      let point = -1;
-      return { body: this.format.filter(body, () => ++point >= start && point < end), points: end - start };
-    };
+    const between = (start: number, end: number): Batch => this.batchOf(this.batching.slice(body, start, end), end - start);
     return [between(0, points >> 1), between(points >> 1, points)];
+  }
+
+  private batchOf(body: unknown, points: number): Batch {
+    return { body, points, bytes: this.batching.sizeOf(body) };
   }
 }

@@ -4,14 +4,13 @@ import type { CollectedMetric } from '../collection/metric';
 import type { Slices } from '../collection/source';
 import { nextTurn } from '../collection/waiting';
 import { BackOff } from './back-off';
-import { type Encode, encoderFor } from './encoding/encoder';
+import { ExporterTransport } from './exporter-transport';
 import { FaultLog } from './fault-log';
-import { type Format, FORMATS } from './formats';
 import { elasticsearchAdapter } from './for-elasticsearch';
-import { HttpClient } from './http-client';
-import { type Outcome, outcomeOfError, outcomeOfReply } from './outcome';
+import { HttpTransport } from './http-transport';
 import type { DeliveryParts } from './parts';
 import { type QueuedRequest, SendQueue } from './queue';
+import type { Outcome, Transport } from './transport';
 
 /** Up to this many requests, suspects are split in the search for one that gets through. */
 const MAX_SUSPECTS = 16;
@@ -21,9 +20,7 @@ const TOO_LARGE: Outcome = { is: 'lost', what: 'left out a point of more than 4 
 /** Moves values from their series through the queue to the receiver. One call at a time; none rejects. */
 export class Sender {
   readonly backOff = new BackOff();
-  readonly client: HttpClient;
-  private readonly format: Format;
-  private readonly encode: Encode;
+  readonly transport: Transport;
   private readonly queue: SendQueue;
   private readonly faults: FaultLog;
   private readonly adapt: (metric: CollectedMetric) => CollectedMetric;
@@ -33,12 +30,11 @@ export class Sender {
   private isExportDue = false;
 
   constructor(private readonly parts: DeliveryParts) {
-    this.client = new HttpClient(parts.settings.connection, parts.settings.exportTimeoutMs);
+    const { exporter } = parts.settings;
+    this.transport = exporter === undefined ? new HttpTransport(parts) : new ExporterTransport(exporter, parts);
     this.adapt = elasticsearchAdapter(parts.settings);
-    this.format = FORMATS[parts.settings.protocol];
-    this.encode = encoderFor(parts.settings.protocol);
-    this.queue = new SendQueue(this.format, parts.health);
-    this.faults = new FaultLog(parts.log, parts.settings.connection.shownUrl);
+    this.queue = new SendQueue(this.transport, parts.health);
+    this.faults = new FaultLog(parts.log, this.transport.name);
   }
 
   get hasRequests(): boolean {
@@ -56,7 +52,7 @@ export class Sender {
     const points = this.queue.all.reduce((sum, request) => sum + request.points, 0);
     const more = source.hasUnsent() ? ', and the values that had not been queued yet' : '';
     log.error(
-      `The last metrics could not be delivered to ${settings.connection.shownUrl} within "shutdownTimeoutMs" ` +
+      `The last metrics could not be delivered to ${this.transport.name} within "shutdownTimeoutMs" ` +
         `(${settings.shutdownTimeoutMs} ms). Points lost: ${points}${more}.`,
     );
   }
@@ -120,7 +116,7 @@ export class Sender {
   private enqueue(metrics: CollectedMetric[]): void {
     const points = metrics.reduce((count, metric) => count + metric.points.length, 0);
     try {
-      this.queue.add({ body: this.encode(this.parts.resource(), metrics), points });
+      this.queue.add(this.transport.encode(metrics), points);
     } catch (error) {
       this.parts.health.rejectedPoints += points;
       throw error;
@@ -136,8 +132,8 @@ export class Sender {
   }
 
   private async send(request: QueuedRequest, signal: AbortSignal): Promise<'go on' | 'pass over' | 'stop'> {
-    const outcome = request.isTooLarge ? TOO_LARGE : await this.post(request, signal);
-    if (outcome === undefined) return 'stop';
+    request.tries++;
+    const outcome = request.isTooLarge ? TOO_LARGE : await this.transport.send(request, signal);
     switch (outcome.is) {
       case 'accepted':
         this.accept(request, outcome.remark);
@@ -149,6 +145,7 @@ export class Sender {
         this.giveUp(request, outcome);
         return 'go on';
     }
+    if (signal.aborted) return 'stop';
     const verdict = outcome.is === 'suspect' ? request.poisonDetector.failed(this.acceptedRequests) : undefined;
     if (verdict === 'drop') {
       const what = `${outcome.what} Other requests get through, so this one is given up.`;
@@ -161,23 +158,6 @@ export class Sender {
     this.backOff.failed(outcome.retryAfterMs);
     this.faults.report(kind, level, `${outcome.what} The data is kept, and will be sent again.`);
     return verdict === 'suspect' && outcome.retryAfterMs === 0 ? 'pass over' : 'stop';
-  }
-
-  /** Undefined if it was aborted. */
-  private async post(request: QueuedRequest, signal: AbortSignal): Promise<Outcome | undefined> {
-    const { settings } = this.parts;
-    const { url, gzip: isZipped } = settings.connection;
-    const headers = { 'content-type': this.format.contentType, ...(isZipped && { 'content-encoding': 'gzip' }) };
-    const onRepeat = (): unknown => request.tries++;
-    request.tries++;
-    try {
-      const plain = this.format.join(request.batches.map(({ body }) => body));
-      const body = isZipped ? await gzip(plain) : plain;
-      const reply = await this.client.request({ method: 'POST', url, headers, body, onRepeat }, signal);
-      return outcomeOfReply(reply, request, settings);
-    } catch (error) {
-      return signal.aborted ? undefined : outcomeOfError(error, settings);
-    }
   }
 
   private accept(request: QueuedRequest, remark: string | undefined): void {
@@ -196,11 +176,4 @@ export class Sender {
     health.rejectedPoints += points;
     this.faults.report(kind, 'error', `${what} Points lost: ${points}.`);
   }
-}
-
-/** Runs on Node's thread pool, and leaves the event loop free. */
-function gzip(parts: readonly Buffer[]): Promise<Buffer[]> {
-  const stream = process.getBuiltinModule('node:zlib').createGzip();
-  for (const part of parts) stream.write(part);
-  return stream.end().toArray() as Promise<Buffer[]>;
 }

@@ -1,5 +1,5 @@
-import type { CollectionResult, MetricCollectOptions, MetricProducer } from '@opentelemetry/sdk-metrics';
 import type { CleanAttributes } from '../api/attribute-value';
+import type { CollectionResult, MetricProducer } from '../api/sdk-metrics';
 import type { CollectedMetric } from '../collection/metric';
 import { toResourceMetrics } from '../collection/metric-data';
 import type { PointSource } from '../collection/source';
@@ -22,7 +22,7 @@ export class RegistryProducer implements MetricProducer {
     private readonly log: Log,
   ) {}
 
-  collect(options?: MetricCollectOptions): Promise<CollectionResult> {
+  collect(options?: { timeoutMillis?: number }): Promise<CollectionResult> {
     const timeoutMs = options?.timeoutMillis ?? this.defaultTimeoutMs;
     const collection = this.lastCollection.then(() => this.collectNow(timeoutMs));
     this.lastCollection = collection.catch(() => {});

@@ -3,7 +3,8 @@ import { URL } from 'node:url';
 import { quoteAlternatives } from '../../core/quote';
 import { type CleanAttributes, cleanValue } from '../api/attribute-value';
 import type { AttributeFilter } from '../api/attributes';
-import type { HttpAgent, Logger } from '../api/options';
+import type { HttpAgent, Logger, Protocol } from '../api/options';
+import type { PushMetricExporter } from '../api/sdk-metrics';
 import { LOG_LEVELS } from './log';
 
 /** The rule for one setting, shared by its option and its variables. */
@@ -12,6 +13,8 @@ export interface Parser<Value> {
   readonly expected: string;
   /** A wrong value may hold a credential, and is not repeated in the message. */
   readonly isSecret?: true;
+  /** A sentence that follows the complaint about a wrong value. */
+  readonly remedy?: string;
   /** Undefined for a wrong value. */
   parse(given: unknown): Value | undefined;
 }
@@ -46,6 +49,11 @@ export function oneOf<Choice extends string>(choices: readonly Choice[]): Parser
 }
 
 export const logLevel = oneOf(LOG_LEVELS);
+
+export const protocol: Parser<Protocol> = {
+  ...oneOf(['http/protobuf', 'http/json']),
+  remedy: 'For gRPC, give the exporter of @opentelemetry/exporter-metrics-otlp-grpc as the option "exporter".',
+};
 
 export const patterns: Parser<readonly string[]> = {
   expected: 'a list of metric names, in which "*" is a wildcard',
@@ -112,6 +120,17 @@ export const agent: Parser<HttpAgent> = {
   isSecret: true,
   parse: (given) =>
     typeof (Object(given) as { addRequest?: unknown }).addRequest === 'function' ? (given as HttpAgent) : undefined,
+};
+
+/** Secret, because an exporter holds its headers. */
+export const exporter: Parser<PushMetricExporter> = {
+  expected: 'a PushMetricExporter of OpenTelemetry, with the methods "export", "forceFlush" and "shutdown"',
+  isSecret: true,
+  parse(given) {
+    const methods = Object(given) as Record<string, unknown>;
+    const isExporter = ['export', 'forceFlush', 'shutdown'].every((name) => typeof methods[name] === 'function');
+    return isExporter ? (given as PushMetricExporter) : undefined;
+  },
 };
 
 function isRecord(given: unknown): given is Record<string, unknown> {

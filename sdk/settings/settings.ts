@@ -2,6 +2,7 @@ import { type Convention, DEFAULT_CONVENTION, parseConvention } from '../../core
 import type { CleanAttributes } from '../api/attribute-value';
 import type { AttributeFilter } from '../api/attributes';
 import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '../api/options';
+import type { PushMetricExporter } from '../api/sdk-metrics';
 import { type Connection, resolveConnection } from './connection';
 import * as parsers from './parsers';
 import { type Environment, type SettingOrigin, readOptions, Sources } from './sources';
@@ -13,6 +14,7 @@ export interface Settings {
   readonly push: boolean;
   readonly connection: Connection;
   readonly protocol: Protocol;
+  readonly exporter: PushMetricExporter | undefined;
   readonly exportIntervalMs: number;
   readonly exportTimeoutMs: number;
   readonly shutdownTimeoutMs: number;
@@ -41,6 +43,7 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'secretToken',
   'headers',
   'agent',
+  'exporter',
   'exportIntervalMs',
   'exportTimeoutMs',
   'shutdownTimeoutMs',
@@ -63,15 +66,15 @@ export function resolveSettings(
   const sources = new Sources(options, OPTIONS, environment, caller);
   const recording = sources.first('recording', parsers.flag) ?? true;
   const isSdkDisabled = !recording && sources.origins.get('recording')?.[0]?.source !== 'option';
+  const push = resolvePush(sources);
   const settings: Settings = {
     resource: resolveResource(sources),
-    push: sources.first('push', parsers.flag) ?? true,
+    ...push,
     connection: resolveConnection(sources),
-    protocol: sources.first('protocol', parsers.oneOf(['http/protobuf', 'http/json'])) ?? 'http/protobuf',
     exportIntervalMs: sources.first('exportIntervalMs', parsers.milliseconds) ?? 60_000,
     exportTimeoutMs: sources.first('exportTimeoutMs', parsers.milliseconds) ?? 10_000,
     shutdownTimeoutMs: sources.first('shutdownTimeoutMs', parsers.milliseconds) ?? 2000,
-    temporality: sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? 'delta',
+    temporality: sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? preferredTemporality(push.exporter),
     convention: sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION,
     filters: sources.first('filters', parsers.filters) ?? [],
     strict: sources.first('strict', parsers.flag) ?? false,
@@ -82,7 +85,29 @@ export function resolveSettings(
     disableMetrics: sources.first('disableMetrics', parsers.patterns) ?? [],
     origins: sources.origins,
   };
-  return { settings, warnings: sources.warnings };
+  return { settings, warnings: [...sources.warnings, ...unusedBesideExporter(settings)] };
+}
+
+/** A variable that asks for gRPC or for another exporter is no fault once the code has chosen one, or sends nothing. */
+function resolvePush(sources: Sources): Pick<Settings, 'push' | 'exporter' | 'protocol'> {
+  const exporter = sources.option('exporter', parsers.exporter);
+  const warnedBefore = sources.warnings.length;
+  const push = sources.first('push', parsers.flag) ?? true;
+  const protocol = sources.first('protocol', parsers.protocol) ?? 'http/protobuf';
+  if (exporter !== undefined || !push) sources.warnings.splice(warnedBefore);
+  return { push, exporter, protocol };
+}
+
+function preferredTemporality(exporter: PushMetricExporter | undefined): Temporality {
+  return exporter?.selectAggregationTemporality?.('COUNTER') === 1 ? 'cumulative' : 'delta';
+}
+
+/** Central configuration makes requests of its own with these options. */
+function unusedBesideExporter({ exporter, centralConfig, origins }: Settings): string[] {
+  if (exporter === undefined || centralConfig) return [];
+  return ['endpoint', 'protocol', 'apiKey', 'secretToken', 'headers', 'agent']
+    .filter((name) => origins.get(name)?.some(({ source }) => source === 'option'))
+    .map((name) => `The option "${name}" has no effect beside "exporter". Set it on the exporter.`);
 }
 
 function conventionParser(caller: string): parsers.Parser<Convention> {

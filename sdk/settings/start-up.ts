@@ -30,7 +30,7 @@ function sourceOf(name: string, origins: Settings['origins'], resource: Settings
 }
 
 function show(name: string, { value, isSecret }: SettingOrigin): string {
+  if (name === 'logger' || name === 'exporter') return '"custom"';
   if (isSecret) return '[hidden]';
-  if (name === 'logger') return '"custom"';
   return quote(typeof value === 'string' ? value : JSON.stringify(value));
 }

@@ -8,9 +8,21 @@ export interface EnvironmentVariable {
   readonly convert?: (text: string) => unknown;
   /** Where the variable has another form than the option. */
   readonly expected?: string;
+  readonly remedy?: string;
 }
 
 const PAIRS = 'percent-encoded pairs such as "key=value,other=value"';
+
+const OTHER_EXPORTERS =
+  'The registry pushes all the same, unless the option "push" is false. For Prometheus, use createScraper() of ' +
+  '"es-metrics/prometheus". Give any other exporter as the option "exporter".';
+
+/** Other exporters in a list with "otlp" are meant for an OpenTelemetry SDK beside us. */
+function wantsPush(text: string): boolean | undefined {
+  const names = text.toLowerCase().split(/\s*,\s*/);
+  if (names.includes('otlp')) return true;
+  return names.includes('none') ? false : undefined;
+}
 
 function exporter(suffix: string): string[] {
   return [`OTEL_EXPORTER_OTLP_METRICS_${suffix}`, `OTEL_EXPORTER_OTLP_${suffix}`];
@@ -39,8 +51,7 @@ function timeout(text: string): number {
 export const VARIABLES: Readonly<Record<string, EnvironmentVariable>> = {
   serviceName: { names: ['OTEL_SERVICE_NAME'] },
   resource: { names: ['OTEL_RESOURCE_ATTRIBUTES'], convert: parsePairs, expected: PAIRS },
-  // Any other exporter that it names is meant for an OpenTelemetry SDK beside us.
-  push: { names: ['OTEL_METRICS_EXPORTER'], convert: (text) => text.toLowerCase() !== 'none' },
+  push: { names: ['OTEL_METRICS_EXPORTER'], convert: wantsPush, expected: '"otlp" or "none"', remedy: OTHER_EXPORTERS },
   endpoint: { names: exporter('ENDPOINT') },
   protocol: { names: exporter('PROTOCOL') },
   headers: { names: exporter('HEADERS'), convert: parsePairs, expected: PAIRS },

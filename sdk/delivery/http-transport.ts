@@ -1,17 +1,14 @@
 import { reasonOf } from '../api/unknown-values';
+import type { CollectedMetric } from '../collection/metric';
 import type { Settings } from '../settings/settings';
+import { type Encode, encoderFor } from './encoding/encoder';
 import type { Reply } from './exchange';
-import { CredentialsError, locationOf } from './http-client';
+import { type Format, FORMATS } from './formats';
+import { CredentialsError, HttpClient, locationOf } from './http-client';
+import type { DeliveryParts } from './parts';
+import { MAX_REQUEST_BYTES, type QueuedRequest } from './queue';
 import { readPartialSuccess, readReason, readRetryAfter } from './reply';
-
-/** What came of one try. `what` goes on from "Export to …", and is safe to log. */
-export type Outcome =
-  | { readonly is: 'accepted'; readonly remark?: string }
-  /** Another try would not get these points through either. */
-  | { readonly is: 'lost'; readonly what: string; readonly kind: string; readonly points: number }
-  | { readonly is: 'too large' }
-  /** `suspect`: the fault may lie in the request, and not in the receiver. */
-  | { readonly is: 'unavailable' | 'credentials' | 'suspect'; readonly what: string; readonly retryAfterMs: number };
+import type { Outcome, Transport } from './transport';
 
 /** What OTLP calls passing. A timeout of the server's own counts as that, too. */
 const PASSING_STATUSES = [408, 429, 502, 503, 504];
@@ -21,7 +18,67 @@ const REFUSED_DOCUMENTS = /returned status \[(\w+)\] for (\d+) documents|^Ignore
 
 const GRPC_HINT = 'The endpoint seems to speak gRPC. OTLP over HTTP is usually on port 4318.';
 
-export function outcomeOfError(error: unknown, { connection }: Settings): Outcome {
+/** OTLP over HTTP. The queue holds encoded requests, and nothing else. */
+export class HttpTransport implements Transport<Buffer> {
+  readonly name: string;
+  readonly maxRequestBytes = MAX_REQUEST_BYTES;
+  private readonly client: HttpClient;
+  private readonly format: Format;
+  private readonly encoder: Encode;
+
+  constructor(private readonly parts: DeliveryParts) {
+    const { connection, exportTimeoutMs, protocol } = parts.settings;
+    this.name = connection.shownUrl;
+    this.client = new HttpClient(connection, exportTimeoutMs);
+    this.format = FORMATS[protocol];
+    this.encoder = encoderFor(protocol);
+  }
+
+  get patientSince(): number | undefined {
+    return this.client.patientSince;
+  }
+
+  encode(metrics: readonly CollectedMetric[]): Buffer {
+    return this.encoder(this.parts.resource(), metrics);
+  }
+
+  sizeOf(body: Buffer): number {
+    return body.length;
+  }
+
+  slice(body: Buffer, start: number, end: number): Buffer {
+    let at = -1;
+    return this.format.filter(body, () => ++at >= start && at < end);
+  }
+
+  async send(request: QueuedRequest<Buffer>, signal: AbortSignal): Promise<Outcome> {
+    const { settings } = this.parts;
+    const { url, gzip: isZipped } = settings.connection;
+    const headers = { 'content-type': this.format.contentType, ...(isZipped && { 'content-encoding': 'gzip' }) };
+    const onRepeat = (): unknown => request.tries++;
+    try {
+      const plain = this.format.join(request.batches.map(({ body }) => body));
+      const body = isZipped ? await gzip(plain) : plain;
+      const reply = await this.client.request({ method: 'POST', url, headers, body, onRepeat }, signal);
+      return outcomeOfReply(reply, request, settings);
+    } catch (error) {
+      return outcomeOfError(error, settings);
+    }
+  }
+
+  disconnect(): void {
+    this.client.disconnect();
+  }
+}
+
+/** Runs on Node's thread pool, and leaves the event loop free. */
+function gzip(parts: readonly Buffer[]): Promise<Buffer[]> {
+  const stream = process.getBuiltinModule('node:zlib').createGzip();
+  for (const part of parts) stream.write(part);
+  return stream.end().toArray() as Promise<Buffer[]>;
+}
+
+function outcomeOfError(error: unknown, { connection }: Settings): Outcome {
   const what = `failed: ${connection.credentials.quoteSafely(reasonOf(error))}.`;
   if (error instanceof CredentialsError) return { is: 'credentials', what, retryAfterMs: 0 };
   // An HTTP/2 server opens with a short frame, which starts with a zero where we expect "HTTP".
@@ -30,7 +87,7 @@ export function outcomeOfError(error: unknown, { connection }: Settings): Outcom
   return { is: 'unavailable', what: isGrpc ? `${what} ${GRPC_HINT}` : what, retryAfterMs: 0 };
 }
 
-export function outcomeOfReply(
+function outcomeOfReply(
   reply: Reply,
   { points, isRepeat }: { readonly points: number; readonly isRepeat: boolean },
   { connection, temporality }: Settings,
