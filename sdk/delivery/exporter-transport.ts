@@ -96,7 +96,8 @@ export class ExporterTransport implements Transport<Metrics> {
     const failure = { what: `failed: ${this.quote(error)}.`, retryAfterMs: 0 };
     if (REFUSED_CREDENTIALS.includes(code as number)) return { is: 'credentials', ...failure };
     // A system error's code is a text, such as ECONNREFUSED. OpenTelemetry's HTTP exporters give no code for the last two.
-    const isPassing = typeof code === 'string' || PASSING.includes(code as number) || /retryable|timed out/i.test(reason);
+    const isPassing =
+      typeof code === 'string' || PASSING.includes(code as number) || /retryable|timed out/i.test(reason);
     return { is: isPassing ? 'unavailable' : 'suspect', ...failure };
   }
 

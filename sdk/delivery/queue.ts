@@ -122,7 +122,8 @@ export class SendQueue {
   }
 
   private halvesOf({ body, points }: Batch): Batch[] {
-    const between = (start: number, end: number): Batch => this.batchOf(this.batching.slice(body, start, end), end - start);
+    const between = (start: number, end: number): Batch =>
+      this.batchOf(this.batching.slice(body, start, end), end - start);
     return [between(0, points >> 1), between(points >> 1, points)];
   }
 

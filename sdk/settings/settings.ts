@@ -74,7 +74,8 @@ export function resolveSettings(
     exportIntervalMs: sources.first('exportIntervalMs', parsers.milliseconds) ?? 60_000,
     exportTimeoutMs: sources.first('exportTimeoutMs', parsers.milliseconds) ?? 10_000,
     shutdownTimeoutMs: sources.first('shutdownTimeoutMs', parsers.milliseconds) ?? 2000,
-    temporality: sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? preferredTemporality(push.exporter),
+    temporality:
+      sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? preferredTemporality(push.exporter),
     convention: sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION,
     filters: sources.first('filters', parsers.filters) ?? [],
     strict: sources.first('strict', parsers.flag) ?? false,

@@ -49,7 +49,9 @@ export class Sources {
     const value = parser.parse(given);
     if (value !== undefined) return this.note(name, value, 'option', parser);
     const actual = parser.isSecret ? '' : `, but is ${describeValue(given)}`;
-    throw new OptionError(`${this.caller}: the option ${quote(name)} must be ${parser.expected}${actual}.${remedyOf(parser)}`);
+    throw new OptionError(
+      `${this.caller}: the option ${quote(name)} must be ${parser.expected}${actual}.${remedyOf(parser)}`,
+    );
   }
 
   /** The most specific variable that is valid. */
@@ -72,7 +74,9 @@ export class Sources {
       // A text that cannot be converted gets the same warning as one that converts to a wrong value.
     }
     const actual = parser.isSecret ? '' : `, but is ${quote(text)}`;
-    this.warnings.push(`${source} must be ${variable.expected ?? parser.expected}${actual}. It is ignored.${remedyOf({ ...parser, ...variable })}`);
+    this.warnings.push(
+      `${source} must be ${variable.expected ?? parser.expected}${actual}. It is ignored.${remedyOf({ ...parser, ...variable })}`,
+    );
     return undefined;
   }
 

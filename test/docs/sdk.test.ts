@@ -35,7 +35,7 @@ const OUTCOMES = {
     ],
   },
   'When the process ends': {
-    added: `${COUNT} if (typeof handler === 'function') await handler(), process.exit(); else process.emit('SIGTERM');`,
+    added: `${COUNT} process.emit('SIGTERM');`,
     points: [{ value: 1 }],
   },
   Elasticsearch: { added: COUNT, request: { url: '/_otlp/v1/metrics', headers: { authorization: 'ApiKey key' } } },

@@ -8,8 +8,9 @@ import { freePort, startServer } from './server';
 export async function startCollector(t, elasticsearchUrl) {
   const address = `127.0.0.1:${await freePort()}`;
   const url = `http://${address}`;
+  const grpcAddress = `127.0.0.1:${await freePort()}`;
   const local = {
-    receivers: { otlp: { protocols: { http: { endpoint: address } } } },
+    receivers: { otlp: { protocols: { http: { endpoint: address }, grpc: { endpoint: grpcAddress } } } },
     service: { telemetry: { metrics: { level: 'none' } } },
   };
   const { dir } = tempProject(t, {
@@ -26,6 +27,7 @@ export async function startCollector(t, elasticsearchUrl) {
   let server = await start();
   return {
     url,
+    grpcUrl: `http://${grpcAddress}`,
     log: () => server.log(),
     kill: () => server.kill(),
     /** Starts it again, on the same port and with the same queue. */

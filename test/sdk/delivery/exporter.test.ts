@@ -3,7 +3,7 @@ import t from 'tap';
 import { createMeterRegistry } from '../../../sdk';
 import { resolveSettings } from '../../../sdk/settings/settings';
 import { memoryLogger, startReceiver, succeed } from '../../support/otlp-receiver';
-import { id, NAME, total } from './counting';
+import { id, NAME, named, total } from './counting';
 
 const failure = (fields = {}) => ({ code: 1, error: Object.assign(new Error('no'), fields) });
 
@@ -42,8 +42,9 @@ t.test("a stock exporter sends what our own client does, under the registry's re
     registry.registerDoubleHistogram('es.wait.time', '', 's', { buckets: 'exponential' }).record(0.5);
     registry.registerDoubleGauge('es.load.current', '', '', () => 0.25);
     t.equal(await registry.flush(), true);
-    sent.push(receiver.take().map((point) => ({ ...point, start: 0, time: 0 })));
+    sent.push(receiver.take().map((point) => ({ ...point, start: 0, startNs: 0, time: 0 })));
     await registry.shutdown();
+    receiver.take();
   }
   t.strictSame(sent[1], sent[0]);
   t.match(sent[1], { length: 4, 0: { resource: { 'service.name': 'billing' }, temporality: 'delta' } });
@@ -71,14 +72,14 @@ t.test('an outage costs no counts and bounded memory, however the exporter fails
   ]) {
     const { registry, exporter, counter, log } = withExporter(t);
     exporter.respond = respond;
-    const sizes = [];
     for (let round = 0; round < 30; round++) {
       counter.increment(id(round % 3));
-      sizes.push((await registry.flush()) || registry.health().queueBytes);
+      await registry.flush();
     }
-    t.ok(sizes[0] > 0 && sizes[29] === sizes[20], String(sizes));
     exporter.respond = undefined;
     t.strictSame([await registry.flush(), total(exporter.points)], [true, 30]);
+    const exports = new Set(named(exporter.points).map(({ endTime }) => String(endTime)));
+    t.equal(exports.size, 6, 'five exports were queued, and the rest stayed in the series');
     t.match(log, { length: 2, 0: /Export to the exporter failed: ".+". The data is kept/, 1: /has recovered/ });
   }
 });
