@@ -64,7 +64,8 @@ function cleanList(list: readonly unknown[]): CleanValue {
     if (item.value === undefined || typeof item.value !== typeof (items[0] ?? item.value)) {
       return { fault: 'is an array, but not of only strings, only numbers or only booleans' };
     }
-    items.push(item.value);
+    // V8 keeps the whole of a long text alive for a part that was cut from it, so the part is copied.
+    items.push(typeof item.value === 'string' ? Buffer.from(item.value).toString() : item.value);
     isCut ||= item.isCut === true;
   }
   return { value: items, isCut };

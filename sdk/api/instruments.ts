@@ -101,10 +101,13 @@ export interface BoundHistogram<Key extends string = string> {
 /** A gauge that keeps the last value set, and sends it with every export. */
 export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
   set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+  /** Changes the value by this much. A series that has none starts from zero. */
+  add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
   get(attributes?: Attributes<Key>): number | undefined;
 }
 
 export interface BoundGauge {
   set(value: number | bigint): void;
+  add(value: number | bigint): void;
   get(): number | undefined;
 }

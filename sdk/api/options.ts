@@ -65,6 +65,8 @@ export interface RegistryOptions extends DynamicOptions {
   readonly shutdownTimeoutMs?: number | undefined;
   /** For counters and histograms; up-down counters are always cumulative. Default: what `exporter` prefers, or `'delta'`. */
   readonly temporality?: Temporality | undefined;
+  /** Whether counters and histograms link some of their values to the active sampled span. Default: false. */
+  readonly exemplars?: boolean | undefined;
   /** The contents of `es-metrics.config.json`. */
   readonly convention?: ConventionConfig | undefined;
   /** Run in order on the attributes of every value, before its series is chosen. */

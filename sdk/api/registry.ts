@@ -2,6 +2,7 @@ import type { Meter, MeterProvider } from '@opentelemetry/api';
 import type { Observe, ObserveResult } from './attributes';
 import type {
   Counter,
+  GaugeMetric,
   Histogram,
   HistogramOptions,
   Instrument,
@@ -85,7 +86,14 @@ export interface MeterRegistry {
     unit: string,
     options?: HistogramOptions<Key>,
   ): Histogram<Key>;
-  /** Reads a value that makes no sense to add up, before each export. */
+  /** Keeps a value that is set, and sends it with every export. */
+  registerLongGauge<Key extends string = string>(
+    name: string,
+    description: string,
+    unit: string,
+    options?: InstrumentOptions<Key>,
+  ): GaugeMetric<Key>;
+  /** With a callback, it is the same as `registerLongAsyncGauge`. */
   registerLongGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(
     name: string,
     description: string,
@@ -94,7 +102,30 @@ export interface MeterRegistry {
     options?: InstrumentOptions<Key>,
   ): Instrument;
   /** Reads a value that makes no sense to add up, before each export. */
+  registerLongAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(
+    name: string,
+    description: string,
+    unit: string,
+    observe: Observe<Result, Key>,
+    options?: InstrumentOptions<Key>,
+  ): Instrument;
+  /** Keeps a value that is set, and sends it with every export. */
+  registerDoubleGauge<Key extends string = string>(
+    name: string,
+    description: string,
+    unit: string,
+    options?: InstrumentOptions<Key>,
+  ): GaugeMetric<Key>;
+  /** With a callback, it is the same as `registerDoubleAsyncGauge`. */
   registerDoubleGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(
+    name: string,
+    description: string,
+    unit: string,
+    observe: Observe<Result, Key>,
+    options?: InstrumentOptions<Key>,
+  ): Instrument;
+  /** Reads a value that makes no sense to add up, before each export. */
+  registerDoubleAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(
     name: string,
     description: string,
     unit: string,
@@ -140,8 +171,12 @@ export interface MeterRegistry {
   getDoubleUpDownCounter(name: string): UpDownCounter | undefined;
   getLongHistogram(name: string): Histogram | undefined;
   getDoubleHistogram(name: string): Histogram | undefined;
-  getLongGauge(name: string): Instrument | undefined;
-  getDoubleGauge(name: string): Instrument | undefined;
+  /** A gauge with a callback is found too, but has only `name` and `close`. */
+  getLongGauge(name: string): GaugeMetric | undefined;
+  getLongAsyncGauge(name: string): Instrument | undefined;
+  /** A gauge with a callback is found too, but has only `name` and `close`. */
+  getDoubleGauge(name: string): GaugeMetric | undefined;
+  getDoubleAsyncGauge(name: string): Instrument | undefined;
   getLongAsyncCounter(name: string): Instrument | undefined;
   getDoubleAsyncCounter(name: string): Instrument | undefined;
   getLongAsyncUpDownCounter(name: string): Instrument | undefined;

@@ -39,5 +39,5 @@ function afterZero(point: Point, intervalMs: number): Point[] {
   if (followsAnother && timeMs - startMs < 1.5 * intervalMs) return [point];
   // A series that was freed and made again may have a point at its very start.
   const zeroMs = Math.max(startMs + 1, Math.ceil(timeMs - intervalMs));
-  return zeroMs < timeMs ? [{ ...point, timeMs: zeroMs, value: 0 }, point] : [point];
+  return zeroMs < timeMs ? [{ ...point, timeMs: zeroMs, value: 0, exemplars: undefined }, point] : [point];
 }

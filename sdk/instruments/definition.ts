@@ -61,6 +61,8 @@ export interface InstrumentContext {
   readonly filters: Filters | undefined;
   /** Whether `['x']` is recorded as `'x'`, and `[]` as no value. Elasticsearch would refuse the second of each pair. */
   readonly flattensLists: boolean;
+  /** Whether counters and histograms keep values that are recorded in sampled spans. */
+  readonly exemplars: boolean;
   temporality: Temporality;
   /** Whether deltas are added up as they are collected, so that totals can be read beside them. */
   keepsTotals: boolean;

@@ -10,6 +10,12 @@ export class GaugeInstrument extends Synchronous implements GaugeMetric {
     if (series !== undefined) series.value = Number(value) + 0;
   }
 
+  add(value: number | bigint, attributes?: unknown): void {
+    if (!this.check.accepts(value)) return;
+    const series = this.seriesFor(attributes);
+    if (series !== undefined) series.value += Number(value);
+  }
+
   get(attributes?: unknown): number | undefined {
     return valueOf(this.find(this.check.resolve(attributes)));
   }
@@ -31,6 +37,12 @@ class GaugeHandle extends Bound<unknown, GaugeInstrument> implements BoundGauge 
     if (!this.owner.check.accepts(value)) return;
     const series = this.openSeries();
     if (series !== undefined) series.value = Number(value) + 0;
+  }
+
+  add(value: number | bigint): void {
+    if (!this.owner.check.accepts(value)) return;
+    const series = this.openSeries();
+    if (series !== undefined) series.value += Number(value);
   }
 
   get(): number | undefined {

@@ -3,6 +3,7 @@ import { unitOfWord } from '../../core/convention/units';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { BoundHistogram, Histogram, StopTimer } from '../api/instruments';
 import { isThenable } from '../api/unknown-values';
+import { offerExemplar } from '../storage/exemplars';
 import { Boundaries, ExplicitBuckets } from '../storage/explicit-buckets';
 import { ExponentialBuckets } from '../storage/exponential-buckets';
 import type { Amount, Series } from '../storage/series';
@@ -10,7 +11,8 @@ import type { PointValue } from './point';
 import { Bound, Synchronous } from './synchronous';
 
 interface Buckets {
-  record(value: number): void;
+  /** Gives the slot for the value's exemplar. */
+  record(value: number): number;
   add(other: this): void;
   read(): PointValue;
 }
@@ -57,8 +59,10 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
   }
 
   recordTo(series: Series<Buckets> | undefined, value: number): void {
+    if (series === undefined) return;
     // Adding zero turns -0 into 0.
-    if (series !== undefined) (series.detail ??= this.newBuckets()).record(value + 0);
+    const slot = (series.detail ??= this.newBuckets()).record(value + 0);
+    if (this.keepsExemplars) offerExemplar(series, slot, value);
   }
 
   protected override read({ detail }: Amount<Buckets>): PointValue {

@@ -1,5 +1,8 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import type { Attribute } from '../api/attribute-value';
+import type { Exemplar } from '../storage/exemplars';
+
+export type { Exemplar };
 
 export type PointValue = number | Histogram | ExponentialHistogram;
 
@@ -11,4 +14,6 @@ export interface Point {
   readonly value: PointValue;
   /** Whether the series had a point in the collection before. */
   readonly followsAnother: boolean;
+  /** At most one for a counter, and one for each bucket of a histogram, in rising order of their values. */
+  readonly exemplars?: readonly Exemplar[] | undefined;
 }

@@ -1,4 +1,5 @@
 import type { CleanAttributes } from '../api/attribute-value';
+import { readExemplars } from '../storage/exemplars';
 import { type Amount, Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
 import { BaseInstrument, type InstrumentStatus, PUSH, type ReaderId } from './base';
@@ -10,6 +11,7 @@ NO_SERIES.state = 'freed';
 
 /** An instrument that code records to. Attributes are checked only when they find no series. */
 export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detail> {
+  readonly keepsExemplars = this.context.exemplars;
   private readonly table = new SeriesTable<Detail>(this.definition.cardinalityLimit, this.context.clock.now());
   /** The series without attributes. */
   private plain: Series<Detail> = NO_SERIES;
@@ -95,12 +97,11 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
 
   collect(reader: ReaderId, timeMs: number): Point[] {
     if (reader === PUSH) return this.drain(timeMs);
-    const { seesRemoved } = reader;
     return this.table
       .snapshot()
-      .filter((series) => series.hasValue && (seesRemoved || series.state !== 'removed'))
+      .filter((series) => series.hasValue && (reader.seesRemoved || series.state !== 'removed'))
       .map((series) =>
-        this.pointOf(series, this.plus(seesRemoved ? series.beforeRemoval : series.pushed, series), timeMs),
+        this.pointFor(reader, series, timeMs),
       );
   }
 
@@ -113,6 +114,12 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
 
   protected sumOf(earlier: Amount<Detail>, later: Amount<Detail>): Amount<Detail> {
     return { value: earlier.value + later.value, detail: undefined, since: earlier.since };
+  }
+
+  private pointFor(reader: ReaderId, series: Series<Detail>, timeMs: number): Point {
+    const earlier = reader === PUSH || reader.seesRemoved ? series.beforeRemoval : series.pushed;
+    const point = this.pointOf(series, this.plus(earlier, series), timeMs);
+    return series.exemplars ? { ...point, exemplars: readExemplars(series.exemplars, reader === PUSH) } : point;
   }
 
   private plus(earlier: Amount<Detail> | undefined, later: Amount<Detail>): Amount<Detail> {
@@ -131,7 +138,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     table.allowEviction(this.keepsIdle ? [] : all);
     for (const series of all) {
       const isDue = series.hasUnsent || (repeats && series.state === 'sent');
-      if (isDue) points.push(this.pointOf(series, this.plus(series.beforeRemoval, series), timeMs));
+      if (isDue) points.push(this.pointFor(PUSH, series, timeMs));
       series.wasDue = isDue;
       if (series.state === 'removed') table.free(series);
       else if (isDue) series.state = 'sent';

@@ -1,5 +1,5 @@
 import type * as api from '@opentelemetry/api';
-import { ValueType } from '@opentelemetry/api';
+import { context as contextApi, ValueType } from '@opentelemetry/api';
 import { getOrInsert } from '../../core/collections';
 import { OptionError } from '../api/errors';
 import type { InstrumentKind } from '../api/instruments';
@@ -104,16 +104,18 @@ export class RegistryMeter implements api.Meter {
 class MeterCounter implements api.Counter {
   constructor(private readonly counter: CounterInstrument) {}
 
-  add(value: number, attributes?: api.Attributes): void {
-    this.counter.incrementBy(fit(value, this.counter.definition), attributes);
+  add(value: number, attributes?: api.Attributes, context?: api.Context): void {
+    if (context && this.counter.keepsExemplars) contextApi.with(context, this.add, this, value, attributes);
+    else this.counter.incrementBy(fit(value, this.counter.definition), attributes);
   }
 }
 
 class MeterHistogram implements api.Histogram {
   constructor(private readonly histogram: HistogramInstrument) {}
 
-  record(value: number, attributes?: api.Attributes): void {
-    this.histogram.record(fit(value, this.histogram.definition), attributes);
+  record(value: number, attributes?: api.Attributes, context?: api.Context): void {
+    if (context && this.histogram.keepsExemplars) contextApi.with(context, this.record, this, value, attributes);
+    else this.histogram.record(fit(value, this.histogram.definition), attributes);
   }
 }
 

@@ -25,12 +25,13 @@ export interface RegistryParts {
 }
 
 export function createParts(settings: Settings): RegistryParts {
-  const { convention, filters, strict, temporality } = settings;
+  const { convention, filters, strict, exemplars, temporality } = settings;
   const log = new Log(settings.logLevel, settings.logger);
   const health = noFaults();
   const context: InstrumentContext = {
     convention,
     strict,
+    exemplars,
     temporality,
     log,
     clock: new Clock((message) => log.warning(message)),

@@ -4,7 +4,8 @@ import type { MeterRegistry } from '../api/registry';
 import { describeValue } from '../api/unknown-values';
 import { AsyncCounterInstrument } from '../instruments/async-counter';
 import type { BaseInstrument } from '../instruments/base';
-import type { ValueType } from '../instruments/definition';
+import type { Definition, ValueType } from '../instruments/definition';
+import { GaugeInstrument } from '../instruments/gauge';
 import { HistogramInstrument } from '../instruments/histogram';
 import { ObservedInstrument } from '../instruments/observed';
 import { CallbackHandles } from '../instruments/registration/callback-handles';
@@ -17,17 +18,20 @@ type InstrumentMethods = Pick<MeterRegistry, keyof MeterRegistry & `${'register'
 
 interface InstrumentType {
   readonly kind: InstrumentKind;
-  readonly Class: InstrumentClass<BaseInstrument>;
-  readonly hasCallback: boolean;
+  /** The class of an instrument that code records to. */
+  readonly Recorded?: InstrumentClass<BaseInstrument>;
+  /** The class of an instrument with a callback. */
+  readonly Observed?: InstrumentClass<ObservedInstrument>;
 }
 
 const TYPES: Readonly<Record<string, InstrumentType>> = {
-  Counter: { kind: 'counter', Class: CounterInstrument, hasCallback: false },
-  UpDownCounter: { kind: 'up-down-counter', Class: UpDownCounterInstrument, hasCallback: false },
-  Histogram: { kind: 'histogram', Class: HistogramInstrument, hasCallback: false },
-  Gauge: { kind: 'gauge', Class: ObservedInstrument, hasCallback: true },
-  AsyncCounter: { kind: 'async-counter', Class: AsyncCounterInstrument, hasCallback: true },
-  AsyncUpDownCounter: { kind: 'async-up-down-counter', Class: ObservedInstrument, hasCallback: true },
+  Counter: { kind: 'counter', Recorded: CounterInstrument },
+  UpDownCounter: { kind: 'up-down-counter', Recorded: UpDownCounterInstrument },
+  Histogram: { kind: 'histogram', Recorded: HistogramInstrument },
+  Gauge: { kind: 'gauge', Recorded: GaugeInstrument, Observed: ObservedInstrument },
+  AsyncGauge: { kind: 'gauge', Observed: ObservedInstrument },
+  AsyncCounter: { kind: 'async-counter', Observed: AsyncCounterInstrument },
+  AsyncUpDownCounter: { kind: 'async-up-down-counter', Observed: ObservedInstrument },
 };
 
 interface Methods {
@@ -53,23 +57,23 @@ export function instrumentMethods(make: (type: InstrumentType, valueType: ValueT
 
 export function methodsOver(instruments: InstrumentSet): InstrumentMethods {
   const handles = new CallbackHandles();
-  return instrumentMethods(({ kind, Class, hasCallback }, valueType) => ({
-    register(name, description, unit, ...rest) {
-      const observe = hasCallback ? checkCallback(rest.shift(), name) : undefined;
-      const definition = define({ kind, valueType, name, description, unit, options: rest[0] });
-      const instrument = instruments.register(Class, definition);
-      return observe === undefined ? instrument : handles.add(instrument as ObservedInstrument, observe);
+  return instrumentMethods(({ kind, Recorded, Observed }, valueType) => ({
+    register(name, description, unit, fourth, fifth) {
+      const defineWith = (options: unknown): Definition => define({ kind, valueType, name, description, unit, options });
+      if (Observed !== undefined && typeof fourth === 'function') {
+        return handles.add(instruments.register(Observed, defineWith(fifth)), fourth as () => unknown);
+      }
+      const lacksCallback = Observed !== undefined && (fifth !== undefined || typeof (fourth ?? {}) !== 'object');
+      if (Recorded !== undefined && !lacksCallback) return instruments.register(Recorded, defineWith(fourth));
+      const complaint = `the fourth argument must be a callback, but is ${describeValue(fourth)}`;
+      const remedy = 'For a gauge to set, call registerLongGauge or registerDoubleGauge without one.';
+      throw new OptionError(`${describeValue(name)}: ${complaint}. ${remedy}`);
     },
     get(name) {
       const instrument = instruments.get(name);
-      const fits = instrument?.definition.kind === kind && instrument.definition.valueType === valueType;
-      return fits ? (handles.latestOf(instrument) ?? instrument) : undefined;
+      if (instrument?.definition.kind !== kind || instrument.definition.valueType !== valueType) return undefined;
+      if (Recorded === undefined && !(instrument instanceof ObservedInstrument)) return undefined;
+      return handles.latestOf(instrument) ?? instrument;
     },
   }));
-}
-
-function checkCallback(observe: unknown, name: unknown): () => unknown {
-  if (typeof observe === 'function') return observe as () => unknown;
-  const complaint = `the fourth argument must be a callback, but is ${describeValue(observe)}`;
-  throw new OptionError(`${describeValue(name)}: ${complaint}. For a gauge to set, use LongGaugeMetric.create.`);
 }

@@ -19,6 +19,7 @@ export interface Settings {
   readonly exportTimeoutMs: number;
   readonly shutdownTimeoutMs: number;
   readonly temporality: Temporality;
+  readonly exemplars: boolean;
   readonly convention: Convention;
   readonly filters: readonly AttributeFilter[];
   readonly strict: boolean;
@@ -48,6 +49,7 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'exportTimeoutMs',
   'shutdownTimeoutMs',
   'temporality',
+  'exemplars',
   'convention',
   'filters',
   'strict',
@@ -76,6 +78,7 @@ export function resolveSettings(
     shutdownTimeoutMs: sources.first('shutdownTimeoutMs', parsers.milliseconds) ?? 2000,
     temporality:
       sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? preferredTemporality(push.exporter),
+    exemplars: sources.first('exemplars', parsers.flag) ?? false,
     convention: sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION,
     filters: sources.first('filters', parsers.filters) ?? [],
     strict: sources.first('strict', parsers.flag) ?? false,

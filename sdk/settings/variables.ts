@@ -65,6 +65,12 @@ export const VARIABLES: Readonly<Record<string, EnvironmentVariable>> = {
     names: ['OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE'],
     convert: withSynonyms({ lowmemory: 'delta' }),
   },
+  exemplars: {
+    names: ['OTEL_METRICS_EXEMPLAR_FILTER'],
+    // An exemplar without a trace leads nowhere, so "always_on" keeps no more than "trace_based".
+    convert: withSynonyms({ trace_based: true, always_on: true, always_off: false }),
+    expected: '"trace_based", "always_on" or "always_off"',
+  },
   recording: { names: ['OTEL_SDK_DISABLED'], convert: withSynonyms({ true: false, false: true }) },
   logLevel: {
     names: ['OTEL_LOG_LEVEL'],

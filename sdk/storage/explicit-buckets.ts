@@ -52,12 +52,15 @@ export class ExplicitBuckets {
     this.cells = [0, Infinity, -Infinity].concat(new Array<number>(boundaries.values.length + 1).fill(0));
   }
 
-  record(value: number): void {
+  /** Gives the value's bucket. */
+  record(value: number): number {
     const { cells } = this;
-    cells[COUNTS + this.boundaries.bucketOf(value)]!++;
+    const bucket = this.boundaries.bucketOf(value);
+    cells[COUNTS + bucket]!++;
     cells[SUM]! += value;
     if (value < cells[MIN]!) cells[MIN] = value;
     if (value > cells[MAX]!) cells[MAX] = value;
+    return bucket;
   }
 
   /** Takes in the values of a series with the same boundaries. */

@@ -19,12 +19,15 @@ export class ExponentialBuckets {
   private min = Infinity;
   private max = -Infinity;
 
-  record(value: number): void {
+  /** Gives one of 16 slots for exemplars, by the value's power of two. Unlike its bucket, that holds at every scale. */
+  record(value: number): number {
     this.sum += value;
     if (value < this.min) this.min = value;
     if (value > this.max) this.max = value;
+    const finest = finestIndexOf(value);
     if (value === 0) this.zeroCount++;
-    else this.count(finestIndexOf(value), 1);
+    else this.count(finest, 1);
+    return (finest >> MAX_SCALE) & 15;
   }
 
   /** Takes in the values of another series, at the coarser of the two scales or below. */

@@ -43,6 +43,8 @@ export class SeriesIndex<Detail> {
       low = (low + stored.low) & HASH_MASK;
       high = (high + stored.high) & HASH_MASK;
     }
+    // A Map shows no keys, and must not pass for an empty object.
+    if (column === this.start && Symbol.iterator in attributes) return undefined;
     let series = this.buckets[low & (this.buckets.length - 1)];
     while (series !== undefined && (series.low !== low || series.high !== high)) series = series.next;
     return series;

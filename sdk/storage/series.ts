@@ -1,4 +1,5 @@
 import type { StoredValue } from './column';
+import type { ExemplarSlots } from './exemplars';
 
 /**
  * - `open`: holds unsent data and takes more. The only state that recording has to test for.
@@ -29,6 +30,7 @@ export class Series<Detail = unknown> implements Amount<Detail> {
   pushed: Amount<Detail> | undefined = undefined;
   /** For the push: what the series held when it was removed. */
   beforeRemoval: Amount<Detail> | undefined = undefined;
+  exemplars: ExemplarSlots | undefined = undefined;
   /** Keeps an idle series in its table for as long as a bound handle holds the target. */
   pin: WeakRef<object> | undefined = undefined;
   /** The next series in the same bucket of the index. */

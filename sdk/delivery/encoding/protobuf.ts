@@ -4,6 +4,7 @@ import { groupBy, getOrInsert } from '../../../core/collections';
 import { type Attribute, type CleanAttributes, toList } from '../../api/attribute-value';
 import { dataTypeOf, isMonotonic, type CollectedMetric } from '../../collection/metric';
 import type { InstrumentationScope } from '../../instruments/definition';
+import type { Exemplar, PointValue } from '../../instruments/point';
 import * as tags from './tags';
 
 interface Times {
@@ -78,12 +79,13 @@ class RequestWriter {
   private points({ definition, points, startOffsetNs = 0 }: CollectedMetric): void {
     const isLong = definition.valueType === 'long';
     let times: Times | undefined;
-    for (const { attributes, startMs, timeMs, value } of points) {
+    for (const { attributes, startMs, timeMs, value, exemplars } of points) {
       if (times?.startMs !== startMs || times.timeMs !== timeMs) times = this.times(startMs, startOffsetNs, timeMs);
       this.out.uint32(tags.DATA.points).fork().raw(times.encoded);
       if (typeof value === 'number') this.number(value, isLong, attributes);
       else if ('buckets' in value) this.explicit(value, attributes);
       else this.exponential(value, attributes);
+      if (exemplars !== undefined) this.exemplars(exemplars, value);
       this.out.ldelim();
     }
   }
@@ -130,6 +132,20 @@ class RequestWriter {
     if (sum !== undefined) out.uint32(tags.POINT.sum).double(sum);
     if (min !== undefined) out.uint32(own.min).double(min);
     if (max !== undefined) out.uint32(own.max).double(max);
+  }
+
+  /** Their values are doubles for `Long` instruments too, which OTLP allows. */
+  private exemplars(exemplars: readonly Exemplar[], of: PointValue): void {
+    const { out } = this;
+    const message = typeof of === 'number' ? tags.NUMBER : 'buckets' in of ? tags.EXPLICIT : tags.EXPONENTIAL;
+    for (const { traceId, spanId, value, timeMs } of exemplars) {
+      out.uint32(message.exemplars).fork();
+      out.uint32(tags.EXEMPLAR.time).fixed64(toNanoseconds(timeMs, 0));
+      out.uint32(tags.EXEMPLAR.double).double(value);
+      out.uint32(tags.EXEMPLAR.spanId).bytes(Buffer.from(spanId, 'hex'));
+      out.uint32(tags.EXEMPLAR.traceId).bytes(Buffer.from(traceId, 'hex'));
+      out.ldelim();
+    }
   }
 
   private attributes(tag: number, attributes: readonly Attribute[]): void {
