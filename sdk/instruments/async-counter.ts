@@ -29,7 +29,8 @@ export class AsyncCounterInstrument extends ObservedInstrument {
     const { totals, table } = this.tallyOf(reader);
     const isDelta = this.isDeltaFor(reader);
     const previous = table.snapshot();
-    if (!isDelta) for (const series of previous) series.state = 'sent';
+    // A silent cumulative series gives up its place, but keeps its value for a while in case it comes back.
+    if (!isDelta) for (const series of previous) table.markRemoved(series);
 
     const answered = new Set<Callback>();
     const reported = new Map<CountedTotal, ObservedValue>();
@@ -45,7 +46,11 @@ export class AsyncCounterInstrument extends ObservedInstrument {
       if (series !== undefined) table.open(series);
     }
 
-    table.allowEviction(previous);
+    if (isDelta) table.allowEviction(previous);
+    else {
+      const silent = previous.filter((series) => series.state === 'removed' && !table.isOverflow(series));
+      for (const series of silent.slice(0, -this.definition.cardinalityLimit)) yield table.free(series);
+    }
     for (const [total, reading] of reported) {
       this.addGrowth(total, reading, table, isDelta);
       yield;
@@ -108,6 +113,6 @@ export class AsyncCounterInstrument extends ObservedInstrument {
   }
 }
 
-function copyIfReported({ values, low, high, since, value, hasUnsent }: Series): Series[] {
-  return hasUnsent ? [Object.assign(new Series(values, low, high, since), { value })] : [];
+function copyIfReported({ values, low, high, since, value, state }: Series): Series[] {
+  return state === 'open' ? [Object.assign(new Series(values, low, high, since), { value })] : [];
 }

@@ -128,7 +128,8 @@ export class InputCheck {
     let fault = `must be a plain object, but are ${describeValue(attributes)}`;
     try {
       if (typeof attributes === 'object' && !(Symbol.iterator in attributes)) return Object.keys(attributes);
-      if (typeof attributes === 'object') fault = 'must be a plain object, but are a collection. Convert a Map with Object.fromEntries';
+      if (typeof attributes === 'object')
+        fault = 'must be a plain object, but are a collection. Convert a Map with Object.fromEntries';
     } catch (error) {
       fault = `could not be read: ${quote(reasonOf(error))}`;
     }

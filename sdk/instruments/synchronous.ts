@@ -100,9 +100,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     return this.table
       .snapshot()
       .filter((series) => series.hasValue && (reader.seesRemoved || series.state !== 'removed'))
-      .map((series) =>
-        this.pointFor(reader, series, timeMs),
-      );
+      .map((series) => this.pointFor(reader, series, timeMs));
   }
 
   /** Frees the series that have had no value since the last push. Yields after each, so that the caller can pause. */
@@ -156,7 +154,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     series.beforeRemoval = this.plus(series.beforeRemoval, series.amount());
     series.pushed = undefined;
     series.restart(this.table.since);
-    this.table.freeAfterCollection(series);
+    this.table.markRemoved(series);
   }
 
   /** A flood of new values must not slow the service down, so those that have no place are not even copied. */

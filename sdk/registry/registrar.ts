@@ -59,7 +59,8 @@ export function methodsOver(instruments: InstrumentSet): InstrumentMethods {
   const handles = new CallbackHandles();
   return instrumentMethods(({ kind, Recorded, Observed }, valueType) => ({
     register(name, description, unit, fourth, fifth) {
-      const defineWith = (options: unknown): Definition => define({ kind, valueType, name, description, unit, options });
+      const defineWith = (options: unknown): Definition =>
+        define({ kind, valueType, name, description, unit, options });
       if (Observed !== undefined && typeof fourth === 'function') {
         return handles.add(instruments.register(Observed, defineWith(fifth)), fourth as () => unknown);
       }

@@ -63,8 +63,8 @@ export class SeriesTable<Detail> {
     return series;
   }
 
-  /** Gives up the series' place at once, and the series itself when it has been collected. */
-  freeAfterCollection(series: Series<Detail>): void {
+  /** Gives up the series' place, but keeps the series until it is freed or opened again. */
+  markRemoved(series: Series<Detail>): void {
     this.setState(series, 'removed');
   }
 

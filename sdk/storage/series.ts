@@ -4,7 +4,7 @@ import type { ExemplarSlots } from './exemplars';
 /**
  * - `open`: holds unsent data and takes more. The only state that recording has to test for.
  * - `paused`: holds unsent data, but recording has been switched off since.
- * - `removed`: holds unsent data, and is freed once that is collected.
+ * - `removed`: has given up its place, but still holds data that is needed.
  * - `sent`: nothing has been recorded since the last collection.
  * - `empty`: bound, but never recorded to.
  * - `freed`: no longer in its table.

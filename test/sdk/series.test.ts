@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import t from 'tap';
 import { LongGaugeMetric } from '../../sdk';
 import { createTestRegistry } from '../../sdk/testing';
@@ -107,4 +109,47 @@ t.test('for Elasticsearch, lists that it takes for their one item or for nothing
     (await exported()).map(({ attributes, value }) => [attributes, value]),
     [...merged, ...merged],
   );
+});
+
+t.test('a gauge without a callback is one to set and add to, and each getter finds its own kind', async (t) => {
+  const registry = createTestRegistry();
+  const depth = registry.registerLongGauge('es.queue.current', '', '', { attributes: ['es_a_id'] });
+  depth.add(2, id(1));
+  depth.set(5, id(2));
+  depth.bind(id(2)).add(-7);
+  const load = registry.registerDoubleAsyncGauge('es.load.current', '', '', () => 0.5);
+  await registry.collect();
+  t.strictSame([depth.get(id(1)), depth.get(id(2)), registry.value('es.load.current')], [2, -2, 0.5]);
+  t.equal(LongGaugeMetric.create(registry, 'es.queue.current', '', '', { attributes: ['es_a_id'] }), depth);
+  t.equal(registry.getLongGauge('es.queue.current'), depth);
+  t.equal(registry.getLongAsyncGauge('es.queue.current'), undefined);
+  t.equal(registry.getDoubleAsyncGauge('es.load.current'), load);
+  t.equal(registry.getDoubleGauge('es.load.current'), load);
+  t.throws(() => registry.registerLongAsyncGauge('es.other.current', '', ''), /must be a callback/);
+  t.throws(() => registry.registerLongGauge('es.other.current', '', '', undefined, {}), /must be a callback/);
+});
+
+for (const [how, filters] of [
+  ['without a filter', []],
+  ['with a filter', [(attributes) => attributes]],
+]) {
+  t.test(`a Map is reported ${how}, also when the series without attributes exists`, async (t) => {
+    const counter = createTestRegistry({ filters }).registerLongCounter('es.events.total', '', '');
+    counter.increment();
+    t.throws(() => counter.increment(new Map([['es_a_id', 1]])), /Object.fromEntries/);
+  });
+}
+
+t.test('a part of a long text does not keep that text alive, alone or in a list', async (t) => {
+  setFlagsFromString('--expose-gc');
+  const liveBytes = () => (runInNewContext('gc')(), process.memoryUsage().heapUsed);
+  const registry = createTestRegistry();
+  const counter = registry.registerLongCounter('es.events.total', '', '');
+  const before = liveBytes();
+  for (let at = 0; at < 50; at++) {
+    const body = Buffer.alloc(500_000, `${at} `).toString();
+    counter.increment({ es_a_id: body.slice(0, 30), es_a_list: [body.slice(1, 31)] });
+  }
+  t.ok(liveBytes() - before < 5_000_000);
+  t.equal(registry.points('es.events.total').length, 50);
 });

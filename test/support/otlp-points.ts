@@ -15,19 +15,20 @@ export const REQUEST_SCHEMA = `syntax = "proto3";
   message Histograms { repeated Histogram data_points = 1; int32 aggregation_temporality = 2; }
   message Exponentials { repeated Exponential data_points = 1; int32 aggregation_temporality = 2; }
   message Number {
-    fixed64 start_time_unix_nano = 2; fixed64 time_unix_nano = 3; repeated Pair attributes = 7;
+    fixed64 start_time_unix_nano = 2; fixed64 time_unix_nano = 3; repeated Pair attributes = 7; repeated Exemplar exemplars = 5;
     oneof value { double as_double = 4; sfixed64 as_int = 6; }
   }
   message Histogram {
     fixed64 start_time_unix_nano = 2; fixed64 time_unix_nano = 3; fixed64 count = 4; optional double sum = 5;
     repeated fixed64 bucket_counts = 6; repeated double explicit_bounds = 7; repeated Pair attributes = 9;
-    optional double min = 11; optional double max = 12;
+    optional double min = 11; optional double max = 12; repeated Exemplar exemplars = 8;
   }
   message Exponential {
     repeated Pair attributes = 1; fixed64 start_time_unix_nano = 2; fixed64 time_unix_nano = 3; fixed64 count = 4;
     optional double sum = 5; sint32 scale = 6; fixed64 zero_count = 7; Buckets positive = 8;
-    optional double min = 12; optional double max = 13;
+    optional double min = 12; optional double max = 13; repeated Exemplar exemplars = 11;
   }
+  message Exemplar { fixed64 time_unix_nano = 2; double as_double = 3; bytes span_id = 4; bytes trace_id = 5; }
   message Buckets { sint32 offset = 1; repeated uint64 bucket_counts = 2; }
   message Pair { string key = 1; Value value = 2; }
   message Value {
@@ -51,6 +52,11 @@ function plainValue(value) {
 
 const plainAttributes = (pairs = []) => Object.fromEntries(pairs.map(({ key, value }) => [key, plainValue(value)]));
 const milliseconds = (nanoseconds) => Number(BigInt(nanoseconds) / 1_000_000n);
+
+function plainExemplar({ timeUnixNano, asDouble, spanId, traceId }) {
+  const hex = (id) => (typeof id === 'string' ? id : Buffer.from(id).toString('hex'));
+  return { time: milliseconds(timeUnixNano), value: asDouble ?? 0, spanId: hex(spanId), traceId: hex(traceId) };
+}
 
 function valueOf(type, point) {
   if (type === 'sum' || type === 'gauge') return Number(point.asInt ?? point.asDouble);
@@ -80,6 +86,7 @@ function pointsOfMetric(metric, resource) {
     startNs: String(point.startTimeUnixNano),
     time: milliseconds(point.timeUnixNano),
     resource,
+    ...(point.exemplars?.length > 0 && { exemplars: point.exemplars.map(plainExemplar) }),
   }));
 }
 
