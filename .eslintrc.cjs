@@ -53,7 +53,7 @@ const layering = SOURCE_FOLDERS.flatMap((top) => {
 module.exports = {
   root: true,
   env: { node: true, es2024: true },
-  ignorePatterns: ['dist/', '.tap/', 'test/**/fixtures/'],
+  ignorePatterns: ['dist/', 'test/**/fixtures/'],
   extends: ['eslint:recommended'],
   rules: { eqeqeq: ['error', 'smart'], 'prefer-const': 'error' },
   overrides: [

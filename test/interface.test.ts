@@ -3,7 +3,7 @@ import t from 'tap';
 import ts from 'typescript';
 import { COMMAND, mustRun, ROOT } from './support/project';
 
-// What is released is kept. After an addition, update the snapshot with `npx tap --snapshot test/interface.test.ts`.
+// What is released is kept. After an addition, update the snapshot with `TAP_SNAPSHOT=1 npm test test/interface.test.ts`.
 
 const ENTRIES = {
   'es-metrics': 'dist/sdk/index',

@@ -57,9 +57,8 @@ t.test('a closed stdout is no error, and the exit code stays', async (t) => {
 
 t.test('a result that cannot be written exits 2', { skip: !existsSync('/dev/full') }, async (t) => {
   const stdio = ['ignore', openSync('/dev/full', 'w'), 'pipe'];
-  const args = ['-u', 'NODE_OPTIONS', process.execPath, COMMAND, 'check'];
   const options = { cwd: tempProject(t, FILES).dir, env: plainEnv(), stdio, encoding: 'utf8' };
-  t.has(spawnSync('env', args, options), {
+  t.has(spawnSync(process.execPath, [COMMAND, 'check'], options), {
     status: 2,
     stderr: 'stdout: the disk is full. Free some space and try again.\n',
   });

@@ -30,7 +30,7 @@ t.test('a Next.js app records from a route through a hot reload', async (t) => {
   };
   const command = ['node_modules/next/dist/bin/next', 'dev', '--hostname', '127.0.0.1', '--port', String(port)];
   const options = { cwd: app.dir, env: plainEnv(env), detached: true };
-  const next = spawn('env', ['-u', 'NODE_OPTIONS', process.execPath, ...command], options);
+  const next = spawn(process.execPath, command, options);
   const closed = once(next, 'close');
   // The server is a child of the command, so the whole group is ended.
   t.teardown(() => (process.kill(-next.pid, 'SIGKILL'), closed));

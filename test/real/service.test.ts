@@ -25,8 +25,7 @@ async function startService(t, file) {
   const receiver = await startReceiver(t);
   const port = await freePort();
   const env = { PORT: port, OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url, OTEL_METRIC_EXPORT_INTERVAL: 300 };
-  const command = ['-u', 'NODE_OPTIONS', process.execPath, '--import', 'tsx', file];
-  const child = spawn('env', command, { cwd: app.dir, env: plainEnv(env) });
+  const child = spawn(process.execPath, ['--import', 'tsx', file], { cwd: app.dir, env: plainEnv(env) });
   t.teardown(() => child.kill('SIGKILL'));
   const closed = once(child, 'close');
   let log = '';

@@ -4,9 +4,7 @@ import { COMMAND, plainEnv } from './project';
 
 /** Starts the built command without waiting for it. It is killed when the test ends. */
 export function startCommand(t, args, cwd, env = {}) {
-  const command = [process.execPath, COMMAND, ...args];
-  const [file, ...rest] = process.platform === 'win32' ? command : ['env', '-u', 'NODE_OPTIONS', ...command];
-  const child = spawn(file, rest, { cwd, env: plainEnv(env) });
+  const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: plainEnv(env) });
   t.teardown(() => child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));

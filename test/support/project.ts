@@ -24,7 +24,7 @@ export function tempProject(t, files: Record<string, string | Buffer> = {}) {
   };
 }
 
-/** The environment of a user's shell: without the test runner's loaders, npm's settings or telemetry variables. */
+/** The environment of a user's shell: without the test runner's variables, npm's settings or telemetry variables. */
 export function plainEnv(extra = {}) {
   const kept = Object.entries(process.env).filter(
     ([key]) => !/^(NODE_OPTIONS$|_?TAP|OTEL_|npm_|FORCE_COLOR$)/.test(key),
@@ -33,11 +33,8 @@ export function plainEnv(extra = {}) {
 }
 
 export function run(command, args, cwd, env = {}) {
-  // The test runner puts its loaders back into a child's NODE_OPTIONS; `env -u` takes them out again.
   const options = { cwd, env: plainEnv(env), encoding: 'utf8', maxBuffer: 1 << 28, timeout: 900_000 } as const;
-  const [file, ...rest] =
-    process.platform === 'win32' ? [command, ...args] : ['env', '-u', 'NODE_OPTIONS', command, ...args];
-  const { status, stdout, stderr, error } = spawnSync(file, rest, options);
+  const { status, stdout, stderr, error } = spawnSync(command, args, options);
   if (error) throw error;
   return { status, stdout, stderr };
 }

@@ -16,13 +16,7 @@ export function linkedProject(t, files = {}) {
 
 /** Runs Node without blocking, so that a receiver in the test's own process can answer it. Ends it at the timeout. */
 export function runNode(args, cwd, env = {}, timeout = 60_000) {
-  // The test runner puts its loaders back into a child's NODE_OPTIONS; `env -u` takes them out again.
-  const [file, ...rest] = [
-    ...(process.platform === 'win32' ? [] : ['env', '-u', 'NODE_OPTIONS']),
-    process.execPath,
-    ...args,
-  ];
-  const child = spawn(file, rest, { cwd, env: plainEnv(env), timeout });
+  const child = spawn(process.execPath, args, { cwd, env: plainEnv(env), timeout });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (output[stream] += chunk));
   return new Promise((resolve) => child.on('close', (status) => resolve({ status, ...output })));
