@@ -1,5 +1,7 @@
+import { groupBy } from '../../core/collections';
 import { quote } from '../../core/quote';
-import { applyEdits, type FileChange } from '../../core/files/edits';
+import { applyEdits, type Edit, type FileChange } from '../../core/files/edits';
+import type { TextFile } from '../../core/files/text-file';
 import type { LegacyNames } from '../../core/analysis/model';
 import type { Leftover, Skipped } from '../../core/files/place';
 import type { Rename } from '../model';
@@ -9,13 +11,14 @@ import type { CodeEdits } from '../rewrite/code-edits';
 import { addLegacy, removeLegacy } from '../rewrite/legacy-edits';
 import type { RenameTarget } from '../rewrite/rename-targets';
 import type { RequestedChange } from '../rewrite/tasks';
-import { firstSyntaxFault, parseSource } from '../../core/analysis/source/parse';
+import { firstSyntaxFault, isSourceName, parseSource } from '../../core/analysis/source/parse';
 import type { Codebase } from './codebase';
 import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
 import { type BlockedRename, heldEntries, withEffect } from './report';
 import { rewriteSharingPrefixes } from './shared-prefix';
 import { type Aim, usesLegacy } from './steps';
+import { updateTests } from './tests';
 
 const UNKNOWN_KEYS =
   'Keys may arrive here that the code spells nowhere, and those keep their names. "listen --check" shows them.';
@@ -36,18 +39,25 @@ export interface CodeRewrite {
   readonly finished: readonly Rename[];
 }
 
+interface CodeOptions {
+  readonly adapt?: boolean;
+  /** Groups of keys that change together or not at all. */
+  readonly joined: readonly (readonly RenameTarget[])[];
+  readonly tests: readonly TextFile[];
+}
+
 /** A cause, and its place unless that is the metric's declaration. */
 type Objection = Cause & Partial<RenameBlocker>;
 
 /**
- * Takes each move as far as its aim, where that is safe, and sets its `next` stage to match. The keys in each group
- * of `joined` are taken together or not at all. Each call starts afresh.
+ * Takes each move as far as its aim, where that is safe, sets its `next` stage to match, and updates the tests.
+ * Each call starts afresh.
  */
 export function rewriteCode(
   all: readonly MetricMoves[],
   aims: ReadonlyMap<Move, Aim>,
   codebase: Codebase,
-  { adapt = false, joined }: { adapt?: boolean; joined: readonly (readonly RenameTarget[])[] },
+  { adapt = false, joined, tests }: CodeOptions,
 ): CodeRewrite {
   const { project, rewriter } = codebase;
   const held: BlockedRename[] = [];
@@ -96,10 +106,18 @@ export function rewriteCode(
   const ends = all.flatMap((moves) => looseEnds(moves, outcome, codebase));
   const breaking = [...outcome.dragged, ...missingDependencies(outcome.importers, project.cwd)];
   const adapted = all.flatMap(({ keys }) => keys).filter(({ target }) => target && outcome.adapted.has(target));
+  const renamed = newSpellings(requests, outcome, codebase);
+  const inTests = updateTests(renamed.size === 0 ? [] : tests, { ...outcome, all, renamed }, codebase);
+  const inCode = [...outcome.edits].map(([tree, edits]) => [project.sourceOf(tree).file, edits] as const);
   return {
-    changes: changesOf(outcome.edits, codebase),
-    skipped: [...heldEntries(held), ...withEffect('stays', ends), ...withEffect('breaks', breaking)],
-    renamed: newSpellings(requests, outcome, codebase),
+    changes: changesOf([...inCode, ...inTests.edits]),
+    skipped: [
+      ...heldEntries(held),
+      ...withEffect('stays', ends),
+      ...withEffect('breaks', breaking),
+      ...inTests.skipped,
+    ],
+    renamed,
     adapted: new Set(adapted),
     finished: finishedAdapters(outcome, codebase),
   };
@@ -193,11 +211,16 @@ function looseEnds({ metric, name, entry }: MetricMoves, outcome: RewriteResult,
   });
 }
 
-function changesOf(edits: CodeEdits, { project }: Codebase): FileChange[] {
-  return [...edits].map(([tree, list]) => {
-    const { file: original } = project.sourceOf(tree);
-    const text = applyEdits(original.text, list);
-    const fault = firstSyntaxFault(parseSource({ path: original.path, text }));
+function changesOf(edits: readonly (readonly [TextFile, readonly Edit[]])[]): FileChange[] {
+  return [...groupBy(edits, ([{ path }]) => path).values()].map((group) => {
+    const [[original]] = group;
+    const text = applyEdits(
+      original.text,
+      group.flatMap(([, list]) => list),
+    );
+    const fault = isSourceName(original.path)
+      ? firstSyntaxFault(parseSource({ path: original.path, text }))
+      : undefined;
     if (fault === undefined) return { original, text };
     throw new Error(`The edits would break ${original.path}:${fault.line} (${fault.message}), so nothing was written.`);
   });

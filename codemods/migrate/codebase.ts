@@ -1,3 +1,6 @@
+import { realpathSync } from 'node:fs';
+import { resolve, sep } from 'node:path';
+import type { Flow } from '../../core/analysis/flow/flow';
 import type { Scan, ScannedMetric } from '../../core/analysis/model';
 import { Rewriter } from '../rewrite';
 import type { MetricTargets } from '../rewrite/rename-targets';
@@ -5,6 +8,7 @@ import { summarise } from '../../core/analysis/scan';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { analyse } from '../../core/analysis/scan/stages';
+import { isSourceName } from '../../core/analysis/source/parse';
 import { Project, type SourceOptions } from '../../core/analysis/source/project';
 import { ImportGraph } from './import-graph';
 
@@ -19,12 +23,14 @@ export class Codebase {
   readonly scan: Scan;
   readonly importGraph: ImportGraph;
   readonly #analysis: Analysis;
+  readonly #paths: readonly string[];
   readonly #scanned: ReadonlyMap<MetricDeclaration, ScannedMetric>;
   #rewriter: Rewriter | undefined;
 
   constructor(paths: readonly string[], options: CodebaseOptions) {
     this.project = new Project(paths, options);
     this.project.loadImporters();
+    this.#paths = (paths.length === 0 ? ['.'] : paths).map((path) => realpathSync(resolve(this.project.cwd, path)));
     this.importGraph = new ImportGraph(this.project);
     this.#analysis = analyse(this.project);
     const { scan, declarations } = summarise(this.#analysis);
@@ -37,6 +43,16 @@ export class Codebase {
 
   get rewriter(): Rewriter {
     return (this.#rewriter ??= new Rewriter(this.#analysis));
+  }
+
+  get flow(): Flow {
+    return this.#analysis.flow;
+  }
+
+  /** Whether a file is under the given paths and, if it is source code, can be parsed. */
+  mayChange(path: string): boolean {
+    if (isSourceName(path)) return this.project.load(path)?.offLimits === undefined;
+    return this.#paths.some((given) => path.startsWith(given + sep)) && !this.project.isExcluded(path);
   }
 
   /** None for a declaration outside the given paths. */

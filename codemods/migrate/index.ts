@@ -11,7 +11,7 @@ import { type CodeRewrite, rewriteCode } from './code';
 import type { Codebase } from './codebase';
 import { prefixedDefaultMetrics } from './default-metrics';
 import { alignFamilies } from './families';
-import { findMentions } from './mentions';
+import { findMentions, readTests } from './mentions';
 import { type MetricMoves, type Move, movesOf, queryRenames, standingMetrics } from './moves';
 import { updateNameLists } from './name-lists';
 import { withQueriedPrefixes } from './prefixes';
@@ -71,7 +71,8 @@ export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | unde
     all.flatMap((moves) => moves.all.map((move) => [move, aimOf(move, moves, step, used.has(move))] as const)),
   );
   const joined = dashboards === undefined ? [] : joinedKeys(all, dashboards, codebase);
-  const rewrite = (): CodeRewrite => rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined });
+  const tests = all.length === 0 ? [] : readTests(given, codebase);
+  const rewrite = (): CodeRewrite => rewriteCode(all, aims, codebase, { adapt: choices.adapt, joined, tests });
   const code = choices.typeCheck === false ? rewrite() : withoutTypeErrors(rewrite, codebase, choices.onTypeCheck);
 
   // Queries follow what the code really sends, never what the plan merely requested for.

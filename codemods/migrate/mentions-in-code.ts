@@ -16,10 +16,11 @@ export interface Gone {
 /** `analysed` is code under the given paths, or bound to it by imports. */
 export type Role = 'test' | 'analysed' | 'other';
 
-const MAY_DEPEND = /\.labels\b|labels:|dataPoints|CalledWith|AttributesProcessor|attributeKeys|instrumentName/;
-const ASSERTION = /^(?:await )?(?:expect|assert|t)\b/;
-const ABOUT_METRICS = /labels|dataPoints|\.(?:inc|dec|observe|add|record)\b/i;
-const SPIES_ON_METRICS = /spyOn\([^\n]*['"](?:inc|dec|set|observe|add|record|labels|startTimer|gauge|timing|histogram)/;
+/** Words that code about metrics uses, and other code hardly does. */
+export const ABOUT_METRICS =
+  /metric|(?<![a-z])meter|(?:mock|fake|get)Meter|counter|gauge|histogram|prometheus|promClient|statsd|scrape|dataPoint|hashMap|descriptor/i;
+
+const MAY_DEPEND = /\.labels\b|AttributesProcessor|attributeKeys|instrumentName/;
 const SQL =
   /\b(?:SELECT\b[^]{1,9999}?\bFROM|(?:CREATE|ALTER|DROP|TRUNCATE) (?:\w+ )*?(?:TABLE|VIEW|INDEX)|(?:INSERT INTO|DELETE FROM|UPDATE \S+ SET))\b/i;
 const FILTERS_KEYS = /^attributeKeys$|ListAttributesProcessor$/;
@@ -38,21 +39,41 @@ export function inStringsAndComments(
   return sightings.flatMap((sighting) => {
     const node = innermostAt(tree, sighting.start);
     const isName = standsAsName(tree.text, sighting);
-    if (!ts.isLiteralExpression(node) && !ts.isTemplateLiteralToken(node)) {
+    if (!isString(node))
       return isName && !ts.isMemberName(node) && !ts.isToken(node) ? { ...sighting, isProse: true } : [];
+    if (isStillRight(tree.text, sighting, role) || namesSomethingElse(node, sighting)) return [];
+    if (node.text === sighting.mention.name && (isName || role === 'analysed')) {
+      const isProse = role === 'analysed' && !mayBeReadAsMetric(node);
+      const isConstant = ts.findAncestor(node, (one) => isCall(one) || ts.isFunctionLike(one)) === undefined;
+      return isProse && !isName && !isConstant
+        ? []
+        : { ...sighting, mention: asDeclared(sighting.mention, index), isProse };
     }
-    if (isStillRight(tree.text, sighting, role)) return [];
-    const { parent } = node;
-    const string = ts.isLiteralExpression(node) ? node : ts.findAncestor(node, ts.isTemplateExpression);
-    if (SQL.test(string?.getText() ?? '') && isSqlName(tree.text, sighting)) return [];
-    if (ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent)) return [];
-    if (isCall(parent) && NAMES_SOMETHING_ELSE.test(dottedPath(parent.expression))) return [];
-    if (node.text === sighting.mention.name && (isName || role !== 'other'))
-      return { ...sighting, mention: asDeclared(sighting.mention, index), isProse: false };
     if (!isName) return [];
     const around = tree.text.slice(Math.max(0, sighting.start - 2), sighting.end + 2);
     return { ...sighting, isProse: /^[a-z] |^[^ ]+ [a-z]$/.test(around) };
   });
+}
+
+/** A string, a part of a template or a regular expression. */
+export function isString(node: ts.Node): node is ts.LiteralLikeNode {
+  return ts.isStringLiteral(node) || ts.isRegularExpressionLiteral(node) || ts.isTemplateLiteralToken(node);
+}
+
+/** Whether the word in a string is the name of a table, a module, a meter or a tracer. */
+export function namesSomethingElse(node: ts.Node, sighting: Sighting): boolean {
+  const { parent } = node;
+  const string = ts.isLiteralExpression(node) ? node : ts.findAncestor(node, ts.isTemplateExpression);
+  if (SQL.test(string?.getText() ?? '') && isSqlName(node.getSourceFile().text, sighting)) return true;
+  if (ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent)) return true;
+  return isCall(parent) && NAMES_SOMETHING_ELSE.test(dottedPath(parent.expression));
+}
+
+/** The analysis found no metric behind this string. It can still be compared with one's name, unlike a log's event. */
+function mayBeReadAsMetric(node: ts.Node): boolean {
+  const statement = ts.findAncestor(node, ts.isStatement) ?? node;
+  const code = statement.getText().replace(node.getText(), '');
+  return ABOUT_METRICS.test(code) || /query|\bname\s*[!=]==?|\.name\b\s*\)/i.test(code);
 }
 
 /** In SQL, only a word in single quotes can be a metric's name. Any other is a table or a column. */
@@ -70,7 +91,7 @@ export function unnamedDependents(tree: ts.SourceFile, gone: Gone): Notice[] {
   const notices: Notice[] = [];
   forEachDescendant(tree, (node) => {
     const add = (reason: string): void => void notices.push({ start: node.getStart(tree), reason, effect: 'breaks' });
-    const key = keys.get(labelReadAt(node) ?? keyExpectedAt(node) ?? keyFilteredAt(node) ?? '');
+    const key = keys.get(labelReadAt(node) ?? keyFilteredAt(node) ?? '');
     const lost = ts.isStringLiteralLike(node) ? lostByView(node, gone.names) : undefined;
     if (key !== undefined) {
       add(`The old label ${quote(key.from)} is still here. If it means the metric, change it to ${quote(key.to)}.`);
@@ -83,14 +104,14 @@ export function unnamedDependents(tree: ts.SourceFile, gone: Gone): Notice[] {
 }
 
 /** Where only the root was put before a run-time prefix, the code goes on spelling what follows the prefix. */
-function isStillRight(text: string, { start, mention: { name, to, metrics } }: Sighting, role: Role): boolean {
+export function isStillRight(text: string, { start, mention: { name, to, metrics } }: Sighting, role: Role): boolean {
   if (!to.endsWith(name) || to === name || !metrics.some(({ prefixed }) => prefixed)) return false;
   const [, lead] = /([\w.]*)\$\{[^{}]*\}$/.exec(text.slice(Math.max(0, start - 200), start)) ?? [];
   return role === 'analysed' || lead === to.slice(0, -name.length);
 }
 
-/** In a comment, this is a node that has others inside it. */
-function innermostAt(node: ts.Node, offset: number): ts.Node {
+/** The smallest node around an offset. For an offset in a comment, that is a node with children. */
+export function innermostAt(node: ts.Node, offset: number): ts.Node {
   const child = node.forEachChild((one) => (offset < one.end && one.getStart() <= offset ? one : undefined));
   return child === undefined ? node : innermostAt(child, offset);
 }
@@ -105,17 +126,11 @@ function lostByView({ parent, text }: ts.LiteralLikeNode, names: readonly Move[]
 /** `route`, for `series.labels.route`. */
 function labelReadAt(node: ts.Node): string | undefined {
   if (!isAccess(node) || !dottedPath(node.expression).endsWith('.labels')) return undefined;
+  // Containers, pods and issues have labels too.
+  if (!ABOUT_METRICS.test((ts.findAncestor(node, ts.isFunctionLike)?.parent ?? node.getSourceFile()).getText()))
+    return undefined;
   if (ts.isPropertyAccessExpression(node)) return node.name.text;
   return ts.isStringLiteralLike(node.argumentExpression) ? keyText(node.argumentExpression) : undefined;
-}
-
-/** `route`, for `expect(series.labels).toEqual({ route })` and the like. */
-function keyExpectedAt(node: ts.Node): string | undefined {
-  if (!ts.isPropertyAssignment(node) && !ts.isShorthandPropertyAssignment(node)) return undefined;
-  const statement = ts.findAncestor(node, ts.isStatement)?.getText() ?? '';
-  if (!ASSERTION.test(statement)) return undefined;
-  const isSpied = /spy/i.test(statement) && SPIES_ON_METRICS.test(node.getSourceFile().text);
-  return isSpied || ABOUT_METRICS.test(statement) ? keyText(node.name) : undefined;
 }
 
 /** `route`, for the `['route']` with which a view of the OpenTelemetry SDK keeps or drops attributes. */

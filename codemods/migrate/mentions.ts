@@ -6,11 +6,10 @@ import { isSourceName, parseSource } from '../../core/analysis/source/parse';
 import type { Project } from '../../core/analysis/source/project';
 import { unlessUnreadable } from '../../core/input-error';
 import { withoutPrefix } from '../../core/convention/prefix';
-import { isTestFile } from '../../core/files/test-files';
-import type { Dashboards, QueriedMetric, QueryRename } from '../dashboards';
+import type { Dashboards, QueriedMetric } from '../dashboards';
 import { looksLikeDashboards, syntaxOf } from '../dashboards/contents';
 import { isDistinctive, wordsIn } from '../search/mentions';
-import { SeriesNameIndex } from '../search/series-index';
+import type { SeriesNameIndex } from '../search/series-index';
 import {
   isSearched,
   mayMention,
@@ -35,20 +34,30 @@ import {
   type Role,
   unnamedDependents,
 } from './mentions-in-code';
-import { type MetricMoves, type Move, standingMetrics } from './moves';
+import { indexOfRemoved, type MetricMoves, removesOld } from './moves';
+import { isTestMaterial, isTestPath } from './tests';
 
 /** The last line of a compiler's output, which the next build brings up to date. */
 const IS_BUILT = /^\s*\/\/# sourceMappingURL=/;
 const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
 
-/** Searches every text file of the project, as it will be, for the spellings that this run takes away. */
+/** The tests, snapshots and expected scrape texts of the project. */
+export function readTests(dashboards: Dashboards | undefined, codebase: Codebase): TextFile[] {
+  const { project } = codebase;
+  return pathsToSearch(project, dashboards)
+    .filter((path) => isTestPath(path, project))
+    .flatMap((path) => readSearched(path, project) ?? [])
+    .filter((file) => isTestMaterial(file, project) && !isExcluded(file.path, project));
+}
+
+/** Searches every other text file of the project, as it will be, for the spellings that this run takes away. */
 export function findMentions(
   all: readonly MetricMoves[],
   changes: readonly FileChange[],
   dashboards: Dashboards | undefined,
   codebase: Codebase,
 ): Leftover[] {
-  const changing = all.filter((moves) => moves.all.some(isGone));
+  const changing = all.filter((moves) => moves.all.some(removesOld));
   if (changing.length === 0) return [];
   const { project } = codebase;
   const search = new MentionSearch(changing, codebase);
@@ -57,21 +66,28 @@ export function findMentions(
   const loaded = new Set(project.sources.map(({ file }) => file.path));
 
   return pathsToSearch(project, dashboards).flatMap((path) => {
-    const original = unlessUnreadable(() => (isBinary(path) ? undefined : readTextFile(path)));
-    if (original === undefined || !isSearched(original)) return [];
-    if (!loaded.has(path) && IS_BUILT.test(original.text.slice(original.text.trimEnd().lastIndexOf('\n')))) return [];
+    const original = readSearched(path, project);
+    if (original === undefined || isTestMaterial(original, project)) return [];
     const file = relativePath(path, project.cwd);
     const text = edited.get(path) ?? original.text;
-    const notices = search.in(
-      { ...original, text },
-      isTestFile(file) ? 'test' : loaded.has(path) ? 'analysed' : 'other',
-    );
-    if (notices.length === 0 || unlessUnreadable(() => project.isExcluded(path)) === true) return [];
+    const notices = search.in({ ...original, text }, loaded.has(path) ? 'analysed' : 'other');
+    if (notices.length === 0 || isExcluded(path, project)) return [];
     const [positionOf, lineBefore] = [positionsIn(text), lineFollower(text, original.text)];
     return notices
       .map(({ start, reason, effect }) => ({ file, line: lineBefore(positionOf(start).line), reason, effect }))
-      .filter(({ line, effect }) => effect === 'mention' || !parts.has(`${file}:${line}`));
+      .filter(({ line }) => !parts.has(`${file}:${line}`));
   });
+}
+
+function readSearched(path: string, project: Project): TextFile | undefined {
+  const file = unlessUnreadable(() => (isBinary(path) ? undefined : readTextFile(path)));
+  if (file === undefined || !isSearched(file)) return undefined;
+  const isBuilt = IS_BUILT.test(file.text.slice(file.text.trimEnd().lastIndexOf('\n')));
+  return isBuilt && !project.given.includes(path) ? undefined : file;
+}
+
+function isExcluded(path: string, project: Project): boolean {
+  return unlessUnreadable(() => project.isExcluded(path)) === true;
 }
 
 /** A helper can make the new name of the very string that was the old one. A constant may have been bypassed instead. */
@@ -93,13 +109,12 @@ class MentionSearch {
   private readonly mayMention: (text: string) => boolean;
 
   constructor(changing: readonly MetricMoves[], codebase: Codebase) {
-    const renames = changing.flatMap(renamesOf);
     this.gone = {
-      names: changing.flatMap(({ name }) => name ?? []).filter(isGone),
-      keys: changing.flatMap(({ keys }) => keys).filter(isGone),
+      names: changing.flatMap(({ name }) => name ?? []).filter(removesOld),
+      keys: changing.flatMap(({ keys }) => keys).filter(removesOld),
     };
-    this.index = new SeriesNameIndex(renames, standingMetrics(codebase, changing), []);
-    this.mayMention = mayMention(renames.map(({ before }) => before.name));
+    this.index = indexOfRemoved(changing, codebase);
+    this.mayMention = mayMention(changing.flatMap(({ entry, nextName }) => [entry.from, nextName]));
   }
 
   in(file: TextFile, role: Role): Notice[] {
@@ -109,9 +124,8 @@ class MentionSearch {
     const names = found.filter((sighting) => standsAsName(text, sighting));
     if (!isSourceName(path)) return asOne(file, noticesFor(file, names)) ?? noticesFor(file, names);
 
-    const isNear = role !== 'other';
-    const mayDepend = isNear && mayDependUnnamed(text);
-    if (!mayDepend && noticesFor(file, isNear ? found : names).length === 0) return [];
+    const mayDepend = role === 'analysed' && mayDependUnnamed(text);
+    if (!mayDepend && (role === 'analysed' ? found : names).length === 0) return [];
     const tree = parseSource(file);
     const notices = noticesFor(file, inStringsAndComments(tree, found, this.index, role));
     return mayDepend ? [...notices, ...unnamedDependents(tree, this.gone)] : notices;
@@ -138,17 +152,6 @@ function isLikely({ path, text }: TextFile, sighting: Sighting): boolean {
   const isTelling = (metric: QueriedMetric): boolean =>
     !metric.prefixed || (isDistinctive(withoutPrefix(metric)) && !metric.prefixValues?.some((value) => value !== ''));
   return problem === undefined || metrics.some(isTelling);
-}
-
-function isGone({ stage, next }: Move): boolean {
-  return next === 'new' && stage !== 'new';
-}
-
-/** An old label can stand beside the old name or, where that has been rewritten, beside the new one. */
-function renamesOf({ before, after, name, keys }: MetricMoves): QueryRename[] {
-  const attributes = Object.fromEntries(keys.filter(isGone).map(({ from, to }) => [from, to]));
-  const underNewName = { before: { ...after, keys: before.keys }, after, attributes };
-  return name !== undefined && isGone(name) ? [{ before, after, attributes }, underNewName] : [underNewName];
 }
 
 /** The project's files, and those of the working directory if that is a part of the same repository above them. */

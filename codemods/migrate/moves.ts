@@ -2,6 +2,7 @@ import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { PlannedRename } from '../model';
 import type { MetricTargets, RenameTarget } from '../rewrite/rename-targets';
+import { SeriesNameIndex } from '../search/series-index';
 import type { Codebase } from './codebase';
 
 /** Which of its two spellings the code sends. */
@@ -107,6 +108,23 @@ export function movesOf(renames: readonly PlannedRename[], codebase: Codebase): 
 /** What queries have to follow: the names and keys that the code sends in their new spelling. */
 export function queryRenames(switched: readonly MetricMoves[]): QueryRename[] {
   return switched.map(({ before, after, sentKeys }) => ({ before, after, attributes: sentKeys }));
+}
+
+/** Whether this run stops the code from sending the old spelling. */
+export function removesOld({ stage, next }: Move): boolean {
+  return next === 'new' && stage !== 'new';
+}
+
+/** Finds a metric by any spelling of its name, and gives the names and keys that replace those which this run removes. */
+export function indexOfRemoved(all: readonly MetricMoves[], codebase: Codebase): SeriesNameIndex {
+  const changing = all.filter((moves) => moves.all.some(removesOld));
+  const renames = changing.flatMap(({ before, after, name, keys }) => {
+    const attributes = Object.fromEntries(keys.filter(removesOld).map(({ from, to }) => [from, to]));
+    // An old label can stand beside the old name or, where that has been rewritten, beside the new one.
+    const underNewName = { before: { ...after, keys: before.keys }, after, attributes };
+    return name !== undefined && removesOld(name) ? [{ before, after, attributes }, underNewName] : [underNewName];
+  });
+  return new SeriesNameIndex(renames, standingMetrics(codebase, changing), []);
 }
 
 /** The declared metrics as dashboards see them, apart from those in `moving`. */

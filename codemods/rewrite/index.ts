@@ -12,7 +12,6 @@ import { CAUSES, type RenameBlocker, inFileThat } from './causes';
 import { CodeEdits } from './code-edits';
 import { addCopies } from './copies';
 import type { CopiedKey } from './copy';
-import { editExpectations } from './expectations';
 import { addHazards } from './hazards';
 import { addSecondKey, keepEverywhere, removeFirstKey } from './key-edits';
 import { removeItems } from './lists';
@@ -103,7 +102,6 @@ export class Rewriter {
       const edits = new CodeEdits();
       const importers = this.#editAdapters(tasks).writeTo(edits);
       this.#editSites([...proposals.values()], edits);
-      editExpectations(this.targets, (target) => tasks.renamed(target), this.analysis, edits);
       return { edits, blocked: tasks.blocked, adapted: tasks.adapted, importers, withoutUnit: this.#withoutUnit };
     }
   }

@@ -61,12 +61,6 @@ export class Tasks {
     return this.blocked.has(target) ? undefined : this.#requests.get(target);
   }
 
-  /** What a target becomes, if it does so at all its sites. */
-  renamed(target: RenameTarget): string | undefined {
-    const request = this.adapted.has(target) ? undefined : this.granted(target);
-    return request?.action === 'rename' ? request.to : undefined;
-  }
-
   refuse(task: Task, blocker: RenameBlocker): void {
     if (task.isOptional) task.request = undefined;
     else if (this.#tasks.get(task.target)?.includes(task)) this.#stepDown(task.target, [blocker]);

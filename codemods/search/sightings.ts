@@ -38,7 +38,7 @@ const PROSE_LINE =
 const COMMENT = /(?:[\s"']|\\n)# (?!HELP |TYPE )(?:(?!\\n).)*$/;
 /** A start of names and a wildcard or a choice, as in a relabelling rule: `shop_.*`, `shop.jobs.*`, `shop_(a|b)`. */
 const PATTERN =
-  /(?<![\w.*-])[a-z]\w*(?:_|[_.][\w.]*?[a-z\d])(?:\.[*+]|(?<=_)\*|(?<=_)\([\w.*+]+\|[\w|.*+]+\))[\w.*+]*/gi;
+  /(?<![\w.*@-])[a-z]\w*(?:_|[_.][\w.]*?[a-z\d])(?:\.[*+]|(?<=_)\*|(?<=_)\([\w.*+]+\|[\w|.*+]+\))[\w.*+]*/gi;
 const WILDCARD = /\w\.[*+]|_[*(]/;
 
 /** How far around a word its context is read. */
@@ -104,14 +104,15 @@ export function noticesFor({ path, text }: TextFile, sightings: readonly Sightin
     const { column } = positionOf(start);
     const before = text.slice(start - Math.min(column - 1, CONTEXT), start);
     const after = /^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '';
-    const reason = remedy(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
+    const reason = noticeOfName(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
     const effect =
       (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before) || COMMENT.test(before))) ? 'mention' : 'breaks';
     return reason === undefined ? [] : { start, reason, effect };
   });
 }
 
-function remedy({ name, to, labels, problem }: Mention, line: string, where: string): string | undefined {
+/** What to change about a name, and about its labels in the rest of its `line`. None if nothing changes. */
+export function noticeOfName({ name, to, labels, problem }: Mention, line: string, where: string): string | undefined {
   if (WILDCARD.test(name)) return problem && `The pattern ${problem}. If it selects metrics, change it.`;
   // A label alone is worth a notice only where it stands as one.
   const written =

@@ -1,0 +1,154 @@
+import t from 'tap';
+import { apply, plan, scan } from '../../codemods';
+import { installInto } from '../support/installed';
+import { run, tempProject } from '../support/project';
+
+const PROMETHEUS = `const { Counter, Gauge, Histogram } = require('prom-client');
+const baked = new Counter({ name: 'loaves_baked', help: 'Loaves', labelNames: ['status'] });
+const sold = new Counter({ name: 'cakes_sold', help: 'Cakes', labelNames: ['status'] });
+const rise = new Histogram({ name: 'dough_rise_seconds', help: 'Time to rise', labelNames: ['name'], buckets: [1] });
+const open = new Gauge({ name: 'open', help: 'Whether the shop is open' });
+class Till {
+  constructor(counter = sold) {
+    this.counter = counter;
+  }
+  sell(status) {
+    this.counter.inc({ status });
+  }
+}
+module.exports = {
+  Till,
+  bake: (status) => baked.inc({ status }),
+  prove: (name) => rise.observe({ name }, 2),
+  unlock: () => (open.set(1), 'open'),
+  order: (name, status) => ({ name, status, labels: { fragile: 'yes' } }),
+};`;
+
+const OPENTELEMETRY = `const { metrics } = require('@opentelemetry/api');
+exports.deliver = (van, log) => {
+  metrics.getMeter('shop').createCounter('bread.delivered').add(1, { van });
+  log('bread.delivered', { van });
+};`;
+
+const HEAD = `const assert = require('node:assert');
+const { mock } = require('node:test');
+const { register } = require('prom-client');
+const { metrics } = require('@opentelemetry/api');
+const { bake, order, prove, Till, unlock } = require('../src/shop');
+const { deliver } = require('../src/vans');
+`;
+
+/** Each passes before the migration, and must pass after it without a person's help. */
+const TESTS = {
+  'scrape text': `bake('ok'); prove('rye'); unlock();
+    const page = await register.metrics();
+    assert.ok(page.includes('loaves_baked{status="ok"} 1'));
+    assert.match(page, /^dough_rise_seconds_bucket\\{le="\\+Inf",name="rye"\\} 1$/m);
+    assert.ok(page.includes(\`# HELP dough_rise_seconds Time to rise
+# TYPE dough_rise_seconds histogram\`));
+    assert.match(page, /^open 1$/m);`,
+  'labels apart from their name': `bake('ok');
+    const line = (await register.metrics()).split('\\n').find((one) => one.startsWith('loaves_baked'));
+    assert.ok(line.includes('status="ok"'));`,
+  'a helper that takes a name and labels': `bake('ok'); new Till().sell('ok');
+    const has = async ({ name, labels }) => {
+      const { values } = (await register.getMetricsAsJSON()).find((metric) => metric.name === name);
+      assert.deepEqual(values[0].labels, labels);
+    };
+    await has({ name: 'loaves_baked', labels: { status: 'ok' } });
+    for (const row of [{ name: 'cakes_sold', labels: { status: 'ok' } }]) await has(row);`,
+  'a series that is looked up': `new Till().sell('ok');
+    const found = (await register.getMetricsAsJSON()).find(({ name }) => name === 'cakes_sold');
+    const wanted = { status: 'ok' };
+    assert.deepEqual(found.values[0].labels, wanted);
+    assert.ok(found.values.some((series) => series.labels.status === 'ok'));`,
+  'a fake instrument': `const fake = { inc: mock.fn() };
+    new Till(fake).sell('ok');
+    assert.deepEqual(fake.inc.mock.calls[0].arguments, [{ status: 'ok' }]);`,
+  'a fake meter, beside a log event with the same name': `const [added, log] = [mock.fn(), mock.fn()];
+    const createCounter = mock.fn(() => ({ add: added }));
+    mock.method(metrics, 'getMeter', () => ({ createCounter }));
+    deliver('blue', log);
+    assert.deepEqual(added.mock.calls[0].arguments, [1, { van: 'blue' }]);
+    assert.equal(createCounter.mock.calls[0].arguments[0], 'bread.delivered');
+    assert.equal(log.mock.calls[0].arguments[0], 'bread.delivered');
+    assert.deepEqual(log.mock.calls[0].arguments[1], { van: 'blue' });`,
+  'words that are only spelled like a metric or a label': `assert.equal(unlock(), 'open');
+    assert.deepEqual(order('rye', 'new'), { name: 'rye', status: 'new', labels: { fragile: 'yes' } });
+    assert.match('@loaves_x:example.org', new RegExp('@loaves_.+:example.org'));
+    assert.ok('<input name="rye">'.includes('name="rye"'));`,
+};
+
+function migrate(t, files, options = {}) {
+  const project = tempProject(t, {
+    'package.json': '{}',
+    'src/shop.js': PROMETHEUS,
+    'src/vans.js': OPENTELEMETRY,
+    ...files,
+  });
+  const finish = () => {
+    const found = scan([], { cwd: project.dir });
+    const { skipped } = apply(found, plan(found), { write: true, ...options });
+    return skipped.filter(({ effect, file }) => effect === 'breaks' && file !== 'package.json');
+  };
+  return { ...project, finish };
+}
+
+for (const adapt of [false, true]) {
+  t.test(`tests that pass before a migration pass after it, ${adapt ? 'with' : 'without'} adapters`, async (t) => {
+    const paths = Object.keys(TESTS).map((title) => `test/${title.replace(/\W+/g, '-')}.js`);
+    const sources = Object.values(TESTS).map((code) => `${HEAD}module.exports = async () => {\n${code}\n};\n`);
+    const { dir, finish } = migrate(t, Object.fromEntries(paths.map((path, n) => [path, sources[n]])), { adapt });
+    installInto(dir);
+    const script = `(async () => {
+      for (const path of ${JSON.stringify(paths)}) {
+        require('prom-client').register.resetMetrics();
+        await require('./' + path)().catch((error) => console.log(path, error.message));
+      }
+    })()`;
+    const passed = { status: 0, stdout: '', stderr: '' };
+    t.strictSame(run(process.execPath, ['-e', script], dir), passed);
+    t.strictSame(finish(), []);
+    t.strictSame(run(process.execPath, ['-e', script], dir), passed);
+  });
+}
+
+t.test('scrape text is edited in snapshots and fixtures, and titles stay, since they key the snapshots', async (t) => {
+  const { read, finish } = migrate(t, {
+    'test/__snapshots__/a.test.js.snap':
+      'exports[`has loaves_baked 1`] = `\n"loaves_baked{status=\\\\"ok\\\\"} 1"\n`;\n',
+    'test/page.txt': '# TYPE open gauge\r\nopen 1\r\ncakes_sold{status="open"} 2\r\n',
+  });
+  t.strictSame(finish(), []);
+  t.match(read('test/__snapshots__/a.test.js.snap'), /`has loaves_baked 1`.*"es_\w+_total\{es_\w+=\\\\"ok/s);
+  t.match(read('test/page.txt'), /^# TYPE (es_\w+) gauge\r\n\1 1\r\nes_cakes_sold_total\{es_\w+="open"\} 2\r\n$/);
+});
+
+const DOUBTS = {
+  'a label of either of two metrics gets the new key of each': [
+    'expect((await firstMetric()).labels).toEqual({ status: 1 });',
+    /change it to "es_\w+" for "loaves_baked" or "es_\w+" for "cakes_sold"/,
+  ],
+  'a snapshot of objects, whose keys are sorted': [
+    'expect(metrics).toMatchInlineSnapshot(`{\n  "labels": {\n    "status": "ok",\n  },\n}`);',
+    /Update it with your test runner/,
+  ],
+  'a part of a name': [
+    "expect(metrics.every(({ name }) => name.startsWith('loaves_'))).toBe(true);",
+    /is part of the old name/,
+  ],
+  'an object that is both given to the code and expected': [
+    "const labels = { status: 1 };\norder(labels);\nexpect(valueOf('cakes_sold', labels)).toBe(1);",
+    /The old label "status"/,
+  ],
+};
+
+for (const [title, [code, reason]] of Object.entries(DOUBTS)) {
+  t.test(`what is in doubt is listed: ${title}`, async (t) => {
+    const { read, finish } = migrate(t, { 'test/a.test.js': HEAD + code });
+    const listed = finish();
+    t.equal(listed.length, 1);
+    t.match(listed, [{ file: 'test/a.test.js', reason }]);
+    t.notMatch(read('test/a.test.js'), /es_\w+_status/);
+  });
+}
