@@ -9,7 +9,7 @@ const LAYERS = {
   'core/': [['analysis', 'rules'], ['libraries'], ['naming', 'files'], ['convention']],
   'sdk/': [
     ['registry'],
-    ['delivery', 'prometheus', 'opentelemetry', 'runtime'],
+    ['delivery', 'prometheus', 'opentelemetry', 'runtime', 'include'],
     ['collection'],
     ['instruments'],
     ['storage', 'settings'],

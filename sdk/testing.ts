@@ -13,7 +13,7 @@ import { resolveSettings } from './settings/settings';
 
 export type TestRegistryOptions = Pick<
   RegistryOptions,
-  'convention' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'
+  'convention' | 'renames' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'
 >;
 
 export interface HistogramSummary {

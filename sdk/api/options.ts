@@ -69,6 +69,10 @@ export interface RegistryOptions extends DynamicOptions {
   readonly exemplars?: boolean | undefined;
   /** The contents of `es-metrics.config.json`. */
   readonly convention?: ConventionConfig | undefined;
+  /** The contents of a plan file. Its metrics are sent under their new names and keys, whichever the code uses. */
+  readonly renames?: { readonly version: number; readonly renames: readonly object[] } | undefined;
+  /** Whether the metrics of `renames` are also sent as they were before. Default: true. */
+  readonly oldNames?: boolean | undefined;
   /** Run in order on the attributes of every value, before its series is chosen. */
   readonly filters?: readonly AttributeFilter[] | undefined;
   /** For tests: advice throws at registration, and a bad value or attribute throws when it is recorded. */

@@ -10,6 +10,7 @@ import type {
   InstrumentOptions,
   UpDownCounter,
 } from './instruments';
+import type { IncludeOptions, Inclusion, PrometheusRegistry } from './include';
 import type { DynamicOptions } from './options';
 import type { MetricProducer } from './sdk-metrics';
 
@@ -184,6 +185,11 @@ export interface MeterRegistry {
   /** The open instruments, in the order of registration. */
   list(): InstrumentInfo[];
 
+  /** Reads another registry at each export and scrape, and sends its metrics with ours. */
+  include(source: PrometheusRegistry | LibraryRegistry, options?: IncludeOptions): Inclusion;
+  /** Includes every library registry of this thread, made before or after, by any copy of this package. */
+  includeLibraries(): Inclusion;
+
   /** Changes the given settings and keeps the others. Instruments and bound handles stay valid. */
   configure(options: DynamicOptions): void;
   health(): Health;
@@ -200,3 +206,6 @@ export interface MeterRegistry {
   /** Like `flush()`, within `shutdownTimeoutMs`; then the registry stops for good. */
   shutdown(): Promise<boolean>;
 }
+
+/** The `register…` and `get…` methods of a registry. */
+export type LibraryRegistry = Pick<MeterRegistry, keyof MeterRegistry & `${'register' | 'get'}${string}`>;

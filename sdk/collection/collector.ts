@@ -5,7 +5,7 @@ import type { Point } from '../instruments/point';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { Synchronous } from '../instruments/synchronous';
 import { addHealthMetrics } from './health-metrics';
-import { type CollectedMetric, toMetrics } from './metric';
+import { type CollectedMetric, splitSummary, toMetrics } from './metric';
 import type { Pacing, PointSource, Reader, Slices } from './source';
 
 /** How many series are handled before the event loop gets a turn. */
@@ -24,6 +24,7 @@ export class InstrumentReader implements Reader {
   async observe(pacing: Pacing): Promise<void> {
     const { instruments, context } = this;
     if (context.round++ === 0) addHealthMetrics(instruments, context);
+    const included = context.observeIncluded?.(pacing);
     const observed = instruments.all().filter((instrument) => instrument instanceof ObservedInstrument);
     const asked = observed.map((instrument) => ({ instrument, requests: instrument.ask(pacing.timeoutMs) }));
     const answers = asked.flatMap(({ requests }) => requests.flatMap(({ answered }) => answered ?? []));
@@ -38,7 +39,7 @@ export class InstrumentReader implements Reader {
       }
     });
     this.lastStore = stored.catch(() => {});
-    await stored;
+    await Promise.all([stored, included]);
   }
 
   collect(): Slices {
@@ -49,6 +50,8 @@ export class InstrumentReader implements Reader {
   protected *steps(): Generator<Step> {
     const timeMs = this.context.clock.now();
     const instruments = this.instruments.all().filter(({ isOn }) => isOn);
+    // Of two metrics that a scrape would give the same name, the first keeps it, and that must not be an included one.
+    instruments.sort((a, b) => Number('origin' in a.definition) - Number('origin' in b.definition));
     for (const instrument of instruments) yield* this.read(instrument, timeMs);
   }
 
@@ -57,7 +60,8 @@ export class InstrumentReader implements Reader {
     const points = instrument.collect(this.id, timeMs);
     for (let start = 0; start < points.length; start += SLICE) {
       const part = this.beforeLeaving(points.slice(start, start + SLICE), isDelta);
-      yield { series: part.length, metrics: toMetrics(instrument.definition, isDelta, part) };
+      const metrics = toMetrics(instrument.definition, isDelta, part);
+      yield { series: part.length, metrics: this.id === PUSH ? metrics.flatMap(splitSummary) : metrics };
     }
   }
 

@@ -1,7 +1,7 @@
 import { getOrInsert } from '../../core/collections';
 import type { Attribute } from '../api/attribute-value';
 import type { Definition, InstrumentationScope } from '../instruments/definition';
-import type { Point } from '../instruments/point';
+import type { Point, Summary } from '../instruments/point';
 
 /** Some of an instrument's points, under one name. */
 export interface CollectedMetric {
@@ -18,13 +18,50 @@ export interface CollectedMetric {
 /** OTLP's kinds of data. */
 export type DataType = 'sum' | 'gauge' | 'histogram' | 'exponentialHistogram';
 
+/** Readers know a metric by its definition, so the one for an old name is made only once. */
+const unitless = new WeakMap<Definition, Definition>();
+
 /** An instrument's points, and again under its legacy name if it has one. */
 export function toMetrics(definition: Definition, isDelta: boolean, points: Point[]): CollectedMetric[] {
   if (points.length === 0) return [];
   const { name, scope, legacy } = definition;
-  const current = { name, scope, definition, isDelta, points: withOldKeys(points, legacy.keys, 'beside') };
+  const beside = legacy.keepsKeysApart ? [] : legacy.keys;
+  const current = { name, scope, definition, isDelta, points: withOldKeys(points, beside, 'beside') };
   if (legacy.name === undefined) return [current];
-  return [current, { ...current, name: legacy.name, points: withOldKeys(points, legacy.keys, 'instead') }];
+  const old = legacy.hasUnitInName
+    ? getOrInsert(unitless, definition, () => ({ ...definition, unit: '' }))
+    : definition;
+  return [
+    current,
+    { ...current, name: legacy.name, definition: old, points: withOldKeys(points, legacy.keys, 'instead') },
+  ];
+}
+
+/** OTLP's summaries have no deltas, so a summary is pushed as the three metrics that Prometheus stores for it. */
+export function splitSummary(metric: CollectedMetric): CollectedMetric[] {
+  const { name, definition } = metric;
+  if (!definition.isSummary) return [metric];
+  const points = metric.points as readonly (Point & { readonly value: Summary })[];
+  const gauge = { ...definition, kind: 'gauge', buckets: undefined } as const;
+  const total = (field: 'sum' | 'count', unit: string): CollectedMetric => ({
+    ...metric,
+    name: `${name}_${field}`,
+    definition: { ...gauge, kind: 'counter', unit },
+    points: points.map((point) => ({ ...point, value: point.value[field]! })),
+  });
+  const quantiles = points.flatMap((point) =>
+    point.value.quantiles.map(([content, value]) => ({
+      ...point,
+      attributes: [...point.attributes, { key: 'quantile', content }],
+      value,
+    })),
+  );
+  const parts = [
+    { ...metric, definition: gauge, isDelta: false, points: quantiles },
+    total('sum', definition.unit),
+    total('count', ''),
+  ];
+  return parts.filter((part) => part.points.length > 0);
 }
 
 export function dataTypeOf({ kind, buckets }: Definition): DataType {

@@ -1,13 +1,7 @@
+import type { Pacing } from '../instruments/definition';
 import type { CollectedMetric } from './metric';
 
-/** How a reader shares the event loop, and how long it waits for callbacks. */
-export interface Pacing {
-  /** After this long, a callback that has not answered is called anew. */
-  readonly timeoutMs: number;
-  /** Settles when `answers` does, or when they have been waited for long enough. */
-  wait(answers: Promise<unknown>): Promise<unknown>;
-  pause(): Promise<void>;
-}
+export type { Pacing };
 
 /** Each step gives a few hundred points at most, and may give none. */
 export type Slices = Generator<CollectedMetric[], void>;

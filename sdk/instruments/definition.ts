@@ -3,6 +3,7 @@ import type { InstrumentKind } from '../api/instruments';
 import type { Temporality } from '../api/options';
 import type { Health } from '../api/registry';
 import type { Log } from '../settings/log';
+import type { Renames } from '../settings/renames';
 import type { Clock } from '../storage/clock';
 import type { Filters } from './filters';
 
@@ -21,6 +22,10 @@ export interface Definition {
   readonly scope: InstrumentationScope;
   /** Somebody else's instrument: any key is taken, and recording never throws. */
   readonly isForeign?: boolean;
+  /** Where an included metric comes from. */
+  readonly origin?: 'prometheus-client' | 'library';
+  /** A histogram whose values are a Prometheus client's `Summary`. */
+  readonly isSummary?: boolean;
   readonly kind: InstrumentKind;
   readonly valueType: ValueType;
   readonly description: string;
@@ -33,7 +38,13 @@ export interface Definition {
     readonly name: string | undefined;
     /** Pairs of a new and an old key, sorted. */
     readonly keys: readonly (readonly [string, string])[];
+    /** Whether the old keys are sent under the old name alone. */
+    readonly keepsKeysApart?: boolean;
+    /** Whether the old name says the unit itself, and so is sent without one. */
+    readonly hasUnitInName?: boolean;
   };
+  /** For a metric of the plan: the key that a value counts under, by the old key that code may still record it with. */
+  readonly newKeys?: ReadonlyMap<string, string>;
 }
 
 export type HealthCounts = { -readonly [Count in keyof Health]: number };
@@ -50,6 +61,15 @@ export function noFaults(): HealthCounts {
   };
 }
 
+/** How a reader shares the event loop, and how long it waits for callbacks. */
+export interface Pacing {
+  /** After this long, a callback that has not answered is called anew. */
+  readonly timeoutMs: number;
+  /** Settles when `answers` does, or when they have been waited for long enough. */
+  wait(answers: Promise<unknown>): Promise<unknown>;
+  pause(): Promise<void>;
+}
+
 /** What the instruments of one registry share. */
 export interface InstrumentContext {
   readonly convention: Convention;
@@ -63,6 +83,7 @@ export interface InstrumentContext {
   readonly flattensLists: boolean;
   /** Whether counters and histograms keep values that are recorded in sampled spans. */
   readonly exemplars: boolean;
+  readonly renames: Renames | undefined;
   temporality: Temporality;
   /** Whether deltas are added up as they are collected, so that totals can be read beside them. */
   keepsTotals: boolean;
@@ -72,6 +93,8 @@ export interface InstrumentContext {
   activity: number;
   /** Rises whenever the callbacks are about to run. */
   round: number;
+  /** Brings the instruments of included registries up to date. Undefined until one is included. Never rejects. */
+  observeIncluded?: (pacing: Pacing) => Promise<void>;
   /** Hears of every fault of a callback, where the log hears only of the first. */
   onCallbackFault?: (message: string) => void;
 }

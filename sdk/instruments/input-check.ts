@@ -51,8 +51,9 @@ export class InputCheck {
   /** A copy of the attributes without those that are absent or invalid. */
   clean(attributes: unknown, beforeFilters?: Attributes): CleanAttributes {
     const clean: CleanAttributes = {};
-    for (const key of this.keysOf(attributes)) {
-      const { value, isCut, fault } = cleanValue(attributes as object, key);
+    for (const given of this.keysOf(attributes)) {
+      const key = this.definition.newKeys?.get(given) ?? given;
+      const { value, isCut, fault } = cleanValue(attributes as object, given);
       if (value === undefined && fault === undefined) continue;
       if (!this.acceptsKey(key, beforeFilters)) continue;
       const content = this.context.flattensLists && Array.isArray(value) && value.length < 2 ? value[0] : value;
@@ -66,9 +67,10 @@ export class InputCheck {
   /** The attributes as they are, lists included, but for those that are absent or cannot be read. */
   copy(attributes: unknown): Attributes {
     const copy: Record<string, unknown> = {};
-    for (const key of this.keysOf(attributes)) {
+    for (const given of this.keysOf(attributes)) {
+      const key = this.definition.newKeys?.get(given) ?? given;
       try {
-        const value = (attributes as Record<string, unknown>)[key];
+        const value = (attributes as Record<string, unknown>)[given];
         if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
       } catch (error) {
         const fault = `could not be read: ${quote(reasonOf(error))}`;

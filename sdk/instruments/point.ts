@@ -4,6 +4,11 @@ import type { Exemplar } from '../storage/exemplars';
 
 export type { Exemplar };
 
+/** A histogram with a single bucket, and the quantiles that a Prometheus client has estimated. */
+export interface Summary extends Histogram {
+  readonly quantiles: readonly (readonly [quantile: string, value: number])[];
+}
+
 export type PointValue = number | Histogram | ExponentialHistogram;
 
 /** What one series came to between two times, which are whole milliseconds since 1970. */

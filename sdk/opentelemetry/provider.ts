@@ -10,9 +10,9 @@ import type { Log } from '../settings/log';
 type Create = keyof api.Meter & `create${string}`;
 
 export interface Meters {
-  /** Takes the names under `root`, and holds them to the convention. */
+  /** Takes the names that are ours, and holds them to the convention. */
   readonly own: api.Meter;
-  readonly root: string;
+  isOurs(name: string): boolean;
   /** Takes a library's names as they are. */
   foreign(scope: InstrumentationScope): api.Meter;
 }
@@ -39,7 +39,7 @@ function tolerantMeter(scope: InstrumentationScope, meters: Meters, log: Log): a
 
   function tolerant<Method extends Create>(method: Method): api.Meter[Method] {
     const create = (name: string, options?: api.MetricOptions): unknown => {
-      const isOurs = textOf(name)?.startsWith(`${meters.root}.`);
+      const isOurs = meters.isOurs(textOf(name) ?? '');
       for (const meter of isOurs ? [meters.own, foreign] : [foreign]) {
         try {
           return meter[method](name, options);

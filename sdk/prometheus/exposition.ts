@@ -11,7 +11,12 @@ import { GatheredSamples, line, type SampleWriter, sampleWriter } from './sample
 const TARGET_INFO = 'target_info';
 const SCOPE_LABELS = ['otel_scope_name', 'otel_scope_version'];
 
-type Type = 'counter' | 'gauge' | 'histogram';
+type Type = 'counter' | 'gauge' | 'histogram' | 'summary';
+
+const SUFFIXES: Partial<Record<Type, string[]>> = {
+  histogram: ['_bucket', '_sum', '_count'],
+  summary: ['_sum', '_count'],
+};
 
 /** The format allows a name only once, so the instruments of several scopes stand under one heading. */
 interface Family {
@@ -46,7 +51,8 @@ export class Exposition {
   ) {}
 
   add(metric: CollectedMetric): void {
-    const scope = scopeLabels(metric.scope);
+    // A client's metric keeps the very series that the client would serve.
+    const scope = metric.definition.origin === 'prometheus-client' ? '' : scopeLabels(metric.scope);
     const member = this.memberFor(metric, scope);
     if (member === undefined) return;
     let text = '';
@@ -78,7 +84,7 @@ export class Exposition {
     const { definition } = metric;
     const name = familyName(metric);
     const type = typeOf(definition);
-    const names = type === 'histogram' ? [name, `${name}_bucket`, `${name}_sum`, `${name}_count`] : [name];
+    const names = [name, ...(SUFFIXES[type] ?? []).map((suffix) => name + suffix)];
     if (name === TARGET_INFO) return this.leaveOut(metric, TARGET_INFO);
 
     let family = names.map((taken) => this.families.get(taken)).find((found) => found !== undefined);
@@ -113,15 +119,15 @@ export class Exposition {
   }
 }
 
-/** A library's counter ends in `_total`, as it does in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
+/** A counter from the provider ends in `_total`, as in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
 function familyName({ name, definition, scope }: CollectedMetric): string {
   const escaped = escapedMetricName(name);
-  const isLibraryCounter = definition.isForeign && scope !== PACKAGE && isMonotonic(definition);
+  const isLibraryCounter = definition.isForeign && scope !== PACKAGE && !definition.origin && isMonotonic(definition);
   return isLibraryCounter && !escaped.endsWith('_total') ? `${escaped}_total` : escaped;
 }
 
 function typeOf(definition: Definition): Type {
-  if (definition.kind === 'histogram') return 'histogram';
+  if (definition.kind === 'histogram') return definition.isSummary ? 'summary' : 'histogram';
   return isMonotonic(definition) ? 'counter' : 'gauge';
 }
 

@@ -1,7 +1,7 @@
 import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import { getOrInsert } from '../../core/collections';
 import type { InstrumentKind } from '../api/instruments';
-import type { PointValue } from '../instruments/point';
+import type { PointValue, Summary } from '../instruments/point';
 import { MAX_BUCKETS } from '../storage/exponential-buckets';
 
 /** Gives the lines of one series. */
@@ -13,6 +13,7 @@ export function sampleWriter(name: string, boundaries: readonly number[] | undef
   const endings = [...boundaries, Infinity].map((boundary) => `le="${numberText(boundary)}"} `);
   const [sumName, countName] = [`${name}_sum`, `${name}_count`];
   return (labels, value) => {
+    if ('quantiles' in (value as Histogram)) return summaryLines(name, labels, value as Summary);
     const { buckets, sum = 0 } = value as Histogram;
     // Joining gives one flat string, which is quick to copy for each bucket.
     const start = [name, '_bucket{', labels, labels && ','].join('');
@@ -21,6 +22,13 @@ export function sampleWriter(name: string, boundaries: readonly number[] | undef
     for (let at = 0; at < endings.length; at++) text += `${start}${endings[at]}${(count += buckets.counts[at]!)}\n`;
     return text + line(sumName, labels, sum) + line(countName, labels, count);
   };
+}
+
+function summaryLines(name: string, labels: string, { quantiles, sum = 0, count }: Summary): string {
+  const lines = quantiles.map(([quantile, value]) =>
+    line(name, `${labels}${labels && ','}quantile="${quantile}"`, value),
+  );
+  return lines.join('') + line(`${name}_sum`, labels, sum) + line(`${name}_count`, labels, count);
 }
 
 /** Series that cannot be written as they come: some share a line, or their boundaries are not known until the end. */
@@ -70,7 +78,8 @@ export class GatheredSamples {
 
 function combined(histograms: readonly Histogram[], boundaries: number[]): Histogram {
   const counts = new Array<number>(boundaries.length + 1).fill(0);
-  const all = { buckets: { boundaries, counts }, count: 0, sum: 0 };
+  // The last one gives the quantiles, if these are summaries.
+  const all = { ...histograms.at(-1), buckets: { boundaries, counts }, count: 0, sum: 0 };
   for (const { buckets, count, sum = 0 } of histograms) {
     let place = 0;
     buckets.counts.forEach((inBucket, at) => {
@@ -110,6 +119,6 @@ export function line(name: string, labels: string, value: number): string {
 }
 
 function numberText(value: number): string {
-  if (Number.isFinite(value)) return String(value);
+  if (Math.abs(value) !== Infinity) return String(value);
   return value > 0 ? '+Inf' : '-Inf';
 }

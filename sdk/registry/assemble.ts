@@ -1,7 +1,10 @@
+import { checkMetricName } from '../../core/convention/metric-name';
 import type { MeterRegistry } from '../api/registry';
+import { Inclusions } from '../include/inclusions';
 import { RegistryMeter } from '../opentelemetry/meter';
 import { RegistryProducer } from '../opentelemetry/producer';
 import { meterProvider } from '../opentelemetry/provider';
+import type { Settings } from '../settings/settings';
 import { EXTENSIONS } from './extensions';
 import { ownExtensions } from './own-extensions';
 import type { RegistryParts } from './parts';
@@ -15,16 +18,31 @@ export interface Outlet {
   stop?(): void;
 }
 
+/**
+ * Whether a name that comes through the provider is the service's own. That decides its scope and its default buckets,
+ * so a metric of the plan stays where it was under its old name, whichever name the code has now.
+ */
+function isOurs(name: string, { convention, renames }: Settings): boolean {
+  const oldName = renames?.find(name, 'dotted')?.from;
+  if (oldName !== undefined && checkMetricName(oldName, convention).status === 'invalid') return false;
+  return (oldName ?? name).startsWith(`${convention.root}.`);
+}
+
 /** The registry that users see. */
 export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry {
   const { settings, context, instruments, source, dynamic, resource, onShutdown } = parts;
   const meter = new RegistryMeter(instruments, context);
   const provider = meterProvider(
-    { own: meter, root: settings.convention.root, foreign: (scope) => new RegistryMeter(instruments, context, scope) },
+    {
+      own: meter,
+      isOurs: (name) => isOurs(name, settings),
+      foreign: (scope) => new RegistryMeter(instruments, context, scope),
+    },
     { flush: () => registry.flush(), shutdown: () => registry.shutdown() },
     context.log,
   );
   const producer = new RegistryProducer(source, resource, settings.exportTimeoutMs, context.log);
+  const inclusions = new Inclusions(instruments, context);
   let outlet = ownOutlet;
   let ending: Promise<boolean> | undefined;
   const end = (): void => {
@@ -34,6 +52,8 @@ export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry
   const registry: MeterRegistry = {
     ...methodsOver(instruments),
     list: () => instruments.list(),
+    include: (source, options) => inclusions.include(source, options),
+    includeLibraries: () => inclusions.includeLibraries(),
     configure: (options) => dynamic.configure(options),
     health: () => ({ ...context.health }),
     asMeter: () => meter,

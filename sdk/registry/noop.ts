@@ -35,6 +35,8 @@ const NO_EXTENSIONS: Extensions = {
 export const NOOP_REGISTRY: MeterRegistry = Object.freeze({
   ...instrumentMethods(() => ({ register: noopInstrument, get: noopInstrument })),
   list: () => [],
+  include: () => ({ close: nothing }),
+  includeLibraries: () => ({ close: nothing }),
   configure: nothing,
   health: noFaults,
   asMeter: createNoopMeter,

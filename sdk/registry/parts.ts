@@ -32,6 +32,7 @@ export function createParts(settings: Settings): RegistryParts {
     convention,
     strict,
     exemplars,
+    renames: settings.renames,
     temporality,
     log,
     clock: new Clock((message) => log.warning(message)),

@@ -5,6 +5,7 @@ import type { Logger, LogLevel, Protocol, RegistryOptions, Temporality } from '.
 import type { PushMetricExporter } from '../api/sdk-metrics';
 import { type Connection, resolveConnection } from './connection';
 import * as parsers from './parsers';
+import { Renames } from './renames';
 import { type Environment, type SettingOrigin, readOptions, Sources } from './sources';
 
 /** A registry's checked options, with variables and defaults filled in. */
@@ -21,6 +22,7 @@ export interface Settings {
   readonly temporality: Temporality;
   readonly exemplars: boolean;
   readonly convention: Convention;
+  readonly renames: Renames | undefined;
   readonly filters: readonly AttributeFilter[];
   readonly strict: boolean;
   readonly logger: Logger | undefined;
@@ -51,6 +53,8 @@ const OPTIONS: readonly (keyof RegistryOptions)[] = [
   'temporality',
   'exemplars',
   'convention',
+  'renames',
+  'oldNames',
   'filters',
   'strict',
   'logLevel',
@@ -69,6 +73,8 @@ export function resolveSettings(
   const recording = sources.first('recording', parsers.flag) ?? true;
   const isSdkDisabled = !recording && sources.origins.get('recording')?.[0]?.source !== 'option';
   const push = resolvePush(sources);
+  const convention = sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION;
+  const oldNames = sources.first('oldNames', parsers.flag) ?? true;
   const settings: Settings = {
     resource: resolveResource(sources),
     ...push,
@@ -79,7 +85,8 @@ export function resolveSettings(
     temporality:
       sources.first('temporality', parsers.oneOf(['delta', 'cumulative'])) ?? preferredTemporality(push.exporter),
     exemplars: sources.first('exemplars', parsers.flag) ?? false,
-    convention: sources.first('convention', conventionParser(caller)) ?? DEFAULT_CONVENTION,
+    convention,
+    renames: sources.first('renames', renamesParser(caller, convention, oldNames)),
     filters: sources.first('filters', parsers.filters) ?? [],
     strict: sources.first('strict', parsers.flag) ?? false,
     logger: sources.first('logger', parsers.logger),
@@ -119,6 +126,14 @@ function conventionParser(caller: string): parsers.Parser<Convention> {
   return {
     expected: 'the contents of es-metrics.config.json',
     parse: (given) => readOptions(given, source, ({ value }) => parseConvention(value, source)),
+  };
+}
+
+function renamesParser(caller: string, convention: Convention, oldNames: boolean): parsers.Parser<Renames> {
+  return {
+    expected: 'the contents of a plan file',
+    parse: (given) =>
+      readOptions(given, `${caller}: the option "renames"`, (plan) => new Renames(plan, convention, oldNames)),
   };
 }
 

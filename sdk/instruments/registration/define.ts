@@ -8,7 +8,7 @@ import { readOptions } from '../../settings/sources';
 import { PACKAGE } from '../../version';
 import type { Definition, InstrumentationScope, ValueType } from '../definition';
 
-const DEFAULT_CARDINALITY_LIMIT = 2000;
+export const DEFAULT_CARDINALITY_LIMIT = 2000;
 
 /** The arguments of a registration, as a caller without types may give them. */
 export interface Registration {
@@ -61,7 +61,7 @@ export function difference(existing: Definition, wanted: Definition): string | u
   return field && printable(`${field} ${show(existing[field])}, not ${show(wanted[field])}`);
 }
 
-function readLimit(json: JsonValue): number {
+export function readLimit(json: JsonValue): number {
   const { value } = json;
   if (typeof value === 'number' && Number.isInteger(value) && value >= 1) return value;
   return json.fail(`must be a whole number, 1 or more, but is ${describeValue(value)}`);

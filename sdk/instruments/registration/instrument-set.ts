@@ -7,6 +7,7 @@ import { type BaseInstrument, PUSH } from '../base';
 import type { InstrumentContext, Definition, InstrumentationScope } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
+import { plannedRename, renamed } from './rename';
 
 /** How many closed instruments may wait for an export, so that an outage cannot fill the heap with them. */
 const MAX_CLOSED = 10_000;
@@ -33,8 +34,9 @@ export class InstrumentSet {
     this.ownPrefix = `${context.convention.root}.meter_registry.`;
   }
 
-  get(name: string, scope: InstrumentationScope = PACKAGE): BaseInstrument | undefined {
-    return this.open.get(keyOf(name, scope));
+  /** A metric of the plan is found by its old name and by its new one. */
+  get(name: string, scope: InstrumentationScope = PACKAGE, origin?: Definition['origin']): BaseInstrument | undefined {
+    return this.open.get(keyOf(plannedRename({ name, origin }, this.context.renames)?.to ?? name, scope));
   }
 
   all(): BaseInstrument[] {
@@ -70,11 +72,12 @@ export class InstrumentSet {
   }
 
   /** The same definition twice gives the same instrument; any other clash throws. */
-  register<Made extends BaseInstrument>(Class: InstrumentClass<Made>, definition: Definition): Made {
+  register<Made extends BaseInstrument>(Class: InstrumentClass<Made>, declared: Definition): Made {
+    const definition = renamed(declared, this.context.renames);
     if ([definition.name, definition.legacy.name].some((name) => name?.startsWith(this.ownPrefix))) {
       throw new ConflictError(`Names under ${quote(this.ownPrefix)} are the registry's own. Use another name.`);
     }
-    const existing = this.get(definition.name, definition.scope);
+    const existing = this.open.get(keyOf(definition.name, definition.scope));
     if (existing !== undefined) return reuse(existing, Class, definition);
 
     const warnings = definition.isForeign
@@ -92,13 +95,16 @@ export class InstrumentSet {
     this.setStatus(instrument);
     instrument.onClose = () => this.release(instrument);
     this.open.set(keyOf(name, scope), instrument);
-    if (!isForeign) this.hierarchy.add(name);
+    if (isForeign) return;
+    this.hierarchy.add(name);
     if (legacy.name !== undefined) this.byLegacyName.set(legacy.name, instrument);
   }
 
   private setStatus(instrument: BaseInstrument): void {
+    const { name, definition } = instrument;
+    const oldName = plannedRename(definition, this.context.renames)?.from ?? name;
     if (this.hasEnded) instrument.switchTo('closed');
-    else instrument.switchTo(this.isOn(instrument.name) ? 'on' : 'off');
+    else instrument.switchTo(this.isOn(name) && this.isOn(oldName) ? 'on' : 'off');
   }
 
   /** Throws if the names are taken or nested. An old name that is nested only warns: it is on its way out. */
@@ -126,10 +132,10 @@ export class InstrumentSet {
   }
 
   private release(instrument: BaseInstrument): void {
-    const { name, scope, legacy } = instrument.definition;
+    const { name, scope, isForeign, legacy } = instrument.definition;
     this.open.delete(keyOf(name, scope));
-    this.hierarchy.delete(name);
-    if (legacy.name !== undefined) this.byLegacyName.delete(legacy.name);
+    if (!isForeign) this.hierarchy.delete(name);
+    if (!isForeign && legacy.name !== undefined) this.byLegacyName.delete(legacy.name);
     if (!instrument.hasUnsent()) return;
     if (this.closed.length < MAX_CLOSED) {
       this.closed.push(instrument);

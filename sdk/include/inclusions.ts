@@ -1,0 +1,187 @@
+import { getOrInsert } from '../../core/collections';
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import { checkMetricName } from '../../core/convention/metric-name';
+import { quote } from '../../core/quote';
+import { OptionError } from '../api/errors';
+import type { Inclusion } from '../api/include';
+import { describeValue, reasonOf } from '../api/unknown-values';
+import type { Pacing } from '../collection/source';
+import type { Definition, InstrumentContext } from '../instruments/definition';
+import { DEFAULT_CARDINALITY_LIMIT, define, readLimit } from '../instruments/registration/define';
+import type { InstrumentSet } from '../instruments/registration/instrument-set';
+import { readOptions } from '../settings/sources';
+import { IncludedInstrument } from './instrument';
+import { ClientSource, isClientRegistry } from './prometheus-client';
+import { type Reading, RunningTotals } from './running-totals';
+import { allLibraries, type IncludedMetric, type IncludedSource, LIBRARY, type OpenLibrary } from './source';
+
+/** How many series are handled before the event loop gets a turn. */
+const SLICE = 250;
+
+/** One call of `include` or `includeLibraries`. */
+interface Entry {
+  readonly sources: () => IncludedSource[];
+  readonly cardinalityLimit?: number;
+}
+
+/** The registries that a registry includes. At each read, every metric of theirs is copied to an instrument. */
+export class Inclusions {
+  private readonly entries = new Set<Entry>();
+  /** These two outlast `close()`, so that a source that is included again does not count twice. */
+  private readonly sources = new WeakMap<object, IncludedSource>();
+  private readonly totals = new WeakMap<object, RunningTotals>();
+  private readonly open = new Set<IncludedInstrument>();
+  private lastCopy: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly instruments: InstrumentSet,
+    private readonly context: InstrumentContext,
+  ) {}
+
+  include(given: unknown, options: unknown = {}): Inclusion {
+    const library = (given as { [LIBRARY]?: OpenLibrary } | undefined)?.[LIBRARY];
+    if (library === undefined && !isClientRegistry(given)) {
+      const expected = 'a registry of prom-client, such as client.register, or one of createLibraryRegistry()';
+      throw new OptionError(`include: the source must be ${expected}, but is ${describeValue(given)}.`);
+    }
+    const cardinalityLimit = readOptions(options, 'include: the options', (json) => {
+      const limit = json.withKeys(['cardinalityLimit']).get('cardinalityLimit');
+      return limit.isAbsent ? undefined : readLimit(limit);
+    });
+    const source = isClientRegistry(given)
+      ? getOrInsert(this.sources, given, () => new ClientSource(given, this.context))
+      : this.openLibrary(library!);
+    return this.add({ sources: () => [source], cardinalityLimit });
+  }
+
+  includeLibraries(): Inclusion {
+    const sources = (): IncludedSource[] => [...allLibraries()].map((library) => this.openLibrary(library));
+    // Opening them now sends their warnings to this registry's log from now on.
+    sources();
+    return this.add({ sources });
+  }
+
+  private async observe(pacing: Pacing): Promise<void> {
+    await Promise.all([...this.included().keys()].map((source) => source.observe(pacing).catch(this.fail)));
+    // Reads that overlap copy in turn, or an older total would be taken for a restart.
+    this.lastCopy = this.lastCopy.then(() => this.copy(pacing)).catch(this.fail);
+    await this.lastCopy;
+  }
+
+  private readonly fail = (error: unknown): void => {
+    this.context.health.failedCallbacks++;
+    this.context.log.warningOnce(`An included registry could not be read: ${quote(reasonOf(error))}.`, 'include');
+  };
+
+  private openLibrary(library: OpenLibrary): IncludedSource {
+    return getOrInsert(this.sources, library, () => library((message) => this.context.log.warning(message)));
+  }
+
+  private add(entry: Entry): Inclusion {
+    this.context.observeIncluded ??= (pacing) => this.observe(pacing);
+    this.entries.add(entry);
+    return { close: () => void this.entries.delete(entry) };
+  }
+
+  /** Each source once, with its limit. */
+  private included(): Map<IncludedSource, number | undefined> {
+    const limits = new Map<IncludedSource, number | undefined>();
+    for (const { sources, cardinalityLimit } of this.entries) {
+      for (const source of sources()) limits.set(source, cardinalityLimit ?? limits.get(source));
+    }
+    return limits;
+  }
+
+  private async copy(pacing: Pacing): Promise<void> {
+    let handled = 0;
+    const pauseAfter = async (series: number): Promise<void> => {
+      if ((handled += series) < SLICE) return;
+      handled = 0;
+      await pacing.pause();
+    };
+
+    // Two registries may hold the same metric, and two metrics may have the same name.
+    const seen = new Set<object>();
+    const readings = new Map<IncludedInstrument, Reading[][]>();
+    for (const [source, sourceLimit] of this.included()) {
+      for (const metric of source.metrics()) {
+        if (seen.has(metric.id)) continue;
+        seen.add(metric.id);
+        const limit = sourceLimit ?? metric.cardinalityLimit ?? DEFAULT_CARDINALITY_LIMIT;
+        const own = getOrInsert(this.totals, metric.id, () => new RunningTotals()).advance(metric, limit);
+        const instrument = this.instrumentFor(metric, limit, readings);
+        if (instrument !== undefined) getOrInsert(readings, instrument, () => []).push(own);
+        await pauseAfter(metric.series.length);
+      }
+    }
+
+    for (const instrument of this.open) {
+      const own = readings.get(instrument)?.flat();
+      if (own === undefined) this.close(instrument);
+      else instrument.store(own);
+      if (own !== undefined) this.checkNames(instrument);
+      await pauseAfter(own?.length ?? 0);
+    }
+  }
+
+  /** Undefined if the metric cannot be sent. `inUse` has the instruments that other metrics of this read count in. */
+  private instrumentFor(
+    metric: IncludedMetric,
+    limit: number,
+    inUse: ReadonlyMap<IncludedInstrument, unknown>,
+  ): IncludedInstrument | undefined {
+    if (metric.kind === 'histogram' && metric.buckets === undefined) return undefined;
+    try {
+      const definition = definitionOf(metric, limit);
+      const existing = this.instruments.get(metric.name, metric.scope, metric.origin);
+      if (existing instanceof IncludedInstrument) {
+        if (canShare(existing.definition, definition)) return existing;
+        // The metric has been replaced by another of its name.
+        if (!inUse.has(existing)) this.close(existing);
+      }
+      const instrument = this.instruments.register(IncludedInstrument, definition);
+      this.open.add(instrument);
+      return instrument;
+    } catch (error) {
+      this.context.log.warningOnce(`The included metric ${quote(metric.name)} is left out: ${reasonOf(error)}`);
+      return undefined;
+    }
+  }
+
+  private close(instrument: IncludedInstrument): void {
+    this.open.delete(instrument);
+    instrument.close();
+  }
+
+  /** A client's metric is sent whatever it is called, but one under our root is meant to follow the convention. */
+  private checkNames(instrument: IncludedInstrument): void {
+    const { convention } = this.context;
+    const { name, definition, check } = instrument;
+    if (definition.origin === 'library' || !name.startsWith(`${convention.root}_`)) return;
+    const verdicts = [
+      checkMetricName(name, convention, 'underscored'),
+      ...check.keys.list().map((key) => checkAttributeName(key, convention, name)),
+    ];
+    for (const verdict of verdicts) {
+      if (verdict.status !== 'invalid') continue;
+      const { cause, id } = verdict.problem;
+      check.warn(cause, () => `${cause} It is sent as it is. Rename it, in the code or in "renames". [${id}]`);
+    }
+  }
+}
+
+function definitionOf(metric: IncludedMetric, cardinalityLimit: number): Definition {
+  const { name, scope, description, unit, valueType, buckets } = metric;
+  const kind = metric.kind === 'summary' ? 'histogram' : metric.kind;
+  const options = { cardinalityLimit, ...(buckets && { buckets }) };
+  const definition = define({ kind, valueType, name, description, unit, scope, options });
+  const legacy = metric.legacy ?? definition.legacy;
+  return { ...definition, legacy, isForeign: true, origin: metric.origin, isSummary: metric.kind === 'summary' };
+}
+
+/** Metrics that differ only in their description or their limit are one metric. */
+function canShare(a: Definition, b: Definition): boolean {
+  const shapeOf = ({ kind, isSummary, valueType, buckets }: Definition): string =>
+    JSON.stringify([kind, isSummary, valueType, buckets]);
+  return shapeOf(a) === shapeOf(b);
+}

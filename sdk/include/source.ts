@@ -1,0 +1,56 @@
+import type { InstrumentKind } from '../api/instruments';
+import type { Definition, Pacing } from '../instruments/definition';
+import type { PointValue } from '../instruments/point';
+
+// A library and its service may each have their own copy of this package, and these types, with those that they
+// name, are where the two meet. An optional member may be added, but none may be changed.
+
+/** A registry that keeps its own totals, as the registry that includes it sees it. */
+export interface IncludedSource {
+  /** Runs the source's callbacks. It waits for them through `pacing`. */
+  observe(pacing: Pacing): Promise<void>;
+  /** The metrics as they stand. One whose callback has failed is left out. */
+  metrics(): Iterable<IncludedMetric>;
+}
+
+export interface IncludedMetric {
+  /** The same object for as long as the metric's totals run on. */
+  readonly id: object;
+  readonly name: string;
+  readonly scope: { readonly name: string; readonly version?: string | undefined };
+  readonly description: string;
+  readonly unit: string;
+  readonly kind: InstrumentKind | 'summary';
+  readonly valueType: 'long' | 'double';
+  /** Undefined for a histogram too, if it has no series to tell them from. */
+  readonly buckets: number[] | 'exponential' | undefined;
+  readonly cardinalityLimit?: number;
+  readonly legacy?: Definition['legacy'];
+  readonly origin: NonNullable<Definition['origin']>;
+  /** Whether a series that is missing may come back with its total. Otherwise it has been removed. */
+  readonly mayOmitSeries: boolean;
+  readonly series: readonly IncludedSeries[];
+}
+
+export interface IncludedSeries {
+  /** Tells the series from the metric's others. A series with a new id counts from zero. */
+  readonly id: unknown;
+  readonly attributes: object;
+  /** The total so far, or the present level. */
+  readonly value: PointValue;
+  /** The series has been removed, and this is the total that it ended with. */
+  readonly isRemoved?: boolean;
+}
+
+/** The property of a library registry that holds its `OpenLibrary`. */
+export const LIBRARY = Symbol.for('es-metrics.library');
+
+/** Gives one service's view of a library registry. The library's warnings go to `warn` from then on. */
+export type OpenLibrary = (warn: (message: string) => void) => IncludedSource;
+
+const LIBRARIES = Symbol.for('es-metrics.libraries');
+
+/** Every library registry of the thread, whichever copy of this package has made it. */
+export function allLibraries(): Set<OpenLibrary> {
+  return ((globalThis as { [LIBRARIES]?: Set<OpenLibrary> })[LIBRARIES] ??= new Set());
+}

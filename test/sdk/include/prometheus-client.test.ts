@@ -1,0 +1,167 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import client from 'prom-client';
+import t from 'tap';
+import { NOOP_REGISTRY, OptionError } from '../../../sdk';
+import { createTestRegistry } from '../../../sdk/testing';
+import { samplesOf } from '../../support/scraped';
+import { clientSuite, including } from './client-suite';
+
+clientSuite(t, client);
+
+t.test('whatever the order of values, resets, scrapes and outages, the pushed totals are exact', async (t) => {
+  const step = fc.tuple(fc.constantFrom('add', 'add', 'add', 'reset', 'remove', 'scrape', 'flush', 'fail'), fc.nat(3));
+  const { make, total, scraped, registry, receiver } = await including(t, client, {}, { cardinalityLimit: 2 });
+  let run = 0;
+  const property = fc.asyncProperty(fc.array(step, { minLength: 25, maxLength: 40 }), async (steps) => {
+    const labelNames = ['id'];
+    const counter = make('Counter', `calls_${++run}`, { labelNames });
+    const histogram = make('Histogram', `waits_${run}`, { labelNames });
+    let added = 0;
+    for (const [action, id] of steps) {
+      if (action === 'add') (added++, counter.inc({ id }), histogram.observe({ id }, id));
+      if (action === 'flush' || action === 'fail') {
+        receiver.respond = action === 'fail' ? ({ reply }) => reply(503) : undefined;
+        await registry.flush();
+      }
+      if (action === 'scrape' || action === 'reset' || action === 'remove') await scraped();
+      if (action === 'reset' || action === 'remove') {
+        for (const metric of [counter, histogram]) metric[action]({ id });
+        await scraped();
+      }
+    }
+    receiver.respond = undefined;
+    assert.deepEqual([await total(`calls_${run}`), await total(`waits_${run}`)], [added, added]);
+  });
+  await t.resolves(fc.assert(property, { seed: 19, numRuns: 12, endOnFailure: true }));
+});
+
+t.test('a cumulative push has the totals, and a restart gets a new start time', async (t) => {
+  const { make, exported } = await including(t, client, { temporality: 'cumulative' });
+  const calls = make('Counter', 'calls_total');
+  const after = async (amount) => (calls.inc(amount), (await exported())[0]);
+  const [first, second] = [await after(5), await after(1)];
+  calls.reset();
+  const third = await after(2);
+  t.has([first, second, third], [{ value: 5 }, { value: 6, start: first.start }, { value: 2 }]);
+  t.ok(third.start > first.start && third.start < third.time);
+});
+
+t.test('filters apply, and series that they join add up and never fall', async (t) => {
+  const filters = [({ user, ...rest }) => (user === 'bot' ? undefined : rest)];
+  const { make, scraped, total } = await including(t, client, { filters });
+  const calls = make('Counter', 'calls_total', { labelNames: ['user', 'code'] });
+  for (const user of ['ann', 'bob', 'bot']) calls.inc({ user, code: 200 }, 2);
+  t.strictSame(await scraped(), ['calls_total{code="200"} 4']);
+  calls.remove({ user: 'ann', code: 200 });
+  calls.inc({ user: 'bob', code: 200 });
+  t.strictSame(await scraped(), ['calls_total{code="200"} 5']);
+  t.equal(await total('calls_total'), 5);
+});
+
+t.test('series beyond the limit count in the overflow series, and the limit can be raised', async (t) => {
+  for (const [options, series] of [
+    [undefined, 2001],
+    [{ cardinalityLimit: 3000 }, 2500],
+  ]) {
+    const { make, scraped, total, log } = await including(t, client, {}, options);
+    const calls = make('Counter', 'calls_total', { labelNames: ['id'] });
+    for (let id = 0; id < 2500; id++) calls.inc({ id });
+    const lines = await scraped();
+    t.equal(lines.length, series);
+    t.equal(lines.includes('calls_total{otel_metric_overflow="true"} 500'), !options);
+    t.equal(await total('calls_total'), 2500);
+    t.match(log, options ? { length: 0 } : { length: 1, 0: 'The limit of 2000 series is reached' });
+  }
+});
+
+t.test('a name or a key under the root is checked and logged once, and still sent', async (t) => {
+  const { make, scraped, log } = await including(t, client, { strict: true });
+  make('Counter', 'es_orders_count').inc();
+  make('Counter', 'es_orders_total', { labelNames: ['kind'] }).inc({ kind: 'web' });
+  make('Counter', 'vendor_Calls', { labelNames: ['kind'] }).inc({ kind: 'web' });
+  await scraped();
+  t.strictSame(await scraped(), ['es_orders_count 1', 'es_orders_total{kind="web"} 1', 'vendor_Calls{kind="web"} 1']);
+  t.match(log, {
+    length: 2,
+    0: /"es_orders_count" ends in "count".*\[metric-suffix\]/,
+    1: /"kind".*\[attribute-root\]/,
+  });
+});
+
+t.test('a metric counts once, however often it is included, and not while it is closed or switched off', async (t) => {
+  const { registry, register, inclusion, make, scraped, total } = await including(t, client);
+  const calls = make('Counter', 'calls_total');
+  const others = [registry.include(register), registry.include(client.Registry.merge([register]))];
+  calls.inc(3);
+  t.strictSame(await scraped(), ['calls_total 3']);
+  for (const each of [inclusion, ...others]) each.close();
+  t.strictSame(await scraped(), []);
+  t.equal(await total('calls_total'), 3);
+
+  registry.include(register);
+  calls.inc();
+  t.equal(await total('calls_total'), 4);
+  registry.configure({ disableMetrics: ['calls_*'] });
+  calls.inc(10);
+  t.strictSame(await scraped(), []);
+  registry.configure({ disableMetrics: [] });
+  calls.inc();
+  t.equal(await total('calls_total'), 5);
+});
+
+t.test('metrics of one name in two registries share it if they can, and one may replace another', async (t) => {
+  const { registry, register, make, scraped, log } = await including(t, client);
+  const second = new client.Registry();
+  registry.include(second);
+  make('Counter', 'calls_total').inc(1);
+  make('Counter', 'calls_total', { registers: [second], help: 'Other' }).inc(2);
+  make('Counter', 'depth').inc(1);
+  make('Gauge', 'depth', { registers: [second] }).set(9);
+  t.strictSame(await scraped(), ['calls_total 3', 'depth 1']);
+  t.match(log, { length: 1, 0: 'The included metric "depth" is left out' });
+  register.removeSingleMetric('depth');
+  t.strictSame(await scraped(), ['calls_total 3', 'depth 9']);
+});
+
+t.test("the registry's own metric keeps a name that Prometheus would give to an included one too", async (t) => {
+  const { registry, make, scraped, log } = await including(t, client);
+  make('Counter', 'es_orders_total').inc(7);
+  await scraped();
+  registry.registerLongCounter('es.orders.total', '', '').increment();
+  t.strictSame(await scraped(), ['es_orders_total 1']);
+  t.match(log, { length: 1, 0: '"es_orders_total" is left out of scrapes' });
+});
+
+t.test('a registry in the OpenMetrics format has its counters served with _total', async (t) => {
+  const { register, make, scraped, total } = await including(t, client);
+  register.setContentType(client.Registry.OPENMETRICS_CONTENT_TYPE);
+  make('Counter', 'calls').inc();
+  make('Counter', 'jobs_total').inc();
+  t.strictSame(await scraped(), samplesOf(await register.metrics()));
+  t.strictSame(await scraped(), ['calls_total 1', 'jobs_total 1']);
+  t.equal(await total('jobs_total'), 1);
+});
+
+t.test("a metric of somebody's own making, or a labels object that is used again, never counts twice", async (t) => {
+  const { register, make, total } = await including(t, client);
+  register.registerMetric({ name: 'own', get: () => ({ name: 'own', type: 'counter', values: [{ value: 5 }] }) });
+  register.registerMetric({ name: 'broken', get: () => ({ name: 'broken', type: 'gauge', values: [null] }) });
+  const waits = make('Histogram', 'waits', { labelNames: ['id'] });
+  const labels = { id: 0 };
+  for (const id of [1, 2, 2]) waits.observe(Object.assign(labels, { id }), 1);
+  for (let read = 0; read < 2; read++) t.strictSame([await total('own'), await total('waits')], [5, 3]);
+});
+
+t.test('the test registry looks included metrics up, and a wrong source or option throws', async (t) => {
+  const registry = createTestRegistry();
+  const register = new client.Registry();
+  new client.Counter({ name: 'calls_total', help: 'Calls', registers: [register] }).inc(3);
+  registry.include(register);
+  await registry.collect();
+  t.equal(registry.value('calls_total'), 3);
+
+  for (const source of [undefined, client, registry]) t.throws(() => registry.include(source), OptionError);
+  t.throws(() => registry.include(register, { cardinalityLimit: 0 }), { message: /cardinalityLimit must be/ });
+  t.doesNotThrow(() => [NOOP_REGISTRY.include(register).close(), NOOP_REGISTRY.includeLibraries().close()]);
+});
