@@ -49,6 +49,7 @@ export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number)
   const [detector, aggregation] = measuresOf(subject)[0] === 'rate' ? ['sum', 'sum'] : ['mean', 'avg'];
   const intervalSeconds = spanSeconds / INTERVALS_PER_SPAN;
   const time = { date_histogram: { field: TIME_FIELD, fixed_interval: spelled(intervalSeconds), time_zone: 'UTC' } };
+  const exists = (name: string): object => ({ exists: { field: name } });
   // The code does not tell how many values an attribute has, and only a composite takes any number.
   const sources = [{ time_bucket: time }, ...splits.map((name) => ({ [name]: { terms: { field: name } } }))];
   return {
@@ -65,7 +66,8 @@ export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number)
     datafeed_config: {
       indices: [streamsOf(options.dataset)],
       frequency: spelled(spanSeconds / 2),
-      query: { exists: { field } },
+      // The datafeed takes any point that it matches and does not aggregate for data that came late.
+      query: splits.length === 0 ? exists(field) : { bool: { filter: [field, ...splits].map(exists) } },
       aggregations: {
         buckets: {
           ...(splits.length === 0 ? time : { composite: { size: PAGE_SIZE, sources } }),

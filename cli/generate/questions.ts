@@ -1,3 +1,4 @@
+import { httpServerDefinitions } from '../../core/convention/built-in-metrics';
 import { addsUp } from './reading';
 import type { QueryableMetric } from './subjects';
 
@@ -14,6 +15,7 @@ const TITLES = {
   p95: '95th percentile',
   p99: '99th percentile',
   quantiles: 'quantiles of the worst instance',
+  errors: 'share of 5xx responses',
 } as const;
 
 export type Measure = keyof typeof TITLES;
@@ -46,10 +48,18 @@ export function questionsFor(subject: QueryableMetric): Question[] {
   const [first] = measures;
   // Readings that do not add up cannot be merged across an attribute either.
   if (first === 'average') return measures.map((measure) => ({ measure, by: subject.keys }));
+  const { duration, keys } = httpServerDefinitions(subject.convention.root);
+  const isRequestTime = subject.builtIn === true && subject.name === duration.name;
   return [
     ...measures.map((measure) => ({ measure, by: [] })),
     ...subject.keys.map((key) => ({ measure: first, by: [key] })),
+    ...(isRequestTime ? [[], [keys.route]].map((by) => ({ measure: 'errors' as const, by })) : []),
   ];
+}
+
+/** The attribute that the measure `errors` reads. Only the built-in histogram of HTTP requests is asked for that. */
+export function statusKeyOf({ convention }: QueryableMetric): string {
+  return httpServerDefinitions(convention.root).keys.status;
 }
 
 /** What one graph shows of a metric: a histogram's percentiles, or else the first measure with a line for each value. */

@@ -32,7 +32,7 @@ export function keepsDots(translation: Translation): boolean {
   return translation === 'verbatim' || translation === 'utf8-suffixed';
 }
 
-export function isCounter({ kind }: QueriedMetric): boolean {
+export function isCounter({ kind }: Pick<QueriedMetric, 'kind'>): boolean {
   return kind === 'counter' || kind === 'async-counter';
 }
 

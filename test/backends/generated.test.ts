@@ -1,7 +1,10 @@
 import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
-import { createMeterRegistry } from '../../sdk';
+import { createMeterRegistry, registerHttpServerMetrics, registerRuntimeMetrics } from '../../sdk';
 import { createScraper } from '../../sdk/prometheus';
+import { BUILT_IN } from '../cli/generate/service';
+import { listening } from '../support/listening';
 import { connected, memoryLogger, until } from '../support/otlp-receiver';
 import { tempProject } from '../support/project';
 import { documentsOf, installTemplate } from './support/data-stream';
@@ -36,7 +39,7 @@ const [STEADY, BEFORE, AFTER] = [1, 6, 3];
 const run = new Function('registry', 'size', `${SERVICE}; return record;`);
 
 const HEAD = "import { createMeterRegistry } from 'es-metrics'; const registry = createMeterRegistry(), size = 1;";
-const { cli } = tempProject(t, { 'all/a.js': HEAD + SERVICE });
+const { cli } = tempProject(t, { 'all/a.js': HEAD + SERVICE, 'built-in/a.ts': BUILT_IN });
 const printed = (...args) => JSON.parse(cli(...args).stdout);
 const listed = (...args) =>
   printed('queries', 'all', '--format', 'json', ...args).metrics.flatMap(({ name, queries }) =>
@@ -168,6 +171,60 @@ for (const [route, connect] of Object.entries({ scrape: scraped, OTLP: pushed })
       t.same(await ask(filled('other')), []);
     }
   });
+
+  t.test(`by ${route}, Prometheus answers the overview's panels with the known values of real requests`, async (t) => {
+    const { prometheus, start } = await connect(t);
+    const { registry, sample } = start(0);
+    t.teardown(() => registry.shutdown());
+    registerRuntimeMetrics(registry);
+    registerHttpServerMetrics(registry, { route: ({ url }) => /^\/(?:orders|slow)/.exec(url)?.[0] });
+    const { url } = await listening(t, async (request, response) => {
+      if (request.url.startsWith('/slow')) await sleep(1100);
+      response.writeHead(Number(request.url.split('/')[2])).end();
+    });
+    const send = (counts) =>
+      Promise.all(Object.entries(counts).flatMap(([path, length]) => Array.from({ length }, () => fetch(url + path))));
+    const samples = async () => {
+      for (let count = 0; count < SAMPLES; count++) await sample();
+    };
+
+    // `rate` does not see the request with which a series is born.
+    await send({ '/orders/200': 1, '/orders/404': 1, '/orders/503': 1, '/slow/200': 1 });
+    const cpuAtStart = process.cpuUsage();
+    await samples();
+    await send({ '/orders/200': 20, '/orders/404': 10, '/orders/503': 10, '/slow/200': 8 });
+    // This keeps the event loop busy until the process has used another second of CPU.
+    for (const from = process.cpuUsage(); process.cpuUsage(from).user < 1e6;);
+    // Scrapes time out meanwhile, and on a busy machine at any moment.
+    const isUp = async (timeMs) => (await prometheus.value('count(es_http_server_requests_current)', timeMs)) > 0;
+    await sleep(1000);
+    await until(() => isUp(Date.now()));
+    await samples();
+    const cpuSeconds = process.cpuUsage(cpuAtStart).user / 1e6;
+
+    let timeMs;
+    await until(() => isUp((timeMs = Date.now() - 600)));
+    const [rate, errors, latency, heap, cpu, delay] = await Promise.all(
+      printed('dashboard', 'built-in')
+        .panels.slice(1, 7)
+        .map(async ({ targets: [{ expr, legendFormat }] }) => {
+          const series = await prometheus.query(
+            expr.replaceAll('$__rate_interval', '5m').replaceAll('$service', 'shop'),
+            timeMs,
+          );
+          return new Map(series.map(({ labels, value }) => [labels[legendFormat.slice(2, -2)], value]));
+        }),
+    );
+    // The requests without a route are Prometheus's own scrapes.
+    const routes = (values, factor = 1) => [...values].flatMap(([key, value]) => (key ? [[key, value * factor]] : []));
+    near(t, routes(rate, 300), { '/orders': 40, '/slow': 8 }, 0.15, 'requests');
+    near(t, routes(errors), { '/orders': 0.25, '/slow': 0 }, 0.05, 'the share of 5xx');
+    near(t, [[undefined, latency.get('/slow')]], 1 + 0.95 * (2.5 - 1), 1e-9, 'the 95th percentile of one bucket');
+    near(t, [[undefined, cpu.get('user') * 300]], cpuSeconds, 0.25, 'CPU');
+    t.equal(heap.get(undefined), await prometheus.value('{__name__=~"es_nodejs_heap_usage(_bytes)?"}', timeMs));
+    t.ok(heap.get(undefined) > 1e6, 'the heap is in bytes');
+    t.ok(delay.get('max') > 0.5 && delay.get('p50') < 0.5, 'the one long delay is the highest', { delay });
+  });
 }
 
 t.test('Elasticsearch answers each search and datafeed that its node can run with the known value', async (t) => {
@@ -219,6 +276,18 @@ t.test('Elasticsearch answers each search and datafeed that its node can run wit
     const found = (result.by?.buckets ?? [result]).map((group) => [group.key?.es_order_channel, valueOf(group)]);
     near(t, found, KNOWN[title], 1e-9, title);
   }
+
+  // Grafana would send these aggregations for the two targets of a sum. The node holds no point without the attribute.
+  const { panels } = printed('dashboard', 'all', '--datasource', 'elasticsearch', ...target);
+  const seriesOf = async ({ query, bucketAggs: [{ field }] }) => {
+    const filter = { query_string: { query } };
+    return (await search({ size: 0, query: filter, aggs: { by: { terms: { field } } } })).by.buckets.length;
+  };
+  const [split, rest] = panels
+    .find(({ title }) => title.startsWith('Carts open'))
+    .targets.map((one) => ({ ...one, query: one.query.replace(/^.*\$service AND /, '') }));
+  const ofAbsentKey = { ...rest, query: rest.query.replace('es_order_channel', 'es_order_region') };
+  t.same([await seriesOf(split), await seriesOf(rest), await seriesOf(ofAbsentKey)], [3, 0, 6]);
 
   const fed = async (metric, ...by) => {
     const { datafeed_config } = printed('anomaly', 'all', ...target, '--metric', metric, ...by);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import t from 'tap';
-import { EVERY_INSTRUMENT } from '../cli/generate/service';
+import { BUILT_IN, EVERY_INSTRUMENT } from '../cli/generate/service';
 import { mustRun, ROOT, run, tempProject } from '../support/project';
 import { unpack } from '../support/published';
 import { source } from '../support/source';
@@ -38,7 +38,7 @@ t.test("the index template has the type of the official client's request", async
 });
 
 t.test("generated searches, jobs and dashboards have the types of Elastic's client and Grafana's SDK", async (t) => {
-  const project = tempProject(t, { 'package.json': '{}', 'src/a.ts': EVERY_INSTRUMENT });
+  const project = tempProject(t, { 'package.json': '{}', 'src/a.ts': EVERY_INSTRUMENT, 'src/b.ts': BUILT_IN });
   const packages = ['@elastic/elasticsearch@9.4.3', '@grafana/grafana-foundation-sdk@0.0.21', '@types/node@20'];
   mustRun('npm', ['install', ...packages], project.dir);
   const printed = (...args) => JSON.parse(project.cli(...args, '--dataset', 'shop').stdout);

@@ -1,3 +1,4 @@
+import { isCounter } from '../../../codemods/search/spellings';
 import type { ScannedMetric } from '../../../core/analysis/model';
 
 /** What decides the field that a point becomes in Elasticsearch. */
@@ -28,10 +29,9 @@ export function storageOf(metric: Stored, target: ElasticTarget): Storage {
     const type = isExponential ? 'exponential_histogram' : 'histogram';
     return mergesHistograms(target) ? { type, time_series_metric: 'histogram' } : { type };
   }
-  const isCounter = kind === 'counter' || kind === 'async-counter';
   const keepsRole = isCumulative(metric, target) || knowsDeltaCounters(target);
   // Every library here sends doubles unless it is told otherwise.
-  return { type: valueType ?? 'double', time_series_metric: isCounter && keepsRole ? 'counter' : 'gauge' };
+  return { type: valueType ?? 'double', time_series_metric: isCounter(metric) && keepsRole ? 'counter' : 'gauge' };
 }
 
 /** Whether a counter or a histogram arrives as running totals. */

@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Scan } from '../../../core/analysis/model';
-import { groupBy } from '../../../core/collections';
+import { groupBy, unique } from '../../../core/collections';
+import { httpServerDefinitions, runtimeDefinitions } from '../../../core/convention/built-in-metrics';
 import type { Skipped } from '../../../core/files/place';
 import type { QuerySource } from '../elastic/fields';
+import type { Measure } from '../questions';
 import { findSubjects, type QueryableMetric } from '../subjects';
 import { type Datasource, DATASOURCES } from './datasources';
-import { heading, panelOf, topicOf } from './panel';
+import { type Graph, graphOf, heading, panelOf, topicOf } from './panel';
 
 export interface DashboardOptions extends QuerySource {
   readonly datasource: keyof typeof DATASOURCES;
@@ -13,8 +15,13 @@ export interface DashboardOptions extends QuerySource {
 }
 
 const GRID_WIDTH = 24;
-const PANEL = { w: 12, h: 8 };
-const PANELS_PER_LINE = GRID_WIDTH / PANEL.w;
+const PANEL_HEIGHT = 8;
+
+interface Row {
+  readonly title: string;
+  readonly graphs: readonly Graph[];
+  readonly panelsPerLine: number;
+}
 
 /** The JSON model of a dashboard. The same metrics give the same model, and a new one changes no other panel's id. */
 export function buildDashboard(
@@ -24,6 +31,10 @@ export function buildDashboard(
   const datasource = DATASOURCES[options.datasource](options);
   const reference = { type: options.datasource, uid: '${datasource}' };
   const { subjects, leftOut } = findSubjects(scan, (subject) => variableIn(subject) ?? datasource.obstacle?.(subject));
+  const rows = [
+    { title: 'Overview', graphs: overviewOf(subjects, datasource), panelsPerLine: 3 },
+    ...[...branchesOf(subjects)].map(([title, members]) => ({ title, graphs: members.map(graphOf), panelsPerLine: 2 })),
+  ].filter(({ graphs }) => graphs.length > 0);
   const dashboard = {
     title: options.title,
     tags: ['es-metrics'],
@@ -49,12 +60,12 @@ export function buildDashboard(
         },
       ],
     },
-    panels: layOut(subjects, datasource, reference),
+    panels: layOut(rows, datasource, reference),
   };
   return { dashboard, leftOut };
 }
 
-function layOut(subjects: readonly QueryableMetric[], datasource: Datasource, reference: object): object[] {
+function layOut(rows: readonly Row[], datasource: Datasource, reference: object): object[] {
   const taken = new Set<number>();
   const idOf = (text: string): number => {
     let id = createHash('sha256').update(text).digest().readUInt32BE() >>> 2;
@@ -65,17 +76,54 @@ function layOut(subjects: readonly QueryableMetric[], datasource: Datasource, re
 
   const panels: object[] = [];
   let top = 0;
-  for (const [title, members] of branchesOf(subjects)) {
+  for (const { title, graphs, panelsPerLine } of rows) {
     const gridPos = { x: 0, y: top, w: GRID_WIDTH, h: 1 };
     panels.push({ id: idOf(`row ${title}`), type: 'row', title, collapsed: false, gridPos, panels: [] });
-    for (const [index, subject] of members.entries()) {
-      const [x, y] = [(index % PANELS_PER_LINE) * PANEL.w, top + 1 + Math.floor(index / PANELS_PER_LINE) * PANEL.h];
-      const place = { id: idOf(subject.name), gridPos: { x, y, ...PANEL }, datasource: reference };
-      panels.push({ ...place, ...panelOf(subject, datasource) });
+    const [w, h] = [GRID_WIDTH / panelsPerLine, PANEL_HEIGHT];
+    for (const [index, graph] of graphs.entries()) {
+      const [x, y] = [(index % panelsPerLine) * w, top + 1 + Math.floor(index / panelsPerLine) * h];
+      panels.push({
+        id: idOf(graph.key),
+        gridPos: { x, y, w, h },
+        datasource: reference,
+        ...panelOf(graph, datasource),
+      });
     }
-    top += 1 + Math.ceil(members.length / PANELS_PER_LINE) * PANEL.h;
+    top += 1 + Math.ceil(graphs.length / panelsPerLine) * h;
   }
   return panels;
+}
+
+/** What a person looks at first, as far as the service registers the built-in metrics. */
+function overviewOf(subjects: readonly QueryableMetric[], { dividesQueries }: Datasource): Graph[] {
+  const builtIn = subjects.filter((subject) => subject.builtIn);
+  return unique(builtIn.map(({ convention }) => convention.root)).flatMap((root) => {
+    const graph = (
+      title: string,
+      unit: string,
+      { name }: { name: string },
+      measure: Measure,
+      ...by: string[]
+    ): Graph[] => {
+      const subject = builtIn.find((one) => one.name === name);
+      return subject ? [{ key: `${name} ${measure}`, title, unit, subject, questions: [{ measure, by }] }] : [];
+    };
+    const {
+      duration,
+      keys: { route },
+    } = httpServerDefinitions(root);
+    const { metrics, keys } = runtimeDefinitions(root);
+    return [
+      ...graph('Requests per second, by route', 'reqps', duration, 'throughput', route),
+      ...(dividesQueries
+        ? graph('Error share (5xx), by route', 'percentunit', duration, 'errors', route)
+        : graph('Errors (5xx) per second, by route', 'reqps', duration, 'errors', route)),
+      ...graph('Latency, 95th percentile by route', 's', duration, 'p95', route),
+      ...graph('Heap in use, highest of any instance', 'bytes', metrics.heapUsed, 'max'),
+      ...graph('CPU cores in use, sum over instances', 'short', metrics.cpu, 'rate', keys.cpuMode),
+      ...graph('Event loop delay, highest of any instance', 's', metrics.loopDelay, 'max', keys.delayStatistic),
+    ];
+  });
 }
 
 /** The first branches of the name tree, below a trunk that all names share, such as the service's own name. */

@@ -1,36 +1,70 @@
 import { printable } from '../../../core/quote';
 import { unitAt } from '../../../core/convention/units';
 import { wordsOf } from '../../../core/naming/words';
-import { questionsToGraph, titleOf } from '../questions';
-import { isState } from '../reading';
+import { type Measure, type Question, questionsToGraph, titleOf } from '../questions';
+import { isFraction, isState, unitOf } from '../reading';
 import type { QueryableMetric } from '../subjects';
 import type { Datasource } from './datasources';
-import { grafanaUnit } from './units';
 
-/** All of a panel but its id, its place and its data source. */
-export function panelOf(subject: QueryableMetric, datasource: Datasource): object {
+/** What one panel shows. */
+export interface Graph {
+  /** What the panel's id is made from. */
+  readonly key: string;
+  readonly title: string;
+  /** Grafana's id of the unit. */
+  readonly unit: string;
+  readonly subject: QueryableMetric;
+  readonly questions: readonly [Question, ...Question[]];
+}
+
+/** Grafana's ids by UCUM code. */
+const UNITS = new Map(
+  Object.entries({
+    ...{ ns: 'ns', us: 'µs', ms: 'ms', s: 's', min: 'm', h: 'h', d: 'd' },
+    ...{ bit: 'bits', By: 'bytes', KiBy: 'kbytes', MiBy: 'mbytes', GiBy: 'gbytes', TiBy: 'tbytes' },
+    ...{ kBy: 'deckbytes', MBy: 'decmbytes', GBy: 'decgbytes', TBy: 'dectbytes' },
+    ...{ 'bit/s': 'binbps', 'By/s': 'binBps', 'KiBy/s': 'KiBs', 'MiBy/s': 'MiBs', 'kBy/s': 'KBs', 'MBy/s': 'MBs' },
+    ...{ '%': 'percent', Cel: 'celsius', Hz: 'hertz', W: 'watt', J: 'joule', 'J/s': 'watt', V: 'volt', A: 'amp' },
+    ...{ '': 'short', '/s': 'cps' },
+  }),
+);
+
+/** The graph that every metric gets. */
+export function graphOf(subject: QueryableMetric): Graph {
   const questions = questionsToGraph(subject);
   const [{ measure }] = questions;
   const asked = questions.length > 1 ? 'percentiles' : titleOf({ measure, by: [] });
+  const title = `${heading(topicOf(subject))}, ${asked}`;
+  return { key: subject.name, title, unit: grafanaUnit(subject, measure), subject, questions };
+}
+
+/** All of a panel but its id, its place and its data source. */
+export function panelOf({ title, unit, subject, questions }: Graph, datasource: Datasource): object {
+  const [{ measure, by }] = questions;
   const isStacked = measure === 'sum' && datasource.stacksSums;
   return {
     type: isState(subject) && measure === 'average' ? 'state-timeline' : 'timeseries',
-    title: `${heading(topicOf(subject))}, ${asked}`,
+    title,
     description: plainMarkdown(subject.description),
     // No bucket may be shorter than the default export interval.
     interval: '1m',
+    ...((isStacked || by.length > 0) && datasource.maxDataPoints && { maxDataPoints: datasource.maxDataPoints }),
     fieldConfig: {
-      defaults: {
-        unit: grafanaUnit(subject, measure),
-        ...(isStacked && { custom: { stacking: { mode: 'normal' }, fillOpacity: 30 } }),
-      },
+      defaults: { unit, ...(isStacked && { custom: { stacking: { mode: 'normal' }, fillOpacity: 30 } }) },
       overrides: [],
     },
-    targets: questions.map((question, index) => ({
-      refId: String.fromCharCode('A'.charCodeAt(0) + index),
-      ...datasource.target(subject, question),
-    })),
+    targets: questions
+      .flatMap((question) => datasource.targets(subject, question))
+      .map((target, index) => ({ refId: String.fromCharCode('A'.charCodeAt(0) + index), ...target })),
   };
+}
+
+function grafanaUnit(subject: QueryableMetric, measure: Measure): string {
+  if (measure !== 'rate' && isFraction(subject)) return 'percentunit';
+  // An annotation such as `{order}` and the unit 1 both mean a plain number.
+  const own = unitOf(subject).replace(/\{[^}]*\}|^1(?=$|\/)/g, '');
+  const unit = measure === 'rate' ? `${own}/s` : own;
+  return UNITS.get(unit) ?? `suffix: ${unit}`;
 }
 
 /** The words of a name that say what it is about. A title made of them does not go stale when the name changes. */

@@ -1,5 +1,5 @@
 import { attributeField, metricField, TIME_FIELD } from '../elastic/fields';
-import { type Measure, PERCENTS, type Question } from '../questions';
+import { type Measure, PERCENTS, type Question, statusKeyOf } from '../questions';
 import type { QueryableMetric } from '../subjects';
 
 type Aggregations = Readonly<Record<string, object>>;
@@ -15,7 +15,7 @@ const PAGE_SIZE = 2000;
 /** The body of a `_search`. The answer is in the aggregation that is named as the measure. */
 export function dsl(subject: QueryableMetric, { measure, by }: Question): object {
   const field = metricField(subject);
-  const measured = aggregationsOf(measure, field);
+  const measured = aggregationsOf(measure, field, subject);
   const time = { date_histogram: { field: TIME_FIELD, fixed_interval: `${BUCKET_SECONDS / 60}m` }, aggs: measured };
   const aggs = measure === 'count' ? measured : { time };
   // Unlike `terms`, a composite keeps the points that lack an attribute, whatever its type.
@@ -27,7 +27,7 @@ export function dsl(subject: QueryableMetric, { measure, by }: Question): object
   };
 }
 
-function aggregationsOf(measure: Measure, field: string): Aggregations {
+function aggregationsOf(measure: Measure, field: string, subject: QueryableMetric): Aggregations {
   const perSecond = (count: object): Aggregations => ({
     count,
     [measure]: { bucket_script: { buckets_path: { count: 'count' }, script: `params.count / ${BUCKET_SECONDS}` } },
@@ -51,6 +51,15 @@ function aggregationsOf(measure: Measure, field: string): Aggregations {
       return { [measure]: { max: { field } } };
     case 'throughput':
       return perSecond({ value_count: { field } });
+    case 'errors': {
+      const count = { value_count: { field } };
+      const isFailed = { range: { [attributeField(statusKeyOf(subject))]: { gte: 500, lt: 600 } } };
+      const share = {
+        buckets_path: { failed: 'failed>count', count: 'count' },
+        script: 'params.failed / params.count',
+      };
+      return { count, failed: { filter: isFailed, aggs: { count } }, errors: { bucket_script: share } };
+    }
     case 'mean':
       return { mean: { avg: { field } } };
     default:

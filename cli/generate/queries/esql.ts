@@ -1,18 +1,32 @@
 import { streamsOf } from '../elastic/dataset';
 import { attributeField, metricField, type QuerySource, TIME_FIELD } from '../elastic/fields';
 import { isAtLeast, isCumulative, knowsDeltaCounters, storageOf, type ElasticTarget } from '../elastic/storage';
-import { type Measure, PERCENTS, type Question } from '../questions';
+import { type Measure, PERCENTS, type Question, statusKeyOf } from '../questions';
 import type { QueryLimitation, QueryableMetric } from '../subjects';
 
 const BUCKET_MINUTES = 5;
 const BUCKET_SECONDS = BUCKET_MINUTES * 60;
 
-/** A source command, and what `STATS` computes after it. */
-type Form = readonly [command: 'FROM' | 'TS', expression: string];
+/** The most rows that a cluster gives by default. Without a limit, `FROM` gives 1,000 and drops the newest. */
+const MAX_ROWS = 10_000;
 
+interface Statistic {
+  readonly command: 'FROM' | 'TS';
+  /** What `STATS` computes. */
+  readonly expression: string;
+  /** The field with its cast, if the expression has one. */
+  readonly cast?: string;
+  /** The commands that turn the result into the measure. */
+  readonly then?: readonly string[];
+}
+
+/**
+ * A field's type can differ between the indices of a data stream, after an upgrade or after downsampling. ES|QL then
+ * refuses the field wherever it stands without a cast, except in an aggregation. So no filter names a bare field: `TS`
+ * skips the points that lack it, and after `FROM` the empty rows are dropped.
+ */
 export function esql(subject: QueryableMetric, { measure, by }: Question, source: QuerySource): string {
-  const field = identifier(metricField(subject));
-  const [command, expression] = formOf(measure, field, subject, source);
+  const { command, expression, cast, then = [] } = statisticOf(measure, subject, source);
   const isOverTime = measure !== 'count';
   const groups = [
     ...(isOverTime ? [`bucket = BUCKET(${TIME_FIELD}, ${BUCKET_MINUTES} minutes)`] : []),
@@ -20,12 +34,11 @@ export function esql(subject: QueryableMetric, { measure, by }: Question, source
   ];
   return [
     `${command} ${indexPattern(streamsOf(source.dataset))}`,
-    `WHERE ${TIME_FIELD} > NOW() - 1 hour AND ${field} IS NOT NULL`,
+    `WHERE ${TIME_FIELD} > NOW() - 1 hour${cast === undefined ? '' : ` AND ${cast} IS NOT NULL`}`,
     `STATS ${measure} = ${expression}${groups.length === 0 ? '' : ` BY ${groups.join(', ')}`}`,
-    ...(measure === 'throughput' || (measure === 'rate' && command === 'FROM')
-      ? [`EVAL ${measure} = ${measure} / ${BUCKET_SECONDS}.0`]
-      : []),
-    ...(isOverTime ? ['SORT bucket'] : []),
+    ...(command === 'FROM' && cast === undefined ? [`WHERE ${measure} IS NOT NULL`] : []),
+    ...then,
+    ...(isOverTime ? ['SORT bucket', `LIMIT ${MAX_ROWS}`] : []),
   ].join('\n| ');
 }
 
@@ -40,29 +53,41 @@ export function esqlObstacle(target: ElasticTarget): QueryLimitation {
   };
 }
 
-function formOf(measure: Measure, field: string, subject: QueryableMetric, target: ElasticTarget): Form {
+function statisticOf(measure: Measure, subject: QueryableMetric, target: ElasticTarget): Statistic {
+  const field = identifier(metricField(subject));
   const storage = storageOf(subject, target);
-  const histogram = storage.type === 'histogram' ? `${field}::tdigest` : field;
+  const cast = `${field}::${storage.type === 'histogram' ? 'tdigest' : storage.type}`;
+  const perSecond = [`EVAL ${measure} = ${measure} / ${BUCKET_SECONDS}.0`];
   switch (measure) {
     case 'rate':
-    case 'count':
-      if (isCumulative(subject, target)) return ['TS', `SUM(${measure === 'rate' ? 'RATE' : 'INCREASE'}(${field}))`];
+    case 'count': {
+      if (isCumulative(subject, target)) {
+        return { command: 'TS', expression: `SUM(${measure === 'rate' ? 'RATE' : 'INCREASE'}(${field}))` };
+      }
       // The sum of deltas is exact, where RATE takes a series' first point for a baseline. SUM takes no counter
       // without a cast, and a gauge must have none: of a downsampled one, it would give the average.
-      return ['FROM', `SUM(${field}${storage.time_series_metric === 'counter' ? `::${storage.type}` : ''})`];
+      const then = measure === 'rate' ? perSecond : [];
+      if (storage.time_series_metric === 'counter') return { command: 'FROM', expression: `SUM(${cast})`, cast, then };
+      return { command: 'FROM', expression: `SUM(${field})`, then };
+    }
     case 'sum':
-      return ['TS', `SUM(AVG_OVER_TIME(${field}))`];
+      return { command: 'TS', expression: `SUM(AVG_OVER_TIME(${field}))` };
     case 'average':
-      return ['TS', `AVG(AVG_OVER_TIME(${field}))`];
+      return { command: 'TS', expression: `AVG(AVG_OVER_TIME(${field}))` };
     case 'max':
     case 'quantiles':
-      return ['TS', `MAX(MAX_OVER_TIME(${field}))`];
+      return { command: 'TS', expression: `MAX(MAX_OVER_TIME(${field}))` };
     case 'throughput':
-      return ['TS', `COUNT(${histogram})`];
+      return { command: 'TS', expression: `COUNT(${cast})`, cast, then: perSecond };
+    case 'errors': {
+      const isFailed = `${identifier(attributeField(statusKeyOf(subject)))}::integer >= 500`;
+      const then = ['EVAL errors = COALESCE(errors, 0)::double / requests', 'DROP requests'];
+      return { command: 'TS', expression: `COUNT(${cast}) WHERE ${isFailed}, requests = COUNT(${cast})`, cast, then };
+    }
     case 'mean':
-      return ['TS', `AVG(${histogram})`];
+      return { command: 'TS', expression: `AVG(${cast})`, cast };
     default:
-      return ['TS', `PERCENTILE(${histogram}, ${PERCENTS[measure]})`];
+      return { command: 'TS', expression: `PERCENTILE(${cast}, ${PERCENTS[measure]})`, cast };
   }
 }
 

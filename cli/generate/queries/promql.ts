@@ -1,7 +1,8 @@
 import { unique } from '../../../core/collections';
 import type { LibraryId } from '../../../core/convention/call-shape';
-import { escapedLabels, translate, type Translation } from '../../../codemods/search/spellings';
-import { PERCENTS, type Question } from '../questions';
+import { escapedLabelName } from '../../../core/convention/prometheus';
+import { translate, type Translation } from '../../../codemods/search/spellings';
+import { PERCENTS, type Question, statusKeyOf } from '../questions';
 import type { QueryableMetric } from '../subjects';
 
 /** What a dashboard fills in with its variables. */
@@ -31,7 +32,7 @@ export function promql(
 ): string {
   const series = (suffix = ''): string => selector(subject, suffix, selection.matchers);
   const over = (operator: string, expression: string, ...more: string[]): string => {
-    const labels = [...more, ...by.map(labelOf)];
+    const labels = [...more, ...by.map(escapedLabelName)];
     return labels.length === 0 ? `${operator}(${expression})` : `${operator} by (${labels.join(', ')}) (${expression})`;
   };
   const rate = (suffix?: string, ...more: string[]): string =>
@@ -57,15 +58,16 @@ export function promql(
       return rate('_count');
     case 'mean':
       return `${rate('_sum')} / ${rate('_count')}`;
+    case 'errors': {
+      const failed = selector(subject, '_count', [...selection.matchers, `${statusKeyOf(subject)}=~"5.."`]);
+      // Without the `or`, a route that has never failed would have no share at all, where it should have 0.
+      return `(${over('sum', `rate(${failed}[${selection.window}])`)} or 0 * ${rate('_count')}) / ${rate('_count')}`;
+    }
     case 'quantiles':
       return over('max', series(), 'quantile');
     default:
       return `histogram_quantile(${PERCENTS[measure] / 100}, ${rate('_bucket', 'le')})`;
   }
-}
-
-export function labelOf(key: string): string {
-  return escapedLabels(key)[0] ?? key;
 }
 
 /** OTLP adds a unit to the name and a scrape does not, so some metrics have two. No translation leaves a quote in one. */

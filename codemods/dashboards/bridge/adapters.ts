@@ -2,24 +2,26 @@ import type { QueryWalk } from '../promql/reading';
 import type { PromqlNode } from '../promql/syntax';
 
 // An adapter is what a bridge puts around one of its halves, to give it the labels of the other. This file writes
-// adapters and reads them back.
+// adapters and reads them back. Here two of them turn the label `verb` of `calls` into `es_verb`:
+//
+//     sum without (verb) (label_join(calls, "es_verb", "", "verb"))
 
 /** The text before and after an expression. */
 export type Affixes = readonly [string, string];
 
 export const UNWRAPPED: Affixes = ['', ''];
 
-/** The first is innermost. */
+/** Joins wrappings into one. The first is the innermost. */
 export function nested(wrappings: readonly Affixes[]): Affixes {
   return wrappings.reduce(([open, close], [before, after]) => [before + open, close + after], UNWRAPPED);
 }
 
-/** `label_join` needs no `$1`, which Grafana may take for a variable. */
+/** Copies a label. `label_replace` would need `$1`, which Grafana may take for a variable. */
 export function copying(from: string, to: string): Affixes {
   return ['label_join(', `, "${to}", "", "${from}")`];
 }
 
-/** Leaves the series alone that lack `from`. No dashboard has a variable called `0`. */
+/** Copies a label on the series that have it. `$0` is safe, as no dashboard has a variable called `0`. */
 export function copyingIfSet(from: string, to: string): Affixes {
   return ['label_replace(', `, "${to}", "$0", "${from}", ".+")`];
 }

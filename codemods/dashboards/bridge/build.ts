@@ -6,8 +6,10 @@ import type { QueryWalk, Selection } from '../promql/reading';
 import type { PromqlNode } from '../promql/syntax';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Affixes } from './adapters';
 import { guardsFor } from './guards';
-import { type LabelMove, movesIn } from './moves';
-import { isRange, lacksRange, type BridgeSite, unitsOf } from './sites';
+import { isRange, lacksRange, type BridgeSite, type LabelMove, movesIn, sitesOf } from './sites';
+
+// A bridge makes a query read the old series and the new. In the examples of this file, `calls` becomes `es_calls`,
+// `es_jobs` keeps its name, and the label `verb` becomes `es_verb` on both.
 
 /** The edits that bridge a part of a query, on top of those that rename it, or the reason why there are none. */
 export interface Bridging {
@@ -17,7 +19,10 @@ export interface Bridging {
   readonly obstacle?: string;
 }
 
-/** How a function's results for two stretches of one series give its result for the whole. */
+/**
+ * A range can hold the end of an old series and the start of the new one. This says how to combine a function's results
+ * for the two: their `increase` is added up, and of their `max_over_time` the greater counts.
+ */
 const MERGES = new Map([
   ...['rate', 'increase', 'delta', 'changes', 'resets', 'sum_over_time', 'count_over_time'].map(
     (call) => [call, 'sum'] as const,
@@ -25,30 +30,32 @@ const MERGES = new Map([
   ['max_over_time', 'max'],
   ['min_over_time', 'min'],
 ]);
-/** A variable that ends an operand, and so may be an offset. */
+/** A variable such as the one in `calls $shift`, which may stand for an `offset` that both halves would need. */
 const TRAILING_VARIABLE = new RegExp(`^\\s*(?:${VARIABLE.source})\\s*(?:[),]|$)`);
 
 /**
- * Turns each unit that reads a renamed metric into `new or old`. The new half is what a plain rename gives and stays
- * where it is, so that taking the rest away gives the plain rename. The old half is the unit as it was.
+ * Turns each site that reads a renamed metric into `new or old`. The new half is what a plain rename gives and stays
+ * where it is, so that taking the rest away gives the plain rename. The old half is the site as it was.
  */
 export function bridgingsOf(reading: QueryWalk): Bridging[] {
-  return unitsOf(reading).flatMap((unit) => new Builder(unit, reading).build() ?? []);
+  return sitesOf(reading).flatMap((site) => new Builder(site, reading).build() ?? []);
 }
 
 class Builder {
   private readonly selection: Selection;
   private readonly isAbsence: boolean;
+  /** All the renamed labels of the selected series. */
   private readonly moves: readonly LabelMove[];
-  /** The moves of the labels that the rest of the query can tell. */
+  /** Those that the query around the site depends on, as `sum by (verb) (…)` does. Only they are copied. */
   private readonly demanded: readonly LabelMove[];
+  /** Those that the selector's own matchers name, as in `calls{verb="GET"}`. */
   private readonly matched: readonly LabelMove[];
 
   constructor(
-    private readonly unit: BridgeSite,
+    private readonly site: BridgeSite,
     private readonly reading: QueryWalk,
   ) {
-    const { selections, demand, call } = unit;
+    const { selections, demand, call } = site;
     const inMatchers = new Set(selections.flatMap(({ matchers }) => matchers.map(({ label }) => label.value)));
     const isNamed = (label: string): boolean => inMatchers.has(label) || demand.labels?.has(label) === true;
     [this.selection] = selections;
@@ -58,8 +65,9 @@ class Builder {
     this.demanded = (this.isAbsence ? this.matched : this.moves).filter(({ from }) => demand.labels?.has(from) ?? true);
   }
 
+  /** Gives nothing where the site reads old and new series alike, as in `sum(es_jobs)`, or has the new labels already. */
   build(): Bridging | undefined {
-    const { node, call } = this.unit;
+    const { node, call } = this.site;
     const isUntouched = this.selection.naming === 'kept' && this.demanded.length + this.matched.length === 0;
     if (isUntouched && (this.moves.length === 0 || this.isAbsence || this.addsUp)) return undefined;
     const isMigrated = this.selection.matchers.some(({ label }) => this.moves.some(({ to }) => to === label.value));
@@ -70,16 +78,16 @@ class Builder {
     return { node, edits: this.selection.isRecorded && call === 'avg_over_time' ? this.average() : this.bridge(call) };
   }
 
-  /** Whether the old and the new series of a process, which never overlap if the name stays, can simply be added. */
+  /** Where the name stays, a process sends the old series or the new, never both. Levels and rates can then be added. */
   private get addsUp(): boolean {
     // A restart of Prometheus, unlike one of a target, leaves the old recorded series in view for five minutes.
-    return !this.selection.isRecorded && (this.unit.call === '' || MERGES.get(this.unit.call) === 'sum');
+    return !this.selection.isRecorded && (this.site.call === '' || MERGES.get(this.site.call) === 'sum');
   }
 
   private obstacle(): string | undefined {
-    const { node, selections, demand } = this.unit;
+    const { node, selections, demand } = this.site;
     if (isRange(node)) return 'it gives raw samples, which PromQL cannot join';
-    if (this.unit.call === '' && lacksRange(node, this.reading)) return 'a function is given no range, as in MetricsQL';
+    if (this.site.call === '' && lacksRange(node, this.reading)) return 'a function is given no range, as in MetricsQL';
     if (node.selectors.length > selections.length) return 'a function reads a range and another selector';
     if (TRAILING_VARIABLE.test(this.reading.source.slice(node.to))) return 'a variable follows the selector';
     if (this.selection.naming === 'mixed') return 'a "__name__" matcher is about renamed metrics and others';
@@ -87,14 +95,17 @@ class Builder {
     return this.moves.find(({ problem }) => problem !== undefined)?.problem;
   }
 
-  /** A rule's series has no instance that would end with the rename, and is often averaged over days. */
+  /**
+   * A recorded series is often averaged over days, and `new or old` would forget the days before the rename. So
+   * `avg_over_time(x[7d])` becomes `sum_over_time(x[7d]) / ignoring () count_over_time(x[7d])`, with each side bridged.
+   */
   private average(): Edit[] {
-    const { node } = this.unit;
+    const { node } = this.site;
     const { start, end } = this.reading.token(node.children[0] ?? node);
     const called = (text: string): Edit[] => this.bridge(text, [{ start, end, text }]);
     const divisor = this.copyOf([...this.reading.edits, ...called('count_over_time')]);
     const [open, close] = this.parentheses();
-    // The empty `ignoring` tells this from a ratio that the query had before.
+    // The empty `ignoring` changes nothing. It lets `remove` tell this division from one that a person wrote.
     return [
       insertion(node.from, open),
       ...called('sum_over_time'),
@@ -102,28 +113,44 @@ class Builder {
     ];
   }
 
-  /** `inBoth` are edits for both halves. */
+  /**
+   * Chooses among these shapes. `inBoth` are edits for both halves.
+   *
+   * - The name stays, so one selector finds all series, and the old ones get the new label:
+   *   `label_replace(es_jobs, "es_verb", "$0", "verb", ".+")`
+   * - The query around the site sums the label away, so `or` only has to ignore it:
+   *   `es_calls or ignoring (verb, es_verb) calls`
+   * - It groups by the label, so the old half gets a copy:
+   *   `es_calls or ignoring (verb) label_join(calls, "es_verb", "", "verb")`
+   * - It shows every label (`needsAllLabels`), so the old label must go too:
+   *   `es_calls or sum without (verb) (label_join(calls, "es_verb", "", "verb"))`
+   * - It joins a foreign metric on the old label (`isBackward`), so the new half gets the copy:
+   *   `label_join(es_calls, "verb", "", "es_verb") or ignoring (es_verb) calls`
+   * - The name stays and a matcher names the label, so guards keep the halves apart:
+   *   `es_jobs{verb="", es_verb=~"G.*"} or ignoring (verb, es_verb) es_jobs{es_verb="", verb=~"G.*"}`
+   */
   private bridge(call: string, inBoth: readonly Edit[] = []): Edit[] {
-    const { node, selections, demand } = this.unit;
+    const { node, selections, demand } = this.site;
     const isBackward = this.reading.keepsLabels;
     const merge = this.selection.isRecorded ? MERGES.get(call) : undefined;
-    const isWhole = merge !== undefined || (demand.labels === undefined && !this.isAbsence);
+    const needsAllLabels = merge !== undefined || (demand.labels === undefined && !this.isAbsence);
     const copied = merge === undefined ? this.demanded : this.moves;
+    // Of a label's two names, the result is to have the `wanted` one. The `spare` one is ignored or dropped.
     const [spare, wanted] = isBackward ? (['to', 'from'] as const) : (['from', 'to'] as const);
     const spares = this.moves.map((move) => move[spare]);
 
-    if (this.needsOneHalf(isWhole, merge)) {
+    if (this.needsOneHalf(needsAllLabels, merge)) {
       const copies = copied.map((move) => copyingIfSet(move[spare], move[wanted]));
-      return around(node, nested([...copies, dropping(isWhole ? spares : [], merge)]), inBoth);
+      return around(node, nested([...copies, dropping(needsAllLabels ? spares : [], merge)]), inBoth);
     }
 
-    // After `duplicate` the new series have the old labels too, so these must go from both halves.
-    const dropsLast = merge !== undefined || (isWhole && this.moves.some(({ early }) => early === 'both'));
+    // After `--step duplicate` the new series have the old labels too. These are then dropped around the whole `or`.
+    const dropsLast = merge !== undefined || (needsAllLabels && this.moves.some(({ early }) => early === 'both'));
     const differing = [...spares, ...this.moves.filter((move) => !copied.includes(move)).map((move) => move[wanted])];
-    const ignored = merge !== undefined || (isWhole && !dropsLast) ? [] : differing;
+    const ignored = merge !== undefined || (needsAllLabels && !dropsLast) ? [] : differing;
     const adapter = nested([
       isBackward ? nested(copied.map(({ from, to }) => copying(to, from))) : this.forward(copied),
-      isWhole && !dropsLast ? this.drop(spares) : UNWRAPPED,
+      needsAllLabels && !dropsLast ? this.drop(spares) : UNWRAPPED,
     ]);
     const [newGuards, oldGuards] =
       this.selection.naming === 'kept' ? guardsFor(selections, unique([...this.matched, ...this.moves])) : [[], []];
@@ -137,12 +164,13 @@ class Builder {
   }
 
   /** Where the name stays and no matcher tells old series from new, one selector finds them all. */
-  private needsOneHalf(isWhole: boolean, merge: string | undefined): boolean {
+  private needsOneHalf(needsAllLabels: boolean, merge: string | undefined): boolean {
     if (this.selection.naming !== 'kept' || this.matched.length > 0) return false;
     if (this.moves.some(({ early }) => early === 'both')) return false;
-    return merge !== undefined || (this.addsUp && !(isWhole && this.unit.call === ''));
+    return merge !== undefined || (this.addsUp && !(needsAllLabels && this.site.call === ''));
   }
 
+  /** A metric is absent only if both its names are. `absent` copies matchers into labels, which `on ()` disregards. */
   private operator(ignored: readonly string[]): string {
     if (this.isAbsence) return this.matched.length === 0 ? 'and' : 'and on ()';
     return ignored.length === 0 ? 'or' : `or ignoring (${listed(ignored)})`;
@@ -151,7 +179,7 @@ class Builder {
   /** Gives the old series the new labels. Some may have them already, from an earlier step. */
   private forward(copied: readonly LabelMove[]): Affixes {
     const isRenamed = this.selection.naming === 'renamed';
-    // This registry sends an old name under its old keys alone.
+    // A Prometheus client may send both keys under the old name. Our registry sends only the old keys there.
     const mayHaveBoth = ({ early, metric }: LabelMove): boolean =>
       early === 'both' &&
       (isRenamed ? metric?.library !== 'es-metrics' : this.moves.some((move) => move.early === undefined));
@@ -161,31 +189,33 @@ class Builder {
     return nested([dropping(copied.filter(mayHaveBoth).map(({ to }) => to)), ...copies]);
   }
 
+  /** `sum without` also drops `__name__`. Where the name must stay, `label_replace` empties each label instead. */
   private drop(labels: readonly string[]): Affixes {
-    const hasName = this.unit.call === '' || this.unit.call === 'last_over_time';
+    const hasName = this.site.call === '' || this.site.call === 'last_over_time';
     const keepsName = hasName && (this.reading.keepsLabels || this.selection.name === undefined);
     return keepsName ? nested(labels.map((label) => setting(label, ''))) : dropping(labels);
   }
 
-  /** Gives the old series the name of the new, where the query can tell. */
+  /** Gives the old series the new `__name__` where that matters, as in a subquery, which follows a series over time. */
   private naming(dropsName: boolean): Affixes {
-    const { call, demand } = this.unit;
+    const { call, demand } = this.site;
     const { name, naming } = this.selection;
     const hasName = !dropsName && (call === '' || call === 'last_over_time');
     const differs = naming === 'renamed' || (demand.labels === undefined && !this.reading.keepsLabels);
     return hasName && demand.name && differs && name !== undefined ? setting('__name__', name) : UNWRAPPED;
   }
 
+  /** `or` binds loosely, so `calls * 2` needs `(es_calls or calls) * 2`. A whole query or argument needs none. */
   private parentheses(): Affixes {
-    const { parent, from } = this.unit.node;
+    const { parent, from } = this.site.node;
     if (parent?.name === 'PromQL' || parent?.name === 'FunctionCallBody') return UNWRAPPED;
     // Straight after `group_left`, a parenthesis would open its list of labels.
     return [/\bgroup_(?:left|right)\s+$/i.test(withoutStrings(this.reading.source.slice(0, from))) ? '()(' : '(', ')'];
   }
 
-  /** The text of the unit, with those of the edits that fall in it. */
+  /** The text of the site, with those of the edits that fall in it. */
   private copyOf(edits: readonly Edit[]): string {
-    const { from, to } = this.unit.node;
+    const { from, to } = this.site.node;
     const inside = edits.filter(({ start, end }) => start >= from && end <= to);
     const moved = inside.map(({ start, end, text }) => ({ start: start - from, end: end - from, text }));
     return onOneLine(applyEdits(this.reading.source.slice(from, to), moved));

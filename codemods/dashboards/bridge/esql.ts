@@ -1,7 +1,7 @@
 import { unique } from '../../../core/collections';
 import type { DocumentText } from '../documents/text';
 import { asEsqlName, commandEnd, ESQL_NAME, lastSearchIn } from '../elastic/languages';
-import type { ElasticLanguage, FieldRename } from './elastic-language';
+import type { ElasticLanguage, FieldRename } from './edits';
 
 const OPERAND = `(${ESQL_NAME.source})(?:\\s*::\\s*\\w+)?`;
 const MERGE = new RegExp(`(?:${ESQL_NAME.source})\\s*=\\s*COALESCE\\(\\s*${OPERAND}\\s*,\\s*${OPERAND}\\s*\\)`, 'dgi');

@@ -1,5 +1,5 @@
 import { applyEdits, type Edit } from '../../../core/files/edits';
-import type { ElasticLanguage } from './elastic-language';
+import type { ElasticLanguage } from './edits';
 
 /** A call that holds no other, and the field that it starts with. */
 const CALL = /\b\w+\(\s*(?:'[^']*'|"[^"]*"|[\w.@-]+)(?:[^()'"]|'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*")*\)/g;
@@ -20,7 +20,7 @@ const BRIDGES = [...new Set([...FORMS.values(), NEW_FIRST])].map((form) => {
   return new RegExp(patterns.join('\\s*'), 'dg');
 });
 
-/** A Lens formula aggregates each field apart, and then joins the results. */
+/** A Lens formula aggregates each field apart: `sum(old)` becomes `(defaults(sum(new), 0) + defaults(sum(old), 0))`. */
 export const FORMULA: ElasticLanguage = {
   bridge({ value }, renames) {
     const edits: Edit[] = [];

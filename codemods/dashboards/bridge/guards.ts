@@ -4,13 +4,19 @@ import type { Matcher, QueryWalk, Selection } from '../promql/reading';
 import { matchersOf } from '../promql/selector';
 import type { PromqlNode } from '../promql/syntax';
 import { listed } from './adapters';
-import type { LabelMove } from './moves';
+import type { LabelMove } from './sites';
 
-// Where a name stays, guards are the matchers that keep the old series out of a bridge's new half, and the new series
-// out of its old half. They come first, because a variable for whole matchers may be empty, and only a comma at the
-// end is valid.
+// Where a name stays, both halves of a bridge select the same metric. A guard is a matcher that keeps the old series out
+// of the new half, or the new series out of the old half. If `verb` becomes `es_verb`:
+//
+//     es_jobs{verb="", es_verb!="GET"} or es_jobs{es_verb="", verb!="GET"}
+//
+// Guards stand first, because a Grafana variable for whole matchers may be empty, and only a last comma is valid.
 
-/** The edits that guard the new half, and those for the old half. The first of `moves` is the likeliest to be set. */
+/**
+ * The edits that guard the new half, and those for the old half. A selector such as `es_jobs{verb="GET"}` needs none,
+ * since it matches only series that have the label. The first of `moves` is the likeliest to be set on a series.
+ */
 export function guardsFor(selections: readonly Selection[], moves: readonly LabelMove[]): [Edit[], Edit[]] {
   const waiting = moves.filter(({ early }) => early === undefined);
   // A series with both spellings of a label is a new one.

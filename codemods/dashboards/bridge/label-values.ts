@@ -5,7 +5,10 @@ import type { Queries } from '../promql/queries';
 import { IN_TEMPLATE } from './bridges';
 
 // Grafana's `label_values(selector, label)` takes one selector and no expression. Where only the name changes, the
-// selector gets both names. Otherwise the variable becomes a `query_result`, and its `regex` picks out the value.
+// selector gets both names. Otherwise the variable becomes a `query_result`, and its `regex` picks out the value:
+//
+//     label_values({__name__=~"es_workers|workers"}, job)
+//     query_result(count(last_over_time(es_calls[$__range]) or …) by (es_verb))
 
 /** A variable's query, and its parts. */
 export interface LabelValues {
@@ -15,7 +18,7 @@ export interface LabelValues {
   readonly label: DocumentText;
 }
 
-/** Two spellings, so that a `regex` key that the bridge brought can go with it. */
+/** These match alike. Their spelling tells `remove` whether to empty the variable's `regex` or to delete the key. */
 const FILLED_REGEX = '/="(.*)"/';
 const ADDED_REGEX = '/="(.+)"/';
 const BOTH_NAMES = /^\s*(\{__name__=~"([^"|]+)\|([^"|]+)"(?:\}|, ?))/d;

@@ -35,6 +35,7 @@ class Finder {
     private readonly lookup: RenameLookup,
   ) {}
 
+  /** The bridge that a node is, with any parentheses and `sum without` that the builder puts around one. */
   at(node: PromqlNode): RecognisedBridge | undefined {
     if (node.operator === 'Or' || node.operator === 'And') return this.pair(node);
     if (node.operator === 'Div') return this.average(node);
@@ -53,7 +54,7 @@ class Finder {
     return { kept: found.kept, edits: [...list, ...found.edits], spares: [] };
   }
 
-  /** A join with a foreign metric gives the old labels back to the new series, for good. */
+  /** `label_join(es_calls, "verb", "", "es_verb")` gives a new series its old label for a join. That stays for good. */
   noteWayBack(node: PromqlNode): void {
     const { core, copies } = readAdapters(node, this.reading);
     if (copies.some(({ from, to }) => this.lookup.isLabel(to, from))) this.noteRenamed(core);
@@ -73,6 +74,7 @@ class Finder {
     return edits && { kept, edits, spares };
   }
 
+  /** Whether a part of a query is empty whenever its selectors are. */
   private onlyPassesOn(node: PromqlNode): boolean {
     if (node.name === 'AggregateExpr' || MAKING_SERIES.has(node.operator ?? this.reading.functionName(node)))
       return false;
@@ -115,7 +117,7 @@ class Finder {
     return news.flatMap((selector, index) => unguarding(selector, olds[index] ?? selector, isOld, reading));
   }
 
-  /** One selector for the old and the new series of a name that stays. */
+  /** `label_replace(es_jobs, "es_verb", "$0", "verb", ".+")`, the bridge of one selector whose name stays. */
   private relabelled(node: PromqlNode): RecognisedBridge | undefined {
     const [inner] = node.operands;
     const { core, copies } = readAdapters(node, this.reading);
@@ -132,7 +134,7 @@ class Finder {
     return { kept: core, edits: [], spares: copies.map(({ from }) => from) };
   }
 
-  /** The average of a recorded series, as a sum over a count. */
+  /** `sum_over_time(…) / ignoring () count_over_time(…)`, which was the `avg_over_time` of a recorded series. */
   private average(node: PromqlNode): RecognisedBridge | undefined {
     const [ignored] = this.reading.labelLists(node.child('MatchingModifierClause'));
     const [sum, count] = ignored?.length === 0 ? node.operands.map((operand) => this.at(operand)) : [];

@@ -1,9 +1,15 @@
+import { groupBy } from '../../../core/collections';
 import { hasVariable } from '../../search/grafana-variables';
+import { disagreement, type SeriesLabels } from '../../search/labels';
+import type { QueriedMetric } from '../../search/queried-metric';
 import { CHOOSING } from '../promql/expression';
 import type { QueryWalk, Selection } from '../promql/reading';
 import { MODIFIERS, type PromqlNode } from '../promql/syntax';
 
-/** What the rest of a query can tell about some series. What it cannot tell need not be made alike. */
+/**
+ * What the query around a selector depends on. Old and new series have to be made alike only in that: around `calls`,
+ * `sum(…)` depends on no label, `sum by (verb) (…)` on `verb`, and `… > 1` on all labels.
+ */
 export interface Demand {
   /** Under their old names. Absent for all labels. */
   readonly labels?: ReadonlySet<string>;
@@ -11,7 +17,10 @@ export interface Demand {
   readonly name: boolean;
 }
 
-/** The smallest part of a query that gives an instant vector from one selector, or a ratio of two within a metric. */
+/**
+ * A part of a query that gets a bridge of its own. `or` takes no range, so in `sum(rate(calls[5m]))` the site is
+ * `rate(calls[5m])`, and in `sum(calls)` it is `calls`.
+ */
 export interface BridgeSite {
   readonly node: PromqlNode;
   readonly selections: readonly [Selection, ...Selection[]];
@@ -30,21 +39,21 @@ const TAKING_RANGE =
 const KEEPING_NAME = /^(?:label_|sort|info$)/;
 const ARITHMETIC = new Set(['Add', 'Sub', 'Mul', 'Div', 'Mod', 'Atan2', 'Pow']);
 
-/** The units of a query that no bridge covers yet, each with what is demanded of it. */
-export function unitsOf(reading: QueryWalk): BridgeSite[] {
-  return reading.expression === undefined ? [] : unitsIn(reading.expression, reading);
+/** The sites of a query that no bridge covers yet, each with what the query around it depends on. */
+export function sitesOf(reading: QueryWalk): BridgeSite[] {
+  return reading.expression === undefined ? [] : sitesIn(reading.expression, reading);
 }
 
-function unitsIn(node: PromqlNode, reading: QueryWalk, demand = EVERY_LABEL): BridgeSite[] {
+function sitesIn(node: PromqlNode, reading: QueryWalk, demand = EVERY_LABEL): BridgeSite[] {
   const bridge = reading.bridges.get(node);
-  if (bridge !== undefined) return unitsIn(bridge.kept, reading, demand);
-  const unit = plainUnit(node, reading) ?? ratioUnit(node, reading);
-  if (unit !== undefined) return [{ ...unit, demand }];
+  if (bridge !== undefined) return sitesIn(bridge.kept, reading, demand);
+  const site = plainSite(node, reading) ?? ratioSite(node, reading);
+  if (site !== undefined) return [{ ...site, demand }];
   const demands = demandsOnOperands(node, reading, demand);
-  return node.operands.flatMap((operand, index) => unitsIn(operand, reading, demands[index] ?? demands[0]));
+  return node.operands.flatMap((operand, index) => sitesIn(operand, reading, demands[index] ?? demands[0]));
 }
 
-function plainUnit(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
+function plainSite(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
   const call = reading.functionName(node);
   const reads = (operand: PromqlNode): boolean => READING_SELECTOR.has(call) || isRange(operand);
   const read = call === '' ? node : node.operands.map(withoutParentheses).find(reads);
@@ -53,18 +62,19 @@ function plainUnit(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'dema
   return selection && { node, selections: [selection], call };
 }
 
-/** The series of one metric change their names at the same moment, so `rate(x_sum[5m]) / rate(x_count[5m])` is one unit. */
-function ratioUnit(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
+/** The series of one metric change their names at the same moment, so `rate(x_sum[5m]) / rate(x_count[5m])` is one site. */
+function ratioSite(node: PromqlNode, reading: QueryWalk): Omit<BridgeSite, 'demand'> | undefined {
   if (node.operator !== 'Div' || node.children.length > 3) return undefined;
   const [left, right] = node.operands.map((operand) => {
-    const unit = plainUnit(operand, reading);
+    const site = plainSite(operand, reading);
     const isNow = !/\boffset\b|@/i.test(reading.token(operand).value);
-    return isNow && unit && !DROPPING_LABELS.has(unit.call) ? unit.selections[0] : undefined;
+    return isNow && site && !DROPPING_LABELS.has(site.call) ? site.selections[0] : undefined;
   });
   const isOneMetric = left?.metric !== undefined && left.metric === right?.metric && left.naming === right.naming;
   return isOneMetric ? { node, selections: [left, right], call: '/' } : undefined;
 }
 
+/** Passes a demand down the tree. Where it gives one demand for several operands, that holds for all of them. */
 function demandsOnOperands(node: PromqlNode, reading: QueryWalk, demand: Demand): Demand[] {
   const listsOf = (clause: PromqlNode | undefined): string[][] =>
     reading.labelLists(clause).map((list) => list.map(({ value }) => value));
@@ -104,7 +114,7 @@ function demandsOnOperands(node: PromqlNode, reading: QueryWalk, demand: Demand)
   }
 }
 
-/** `more` is absent for all labels. A variable can stand for any. */
+/** Adds labels to a demand. Without `more`, or with a Grafana variable in it, all labels are demanded. */
 function widened({ labels, name }: Demand, more: readonly string[] | undefined): Demand {
   const isAll = labels === undefined || more === undefined || more.some(hasVariable);
   return {
@@ -123,7 +133,7 @@ export function isRange(node: PromqlNode): boolean {
   return modified(node).some(({ name }) => name === 'MatrixSelector');
 }
 
-/** A node and, while it is a range, an offset or the like, what that applies to. */
+/** For `x[5m] offset 1h`, gives that node, `x[5m]` and `x`. */
 function modified(node: PromqlNode): PromqlNode[] {
   const [inner] = node.operands;
   return inner !== undefined && MODIFIERS.has(node.name) ? [node, ...modified(inner)] : [node];
@@ -132,4 +142,34 @@ function modified(node: PromqlNode): PromqlNode[] {
 function withoutParentheses(node: PromqlNode): PromqlNode {
   const [inner] = node.operands;
   return inner !== undefined && node.name === 'ParenExpr' ? withoutParentheses(inner) : node;
+}
+
+/** A label that changes its name. */
+export interface LabelMove {
+  readonly from: string;
+  readonly to: string;
+  readonly metric?: QueriedMetric;
+  /** Where an earlier step has sent the new label already: beside the old one, or in its place. */
+  readonly early?: 'both' | 'new';
+  /** Why the label cannot be given its new name on all the series, if it cannot. */
+  readonly problem?: string;
+}
+
+/**
+ * The renamed labels of some series. A key such as `a.b` has several spellings, and the backend has one of them: the
+ * one that the query names, or else the one that suits the metric's name.
+ */
+export function movesIn(labels: SeriesLabels, isNamed: (label: string) => boolean, hasDots: boolean): LabelMove[] {
+  const spellings = labels.names().flatMap((from) => {
+    const carriers = labels.carriers(from);
+    const renamed = carriers.find(({ to }) => to !== from);
+    if (renamed === undefined) return [];
+    const { metric, key = from } = renamed.attribute ?? {};
+    const early = metric?.earlyKeys?.get(key);
+    return [{ key, move: { from, to: renamed.to, metric, early, problem: disagreement(from, carriers) } }];
+  });
+  return [...groupBy(spellings, ({ key }) => key).values()].map((group) => {
+    const named = group.find(({ move }) => isNamed(move.from));
+    return (named ?? group.find(({ move }) => /\W/.test(move.from) === hasDots) ?? group[0]).move;
+  });
 }

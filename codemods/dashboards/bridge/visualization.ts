@@ -5,8 +5,7 @@ import type { FieldToken } from '../elastic/languages';
 import type { Visualization } from '../elastic/scopes';
 import type { Queries } from '../promql/queries';
 import type { QueriedMetric } from '../../search/queried-metric';
-import { editQuery } from './edits';
-import type { ElasticLanguage, FieldRename, FoundBridge } from './elastic-language';
+import { editQuery, type ElasticLanguage, type FieldRename, type FoundBridge } from './edits';
 import { ESQL } from './esql';
 import { FORMULA } from './formula';
 

@@ -3,7 +3,7 @@ import { quote } from '../../../core/quote';
 import { applyEdits } from '../../../core/files/edits';
 import type { Bridges } from '../bridge/bridges';
 import { findBridges } from '../bridge/recognise';
-import { unitsOf } from '../bridge/sites';
+import { sitesOf } from '../bridge/sites';
 import type { DocumentText } from '../documents/text';
 import type { Mapping } from '../documents/tree';
 import type { Findings } from '../findings';
@@ -74,7 +74,7 @@ export class Queries implements NameLookup {
     const isBridged = this.bridges.mode === 'add';
     const reading = isBridged ? this.readToBridge(query.value, query.canCopy()) : this.read(query.value);
     this.findings.promql.set(query, reading);
-    for (const { selections, demand } of unitsOf(reading)) {
+    for (const { selections, demand } of sitesOf(reading)) {
       if (demand.labels === undefined) this.findings.showAllKeys(selections[0].labels);
     }
     return this.follow(query, reading, variables, isBridged);

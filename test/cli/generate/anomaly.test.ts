@@ -49,6 +49,11 @@ for (const [by, span] of SPLITS.flatMap((by) => ['10s', '15m', '1h', '7d'].map((
     );
     t.same(analysis.influencers, splits);
     t.same(
+      (feed.query.bool?.filter ?? [feed.query]).map(({ exists }) => exists.field),
+      [field_name, ...splits],
+      'the query matches no point that the aggregations drop',
+    );
+    t.same(
       fed.map(([name]) => name),
       [data.time_field, field_name, ...splits],
     );

@@ -2,7 +2,7 @@ import t from 'tap';
 import { buildDashboard } from '../../../cli/generate/grafana';
 import { tempProject } from '../../support/project';
 import { source } from '../../support/source';
-import { DEFAULTS, EVERY_INSTRUMENT, scanned } from './service';
+import { BUILT_IN, DEFAULTS, EVERY_INSTRUMENT, scanned } from './service';
 
 const build = (t, code) => buildDashboard(scanned(t, code), { ...DEFAULTS, datasource: 'prometheus', title: 'Shop' });
 const panelsOf = (t, code) => build(t, code).dashboard.panels;
@@ -108,18 +108,75 @@ for (const datasource of ['prometheus', 'elasticsearch']) {
   });
 }
 
-t.test("the HTTP server metrics get panels under the project's root, and pass check", async (t) => {
-  const code = source(
-    "import { registerHttpServerMetrics } from 'es-metrics';",
-    'registerHttpServerMetrics(registry);',
-  );
-  const project = tempProject(t, { 'src/a.ts': code, 'es-metrics.config.json': '{ "root": "shop" }' });
-  const { stdout } = project.cli('dashboard', 'src');
-  t.match(JSON.parse(stdout).panels, [
-    { type: 'row' },
-    { fieldConfig: { defaults: { unit: 's' } }, targets: [{ expr: 'shop_http_server_request_time_bucket' }] },
-    { targets: [{ expr: 'sum by (shop_http_method)' }] },
+t.test(
+  "the built-in metrics open the dashboard with an overview under the project's root, and pass check",
+  async (t) => {
+    const project = tempProject(t, { 'src/a.ts': BUILT_IN, 'es-metrics.config.json': '{ "root": "shop" }' });
+    const { stdout } = project.cli('dashboard', 'src');
+    const { panels } = JSON.parse(stdout);
+    t.strictSame(
+      panels.slice(0, 7).map(({ title, fieldConfig }) => [title, fieldConfig?.defaults.unit]),
+      [
+        ['Overview', undefined],
+        ['Requests per second, by route', 'reqps'],
+        ['Error share (5xx), by route', 'percentunit'],
+        ['Latency, 95th percentile by route', 's'],
+        ['Heap in use, highest of any instance', 'bytes'],
+        ['CPU cores in use, sum over instances', 'short'],
+        ['Event loop delay, highest of any instance', 's'],
+      ],
+    );
+    t.match(panels[2].targets, [
+      { expr: /by \(shop_http_route\).*shop_http_status=~"5\.\."/, legendFormat: '{{shop_http_route}}' },
+    ]);
+    t.equal(
+      panels.slice(7).filter(({ type }) => type !== 'row').length,
+      11,
+      'each metric still has a panel of its own',
+    );
+    t.equal(new Set(panels.map(({ id }) => id)).size, panels.length);
+
+    project.write('ops/prometheus.json', stdout);
+    project.write('ops/elasticsearch.json', project.cli('dashboard', 'src', '--datasource', 'elasticsearch').stdout);
+    t.match(project.cli('check', 'src', '--dashboards', 'ops').stdout, /^✔ No errors[^\n]*\n$/);
+  },
+);
+
+const elasticPanels = (t, code) =>
+  JSON.parse(
+    JSON.stringify(buildDashboard(scanned(t, code), { ...DEFAULTS, datasource: 'elasticsearch' }).dashboard),
+  ).panels.filter(({ targets }) => targets);
+
+t.test("in Elasticsearch, a rate's buckets are as long as its divisor says", async (t) => {
+  const targets = [EVERY_INSTRUMENT, BUILT_IN]
+    .flatMap((code) => elasticPanels(t, code))
+    .flatMap(({ targets }) => targets);
+  const rates = targets.filter(({ metrics }) => metrics.at(-1).type === 'bucket_script');
+  t.equal(rates.length, 11);
+  for (const { metrics, bucketAggs } of rates) {
+    t.match(metrics.at(-1).settings.script, / \* 1000 \/ \$__interval_ms$/);
+    t.equal(bucketAggs.at(-1).settings.interval, '${__interval_ms}ms');
+    const ids = [...metrics, ...bucketAggs].map(({ id }) => id);
+    t.equal(new Set(ids).size, ids.length);
+  }
+});
+
+t.test('in Elasticsearch, points that lack an attribute get a target of their own, and no made-up value', async (t) => {
+  const panels = elasticPanels(t, EVERY_INSTRUMENT);
+  const groupsOf = (title) => {
+    const { targets, maxDataPoints } = panels.find((panel) => panel.title.startsWith(title));
+    t.equal(maxDataPoints, 100, 'a split panel has few enough buckets');
+    return targets.map(({ query, bucketAggs }) => [
+      /NOT .*/.exec(query)?.[0],
+      ...bucketAggs.slice(0, -1).map(({ field, settings }) => [field, settings.missing].join(' ').trim()),
+    ]);
+  };
+  t.strictSame(groupsOf('Orders placed'), [
+    [undefined, 'attributes.es_order_channel'],
+    ['NOT (_exists_:attributes.es_order_channel)'],
   ]);
-  project.write('ops/shop.json', stdout);
-  t.match(project.cli('check', 'src', '--dashboards', 'ops').stdout, /^✔ No errors[^\n]*\n$/);
+  t.strictSame(groupsOf('Heap usage'), [
+    [undefined, 'resource.attributes.service.instance.id unknown', 'attributes.es_heap_space'],
+    ['NOT (_exists_:attributes.es_heap_space)', '_tsid'],
+  ]);
 });

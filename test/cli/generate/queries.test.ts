@@ -4,7 +4,7 @@ import { mapFields } from '../../../cli/generate/index-template/fields';
 import { listQueries } from '../../../cli/generate/queries';
 import { tempProject } from '../../support/project';
 import { source } from '../../support/source';
-import { DEFAULTS, scanned } from './service';
+import { BUILT_IN, DEFAULTS, scanned } from './service';
 
 const SERVICE = scanned(t);
 
@@ -62,9 +62,45 @@ t.test('ES|QL reads a field as the template for the same cluster maps it', async
   t.equal(stats({ elasticsearch: [9, 4] }, count), 'FROM SUM(f)');
   t.equal(stats({ mappedBy: 'collector' }, count), 'FROM SUM(f)');
   t.equal(stats({ temporality: 'cumulative' }, count), 'TS SUM(INCREASE(f))');
-  t.equal(stats({}, p95), 'TS PERCENTILE(f, 95)');
+  t.equal(stats({}, p95), 'TS PERCENTILE(f::exponential_histogram, 95)');
   t.equal(stats({ mappedBy: 'collector' }, p95), 'TS PERCENTILE(f::tdigest, 95)');
   t.equal(stats({}, 'es.heap.usage: sum over instances'), 'TS SUM(AVG_OVER_TIME(f))');
+});
+
+t.test('ES|QL filters on no field without a cast, and asks for as many rows as a cluster gives', async (t) => {
+  const clusters = [{}, { elasticsearch: [9, 4] }, { mappedBy: 'collector' }, { temporality: 'cumulative' }];
+  const all = clusters.flatMap((options) => Object.values(queries('esql', options).all));
+  t.equal(all.length, 84);
+  t.same(
+    all.filter((query) => /^\| WHERE .*`metrics\.[^`]*`(?!::)/m.test(query)),
+    [],
+  );
+  t.same(
+    all.filter((query) => query.includes(' BY ') && !query.endsWith('| SORT bucket\n| LIMIT 10000')),
+    [],
+  );
+  t.match(
+    queries('esql').all['es.orders.placed.total: per second'],
+    'AND `metrics.es.orders.placed.total`::long IS NOT NULL',
+  );
+  t.match(
+    queries('esql', { elasticsearch: [9, 4] }).all['es.orders.placed.total: per second'],
+    '| WHERE rate IS NOT NULL',
+  );
+});
+
+t.test('each language asks the built-in request time for its share of errors, and no other histogram', async (t) => {
+  const scan = scanned(t, `${BUILT_IN}meter.createHistogram('es.calls.time').record(1, { es_http_status: 500 });`);
+  for (const language of ['promql', 'esql', 'dsl']) {
+    const shares = Object.entries(queries(language, {}, scan).all).filter(([title]) => title.includes('5xx'));
+    t.same(
+      shares.map(([title, query]) => [title, JSON.stringify(query).includes('es_http_status')]),
+      [
+        ['es.http.server.request.time: share of 5xx responses', true],
+        ['es.http.server.request.time: share of 5xx responses, by es_http_route', true],
+      ],
+    );
+  }
 });
 
 t.test("the fields in Elasticsearch's languages are those of the template", async (t) => {

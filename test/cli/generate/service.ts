@@ -12,6 +12,12 @@ export const EVERY_INSTRUMENT = source(
   "registry.registerLongGauge('es.network.link.status', 'Up or down', '', () => 1);",
 );
 
+export const BUILT_IN = source(
+  "import { registerHttpServerMetrics, registerRuntimeMetrics } from 'es-metrics';",
+  'registerHttpServerMetrics(registry);',
+  'registerRuntimeMetrics(registry);',
+);
+
 /** The options that the commands have by default. */
 export const DEFAULTS = { elasticsearch: [9, 5], temporality: 'delta', mappedBy: 'elasticsearch' };
 
