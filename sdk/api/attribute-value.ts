@@ -3,13 +3,16 @@ import { describeValue, reasonOf } from './unknown-values';
 
 export type Scalar = string | number | boolean;
 
+/** A library's list may have gaps, which OpenTelemetry's specification wants kept. */
+export type Content = Scalar | (Scalar | null)[];
+
 /** Attributes that have been checked: our own copy, with nothing absent. */
-export type CleanAttributes = Record<string, Scalar | Scalar[]>;
+export type CleanAttributes = Record<string, Content>;
 
 /** One attribute of a point. Points mostly share these objects, so what is made of one can be used again. */
 export interface Attribute {
   readonly key: string;
-  readonly content: Scalar | Scalar[];
+  readonly content: Content;
 }
 
 /** Elasticsearch has refused longer dimension values. */
@@ -22,7 +25,7 @@ const MAX_BYTES_PER_CODE_UNIT = 3;
 
 /** All three are undefined for an absent attribute. */
 interface CleanValue {
-  readonly value?: Scalar | Scalar[];
+  readonly value?: Content;
   readonly isCut?: boolean;
   /** Why there is no value; goes on from the attribute's name. */
   readonly fault?: string;
@@ -39,11 +42,11 @@ export function toList(attributes: CleanAttributes): Attribute[] {
 }
 
 /** Reads one attribute as it will be sent. Never throws, whatever the object does. */
-export function cleanValue(attributes: object, key: string): CleanValue {
+export function cleanValue(attributes: object, key: string, allowsGaps = false): CleanValue {
   try {
     const given = (attributes as Record<string, unknown>)[key];
     if (given === undefined || given === null) return {};
-    return Array.isArray(given) ? cleanList(given) : cleanScalar(given);
+    return Array.isArray(given) ? cleanList(given, allowsGaps) : cleanScalar(given);
   } catch (error) {
     return { fault: `could not be read: ${quote(reasonOf(error))}` };
   }
@@ -56,12 +59,17 @@ export function isCleanScalar(given: unknown): boolean {
   return typeof given === 'number' ? Math.abs(given) <= INT64_MAX : typeof given === 'boolean';
 }
 
-function cleanList(list: readonly unknown[]): CleanValue {
-  const items: Scalar[] = [];
+function cleanList(list: readonly unknown[], allowsGaps: boolean): CleanValue {
+  const items: (Scalar | null)[] = [];
+  const type = typeof list.find((given) => given != null);
   let isCut = false;
   for (const given of list) {
+    if (given == null && allowsGaps) {
+      items.push(null);
+      continue;
+    }
     const item = cleanScalar(given);
-    if (item.value === undefined || typeof item.value !== typeof (items[0] ?? item.value)) {
+    if (item.value === undefined || typeof item.value !== type) {
       return { fault: 'is an array, but not of only strings, only numbers or only booleans' };
     }
     // V8 keeps the whole of a long text alive for a part that was cut from it, so the part is copied.

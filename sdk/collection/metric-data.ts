@@ -1,10 +1,8 @@
 import type { HrTime } from '@opentelemetry/api';
-import type { MetricData, ResourceMetrics } from '@opentelemetry/sdk-metrics';
 import { groupBy } from '../../core/collections';
 import { type CleanAttributes, toObject } from '../api/attribute-value';
+import type { MetricData, Resource, ResourceMetrics } from '../api/sdk-metrics';
 import { dataTypeOf, isMonotonic, type CollectedMetric } from './metric';
-
-type Resource = ResourceMetrics['resource'];
 
 // OpenTelemetry's enums, spelled out because importing them would load its whole SDK.
 const VALUE_TYPE = { long: 0, double: 1 };

@@ -1,4 +1,4 @@
-import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
+import type { ExponentialHistogramValue, HistogramValue } from '../api/sdk-metrics';
 import type { PointValue } from '../instruments/point';
 
 type Sign = 1 | -1;
@@ -26,10 +26,10 @@ function countsOf(value: PointValue): readonly number[] {
 /** The result has no minimum or maximum, since those of a difference are not known. */
 function combine(a: PointValue, b: PointValue, sign: Sign): PointValue {
   if (typeof a === 'number') return a + sign * (b as number);
-  const { count, sum = 0 } = b as Histogram;
+  const { count, sum = 0 } = b as HistogramValue;
   const totals = { count: a.count + sign * count, sum: (a.sum ?? 0) + sign * sum, min: undefined, max: undefined };
-  if (!('buckets' in a)) return { ...a, ...totals, ...combineExponential(a, b as ExponentialHistogram, sign) };
-  const counts = a.buckets.counts.map((inBucket, at) => inBucket + sign * (b as Histogram).buckets.counts[at]!);
+  if (!('buckets' in a)) return { ...a, ...totals, ...combineExponential(a, b as ExponentialHistogramValue, sign) };
+  const counts = a.buckets.counts.map((inBucket, at) => inBucket + sign * (b as HistogramValue).buckets.counts[at]!);
   return { ...a, ...totals, buckets: { boundaries: a.buckets.boundaries, counts } };
 }
 
@@ -38,10 +38,10 @@ const MAX_BUCKETS = 160;
 
 /** Each step down in scale joins two neighbours: buckets 6 and 7 at scale 3 are bucket 3 at scale 2. */
 function combineExponential(
-  a: ExponentialHistogram,
-  b: ExponentialHistogram,
+  a: ExponentialHistogramValue,
+  b: ExponentialHistogramValue,
   sign: Sign,
-): Partial<ExponentialHistogram> {
+): Partial<ExponentialHistogramValue> {
   const zeroCount = a.zeroCount + sign * b.zeroCount;
   const buckets = [a, b].flatMap(({ scale, positive }, side) =>
     positive.bucketCounts.map((count, at) => ({

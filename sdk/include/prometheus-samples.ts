@@ -1,4 +1,4 @@
-import type { Histogram } from '@opentelemetry/sdk-metrics';
+import type { HistogramValue } from '../api/sdk-metrics';
 import type { PointValue, Summary } from '../instruments/point';
 import type { IncludedMetric, IncludedSeries } from './source';
 
@@ -52,12 +52,12 @@ export function parseFamily(
     series.push(seriesOf(count, (type === 'summary' ? toSummary : toHistogram)(parts, sum, count.value)));
     start = at + 1;
   });
-  const buckets = type === 'summary' ? [] : (series[0]?.value as Histogram | undefined)?.buckets.boundaries;
+  const buckets = type === 'summary' ? [] : (series[0]?.value as HistogramValue | undefined)?.buckets.boundaries;
   return { kind: type, buckets, series };
 }
 
 /** The client's buckets are cumulative. One whose boundary does not rise above those before it never gets a value. */
-function toHistogram(samples: readonly Sample[], sum: number, count: number): Histogram {
+function toHistogram(samples: readonly Sample[], sum: number, count: number): HistogramValue {
   const boundaries: number[] = [];
   const counts: number[] = [];
   let before = 0;

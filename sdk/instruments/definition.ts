@@ -5,6 +5,7 @@ import type { Health } from '../api/registry';
 import type { Log } from '../settings/log';
 import type { Renames } from '../settings/renames';
 import type { Clock } from '../storage/clock';
+import { PACKAGE } from '../version';
 import type { Filters } from './filters';
 
 export type ValueType = 'long' | 'double';
@@ -26,6 +27,8 @@ export interface Definition {
   readonly origin?: 'prometheus-client' | 'library';
   /** A histogram whose values are a Prometheus client's `Summary`. */
   readonly isSummary?: boolean;
+  /** Counts up where a library has created one name several times, with other types or units. */
+  readonly duplicate?: number;
   readonly kind: InstrumentKind;
   readonly valueType: ValueType;
   readonly description: string;
@@ -45,6 +48,11 @@ export interface Definition {
   };
   /** For a metric of the plan: the key that a value counts under, by the old key that code may still record it with. */
   readonly newKeys?: ReadonlyMap<string, string>;
+}
+
+/** Whether a library has created it through `asMeterProvider()`, where OpenTelemetry's specification has the say. */
+export function isFromProvider({ isForeign, scope, origin }: Definition): boolean {
+  return isForeign === true && scope !== PACKAGE && origin === undefined;
 }
 
 export type HealthCounts = { -readonly [Count in keyof Health]: number };

@@ -1,6 +1,14 @@
 import { describeKind } from '../../core/convention/instruments';
 import { quote } from '../../core/quote';
-import { type CleanAttributes, cleanValue, INT64_MAX, isCleanScalar, MAX_VALUE_BYTES } from '../api/attribute-value';
+import {
+  type CleanAttributes,
+  type Content,
+  type Scalar,
+  cleanValue,
+  INT64_MAX,
+  isCleanScalar,
+  MAX_VALUE_BYTES,
+} from '../api/attribute-value';
 import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
@@ -53,10 +61,10 @@ export class InputCheck {
     const clean: CleanAttributes = {};
     for (const given of this.keysOf(attributes)) {
       const key = this.definition.newKeys?.get(given) ?? given;
-      const { value, isCut, fault } = cleanValue(attributes as object, given);
+      const { value, isCut, fault } = cleanValue(attributes as object, given, this.definition.isForeign);
       if (value === undefined && fault === undefined) continue;
       if (!this.acceptsKey(key, beforeFilters)) continue;
-      const content = this.context.flattensLists && Array.isArray(value) && value.length < 2 ? value[0] : value;
+      const content = this.context.flattensLists && Array.isArray(value) ? flattened(value) : value;
       if (content !== undefined) clean[key] = content;
       if (fault !== undefined) this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
       if (isCut) this.warn('cut', () => `A value of ${quote(key)} was cut at ${MAX_VALUE_BYTES} bytes.`);
@@ -155,6 +163,12 @@ export class InputCheck {
     if (this.context.strict && !isForeign) throw new RecordingError(`${quote(name)}: ${message()}`);
     this.warn(cause, () => `${message()} ${outcome}`);
   }
+}
+
+/** A list as Elasticsearch sees it: without gaps, and no different from its item if it has only one. */
+function flattened(list: readonly (Scalar | null)[]): Content | undefined {
+  const items = list.filter((item) => item !== null);
+  return items.length < 2 ? items[0] : items;
 }
 
 function takesNegatives({ kind, buckets }: Definition): boolean {

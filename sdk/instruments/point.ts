@@ -1,15 +1,15 @@
-import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import type { Attribute } from '../api/attribute-value';
+import type { ExponentialHistogramValue, HistogramValue } from '../api/sdk-metrics';
 import type { Exemplar } from '../storage/exemplars';
 
 export type { Exemplar };
 
 /** A histogram with a single bucket, and the quantiles that a Prometheus client has estimated. */
-export interface Summary extends Histogram {
+export interface Summary extends HistogramValue {
   readonly quantiles: readonly (readonly [quantile: string, value: number])[];
 }
 
-export type PointValue = number | Histogram | ExponentialHistogram;
+export type PointValue = number | HistogramValue | ExponentialHistogramValue;
 
 /** What one series came to between two times, which are whole milliseconds since 1970. */
 export interface Point {

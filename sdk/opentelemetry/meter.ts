@@ -25,7 +25,7 @@ export class RegistryMeter implements api.Meter {
   private readonly batches = new WeakMap<api.BatchObservableCallback, BatchCallback>();
 
   constructor(
-    private readonly instruments: Pick<InstrumentSet, 'get' | 'register'>,
+    private readonly instruments: Pick<InstrumentSet, 'register'>,
     private readonly context: Pick<InstrumentContext, 'round'>,
     private readonly scope?: InstrumentationScope,
   ) {}
@@ -95,9 +95,7 @@ export class RegistryMeter implements api.Meter {
     });
     if (scope === undefined) return definition;
     if (name === '') throw new OptionError('A metric name must not be empty.');
-    // As in OpenTelemetry's SDK, the first description and buckets hold for all who create the instrument.
-    const first = this.instruments.get(name, scope)?.definition ?? definition;
-    return { ...definition, isForeign: true, description: first.description, buckets: first.buckets };
+    return { ...definition, isForeign: true };
   }
 }
 

@@ -1,28 +1,29 @@
 import { getOrInsert } from '../../core/collections';
 import { escapedMetricName } from '../../core/convention/prometheus';
 import { quote } from '../../core/quote';
-import { type CleanAttributes, toList } from '../api/attribute-value';
+import { toList } from '../api/attribute-value';
 import { isMonotonic, type CollectedMetric } from '../collection/metric';
-import type { Definition, InstrumentationScope } from '../instruments/definition';
+import { type Definition, isFromProvider } from '../instruments/definition';
 import { PACKAGE } from '../version';
+import { isAddedUp, WORKER_LABEL } from './cluster-totals';
 import { LabelWriter } from './labels';
-import { GatheredSamples, line, type SampleWriter, sampleWriter } from './samples';
+import { added, type Family, type SampledFamily, toSample } from './samples';
+import { linesOf, TARGET_INFO, type TextFormat } from './text';
 
-const TARGET_INFO = 'target_info';
 const SCOPE_LABELS = ['otel_scope_name', 'otel_scope_version'];
 
-type Type = 'counter' | 'gauge' | 'histogram' | 'summary';
-
-const SUFFIXES: Partial<Record<Type, string[]>> = {
+const SUFFIXES: Partial<Record<Family['type'], string[]>> = {
   histogram: ['_bucket', '_sum', '_count'],
   summary: ['_sum', '_count'],
 };
 
 /** The format allows a name only once, so the instruments of several scopes stand under one heading. */
-interface Family {
-  readonly name: string;
-  readonly type: Type;
-  readonly first: CollectedMetric;
+interface FamilyInProgress {
+  readonly family: SampledFamily;
+  readonly firstName: string;
+  /** The format in which its series are written as they come. Undefined if they are gathered in `family.samples`. */
+  readonly format: TextFormat | undefined;
+  readonly written: Buffer[];
   readonly membersByScope: Map<string, FamilyMember>;
 }
 
@@ -30,86 +31,103 @@ interface FamilyMember {
   readonly definition: Definition;
   readonly name: string;
   readonly labels: LabelWriter;
-  /** A series is either written at once, or gathered. */
-  readonly write: SampleWriter;
-  readonly written: Buffer[];
-  readonly gathered: GatheredSamples | undefined;
 }
 
-/** One scrape in Prometheus's text format. */
+/**
+ * Sorts one reading of a registry into families. Writing each series as it comes takes half the time of gathering them,
+ * but is wrong if two share a line, as `200` and `'200'` do. So a family is gathered once that has been seen.
+ */
 export class Exposition {
-  /** Whether two series that share a line may have been written apart. The next exposition will gather them. */
+  /** Whether a family that was written had to be gathered. The next exposition will do so. */
   isInDoubt = false;
   /** By the name of each of their series. */
-  private readonly families = new Map<string, Family>();
+  private readonly byName = new Map<string, FamilyInProgress>();
 
   constructor(
-    private readonly resource: CleanAttributes,
-    /** The instruments whose series are gathered, which takes twice as long. It grows. */
-    private readonly repeating: WeakSet<Definition>,
+    /** For a cluster, all is gathered. */
+    private readonly format: TextFormat | 'cluster',
+    /** The names of the families to gather. It grows. */
+    private readonly gathered: Set<string>,
     private readonly warn: (message: string) => void,
   ) {}
 
   add(metric: CollectedMetric): void {
-    // A client's metric keeps the very series that the client would serve.
-    const scope = metric.definition.origin === 'prometheus-client' ? '' : scopeLabels(metric.scope);
-    const member = this.memberFor(metric, scope);
-    if (member === undefined) return;
+    const scope = scopeLabels(metric);
+    const inProgress = this.familyFor(metric);
+    const member = inProgress && this.memberFor(metric, inProgress, scope);
+    if (inProgress === undefined || member === undefined) return;
+
+    const { family, format, written } = inProgress;
+    const { definition } = metric;
     let text = '';
-    for (const { attributes, value } of metric.points) {
-      const own = member.labels.write(attributes);
+    for (const point of metric.points) {
+      const own = member.labels.write(point.attributes);
       const labels = own && scope ? `${own},${scope}` : own || scope;
-      if (member.gathered === undefined) text += member.write(labels, value);
-      else member.gathered.add(labels, value);
+      const sample = toSample(point);
+      if (format !== undefined) {
+        text += linesOf(family, labels, sample, format);
+        continue;
+      }
+      const before = definition.kind === 'gauge' ? undefined : family.samples.get(labels);
+      family.samples.set(labels, before === undefined ? sample : added(before, sample));
     }
-    if (member.gathered !== undefined) return;
-    member.written.push(Buffer.from(text));
-    if (!member.labels.mayHaveRepeated) return;
-    this.repeating.add(metric.definition);
+    if (format === undefined) return;
+    written.push(Buffer.from(text));
+    if (!member.labels.mayHaveRepeated && member.definition === definition) return;
+    this.gathered.add(family.name);
     this.isInDoubt = true;
   }
 
-  /** The text in order. A string is a heading, or a gathered series that was written just now. */
-  *pieces(): Generator<string | Buffer> {
-    yield heading(TARGET_INFO, 'gauge', 'The service that is scraped');
-    yield line(TARGET_INFO, new LabelWriter().write(toList(this.resource)), 1);
-    for (const { name, type, first, membersByScope } of new Set(this.families.values())) {
-      yield heading(name, type, first.definition.description);
-      for (const { written, gathered } of membersByScope.values()) yield* gathered?.texts() ?? written;
-    }
+  /** Each has either samples or written text. */
+  families(): (SampledFamily & { readonly written: readonly Buffer[] })[] {
+    return [...new Set(this.byName.values())].map(({ family, written }) => ({ ...family, written }));
   }
 
-  /** Undefined if another metric has the name. */
-  private memberFor(metric: CollectedMetric, scope: string): FamilyMember | undefined {
-    const { definition } = metric;
+  /** Undefined if another kind of metric has the name. */
+  private familyFor(metric: CollectedMetric): FamilyInProgress | undefined {
+    const { description: help, buckets } = metric.definition;
     const name = familyName(metric);
-    const type = typeOf(definition);
+    const type = typeOf(metric.definition);
+    const isExponential = buckets === 'exponential';
     const names = [name, ...(SUFFIXES[type] ?? []).map((suffix) => name + suffix)];
     if (name === TARGET_INFO) return this.leaveOut(metric, TARGET_INFO);
 
-    let family = names.map((taken) => this.families.get(taken)).find((found) => found !== undefined);
-    if (family === undefined) {
-      family = { name, type, first: metric, membersByScope: new Map() };
-      for (const taken of names) this.families.set(taken, family);
+    const found = names.map((taken) => this.byName.get(taken)).find((other) => other !== undefined);
+    if (found !== undefined) {
+      const fits = found.family.name === name && found.family.type === type;
+      return fits ? found : this.leaveOut(metric, found.firstName);
     }
-    if (family.name !== name || family.type !== type) return this.leaveOut(metric, family.first.name);
+    const inProgress: FamilyInProgress = {
+      family: { name, type, help, isExponential, samples: new Map() },
+      firstName: metric.name,
+      format: this.format === 'cluster' || isExponential || this.gathered.has(name) ? undefined : this.format,
+      written: [],
+      membersByScope: new Map(),
+    };
+    for (const taken of names) this.byName.set(taken, inProgress);
+    return inProgress;
+  }
 
-    const member = getOrInsert(family.membersByScope, scope, () => {
-      const reserved = [...(type === 'histogram' ? ['le'] : []), ...(scope === '' ? [] : SCOPE_LABELS)];
-      const { kind, buckets } = definition;
-      const gathers = buckets === 'exponential' || this.repeating.has(definition);
-      return {
-        definition,
-        name: metric.name,
-        labels: new LabelWriter(reserved),
-        write: sampleWriter(name, buckets === 'exponential' ? undefined : buckets),
-        written: [],
-        gathered: gathers ? new GatheredSamples(name, kind) : undefined,
-      };
+  /** Undefined if another metric of the scope has the name. */
+  private memberFor(
+    metric: CollectedMetric,
+    { family, membersByScope }: FamilyInProgress,
+    scope: string,
+  ): FamilyMember | undefined {
+    const { definition, name } = metric;
+    const member = getOrInsert(membersByScope, scope, () => {
+      const reserved = [
+        ...(family.type === 'histogram' ? ['le'] : []),
+        ...(scope === '' ? [] : SCOPE_LABELS),
+        ...(this.format === 'cluster' && !isAddedUp(family) ? [WORKER_LABEL] : []),
+      ];
+      return { definition, name, labels: new LabelWriter(reserved) };
     });
-    if (member.definition !== definition) return this.leaveOut(metric, member.name);
     // A legacy name that is spelled like the new one needs no copy: the new one has the old keys too.
-    return member.name === metric.name ? member : undefined;
+    if (member.definition === definition) return member.name === name ? member : undefined;
+    // A library may create one name twice, with two units or value types. Their series are added up.
+    const isDuplicate = member.name === name && isFromProvider(definition) && isFromProvider(member.definition);
+    return isDuplicate ? member : this.leaveOut(metric, member.name);
   }
 
   private leaveOut({ name }: CollectedMetric, other: string): undefined {
@@ -120,23 +138,19 @@ export class Exposition {
 }
 
 /** A counter from the provider ends in `_total`, as in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
-function familyName({ name, definition, scope }: CollectedMetric): string {
+function familyName({ name, definition }: CollectedMetric): string {
   const escaped = escapedMetricName(name);
-  const isLibraryCounter = definition.isForeign && scope !== PACKAGE && !definition.origin && isMonotonic(definition);
-  return isLibraryCounter && !escaped.endsWith('_total') ? `${escaped}_total` : escaped;
+  const needsTotal = isFromProvider(definition) && isMonotonic(definition) && !escaped.endsWith('_total');
+  return needsTotal ? `${escaped}_total` : escaped;
 }
 
-function typeOf(definition: Definition): Type {
+function typeOf(definition: Definition): Family['type'] {
   if (definition.kind === 'histogram') return definition.isSummary ? 'summary' : 'histogram';
   return isMonotonic(definition) ? 'counter' : 'gauge';
 }
 
-function scopeLabels(scope: InstrumentationScope): string {
-  if (scope === PACKAGE) return '';
+/** A Prometheus client's metric gets none, so that it keeps the very series that the client would serve. */
+function scopeLabels({ scope, definition }: CollectedMetric): string {
+  if (scope === PACKAGE || definition.origin === 'prometheus-client') return '';
   return new LabelWriter().write(toList({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' }));
-}
-
-function heading(name: string, type: Type, description: string): string {
-  const help = description.trim().replaceAll('\\', '\\\\').replaceAll('\n', '\\n');
-  return `# HELP ${name} ${help || name}\n# TYPE ${name} ${type}\n`;
 }

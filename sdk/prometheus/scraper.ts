@@ -1,100 +1,97 @@
 import { getOrInsert } from '../../core/collections';
-import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
-import type { HttpRequest, HttpResponse } from '../api/http';
+import { OptionError } from '../api/errors';
 import { nowMs } from '../api/real-time';
 import type { Scraper } from '../api/scraper';
-import { reasonOf } from '../api/unknown-values';
 import type { Reader } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
-import type { Definition } from '../instruments/definition';
-import type { Log } from '../settings/log';
+import { joinCluster } from './cluster';
 import { Exposition } from './exposition';
+import { scraperOver, type ScrapeSettings } from './handler';
+import { type TextFormat, textsOf, writeText } from './text';
 
-const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
-
-/** How many gathered series are written before the event loop gets a turn. */
-const SLICE = 250;
-
-export interface Scraped {
+export interface ScraperParts extends ScrapeSettings {
   readonly reader: Reader;
   readonly resource: CleanAttributes;
-  readonly log: Log;
-  /** Callbacks are waited for half as long. */
-  readonly timeoutMs: number;
 }
 
-export function scraperOf({ reader, resource, log, timeoutMs }: Scraped): Scraper {
-  const repeating = new WeakSet<Definition>();
-  let lastWriting: Promise<unknown> = Promise.resolve();
-  let nextWriting: Promise<Buffer> | undefined;
-  /** Scrapes that come during a writing, by their limit. */
-  const waiting = new Map<number, Promise<Buffer>>();
+/** The messages between processes do not say which registry they are about. */
+let isInCluster = false;
 
-  async function write(): Promise<Buffer> {
-    nextWriting = undefined;
-    for (;;) {
-      const exposition = new Exposition(resource, repeating, (message) => log.warningOnce(message));
-      for (const slice of reader.collect()) {
-        for (const metric of slice) exposition.add(metric);
-        await nextTurn();
-      }
-      if (!exposition.isInDoubt) return joinInSlices(exposition.pieces());
-    }
+/** Serves one registry. */
+export function scraperOf(parts: ScraperParts): Scraper {
+  const gathered = new Set<string>();
+  const readerFor = (format: TextFormat): ((limitMs: number) => Promise<Buffer>) =>
+    inTurns(parts, async () => {
+      const families = await readFamilies(parts, format, gathered);
+      return writeText(
+        parts.resource,
+        families,
+        (family) => (family.written.length > 0 ? family.written : textsOf(family, family.samples, format)),
+        format,
+      );
+    });
+  const byFormat = { prometheus: readerFor('prometheus'), openmetrics: readerFor('openmetrics') };
+  return scraperOver((limitMs, format) => byFormat[format](limitMs), parts);
+}
+
+/** Serves the registries of all processes of a cluster. `leave` hands this one's last counts to the primary. */
+export function clusterScraperOf(parts: ScraperParts): { scraper: Scraper; leave(limitMs: number): Promise<void> } {
+  if (isInCluster) {
+    throw new OptionError(
+      'createScraper: another registry of this process has "cluster" on. Use that one, or shut it down first.',
+    );
   }
-
-  /** Each scrape waits for callbacks by its own limit, counted from its arrival. */
-  async function observeAndWrite(limitMs: number): Promise<Buffer> {
-    const endMs = nowMs() + limitMs / 2;
-    await lastWriting;
-    waiting.delete(limitMs);
-    await reader.observe(pacingWithin(timeoutMs, undefined, Math.max(endMs - nowMs(), 0)));
-    nextWriting ??= lastWriting.then(write);
-    lastWriting = nextWriting.catch(() => {});
-    return nextWriting;
-  }
-
-  /** One text is written at a time, and all calls that come meanwhile share the next. So a flood of them costs two. */
-  function scrape(limitMs: number): Promise<Buffer> {
-    return getOrInsert(waiting, limitMs, () => keepingAlive(observeAndWrite(limitMs)));
-  }
-
-  async function answer(request: HttpRequest, response: HttpResponse): Promise<void> {
-    const patienceMs = Number(request.headers['x-prometheus-scrape-timeout-seconds']) * 1000;
-    reply(response, 200, await scrape(patienceMs > 0 ? Math.min(patienceMs, timeoutMs) : timeoutMs));
-  }
-
+  isInCluster = true;
+  const membership = joinCluster({
+    ...parts,
+    readWith: (deliver) => inTurns(parts, async () => deliver(await readFamilies(parts, 'cluster', new Set()))),
+  });
   return {
-    contentType: CONTENT_TYPE,
-    scrape: () => scrape(timeoutMs).then(String),
-    handler(request, response) {
-      answer(request, response).catch((error: unknown) => {
-        log.error(`A scrape failed: ${quote(reasonOf(error))}.`);
-        reply(response, 500, Buffer.alloc(0));
-      });
-    },
+    scraper: scraperOver((limitMs, format) => keepingAlive(membership.scrape(limitMs, format)), parts),
+    leave: (limitMs) => keepingAlive(membership.leave(limitMs)).finally(() => (isInCluster = false)),
   };
 }
 
-export const NO_SCRAPER: Scraper = {
-  contentType: CONTENT_TYPE,
-  scrape: () => Promise.resolve(''),
-  handler: (_request, response) => reply(response, 200, Buffer.alloc(0)),
-};
-
-function reply(response: HttpResponse, status: number, body: Buffer): void {
-  // A middleware's time limit may have answered meanwhile.
-  if (response.headersSent) return;
-  response.writeHead(status, { 'content-type': CONTENT_TYPE, 'content-length': body.length });
-  response.end(body);
+async function readFamilies(
+  { reader, log }: ScraperParts,
+  format: TextFormat | 'cluster',
+  gathered: Set<string>,
+): Promise<ReturnType<Exposition['families']>> {
+  for (;;) {
+    const exposition = new Exposition(format, gathered, (message) => log.warningOnce(message));
+    for (const slice of reader.collect()) {
+      for (const metric of slice) exposition.add(metric);
+      await nextTurn();
+    }
+    if (!exposition.isInDoubt) return exposition.families();
+  }
 }
 
-async function joinInSlices(pieces: Iterable<string | Buffer>): Promise<Buffer> {
-  const buffers: Buffer[] = [];
-  let made = 0;
-  for (const piece of pieces) {
-    buffers.push(typeof piece === 'string' ? Buffer.from(piece) : piece);
-    if (typeof piece === 'string' && ++made % SLICE === 0) await nextTurn();
+/**
+ * Gives a function that runs the callbacks and then `read`. One `read` runs at a time, and all calls that come meanwhile
+ * share the next, so a flood of them costs two. A call waits for callbacks for half of its limit, counted from its arrival.
+ */
+function inTurns<Result>(
+  { reader, timeoutMs }: ScraperParts,
+  read: () => Promise<Result>,
+): (limitMs: number) => Promise<Result> {
+  let lastRead: Promise<unknown> = Promise.resolve();
+  let nextRead: Promise<Result> | undefined;
+  const waitingByLimit = new Map<number, Promise<Result>>();
+
+  async function observeAndRead(limitMs: number): Promise<Result> {
+    const endMs = nowMs() + limitMs / 2;
+    await lastRead;
+    waitingByLimit.delete(limitMs);
+    await reader.observe(pacingWithin(timeoutMs, undefined, Math.max(endMs - nowMs(), 0)));
+    nextRead ??= lastRead.then(() => {
+      nextRead = undefined;
+      return read();
+    });
+    lastRead = nextRead.catch(() => {});
+    return nextRead;
   }
-  return Buffer.concat(buffers);
+
+  return (limitMs) => getOrInsert(waitingByLimit, limitMs, () => keepingAlive(observeAndRead(limitMs)));
 }

@@ -30,7 +30,7 @@ function isOurs(name: string, { convention, renames }: Settings): boolean {
 
 /** The registry that users see. */
 export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry {
-  const { settings, context, instruments, source, dynamic, resource, onShutdown } = parts;
+  const { settings, context, instruments, source, dynamic, resource, beforeShutdown, onShutdown } = parts;
   const meter = new RegistryMeter(instruments, context);
   const provider = meterProvider(
     {
@@ -49,6 +49,10 @@ export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry
     instruments.end();
     for (const listener of onShutdown) listener();
   };
+  const deliverLast = async (): Promise<boolean> => {
+    const [isDelivered] = await Promise.all([outlet.shutdown(), ...[...beforeShutdown].map((listener) => listener())]);
+    return isDelivered;
+  };
   const registry: MeterRegistry = {
     ...methodsOver(instruments),
     list: () => instruments.list(),
@@ -66,7 +70,7 @@ export function assemble(parts: RegistryParts, ownOutlet: Outlet): MeterRegistry
       return (outlet = producer);
     },
     flush: () => ending ?? outlet.flush(),
-    shutdown: () => (ending ??= outlet.shutdown().finally(end)),
+    shutdown: () => (ending ??= deliverLast().finally(end)),
   };
   return Object.assign(registry, { [EXTENSIONS]: ownExtensions(registry, parts) });
 }

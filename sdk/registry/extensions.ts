@@ -22,6 +22,7 @@ export interface Extensions {
   readonly runtimeMetrics: () => RuntimeMetrics;
   readonly httpServerMetrics: (options: HttpServerMetricsOptions) => HttpServerMetrics;
   readonly scraper: () => Scraper;
+  readonly clusterScraper: () => Scraper;
 }
 
 export function extensionOf<Name extends keyof Extensions>(

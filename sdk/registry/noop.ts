@@ -3,7 +3,7 @@ import type { Counter, GaugeMetric, Histogram, UpDownCounter } from '../api/inst
 import type { MeterRegistry } from '../api/registry';
 import { toResourceMetrics } from '../collection/metric-data';
 import { noFaults } from '../instruments/definition';
-import { NO_SCRAPER } from '../prometheus/scraper';
+import { NO_SCRAPER } from '../prometheus/handler';
 import { type Extensions, EXTENSIONS } from './extensions';
 import { instrumentMethods } from './registrar';
 
@@ -29,6 +29,7 @@ const NO_EXTENSIONS: Extensions = {
   runtimeMetrics: () => ({ close: nothing }),
   httpServerMetrics: () => ({ close: nothing }),
   scraper: () => NO_SCRAPER,
+  clusterScraper: () => NO_SCRAPER,
 };
 
 /** Takes every call, and checks, keeps and sends nothing. A default for a library whose user may want no metrics. */

@@ -3,7 +3,7 @@ import type { RuntimeMetrics } from '../api/built-in-metrics';
 import type { Scraper } from '../api/scraper';
 import { GaugeInstrument } from '../instruments/gauge';
 import { define } from '../instruments/registration/define';
-import { scraperOf } from '../prometheus/scraper';
+import { clusterScraperOf, scraperOf, type ScraperParts } from '../prometheus/scraper';
 import { httpServerMetrics } from '../runtime/http-server';
 import { type Registrar, runtimeMetrics } from '../runtime/metrics';
 import { readRoute, type RouteOf } from '../runtime/users-route';
@@ -11,12 +11,13 @@ import type { Extensions } from './extensions';
 import type { RegistryParts } from './parts';
 
 export function ownExtensions(registry: Registrar, parts: RegistryParts): Extensions {
-  const { settings, context, instruments, source, resource, onShutdown } = parts;
+  const { settings, context, instruments, source, resource, beforeShutdown, onShutdown } = parts;
   const { log } = context;
   const { root } = settings.convention;
   const groups = new Map<string, RuntimeMetrics>();
   let routeOf: RouteOf;
   let scraper: Scraper | undefined;
+  let clusterScraper: Scraper | undefined;
 
   /** Starts a group of built-in metrics, unless it is running. It ends with the registry, or when it cannot start. */
   function start(group: string, members: () => Iterable<RuntimeMetrics>): RuntimeMetrics {
@@ -43,6 +44,17 @@ export function ownExtensions(registry: Registrar, parts: RegistryParts): Extens
     context.activity = activity;
   }
 
+  function scraperParts(): ScraperParts {
+    const { exportTimeoutMs: timeoutMs, exemplars: hasExemplars } = settings;
+    return { reader: source.openReader(), resource: resource(), log, timeoutMs, hasExemplars };
+  }
+
+  function joinCluster(): Scraper {
+    const member = clusterScraperOf(scraperParts());
+    beforeShutdown.add(() => member.leave(settings.shutdownTimeoutMs));
+    return member.scraper;
+  }
+
   /** Long enough for every reader to come by. Prometheus scrapes once a minute by default. */
   const windowMs = (): number => Math.max(settings.exportIntervalMs, context.keepsTotals ? 60_000 : 0);
 
@@ -54,9 +66,7 @@ export function ownExtensions(registry: Registrar, parts: RegistryParts): Extens
       routeOf = readRoute(options, log);
       return start('http', () => httpServerMetrics(registry, root, (request, response) => routeOf(request, response)));
     },
-    scraper() {
-      const timeoutMs = settings.exportTimeoutMs;
-      return (scraper ??= scraperOf({ reader: source.openReader(), resource: resource(), log, timeoutMs }));
-    },
+    scraper: () => (scraper ??= scraperOf(scraperParts())),
+    clusterScraper: () => (clusterScraper ??= joinCluster()),
   };
 }

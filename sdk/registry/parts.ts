@@ -20,6 +20,8 @@ export interface RegistryParts {
   readonly dynamic: DynamicSettings;
   /** Made on first use, because a random id loads Node's crypto module. */
   readonly resource: () => CleanAttributes;
+  /** Called beside the last export, and waited for. They keep to `shutdownTimeoutMs`, and never reject. */
+  readonly beforeShutdown: Set<() => Promise<void>>;
   /** Called when the registry has shut down. */
   readonly onShutdown: Set<() => void>;
 }
@@ -53,6 +55,7 @@ export function createParts(settings: Settings): RegistryParts {
     source: new Collector(instruments, context),
     dynamic: new DynamicSettings(settings, instruments, log),
     resource: () => (resource ??= createResource(settings)),
+    beforeShutdown: new Set(),
     onShutdown: new Set(),
   };
 }

@@ -1,4 +1,4 @@
-import type { Attribute, Scalar } from '../api/attribute-value';
+import type { Attribute, Content } from '../api/attribute-value';
 
 /** Hashes stay below 2³⁰, where V8 keeps an integer unboxed on every platform. */
 export const HASH_MASK = 2 ** 30 - 1;
@@ -30,7 +30,7 @@ export class StoredValue implements Attribute {
 
   constructor(
     readonly column: Column,
-    readonly content: Scalar | Scalar[],
+    readonly content: Content,
   ) {}
 
   get key(): string {
@@ -56,7 +56,7 @@ export class Column {
     return typeof content === 'object' ? this.findList(content) : this.otherScalars.get(content);
   }
 
-  retain(content: Scalar | Scalar[]): StoredValue {
+  retain(content: Content): StoredValue {
     const stored = this.find(content) ?? this.add(content);
     stored.uses++;
     return stored;
@@ -81,7 +81,7 @@ export class Column {
     this.next.previous = this.previous;
   }
 
-  private add(content: Scalar | Scalar[]): StoredValue {
+  private add(content: Content): StoredValue {
     const stored = new StoredValue(this, content);
     this.size++;
     if (typeof content === 'string') this.texts[content] = stored;
@@ -92,11 +92,11 @@ export class Column {
 
   private findList(given: object | null): StoredValue | undefined {
     if (!Array.isArray(given)) return undefined;
-    return this.listsByHash.get(hashOfList(given))?.find(({ content }) => isSameList(content as Scalar[], given));
+    return this.listsByHash.get(hashOfList(given))?.find(({ content }) => isSameList(content as unknown[], given));
   }
 
   /** Changes the stored lists that have the same hash as `list`. */
-  private changeLists(list: readonly Scalar[], change: (lists: StoredValue[]) => StoredValue[]): void {
+  private changeLists(list: readonly unknown[], change: (lists: StoredValue[]) => StoredValue[]): void {
     const hash = hashOfList(list);
     const lists = change(this.listsByHash.get(hash) ?? []);
     if (lists.length > 0) this.listsByHash.set(hash, lists);
@@ -120,6 +120,6 @@ function mix(hash: number, part: number): number {
   return Math.imul(hash ^ part, 16777619);
 }
 
-function isSameList(stored: readonly Scalar[], given: readonly unknown[]): boolean {
-  return stored.length === given.length && stored.every((item, at) => item === given[at]);
+function isSameList(stored: readonly unknown[], given: readonly unknown[]): boolean {
+  return stored.length === given.length && stored.every((item, at) => item === (given[at] ?? null));
 }

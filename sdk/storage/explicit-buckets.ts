@@ -1,4 +1,4 @@
-import type { Histogram } from '@opentelemetry/sdk-metrics';
+import type { HistogramValue } from '../api/sdk-metrics';
 
 // A size class is a quarter of a doubling, as the leading bits of a float give it. They span 2⁻³² to 2³².
 const SIZE_CLASSES = 256;
@@ -72,7 +72,7 @@ export class ExplicitBuckets {
     cells[MAX] = Math.max(cells[MAX]!, other[MAX]!);
   }
 
-  read(): Histogram {
+  read(): HistogramValue {
     const { cells } = this;
     const buckets = { boundaries: this.boundaries.values, counts: cells.slice(COUNTS) };
     const count = buckets.counts.reduce((total, inBucket) => total + inBucket, 0);

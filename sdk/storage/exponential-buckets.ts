@@ -1,4 +1,4 @@
-import type { ExponentialHistogram } from '@opentelemetry/sdk-metrics';
+import type { ExponentialHistogramValue } from '../api/sdk-metrics';
 
 // OpenTelemetry's defaults.
 const MAX_SCALE = 20;
@@ -41,7 +41,7 @@ export class ExponentialBuckets {
     this.max = Math.max(this.max, other.max);
   }
 
-  read(): ExponentialHistogram {
+  read(): ExponentialHistogramValue {
     const { counts, offset, zeroCount, min, max } = this;
     const count = counts.reduce((total, inBucket) => total + inBucket, zeroCount);
     return {

@@ -13,23 +13,30 @@ t.test("beside NodeSDK, the registry alone sends the instrumentations' metrics",
   app.write(
     'sdk.js',
     `${code}
-    const server = require('http').createServer((request, response) => response.end()).listen(0, '127.0.0.1', async () => {
+    require('es-metrics').registerHttpServerMetrics(registry);
+    const server = require('http').createServer((request, response) => setTimeout(() => response.end(), 5)).listen(0, '127.0.0.1', async () => {
       await fetch('http://127.0.0.1:' + server.address().port);
       server.close(() => process.emit('SIGTERM'));
     });`,
   );
   const env = {
     OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url,
-    OTEL_TRACES_EXPORTER: 'none',
+    OTEL_METRICS_EXEMPLAR_FILTER: 'trace_based',
+    OTEL_TRACES_EXPORTER: 'console',
     OTEL_LOGS_EXPORTER: 'none',
     OTEL_LOG_LEVEL: 'error',
   };
-  t.strictSame(await runNode(['sdk.js'], app.dir, env), { status: 0, stdout: '', stderr: '' });
+  const { status, stdout: spans, stderr } = await runNode(['sdk.js'], app.dir, env);
+  t.strictSame([status, stderr], [0, '']);
   t.strictSame(
     [...new Set(receiver.requests.map(({ headers }) => headers['user-agent'].split('/')[0]))],
     ['es-metrics'],
   );
-  t.has(receiver.points, [{ name: 'http.server.request.duration', value: { count: 1 } }]);
+  const pointOf = (wanted) => receiver.points.find(({ name }) => name === wanted);
+  t.has(pointOf('http.server.request.duration'), { value: { count: 1 } });
+  const traces = [...spans.matchAll(/traceId: '(\w+)'/g)].map(([, traceId]) => ({ traceId }));
+  t.equal(traces.length, 1, 'the exports make no spans');
+  t.has(pointOf('es.http.server.request.time').exemplars, traces);
 });
 
 t.test('the Lambda instrumentation has sent the counts by the time that the handler returns', async (t) => {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
+import { typeErrors } from '../support/installed';
 import { mustRun, ROOT, run, tempProject } from '../support/project';
 import { installed, nodeBinary } from '../support/published';
 
@@ -71,19 +72,23 @@ t.test('the tarball holds only what users need, and publint and attw find nothin
   t.match(run('npx', ['attw', app.tarball], ROOT), { status: 0, stdout: 'No problems found' });
 });
 
-t.test('a service gets neither ESLint nor TypeScript, and its import loads no dependency', async (t) => {
-  t.notMatch(app.installLog, WARNING);
-  for (const name of ['eslint', 'typescript']) t.notOk(existsSync(join(app.dir, 'node_modules', name)), name);
-  const loaded = mustRun(
-    process.execPath,
-    ['-p', "require('es-metrics'); Object.keys(require.cache).join('\\n')"],
-    app.dir,
-  );
-  t.strictSame(
-    loaded.split('\n').filter((file) => file !== '' && !/es-metrics\/dist\/(?:sdk|convention)\//.test(file)),
-    [],
-  );
-});
+t.test(
+  'a service gets neither ESLint, TypeScript nor the OpenTelemetry SDK, and its import loads no dependency',
+  async (t) => {
+    t.notMatch(app.installLog, WARNING);
+    for (const name of ['eslint', 'typescript', '@opentelemetry/sdk-metrics'])
+      t.notOk(existsSync(join(app.dir, 'node_modules', name)), name);
+    const loaded = mustRun(
+      process.execPath,
+      ['-p', "require('es-metrics'); Object.keys(require.cache).join('\\n')"],
+      app.dir,
+    );
+    t.strictSame(
+      loaded.split('\n').filter((file) => file !== '' && !/es-metrics\/dist\/(?:sdk|convention)\//.test(file)),
+      [],
+    );
+  },
+);
 
 for (const major of [20, 22, 24]) {
   t.test(`it runs on Node.js ${major}, by require and by import`, async (t) => checkRuns(t, app, nodeBinary(major)));
@@ -95,13 +100,30 @@ for (const [line, major, packages] of [
   ['3.x', 24, ['@opentelemetry/api@1.10', '@opentelemetry/sdk-metrics@3']],
 ] as const) {
   t.test(
-    `on Node.js ${major} it installs beside OpenTelemetry ${line} without a warning, and feeds its reader`,
+    `on Node.js ${major} it installs beside OpenTelemetry ${line} without a warning, and fits its readers, exporters and types`,
     async (t) => {
       const node = nodeBinary(major);
       const env = { PATH: `${dirname(node)}:${process.env.PATH}` };
       const project = tempProject(t, {
         ...FILES,
         'package.json': '{ "name": "app", "private": true }',
+        'types.mts': `import * as sdk from '@opentelemetry/sdk-metrics';
+        import { createMeterRegistry } from 'es-metrics';
+        declare const exporter: sdk.PushMetricExporter;
+        export const producer: sdk.MetricProducer = createMeterRegistry({ exporter }).asMetricProducer();
+        const registry = createMeterRegistry({ exporter: new sdk.ConsoleMetricExporter() });
+        const [metric] = (await registry.asMetricProducer().collect()).resourceMetrics.scopeMetrics[0].metrics;
+        if (metric.dataPointType === sdk.DataPointType.HISTOGRAM) metric.dataPoints[0].value.buckets.counts;
+        // @ts-expect-error: a reader is no exporter
+        createMeterRegistry({ exporter: new sdk.PeriodicExportingMetricReader({ exporter }) });`,
+        'exporter.mjs': `import { AggregationTemporality, InMemoryMetricExporter } from '@opentelemetry/sdk-metrics';
+        import { createMeterRegistry } from 'es-metrics';
+        const exporter = new InMemoryMetricExporter(AggregationTemporality.CUMULATIVE);
+        const registry = createMeterRegistry({ exporter });
+        registry.asMeter().createCounter('es.orders.placed.total').add(3);
+        await registry.flush();
+        const [{ aggregationTemporality, dataPoints }] = exporter.getMetrics()[0].scopeMetrics[0].metrics;
+        console.log(AggregationTemporality[aggregationTemporality], dataPoints[0].value);`,
         'reader.mjs': `import { metrics } from '@opentelemetry/api';
         import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
         import { createMeterRegistry } from 'es-metrics';
@@ -119,7 +141,9 @@ for (const [line, major, packages] of [
       }
       t.equal(run('npm', ['ls', '--all'], project.dir, env).status, 0, 'the tree is valid');
       t.equal(mustRun(node, ['reader.mjs'], project.dir), '3\n');
+      t.equal(mustRun(node, ['exporter.mjs'], project.dir), 'CUMULATIVE 3\n');
       t.equal(mustRun(node, ['service.mjs'], project.dir), `${RECEIVED}\n`);
+      t.strictSame(typeErrors(project.dir, ['types.mts']), []);
     },
   );
 }

@@ -1,7 +1,7 @@
-import type { ExponentialHistogram, Histogram } from '@opentelemetry/sdk-metrics';
 import { type Long, Writer } from 'protobufjs/minimal';
 import { groupBy, getOrInsert } from '../../../core/collections';
 import { type Attribute, type CleanAttributes, toList } from '../../api/attribute-value';
+import type { ExponentialHistogramValue, HistogramValue } from '../../api/sdk-metrics';
 import { dataTypeOf, isMonotonic, type CollectedMetric } from '../../collection/metric';
 import type { InstrumentationScope } from '../../instruments/definition';
 import type { Exemplar, PointValue } from '../../instruments/point';
@@ -103,7 +103,7 @@ class RequestWriter {
     this.attributes(tags.NUMBER.attributes, attributes);
   }
 
-  private explicit(histogram: Histogram, attributes: readonly Attribute[]): void {
+  private explicit(histogram: HistogramValue, attributes: readonly Attribute[]): void {
     const { boundaries, counts } = histogram.buckets;
     const encoded = getOrInsert(this.encodedBoundaries, boundaries, () =>
       this.scratch.reset().doubles(boundaries).finish(),
@@ -113,7 +113,7 @@ class RequestWriter {
     this.attributes(tags.EXPLICIT.attributes, attributes);
   }
 
-  private exponential(histogram: ExponentialHistogram, attributes: readonly Attribute[]): void {
+  private exponential(histogram: ExponentialHistogramValue, attributes: readonly Attribute[]): void {
     const { out } = this;
     const { scale, zeroCount, positive } = histogram;
     this.summary(tags.EXPONENTIAL, histogram);
@@ -125,7 +125,7 @@ class RequestWriter {
 
   private summary(
     own: Record<'min' | 'max', number>,
-    { count, sum, min, max }: Histogram | ExponentialHistogram,
+    { count, sum, min, max }: HistogramValue | ExponentialHistogramValue,
   ): void {
     const { out } = this;
     out.uint32(tags.POINT.count).fixed64(count);
@@ -171,16 +171,16 @@ function writeAttribute(out: Writer, { key, content }: Attribute): Writer {
   return out.ldelim();
 }
 
-function writeValue(out: Writer, tag: number, value: Attribute['content']): void {
+function writeValue(out: Writer, tag: number, value: Attribute['content'] | null): void {
   out.uint32(tag).fork();
   if (typeof value === 'string') out.uint32(tags.ANY_VALUE.string).string(value);
   else if (typeof value === 'boolean') out.uint32(tags.ANY_VALUE.boolean).bool(value);
-  else if (typeof value === 'object') {
+  else if (Array.isArray(value)) {
     out.uint32(tags.ANY_VALUE.list).fork();
     for (const item of value) writeValue(out, tags.LIST.values, item);
     out.ldelim();
-  } else if (Number.isInteger(value)) out.uint32(tags.ANY_VALUE.long).int64(value);
-  else out.uint32(tags.ANY_VALUE.double).double(value);
+  } else if (Number.isInteger(value)) out.uint32(tags.ANY_VALUE.long).int64(value!);
+  else if (value !== null) out.uint32(tags.ANY_VALUE.double).double(value);
   out.ldelim();
 }
 

@@ -4,7 +4,7 @@ import { ConflictError } from '../../api/errors';
 import type { InstrumentInfo } from '../../api/instruments';
 import { PACKAGE } from '../../version';
 import { type BaseInstrument, PUSH } from '../base';
-import type { InstrumentContext, Definition, InstrumentationScope } from '../definition';
+import { type InstrumentContext, type Definition, type InstrumentationScope, isFromProvider } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
 import { plannedRename, renamed } from './rename';
@@ -77,8 +77,11 @@ export class InstrumentSet {
     if ([definition.name, definition.legacy.name].some((name) => name?.startsWith(this.ownPrefix))) {
       throw new ConflictError(`Names under ${quote(this.ownPrefix)} are the registry's own. Use another name.`);
     }
-    const existing = this.open.get(keyOf(definition.name, definition.scope));
-    if (existing !== undefined) return reuse(existing, Class, definition);
+    const existing = this.open.get(keyOf(definition.name, definition.scope, definition.duplicate));
+    if (existing !== undefined) {
+      const mayDiffer = isFromProvider(definition) && isFromProvider(existing.definition);
+      return mayDiffer ? this.reuseOrDuplicate(existing, Class, declared) : reuse(existing, Class, definition);
+    }
 
     const warnings = definition.isForeign
       ? []
@@ -91,13 +94,38 @@ export class InstrumentSet {
 
   /** Adds an instrument without any check. */
   add(instrument: BaseInstrument): void {
-    const { name, scope, isForeign, legacy } = instrument.definition;
+    const { name, scope, duplicate, isForeign, legacy } = instrument.definition;
     this.setStatus(instrument);
     instrument.onClose = () => this.release(instrument);
-    this.open.set(keyOf(name, scope), instrument);
+    this.open.set(keyOf(name, scope, duplicate), instrument);
     if (isForeign) return;
     this.hierarchy.add(name);
     if (legacy.name !== undefined) this.byLegacyName.set(legacy.name, instrument);
+  }
+
+  /**
+   * The user cannot mend a library, so OpenTelemetry's specification has both of its instruments work. As in the stock
+   * SDK, two that differ only in their description or buckets are one, and the first of those hold.
+   */
+  private reuseOrDuplicate<Made extends BaseInstrument>(
+    existing: BaseInstrument,
+    Class: InstrumentClass<Made>,
+    declared: Definition,
+  ): Made {
+    const { name, scope, description, buckets, duplicate = 0 } = existing.definition;
+    const differs = difference(existing.definition, {
+      ...renamed(declared, this.context.renames),
+      description,
+      buckets,
+    });
+    if (differs === undefined && existing.constructor === Class) return existing as Made;
+    if (duplicate === 0) {
+      const how = differs ?? 'its own source of values';
+      this.context.log.warningOnce(
+        `The meter ${quote(scope.name)} creates ${quote(name)} twice, first with ${how}. Both are sent.`,
+      );
+    }
+    return this.register(Class, { ...declared, duplicate: duplicate + 1 });
   }
 
   private setStatus(instrument: BaseInstrument): void {
@@ -132,8 +160,8 @@ export class InstrumentSet {
   }
 
   private release(instrument: BaseInstrument): void {
-    const { name, scope, isForeign, legacy } = instrument.definition;
-    this.open.delete(keyOf(name, scope));
+    const { name, scope, duplicate, isForeign, legacy } = instrument.definition;
+    this.open.delete(keyOf(name, scope, duplicate));
     if (!isForeign) this.hierarchy.delete(name);
     if (!isForeign && legacy.name !== undefined) this.byLegacyName.delete(legacy.name);
     if (!instrument.hasUnsent()) return;
@@ -151,8 +179,8 @@ export class InstrumentSet {
 }
 
 /** Each library has names of its own. */
-function keyOf(name: string, scope: InstrumentationScope): string {
-  return scope === PACKAGE ? name : JSON.stringify([name, scope]);
+function keyOf(name: string, scope: InstrumentationScope, duplicate = 0): string {
+  return scope === PACKAGE ? name : JSON.stringify([name, scope, duplicate]);
 }
 
 function reuse<Made extends BaseInstrument>(

@@ -1,5 +1,6 @@
+import { OTLPMetricExporter } from '@opentelemetry/exporter-metrics-otlp-proto';
 import { PrometheusExporter, PrometheusSerializer } from '@opentelemetry/exporter-prometheus';
-import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
+import { MeterProvider, MetricReader, PeriodicExportingMetricReader } from '@opentelemetry/sdk-metrics';
 import t from 'tap';
 import { NOOP_REGISTRY } from '../../../sdk';
 import { createScraper } from '../../../sdk/prometheus';
@@ -45,6 +46,38 @@ t.test("a library's metrics are what OpenTelemetry's own SDK makes of them", asy
   t.strictSame(ours, stock);
   t.equal(ours.flatMap(([, metrics]) => metrics).length, 7);
   t.strictSame(log, []);
+});
+
+t.test("a name that is created twice, and a list with gaps, keep all values, as in OpenTelemetry's SDK", async (t) => {
+  const use = (provider) => {
+    const meter = provider.getMeter('kiln');
+    for (const description of ['One', 'Another']) {
+      meter.createCounter('firings', { unit: '{firing}' }).add(1);
+      meter.createCounter('firings', { description }).add(2);
+      meter.createCounter('firings', { valueType: 0 }).add(4);
+      meter.createHistogram('firings').record(8);
+      for (const stops of [['north', null], [undefined, 'north'], ['north', ''], [null, 1], [null]]) {
+        meter.createCounter('parcels').add(1, { stops });
+      }
+    }
+  };
+  const { registry, receiver, log, exported } = await connected(t);
+  const exporter = new OTLPMetricExporter({ url: `${receiver.url}/v1/metrics`, temporalityPreference: 0 });
+  const stock = new MeterProvider({ readers: [new PeriodicExportingMetricReader({ exporter })] });
+  const shown = (points) =>
+    points.map(({ name, unit, isInteger, attributes, value }) => [name, unit, isInteger, attributes, value]);
+  use(stock);
+  await stock.shutdown();
+  const expected = shown(receiver.take());
+  const { scrape } = createScraper(registry);
+  use(registry.asMeterProvider());
+  t.strictSame(shown(await exported()), expected);
+  t.equal(expected.length, 9);
+  t.match(log, { length: 3, 0: /"firings" twice, first with unit "\{firing\}", not "". Both are sent/ });
+  t.strictSame((await scrape()).match(/^firings_(total|sum).*/gm), [
+    'firings_total{otel_scope_name="kiln"} 14',
+    'firings_sum{otel_scope_name="kiln"} 16',
+  ]);
 });
 
 t.test('they are pushed under their scopes', async (t) => {
@@ -130,7 +163,7 @@ t.test('nothing throws, even under strict, and each fault is logged once', async
     meter.addBatchObservableCallback(undefined, [meter.createObservableGauge(7)]);
   }
   await registry.collect();
-  t.strictSame(registry.points('calls'), [{ attributes: {}, value: 2 }]);
+  t.match(registry.points('calls'), { length: 2, 0: { value: 2 }, 1: { value: { count: 2, sum: 2 } } });
   t.equal(logger.lines.length, 6);
   t.doesNotThrow(() => useAsLibraries(NOOP_REGISTRY.asMeterProvider()));
 });
