@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
+import { dirname } from 'node:path';
 import { type Convention, DEFAULT_CONVENTION } from '../core/convention/config';
-import { findConfigFile, readConfigFile } from '../core/files/config-file';
-import { readTextFile } from '../core/files/text-file';
-import { InputError } from '../core/input-error';
+import { CONFIG_FILE_NAME, OLD_CONFIG_FILE_NAME, findConfigFile, readConfigFile } from '../core/files/config-file';
+import { readTextFile, relativePath } from '../core/files/text-file';
+import { findFiles } from '../core/files/walk';
+import { InputError, unlessUnreadable } from '../core/input-error';
 
 export interface LintConfiguration {
   /** The defaults, if there is no `es-metrics.config.json` or it is broken. */
@@ -31,7 +33,10 @@ export function configurationOf(directory: string): LintConfiguration {
   }
 }
 
-/** Changes with the configuration. As a setting, it makes `eslint --cache` forget results that an edit has outdated. */
+/** A text that changes with the configuration of a directory, and with that of each folder below it. */
 export function configurationFingerprint(directory: string): string {
-  return createHash('sha256').update(configurationOf(directory).text).digest('hex');
+  const isConfig = (name: string): boolean => name === CONFIG_FILE_NAME || name === OLD_CONFIG_FILE_NAME;
+  const below = unlessUnreadable(() => findFiles([directory], directory, isConfig)) ?? [];
+  const texts = below.map(({ path }) => [relativePath(path, directory), configurationOf(dirname(path)).text]);
+  return createHash('sha256').update(JSON.stringify([configurationOf(directory).text, texts])).digest('hex');
 }

@@ -1,16 +1,9 @@
 import { createRequire } from 'node:module';
+import { compareText } from '../core/collections';
+import { METRIC_RULES } from '../core/rules';
+import type { MetricRule } from '../core/rules/model';
 import { configurationFingerprint } from './configuration';
-import attributeName from './rules/attribute-name';
-import attributePlurality from './rules/attribute-plurality';
-import metricName from './rules/metric-name';
-import noConflictingNames from './rules/no-conflicting-names';
-import noDynamicName from './rules/no-dynamic-name';
-import noHighCardinalityAttribute from './rules/no-high-cardinality-attribute';
-import noSkipListedName from './rules/no-skip-listed-name';
-import noUnitInName from './rules/no-unit-in-name';
-import requireDescription from './rules/require-description';
-import suffixMatchesInstrument from './rules/suffix-matches-instrument';
-import validUnit from './rules/valid-unit';
+import { toEslintRule } from './rule';
 
 // These types spell out what ESLint expects, so that the declarations need neither ESLint nor typescript-eslint.
 interface Rule {
@@ -50,24 +43,13 @@ const { version } = createRequire(__filename)('es-metrics/package.json') as { ve
 
 export const meta = { name: 'es-metrics', namespace: NAMESPACE, version };
 
-export const rules = published({
-  'attribute-name': attributeName,
-  'attribute-plurality': attributePlurality,
-  'metric-name': metricName,
-  'no-conflicting-names': noConflictingNames,
-  'no-dynamic-name': noDynamicName,
-  'no-high-cardinality-attribute': noHighCardinalityAttribute,
-  'no-skip-listed-name': noSkipListedName,
-  'no-unit-in-name': noUnitInName,
-  'require-description': requireDescription,
-  'suffix-matches-instrument': suffixMatchesInstrument,
-  'valid-unit': validUnit,
-});
+export const rules = forEslint(METRIC_RULES);
 
 // ESLint refuses two different objects under one name, so `require`, a default import and the configs share this one.
 const plugin = module.exports as Plugin;
 
-const settings = { [NAMESPACE]: { configuration: configurationFingerprint(process.cwd()) } };
+// `eslint --cache` forgets its results when the JSON of the settings changes. No other run pays for the fingerprint.
+const settings = { [NAMESPACE]: { configuration: { toJSON: () => configurationFingerprint(process.cwd()) } } };
 
 export const configs: Record<'recommended' | 'strict', FlatConfig> &
   Record<'legacy-recommended' | 'legacy-strict', LegacyConfig> = {
@@ -82,8 +64,10 @@ export const configs: Record<'recommended' | 'strict', FlatConfig> &
 Object.assign(plugin, { default: plugin });
 
 /** A mapped type keeps the rules in their order in the declarations, where a union's order varies between builds. */
-function published<Modules>(modules: Modules): { [Name in keyof Modules]: Rule } {
-  return modules as { [Name in keyof Modules]: Rule };
+function forEslint<Rules extends Record<string, MetricRule>>(all: Rules): { [Name in keyof Rules]: Rule } {
+  const entries = Object.entries(all).sort(([a], [b]) => compareText(a, b));
+  const converted = entries.map(([name, rule]) => [name, toEslintRule(rule)]);
+  return Object.fromEntries(converted) as { [Name in keyof Rules]: Rule };
 }
 
 function shared(level: 'recommended' | 'strict'): SharedConfig {

@@ -1,45 +1,10 @@
-import type { AdviceId, ErrorId } from '../../core/convention/problem';
-import { printable } from '../../core/quote';
 import type { Place } from '../../core/files/place';
+import { printable } from '../../core/quote';
+import { METRIC_RULES, type ViolationId } from '../../core/rules';
 
-/** These ids are public and never change. */
-export type RuleId =
-  | ErrorId
-  | AdviceId
-  | 'conflicting-definitions'
-  | 'inconsistent-spelling'
-  | 'no-dynamic-name'
-  | 'unresolved'
-  | 'unread-declaration'
-  | 'unused-skip-entry'
-  | 'config-shadows-package'
-  | 'metric-removed'
-  | 'attribute-removed'
-  | 'bucket-removed'
-  | 'unit-changed'
-  | 'instrument-changed'
-  | 'undeclared-metric';
-
-/** What each rule asks for. */
-export const RULES: Readonly<Record<RuleId, string>> = {
-  'metric-length': 'A metric name is not too long.',
-  'metric-root': 'A metric name starts with the root.',
-  'metric-suffix': 'A metric name ends in a metric suffix.',
-  'metric-segment-count': 'A metric name has neither too few nor too many segments.',
-  'metric-segment-characters': 'A segment of a metric name has only the allowed characters.',
-  'metric-segment-length': 'A segment of a metric name is not too long.',
-  'metric-under-metric': 'No metric lies under another.',
-  'attribute-denied': 'No attribute has a denied name.',
-  'attribute-length': 'An attribute name is not too long.',
-  'attribute-root': 'An attribute name starts with the root.',
-  'attribute-segment-count': 'An attribute name has neither too few nor too many segments.',
-  'attribute-segment-characters': 'A segment of an attribute name has only the allowed characters.',
-  'attribute-segment-length': 'A segment of an attribute name is not too long.',
-  'suffix-matches-instrument': 'The suffix fits the instrument.',
-  'no-unit-in-name': 'A name holds no unit.',
-  'conflicting-definitions': 'A name has one definition.',
+/** The rules that need more than metric records: other files, a baseline or queries. Each says what it asks for. */
+const PROJECT_RULES = {
   'inconsistent-spelling': 'One thing has one word, spelled one way.',
-  'no-dynamic-name': 'No part of a name is computed at run time.',
   unresolved: 'Every file can be read, and every name is known before the code runs.',
   'unread-declaration': 'Every call that looks like a declaration is read as one.',
   'unused-skip-entry': 'Every entry of a skip list is needed.',
@@ -51,6 +16,15 @@ export const RULES: Readonly<Record<RuleId, string>> = {
   'instrument-changed': 'A metric keeps the instrument that it has in the baseline.',
   'undeclared-metric': 'Every metric under the root that a dashboard queries is declared.',
 };
+
+/** These ids are public and never change. */
+export type RuleId = ViolationId | keyof typeof PROJECT_RULES;
+
+/** What each rule asks for. */
+export const RULES = {
+  ...Object.fromEntries(Object.values(METRIC_RULES).flatMap(({ findings }) => Object.entries(findings))),
+  ...PROJECT_RULES,
+} as Readonly<Record<RuleId, string>>;
 
 /** Only an `error` fails a check. The message gives the cause and the remedy, and is safe to print. */
 export interface Finding {
@@ -69,6 +43,11 @@ export function placed({ file, line }: Place, finding: Finding): PlacedFinding {
 
 export function isError({ severity }: Finding): boolean {
   return severity === 'error';
+}
+
+/** Makes an error of a finding whose rule was given to `--enforce`. */
+export function enforce<Found extends Finding>(finding: Found, enforced: readonly string[]): Found {
+  return enforced.includes(finding.rule) ? { ...finding, severity: 'error' } : finding;
 }
 
 export function describePlace({ file, line }: Place): string {

@@ -12,10 +12,9 @@ import type { Dashboards } from '../../codemods/dashboards';
 import type { Scan, ScannedMetric } from '../../core/analysis/model';
 import { byPlace, type Skipped } from '../../core/files/place';
 import { baselineFindings, type BaselineMetric } from './baseline';
-import { clashFindings } from './clashes';
-import { declarationFindings } from './declared-names';
-import { placed, type PlacedFinding } from './finding';
+import { enforce, placed, type PlacedFinding } from './finding';
 import { queryFindings } from './queries';
+import { ruleFindings } from './records';
 import { unusedSkipEntries } from './skip-entries';
 import { spellingFindings } from './spellings';
 
@@ -24,13 +23,15 @@ export interface CheckOptions {
   readonly cwd: string;
   readonly baseline?: readonly BaselineMetric[];
   readonly dashboards?: Dashboards;
+  /** The ids of rules that run even if they are opt-in, and whose findings are errors. */
+  readonly enforced?: readonly string[];
   /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
   readonly plan?: () => Plan;
 }
 
 /** Applies the convention to a whole project. The findings are in order of file and line. */
 export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[] {
-  const { cwd, baseline = [], dashboards } = options;
+  const { cwd, baseline = [], dashboards, enforced = [] } = options;
   const plannedFor = plannedRenames(scan, options);
   const metrics = withStatsdKinds(scan.metrics);
   const own = metrics.filter(({ builtIn }) => !builtIn);
@@ -40,8 +41,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
   const findings = [
-    ...own.flatMap((metric) => declarationFindings(metric, plannedFor(metric))),
-    ...clashFindings(own),
+    ...ruleFindings(scan.metrics, plannedFor, enforced),
     ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
@@ -50,7 +50,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);
-  return [...alike.values()].map(([first]) => first).sort(byPlace);
+  return [...alike.values()].map(([first]) => enforce(first, enforced)).sort(byPlace);
 }
 
 /** What code and queries share takes long to find, so the migration is asked only if there is something to rename. */

@@ -1,13 +1,14 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { isError, RULES } from '../check/finding';
+import type { Command } from 'commander';
+import { isError } from '../check/finding';
 import { CHECK_FORMATS } from '../formats/check';
-import { formatOption, repeated } from './options';
+import { formatOption, parseRules, repeated } from './options';
 import { sourceCommand, type SourceFlags } from './project';
 import { print, printVerbatim, progress } from '../terminal';
 
 interface CheckFlags extends SourceFlags {
   readonly baseline?: string;
   readonly dashboards?: readonly string[];
+  readonly enforce?: readonly string[];
   readonly ignore?: readonly string[];
   readonly format: keyof typeof CHECK_FORMATS;
 }
@@ -25,6 +26,7 @@ export function addCheckCommand(program: Command): void {
     .description('Find invalid and clashing names across files, unused skip entries, and changes that break consumers.')
     .option('--baseline <catalog>', 'fail on what is removed or changed since this JSON catalog')
     .option('--dashboards <path>', 'fail on queries for metrics that no code declares (repeatable)', repeated)
+    .option('--enforce <rule>', 'run a rule even if it is opt-in, and fail on its findings (repeatable)', parseRules)
     .option('--ignore <rule>', 'leave out the findings of a rule (repeatable)', parseRules)
     .addOption(formatOption('text', 'json', 'github', 'sarif'))
     .addHelpText('after', EXAMPLES)
@@ -44,15 +46,10 @@ async function check(paths: string[], options: CheckFlags): Promise<void> {
   const { checkProject } = await import('../check/index.js');
   const { planMigration } = await import('../../codemods/migrate/index.js');
   const dashboards = given && withoutOwnCode(given, scan.metrics);
-  const all = checkProject(scan, { cwd, baseline, dashboards, plan: () => planMigration(codebase, dashboards) });
+  const all = checkProject(scan, { cwd, baseline, dashboards, enforced: options.enforce, plan: () => planMigration(codebase, dashboards) });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;
   const printer = options.format === 'github' ? printVerbatim : print;
   printer(CHECK_FORMATS[options.format]({ findings, metrics, files: scan.files.length }));
   if (findings.some(isError)) process.exitCode = 1;
-}
-
-function parseRules(rule: string, earlier?: readonly string[]): string[] {
-  if (Object.hasOwn(RULES, rule)) return repeated(rule, earlier);
-  throw new InvalidArgumentError(`The rules are ${Object.keys(RULES).join(', ')}.`);
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { ListenOptions } from '../listen/session';
-import { formatOption } from './options';
+import { formatOption, parseRules } from './options';
 
 const OTLP_PORT = 4318;
 const MAX_PORT = 65535;
@@ -18,6 +18,7 @@ export function addListenCommand(program: Command): void {
     .option('--port <number>', 'the port; 0 picks a free one', parsePort, OTLP_PORT)
     .option('--host <address>', 'the address to bind', parseHost, '127.0.0.1')
     .option('--check', 'hold the traffic to the convention, and exit 1 on an error')
+    .option('--enforce <rule>', 'like --check, and also run and fail on this rule (repeatable)', parseRules)
     .addOption(formatOption('text', 'json'))
     .addHelpText('after', EXAMPLES)
     .action(async (options: ListenOptions) => {

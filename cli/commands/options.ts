@@ -1,4 +1,6 @@
-import { Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
+import { METRIC_RULES } from '../../core/rules';
+import { RULES } from '../check/finding';
 
 /** `--format`, with the first of `formats` as its default. */
 export function formatOption(...formats: [string, ...string[]]): Option {
@@ -8,4 +10,12 @@ export function formatOption(...formats: [string, ...string[]]): Option {
 /** Collects an option that may be given several times. */
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** A repeatable rule id. The name of a lint rule stands for all its ids, as `metric-name` does for `metric-root`. */
+export function parseRules(rule: string, earlier: readonly string[] = []): string[] {
+  const lintRule = Object.entries(METRIC_RULES).find(([name]) => name === rule)?.[1];
+  if (lintRule !== undefined) return [...earlier, ...Object.keys(lintRule.findings)];
+  if (Object.hasOwn(RULES, rule)) return repeated(rule, earlier);
+  throw new InvalidArgumentError(`The rules are ${Object.keys(RULES).join(', ')}.`);
 }

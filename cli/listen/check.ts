@@ -1,17 +1,20 @@
-import type { CatalogDefinition } from '../../core/analysis/catalog/definition';
-import { definitionDifference } from '../../core/convention/definition';
-import { type Finding, isError } from '../check/finding';
-import { keyFindings, nameFindings } from '../check/names';
 import type { Convention } from '../../core/convention/config';
-import { NameHierarchy, type Nesting } from '../../core/convention/hierarchy';
-import { MAX_SEGMENTS } from '../../core/convention/limits';
 import { checkMetricName } from '../../core/convention/metric-name';
-import { quote } from '../../core/quote';
+import { MetricIndex } from '../../core/rules/metric-index';
+import type { MetricRecord } from '../../core/rules/model';
+import { enforce, type Finding, isError } from '../check/finding';
+import { applyRules } from '../check/rules';
 import type { ReceivedBatch, ReceivedMetric } from './receiver/received';
 import { Allowance, fingerprint, keepable } from './memory';
 
 /** OpenTelemetry's mark on the series that takes the values past a cardinality limit. */
 const OVERFLOW_KEY = 'otel.metric.overflow';
+
+/** This package's name, which its registry gives as `telemetry.sdk.name` and as the scope of its own metrics. */
+const REGISTRY = 'es-metrics';
+
+/** The scopes of OpenTelemetry's own instrumentations, as JavaScript, Java, Python, .NET and Go spell them. */
+const INSTRUMENTATION = /^(?:@opentelemetry\/|(?:io\.)?opentelemetry\.|go\.opentelemetry\.io\/)/i;
 
 const MAX_FINDINGS = 10_000;
 const MAX_DEFINITIONS = 10_000;
@@ -22,11 +25,11 @@ export class LiveCheck {
   readonly #findings = new Map<string, Finding>();
   readonly #room = new Allowance(MAX_FINDINGS);
   readonly #checked = new Set<string>();
-  readonly #definitions = new Map<string, CatalogDefinition>();
-  readonly #hierarchy = new NameHierarchy();
+  readonly #earlier = new MetricIndex();
+  readonly #definitions = new Allowance(MAX_DEFINITIONS);
   #failed = false;
 
-  constructor(private readonly convention: Convention) {}
+  constructor(private readonly convention: Convention, private readonly enforced: readonly string[] = []) {}
 
   /** Whether there was an error, even one for which `findings` had no room. */
   get failed(): boolean {
@@ -43,9 +46,9 @@ export class LiveCheck {
   }
 
   /** Checks a batch, and returns the findings that are new. */
-  add({ metrics }: ReceivedBatch): Finding[] {
+  add(batch: ReceivedBatch): Finding[] {
     const news: Finding[] = [];
-    for (const finding of this.#check(metrics)) {
+    for (const finding of this.#check(batch)) {
       this.#failed ||= isError(finding);
       if (this.#findings.has(finding.message)) continue;
       if (this.#room.take()) {
@@ -56,48 +59,50 @@ export class LiveCheck {
     return news;
   }
 
-  *#check(metrics: readonly ReceivedMetric[]): Generator<Finding> {
+  *#check({ resource, metrics }: ReceivedBatch): Generator<Finding> {
+    const isFromRegistry = resource['telemetry.sdk.name'] === REGISTRY;
+    for (const metric of metrics.filter((each) => !this.#isOfLibrary(each, isFromRegistry))) {
+      const record = this.#recordOf(metric);
+      const { name, kind, valueType, unit, description, convention, spelling } = record;
+      if (this.#isNew(name, kind, valueType, unit, description)) {
+        yield* this.#apply(record);
+        if (this.#definitions.take()) this.#earlier.add(record);
+      }
+      const keys = new Set(metric.points.flatMap(({ attributes }) => Object.keys(attributes).map(keepable)));
+      for (const key of keys) {
+        if (key === OVERFLOW_KEY || !this.#isNew(name, key)) continue;
+        const attributes = [{ key, keyRole: 'current' } as const];
+        yield* this.#apply({ name, nameRole: 'reference', prefixed: false, convention, spelling, kind, attributes });
+      }
+    }
+  }
+
+  /** As in the registry, a library keeps its own names unless they are under the root. */
+  #isOfLibrary({ name, scope = '' }: ReceivedMetric, isFromRegistry: boolean): boolean {
+    if (name.startsWith(`${this.convention.root}.`)) return false;
+    return isFromRegistry ? scope !== REGISTRY : INSTRUMENTATION.test(scope);
+  }
+
+  #recordOf({ name, kind, valueType, unit, description }: ReceivedMetric): MetricRecord {
     const { convention } = this;
-    for (const { kind, valueType, points, ...texts } of metrics) {
-      const [name, unit] = [keepable(texts.name), keepable(texts.unit)];
-      if (this.#isNew(name, kind, unit, valueType)) {
-        yield* nameFindings({ name, kind, unit, spelling: 'dotted', convention, prefixed: false });
-        yield* this.#clashes(name, { kind, valueType, unit });
-      }
-      for (const key of new Set(points.flatMap(({ attributes }) => Object.keys(attributes).map(keepable)))) {
-        if (key !== OVERFLOW_KEY && this.#isNew(name, key)) yield* keyFindings(key, name, convention);
-      }
-    }
+    // Traffic does not say which names are old ones, so the skip list has to.
+    const isOld = checkMetricName(keepable(name), convention).status === 'skip-listed';
+    return {
+      name: keepable(name),
+      nameRole: isOld ? 'legacy' : 'current',
+      prefixed: false,
+      spelling: 'dotted',
+      convention,
+      kind,
+      valueType,
+      unit: keepable(unit),
+      description: keepable(description),
+      attributes: [],
+    };
   }
 
-  *#clashes(name: string, definition: CatalogDefinition): Generator<Finding> {
-    const first = this.#definitions.get(name);
-    if (first === undefined) {
-      const nesting = this.#hierarchy.nesting(name);
-      if (nesting) yield this.#nestingFinding(name, nesting);
-      this.#define(name, definition);
-      return;
-    }
-    // A metric may come without points, and so without a type of number, before it comes with them.
-    this.#definitions.set(name, { ...first, valueType: first.valueType ?? definition.valueType });
-    const difference = definitionDifference(definition, first);
-    if (difference === undefined) return;
-    const [now, before] = difference;
-    const message = `${quote(name)} ${now} now, but ${before} earlier. Make its senders agree, or rename one.`;
-    yield { rule: 'conflicting-definitions', severity: 'error', message, metric: name };
-  }
-
-  #define(name: string, definition: CatalogDefinition): void {
-    if (this.#definitions.size >= MAX_DEFINITIONS) return;
-    this.#definitions.set(name, definition);
-    // The hierarchy keeps each prefix of a name. One with more segments than this is an error already.
-    if (name.split('.').length <= 2 * MAX_SEGMENTS) this.#hierarchy.add(name);
-  }
-
-  /** While a name is migrated, its old form may well lie above the new one. */
-  #nestingFinding(name: string, { id, cause, other }: Nesting): Finding {
-    const isLeaving = [name, other].some((each) => checkMetricName(each, this.convention).status === 'skip-listed');
-    return { rule: id, severity: isLeaving ? 'advice' : 'error', message: `${cause} Rename one.`, metric: name };
+  #apply(record: MetricRecord): Finding[] {
+    return applyRules(record, this.#earlier, this.enforced).map(({ finding }) => enforce(finding, this.enforced));
   }
 
   /** What there is no room to remember is checked again each time. */

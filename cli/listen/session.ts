@@ -11,6 +11,7 @@ export interface ListenOptions {
   readonly port: number;
   readonly host: string;
   readonly check?: true;
+  readonly enforce?: readonly string[];
   readonly format: keyof typeof REPORTS;
 }
 
@@ -19,10 +20,10 @@ const REPEATED_SIGNAL_MS = 1000;
 const MAX_NOTED_REFUSALS = 100;
 
 /** Prints what arrives until the process is told to stop, then the summary. Resolves to whether all was well. */
-export async function listen({ port, host, check: checks, format }: ListenOptions): Promise<boolean> {
+export async function listen({ port, host, check: checks, enforce, format }: ListenOptions): Promise<boolean> {
   const report = REPORTS[format];
   const tally = new Tally();
-  const check = checks ? nearestCheck() : undefined;
+  const check = checks || enforce ? nearestCheck(enforce) : undefined;
   const notedRefusals = new Set<string>();
   let refused = 0;
 
@@ -52,9 +53,9 @@ export async function listen({ port, host, check: checks, format }: ListenOption
   return !check?.failed;
 }
 
-function nearestCheck(): LiveCheck {
+function nearestCheck(enforced: readonly string[] | undefined): LiveCheck {
   const path = findConfigFile(process.cwd());
-  return new LiveCheck(path === undefined ? DEFAULT_CONVENTION : readConfigFile(path));
+  return new LiveCheck(path === undefined ? DEFAULT_CONVENTION : readConfigFile(path), enforced);
 }
 
 /** Resolves on a signal, or when nobody reads the output any more. */

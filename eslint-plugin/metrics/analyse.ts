@@ -4,7 +4,6 @@ import type { Convention } from '../../core/convention/config';
 import { NameHierarchy } from '../../core/convention/hierarchy';
 import { LIBRARIES } from '../../core/libraries/table';
 import { metricNameProblem } from '../../core/convention/metric-name';
-import { type Survey, surveyOf } from '../project-search';
 import type { Tracer } from '../tracing/model';
 import { contains, isFunction, localOr } from '../tracing/nodes';
 import { FileTracer } from '../tracing/tracer';
@@ -13,6 +12,7 @@ import { legacyOption, readDeclaration } from './declared-attributes';
 import { Instruments, LOOKUPS } from './instruments';
 import type { DeclaringCall, FileMetrics, TracedMetric } from './model';
 import { declaredNames, type TracedNames, namesAt, namesIn } from './names';
+import { type ProjectSearch, searchProject, searchText } from './project-search';
 import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
 import { signsIn } from './prefilter';
@@ -31,7 +31,7 @@ export function analyse(
     const shape = recogniser.shapeOf(call);
     return shape === undefined ? [] : [{ call, shape, names: declaredNames(tracer, { call, shape }) }];
   });
-  // A wrapper that builds on the name it is given, say by a prefix, is not given the metric's name.
+  // If a wrapper adds a prefix to its argument, that argument is not the metric's name. The call inside has the name.
   const building = declarations.filter(({ names }) => names.isBuilt);
   for (const outer of declarations) {
     if (building.some((inner) => wraps(tracer, outer, inner))) outer.names = { ...outer.names, known: [] };
@@ -48,8 +48,19 @@ export function analyse(
   for (const name of names.metricsByName.keys()) {
     if (metricNameProblem(name, convention.root, 'dotted') === undefined) validNames.add(name);
   }
-  const survey = (): Survey => surveyOf(cwd, convention);
-  return { convention, tracer, survey, declarations, attributes, attributesByNode, validNames, ...names };
+  let foundInFile: ProjectSearch | undefined;
+  return {
+    convention,
+    tracer,
+    searchProject: () => searchProject(cwd, convention),
+    searchFile: () => (foundInFile ??= searchText(sourceCode.text, convention)),
+    declarations: new Map(declarations.map((declaration) => [declaration, instruments.declaredBy(declaration)])),
+    instruments: instruments.all(),
+    attributes,
+    attributesByNode,
+    validNames,
+    ...names,
+  };
 }
 
 type FileNames = Pick<FileMetrics, 'metrics' | 'metricsByName' | 'dynamicPieces' | 'lookups' | 'legacyNames'>;
@@ -58,7 +69,7 @@ function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names
   const all = declarations.flatMap(({ call, shape, names }) =>
     names.known.map((name) => ({ call, shape, name, kind: shape.kind, spelling: LIBRARIES[shape.library].spelling })),
   );
-  const metrics = withoutEchoes(tracer, all).sort((a, b) => a.name.use.range[0] - b.name.use.range[0]);
+  const metrics = withStatsdKinds(withoutDuplicates(tracer, all)).sort((a, b) => a.name.use.range[0] - b.name.use.range[0]);
   return {
     metrics,
     metricsByName: groupBy(metrics, ({ name }) => name.text),
@@ -77,11 +88,23 @@ function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names
   };
 }
 
+/** A StatsD name that the file decrements is an up-down counter where it is incremented too. */
+function withStatsdKinds(metrics: readonly TracedMetric[]): TracedMetric[] {
+  const isStatsd = ({ shape }: TracedMetric): boolean => LIBRARIES[shape.library].recordsByName === true;
+  const decrements = metrics.filter((metric) => isStatsd(metric) && metric.kind === 'up-down-counter');
+  const falling = new Set(decrements.map(({ name }) => name.text));
+  return metrics.map((metric) =>
+    isStatsd(metric) && metric.kind === 'counter' && falling.has(metric.name.text)
+      ? { ...metric, kind: 'up-down-counter' }
+      : metric,
+  );
+}
+
 /**
  * One name can reach two declaring calls and still be one metric: a wrapper and the library call inside it,
  * or a call that only passes the configuration on. The one that knows the instrument is kept.
  */
-function withoutEchoes(tracer: Tracer, metrics: readonly TracedMetric[]): TracedMetric[] {
+function withoutDuplicates(tracer: Tracer, metrics: readonly TracedMetric[]): TracedMetric[] {
   return [...groupBy(metrics, ({ name }) => name.node).values()].flatMap((group) => {
     const telling = group.filter(({ kind }) => kind !== 'unknown');
     if (telling.length === 0) return group.slice(0, 1);

@@ -31,13 +31,14 @@ export function readDeclaration(tracer: Tracer, declaration: DeclaringCall, inst
     reader.object(keys, 'declared');
     for (const { value } of tracer.entries(keys).items) if (value) reader.string(value, 'legacy');
   }
-  if (shape.library === 'es-metrics') {
+  // A callback that is an argument of its own returns the readings.
+  if (shape.callback !== undefined && shape.callback.property === undefined) {
     const results = valuesAt(tracer, call, shape.callback).flatMap((callback) => tracer.returnsOf(callback));
     const readings = results.flatMap((result) => [result, ...tracer.elements(result).items]);
     for (const attributes of readings.flatMap((reading) => tracer.property(reading, 'attributes'))) {
       reader.object(attributes);
     }
-    instrument.open ||= shape.callback !== undefined && !showsEveryReading(tracer, results);
+    instrument.open ||= !showsEveryReading(tracer, results);
   }
 }
 

@@ -1,6 +1,6 @@
 import { LIBRARY_IDS, type LibraryId } from '../../core/convention/call-shape';
 import { getOrInsert, unique } from '../../core/collections';
-import { LIBRARIES, type Lookup } from '../../core/libraries/table';
+import { LIBRARIES, LIBRARY_OF_PACKAGE, type Lookup } from '../../core/libraries/table';
 import { type CallNode, calledName, isCall, isLocal, pathOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import type { DeclaringCall, TracedInstrument } from './model';
@@ -12,12 +12,7 @@ export const LOOKUPS: ReadonlyMap<string, Lookup & { library: LibraryId }> = new
 );
 
 /** The packages whose types tell an instrument, where its declaration is out of sight. */
-export const TYPED_PACKAGES: ReadonlyMap<string, LibraryId> = new Map([
-  ['es-metrics', 'es-metrics'],
-  ['@opentelemetry/api', '@opentelemetry/api'],
-  ['prom-client', 'prom-client'],
-  ['@prometheus-io/client', 'prom-client'],
-]);
+export const TYPED_PACKAGES = new Map([...LIBRARY_OF_PACKAGE].filter(([, id]) => LIBRARIES[id].recordings.length > 0));
 
 const INSTRUMENT_TYPE = /(?:Counter|Gauge|GaugeMetric|Histogram|Summary|^Observable|^ObservableResult)$/;
 

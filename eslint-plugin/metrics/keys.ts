@@ -123,9 +123,3 @@ function partsOfType(tracer: Tracer, type: EsNode): { members: readonly EsNode[]
       return { members: [], inner: [] };
   }
 }
-
-/** Whether a rule on the spelling of keys should look at this mention. A type that repeats a declared key is spared. */
-export function spellsOutKey({ role, key, instrument }: AttributeMention): boolean {
-  if (role !== 'typed') return role === 'declared' || role === 'recorded';
-  return !instrument.attributes.some((other) => other.role === 'declared' && other.key === key);
-}

@@ -5,7 +5,7 @@ import type { InstrumentKind } from '../../core/convention/instruments';
 import type { DeclarationPattern, Lookup } from '../../core/libraries/table';
 import type { Spelling } from '../../core/convention/metric-name';
 import type { DeclaredName } from '../../core/convention/prefix';
-import type { Survey } from '../project-search';
+import type { ProjectSearch } from './project-search';
 import type { CallNode, EsNode, TracedValue } from '../tracing/nodes';
 import type { StaticPart, Tracer } from '../tracing/model';
 
@@ -64,13 +64,16 @@ export interface AttributeMention {
   readonly value?: TracedValue;
 }
 
-/** All that the rules know about one file. */
+/** All that the tracer found in one file. */
 export interface FileMetrics {
   readonly convention: Convention;
   readonly tracer: Tracer;
   /** Reads the rest of the project, which is slow. */
-  readonly survey: () => Survey;
-  readonly declarations: readonly DeclaringCall[];
+  readonly searchProject: () => ProjectSearch;
+  /** The same search in this file alone, as the editor has it. */
+  readonly searchFile: () => ProjectSearch;
+  readonly declarations: ReadonlyMap<DeclaringCall, TracedInstrument>;
+  readonly instruments: readonly TracedInstrument[];
   /** In source order. */
   readonly metrics: readonly TracedMetric[];
   readonly metricsByName: ReadonlyMap<string, readonly TracedMetric[]>;

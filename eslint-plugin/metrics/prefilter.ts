@@ -13,7 +13,7 @@ const CALLS = DECLARATIONS.map(({ call }) => lastWord(call));
 const TELLING_CALLS = CALLS.filter((word) => !EVERYDAY_WORDS.has(word));
 
 const HELP = /\bhelp['"]?\s*[:,}]/;
-const STATSD = anyModuleOf(LIBRARIES['hot-shots'].declarations);
+const STATSD = anyModuleOf(DECLARATIONS.filter(({ library }) => LIBRARIES[library].recordsByName));
 const MODULE = anyModuleOf(DECLARATIONS);
 const EVERYDAY = anyCallOf([...EVERYDAY_WORDS]);
 const RECORDING = anyCallOf([...RECORDING_METHODS]);

@@ -1,13 +1,14 @@
 import type { CallShape } from '../../core/convention/call-shape';
 import { getOrInsert } from '../../core/collections';
-import { type DeclarationPattern, DECLARATIONS } from '../../core/libraries/table';
-import { type CallFacts, prometheusWrapper, recogniseDeclaration } from '../../core/libraries/recognise';
+import { type DeclarationPattern, DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
+import { type CallFacts, lastWord, prometheusWrapper, recogniseDeclaration } from '../../core/libraries/recognise';
 import { isClass } from '../tracing/members';
 import {
   type CallNode,
   calledName,
   isCall,
   isFunction,
+  isLocal,
   type EsNode,
   pathOf,
   receiverOf,
@@ -18,12 +19,12 @@ import type { Tracer } from '../tracing/model';
 import type { Signs } from './model';
 import { argumentAt, valuesAt } from './places';
 
-/** Answers the convention's questions about a call from ESLint's syntax tree. */
+/** Tells which calls declare a metric, by giving the library table the facts of ESLint's syntax tree. */
 export class Recogniser {
   readonly #tracer: Tracer;
   readonly #wrappers: readonly CallShape[];
   readonly #signs: Signs;
-  /** Tracing each argument of each call is the dearest part of the analysis, and is seldom needed. */
+  /** Tracing each argument of each call is the slowest part of the analysis, and is seldom needed. */
   readonly #variablesMayHoldHelp: boolean;
   readonly #shapes = new Map<CallNode, DeclarationPattern | undefined>();
 
@@ -51,7 +52,17 @@ export class Recogniser {
       (callee) => recogniseDeclaration(this.#factsOf(call, callee), this.#wrappers) ?? [],
     );
     // An alias passes for a helper, but only the name that it stands for tells the instrument.
-    return shapes.find((shape) => this.#wrappers.includes(shape) || DECLARATIONS.includes(shape)) ?? shapes[0];
+    const shape = shapes.find((each) => this.#wrappers.includes(each) || DECLARATIONS.includes(each)) ?? shapes[0];
+    return shape && this.#onlySharesName(call, shape) ? undefined : shape;
+  }
+
+  /**
+   * A class's own `createUpDownCounter(meter, spec)` is not the library's, and the tracer follows its arguments anyway.
+   * A StatsD client may well be written by hand.
+   */
+  #onlySharesName(call: CallNode, shape: DeclarationPattern): boolean {
+    if (!DECLARATIONS.includes(shape) || LIBRARIES[shape.library].recordsByName) return false;
+    return this.#tracer.trace(call.callee).some((callee) => isFunction(callee) && isLocal(callee));
   }
 
   #factsOf(call: CallNode, callee: string): CallFacts {
@@ -63,8 +74,11 @@ export class Recogniser {
       keysOf: (position) => {
         const argument = argumentAt(call, position);
         const type = argument && unwrap(argument).type;
-        const mayTell = type === 'ObjectExpression' || (type === 'Identifier' && this.#variablesMayHoldHelp);
-        return argument && mayTell ? tracer.entries(argument).items.map(({ key }) => key) : undefined;
+        const isWorthTracing = this.#variablesMayHoldHelp || this.#signs.calls.has(lastWord(callee));
+        if (!argument || (type !== 'ObjectExpression' && !(type === 'Identifier' && isWorthTracing))) return undefined;
+        const { items } = tracer.entries(argument);
+        const isObject = items.length > 0 || tracer.sources(argument).some((each) => each.type === 'ObjectExpression');
+        return isObject ? items.map(({ key }) => key) : undefined;
       },
       textOf: (argument, property) => tracer.text(valuesAt(tracer, call, { argument, property })[0]),
     };

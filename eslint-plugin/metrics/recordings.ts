@@ -21,6 +21,8 @@ export const RECORDING_METHODS: ReadonlySet<string> = new Set(
   LIBRARY_IDS.flatMap((library) => LIBRARIES[library].recordings.map(({ method }) => method)),
 );
 
+const CALLBACK_METHODS = LIBRARY_IDS.flatMap((library) => LIBRARIES[library].members.addCallback ?? []);
+
 /** prom-client takes `{ labels, value, exemplarLabels }` where exemplars are on. */
 const EXEMPLAR_KEYS = new Set(['labels', 'value', 'exemplarLabels']);
 
@@ -38,7 +40,7 @@ export class RecordingReader {
     this.#tracer = tracer;
     this.#instruments = instruments;
     for (const declaration of declarations) this.#noteCollect(declaration);
-    for (const call of tracer.index.callsNamed('addCallback')) this.#noteCallback(call);
+    for (const call of CALLBACK_METHODS.flatMap((name) => tracer.index.callsNamed(name))) this.#noteCallback(call);
   }
 
   read(): void {
@@ -50,7 +52,7 @@ export class RecordingReader {
       if (instrument === undefined) continue;
       const recording = LIBRARIES[instrument.library].recordings.find((known) => known.method === method);
       if (recording !== undefined) this.#readRecording(call, instrument, recording);
-      else if (method === 'observe' && instrument.library === '@opentelemetry/api') this.#read(call, 1, instrument);
+      else if (method === 'observe' && isObservable(instrument)) this.#read(call, 1, instrument);
     }
   }
 
@@ -63,7 +65,7 @@ export class RecordingReader {
 
   #noteCollect(declaration: DeclaringCall): void {
     const { call, shape } = declaration;
-    const config = shape.library === 'prom-client' && shape.callback && argumentAt(call, shape.callback.argument);
+    const config = shape.callback?.property !== undefined && argumentAt(call, shape.callback.argument);
     if (!config || valuesAt(this.#tracer, call, shape.callback).length === 0) return;
     const objects = this.#tracer.sources(config).filter(({ type }) => type === 'ObjectExpression');
     for (const object of objects) this.#standIns.set(object, [this.#instruments.declaredBy(declaration)]);
@@ -81,7 +83,7 @@ export class RecordingReader {
   #readBatchObservation(call: CallNode): boolean {
     const first = call.arguments.length > 1 ? argumentAt(call, 0) : undefined;
     const held = first === undefined ? [] : this.#instruments.heldBy(first);
-    const observables = held.filter(({ library }) => library === '@opentelemetry/api');
+    const observables = held.filter(isObservable);
     const observable = this.#instruments.oneOf(observables, call);
     if (observable !== undefined) this.#read(call, 2, observable);
     return observable !== undefined;
@@ -92,7 +94,7 @@ export class RecordingReader {
     instrument: TracedInstrument,
     { method, attributes, returnsTimer }: RecordingMethod,
   ): void {
-    if (instrument.library === 'prom-client') this.#readLabels(call, method, instrument);
+    if (LIBRARIES[instrument.library].positionalLabels) this.#readLabels(call, method, instrument);
     else this.#read(call, attributes, instrument);
     if (!returnsTimer) return;
     for (const use of destinationsOf(this.#tracer, call)) {
@@ -136,4 +138,9 @@ export class RecordingReader {
     if (attributes !== undefined) new KeyReader(this.#tracer, instrument, call).object(attributes);
     else instrument.open ||= call.arguments.some(({ type }) => type === 'SpreadElement');
   }
+}
+
+/** Whether the instrument's library has callbacks that report through `result.observe`. */
+function isObservable({ library }: TracedInstrument): boolean {
+  return LIBRARIES[library].members.addCallback !== undefined;
 }

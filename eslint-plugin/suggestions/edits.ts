@@ -1,4 +1,4 @@
-import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
+import type { TSESTree } from '@typescript-eslint/utils';
 import { uniqueBy } from '../../core/collections';
 import { flowsOnlyTo } from '../tracing/destinations';
 import { isLocal, isString, type EsNode, type TracedValue } from '../tracing/nodes';
@@ -50,13 +50,4 @@ export function spliceContent(text: WrittenText, kept: number, rest: string): Ra
 export function allOrNone(edits: readonly (RangeEdit | undefined)[]): RangeEdit[] | undefined {
   if (edits.length === 0 || !edits.every((edit) => edit !== undefined)) return undefined;
   return uniqueBy(edits, ({ range }) => range[0]);
-}
-
-/** The `suggest` list of a report: one suggestion, or none where no safe edit was found. */
-export function suggesting<MessageId extends string>(
-  message: { readonly messageId: MessageId; readonly data: Readonly<Record<string, string>> },
-  edits: readonly RangeEdit[] | undefined,
-): TSESLint.SuggestionReportDescriptor<MessageId>[] {
-  if (edits === undefined) return [];
-  return [{ ...message, fix: (fixer) => edits.map(({ range, text }) => fixer.replaceTextRange(range, text)) }];
 }

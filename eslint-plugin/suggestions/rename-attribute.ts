@@ -1,15 +1,63 @@
 import type { TSESTree } from '@typescript-eslint/utils';
+import { compareText, groupBy, getOrInsert, unique } from '../../core/collections';
+import { plainName } from '../../core/convention/prefix';
+import { suggestAttributeName } from '../../core/naming/attribute';
+import type { KeyedMetric } from '../../core/naming/key-holders';
+import { chooseKeys, isOldKey, type NewKey } from '../../core/naming/keys';
 import { LIBRARIES } from '../../core/libraries/table';
+import { conventionOf } from '../metrics/out-of-sight';
+import { textAt } from '../metrics/places';
 import type { AttributeMention, FileMetrics, TracedInstrument } from '../metrics/model';
 import { destinationsOf, flowsOnlyTo } from '../tracing/destinations';
 import { calledName, contains, isCall, isLocal, isString, type EsNode } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
 import { allOrNone, contentOf, type RangeEdit, editableText, MAX_MENTIONS, replaceContent } from './edits';
 
-/** Calls that are handed an instrument and give it no attributes behind our back. */
-const HARMLESS_CALLS = new Set(['addBatchObservableCallback', 'observe', 'registerMetric']);
+const chosen = new WeakMap<FileMetrics, ReadonlyMap<string, ReadonlyMap<string, NewKey>>>();
 
-export function hasKey({ attributes }: TracedInstrument, key: string): boolean {
+/** The key that a migration would give, if this file held all the metrics of the project. */
+export function newKeyFor(file: FileMetrics, attribute: AttributeMention): string {
+  const { key, node, instrument } = attribute;
+  const byMetric = getOrInsert(chosen, file, () => chooseKeysIn(file));
+  const convention = instrument.declaration ? conventionOf(file, instrument.declaration) : file.convention;
+  // Inside a helper the instrument has no one name, but the calls of the helper share the text of its keys.
+  const sharing = [attribute, ...(file.attributesByNode.get(node) ?? [])];
+  const [planned] = sharing.flatMap(({ instrument: { name = '' } }) => byMetric.get(name)?.get(key) ?? []);
+  const isTaken = (candidate: string): boolean => hasKey(instrument, candidate);
+  return planned?.key ?? suggestAttributeName(key, { convention, isTaken });
+}
+
+function chooseKeysIn(file: FileMetrics): Map<string, ReadonlyMap<string, NewKey>> {
+  const { tracer, metricsByName } = file;
+  const attributes = groupBy(file.attributes, ({ instrument }) => instrument.name);
+  const names = unique([...metricsByName.keys(), ...attributes.keys()]).filter((name) => name !== undefined);
+
+  const metrics = names.sort(compareText).map((name): KeyedMetric => {
+    const [declared] = metricsByName.get(name) ?? [];
+    const convention = declared ? conventionOf(file, declared, name) : file.convention;
+    const keysAs = (isLegacy: boolean): string[] =>
+      unique((attributes.get(name) ?? []).filter(({ role }) => (role === 'legacy') === isLegacy).map(({ key }) => key));
+    const keys = keysAs(false).sort();
+    return {
+      name,
+      plain: declared
+        ? plainName({ prefixed: false, ...declared.name, name, spelling: declared.spelling, convention })
+        : name,
+      description: (declared && textAt(tracer, declared.call, declared.shape.description)) ?? '',
+      convention,
+      keys,
+      oldKeys: keys.filter((key) => isOldKey(key, convention)),
+      legacyKeys: keysAs(true),
+    };
+  });
+  const ties = [...file.attributesByNode.values()].map((sharing) => ({
+    key: sharing[0]?.key,
+    metrics: sharing.flatMap(({ instrument }) => instrument.name ?? []),
+  }));
+  return new Map([...chooseKeys(metrics, ties)].map(([{ name }, keys]) => [name, keys]));
+}
+
+function hasKey({ attributes }: TracedInstrument, key: string): boolean {
   return attributes.some((attribute) => attribute.key === key);
 }
 
@@ -52,11 +100,13 @@ function isSpelledOut(type: TSESTree.TypeNode): boolean {
 
 function staysInSight(use: EsNode, { library }: TracedInstrument): boolean {
   const parent = use.parent as EsNode;
-  if (isCall(parent)) return HARMLESS_CALLS.has(calledName(parent) ?? '');
+  const { keepers = [], members } = LIBRARIES[library];
+  // The attributes of `result.observe(instrument, …)` are read like those of any recording.
+  if (isCall(parent)) return [...keepers, 'observe'].includes(calledName(parent) ?? '');
   if (parent.type !== 'MemberExpression' || parent.computed) return false;
   const call = parent.parent;
   // prom-client's `get` gives the labels back, to code that may read them by their old keys.
-  return isCall(call) && call.callee === parent && !(library === 'prom-client' && calledName(call) === 'get');
+  return isCall(call) && call.callee === parent && calledName(call) !== members.series?.method;
 }
 
 function respell(

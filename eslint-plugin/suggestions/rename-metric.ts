@@ -1,7 +1,7 @@
 import { getOrInsert } from '../../core/collections';
 import { type SuggestedMetric, suggestDeclaredName } from '../../core/naming/metric';
+import { instrumentDifference } from '../../core/convention/definition';
 import { unitInWords } from '../../core/convention/units';
-import { areKindsCompatible } from '../checks/clashes';
 import type { FileMetrics, TracedMetric, StaticName } from '../metrics/model';
 import { rootedName } from '../metrics/out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from '../metrics/places';
@@ -17,8 +17,7 @@ import {
   spliceContent,
 } from './edits';
 
-export interface MetricRename {
-  readonly name: string;
+export interface MetricRename extends SuggestedMetric {
   /** Absent where the file cannot be changed safely. */
   readonly edits?: readonly RangeEdit[];
 }
@@ -30,8 +29,8 @@ const renames = new WeakMap<readonly TracedMetric[], MetricRename>();
 export function renameMetric(file: FileMetrics, metric: TracedMetric): MetricRename {
   const namesakes = file.metricsByName.get(metric.name.text) ?? [metric];
   // Namesakes that clash need different names, and the file does not show which of them a mention means.
-  if (!namesakes.every((other) => other.spelling === metric.spelling && areKindsCompatible(other, metric))) {
-    return { name: suggestName(file, metric).name };
+  if (!namesakes.every((other) => other.spelling === metric.spelling && !instrumentDifference(other, metric))) {
+    return suggestName(file, metric);
   }
   return getOrInsert(renames, namesakes, () => planRename(file, metric, namesakes));
 }
@@ -50,17 +49,17 @@ function suggestName(file: FileMetrics, metric: TracedMetric): SuggestedMetric {
 function planRename(file: FileMetrics, metric: TracedMetric, namesakes: readonly TracedMetric[]): MetricRename {
   const { tracer } = file;
   const old = metric.name.text;
-  // A StatsD counter that is also decremented goes up and down.
-  const { name, unit } = suggestName(file, namesakes.find(({ kind }) => kind === 'up-down-counter') ?? metric);
+  const suggested = suggestName(file, metric);
+  const { name, unit } = suggested;
   // Other files ask for a NestJS provider by its name.
-  if (namesakes.some(({ shape }) => shape.call.endsWith('Provider'))) return { name };
+  if (namesakes.some(({ shape }) => shape.isProvider)) return suggested;
 
   const mentions = [...namesakes.map((other) => other.name), ...file.lookups.filter(({ text }) => text === old)];
-  if (mentions.length > MAX_MENTIONS || isMentionedOtherwise(tracer, old, mentions)) return { name };
+  if (mentions.length > MAX_MENTIONS || isMentionedOtherwise(tracer, old, mentions)) return suggested;
   const sinks = new Set(mentions.map(({ sink }) => sink));
   const edits = mentions.map((mention) => respell(tracer, mention, name, sinks));
   const unitEdits = unit === undefined ? [] : namesakes.flatMap((other) => stateUnit(tracer, other, unit) ?? []);
-  return { name, edits: allOrNone([...edits, ...unitEdits]) };
+  return { ...suggested, edits: allOrNone([...edits, ...unitEdits]) };
 }
 
 /** The same string, handed to a call or compared, may be looking for the metric, as a test's assertion does. */
@@ -97,7 +96,7 @@ function stateUnit(tracer: Tracer, metric: TracedMetric, unit: string): RangeEdi
     const [help, words] = [written ? contentOf(written) : '', unitInWords(unit)];
     if (written === undefined || help.trim() === '' || help.toLowerCase().includes(words)) return undefined;
     const sentence = help.replace(/\.$/, '');
-    return spliceContent(written, sentence.length, `, in ${words}${help.slice(sentence.length)}`);
+    return spliceContent(written, sentence.length, ` (${words})${help.slice(sentence.length)}`);
   }
   if (written !== undefined) return contentOf(written) === '' ? replaceContent(written, unit) : undefined;
   return given === undefined && isAbsentAt(tracer, call, shape.unit) ? addUnitOption(tracer, metric, unit) : undefined;

@@ -80,8 +80,9 @@ function readsOf(tracer: Tracer, target: EsNode): readonly EsNode[] | undefined 
   }
   const variable = target.type === 'Identifier' ? tracer.index.variableOf(target) : undefined;
   const declared = variable?.identifiers[0];
-  if (declared === undefined || !hasLooseType(declared) || isExported(declared)) return undefined;
-  return variable?.references.filter((reference) => reference.isRead()).map(({ identifier }) => identifier);
+  if (variable === undefined || declared === undefined || !hasLooseType(declared)) return undefined;
+  if (isExported(declared) || tracer.index.isReadByTemplate(variable)) return undefined;
+  return variable.references.filter((reference) => reference.isRead()).map(({ identifier }) => identifier);
 }
 
 function isExported({ parent }: TSESTree.Identifier): boolean {

@@ -17,6 +17,13 @@ import {
 /** `holder.key = value`. */
 export type MemberAssignment = TSESTree.AssignmentExpression & { left: TSESTree.MemberExpression };
 
+/** An expression in a Vue template. A name has a `variable` if the template itself declares it, as `v-for` does. */
+interface VueExpression {
+  readonly references: readonly { readonly id: TSESTree.Identifier; readonly variable?: object | null }[];
+}
+
+const LONGEST_EXCERPT = 60;
+
 /** The parts of one file that tracing asks for, gathered in a single walk. */
 export class FileIndex {
   /** In source order. */
@@ -30,13 +37,17 @@ export class FileIndex {
   readonly #properties: TSESTree.Property[] = [];
   readonly #strings: TSESTree.StringLiteral[] = [];
   readonly #assignments: MemberAssignment[] = [];
+  /** The names in a Vue template that stand for variables of the script. */
+  readonly #readByTemplate = new Set<TSESTree.Identifier>();
   #returnedByFunction?: Map<EsNode | undefined, EsNode[]>;
   #stringsByValue?: Map<string, TSESTree.StringLiteral[]>;
   #assignmentsBySlot?: Map<string | undefined, MemberAssignment[]>;
 
   constructor(sourceCode: Readonly<TSESLint.SourceCode>) {
     this.#sourceCode = sourceCode;
-    const pending: EsNode[] = [sourceCode.ast];
+    // Vue's parser keeps a component's template beside the program.
+    const { templateBody } = sourceCode.ast as { templateBody?: EsNode };
+    const pending: EsNode[] = templateBody ? [sourceCode.ast, templateBody] : [sourceCode.ast];
     for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
       this.#note(node);
       for (const key of sourceCode.visitorKeys[node.type] ?? []) {
@@ -65,6 +76,9 @@ export class FileIndex {
       this.#properties.push(node);
     } else if (node.type === 'VariableDeclarator' && node.init?.type === 'ThisExpression') {
       this.destructuresThis = true;
+    } else if ((node.type as string) === 'VExpressionContainer') {
+      const { references } = node as unknown as VueExpression;
+      for (const { id, variable } of references) if (!variable) this.#readByTemplate.add(id);
     }
   }
 
@@ -99,8 +113,22 @@ export class FileIndex {
   variableOf(identifier: TSESTree.Identifier): TSESLint.Scope.Variable | undefined {
     if (!isLocal(identifier)) return undefined;
     let scope: TSESLint.Scope.Scope | null = this.#sourceCode.getScope(identifier);
+    // The scope of a template is the global one, but it sees the variables of the module.
+    if (this.#readByTemplate.has(identifier)) scope = scope.childScopes.find(({ type }) => type === 'module') ?? scope;
     while (scope !== null && !scope.set.has(identifier.name)) scope = scope.upper;
     return scope?.set.get(identifier.name);
+  }
+
+  /** Whether a Vue template or style may read the variable. Vue's parser notes that as a read at the declaration. */
+  isReadByTemplate({ name, identifiers, references }: TSESLint.Scope.Variable): boolean {
+    const isNoted = references.some((reference) => reference.isRead() && reference.identifier === identifiers[0]);
+    return isNoted || [...this.#readByTemplate].some((identifier) => identifier.name === name);
+  }
+
+  /** Code as it appears in a message: on one line, and cut short. */
+  excerptOf(node: EsNode): string {
+    const code = this.#sourceCode.getText(node).replace(/\s+/g, ' ');
+    return code.length > LONGEST_EXCERPT ? `${code.slice(0, LONGEST_EXCERPT)}…` : code;
   }
 
   /** The assignments to members of `holder`, which is a variable, `this`, its owner, or a path from one of those. */

@@ -127,7 +127,8 @@ export function contains(outer: EsNode, inner: EsNode): boolean {
 /** What `this` stands for: a class body for an instance, the class for a static member, or an object literal. */
 export function ownerOfThis(node: EsNode): EsNode {
   for (let current = node; ; current = current.parent) {
-    if (current.type === 'Program') return current;
+    // The tree of a Vue template has a root of its own.
+    if (current.type === 'Program' || !current.parent) return current;
     const { parent } = current;
     if (parent.type === 'ClassBody') return 'static' in current && !current.static ? parent : parent.parent;
     if (current.type === 'FunctionExpression' && parent.type === 'Property') return parent.parent;

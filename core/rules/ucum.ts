@@ -1,5 +1,5 @@
-import { unitMeantBy } from '../../core/convention/units';
-import { singularOf } from '../../core/naming/plurality';
+import { unitMeantBy } from '../convention/units';
+import { singularOf } from '../naming/plurality';
 
 const PREFIXES = 'Y Z E P T G M k h da d c m u n p f a z y Ki Mi Gi Ti'.split(' ');
 

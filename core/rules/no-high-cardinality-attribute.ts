@@ -1,6 +1,9 @@
-import { splitWords, textsOf } from '../../core/naming/words';
-import { calledName, isCall, type EsNode, pathOf, receiverOf, type TracedValue } from '../tracing/nodes';
-import type { Tracer } from '../tracing/model';
+import { splitWords, textsOf } from '../naming/words';
+import { quote } from '../quote';
+import type { AttributeRecord, MetricRecord, MetricRule, ValueSource, Violation } from './model';
+import { mayBeAllowed } from './records';
+
+const ID = 'no-high-cardinality-attribute';
 
 /** Things of which a service sees ever new ones. Nodes, shards and tenants are few, so their ids are not here. */
 const COUNTLESS =
@@ -30,59 +33,48 @@ const CALLS: readonly (readonly [RegExp, string])[] = [
   [/^(?:Date|Date\.now|performance\.now|process\.hrtime(?:\.bigint)?)$/, 'a timestamp'],
 ];
 
-/** Methods that leave a value as varied as it was. */
-const CONVERSIONS = /^(?:toString|toISOString|toJSON|toLowerCase|toUpperCase|trim|getTime|valueOf)$/;
+export const noHighCardinalityAttribute: MetricRule<typeof ID> = {
+  description: 'Disallow attributes with no end of values, such as ids and raw URLs',
+  type: 'problem',
+  config: 'recommended',
+  isOptIn: true,
+  findings: { [ID]: 'An attribute has few distinct values.' },
+  check: (metric) => metric.attributes.flatMap((attribute) => checkAttribute(attribute, metric) ?? []),
+};
 
-/** What an attribute holds, in words, if its key shows that it has no end of values. */
-export function unboundedByKey(key: string, root: string): string | undefined {
+function checkAttribute(attribute: AttributeRecord, metric: MetricRecord): Violation<typeof ID> | undefined {
+  const remedy = 'Record something with few values, and leave this to logs or traces.';
+  const violation = { id: ID, severity: 'advice', attribute, remedy } as const;
+  const key = quote(attribute.key);
+
+  const byKey = contentOfKey(attribute.key, metric.convention.root);
+  if (byKey !== undefined) {
+    if (attribute.keyRole !== 'current' || mayBeAllowed(metric)) return undefined;
+    const cause = `Attribute ${key} holds ${byKey}, and each new value makes a new series.`;
+    return { ...violation, subject: 'key', cause };
+  }
+  for (const source of attribute.valueSources?.() ?? []) {
+    const byValue = contentOfValue(source);
+    if (byValue === undefined) continue;
+    const cause = `${quote(source.code)} is ${byValue}, and each new value of ${key} makes a new series.`;
+    return { ...violation, subject: 'value', cause };
+  }
+  return undefined;
+}
+
+/** "an id" for `es_user_id`. A key such as `es_has_email` holds a flag. */
+function contentOfKey(key: string, root: string): string | undefined {
   const words = wordsIn(key.startsWith(`${root}_`) ? key.slice(root.length) : key);
   if (words.some((word) => word === 'has' || word === 'is')) return undefined;
   return firstMatch(ENDINGS, words.join(' '));
 }
 
-export interface UnboundedValue {
-  readonly value: TracedValue;
-  readonly holds: string;
-}
-
-/** The part of a value that has no end of values. Whatever passes through a function of the user's may be bounded. */
-export function unboundedByValue(tracer: Tracer, given: TracedValue): UnboundedValue | undefined {
-  const reached = new Set([given]);
-  for (const value of reached) {
-    const sources = tracer.trace(value);
-    if (sources.length > 0 && sources.every(({ type }) => type === 'Literal')) continue;
-    const holds = describe(value);
-    if (holds !== undefined) return { value, holds };
-    for (const next of [...sources, ...operandsOf(value)]) reached.add(next);
-  }
-  return undefined;
-}
-
-function describe(value: TracedValue): string | undefined {
-  const path = pathOf(value);
-  if (isCall(value)) return path === 'Date' && value.arguments.length > 0 ? undefined : firstMatch(CALLS, path);
-  if (value.type !== 'Identifier' && value.type !== 'MemberExpression') return undefined;
+/** "a raw URL" for `req.url`. */
+function contentOfValue({ path, argumentCount }: ValueSource): string | undefined {
+  if (argumentCount !== undefined) return path === 'Date' && argumentCount > 0 ? undefined : firstMatch(CALLS, path);
   // A variable called `url` or `uuid` is as likely to hold a setting, and a capital marks a constant or an enum.
   if (/^(?:url|uuid|guid)$|^[A-Z]/.test(path)) return undefined;
   return firstMatch(MEMBERS, path) ?? firstMatch(ENDINGS, wordsIn(path.split('.').slice(-2).join('.')).join(' '));
-}
-
-function operandsOf(value: TracedValue): readonly EsNode[] {
-  switch (value.type) {
-    case 'TemplateLiteral':
-      return value.expressions;
-    case 'BinaryExpression':
-      return value.operator === '+' ? [value.left, value.right] : [];
-    case 'ConditionalExpression':
-      return [value.consequent, value.alternate];
-    case 'LogicalExpression':
-      return value.operator === '&&' ? [value.right] : [value.left, value.right];
-    case 'CallExpression':
-      if (pathOf(value.callee) === 'String') return value.arguments;
-      return CONVERSIONS.test(calledName(value) ?? '') ? [receiverOf(value) ?? []].flat() : [];
-    default:
-      return [];
-  }
 }
 
 function firstMatch(table: readonly (readonly [RegExp, string])[], text: string): string | undefined {

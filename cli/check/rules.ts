@@ -1,0 +1,32 @@
+import { METRIC_RULES, type ViolationId } from '../../core/rules';
+import type { AttributeRecord, EarlierMetrics, MetricRecord, MetricRule, Violation } from '../../core/rules/model';
+import { quote } from '../../core/quote';
+import type { Finding } from './finding';
+
+export interface RuleFinding {
+  readonly finding: Finding;
+  /** The mention of a key or of a value that it is about. */
+  readonly attribute?: AttributeRecord;
+}
+
+/** Runs the shared rules on one metric, for `check` and `listen`. An opt-in rule runs if one of its ids is `enforced`. */
+export function applyRules(metric: MetricRecord, earlier: EarlierMetrics, enforced: readonly string[]): RuleFinding[] {
+  const violations = Object.values<MetricRule<ViolationId>>(METRIC_RULES)
+    .filter(({ isOptIn, findings }) => !isOptIn || enforced.some((id) => Object.hasOwn(findings, id)))
+    .flatMap((rule) => rule.check(metric, earlier));
+  // The name that an error proposes follows all advice too, so one new name is enough.
+  const renames = violations.filter(({ subject, replacement }) => subject === 'name' && replacement !== undefined);
+  const superfluous = renames[0]?.severity === 'error' ? renames.slice(1) : [];
+  return violations
+    .filter((violation) => !superfluous.includes(violation))
+    .map((violation) => ({ finding: toFinding(violation, metric), attribute: violation.attribute }));
+}
+
+/** A key may stand far from its metric, so its remedy names the metric. */
+function toFinding(violation: Violation<ViolationId>, { name = '' }: MetricRecord): Finding {
+  const { id: rule, cause, remedy, attribute } = violation;
+  const severity = violation.severity === 'error' ? 'error' : 'advice';
+  if (attribute === undefined) return { rule, severity, message: `${cause} ${remedy}`, metric: name };
+  const message = `${cause} On ${quote(name)}, ${remedy.charAt(0).toLowerCase()}${remedy.slice(1)}`;
+  return { rule, severity, message, metric: name, attribute: attribute.key };
+}

@@ -1,0 +1,31 @@
+import { checkDeclaredName, explainJudgedName } from '../convention/prefix';
+import type { MetricErrorId } from '../convention/problem';
+import { quote } from '../quote';
+import type { MetricRule } from './model';
+import { declaresName, suggestedName } from './records';
+
+export const metricName: MetricRule<MetricErrorId> = {
+  description: 'Require metric names that the naming convention accepts',
+  type: 'problem',
+  config: 'recommended',
+  hasSuggestions: true,
+  findings: {
+    'metric-length': 'A metric name is not too long.',
+    'metric-root': 'A metric name starts with the root.',
+    'metric-suffix': 'A metric name ends in a metric suffix.',
+    'metric-segment-count': 'A metric name has neither too few nor too many segments.',
+    'metric-segment-characters': 'A segment of a metric name has only the allowed characters.',
+    'metric-segment-length': 'A segment of a metric name is not too long.',
+  },
+  check(metric) {
+    if (!declaresName(metric) || metric.nameRole === 'legacy') return [];
+    const verdict = checkDeclaredName(metric);
+    if (verdict.status !== 'invalid') return [];
+
+    const { name, unit } = suggestedName(metric);
+    const newUnit = unit === undefined || unit === metric.unit ? '' : `, with the unit ${quote(unit)}`;
+    const cause = explainJudgedName(metric) + verdict.problem.cause;
+    const remedy = `Use ${quote(name)}${newUnit}.`;
+    return [{ id: verdict.problem.id, severity: 'error', subject: 'name', cause, remedy, replacement: name }];
+  },
+};

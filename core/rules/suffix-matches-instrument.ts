@@ -1,0 +1,29 @@
+import { suffixAdvice } from '../convention/advice';
+import { explainJudgedName, judgedName } from '../convention/prefix';
+import { LIBRARIES } from '../libraries/table';
+import { quote } from '../quote';
+import type { MetricRule } from './model';
+import { suggestedName, wantsNameAdvice } from './records';
+
+export const suffixMatchesInstrument: MetricRule<'suffix-matches-instrument'> = {
+  description: 'Require a suffix that fits the instrument',
+  type: 'problem',
+  config: 'recommended',
+  hasSuggestions: true,
+  findings: { 'suffix-matches-instrument': 'The suffix fits the instrument.' },
+  check(metric) {
+    if (!wantsNameAdvice(metric)) return [];
+    const { kind, library, spelling } = metric;
+    const name = judgedName(metric);
+    const problem = suffixAdvice(name, kind, spelling);
+    if (problem === undefined) return [];
+
+    // What StatsD increments here, code that is out of sight may decrement.
+    const mayGoDown = kind === 'counter' && library !== undefined && LIBRARIES[library].recordsByName;
+    const severity = mayGoDown && suffixAdvice(name, 'up-down-counter', spelling) === undefined ? 'possible' : 'advice';
+    const replacement = suggestedName(metric).name;
+    const cause = explainJudgedName(metric) + problem.cause;
+    const remedy = `Use ${quote(replacement)}, or another instrument.`;
+    return [{ id: problem.id, severity, subject: 'name', cause, remedy, replacement }];
+  },
+};

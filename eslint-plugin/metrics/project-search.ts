@@ -1,0 +1,91 @@
+// The linter sees one file, but another file can make a name right that looks wrong there. This searches the text of
+// the project for such code. It only ever spares a report, and is asked only when there would be one.
+
+import { checkAttributeName } from '../../core/convention/attribute-name';
+import type { Convention } from '../../core/convention/config';
+import { readTextFile, relativePath } from '../../core/files/text-file';
+import { isTestFile } from '../../core/files/test-files';
+import { findFiles } from '../../core/files/walk';
+import { unlessUnreadable } from '../../core/input-error';
+import { ABOUT_METRICS } from '../../core/libraries/recognise';
+
+export interface ProjectSearch {
+  /** The starts of names, `es.` and `es_`, that some code puts before a name that it is given. */
+  readonly addedRoots: Set<string>;
+  /** The values of NestJS's `customMetricPrefix`. One that is not a plain string is `undefined`. */
+  readonly providerPrefixes: Set<string | undefined>;
+  /** The roots that are given to `createLibraryRegistry`. */
+  readonly libraryRoots: Set<string>;
+  /** The old keys that `acceptOldKeys` translates to valid ones. */
+  readonly adaptedKeys: Set<string>;
+}
+
+const SOURCE_NAME = /(?<!\.d|\.min)\.[cm]?[jt]sx?$/;
+const MAX_BYTES = 1 << 20;
+
+/** An editor lints at each keystroke, and a run lints many files, so one search serves for a while. */
+const FRESH_MS = 10_000;
+
+const KEY = String.raw`(?:'([^'\n]*)'|"([^"\n]*)"|([\p{ID_Continue}$]+))\s*:\s*`;
+const PAIR = String.raw`${KEY}['"]([\w.]+)['"]`;
+const objectOf = (member: string): string => String.raw`\{\s*(?:(?:${member})\s*(?:,\s*)?)+\}`;
+/** The last argument of `acceptOldKeys`: new keys by old key, which may be grouped by metric. */
+const ADAPTER_TABLE = new RegExp(String.raw`,\s*${objectOf(`${PAIR}|${KEY}${objectOf(PAIR)}`)}\s*(?:,\s*)?\)`, 'gu');
+
+const PROVIDER_PREFIX = /\bcustomMetricPrefix\b(?:\s*:\s*['"`](\w*)['"`]\s*[,}])?/g;
+const LIBRARY_ROOT = /\bcreateLibraryRegistry\([^)]{0,500}?\broot['"]?\s*:\s*['"`](\w+)['"`]/g;
+
+/** The code before a string that is only compared or searched for, as in `locale.startsWith('es_')`. */
+const TESTS_IT = /(?:[=!]=|\bcase|\.(?:startsWith|endsWith|includes|indexOf|replace|replaceAll|split|match)\()\s*$/;
+
+let last: { readonly id: string; readonly found: ProjectSearch; readonly at: number } | undefined;
+
+/** Reads every source file under a folder. */
+export function searchProject(folder: string, convention: Convention): ProjectSearch {
+  const id = JSON.stringify([folder, convention.root, convention.allowAttributes]);
+  if (last?.id === id && performance.now() - last.at < FRESH_MS) return last.found;
+
+  const files = unlessUnreadable(() => findFiles([folder], folder, (name) => SOURCE_NAME.test(name))) ?? [];
+  const found = nothingFound();
+  for (const { path } of files) {
+    const name = relativePath(path, folder);
+    const text = isTestFile(name) ? undefined : unlessUnreadable(() => readTextFile(path, MAX_BYTES).text);
+    if (text !== undefined) searchText(text, convention, name, found);
+  }
+  last = { id, found, at: performance.now() };
+  return found;
+}
+
+/** Adds what one file holds to `found`. */
+export function searchText(text: string, convention: Convention, path = '', found = nothingFound()): ProjectSearch {
+  for (const start of addedRootsIn(text, convention.root, path)) found.addedRoots.add(start);
+  for (const [, prefix] of text.matchAll(PROVIDER_PREFIX)) found.providerPrefixes.add(prefix);
+  for (const [, root = ''] of text.matchAll(LIBRARY_ROOT)) found.libraryRoots.add(root);
+
+  const tables = text.includes('acceptOldKeys') ? (text.match(ADAPTER_TABLE) ?? []) : [];
+  for (const [, single, double, bare, key = ''] of tables.flatMap((table) => [...table.matchAll(new RegExp(PAIR, 'gu'))])) {
+    if (checkAttributeName(key, convention).status === 'valid') found.adaptedKeys.add(single ?? double ?? bare ?? '');
+  }
+  return found;
+}
+
+/**
+ * A string is a prefix if it starts with the root and is called one, as in `prefix: 'es.shop'`. In a file about metrics
+ * it is also one if it is the unfinished start of a name, as in `'es_' + name` or `` `es_${area}${name}` ``.
+ */
+function addedRootsIn(text: string, root: string, path: string): string[] {
+  const strings = text.matchAll(new RegExp(`['"\`]${root}([._][^'"\`\\n]{0,200})?['"\`]`, 'g'));
+  let isAboutMetrics: boolean | undefined;
+  return [...strings].flatMap(({ 1: rest = '', index }) => {
+    const before = /.*$/.exec(text.slice(Math.max(0, index - 80), index))?.[0] ?? '';
+    if (TESTS_IT.test(before) || before.includes('customMetricPrefix')) return [];
+    const isUnfinished = /[._}]$/.test(rest);
+    const isPrefix = /prefix[^,;({]*$/i.test(before) || (isUnfinished && (isAboutMetrics ??= ABOUT_METRICS.test(path + text)));
+    // A separator is often added where a prefix is used.
+    return isPrefix ? (rest === '' ? ['.', '_'] : [rest.charAt(0)]).map((separator) => root + separator) : [];
+  });
+}
+
+function nothingFound(): ProjectSearch {
+  return { addedRoots: new Set(), providerPrefixes: new Set(), libraryRoots: new Set(), adaptedKeys: new Set() };
+}
