@@ -1,5 +1,5 @@
 import { METRIC_RULES, type ViolationId } from '../../core/rules';
-import type { AttributeRecord, EarlierMetrics, MetricRecord, MetricRule, Violation } from '../../core/rules/model';
+import type { AttributeRecord, EarlierMetrics, MetricRecord, Violation } from '../../core/rules/model';
 import { quote } from '../../core/quote';
 import type { Finding } from './finding';
 
@@ -11,9 +11,9 @@ export interface RuleFinding {
 
 /** Runs the shared rules on one metric, for `check` and `listen`. An opt-in rule runs if one of its ids is `enforced`. */
 export function applyRules(metric: MetricRecord, earlier: EarlierMetrics, enforced: readonly string[]): RuleFinding[] {
-  const violations = Object.values<MetricRule<ViolationId>>(METRIC_RULES)
+  const violations = Object.values(METRIC_RULES)
     .filter(({ isOptIn, findings }) => !isOptIn || enforced.some((id) => Object.hasOwn(findings, id)))
-    .flatMap((rule) => rule.check(metric, earlier));
+    .flatMap((rule): Violation<ViolationId>[] => rule.check(metric, earlier));
   // The name that an error proposes follows all advice too, so one new name is enough.
   const renames = violations.filter(({ subject, replacement }) => subject === 'name' && replacement !== undefined);
   const superfluous = renames[0]?.severity === 'error' ? renames.slice(1) : [];

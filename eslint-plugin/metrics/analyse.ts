@@ -2,12 +2,14 @@ import type { TSESLint } from '@typescript-eslint/utils';
 import { groupBy } from '../../core/collections';
 import type { Convention } from '../../core/convention/config';
 import { NameHierarchy } from '../../core/convention/hierarchy';
-import { LIBRARIES } from '../../core/libraries/table';
+import type { InstrumentKind } from '../../core/convention/instruments';
+import { type DeclarationPattern, LIBRARIES } from '../../core/libraries/table';
 import { metricNameProblem } from '../../core/convention/metric-name';
 import type { Tracer } from '../tracing/model';
 import { contains, isFunction, localOr } from '../tracing/nodes';
 import { FileTracer } from '../tracing/tracer';
 import { TypeInformation } from '../tracing/type-information';
+import { areAlternatives } from './coexistence';
 import { legacyOption, readDeclaration } from './declared-attributes';
 import { Instruments, LOOKUPS } from './instruments';
 import type { DeclaringCall, FileMetrics, TracedMetric } from './model';
@@ -67,7 +69,7 @@ type FileNames = Pick<FileMetrics, 'metrics' | 'metricsByName' | 'dynamicPieces'
 
 function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names: TracedNames })[]): FileNames {
   const all = declarations.flatMap(({ call, shape, names }) =>
-    names.known.map((name) => ({ call, shape, name, kind: shape.kind, spelling: LIBRARIES[shape.library].spelling })),
+    names.known.map((name) => ({ call, shape, name, kind: kindOf(shape, names), spelling: LIBRARIES[shape.library].spelling })),
   );
   const metrics = withStatsdKinds(withoutDuplicates(tracer, all)).sort((a, b) => a.name.use.range[0] - b.name.use.range[0]);
   return {
@@ -86,6 +88,11 @@ function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names
       ),
     ),
   };
+}
+
+/** Inside a helper with several callers, an option such as `buckets` shows the kind of only some of them. */
+function kindOf({ kind, call, isGuess }: DeclarationPattern, { known }: TracedNames): InstrumentKind {
+  return isGuess && known.length > 1 && !call.toLowerCase().includes(kind) ? 'unknown' : kind;
 }
 
 /** A StatsD name that the file decrements is an up-down counter where it is incremented too. */
@@ -109,7 +116,11 @@ function withoutDuplicates(tracer: Tracer, metrics: readonly TracedMetric[]): Tr
     const telling = group.filter(({ kind }) => kind !== 'unknown');
     if (telling.length === 0) return group.slice(0, 1);
     const wrappers = telling.filter(({ call }) => tracer.trace(call.callee).some(isFunction));
-    return telling.filter((inner) => !wrappers.some((outer) => wraps(tracer, outer, inner)));
+    const kept = telling.filter((inner) => !wrappers.some((outer) => wraps(tracer, outer, inner)));
+    // A name that is passed to a choice of instruments gets only one of them, and the tracer cannot tell which.
+    const [first, ...others] = kept.filter(({ name }) => name.use !== name.sink);
+    const isChosen = first && others.some(({ kind, call }) => kind !== first.kind && areAlternatives(first.call, call));
+    return isChosen ? [{ ...first, kind: 'unknown' as const }] : kept;
   });
 }
 

@@ -85,7 +85,7 @@ function isReleasedBetween(tracer: Tracer, first: TracedMetric, second: TracedMe
 }
 
 /** Whether they stand in different branches of one `if`, `?:`, `switch` or `try`, or the first one's `if` returns. */
-function areAlternatives(first: EsNode, second: EsNode): boolean {
+export function areAlternatives(first: EsNode, second: EsNode): boolean {
   let branch = first;
   while (branch.parent && !contains(branch.parent, second)) branch = branch.parent;
   const fork = branch.parent;

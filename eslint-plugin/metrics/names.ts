@@ -1,13 +1,16 @@
 // Works out the names that a declaration may be given, with the prefixes that helpers and StatsD clients add.
 
+import { narrow } from '../../core/collections';
 import type { ArgumentPlace } from '../../core/convention/call-shape';
 import { mayPrecedePrefix, nameAroundPrefix, saysPrefix } from '../../core/convention/prefix';
 import { LIBRARIES } from '../../core/libraries/table';
 import {
   type CallNode,
   calledName,
+  contains,
   isCall,
   isFunction,
+  isLocal,
   localOr,
   type EsNode,
   pathOf,
@@ -48,7 +51,18 @@ function behind(prefix: string | undefined, names: TracedNames, suffix = ''): Tr
 
 export function namesAt(tracer: Tracer, call: CallNode, place: ArgumentPlace): TracedNames {
   const argument = argumentAt(call, place.argument) ?? call;
-  return together(valuesAt(tracer, call, place).map((value) => namesIn(tracer, value, localOr(value, argument))));
+  const values = valuesAt(tracer, call, place);
+  const names = together(values.map((value) => namesIn(tracer, value, localOr(value, argument))));
+  if (names.known.length < 2) return names;
+
+  // The tracer merges the arguments of all calls of a function. In `new Gauge({ name: named('rooms') })`, only the name
+  // that this call of `named` is given belongs to the gauge.
+  const builders = [argument, ...values].flatMap((value) => tracer.trace(value)).filter(isCall).filter(isLocal);
+  const isGiven = ({ node }: StaticName): boolean =>
+    builders.some(
+      (builder) => contains(builder, node) || builder.arguments.some((given) => tracer.sources(given).includes(node)),
+    );
+  return { ...names, known: narrow(names.known, isGiven) };
 }
 
 export function namesIn(tracer: Tracer, value: TracedValue, sink: EsNode, prefixes = 0): TracedNames {
@@ -74,13 +88,15 @@ export function namesIn(tracer: Tracer, value: TracedValue, sink: EsNode, prefix
     return { known, dynamic: [computed.node.type === 'Input' ? sink : localOr(computed.node, node)], isBuilt: true };
   };
   const all = sources.map((source): TracedNames => {
-    const prefix = prefixes === 0 ? runTimePrefixIn(tracer, tracer.parts(source)) : undefined;
+    const prefix = prefixes < MAX_PREFIXES ? runTimePrefixIn(tracer, tracer.parts(source)) : undefined;
     if (prefix === undefined) return namesOf(tracer.parts(source), source);
 
     const [only, ...others] = prefix.rest;
     const isPassed = only?.kind === 'run-time' && others.length === 0;
-    const rest = isPassed ? namesIn(tracer, only.node, sink, 1) : namesOf(prefix.rest, source);
-    return { ...rest, known: rest.known.flatMap(prefix.apply), isBuilt: rest.isBuilt || isPassed };
+    const rest = isPassed ? namesIn(tracer, only.node, sink, prefixes + 1) : namesOf(prefix.rest, source);
+    // Behind a helper's prefix, it is not known where in the name this one stands.
+    const known = prefixes === 0 ? rest.known.flatMap(prefix.apply) : [];
+    return { ...rest, known, isBuilt: rest.isBuilt || isPassed };
   });
   return together(all);
 }
@@ -157,11 +173,13 @@ function prefixingIn(tracer: Tracer, parts: readonly Part[]): Prefixing | undefi
   const [rest, suffix] = [parts[at]?.node, textOfParts(parts.slice(at + 1))];
   if (rest === undefined || suffix === undefined || parts.length === 1) return undefined;
   const sources = tracer.sources(rest);
-  if (!sources.some((source) => comesFromCaller(tracer, source))) return undefined;
+  const isKnown = sources.some((source) => tracer.text(source) !== undefined);
+  // `PREFIX + row.name`, in a loop over a table of definitions.
+  const isOfRow = isKnown && suffix === '' && pathOf(rest).endsWith('.name');
+  if (!isOfRow && !sources.some((source) => comesFromCaller(tracer, source))) return undefined;
   // Amid a name, as in `es.queue.${name}.size`, a bare `name` is more likely that of a thing.
   const isSpelledSo = NAME_PARAMETER.test(pathOf(rest)) && (suffix === '' || pathOf(rest) !== 'name');
-  const isName = isSpelledSo || sources.some((source) => tracer.text(source) !== undefined);
-  return isName ? { prefix: textOfParts(parts.slice(0, at)), suffix, rest } : undefined;
+  return isSpelledSo || isKnown ? { prefix: textOfParts(parts.slice(0, at)), suffix, rest } : undefined;
 }
 
 function comesFromCaller(tracer: Tracer, source: TracedValue): boolean {

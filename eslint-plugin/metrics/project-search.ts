@@ -70,19 +70,21 @@ export function searchText(text: string, convention: Convention, path = '', foun
 }
 
 /**
- * A string is a prefix if it starts with the root and is called one, as in `prefix: 'es.shop'`. In a file about metrics
- * it is also one if it is the unfinished start of a name, as in `'es_' + name` or `` `es_${area}${name}` ``.
+ * A string that starts with the root is a prefix if it is called one, as in `prefix: 'es.shop'`, or if a name follows it,
+ * as in `'es_' + name`. In a file about metrics, any unfinished name is one, such as `'es_'` or `` `es_${rest}` ``.
  */
 function addedRootsIn(text: string, root: string, path: string): string[] {
-  const strings = text.matchAll(new RegExp(`['"\`]${root}([._][^'"\`\\n]{0,200})?['"\`]`, 'g'));
+  const strings = text.matchAll(new RegExp(`['"\`]${root}([._][^'"\`\\n]{0,200})?['"\`](?: *\\+ *[\\w.]+)?`, 'g'));
   let isAboutMetrics: boolean | undefined;
-  return [...strings].flatMap(({ 1: rest = '', index }) => {
+  return [...strings].flatMap(({ 0: code, 1: rest = '', index }) => {
     const before = /.*$/.exec(text.slice(Math.max(0, index - 80), index))?.[0] ?? '';
     if (TESTS_IT.test(before) || before.includes('customMetricPrefix')) return [];
-    const isUnfinished = /[._}]$/.test(rest);
-    const isPrefix = /prefix[^,;({]*$/i.test(before) || (isUnfinished && (isAboutMetrics ??= ABOUT_METRICS.test(path + text)));
-    // A separator is often added where a prefix is used.
-    return isPrefix ? (rest === '' ? ['.', '_'] : [rest.charAt(0)]).map((separator) => root + separator) : [];
+    const isCalledPrefix = /prefix[^,;({]*$/i.test(before);
+    const isBeforeName = /(?:\+|\$\{) *[\w.]*name(?:\}`)?$/i.test(code);
+    const isUnfinished = /[._}]$/.test(rest) && (isAboutMetrics ??= ABOUT_METRICS.test(path + text));
+    if (!isCalledPrefix && !isBeforeName && !isUnfinished) return [];
+    // The bare root gets its separator where it is used.
+    return rest === '' ? [`${root}.`, `${root}_`] : root + rest.charAt(0);
   });
 }
 

@@ -22,6 +22,16 @@ interface VueExpression {
   readonly references: readonly { readonly id: TSESTree.Identifier; readonly variable?: object | null }[];
 }
 
+/** The way from a Vue template to its expressions, which Vue's parser does not tell ESLint. */
+const VUE_KEYS: Readonly<Record<string, readonly string[]>> = {
+  VElement: ['startTag', 'children'],
+  VStartTag: ['attributes'],
+  VAttribute: ['value'],
+  VExpressionContainer: ['expression'],
+  VOnExpression: ['body'],
+  VForExpression: ['right'],
+};
+
 const LONGEST_EXCERPT = 60;
 
 /** The parts of one file that tracing asks for, gathered in a single walk. */
@@ -50,7 +60,7 @@ export class FileIndex {
     const pending: EsNode[] = templateBody ? [sourceCode.ast, templateBody] : [sourceCode.ast];
     for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
       this.#note(node);
-      for (const key of sourceCode.visitorKeys[node.type] ?? []) {
+      for (const key of sourceCode.visitorKeys[node.type] ?? VUE_KEYS[node.type] ?? []) {
         const child = (node as unknown as Record<string, EsNode | (EsNode | null)[] | null | undefined>)[key];
         if (!Array.isArray(child)) {
           if (child) pending.push(child);

@@ -94,5 +94,11 @@ t.test(
     t.strictSame(errors('--cache'), [0, 0], 'no file is judged by another');
     write('es-metrics.config.json', '{}');
     t.strictSame(errors('--cache', '--concurrency', '2'), [1, 1]);
+
+    write('packages/shop/c.js', ACME);
+    write('packages/shop/es-metrics.config.json', ROOT_ACME);
+    t.strictSame(errors('--cache', 'packages'), [0, 1, 1]);
+    write('packages/shop/es-metrics.config.json', '{}');
+    t.strictSame(errors('--cache', 'packages'), [1, 1, 1], 'also to that of a package further down');
   },
 );

@@ -32,19 +32,69 @@ t.test('a run-time prefix follows the root, or is the root', async (t) => {
   );
 });
 
-t.test('a helper or a client of another file may add the root, if any code of the project does', async (t) => {
-  const code = (mark) => `
+t.test('a helper or a client of another file may add the root, if code of the project does', async (t) => {
+  const code = (helperAdds, clientAdds) => `
     import { makeCounter, statsd } from './helpers';
     import { Counter } from 'prom-client';
-    makeCounter({ name: ${mark("'sacks_total'")}, help: 'A' });
-    statsd.increment(${mark("'sacks.total'")});
+    makeCounter({ name: ${helperAdds ? "'sacks_total'" : "«'sacks_total'»"}, help: 'A' });
+    statsd.increment(${clientAdds ? "'sacks.total'" : "«'sacks.total'»"});
     makeCounter({ name: «'sacks'», help: 'A' });
     new Counter({ name: «'wheels_total'», help: 'A' });`;
-  for (const helper of ['`es_${prefix}${name}`', "'es_mill_' + name", "new StatsD({ prefix: 'es.mill.' })"]) {
-    checkMarked(t, { [helper]: code((name) => name) }, within(t, { 'helpers.ts': `export default ${helper};` }));
+  for (const [other, helperAdds, clientAdds] of [
+    ['export default `es_${area}${name}`;', true, false],
+    ["export default 'es_mill_' + options.name;", true, false],
+    ["export default (rest) => new prom.Counter({ name: 'es_' + rest, help });", true, false],
+    ["export default new StatsD({ prefix: 'es.mill' });", false, true],
+    ["export default new StatsD('localhost', 8125, 'es.');", false, true],
+    ["export const PREFIX = process.env.PREFIX ?? 'es';", true, true],
+    ["export default ['es_ES', 'es_mill_sacks_total', `es_${country}`];", false, false],
+    ["if (locale.startsWith('es_') || file === 'es.') metrics.count();", false, false],
+  ]) {
+    checkMarked(t, { [other]: code(helperAdds, clientAdds) }, within(t, { 'helpers.ts': other }));
   }
-  const none = within(t, { 'helpers.ts': "export default ['es_ES', 'es_mill_sacks_total'];" });
-  checkMarked(t, { 'none does': code((name) => `«${name}»`) }, none);
+});
+
+t.test('behind a prefix of another file, the skip list still has whole names', async (t) => {
+  const skip = { metrics: ['es_mill_sacks'], attributes: { es_mill_sacks: ['grain'], es_mill_bags_total: ['size'] } };
+  const files = { 'es-metrics.config.json': JSON.stringify({ skip }), 'make.ts': "export default 'es_mill_' + name;" };
+  const code = `
+    makeCounter({ name: 'sacks', help: 'A', labelNames: ['grain', «'size'»] });
+    makeCounter({ name: 'bags_total', help: 'A', labelNames: ['size', «'weight'»] });
+    makeCounter({ name: «'wheels'», help: 'A' });`;
+  checkMarked(t, { code }, within(t, files));
+});
+
+t.test("a NestJS provider's name follows the prefix of its module", async (t) => {
+  const providers = (first, second) =>
+    `[makeCounterProvider({ name: ${first}, help: 'A' }), makeCounterProvider({ name: ${second}, help: 'A' })];`;
+  for (const [options, code] of [
+    ["{ customMetricPrefix: 'es_mill' }", providers("'sacks_total'", "«'wheels'»")],
+    ['{ customMetricPrefix: config.prefix }', providers("'sacks_total'", "«'wheels'»")],
+    ["{ customMetricPrefix: 'mill' }", providers("«'sacks_total'»", "«'wheels'»")],
+    ['{}', providers("«'sacks_total'»", "'es_wheels_total'")],
+  ]) {
+    const module = `PrometheusModule.register(${options});`;
+    checkMarked(t, { [`${options} in another file`]: code }, within(t, { 'app.module.ts': module }));
+    checkMarked(t, { [`${options} in this file`]: code + module }, within(t, {}));
+  }
+});
+
+t.test('a library registry has the convention that it is given', async (t) => {
+  const created = `import { createLibraryRegistry as create } from 'es-metrics';
+    const convention = { root: 'pool', allowAttributes: ['shard'] };
+    const own = create({ name: 'pool', convention }), plain = create({ name: 'other' });`;
+  const inThisFile = `${created}
+    own.registerLongCounter('pool.opened.total', 'A', '1').increment({ pool_peer_kind, shard, «es_peer_kind» });
+    own.registerLongCounter(«'es.closed.total'», 'A', '1');
+    plain.registerLongCounter(«'pool.lost.total'», 'A', '1');`;
+  checkMarked(t, { inThisFile }, within(t, {}));
+  t.match(lint(`${created} own.registerLongCounter('closed', 'A', '1');`), [{ message: 'Use "pool.closed.total".' }]);
+
+  const imported = `import { own } from './registry';
+    own.registerLongCounter('pool.opened.total', 'A', '1', { attributes: ['pool_peer_kind', «'kind'»] });
+    own.registerLongCounter(«'pond.opened.total'», 'A', '1');`;
+  const registry = "export const own = createLibraryRegistry({ name: 'pool', convention: { root: 'pool' } });";
+  checkMarked(t, { imported }, within(t, { 'registry.ts': registry }));
 });
 
 t.test('an old key that an adapter translates is no error', async (t) => {

@@ -128,6 +128,29 @@ t.test('unrelated code is left alone', async (t) => {
   t.strictSame(lint(code), []);
 });
 
+t.test("a class's own method is not the library's, whatever it is called", async (t) => {
+  const code = (name) => `
+    class Pump {
+      start(provider) { this.createUpDownCounter(provider.getMeter('pump'), { name: ${name} }); }
+      stop(meter) { this.createObservableGauge('idle', meter); }
+      createUpDownCounter(meter, spec) { return meter.createUpDownCounter(spec.name); }
+      createObservableGauge(state, meter) { return watch(state, meter); }
+    }`;
+  const rules = ['metric-name', 'no-dynamic-name'];
+  checkMarked(t, { valid: code("'es.pump.strokes.current'"), invalid: code("«'strokes'»") }, { rules });
+});
+
+t.test('each form of a gauge has its keys read', async (t) => {
+  const code = `
+    const options = { attributes: [«'a'»] }, read = () => ({ value: 1, attributes: { «b»: 1 } });
+    registry.registerLongGauge('es.a.current', 'A', '1', options).add(1, { «a»: 1 });
+    registry.registerLongGauge('es.b.current', 'B', '1', read);
+    registry.registerDoubleGauge('es.c.current', 'C', '1').set(1, { «c»: 1 });
+    registry.registerDoubleAsyncGauge('es.d.current', 'D', '1', () => ({ value: 1, attributes: { «d»: 1 } }), { attributes: [«'d'»] });
+    registry.registerLongCounter('es.e.total', 'E', '1').zero({ «e»: 1 });`;
+  checkMarked(t, { code, 'where variables are traced for their help': `${code} const o = { help };` }, keys);
+});
+
 t.test('names are traced to where they are written', async (t) => {
   checkMarked(
     t,

@@ -179,7 +179,7 @@ t.test('no-conflicting-names', async (t) => {
   );
   t.strictSame(
     messagesOf('no-conflicting-names', `meter.createCounter('es.a.time');\nmeter.createGauge('es.a.time');`),
-    ['"es.a.time" is already declared on line 1 as a counter. Use that metric, or give this one another name.'],
+    ['"es.a.time" is a gauge here, but a counter on line 1. Make them agree, or rename one.'],
   );
 });
 

@@ -66,7 +66,7 @@ t.test('a unit that leaves the name is put where the library keeps it', async (t
     'new options': `meter.createCounter("es.sent.«bytes→data».total"«→, { unit: "By" }»);`,
     'a new option': `meter.createCounter('es.sent.«bytes→data».total', { description: 'Sent'«→, unit: 'By'», });`,
     'a declared unit stays': `meter.createCounter('es.sent.«bytes→data».total', { unit: 'By' });`,
-    'the help text': `register.counter({ name: 'es_sent_«bytes→data»_total', help: 'It\\'s sent«→, in bytes».' });`,
+    'the help text': `register.counter({ name: 'es_sent_«bytes→data»_total', help: 'It\\'s sent«→ (bytes)».' });`,
     'help that has it stays': `register.counter({ name: 'es_sent_«bytes→data»_total', help: 'Bytes sent' });`,
   });
 });

@@ -16,18 +16,20 @@ export interface LintOptions {
   file?: string;
   dir?: string;
   program?: ts.Program;
+  /** In place of the parser that `file` decides on. */
+  languageOptions?: object;
 }
 
 /** The findings of real ESLint, each with the text that it points at and the code that its suggestion leaves. */
 export function lint(
   code,
-  { rules = Object.keys(plugin.rules), file = 'service.js', dir = WITHOUT_CODE, program }: LintOptions = {},
+  { rules = Object.keys(plugin.rules), file = 'service.js', dir = WITHOUT_CODE, program, languageOptions }: LintOptions = {},
 ) {
   const parserOptions = { tsconfigRootDir: dir, ...(program && { programs: [program] }) };
   const config = {
-    files: ['**/*.{js,cjs,mjs,ts,cts,mts}'],
+    files: ['**/*.{js,cjs,mjs,ts,cts,mts,vue}'],
     plugins: { 'es-metrics': plugin },
-    languageOptions: program || file.endsWith('ts') ? { parser, parserOptions } : {},
+    languageOptions: languageOptions ?? (program || file.endsWith('ts') ? { parser, parserOptions } : {}),
     rules: Object.fromEntries(rules.map((rule) => [`es-metrics/${rule}`, 'error'])),
   };
   const linter = new Linter({ cwd: dir });

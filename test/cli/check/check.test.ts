@@ -102,7 +102,7 @@ t.test('definitions clash across files by instrument, unit or type of number', a
       'b.ts error "es.a.time" is a histogram here, but a counter at a.ts:2.',
       'b.ts error "es.b.time" has the unit "ms" here, but the unit "s" at a.ts:3.',
       'b.ts error "es.c.total" has double values here, but long values at a.ts:4.',
-      'b.ts error "es.d.total" has another description at a.ts:5.',
+      'b.ts error "es.d.total" has the description "Other" here, but the description "D" at a.ts:5.',
     ],
   );
 });

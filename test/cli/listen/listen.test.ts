@@ -104,6 +104,47 @@ t.test('--check passes what our registry sends by design: overflow, health, runt
     t.match(stdout, sent);
 });
 
+t.test("--check lets a library's scope keep its names, unless they are under the root", async (t) => {
+  const { url, stop } = await startListen(t, ['--check', '--format', 'json'], tempProject(t).dir);
+  const registry = createMeterRegistry({ serviceName: 'shop', endpoint: url, logLevel: 'off' });
+  const meter = registry.asMeterProvider().getMeter('some-pool', '1.0.0');
+  meter.createHistogram('db.client.wait.duration', { unit: 's' }).record(0.1, { 'pool.name': 'a' });
+  meter.createCounter('es.pool.opened').add(1);
+  await registry.shutdown();
+
+  // Of another SDK's scopes, only OpenTelemetry's own are known to be libraries.
+  const scopeMetrics = ['@opentelemetry/instrumentation-http', 'io.opentelemetry.jdbc', 'shop'].map((name, at) => ({
+    scope: { name },
+    metrics: [gauge(`sent.by${at}`, { 'a.b': 'c' })],
+  }));
+  await post(url, JSON.stringify({ resourceMetrics: [{ scopeMetrics }] }));
+
+  const { stdout } = await stop();
+  t.match(stdout, '"name":"db.client.wait.duration"');
+  t.same(records(stdout).at(-1).findings.map(brief), [
+    'error metric-suffix es.pool.opened',
+    'error metric-root sent.by2',
+    'error attribute-root sent.by2 a.b',
+  ]);
+});
+
+t.test('--enforce runs opt-in rules on traffic, and of an allowed metric only a denied key is reported', async (t) => {
+  const { dir } = tempProject(t, { 'es-metrics.config.json': '{ "allowMetrics": ["http.*"] }' });
+  const flags = ['valid-unit', 'no-high-cardinality-attribute'].flatMap((rule) => ['--enforce', rule]);
+  const { url, stop } = await startListen(t, [...flags, '--format', 'json'], dir);
+  const allowed = { ...gauge('http.bytes.total', { 'user.id': 'a', index: 'b' }), unit: 'bytes' };
+  const own = { ...gauge('es.heap.used_old.size', { es_user_id: 'a' }), unit: 'bytes' };
+  await post(url, request([allowed, own, gauge('es.heap.used.old.size')]));
+  const { status, stdout } = await stop();
+  t.equal(status, 1);
+  t.same(records(stdout).at(-1).findings.map(brief), [
+    'error attribute-denied http.bytes.total index',
+    'error valid-unit es.heap.used_old.size',
+    'error no-high-cardinality-attribute es.heap.used_old.size es_user_id',
+    'advice same-prometheus-name es.heap.used.old.size',
+  ]);
+});
+
 t.test('a new name under the skip-listed name that it replaces is only advice', async (t) => {
   const { dir } = tempProject(t, { 'es-metrics.config.json': '{ "skip": { "metrics": ["es.queue"] } }' });
   const { url, stop } = await startListen(t, ['--check', '--format', 'json'], dir);
@@ -191,7 +232,7 @@ t.test('a taken port, a wrong port and a broken configuration exit 2 with the re
   t.match(await stop(), { status: 0, stdout: /^No metrics arrived\.\n$/ });
 });
 
-const received = (name, points = [{ attributes: {} }]) => ({ name, kind: 'gauge', unit: '', points });
+const received = (name, points = [{ attributes: {} }]) => ({ name, kind: 'gauge', unit: '', description: '', points });
 
 t.test('past its limits the tally keeps no more, and says that its counts are partial', async (t) => {
   const tally = new Tally();
