@@ -38,5 +38,7 @@ export function configurationFingerprint(directory: string): string {
   const isConfig = (name: string): boolean => name === CONFIG_FILE_NAME || name === OLD_CONFIG_FILE_NAME;
   const below = unlessUnreadable(() => findFiles([directory], directory, isConfig)) ?? [];
   const texts = below.map(({ path }) => [relativePath(path, directory), configurationOf(dirname(path)).text]);
-  return createHash('sha256').update(JSON.stringify([configurationOf(directory).text, texts])).digest('hex');
+  return createHash('sha256')
+    .update(JSON.stringify([configurationOf(directory).text, texts]))
+    .digest('hex');
 }

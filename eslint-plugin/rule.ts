@@ -81,10 +81,18 @@ function reportViolations(rule: MetricRule, { file, records }: LintedFile, conte
     for (const violation of rule.check(record, earlier)) {
       const { severity, subject, attribute, cause, remedy } = violation;
       const node = severity === 'possible' ? undefined : nodeOf(violation, record);
-      const identity = JSON.stringify([node?.range, attribute?.key ?? (subject === 'declaration' ? cause : record.metric?.name.text)]);
+      const identity = JSON.stringify([
+        node?.range,
+        attribute?.key ?? (subject === 'declaration' ? cause : record.metric?.name.text),
+      ]);
       if (node === undefined || reported.has(identity)) continue;
       reported.add(identity);
-      context.report({ node, messageId: 'violation', data: { cause, remedy }, suggest: suggest(violation, record, file) });
+      context.report({
+        node,
+        messageId: 'violation',
+        data: { cause, remedy },
+        suggest: suggest(violation, record, file),
+      });
     }
     earlier.add(record);
   }
@@ -113,7 +121,8 @@ function suggest(
   if (replacement === undefined) return [];
   const offer = (messageId: MessageId, edits: readonly RangeEdit[] | undefined): ReturnType<typeof suggest> => {
     if (edits === undefined) return [];
-    const fix: TSESLint.ReportFixFunction = (fixer) => edits.map(({ range, text }) => fixer.replaceTextRange(range, text));
+    const fix: TSESLint.ReportFixFunction = (fixer) =>
+      edits.map(({ range, text }) => fixer.replaceTextRange(range, text));
     return [{ messageId, data: { replacement: quote(replacement) }, fix }];
   };
   if (subject === 'key') return offer('renameAttribute', renameAttribute(file, mentionOf(violation), replacement));

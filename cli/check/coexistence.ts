@@ -2,14 +2,25 @@
 
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { ts } from '../../core/analysis/source/compiler';
-import { argumentsOf, type Call, choicesOf, forEachDescendant, isWithin, methodCall } from '../../core/analysis/source/syntax';
+import {
+  argumentsOf,
+  type Call,
+  choicesOf,
+  forEachDescendant,
+  isWithin,
+  methodCall,
+} from '../../core/analysis/source/syntax';
 import { RELEASING_METHODS } from '../../core/rules/records';
 import type { Coexistence } from '../../core/rules/model';
 
 export function coexistenceOf(a: MetricDeclaration, b: MetricDeclaration): Coexistence {
   // Both may come from one call of a helper, and part ways only inside it.
-  const [ownOfA, ownOfB] = [a.calls.findLast((call) => !b.calls.includes(call)), b.calls.findLast((call) => !a.calls.includes(call))];
-  if (ownOfA === undefined || ownOfB === undefined || ownOfA.getSourceFile() !== ownOfB.getSourceFile()) return 'possible';
+  const [ownOfA, ownOfB] = [
+    a.calls.findLast((call) => !b.calls.includes(call)),
+    b.calls.findLast((call) => !a.calls.includes(call)),
+  ];
+  if (ownOfA === undefined || ownOfB === undefined || ownOfA.getSourceFile() !== ownOfB.getSourceFile())
+    return 'possible';
 
   const [first, second] = ownOfA.pos < ownOfB.pos ? [ownOfA, ownOfB] : [ownOfB, ownOfA];
   if (areAlternatives(first, second)) return 'never';
@@ -50,13 +61,17 @@ function isReleasedBetween(body: ts.Node, first: Call, second: Call): boolean {
 
 /** Whether the second call has a condition of its own, as in `register.getSingleMetric(name) ?? new Counter(…)`. */
 function isGuarded(second: Call, first: Call): boolean {
-  const guard = ts.findAncestor(second, (node) => ts.isIfStatement(node) || ts.isTryStatement(node) || choicesOf(node) !== undefined);
+  const guard = ts.findAncestor(
+    second,
+    (node) => ts.isIfStatement(node) || ts.isTryStatement(node) || choicesOf(node) !== undefined,
+  );
   return guard !== undefined && !isWithin(first, guard);
 }
 
 /** The code that names the registry, which is empty for prom-client's global one. Absent for `registers: []`. */
 function registryOf({ calls: [call], shape, resolver }: MetricDeclaration): string | undefined {
-  if (!ts.isNewExpression(call)) return (shape.name.argument > 0 ? argumentsOf(call)[0] : methodCall(call)?.receiver)?.getText();
+  if (!ts.isNewExpression(call))
+    return (shape.name.argument > 0 ? argumentsOf(call)[0] : methodCall(call)?.receiver)?.getText();
   const { expressions, open } = resolver.isolated().at(call, { argument: shape.name.argument, property: 'registers' });
   const code = expressions.map((registers) => registers.getText()).join();
   return open || /^\[\s*\]$|\(/.test(code) ? undefined : code;

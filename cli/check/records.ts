@@ -98,7 +98,12 @@ function attributesOf(
     const suggestKey = (): string => newKeys.get(key) ?? suggestAttributeName(key, { convention, metric: name });
     return { ...attribute, keyRole: 'current', suggestKey };
   });
-  const oldKeys = Object.values(legacy?.attributes ?? {}).map((key) => ({ key, keyRole: 'legacy' as const, file, line }));
+  const oldKeys = Object.values(legacy?.attributes ?? {}).map((key) => ({
+    key,
+    keyRole: 'legacy' as const,
+    file,
+    line,
+  }));
   const values = declaration.keys.flatMap(({ key, form, node }): PlacedAttribute | [] => {
     const value = form === 'property' ? valueBeside(node) : undefined;
     if (value === undefined) return [];

@@ -14,11 +14,12 @@ export function applyRules(metric: MetricRecord, earlier: EarlierMetrics, enforc
   const violations = Object.values(METRIC_RULES)
     .filter(({ isOptIn, findings }) => !isOptIn || enforced.some((id) => Object.hasOwn(findings, id)))
     .flatMap((rule): Violation<ViolationId>[] => rule.check(metric, earlier));
-  // The name that an error proposes follows all advice too, so one new name is enough.
-  const renames = violations.filter(({ subject, replacement }) => subject === 'name' && replacement !== undefined);
-  const superfluous = renames[0]?.severity === 'error' ? renames.slice(1) : [];
+  // The remedy for an invalid name also settles all advice on it.
+  const isInvalid = violations.some(({ subject, severity }) => subject === 'name' && severity === 'error');
   return violations
-    .filter((violation) => !superfluous.includes(violation))
+    .filter(
+      ({ subject, severity, replacement }) => !(isInvalid && subject === 'name' && severity !== 'error' && replacement),
+    )
     .map((violation) => ({ finding: toFinding(violation, metric), attribute: violation.attribute }));
 }
 

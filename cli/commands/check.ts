@@ -46,7 +46,13 @@ async function check(paths: string[], options: CheckFlags): Promise<void> {
   const { checkProject } = await import('../check/index.js');
   const { planMigration } = await import('../../codemods/migrate/index.js');
   const dashboards = given && withoutOwnCode(given, scan.metrics);
-  const all = checkProject(scan, { cwd, baseline, dashboards, enforced: options.enforce, plan: () => planMigration(codebase, dashboards) });
+  const all = checkProject(scan, {
+    cwd,
+    baseline,
+    dashboards,
+    enforced: options.enforce,
+    plan: () => planMigration(codebase, dashboards),
+  });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;
   const printer = options.format === 'github' ? printVerbatim : print;

@@ -29,7 +29,10 @@ export class LiveCheck {
   readonly #definitions = new Allowance(MAX_DEFINITIONS);
   #failed = false;
 
-  constructor(private readonly convention: Convention, private readonly enforced: readonly string[] = []) {}
+  constructor(
+    private readonly convention: Convention,
+    private readonly enforced: readonly string[] = [],
+  ) {}
 
   /** Whether there was an error, even one for which `findings` had no room. */
   get failed(): boolean {

@@ -1,5 +1,6 @@
 import { checkDeclaredName, explainJudgedName } from '../convention/prefix';
 import type { MetricErrorId } from '../convention/problem';
+import { STANDARD_NAMES } from '../convention/standard-names';
 import { quote } from '../quote';
 import type { MetricRule } from './model';
 import { declaresName, suggestedName } from './records';
@@ -22,10 +23,15 @@ export const metricName: MetricRule<MetricErrorId> = {
     const verdict = checkDeclaredName(metric);
     if (verdict.status !== 'invalid') return [];
 
+    const cause = explainJudgedName(metric) + verdict.problem.cause;
+    const violation = { id: verdict.problem.id, severity: 'error', subject: 'name', cause } as const;
+    if (STANDARD_NAMES.includes(metric.name)) {
+      const remedy =
+        'It is a standard OpenTelemetry metric, so add it to "allowMetrics", as "es-metrics migrate" does.';
+      return [{ ...violation, remedy }];
+    }
     const { name, unit } = suggestedName(metric);
     const newUnit = unit === undefined || unit === metric.unit ? '' : `, with the unit ${quote(unit)}`;
-    const cause = explainJudgedName(metric) + verdict.problem.cause;
-    const remedy = `Use ${quote(name)}${newUnit}.`;
-    return [{ id: verdict.problem.id, severity: 'error', subject: 'name', cause, remedy, replacement: name }];
+    return [{ ...violation, remedy: `Use ${quote(name)}${newUnit}.`, replacement: name }];
   },
 };

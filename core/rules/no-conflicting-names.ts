@@ -110,9 +110,18 @@ function samePrometheusName(metric: NamedRecord, [other]: readonly NamedRecord[]
 /** A clash with an old name ends by itself, when that name is retired. */
 function between(metric: NamedRecord, other: NamedRecord, clash: Pick<Clash, 'id' | 'severity' | 'cause'>): Clash {
   if (metric.nameRole === 'legacy' || other.nameRole === 'legacy') {
-    return { ...clash, severity: 'possible', subject: 'declaration', remedy: 'Stop sending the old name as soon as you can.' };
+    return {
+      ...clash,
+      severity: 'possible',
+      subject: 'declaration',
+      remedy: 'Stop sending the old name as soon as you can.',
+    };
   }
-  return { ...clash, subject: 'declaration', remedy: other.place ? `Rename this one, or the one ${other.place}.` : 'Rename one.' };
+  return {
+    ...clash,
+    subject: 'declaration',
+    remedy: other.place ? `Rename this one, or the one ${other.place}.` : 'Rename one.',
+  };
 }
 
 function placeOf({ place }: NamedRecord): string {

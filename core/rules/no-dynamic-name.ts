@@ -27,7 +27,9 @@ function checkPrefix(metric: NamedRecord): Violation<typeof ID>[] {
   const violation = { id: ID, severity: 'possible', subject: 'name' } as const;
   if (prefixHidesRoot(metric)) {
     const cause = `${quote(name)} gets a prefix at run time, so its root cannot be checked.`;
-    return [{ ...violation, cause, remedy: `Unless the prefix is the root, use ${quote(suggestedName(metric).name)}.` }];
+    return [
+      { ...violation, cause, remedy: `Unless the prefix is the root, use ${quote(suggestedName(metric).name)}.` },
+    ];
   }
   return prefixValues.flatMap((value) => {
     const problem = metricNameProblem(exportedName(metric, value), convention.root, spelling);

@@ -1,4 +1,4 @@
-import { splitWords, textsOf } from '../naming/words';
+import { wordsOf } from '../naming/words';
 import { quote } from '../quote';
 import type { AttributeRecord, MetricRecord, MetricRule, ValueSource, Violation } from './model';
 import { mayBeAllowed } from './records';
@@ -64,7 +64,7 @@ function checkAttribute(attribute: AttributeRecord, metric: MetricRecord): Viola
 
 /** "an id" for `es_user_id`. A key such as `es_has_email` holds a flag. */
 function contentOfKey(key: string, root: string): string | undefined {
-  const words = wordsIn(key.startsWith(`${root}_`) ? key.slice(root.length) : key);
+  const words = wordsOf(key.startsWith(`${root}_`) ? key.slice(root.length) : key);
   if (words.some((word) => word === 'has' || word === 'is')) return undefined;
   return firstMatch(ENDINGS, words.join(' '));
 }
@@ -74,13 +74,9 @@ function contentOfValue({ path, argumentCount }: ValueSource): string | undefine
   if (argumentCount !== undefined) return path === 'Date' && argumentCount > 0 ? undefined : firstMatch(CALLS, path);
   // A variable called `url` or `uuid` is as likely to hold a setting, and a capital marks a constant or an enum.
   if (/^(?:url|uuid|guid)$|^[A-Z]/.test(path)) return undefined;
-  return firstMatch(MEMBERS, path) ?? firstMatch(ENDINGS, wordsIn(path.split('.').slice(-2).join('.')).join(' '));
+  return firstMatch(MEMBERS, path) ?? firstMatch(ENDINGS, wordsOf(path.split('.').slice(-2).join('.')).join(' '));
 }
 
 function firstMatch(table: readonly (readonly [RegExp, string])[], text: string): string | undefined {
   return table.find(([pattern]) => pattern.test(text))?.[1];
-}
-
-function wordsIn(text: string): string[] {
-  return textsOf(splitWords(text));
 }

@@ -69,9 +69,17 @@ type FileNames = Pick<FileMetrics, 'metrics' | 'metricsByName' | 'dynamicPieces'
 
 function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names: TracedNames })[]): FileNames {
   const all = declarations.flatMap(({ call, shape, names }) =>
-    names.known.map((name) => ({ call, shape, name, kind: kindOf(shape, names), spelling: LIBRARIES[shape.library].spelling })),
+    names.known.map((name) => ({
+      call,
+      shape,
+      name,
+      kind: kindOf(shape, names),
+      spelling: LIBRARIES[shape.library].spelling,
+    })),
   );
-  const metrics = withStatsdKinds(withoutDuplicates(tracer, all)).sort((a, b) => a.name.use.range[0] - b.name.use.range[0]);
+  const metrics = withStatsdKinds(withoutDuplicates(tracer, all)).sort(
+    (a, b) => a.name.use.range[0] - b.name.use.range[0],
+  );
   return {
     metrics,
     metricsByName: groupBy(metrics, ({ name }) => name.text),

@@ -57,7 +57,10 @@ export function namesAt(tracer: Tracer, call: CallNode, place: ArgumentPlace): T
 
   // The tracer merges the arguments of all calls of a function. In `new Gauge({ name: named('rooms') })`, only the name
   // that this call of `named` is given belongs to the gauge.
-  const builders = [argument, ...values].flatMap((value) => tracer.trace(value)).filter(isCall).filter(isLocal);
+  const builders = [argument, ...values]
+    .flatMap((value) => tracer.trace(value))
+    .filter(isCall)
+    .filter(isLocal);
   const isGiven = ({ node }: StaticName): boolean =>
     builders.some(
       (builder) => contains(builder, node) || builder.arguments.some((given) => tracer.sources(given).includes(node)),

@@ -63,7 +63,9 @@ export function searchText(text: string, convention: Convention, path = '', foun
   for (const [, root = ''] of text.matchAll(LIBRARY_ROOT)) found.libraryRoots.add(root);
 
   const tables = text.includes('acceptOldKeys') ? (text.match(ADAPTER_TABLE) ?? []) : [];
-  for (const [, single, double, bare, key = ''] of tables.flatMap((table) => [...table.matchAll(new RegExp(PAIR, 'gu'))])) {
+  for (const [, single, double, bare, key = ''] of tables.flatMap((table) => [
+    ...table.matchAll(new RegExp(PAIR, 'gu')),
+  ])) {
     if (checkAttributeName(key, convention).status === 'valid') found.adaptedKeys.add(single ?? double ?? bare ?? '');
   }
   return found;

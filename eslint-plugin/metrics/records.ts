@@ -51,8 +51,17 @@ export function recordsOf(file: FileMetrics): LintedRecord[] {
 
   return [
     ...named.values(),
-    ...file.legacyNames.map(({ text, node }) => ({ ...blank, name: text, nameRole: 'legacy' as const, nodes: { name: node } })),
-    ...file.dynamicPieces.map((node) => ({ ...blank, computedPart: file.tracer.index.excerptOf(node), nodes: { name: node } })),
+    ...file.legacyNames.map(({ text, node }) => ({
+      ...blank,
+      name: text,
+      nameRole: 'legacy' as const,
+      nodes: { name: node },
+    })),
+    ...file.dynamicPieces.map((node) => ({
+      ...blank,
+      computedPart: file.tracer.index.excerptOf(node),
+      nodes: { name: node },
+    })),
     ...[...file.declarations].flatMap(([declaration, instrument]) =>
       optionRecords(file.tracer, declaration, referenceTo(instrument)),
     ),
@@ -122,6 +131,7 @@ function attributeRecord(file: FileMetrics, mention: AttributeMention): LintedAt
 /** A type that repeats a declared key does not get a report of its own. */
 function keyRoleOf({ role, key, instrument }: AttributeMention): AttributeRecord['keyRole'] {
   if (role === 'legacy') return 'legacy';
-  const isRepeat = role === 'typed' && instrument.attributes.some((each) => each.role === 'declared' && each.key === key);
+  const isRepeat =
+    role === 'typed' && instrument.attributes.some((each) => each.role === 'declared' && each.key === key);
   return isRepeat || role === 'positional' ? 'reference' : 'current';
 }

@@ -3,7 +3,16 @@
 import type { ValueSource } from '../../core/rules/model';
 import { isJoinedText } from '../../core/rules/records';
 import type { Tracer } from '../tracing/model';
-import { calledName, type EsNode, isCall, isString, localOr, pathOf, receiverOf, type TracedValue } from '../tracing/nodes';
+import {
+  calledName,
+  type EsNode,
+  isCall,
+  isString,
+  localOr,
+  pathOf,
+  receiverOf,
+  type TracedValue,
+} from '../tracing/nodes';
 
 /** Methods that leave a value as varied as it was. */
 const CONVERSIONS = /^(?:toString|toISOString|toJSON|toLowerCase|toUpperCase|trim|getTime|valueOf)$/;

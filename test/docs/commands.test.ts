@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { RULES } from '../../cli/check/finding';
+import { METRIC_RULES } from '../../core/rules';
 import { codeBlocks } from '../support/docs';
 import { startListen } from '../support/listen';
 import { COMMAND, mustRun, ROOT, run, tempProject } from '../support/project';
@@ -39,8 +40,9 @@ for (const page of ['commands', 'catalog', 'check', 'listen', 'template', 'gener
   });
 }
 
-t.test('docs/check.md lists every rule', async (t) => {
-  const page = readFileSync(join(ROOT, 'docs/check.md'), 'utf8');
+t.test('docs/check.md, or the page of a shared rule, lists every rule id', async (t) => {
+  const pages = ['check', ...Object.keys(METRIC_RULES).map((rule) => `rules/${rule}`)];
+  const page = pages.map((name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8')).join();
   t.same(
     Object.keys(RULES).filter((rule) => !page.includes(`\`${rule}\``)),
     [],

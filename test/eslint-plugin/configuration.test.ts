@@ -97,7 +97,7 @@ t.test(
 
     write('packages/shop/c.js', ACME);
     write('packages/shop/es-metrics.config.json', ROOT_ACME);
-    t.strictSame(errors('--cache', 'packages'), [0, 1, 1]);
+    t.strictSame(errors('--cache', 'packages'), [1, 1, 0]);
     write('packages/shop/es-metrics.config.json', '{}');
     t.strictSame(errors('--cache', 'packages'), [1, 1, 1], 'also to that of a package further down');
   },

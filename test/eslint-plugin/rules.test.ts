@@ -17,6 +17,12 @@ t.test('metric-name and attribute-name give the cause and a valid name', async (
   ]);
 });
 
+t.test("a name of OpenTelemetry's conventions is to be allowed, not renamed", async (t) => {
+  t.match(lint(`meter.createHistogram('http.server.request.duration')`, only('metric-name')), [
+    { message: /standard OpenTelemetry metric, so add it to "allowMetrics"/, suggested: undefined },
+  ]);
+});
+
 t.test('suffix-matches-instrument', async (t) => {
   checkMarked(
     t,

@@ -23,7 +23,13 @@ export interface LintOptions {
 /** The findings of real ESLint, each with the text that it points at and the code that its suggestion leaves. */
 export function lint(
   code,
-  { rules = Object.keys(plugin.rules), file = 'service.js', dir = WITHOUT_CODE, program, languageOptions }: LintOptions = {},
+  {
+    rules = Object.keys(plugin.rules),
+    file = 'service.js',
+    dir = WITHOUT_CODE,
+    program,
+    languageOptions,
+  }: LintOptions = {},
 ) {
   const parserOptions = { tsconfigRootDir: dir, ...(program && { programs: [program] }) };
   const config = {

@@ -160,20 +160,24 @@ function bearsOut(checked, linted) {
 /** ESLint does not lint a dependency, or a file that it cannot parse. */
 const isLintable = (path) => !/node_modules|broken\.js$/.test(path);
 
-t.test('in the migration fixtures, before and after, the linter reports nothing that check knows to be right', async (t) => {
-  const rulesSeen = new Set();
-  for (const { title, before, after } of ['migrate', 'adapt'].flatMap((folder) => casesIn(join(FIXTURES, folder)))) {
-    for (const [stage, files] of Object.entries({ before, after: { ...before, ...after } })) {
-      const { dir } = tempProject(t, files);
-      const [checked, linted] = [check(dir), lintFiles(dir, sourceFiles(dir).filter(isLintable))];
-      const extra = linted.filter((finding) => !checked.some((other) => bearsOut(other, finding)));
-      t.strictSame(
-        extra.map(({ file, line, message }) => `${file}:${line} ${message}`),
-        [],
-        `${title}, ${stage}`,
-      );
-      for (const { rule } of linted) rulesSeen.add(rule);
+t.test(
+  'in the migration fixtures, before and after, the linter reports nothing that check knows to be right',
+  async (t) => {
+    const rulesSeen = new Set();
+    for (const { title, before, after } of ['migrate', 'adapt'].flatMap((folder) => casesIn(join(FIXTURES, folder)))) {
+      for (const [stage, files] of Object.entries({ before, after: { ...before, ...after } })) {
+        const { dir } = tempProject(t, files);
+        const [checked, linted] = [check(dir), lintFiles(dir, sourceFiles(dir).filter(isLintable))];
+        const extra = linted.filter((finding) => !checked.some((other) => bearsOut(other, finding)));
+        t.strictSame(
+          extra.map(({ file, line, message }) => `${file}:${line} ${message}`),
+          [],
+          `${title}, ${stage}`,
+        );
+        for (const { rule } of linted) rulesSeen.add(rule);
+      }
     }
-  }
-  for (const rule of ['metric-name', 'attribute-name', 'no-dynamic-name']) t.ok(rulesSeen.has(rule), `${rule} took part`);
-});
+    for (const rule of ['metric-name', 'attribute-name', 'no-dynamic-name'])
+      t.ok(rulesSeen.has(rule), `${rule} took part`);
+  },
+);
