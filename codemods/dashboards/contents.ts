@@ -45,7 +45,8 @@ const SIGNS = [
 const SIGN = new RegExp(SIGNS.map(({ source }) => source).join('|'), 'm');
 /** Keys that mark a file as ours even when it does not parse. */
 const CERTAIN_KEY =
-  /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:/m;
+  /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:|^\s*(?:group_by|inhibit_rules):/m;
+const MAY_HOLD_ITEMS = new Set<Item['kind']>(['alert-routing', 'query-holder', 'other']);
 const TEMPLATE_EXTENSION = /\.(?:j2|jinja2?|tpl|tmpl|gotmpl|tftpl|template)$/i;
 
 export function looksLikeDashboards(text: string): boolean {
@@ -102,7 +103,7 @@ function itemsIn(document: DocumentNode): Item[] {
     const kind = kindOf(node);
     if (kind !== undefined)
       items.push({ kind, node: kind === 'prometheus-rule' ? withPrintedQuery(node) : node, document });
-    if (kind !== undefined && kind !== 'other' && kind !== 'query-holder') return false;
+    if (kind !== undefined && !MAY_HOLD_ITEMS.has(kind)) return false;
     for (const text of node.entries.flatMap(({ value }) => textsOf(value))) {
       const isDocument = /^\s*[[{]|:\s[^]*\n/.test(text.value) && mayHoldQueries(text.value);
       if (isDocument) for (const item of itemsIn(embedded(text))) items.push(item);

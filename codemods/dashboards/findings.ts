@@ -6,7 +6,7 @@ import type { Effect } from '../../core/files/place';
 import type { DocumentText } from './documents/text';
 import type { QueryWalk } from './promql/reading';
 import type { DocumentNode } from './documents/tree';
-import { type Carrier, disagreement, type SeriesLabels } from '../search/labels';
+import { type Carrier, disagreement, SeriesLabels } from '../search/labels';
 import type { QueriedMetric } from '../search/queried-metric';
 
 interface Span {
@@ -107,7 +107,7 @@ export class Findings {
 
   /** Has a panel, a rule or the like searched for the old ones of `labels`. The search of a part around it skips it. */
   searchLater(part: DocumentNode, labels: SeriesLabels): void {
-    this.toSearch.set(part, labels);
+    this.toSearch.set(part, SeriesLabels.union([this.toSearch.get(part) ?? SeriesLabels.NONE, labels]));
   }
 
   use(metrics: readonly QueriedMetric[], at: DocumentText): void {

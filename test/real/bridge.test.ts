@@ -118,12 +118,20 @@ const LEGEND = '{{method}} {{code}}';
 /** A documented limit: a foreign metric is taken not to have the label that `group_left` copies onto it. */
 const isInScope = (query) => !(query.includes('group_left(code)') && query.includes('nginx'));
 
+/** For each round, the queries that get a whole bridge, and all queries. The seeds and the lock file fix them. */
+const COUNTS = [
+  [384, 389],
+  [374, 381],
+  [377, 383],
+  [386, 389],
+];
+
 for (const [round, deploy] of fc.sample(DEPLOY, { seed: 5, numRuns: 4 }).entries()) {
   t.test(`random bridged queries give the old values at every step of rolling deploy ${round + 1}`, async (t) => {
     const all = [...new Set(fc.sample(RANDOM_QUERY, { seed: round, numRuns: 400 }))].filter(isInScope);
     const { targets } = passesOverQueries(t, all, LEGEND)('add');
     const bridged = all.flatMap((_, index) => (targets[index].reasons.length === 0 ? [index] : []));
-    t.ok(bridged.length > 0.9 * all.length, `${bridged.length} of ${all.length} have nothing listed`);
+    t.strictSame([bridged.length, all.length], COUNTS[round]);
 
     const pick = (list) => bridged.map((index) => list[index]);
     const { found, withSeries } = differences(t, deploy, pick(all), pick(targets));

@@ -157,6 +157,7 @@ t.test('a random query that is rewritten gives the same result on the renamed se
     ),
   );
 
+  t.strictSame([pairs.length, all.length], [1398, 2169], 'the queries that are rewritten, and all of them');
   t.equal(before.length, pairs.length);
   t.ok(before.filter((result) => result !== 'error' && result.length > 0).length > 400, 'many queries give series');
   const differing = pairs.map((pair, index) => ({ pair, before: before[index], after: after[index] }));

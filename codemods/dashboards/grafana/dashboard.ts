@@ -37,7 +37,7 @@ export function rewriteGrafanaDashboard(dashboard: Mapping, queries: Queries): v
     rewriteAnnotation(annotation, context);
   }
   for (const variable of variables) rewriteVariable(variable, targets, context);
-  queries.findings.searchLater(dashboard, selectedBy(targets));
+  if (!isPanel(dashboard)) queries.findings.searchLater(dashboard, selectedBy(targets));
 }
 
 /** The query stands in the annotation, in its `target`, or in both; the templates stand beside either. */

@@ -41,6 +41,7 @@ export function rewriteTargets(
     } else if (query !== undefined && (backend ?? 'prometheus') === 'prometheus') {
       targets.push(rewritePromqlTarget(node, query, context));
     } else if (node.has('refId') && backend === 'other' && !node.has('expression') && !node.has('model')) {
+      // A query of another backend, such as Loki, has labels of its own.
       context.queries.findings.searchLater(node, SeriesLabels.NONE);
     } else if (backend !== inherited) {
       for (const { value } of node.entries) targets.push(...rewriteTargets(value, context, backend));

@@ -112,6 +112,15 @@ t.test("Alertmanager's files are searched for the labels that the alerts lose", 
   checkListed(t, 'alertmanager.yml', ROUTING.replaceAll(' # <-', ''), { beside: setsItself });
 });
 
+t.test('rules are rewritten in a file that routes them too, and routes that do not parse are reported', async (t) => {
+  const both = `policies:\n  - receiver: a\n    group_by: [method] # <-\nrules:\n${ALERT}`;
+  checkListed(t, 'all.yml', both);
+  t.match(rewrite(t, { 'all.yml': both }).texts['all.yml'], 'sum by (es_http_method)');
+
+  const { dir } = tempProject(t, { 'am.yml': 'route:\n  receiver: a\n  group_by: [method\n' });
+  t.match(readDashboards(['.'], dir).unreadable, [{ file: 'am.yml', reason: /not valid YAML/ }]);
+});
+
 t.test('where no alert is given, they are searched for the labels of all metrics', async (t) => {
   checkListed(t, 'alertmanager.yml', `${ROUTING}  - matchers: ['code = "500"'] # <-\n`);
 });
