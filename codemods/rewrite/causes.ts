@@ -1,5 +1,6 @@
 import type { ts } from '../../core/analysis/source/compiler';
 import type { Place } from '../../core/files/place';
+import { quote } from '../../core/quote';
 
 /** Why a name or a key cannot simply be edited. */
 export interface Cause {
@@ -22,6 +23,7 @@ export interface RenameBlocker extends Cause {
 
 const OWN_OBJECT = 'Give the metric an object of its own';
 const OWN_STRING = 'Give the metric a string of its own';
+const DESCRIBE = 'Describe the helper under "wrappers" in es-metrics.config.json';
 const ALLOW = 'Add the key to "allowAttributes"';
 
 export const CAUSES = {
@@ -29,6 +31,25 @@ export const CAUSES = {
     reason: 'the instrument is handed here to code that cannot be followed',
     remedy: 'Hand over a function that records, in place of the instrument',
     keeps: 'use',
+  },
+  detachedMethod: {
+    reason: 'a method that records is taken from its instrument here, and its calls cannot be followed',
+    remedy: 'Call the method on the instrument',
+    keeps: 'use',
+  },
+  unknownUse: {
+    reason: 'the instrument is used here in a way that is not understood',
+    remedy: 'Call its methods by their names',
+    keeps: 'use',
+  },
+  lostTrack: {
+    reason: 'too many values meet here to tell what is recorded to the metric',
+    remedy: 'Record to the instrument through a variable or a field of its own',
+    keeps: 'use',
+  },
+  unreadHelper: {
+    reason: 'the helper that is called here comes from a dependency, which may add a prefix to the name',
+    remedy: `${DESCRIBE}, with its "prefix" if it adds one`,
   },
   recordedByDependency: {
     reason: 'only the dependency that is called here can record to the metric',
@@ -50,7 +71,12 @@ export const CAUSES = {
     remedy: 'Mend the file',
     keeps: 'objects',
   },
-  component: {
+  published: {
+    reason: 'this file is an entry point of a published package, and it exports a way to record to the metric',
+    remedy: 'If no other repository imports the package, set "private" in its package.json',
+    keeps: 'objects',
+  },
+  unreadImporter: {
     reason: 'this file imports a way to record to the metric, and its code cannot be read',
     remedy: 'Let it call a function that spells out the keys',
     keeps: 'objects',
@@ -73,7 +99,13 @@ export const CAUSES = {
     remedy: OWN_OBJECT,
     keeps: 'objects',
   },
-  takenOut: { reason: 'the key is taken out of its object here', remedy: OWN_OBJECT, keeps: 'objects' },
+  keyRead: { reason: 'the key is read from its object here', remedy: OWN_OBJECT, keeps: 'objects' },
+  seenByTest: { reason: 'a test depends on the keys of the object of attributes here', remedy: OWN_OBJECT, keeps: 'objects' },
+  typedObject: {
+    reason: 'the type here describes the object of attributes, and may spell its keys',
+    remedy: OWN_OBJECT,
+    keeps: 'code',
+  },
   sharedProperty: {
     reason: 'the property here may belong to another object too',
     remedy: OWN_OBJECT,
@@ -115,7 +147,7 @@ export const CAUSES = {
   },
   hiddenPrefix: {
     reason: 'the helper that is called here adds a prefix, which would come before the root',
-    remedy: 'Rename it by hand',
+    remedy: `${DESCRIBE}, with its "prefix"`,
   },
   clientPrefix: {
     reason: "the new name does not start with its client's prefix",
@@ -135,6 +167,14 @@ export const CAUSES = {
     remedy: 'Choose another key in a saved plan',
   },
 } as const satisfies Record<string, Cause>;
+
+export function unknownMember(name: string): Cause {
+  return {
+    reason: `${quote(name)} is used here, which is not a member of the instrument that is known to leave the keys alone`,
+    remedy: "Use the library's documented methods",
+    keeps: 'use',
+  };
+}
 
 /** `offLimits` is the end of a sentence about the file. */
 export function inFileThat(offLimits: string): Cause {

@@ -1,30 +1,30 @@
-import { ts } from '../../core/analysis/source/compiler';
-import { groupBy, getOrInsert } from '../../core/collections';
-import { LIBRARIES } from '../../core/libraries/table';
-import { PREFIX } from '../../core/convention/prefix';
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { followStores } from '../../core/analysis/scan/stores';
+import { ts } from '../../core/analysis/source/compiler';
+import { getOrInsert, groupBy } from '../../core/collections';
+import { PREFIX } from '../../core/convention/prefix';
 import { adaptationOf } from './adaptation';
 import { AdapterEdits } from './adapter-edits';
-import { CAUSES, type RenameBlocker, inFileThat } from './causes';
+import { AttributeObjects } from './attribute-objects';
+import { CAUSES, inFileThat, type RenameBlocker } from './causes';
 import { CodeEdits } from './code-edits';
 import { addCopies } from './copies';
 import type { CopiedKey } from './copy';
 import { addHazards } from './hazards';
 import { addSecondKey, keepEverywhere, removeFirstKey } from './key-edits';
 import { removeItems } from './lists';
-import { addObjectSites, withCopies } from './object-sites';
 import { OtherUses } from './other-use';
 import { Placements } from './placement';
 import { type NodeClaim, Proposal } from './proposal';
-import { obstaclesTo, type RenameTarget, RenameTargets } from './rename-targets';
-import { type Task, Tasks, type RequestedChange } from './tasks';
+import { blockersOf, type RenameTarget, RenameTargets } from './rename-targets';
+import { type RequestedChange, type Task, Tasks } from './tasks';
 import { TextEditor } from './text-edits';
 import { renameProperty } from './tokens';
 import { TypeSites } from './type-sites';
 import { keepUnit } from './unit-edits';
+import { findUnreadImporters } from './unread-importers';
 import { removeUnused } from './unused';
 
 export interface RewriteResult {
@@ -50,17 +50,12 @@ export class Rewriter {
     followStores(analysis);
     const targets = (this.targets = new RenameTargets(analysis));
     const uses = new OtherUses(analysis, targets.references);
-    addCopies(targets.keys, uses, analysis);
-    for (const target of targets.keys) {
-      target.holders = withCopies(
-        target.sites.flatMap((site) => ('holder' in site && site.holder) || []),
-        analysis,
-      );
-    }
-    const holders = new Set(targets.keys.flatMap((target) => [...target.holders]));
-    for (const target of targets.keys) addObjectSites(target, holders, uses, analysis);
+    const importers = targets.keys.length === 0 ? [] : findUnreadImporters(analysis);
+    const objects = new AttributeObjects(analysis, targets, uses, importers);
+    addCopies(targets.keys, objects, analysis);
+    objects.blockKeys(targets.keys);
     new TypeSites(targets, analysis.flow).addToTargets();
-    addHazards(targets, analysis);
+    addHazards(targets, importers, analysis);
 
     const stems = new Set(analysis.metrics.flatMap(({ stem }) => stem?.node ?? []));
     this.#texts = new TextEditor(analysis.flow, uses, stems);
@@ -108,7 +103,7 @@ export class Rewriter {
 
   #propose(task: Task): Proposal {
     const { target, sites, request } = task;
-    const proposal = new Proposal();
+    const proposal = new Proposal(target === target.metric.name ? target.current : undefined);
     if (request === undefined) keepEverywhere(sites, proposal);
     else if (request.action === 'add') addSecondKey(target, request.to, proposal);
     else if (request.action === 'remove') removeFirstKey(target, request.to, proposal);
@@ -200,8 +195,8 @@ export class Rewriter {
 
 /** An instrument can be reached from anywhere, while a StatsD call sends only the tags that it is given. */
 function mayGetOldKey(declared: MetricDeclaration, target: RenameTarget, kept: ReadonlySet<ts.Node>): boolean {
-  if (!LIBRARIES[declared.shape.library].recordsByName) return true;
-  return declared.keys.some(({ node }) => kept.has(node)) || obstaclesTo(target, declared).length > 0;
+  if (!declared.library.recordsByName || declared.shape.timedFunction !== undefined) return true;
+  return declared.keys.some(({ node }) => kept.has(node)) || blockersOf(target, declared).length > 0;
 }
 
 function changesSomething({ edits, removes, spellings }: NodeClaim): boolean {

@@ -1,20 +1,14 @@
-import { ts } from '../../core/analysis/source/compiler';
-import { getOrInsert } from '../../core/collections';
 import { leavesTheProgram } from '../../core/analysis/flow';
+import type { Flow } from '../../core/analysis/flow/flow';
 import { type Cell, External, Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import {
-  choicesOf,
-  dottedPath,
-  isAccess,
-  isAssignment,
-  isCall,
-  isOperation,
-  keyText,
-  namesReadFrom,
-  outermost,
-} from '../../core/analysis/source/syntax';
+import { ts } from '../../core/analysis/source/compiler';
+import { choicesOf, dottedPath, isAccess, isAssignment, isCall, isOperation, keyText, namesReadFrom, outermost } from '../../core/analysis/source/syntax';
+import { getOrInsert } from '../../core/collections';
+import { lastWord } from '../../core/libraries/recognise';
+import { LIBRARY_OF_PACKAGE } from '../../core/libraries/table';
+import { isOverruled } from './overrule';
 
 const MAX_NESTING = 3;
 
@@ -39,6 +33,7 @@ const IGNORING = new Set([
   ts.SyntaxKind.ConditionalExpression,
   ts.SyntaxKind.PrefixUnaryExpression,
   ts.SyntaxKind.TypeOfExpression,
+  ts.SyntaxKind.VoidExpression,
   ts.SyntaxKind.TypeQuery,
   ts.SyntaxKind.TypeReference,
   ts.SyntaxKind.QualifiedName,
@@ -68,7 +63,7 @@ export class OtherUses {
 
   #search(value: Value, from = value.origin): ts.Node | undefined {
     const { cells: reached, lost } = reach(value, this.analysis.isFinal, from);
-    if (lost && !this.#isInTest(value.node)) return value.node;
+    if (lost && this.#counts(value.node)) return value.node;
     const cells = value.kind === 'string' ? reached.filter((cell) => !this.#isLoggedField(cell)) : reached;
     for (const cell of cells) {
       const stranger = cell.readers.find(
@@ -81,8 +76,13 @@ export class OtherUses {
     return unread?.declaration ?? unread?.owner?.node;
   }
 
-  #isInTest(node: ts.Node | undefined): boolean {
-    return node !== undefined && this.analysis.project.isInTest(node);
+  #isInTest(node: ts.Node): boolean {
+    return this.analysis.project.isInTest(node);
+  }
+
+  /** Whether a place can hold a rename back. */
+  #counts(node: ts.Node | undefined): boolean {
+    return node !== undefined && !this.#isInTest(node) && !isOverruled(node);
   }
 
   #isExplained(reader: ts.Node): boolean {
@@ -95,8 +95,9 @@ export class OtherUses {
     if (value.kind === 'string' && isInMessage(node) && this.#isPassed(reader, cell)) return true;
     // What a test expects follows the change, or is listed.
     if (this.#isInTest(node) || (value.kind === 'string' && isInDescription(node))) return true;
+    if (isOverruled(node)) return true;
     if (this.analysis.isInLibraryCall(node)) return false;
-    if (this.#handsOn(node)) return true;
+    if (staysInGraph(node, this.analysis.flow)) return true;
     if (value.kind === 'string') return this.#isOnlyMatched(node, value);
     if (ts.isObjectBindingPattern(node)) return true;
 
@@ -131,12 +132,12 @@ export class OtherUses {
     );
   }
 
-  /** Whether a constant is compared with itself here, or is a key of a table that only constants are keys of. */
+  /** Whether a constant is compared here with itself or with a metric's name, or is a key of a table that only constants are keys of. */
   #isOnlyMatched(node: ts.Node, constant: Value): boolean {
     const { flow } = this.analysis;
     const { parent } = node;
     const sides = comparedIn(parent);
-    if (sides !== undefined) return sides.every((side) => flow.cellOf(side).values.includes(constant));
+    if (sides !== undefined) return sides.every((side) => flow.cellOf(side).values.includes(constant) || isNameOfMetric(side, flow));
 
     const isKey = ts.isElementAccessExpression(parent) && parent.argumentExpression === node;
     const table = isKey ? parent.expression : ts.isComputedPropertyName(parent) ? parent.parent.parent : undefined;
@@ -151,25 +152,6 @@ export class OtherUses {
     return tables.length > 0 && tables.every(isByConstants);
   }
 
-  /** Whether the value is ignored here, or goes on to a cell of the graph. */
-  #handsOn(node: ts.Node): boolean {
-    const { parent } = node;
-    if (ts.isObjectBindingPattern(node) || ts.isArrayBindingPattern(node)) return false;
-    if (STORING.has(parent.kind) || IGNORING.has(parent.kind) || choicesOf(parent) !== undefined) return true;
-    if (isAssignment(parent)) return true;
-    if (ts.isBinaryExpression(parent))
-      return [parent.left, parent.right].some((side) => /^(?:null|undefined)$/.test(side.getText()));
-    if (!isCall(parent)) return false;
-
-    const site = this.analysis.flow.calls.get(parent);
-    const argument = this.analysis.flow.placeFilledBy(node);
-    if (site === undefined || argument === undefined || leavesTheProgram(site)) return false;
-    // A method of an injected object is the one that its type has.
-    return site.modelled
-      ? argument.targets.length > 0
-      : !site.callee.values.some((value) => value instanceof External && value.name);
-  }
-
   /** Where an object or a list that holds the value is given away whole. */
   #containerEscape(slot: Cell, depth: number): ts.Node | undefined {
     const { owner: container } = slot;
@@ -180,7 +162,7 @@ export class OtherUses {
 
   #searchContainer(container: Value, depth: number): ts.Node | undefined {
     const { cells, lost } = reach(container, this.analysis.isFinal);
-    if (lost && !this.#isInTest(container.node)) return container.node;
+    if (lost && this.#counts(container.node)) return container.node;
     for (const cell of cells) {
       const isFollowed = cell.values.includes(container);
       const stranger = cell.readers.find(
@@ -196,7 +178,7 @@ export class OtherUses {
   #onlyOpens(reader: ts.Node, isFollowed: boolean): boolean {
     const node = outermost(reader);
     const { parent } = node;
-    if (this.#handsOn(node) || this.#isInTest(node)) return true;
+    if (staysInGraph(node, this.analysis.flow) || isOverruled(node) || this.#isInTest(node)) return true;
     if (isCall(parent) && dottedPath(parent) === 'JSON.stringify' && isInMessage(parent)) return true;
     if (!isFollowed) return false;
     if (ts.isPropertyAccessExpression(parent) && isCall(parent.parent) && parent.parent.expression === parent) {
@@ -226,13 +208,36 @@ export class OtherUses {
     );
     return cells.find((cell) => {
       const { declaration, owner, key } = cell;
-      if (serving.has(cell) || cell.readers.length > 0 || this.#isInTest(declaration ?? owner?.node)) return false;
+      if (serving.has(cell) || cell.readers.length > 0 || !this.#counts(declaration ?? owner?.node)) return false;
       // A pair of `Object.entries` is read by position, and not through this cell.
       if (owner?.tuple !== undefined && owner.node !== undefined && isCall(owner.node)) return false;
-      if (owner !== undefined) return key !== 'default' && !names.has(key) && !listsMetrics(owner);
+      if (owner !== undefined) return key !== 'default' && !names.has(key) ;
       return declaration !== undefined && (ts.isVariableDeclaration(declaration) || ts.isFunctionLike(declaration));
     });
   }
+}
+
+/** Whether a value is ignored where it stands, or goes on to another cell of the flow graph. */
+export function staysInGraph(node: ts.Node, flow: Flow): boolean {
+  const { parent } = node;
+  if (ts.isObjectBindingPattern(node) || ts.isArrayBindingPattern(node)) return false;
+  if (STORING.has(parent.kind) || IGNORING.has(parent.kind) || choicesOf(parent) !== undefined) return true;
+  if (isAssignment(parent)) return true;
+  if (ts.isBinaryExpression(parent)) return [parent.left, parent.right].some((side) => /^(?:null|undefined)$/.test(side.getText()));
+  if (!isCall(parent)) return false;
+
+  const site = flow.calls.get(parent);
+  const argument = flow.placeFilledBy(node);
+  if (site === undefined || argument === undefined || leavesTheProgram(site)) return false;
+  // A method of an injected object is the one that its type has.
+  return site.modelled ? argument.targets.length > 0 : !site.callee.values.some((value) => value instanceof External && value.name);
+}
+
+/** The name that a library gives back for a metric: `point.descriptor.name`, or the `name` of what a registry returns. */
+function isNameOfMetric(node: ts.Expression, flow: Flow): boolean {
+  if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'name') return false;
+  const isFromLibrary = (value: Value): boolean => value instanceof External && LIBRARY_OF_PACKAGE.has(value.specifier);
+  return lastWord(dottedPath(node.expression)) === 'descriptor' || flow.cellOf(node.expression).values.some(isFromLibrary);
 }
 
 /** The two sides of `a === b`. */
@@ -244,15 +249,6 @@ function comparedIn(node: ts.Node): ts.Expression[] | undefined {
 
 function isOrigin(node: ts.Node): boolean {
   return ts.isStringLiteralLike(node) || ts.isObjectLiteralExpression(node);
-}
-
-/** `exports.metricNames = [NAME]` holds the name as a metric's name, and changes with it. */
-function listsMetrics({ node }: Value): boolean {
-  if (node === undefined || !ts.isArrayLiteralExpression(node)) return false;
-  let { parent } = outermost(node);
-  while (choicesOf(parent) !== undefined) parent = outermost(parent).parent;
-  const name = ts.isBinaryExpression(parent) ? dottedPath(parent.left) : keyText((parent as ts.NamedDeclaration).name);
-  return /metric[^.]*$/i.test(name ?? '');
 }
 
 /** A helper may put the name that it was given into a log line or an error. */

@@ -1,11 +1,11 @@
-import { ts } from '../../core/analysis/source/compiler';
-import { getOrInsert } from '../../core/collections';
-import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import { readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import { type MetricDeclaration, Handle, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { Handle, type MetricDeclaration, metricsIn } from '../../core/analysis/scan/metric-declaration';
+import { ts } from '../../core/analysis/source/compiler';
 import { type Call, hasModifier, isCall, isWithin, methodCall } from '../../core/analysis/source/syntax';
+import { getOrInsert } from '../../core/collections';
+import { DECLARATIONS } from '../../core/libraries/table';
 
 /** Where `acceptOldKeys` goes for one declaration. */
 export interface Placement {
@@ -34,13 +34,14 @@ export class Placements {
   }
 
   #place(declared: MetricDeclaration): Placement | undefined {
-    const { shape, outerCall, listed } = declared;
-    const { library } = shape;
-    // These two take attributes in the call that declares the metric, which is over before an adapter sees it.
-    if (library === 'elastic-apm-node' || (library === 'es-metrics' && shape.callback !== undefined)) return undefined;
+    const { shape, outerCall, listed, library } = declared;
+    const { adapter } = library;
+    // A callback that is an argument of the declaration has been handed over before an adapter sees the instrument.
+    if (adapter === undefined || (shape.callback !== undefined && shape.callback.property === undefined)) return undefined;
+
     const makers = declared.makers.filter(isLibraryCall);
-    const needsList =
-      listed !== undefined && (library === 'prom-client' ? makers.length === 0 : library === 'es-metrics');
+    const canRewriteList = adapter.rewritesList === true && makers.length > 0;
+    const needsList = listed !== undefined && adapter.wraps === 'instrument' && !canRewriteList;
     const at = (targets: readonly (ts.Expression | undefined)[], byName: boolean): Placement | undefined =>
       targets.length > 0 && targets.every((target) => this.#isEditable(target))
         ? { targets, byName, needsList }
@@ -50,9 +51,9 @@ export class Placements {
     const isBatched = this.#hasBatches && [declared, ...makers].some(({ shape }) => shape.call.includes('Observable'));
     // An instrument of OpenTelemetry tells no name, and a batch callback goes to its meter.
     const needsOwner =
-      LIBRARIES[library].recordsByName || (library === '@opentelemetry/api' && (isShared || isBatched));
+      adapter.wraps === 'client' || (adapter.wraps === 'meter' && (isShared || isBatched));
     const outer = !needsOwner && this.#returnsInstrument(declared, makers) ? at([outerCall], isShared) : undefined;
-    const onReceiver = needsOwner || library === '@opentelemetry/api';
+    const onReceiver = adapter.wraps !== 'instrument';
     const inner = makers.map(({ calls }) =>
       onReceiver ? methodCall(calls[0])?.receiver : calls.find((call) => !isSuperCall(call)),
     );
@@ -85,7 +86,8 @@ export class Placements {
   }
 
   #isUsedByHelpers(maker: MetricDeclaration): boolean {
-    const methods = ['addCallback', ...LIBRARIES[maker.shape.library].recordings.map(({ method }) => method)];
+    const { members, recordings } = maker.library;
+    const methods = [members.addCallback, ...recordings.map(({ method }) => method)];
     return readersInHelpers(maker, this.analysis).some(({ parent }) => {
       if (ts.isPropertyAccessExpression(parent)) return methods.includes(parent.name.text);
       const callees = isCall(parent) ? (this.analysis.flow.calls.get(parent)?.callee.values ?? []) : [];
@@ -105,7 +107,7 @@ export function readersOfInstrument(call: Call, { flow, isFinal }: Analysis): ts
 const readersByHelper = new WeakMap<Call, Map<ts.Node, ts.Node[]>>();
 
 /** Those that stand in the helpers between the library's call and the outermost one. */
-export function readersInHelpers({ calls }: MetricDeclaration, analysis: Analysis): ts.Node[] {
+function readersInHelpers({ calls }: MetricDeclaration, analysis: Analysis): ts.Node[] {
   const helpers = calls.slice(0, -1).flatMap((call) => ts.findAncestor(call, ts.isFunctionLike) ?? []);
   const known = getOrInsert(readersByHelper, calls[0], () => new Map());
   return helpers.flatMap((helper) =>

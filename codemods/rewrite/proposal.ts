@@ -26,6 +26,11 @@ export class Proposal {
   readonly dropped: ts.Node[] = [];
   blocker: RenameBlocker | undefined;
 
+  constructor(
+    /** The metric's name as it is now, if that is the target. None for a key. */
+    readonly name: string | undefined,
+  ) {}
+
   edit(node: ts.Node, edit: Edit, constant?: Value): void {
     this.claims.push({ node, edits: [edit], constant });
   }

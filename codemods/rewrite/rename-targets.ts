@@ -1,14 +1,15 @@
-import type { ts } from '../../core/analysis/source/compiler';
-import { getOrInsert, unique } from '../../core/collections';
-import { LIBRARIES } from '../../core/libraries/table';
-import type { Spelling } from '../../core/convention/metric-name';
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import type { MetricDeclaration, KeySite, KeyBlocker, Spelled } from '../../core/analysis/scan/metric-declaration';
+import type { KeyBlocker, KeySite, MetricDeclaration, Spelled } from '../../core/analysis/scan/metric-declaration';
 import { within } from '../../core/analysis/scan/text';
+import type { ts } from '../../core/analysis/source/compiler';
 import { keyText } from '../../core/analysis/source/syntax';
+import { getOrInsert, unique } from '../../core/collections';
+import type { Spelling } from '../../core/convention/metric-name';
+import { LIBRARIES } from '../../core/libraries/table';
 import { type Cause, CAUSES, type RenameBlocker } from './causes';
 import type { CopiedKey } from './copy';
+import { isOverruled } from './overrule';
 
 /** A place that spells a name or a key, or a copy that takes the key from `original` and leaves that as it is. */
 export type Site = Spelled | CopySite;
@@ -58,7 +59,7 @@ export class RenameTarget {
   }
 
   block(node: RenameBlocker['node'], cause: Cause): void {
-    this.blockers.push({ ...cause, node });
+    if ('file' in node || !isOverruled(node)) this.blockers.push({ ...cause, node });
   }
 
   copy(original: KeySite, copied: CopiedKey, holder: Value | undefined): void {
@@ -98,7 +99,7 @@ export class RenameTargets {
           ?.readBacks.push({ form: 'property', node });
       }
       for (const target of this.of(declared).keys.values()) {
-        for (const { node, reason, remedy = 'Spell out the keys here' } of obstaclesTo(target, declared))
+        for (const { node, reason, remedy = 'Spell out the keys here' } of blockersOf(target, declared))
           target.block(node, { reason, remedy, keeps: 'use' });
       }
     }
@@ -150,9 +151,9 @@ export class RenameTargets {
   }
 }
 
-/** An obstacle that spares a key where it is spelled still does so once the new key stands there. */
-export function obstaclesTo({ current, adaptedTo }: RenameTarget, { keyBlockers }: MetricDeclaration): KeyBlocker[] {
-  return keyBlockers.filter(({ blocks }) => blocks(current) && blocks(adaptedTo ?? current));
+/** What the scan found in the way of renaming a key of one declaration. */
+export function blockersOf({ current }: RenameTarget, { keyBlockers }: MetricDeclaration): KeyBlocker[] {
+  return keyBlockers.filter(({ key = current }) => key === current);
 }
 
 /** A key counts as adapted unless some declaration of the metric still sends it. */

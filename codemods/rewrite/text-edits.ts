@@ -104,15 +104,23 @@ export class TextEditor {
     proposal.edit(node, isShorthand(node) ? insert(node.end, `: ${template}`) : replace(node, template));
   }
 
+  /**
+   * A constant changes where it is defined. If it must keep its value, a key or a prefix gets a literal in its place. A
+   * name does not, since whatever finds the metric through the constant would lose it. A dependency's constant is
+   * always replaced.
+   */
   #changeReference(text: Reference, to: string, proposal: Proposal, constant: Value | undefined): void {
     const { value } = text;
     const other = value && this.uses.of(value);
-    if (value !== undefined && other === undefined && !this.pinned.has(value)) {
+    const isName = proposal.name?.endsWith(staticValue(text) ?? '') ?? false;
+    const mayBypass = value === undefined || !isName;
+    if (value !== undefined && other === undefined && !(mayBypass && this.pinned.has(value))) {
       // Nothing is written here, but a target that keeps the text must not find this reference bypassed.
       proposal.claims.push({ node: text.node, edits: [] });
-      this.#change(text.target, to, proposal, value);
-    } else if (!text.oneOfSeveral) this.#inline(text, to, proposal, constant);
-    else proposal.block(other ?? text.node, CAUSES.sharedTable);
+      this.#change(text.target, to, proposal, mayBypass ? value : undefined);
+    } else if (text.oneOfSeveral) proposal.block(other ?? text.node, CAUSES.sharedTable);
+    else if (mayBypass) this.#inline(text, to, proposal, constant);
+    else proposal.block(other ?? text.node, CAUSES.sharedString);
   }
 
   #inline(text: StringExpression, to: string, proposal: Proposal, constant: Value | undefined): void {

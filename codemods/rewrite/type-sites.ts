@@ -1,13 +1,13 @@
-import { ts } from '../../core/analysis/source/compiler';
-import { getOrInsert } from '../../core/collections';
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { ANY_KEY, type Cell, External, type Value } from '../../core/analysis/flow/graph';
 import { reach } from '../../core/analysis/flow/reach';
-import { isNamedType, nameOfType, partsOf } from '../../core/analysis/flow/types';
+import { expandType, isNamedType, membersOfType, nameOfType, partsOf } from '../../core/analysis/flow/types';
 import { Handle } from '../../core/analysis/scan/metric-declaration';
 import { within } from '../../core/analysis/scan/text';
+import { ts } from '../../core/analysis/source/compiler';
 import { keyText } from '../../core/analysis/source/syntax';
+import { getOrInsert } from '../../core/collections';
 import { CAUSES } from './causes';
 import type { RenameTarget, RenameTargets } from './rename-targets';
 
@@ -21,13 +21,11 @@ interface TypeMention {
 
 /** Finds the types that spell a key or a name, as in `Counter<'route'>`, so that the code still compiles afterwards. */
 export class TypeSites {
-  /** What each value spells or holds. */
+  /** The names and keys that each string spells. */
   readonly #spelled = new Map<Value, Set<RenameTarget>>();
   readonly #compared = new Map<ts.Node, Set<Value>>();
   /** The references to named types that describe a metric's values. */
   readonly #explained = new Set<ts.Node>();
-  /** The members of types that describe other objects. */
-  readonly #foreign = new Set<ts.Node>();
   readonly #found: { target: RenameTarget; mention: TypeMention }[] = [];
 
   constructor(
@@ -37,7 +35,7 @@ export class TypeSites {
     for (const target of targets.all) {
       const texts = target.sites.flatMap((site) => (site.form === 'text' ? within(site.text) : []));
       const strings = texts.flatMap(({ form, node }) => (form === 'literal' ? flow.cellOf(node).values : []));
-      for (const value of [...target.holders, ...strings.filter(({ kind }) => kind === 'string')]) {
+      for (const value of strings.filter(({ kind }) => kind === 'string')) {
         getOrInsert(this.#spelled, value, () => new Set()).add(target);
       }
     }
@@ -58,7 +56,7 @@ export class TypeSites {
         continue;
       }
       target.add({ form: 'property', node });
-      const other = this.#foreign.has(node) ? node : through.flatMap((type) => this.#otherReferences(type))[0];
+      const [other] = through.flatMap((type) => this.#otherReferences(type));
       if (other !== undefined) target.block(other, CAUSES.sharedType);
     }
   }
@@ -78,13 +76,13 @@ export class TypeSites {
     if (spelled.length > 0) return this.#collect(type, spelled);
     if (value.kind === 'string' || value.kind === 'marker') return;
 
-    const parts = this.#expand(type, new Set());
+    const parts = expandType(type, this.flow);
     for (const part of parts) {
       if (value instanceof FunctionValue) this.#compareSignature(part, value);
       else if (ts.isArrayTypeNode(part)) this.#compareAll(part.elementType, value.slots?.get(ANY_KEY));
       else if (isNamedType(part))
         this.#compareAll(part.typeArguments?.at(-1), value.contents ?? value.slots?.get(ANY_KEY));
-      for (const member of membersOf(part)) this.#compareMember(member, value);
+      for (const member of membersOfType(part)) this.#compareMember(member, value);
     }
     const [only, ...others] = parts;
     if (only !== undefined && others.length === 0 && isNamedType(only)) this.#checkOwnership(only, value);
@@ -93,7 +91,7 @@ export class TypeSites {
   #compareMember(member: ts.TypeElement, value: Value): void {
     const slot = value.slots?.get(keyText(member.name) ?? ANY_KEY);
     if (slot === undefined) return;
-    if (member.name !== undefined) this.#foreign.add(member.name);
+    
     if (ts.isPropertySignature(member) || ts.isIndexSignatureDeclaration(member)) this.#compareAll(member.type, slot);
     else for (const method of slot.values) if (method instanceof FunctionValue) this.#compareSignature(member, method);
   }
@@ -150,26 +148,6 @@ export class TypeSites {
     return mentions;
   }
 
-  /** The parts of a type, with the project's own named types replaced by what they stand for. */
-  #expand(type: ts.TypeNode, seen: Set<Value>): ts.Node[] {
-    return partsOf(type).flatMap((part) => {
-      const named = isNamedType(part)
-        ? this.flow.cellOf(nameOfType(part)).values.filter(({ kind }) => kind === 'type')
-        : [];
-      if (named.length === 0) return [part];
-      return named.flatMap((declaration) => {
-        const { node } = declaration;
-        if (node === undefined || seen.has(declaration)) return [];
-        seen.add(declaration);
-        if (ts.isTypeAliasDeclaration(node)) return this.#expand(node.type, seen);
-        const bases = ts.isInterfaceDeclaration(node)
-          ? (node.heritageClauses?.flatMap(({ types }) => types) ?? [])
-          : [];
-        return [node, ...bases.flatMap((base) => this.#expand(base, seen))];
-      });
-    });
-  }
-
   #otherReferences(type: Value): ts.Node[] {
     const references = reach(type).cells.flatMap(({ readers }) => readers);
     return references.filter((reference) => isNamedType(reference.parent) && !this.#explained.has(reference));
@@ -184,6 +162,3 @@ function borrowedFrom(values: readonly Value[]): TypeMention[] {
   );
 }
 
-function membersOf(type: ts.Node): readonly ts.TypeElement[] {
-  return ts.isTypeLiteralNode(type) || ts.isInterfaceDeclaration(type) ? type.members : [];
-}

@@ -26,8 +26,9 @@ export interface DeclarationPattern extends CallShape {
   readonly timedFunction?: ArgumentPlace;
   /** The options object that holds `legacy`. */
   readonly options?: ArgumentPlace;
-  /** A histogram's bounds or, for OpenTelemetry, the `advice` that holds them. */
+  /** A histogram's bounds, or an object of advice that holds them under `bucketsKey`. */
   readonly buckets?: ArgumentPlace;
+  readonly bucketsKey?: string;
   /** Whether the call says that the values are whole numbers or not, or the place of an option that does. */
   readonly valueType?: 'long' | 'double' | ArgumentPlace;
   /** The value may be left out, and the attributes then stand in its place. */

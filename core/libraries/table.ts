@@ -91,7 +91,7 @@ const METER_INSTRUMENTS = entries({
 
 function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): DeclarationPattern {
   const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit'), valueType: at(1, 'valueType') };
-  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places, buckets: at(1, 'advice') };
+  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places, buckets: at(1, 'advice'), bucketsKey: 'explicitBucketBoundaries' };
 }
 
 const METER_OPTIONS = new Set(['description', 'unit', 'valueType', 'advice']);
@@ -144,7 +144,7 @@ export function prometheusDeclaration(call: string, kind: InstrumentKind, argume
 }
 
 const PROMETHEUS: Library = {
-  packages: ['prom-client', '@prometheus-io/client'],
+  packages: ['prom-client', '@prometheus-io/client', '@willsoto/nestjs-prometheus'],
   spelling: 'underscored',
   declaresByExports: true,
   declarations: entries({ Counter: 'counter', Gauge: 'gauge', Histogram: 'histogram', Summary: 'summary' }).flatMap(

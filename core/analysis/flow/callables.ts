@@ -16,6 +16,8 @@ export class FunctionValue extends Value {
   handedOut = false;
   /** Whether it constructs a decorated class. A framework then calls it, whatever the tests do. */
   isInjected = false;
+  /** Whether it reads `arguments`, which the graph does not follow. */
+  readsArguments = false;
   /** Whether nothing in the project calls it, or even seems to. */
   isUnused = false;
 

@@ -59,6 +59,7 @@ function cellFor(node: ts.Expression, context: WalkContext): Cell {
   const { flow } = context;
   if (isModuleExports(node, context)) return context.module.exports;
   if (ts.isIdentifier(node)) {
+    if (node.text === 'arguments' && context.owner !== undefined) context.owner.readsArguments = true;
     return context.scope.lookup(node.text) ?? (node.text === 'undefined' ? flow.primitiveCell : flow.unknownCell);
   }
   if (ts.isPropertyAccessExpression(node)) return flow.read(evaluate(node.expression, context), node.name.text);

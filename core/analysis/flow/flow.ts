@@ -23,6 +23,11 @@ export class Flow extends Graph {
   readonly shapes = new Map<ts.Node, Value>();
   readonly #cells = new Map<ts.Node, Cell>();
 
+  /** Each expression, binding pattern and name of a type, with its cell. */
+  get expressions(): Iterable<[ts.Node, Cell]> {
+    return this.#cells;
+  }
+
   /** Records that `node` evaluates to `cell`. */
   note(node: ts.Node, cell: Cell): Cell {
     this.#cells.set(node, cell);

@@ -100,6 +100,8 @@ export class Graph {
   readonly primitive = new Value('primitive');
   readonly unknownCell: Cell;
   readonly primitiveCell: Cell;
+  /** The objects that some cell was too full to take. */
+  readonly dropped = new Set<Value>();
   #pending: Cell[] = [];
 
   constructor() {
@@ -118,9 +120,11 @@ export class Graph {
     const value = cell.admit === undefined ? offered : cell.admit(offered);
     if (value === undefined || cell.values.includes(value)) return;
     if (value.kind !== 'marker' && value !== this.unknown) {
-      if (cell.values.length >= MAX_VALUES) return this.add(cell, this.unknown);
-      const isFull = value.kind === 'string' || cell.values.length >= MAX_BESIDE_UNKNOWN;
-      if (isFull && cell.values.includes(this.unknown)) return;
+      const isBesideUnknown = value.kind === 'string' || cell.values.length >= MAX_BESIDE_UNKNOWN;
+      if (cell.values.length >= MAX_VALUES || (isBesideUnknown && cell.values.includes(this.unknown))) {
+        if (value.kind !== 'string') this.dropped.add(value);
+        return this.add(cell, this.unknown);
+      }
     }
     if (cell.values.push(value) === cell.delivered + 1) this.#pending.push(cell);
   }

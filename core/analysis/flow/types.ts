@@ -28,6 +28,26 @@ export function partsOf(type: ts.TypeNode): ts.TypeNode[] {
   return wrapped === undefined ? [type] : partsOf(wrapped);
 }
 
+/** The parts of a type, with the project's own named types replaced by what they stand for. */
+export function expandType(type: ts.TypeNode, flow: Flow, seen = new Set<Value>()): ts.Node[] {
+  return partsOf(type).flatMap((part) => {
+    const named = isNamedType(part) ? flow.cellOf(nameOfType(part)).values.filter(({ kind }) => kind === 'type') : [];
+    if (named.length === 0) return [part];
+    return named.flatMap((declaration) => {
+      const { node } = declaration;
+      if (node === undefined || seen.has(declaration)) return [];
+      seen.add(declaration);
+      if (ts.isTypeAliasDeclaration(node)) return expandType(node.type, flow, seen);
+      const bases = ts.isInterfaceDeclaration(node) ? (node.heritageClauses?.flatMap(({ types }) => types) ?? []) : [];
+      return [node, ...bases.flatMap((base) => expandType(base, flow, seen))];
+    });
+  });
+}
+
+export function membersOfType(type: ts.Node): readonly ts.TypeElement[] {
+  return ts.isTypeLiteralNode(type) || ts.isInterfaceDeclaration(type) ? type.members : [];
+}
+
 export function defineType(node: TypeDeclaration, context: WalkContext): Cell {
   const { flow } = context;
   const value = new Value('type', node);

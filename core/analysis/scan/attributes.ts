@@ -1,13 +1,15 @@
-import { ts } from '../source/compiler';
 import { groupBy, unique } from '../../collections';
 import { LIBRARIES } from '../../libraries/table';
 import { FunctionValue } from '../flow/callables';
 import { ANY_KEY, type Value } from '../flow/graph';
+import { ts } from '../source/compiler';
 import { argumentsOf, dottedPath, keyText } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type MetricDeclaration, metricsIn } from './metric-declaration';
 import { KeyCollector } from './keys';
-import type { Recording } from './recordings';
+import { type MetricDeclaration, metricsIn } from './metric-declaration';
+import { looksLikeNumber, type Recording } from './recordings';
+
+const UNKNOWN_ATTRIBUTES = 'the attributes given here are not all known before the code runs';
 
 /** Reads the keys that a declaration lists, or gives at its own call, or reports from its callback. */
 export function readDeclaredAttributes(metric: MetricDeclaration, analysis: Analysis): void {
@@ -23,7 +25,7 @@ export function readDeclaredAttributes(metric: MetricDeclaration, analysis: Anal
   } else if (LIBRARIES[shape.library].declaresAttributes) metric.listed = { keys: new Set(), open: false };
 
   for (const sender of shape.attributes === undefined ? [] : sendersOf(metric))
-    addKeys(metric, givenAtCall(sender, analysis));
+    addKeys(metric, givenAtCall(sender, metric, analysis));
   if (shape.callback !== undefined && shape.callback.property === undefined) readObserved(metric, analysis);
 }
 
@@ -49,13 +51,15 @@ export function readRecordedAttributes(recording: Recording, analysis: Analysis)
   metric.recorded = true;
   if (attributes === undefined) return;
   if (isDoubtful || ts.isSpreadElement(attributes)) return addKeys(metric, { sites: [], gap: attributes });
+  if (metric.library.recordsByName) return addKeys(metric, new KeyCollector(resolver, analysis).addTags(attributes));
   const { origins, open } = resolver.origins(attributes);
   for (const origin of origins) {
     // The labels of one of its own series have whatever keys the metric has.
     if (metricsIn(analysis.flow.cellOf(origin.node).values, 'labels').includes(metric)) continue;
     // prom-client takes `{ labels, value }` where exemplars are on.
-    const isEnvelope = metric.shape.library === 'prom-client' && !metric.listed?.keys.has('labels');
-    const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, 'labels').origins : [];
+    const { envelopeKey: key } = metric.library;
+    const isEnvelope = key !== undefined && !metric.listed?.keys.has(key);
+    const nested = isEnvelope ? resolver.in(origin.frames).property(origin.node, key).origins : [];
     for (const { node, frames } of nested.length > 0 ? nested : [origin]) {
       const { sites, gap } = new KeyCollector(resolver.in(frames), analysis).addObject(node);
       addKeys(metric, { sites, gap: isUnused ? undefined : gap });
@@ -73,26 +77,26 @@ function addKeys(metric: MetricDeclaration, { sites, gap }: Pick<KeyCollector, '
       // The library would throw or drop the key, so the metric does not have it, unless the list has more than it shows.
       if (!listed?.open) continue;
       const reason = 'the label list is not all known before the code runs';
-      const remedy = 'Spell out the whole list';
-      metric.keyBlockers.push({ node: site.node, reason, remedy, blocks: (key) => key === site.key });
+      const remedy = shape.isGuess
+ ? 'Describe the helper under "wrappers" in es-metrics.config.json, with its "attributeKeys"'
+ : 'Spell out the whole list';
+      metric.keyBlockers.push({ node: site.node, reason, remedy, key: site.key });
     }
     metric.keys.push(site);
   }
   if (gap === undefined) return;
 
-  // What is not known can hold any key. Where more keys are expected, one that stands beside it is not among them.
-  const beside = new Set(isClosed ? [] : sites.map(({ key }) => key));
   metric.open ||= !isClosed;
   if (!isClosed) metric.gaps.push(gap);
-  const reason = 'the attributes given here are not all known before the code runs';
-  metric.keyBlockers.push({ node: gap, reason, blocks: (key) => !beside.has(key) });
+  metric.keyBlockers.push({ node: gap, reason: UNKNOWN_ATTRIBUTES });
 }
 
-function givenAtCall({ shape, resolver, calls: [call] }: MetricDeclaration, analysis: Analysis): KeyCollector {
+function givenAtCall(sender: MetricDeclaration, metric: MetricDeclaration, analysis: Analysis): KeyCollector {
+  const { shape, resolver, calls: [call] } = sender;
   const keys = new KeyCollector(resolver, analysis);
   const { attributes: place = { argument: 0 } } = shape;
   if (!LIBRARIES[shape.library].recordsByName || place.property !== undefined) {
-    const isCallback = shape.library === 'elastic-apm-node' && argumentsOf(call).length === place.argument + 1;
+    const isCallback = shape.endsInCallback && argumentsOf(call).length === place.argument + 1;
     for (const found of isCallback ? [] : resolver.at(call, place).expressions) {
       if (LIBRARIES[shape.library].recordsByName) keys.addTags(found);
       else keys.addObject(found);
@@ -100,7 +104,8 @@ function givenAtCall({ shape, resolver, calls: [call] }: MetricDeclaration, anal
     return keys;
   }
   // The value, the sample rate and a callback stand among the tags, so what is not known counts only by its name.
-  for (const [offset, argument] of resolver.argumentsFrom(call, place.argument).entries()) {
+  const given = resolver.argumentsFrom(call, place.argument);
+  for (const [offset, argument] of given.entries()) {
     const { values, open } = resolver.values(argument);
     const isTags = values.some(
       ({ kind }) => kind === 'object' || kind === 'array' || (kind === 'string' && offset > 0),
@@ -108,6 +113,10 @@ function givenAtCall({ shape, resolver, calls: [call] }: MetricDeclaration, anal
     const written = dottedPath(argument);
     const mayBeTags = /tag|label|attr/i.test(written) || (offset > 0 && !/rate|callback|cb$|done/i.test(written));
     if (isTags || (open && mayBeTags)) keys.addTags(argument);
+    // In `increment(name, x)`, `x` is most likely the value, so the metric does not count as open. But it may be tags.
+    else if (open && shape.hasOptionalValue && given.length === 1 && !looksLikeNumber(argument, resolver)) {
+      metric.keyBlockers.push({ node: argument, reason: 'the argument here may be tags, whose keys are not known', remedy: 'Give the value and the tags as two arguments' });
+    }
   }
   return keys;
 }

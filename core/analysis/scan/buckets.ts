@@ -33,11 +33,11 @@ export function bucketsOf({ shape, kind, calls: [call], resolver: own }: MetricD
   if (kind !== 'histogram' || shape.buckets === undefined) return undefined;
   const resolver = own.isolated();
   let given = resolver.at(call, shape.buckets);
-  if (shape.library === '@opentelemetry/api') {
+  if (shape.bucketsKey !== undefined) {
     // These are only advice to the SDK, and without them its views decide.
     const advice = onlyOrigin(given, resolver);
     if (advice === undefined) return undefined;
-    given = advice.resolver.property(advice.node, 'explicitBucketBoundaries');
+    given = advice.resolver.property(advice.node, shape.bucketsKey);
     if (given.isAbsent) return undefined;
   }
   const options = resolver.at(call, { argument: shape.buckets.argument }).expressions;

@@ -1,17 +1,17 @@
-import { ts } from '../source/compiler';
-import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
 import { recogniseDeclaration } from '../../libraries/recognise';
+import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
 import type { CallSite } from '../flow/callables';
-import { argumentsOf, type Call, dottedPath, unwrap } from '../source/syntax';
+import { ts } from '../source/compiler';
+import { argumentsOf, type Call, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
+import { ResolvedExpressions, TableRow } from './call-context';
 import { clientPrefixAt } from './client-prefix';
 import { isRuledOut } from './conditions';
-import { MetricDeclaration } from './metric-declaration';
 import { factsOf } from './facts';
-import { ResolvedExpressions, TableRow } from './call-context';
+import { MetricDeclaration } from './metric-declaration';
 import { reconcile } from './reconcile';
 import type { Resolver } from './resolver';
-import { behind, nameIn, type StringExpression, within } from './text';
+import { behind, nameIn, ownPart, type StringExpression, within } from './text';
 
 /** A call that the table knows, and the metrics that it makes: several if it stands in a helper or a loop. */
 export interface DeclarationSite {
@@ -50,19 +50,11 @@ function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration
     (facts) => recogniseDeclaration(facts, wrappers) ?? [],
   );
   if (shape !== undefined && others.some(({ kind }) => kind !== shape.kind)) return { ...shape, kind: 'unknown' };
-  if (shape !== undefined && isSchema(site.node, shape, resolver)) return undefined;
+  
   if (shape?.kind !== 'unknown' || wrappers.includes(shape)) return shape;
   // Where nothing names an instrument, a configuration that is only handed on, to be logged say, declares nothing.
   const configuration = argumentsOf(site.node)[shape.name.argument];
   return configuration !== undefined && ts.isObjectLiteralExpression(unwrap(configuration)) ? shape : undefined;
-}
-
-/** `{ name: joi.string(), help: joi.string() }` describes a configuration, and is none. */
-function isSchema(call: Call, shape: DeclarationPattern, resolver: Resolver): boolean {
-  const isRule = (node: ts.Expression): boolean =>
-    ts.isObjectLiteralExpression(node) || /(?:^|\.)string(?:\.|$)/i.test(dottedPath(node));
-  const fields = shape.name.property === undefined ? [] : resolver.at(call, shape.name).expressions;
-  return fields.length > 0 && fields.every(isRule);
 }
 
 /** The readings of a call: one for each name that it is given, by each caller of its helper or each row of its table. */
@@ -96,7 +88,11 @@ function expand(
   const isPrefixOnly =
     isNamed &&
     outside.flat().every(({ name }) => name === undefined || (name.prefixed && name.value === here[0]?.name?.value));
-  return outside.length === 0 || isPrefixOnly ? here : outside.flat();
+  if (outside.length === 0 || isPrefixOnly) return here;
+  // What tests pass for a part of a name says nothing of the names that the program builds.
+  const isOnlyTried = !analysis.project.isInTest(calls.at(-1) ?? calls[0]) && outside.flat().every(({ outerCall }) => analysis.project.isInTest(outerCall));
+  const computed = here.filter(({ name, text }) => name === undefined && text && ownPart(text).form === 'sum');
+  return isOnlyTried && outside.flat().length > 0 ? [...computed, ...outside.flat()] : outside.flat();
 }
 
 function read(

@@ -76,10 +76,8 @@ function legacyOf(
 }
 
 function valueTypeOf({ shape, calls: [call], resolver }: MetricDeclaration): ScannedMetric['valueType'] {
-  if (shape.library === 'es-metrics')
-    return (['long', 'double'] as const).find((type) => shape.call.toLowerCase().includes(type));
-  if (shape.library !== '@opentelemetry/api') return undefined;
-  const { expressions, open } = resolver.isolated().at(call, { argument: 1, property: 'valueType' });
+  if (typeof shape.valueType !== 'object') return shape.valueType;
+  const { expressions, open } = resolver.isolated().at(call, shape.valueType);
   const [given] = expressions;
   if (given === undefined) return open ? undefined : 'double';
   return /\bINT$|^0$/.test(unwrap(given).getText()) ? 'long' : 'double';

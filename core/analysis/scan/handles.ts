@@ -1,20 +1,34 @@
-import { ts } from '../source/compiler';
+import { getOrInsert, groupBy, unique } from '../../collections';
 import type { ArgumentPlace } from '../../convention/call-shape';
-import { groupBy, getOrInsert, unique } from '../../collections';
 import { LIBRARIES } from '../../libraries/table';
 import { type CallSite, ClassValue, FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
-import type { Cell, Value } from '../flow/graph';
-import { keyText, methodCall } from '../source/syntax';
+import type { Value } from '../flow/graph';
+import { readersOf } from '../flow/reach';
+import { ts } from '../source/compiler';
+import { argumentsOf, isCall, keyText, methodCall } from '../source/syntax';
+import { TableRow } from './call-context';
 import type { DeclarationSite } from './declarations';
-import { type MetricDeclaration, Handle, metricsIn } from './metric-declaration';
+import { Handle, type MetricDeclaration, metricsIn } from './metric-declaration';
+
+/** The methods that return a child or a timer, or that add a callback. */
+export const GIVING_METHODS = new Set(
+  Object.values(LIBRARIES).flatMap(({ recordings, members }) => [
+    ...recordings.filter(({ returnsTimer, returnsChild }) => returnsTimer ?? returnsChild).map(({ method }) => method),
+    ...(members.addCallback === undefined ? [] : [members.addCallback]),
+  ]),
+);
 
 /** Puts a marker for each instrument into the flow, so that each use of it can be found. */
 export function followInstruments(flow: Flow, makers: readonly DeclarationSite[]): void {
   const placed = makers.filter(({ shape, metrics }) => metrics.length > 0 && !LIBRARIES[shape.library].recordsByName);
   const inside = new Map(placed.map((maker) => [maker, new Handle('instrument', maker.metrics)]));
   separateCalls([...inside.values()], flow);
-  for (const [maker, instrument] of inside) placeInstrument(maker, instrument, flow);
+  for (const [maker, instrument] of inside) {
+    separateRows(maker, instrument, flow);
+    placeInstrument(maker, instrument, flow);
+  }
+  for (const maker of makers) placeContext(maker, flow);
   for (const site of flow.calls.values()) followMethod(site, flow);
   flow.solve();
   followAssignedCollectors(flow);
@@ -47,6 +61,49 @@ function separateCalls(inside: readonly Handle[], flow: Flow): void {
       if (!(value instanceof Handle) || value.role !== 'instrument') return value;
       return getOrInsert(known, value, () => value.metrics.every(isMadeByHelper)) ? own : value;
     };
+  }
+}
+
+/**
+ * Where each row of a table has a callback of its own, that callback gets the instrument of its own row:
+ *
+ *   for (const { name, keep } of ROWS) keep(meter.createCounter(name));
+ */
+function separateRows({ site, metrics }: DeclarationSite, instrument: Handle, flow: Flow): void {
+  const isInLoop = metrics.some(({ resolver }) => [...resolver.frames.values()].some((frame) => frame instanceof TableRow));
+  const uses = isInLoop ? readersOf(instrument, undefined, site.result) : [];
+  const calls = uses.flatMap(({ parent }) => (isCall(parent) ? (flow.calls.get(parent) ?? []) : []));
+  for (const { node, callee } of calls) {
+    const functions = callee.values.filter((value) => value instanceof FunctionValue);
+    if (callee.values.length < 2) continue;
+    const called = metrics.map((metric) => ({ metric, ...metric.resolver.isolated().values(node.expression) }));
+    for (const [index, argument] of argumentsOf(node).entries()) {
+      if (!uses.includes(argument) ) continue;
+      for (const own of functions) {
+        const parameter = own.parameters[index];
+        const rows = called.filter(({ values, open }) => open || values.includes(own));
+        const narrowed = new Handle('instrument', rows.map(({ metric }) => metric));
+        if (parameter !== undefined && own.callers.size === 1 && rows.length > 0) parameter.admit ??= (value) => (value === instrument ? narrowed : value);
+      }
+    }
+  }
+}
+
+/** The function in `statsd.asyncTimer(work, name)` gets a context after the arguments that its wrapper is called with. */
+function placeContext({ site, shape, metrics }: DeclarationSite, flow: Flow): void {
+  if (shape.timedFunction === undefined) return;
+  const calls = readersOf(flow.unknown, undefined, site.result).flatMap((use) =>
+    isCall(use.parent) && use.parent.expression === use ? use.parent : [],
+  );
+  const fewest = calls.length === 0 ? 0 : Math.min(...calls.map((call) => argumentsOf(call).length));
+  for (const metric of metrics) {
+    const context = new Handle('context', [metric]);
+    for (const reading of metric.makers.filter(({ calls: [call] }) => call === site.node)) {
+      for (const { parameters, rest } of functionsAt(reading, shape.timedFunction)) {
+        const last = rest ?? parameters.slice(fewest).at(-1);
+        if (last !== undefined) flow.add(last, context);
+      }
+    }
   }
 }
 
@@ -90,32 +147,20 @@ function giveThis(callback: FunctionValue, instrument: Value, flow: Flow): void 
   if (!ts.isArrowFunction(callback.node)) flow.add(callback.self, instrument);
 }
 
+/** Marks what a method returns, or hands to a callback: a child, a timer or an observer. */
 function followMethod(site: CallSite, flow: Flow): void {
-  const { receiver, method } = methodCall(site.node) ?? {};
-  const [callback] = site.arguments;
-  if (receiver === undefined) return;
-  const onInstrument = (act: (instrument: Handle) => void): void =>
-    flow.watch(flow.cellOf(receiver), (value) => {
-      if (value instanceof Handle && value.role === 'instrument') act(value);
+  const { receiver, method = '' } = methodCall(site.node) ?? {};
+  if (receiver === undefined || !GIVING_METHODS.has(method)) return;
+  flow.watch(flow.cellOf(receiver), (handle) => {
+    if (!(handle instanceof Handle)) return;
+    const { returnsTimer, returnsChild } = handle.recordingMethod(method) ?? {};
+    if (returnsTimer ?? returnsChild) flow.add(site.result, new Handle(returnsTimer ? 'timer' : 'child', handle.metrics));
+    if (handle.role !== 'instrument' || method !== handle.library.members.addCallback) return;
+    const observer = new Handle('observer', handle.metrics);
+    flow.watch(site.arguments[0] ?? flow.primitiveCell, (callback) => {
+      const [first] = callback instanceof FunctionValue ? callback.parameters : [];
+      if (first !== undefined) flow.add(first, observer);
     });
-
-  if (method === 'startTimer') onInstrument(({ metrics }) => flow.add(site.result, new Handle('timer', metrics)));
-  else if (method === 'addCollect' && callback !== undefined) {
-    onInstrument((instrument) => passTo(callback, instrument, flow));
-  } else if (method === 'addCallback' && callback !== undefined) {
-    onInstrument(({ metrics }) => passTo(callback, new Handle('observer', metrics), flow));
-  }
-}
-
-function passTo(callback: Cell, value: Value, flow: Flow): void {
-  forEachFunction(callback, flow, ({ parameters: [first] }) => {
-    if (first !== undefined) flow.add(first, value);
-  });
-}
-
-function forEachFunction(cell: Cell, flow: Flow, act: (value: FunctionValue) => void): void {
-  flow.watch(cell, (value) => {
-    if (value instanceof FunctionValue) act(value);
   });
 }
 

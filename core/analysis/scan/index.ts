@@ -1,18 +1,19 @@
-import type { ts } from '../source/compiler';
 import { uniqueBy } from '../../collections';
+import { byPlace, inReportOrder, type Skipped } from '../../files/place';
 import { relativePath } from '../../files/text-file';
+import { LIBRARY_OF_PACKAGE } from '../../libraries/table';
 import { quote } from '../../quote';
 import type { Scan, ScannedMetric } from '../model';
-import { byPlace, inReportOrder } from '../../files/place';
+import type { ts } from '../source/compiler';
+import { specifiersIn } from '../source/imports';
 import { Project, type SourceOptions } from '../source/project';
 import type { Analysis } from './analysis';
 import { findBuiltInMetrics } from './built-in-metrics';
-import { unreadComponents } from './components';
-import type { MetricDeclaration } from './metric-declaration';
 import { describeMetric } from './describe';
+import type { MetricDeclaration } from './metric-declaration';
 import { analyse } from './stages';
-import { findUnrecognisedDeclarations } from './unrecognised-declarations';
 import type { StringExpression } from './text';
+import { findUnrecognisedDeclarations } from './unrecognised-declarations';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -89,4 +90,19 @@ function spelling(text: StringExpression): string {
 function whyUnresolved({ text }: MetricDeclaration): string {
   const written = text === undefined ? '' : ` ${quote(spelling(text))}`;
   return `The metric name${written} is not known before the code runs. Write it as a constant, and put what varies in an attribute.`;
+}
+
+const UNREAD_COMPONENT =
+  'This file imports metrics, and its kind of file is not read. Move its declarations and recordings to a JavaScript or TypeScript file.';
+
+/** The components that import a metrics library, or a file that declares a metric. */
+function unreadComponents({ project, metrics }: Analysis): Skipped[] {
+  const declaring = new Set(metrics.map(({ place }) => project.sourceOf(place).file.path));
+  return project.components.flatMap((file) => {
+    const specifier = specifiersIn(file.text).find(
+      (imported) =>
+        LIBRARY_OF_PACKAGE.has(imported) || declaring.has(project.imports.ownFile(imported, file.path) ?? ''),
+    );
+    return specifier === undefined ? [] : [{ ...project.placeOfImport(file, specifier), reason: UNREAD_COMPONENT }];
+  });
 }

@@ -1,11 +1,11 @@
-import { ts } from '../source/compiler';
-import type { LibraryId } from '../../convention/call-shape';
 import { groupBy } from '../../collections';
+import { LIBRARY_IDS, type LibraryId } from '../../convention/call-shape';
 import { LIBRARIES, type Lookup, providerToken } from '../../libraries/table';
+import { ts } from '../source/compiler';
 import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type MetricDeclaration, Handle } from './metric-declaration';
 import type { ResolvedExpressions } from './call-context';
+import { Handle, type MetricDeclaration } from './metric-declaration';
 import type { Resolver } from './resolver';
 import { behind, nameIn, ownPart, type Prefix, staticValue, type StringExpression } from './text';
 
@@ -29,9 +29,9 @@ export function followLookups(analysis: Analysis): Call[] {
     return named;
   };
 
-  for (const { initializer } of viewSelectors(analysis)) {
+  for (const { initializer, library } of viewSelectors(analysis)) {
     const texts = textsAtEachCall((resolver) => resolver.origins(initializer), analysis);
-    const named = texts.flatMap((text) => mention('@opentelemetry/api', text));
+    const named = texts.flatMap((text) => mention(library, text));
     if (named.length > 0) analysis.endAt(initializer);
   }
   followTokens(analysis);
@@ -79,13 +79,16 @@ function followTokens({ project, flow, metrics }: Analysis): void {
   }
 }
 
-/** The `instrumentName` by which a view of the OpenTelemetry SDK picks its metric. */
-function viewSelectors({ project }: Analysis): ts.PropertyAssignment[] {
-  const selectors: ts.PropertyAssignment[] = [];
-  for (const { tree } of project.sources.filter(({ file }) => file.text.includes('instrumentName'))) {
-    forEachDescendant(tree, (node) => {
-      if (ts.isPropertyAssignment(node) && keyText(node.name) === 'instrumentName') selectors.push(node);
-    });
+/** The properties, such as OpenTelemetry's `instrumentName`, by which a view picks its metric. */
+function viewSelectors({ project }: Analysis): { initializer: ts.Expression; library: LibraryId }[] {
+  const selectors: { initializer: ts.Expression; library: LibraryId }[] = [];
+  for (const library of LIBRARY_IDS) {
+    const { viewSelector: key } = LIBRARIES[library];
+    for (const { tree } of project.sources.filter(({ file }) => key !== undefined && file.text.includes(key))) {
+      forEachDescendant(tree, (node) => {
+        if (ts.isPropertyAssignment(node) && keyText(node.name) === key) selectors.push({ initializer: node.initializer, library });
+      });
+    }
   }
   return selectors;
 }

@@ -1,7 +1,8 @@
-import type { ts } from '../source/compiler';
 import type { InstrumentKind } from '../../convention/instruments';
-import type { DeclarationPattern } from '../../libraries/table';
+import type { Library, RecordingMethod } from '../../libraries/library';
+import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
 import { Value } from '../flow/graph';
+import type { ts } from '../source/compiler';
 import type { Call } from '../source/syntax';
 import type { Resolver } from './resolver';
 import type { ResolvedName, StringExpression } from './text';
@@ -29,7 +30,8 @@ export interface Blocker {
 
 /** Why some keys of a metric cannot be renamed. */
 export interface KeyBlocker extends Blocker {
-  readonly blocks: (key: string) => boolean;
+  /** Absent where it holds back all of them. */
+  readonly key?: string;
 }
 
 /** A call of `acceptOldKeys`, and its new keys by old key under one `entry` of its table. */
@@ -89,19 +91,49 @@ export class MetricDeclaration {
     return this.adapters.find(({ keys }) => keys.has(key))?.keys.get(key) ?? key;
   }
 
+  get library(): Library {
+    return LIBRARIES[this.shape.library];
+  }
+
   get outerCall(): Call {
     return this.calls.at(-1) ?? this.calls[0];
   }
 }
 
-/** An instrument, the function that stops its timer, what its callback reports to, or the labels of its series. */
+/**
+ * A marker that travels through the flow graph in place of an instrument, or of something that an instrument gives: a
+ * `child` for one series, the `timer` function that stops a timer, the `observer` that a callback reports to, the
+ * `context` of a timed function, or the `labels` of a series that is read back.
+ */
 export class Handle extends Value {
   constructor(
-    readonly role: 'instrument' | 'timer' | 'observer' | 'labels',
+    readonly role: 'instrument' | 'child' | 'timer' | 'observer' | 'context' | 'labels',
     /** Several, for the instrument inside a helper that is called several times. */
     readonly metrics: readonly MetricDeclaration[],
   ) {
     super('marker');
+  }
+
+  get library(): Library {
+    return LIBRARIES[this.metrics[0]?.shape.library ?? 'es-metrics'];
+  }
+
+  /** The method of that name, if it takes attributes or returns something that does. */
+  recordingMethod(name: string): RecordingMethod | undefined {
+    const { recordings, members } = this.library;
+    const recording = recordings.find(({ method }) => method === name);
+    if (this.role === 'instrument') return recording;
+    if (this.role === 'child') return recording?.returnsTimer && recording;
+    if (this.role === 'observer' && name === 'observe') return { method: name, attributes: 1 };
+    return this.role === 'context' && name === members.ofContext ? { method: name, attributes: 0 } : undefined;
+  }
+
+  /** Whether the table says that a member has nothing to do with attributes. */
+  isInert(name: string): boolean {
+    const { inert, ofChild = [] } = this.library.members;
+    if (this.role === 'instrument') return inert.includes(name);
+    // What is taken for a context may be an ordinary last argument, with members of its own.
+    return this.role === 'context' || (this.role === 'child' && ofChild.includes(name));
   }
 }
 

@@ -1,25 +1,17 @@
-import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
 import { type CallSite, FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
 import { callsBehind } from '../flow/reach';
-import {
-  argumentsOf,
-  type Call,
-  calleeOf,
-  isAccess,
-  isAssignmentTarget,
-  isCall,
-  isWithin,
-  methodCall,
-} from '../source/syntax';
+import { ts } from '../source/compiler';
+import { argumentsOf, type Call, calleeOf, isAccess, isAssignmentTarget, isCall, isWithin, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type MetricDeclaration, Handle, metricsIn } from './metric-declaration';
 import { agree, ResolvedExpressions, TableRow } from './call-context';
+import { GIVING_METHODS } from './handles';
 import { lookupAt } from './lookups';
+import { Handle, type MetricDeclaration, metricsIn } from './metric-declaration';
+import { MetricMaps, patternsOf } from './metric-maps';
 import type { Resolver } from './resolver';
-import { patternsOf, MetricMaps } from './metric-maps';
 
 const MAX_DEPTH = 10;
 
@@ -125,7 +117,7 @@ export class Narrowing {
     if (returned !== undefined)
       return this.byCallee(this.#among(metrics, returned, resolver, isInstrument), call, resolver);
     if (receiver === undefined) return metrics;
-    if (method === 'startTimer') return this.apply(metrics, receiver, resolver);
+    if (isInstrument && GIVING_METHODS.has(method ?? '')) return this.apply(metrics, receiver, resolver);
     const isKeyed = method === 'get' && key !== undefined;
     return this.#byHolder(
       isKeyed ? this.#metricMaps.under(metrics, receiver, key, resolver) : metrics,

@@ -5,9 +5,6 @@ import type { MetricDeclaration } from './metric-declaration';
 import { agree } from './call-context';
 import { type Argument, ownPart, piecesOf, staticValue, type StringExpression, within } from './text';
 
-/** What a helper may add to a name while the dashboards can still follow it. */
-const SERIES_SUFFIX = /^_(?:avg|min|max|sum|count)$/;
-
 /**
  * One declaration can be read several times: as the call of a helper that has a known shape, and as each call inside
  * that helper which passes the name on. Returns, for each reading, the readings that were chosen in its place.
@@ -131,12 +128,9 @@ function adoptFindings(metric: MetricDeclaration, inner: readonly MetricDeclarat
   const value = metric.name?.value;
   if (value === undefined) return;
   metric.nameBlocker ??= inner.find(({ nameBlocker }) => nameBlocker !== undefined)?.nameBlocker;
-  const added = inner.map(({ name }) => (name?.value.startsWith(value) ? name.value.slice(value.length) : undefined));
   const kinds = new Set(inner.map(({ kind }) => kind));
-  if (added.every((suffix) => suffix === '')) {
+  if (inner.every(({ name }) => name?.value === value)) {
     if (metric.kind === 'unknown' && kinds.size === 1) metric.kind = [...kinds][0] ?? 'unknown';
-  } else if (added.every((suffix) => suffix === '' || SERIES_SUFFIX.test(suffix ?? ''))) {
-    if (!added.includes('')) metric.kind = 'unknown';
   } else if (inner.every(({ text }) => endsWithOwnName(text, value))) metric.prefixedElsewhere = true;
   else metric.nameBlocker = { node: metric.place, reason: 'the helper that is called here builds other names from it' };
   metric.prefixedElsewhere ||= inner.some(({ name }) => name?.prefixed) && !metric.name?.prefixed;

@@ -1,7 +1,6 @@
-import { ts } from '../source/compiler';
-import { LIBRARIES } from '../../libraries/table';
 import type { CallSite } from '../flow/callables';
 import { partsOf } from '../flow/types';
+import { ts } from '../source/compiler';
 import { argumentsOf, type Call, dottedPath, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type MetricDeclaration, metricsIn } from './metric-declaration';
@@ -41,6 +40,9 @@ export function recordingsAt(site: CallSite, targets: RecordingTargets, analysis
     if (batched.length > 0) return plain(batched, first, attributesAt(call, 2));
     if (observed.length > 0) return plain(ownMetrics(call, observed, analysis), receiver, attributesAt(call, 1));
   }
+  const inContext = metricsIn(values, 'context').filter(({ library }) => library.members.ofContext === method);
+  if (inContext.length > 0) return inContext.map((metric) => ({ metric, resolver: metric.resolver, call, attributes: first }));
+
   const metrics = metricsIn(values, 'instrument');
   const [any] = metrics.flatMap((metric) => recordingOn(metric, call, method, metric.resolver) ?? []);
   if (any === undefined) return [];
@@ -57,11 +59,11 @@ export function recordingOn(
   method: string,
   resolver: Resolver,
 ): Recording | undefined {
-  const { library } = metric.shape;
-  const place = LIBRARIES[library].recordings.find((recording) => recording.method === method);
+  const { library } = metric;
+  const place = library.recordings.find((recording) => recording.method === method);
   if (place === undefined) return undefined;
   const argument = attributesAt(call, place.attributes);
-  const isLabels = argument === undefined || library !== 'prom-client' || takesLabels(call, method, metric, resolver);
+  const isLabels = argument === undefined || !library.positionalLabels || takesLabels(call, method, metric, resolver);
   return { metric, call, attributes: isLabels ? argument : undefined, resolver };
 }
 
@@ -91,9 +93,13 @@ function takesLabels(call: Call, method: string, metric: MetricDeclaration, reso
   }
   if (ts.isSpreadElement(first)) return true;
   if (method === 'set' || method === 'observe') return given.length > 1;
-  const isNumber =
-    values.some(({ kind }) => kind === 'primitive' || kind === 'string') || LOOKS_LIKE_NUMBER.test(written);
-  return given.length > 1 || !['inc', 'dec'].includes(method) || !isNumber;
+  return given.length > 1 || !['inc', 'dec'].includes(method) || !looksLikeNumber(first, resolver);
+}
+
+/** Whether an argument that can be a value or attributes is a value, by what flows into it or else by its name. */
+export function looksLikeNumber(argument: ts.Expression, resolver: Resolver): boolean {
+  const values = resolver.isolated().origins(argument).expressions.flatMap((found) => resolver.flow.cellOf(found).values);
+  return values.some(({ kind }) => kind === 'primitive' || kind === 'string') || LOOKS_LIKE_NUMBER.test(dottedPath(argument));
 }
 
 function isTypedAsScalar(node: ts.Expression, { flow }: Resolver): boolean {

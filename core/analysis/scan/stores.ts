@@ -55,7 +55,7 @@ export function followStores(analysis: Analysis): void {
 
 function entriesOf(metric: MetricDeclaration): StoredMetric[] {
   const name = metric.name?.text;
-  if (name === undefined) return [];
+  if (name === undefined || metric.text === undefined) return [];
   const own = ownPart(name);
   const passed = within(own).flatMap((part) => (part.form === 'argument' ? [part.target] : []));
   return [own, ...passed].map((given) => ({ metric, name, given }));

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { ts } from './compiler';
 import { getOrInsert } from '../../collections';
 import { readTextFile } from '../../files/text-file';
-import { LIBRARIES } from '../../libraries/table';
-import { nearestFolder, type Package, packagesIn } from './packages';
+import { LIBRARY_OF_PACKAGE } from '../../libraries/table';
+import { ts } from './compiler';
+import { isPublished, nearestFolder, type Package, packagesIn } from './packages';
 import { isSourceName } from './parse';
 
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.d.ts'];
@@ -14,7 +14,7 @@ const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]{1,300})\1/
 
 const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json', 'tsconfig.base.json'];
 const RESOLUTION = { moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
-const LIBRARY_MODULES = new Set(Object.keys(LIBRARIES));
+
 
 const HOST: ts.ModuleResolutionHost & ts.ParseConfigHost = {
   useCaseSensitiveFileNames: true,
@@ -48,9 +48,19 @@ export class ImportResolver {
     return ts.resolveModuleName(specifier, importer, RESOLUTION, HOST).resolvedModule?.resolvedFileName;
   }
 
+  /** The source files that other repositories can import, because a package of the project is published. */
+  publishedEntries(): string[] {
+    this.#packages ??= packagesIn(this.roots);
+    return [...this.#packages].flatMap(([name, { manifest }]) => {
+      if (!isPublished(manifest)) return [];
+      const subpaths = Object.keys(manifest.exports ?? {}).filter((key) => key.startsWith('./'));
+      return ['.', ...subpaths].flatMap((subpath) => this.#inWorkspace(name + subpath.slice(1)) ?? []);
+    });
+  }
+
   #findOwn(specifier: string, directory: string): string | undefined {
     if (specifier.startsWith('.')) return sourceAt(resolve(directory, specifier));
-    if (isBuiltin(specifier) || LIBRARY_MODULES.has(specifier)) return undefined;
+    if (isBuiltin(specifier) || LIBRARY_OF_PACKAGE.has(specifier)) return undefined;
     return this.#byAlias(specifier, directory) ?? this.#inWorkspace(specifier) ?? byCustom(specifier, directory);
   }
 

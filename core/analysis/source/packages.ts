@@ -15,6 +15,7 @@ export interface Manifest {
   readonly main?: unknown;
   readonly exports?: unknown;
   readonly workspaces?: unknown;
+  readonly private?: unknown;
 }
 
 export interface Package {
@@ -52,6 +53,11 @@ export function packagesIn(folders: readonly string[]): Map<string, Package> {
     if (typeof manifest.name === 'string') packages.set(manifest.name, { directory, manifest });
   }
   return packages;
+}
+
+/** Whether a manifest is written for others to install. `main` alone does not tell, since `npm init` writes it. */
+export function isPublished(manifest: Manifest): boolean {
+  return !manifest.private && ['exports', 'types', 'typings', 'files', 'publishConfig'].some((key) => key in manifest);
 }
 
 function isWorkspaceRoot(folder: string): boolean {
