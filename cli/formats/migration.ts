@@ -1,6 +1,7 @@
 import { groupBy } from '../../core/collections';
 import { diffLines } from '../../core/files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
+import { OVERRULING_COMMENT } from '../../codemods/rewrite/overrule';
 import type { Scan } from '../../core/analysis/model';
 import { printable } from '../../core/quote';
 import { cell, columns, counted, formatJson, indent } from '../layout';
@@ -33,7 +34,7 @@ export function formatMigration(migration: Migration, scan: Scan, written: boole
     section(written ? 'Renamed' : 'To rename', columns(renames.flatMap(renameRows))),
     section('Standard names, which stay', standardLines(migration)),
     section('To review', reviewLines(renames)),
-    section('Left for you', leftoverLines(skipped)),
+    section('Left for you', [...leftoverLines(skipped), ...overrulingHint(migration)]),
     section('To rename the rest without editing code', renamesOffer(migration)),
     [summary(migration, scan, written)],
   ];
@@ -76,6 +77,14 @@ function reviewLines(renames: readonly AppliedRename[]): string[] {
     paint('yellow', printable(note)),
     ...indent(group.map(({ from }) => cell(from))),
   ]);
+}
+
+/** Follows the entries that read "The attribute … stays: …", or the same for a name. */
+function overrulingHint({ skipped }: Migration): string[] {
+  if (!skipped.some(({ reason }) => /^The (?:name|attribute)s? ".* stays?: /.test(reason))) return [];
+  return [
+    paint('dim', `If a listed use does no harm, overrule it with "// ${OVERRULING_COMMENT}" on or above its line.`),
+  ];
 }
 
 function renamesOffer({ renamableAtExport }: Migration): string[] {

@@ -82,9 +82,14 @@ export class AttributeObjects {
 
   /** `labels.status = 200` is a site of the key, unless `labels` can also be an object that is not among `objects`. */
   #sharedWrites(object: Value, key: string, objects: ReadonlySet<Value>): ts.Node[] {
-    const isShared = ({ values }: Cell): boolean => values.some((value) => value.kind !== 'primitive' && !objects.has(value));
-    const readers = reach(object, this.analysis.isFinal).cells.filter(isShared).flatMap((cell) => cell.readers);
-    return readers.flatMap((reader) => namesReadFrom(outermost(reader))).filter((name) => keyText(name) === key && this.#keySites.has(name));
+    const isShared = ({ values }: Cell): boolean =>
+      values.some((value) => value.kind !== 'primitive' && !objects.has(value));
+    const readers = reach(object, this.analysis.isFinal)
+      .cells.filter(isShared)
+      .flatMap((cell) => cell.readers);
+    return readers
+      .flatMap((reader) => namesReadFrom(outermost(reader)))
+      .filter((name) => keyText(name) === key && this.#keySites.has(name));
   }
 
   /** The importer that can pass its own objects to a parameter which this one is passed to. */
@@ -106,7 +111,8 @@ export class AttributeObjects {
           return this.typesOf(owner, depth + 1).flatMap((type) => typesOfMember(type, key, flow));
         }
         // A parameter or a result without a type of its own takes one from the type of its function.
-        const around = declaration && flow.functions.get(ts.isParameter(declaration) ? declaration.parent : declaration);
+        const around =
+          declaration && flow.functions.get(ts.isParameter(declaration) ? declaration.parent : declaration);
         return around?.result === cell || around?.parameters.includes(cell) ? this.typesOf(around, depth + 1) : [];
       }),
     );

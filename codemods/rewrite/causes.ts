@@ -100,7 +100,11 @@ export const CAUSES = {
     keeps: 'objects',
   },
   keyRead: { reason: 'the key is read from its object here', remedy: OWN_OBJECT, keeps: 'objects' },
-  seenByTest: { reason: 'a test depends on the keys of the object of attributes here', remedy: OWN_OBJECT, keeps: 'objects' },
+  seenByTest: {
+    reason: 'a test depends on the keys of the object of attributes here',
+    remedy: OWN_OBJECT,
+    keeps: 'objects',
+  },
   typedObject: {
     reason: 'the type here describes the object of attributes, and may spell its keys',
     remedy: OWN_OBJECT,

@@ -8,12 +8,21 @@ import { leavesTheProgram } from '../../core/analysis/flow';
 import type { Value } from '../../core/analysis/flow/graph';
 import { readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
-import { GIVING_METHODS } from '../../core/analysis/scan/handles';
 import { KeyCollector } from '../../core/analysis/scan/keys';
 import { declaredProperties, maySpellKeys, propertiesOf } from '../../core/analysis/scan/typed-keys';
 import { ts } from '../../core/analysis/source/compiler';
-import { dottedPath, isAccess, isAssignmentTarget, isCall, keyText, methodCall, outermost, takesRest } from '../../core/analysis/source/syntax';
+import {
+  dottedPath,
+  isAccess,
+  isAssignmentTarget,
+  isCall,
+  keyText,
+  methodCall,
+  outermost,
+  takesRest,
+} from '../../core/analysis/source/syntax';
 import { groupBy, unique } from '../../core/collections';
+import { GIVING_METHODS } from '../../core/libraries/table';
 import type { AttributeObjects } from './attribute-objects';
 import { CAUSES } from './causes';
 import { Copy } from './copy';
@@ -35,7 +44,10 @@ export function addCopies(targets: readonly RenameTarget[], objects: AttributeOb
     const isFromOutside = sources.length === 0;
     if (!isFromOutside && !sources.some((object) => keys.some((key) => objects.blockerOf(object, key)))) continue;
 
-    const readers = [...analysis.flow.cellOf(via).readers, ...sources.flatMap((object) => readersOf(object, analysis.isFinal))];
+    const readers = [
+      ...analysis.flow.cellOf(via).readers,
+      ...sources.flatMap((object) => readersOf(object, analysis.isFinal)),
+    ];
     const copy = isReadAfterChange(via, readers)
       ? undefined
       : (copyByType(via, keys, analysis) ?? copyByFlow(via, sources, objects, analysis));
@@ -59,12 +71,19 @@ function copyByType(via: ts.Node, keys: readonly string[], { flow }: Analysis): 
 }
 
 /** A copy of the keys that the objects are written with. None if other keys may come or go unseen. */
-function copyByFlow(via: ts.Expression, sources: readonly Value[], objects: AttributeObjects, analysis: Analysis): Copy | undefined {
+function copyByFlow(
+  via: ts.Expression,
+  sources: readonly Value[],
+  objects: AttributeObjects,
+  analysis: Analysis,
+): Copy | undefined {
   const { flow, isFinal, project } = analysis;
   // What tests pass says nothing of what the real callers pass.
-  if (sources.every(({ node }) => node === undefined || project.isInTest(node)) && !project.isInTest(via)) return undefined;
+  if (sources.every(({ node }) => node === undefined || project.isInTest(node)) && !project.isInTest(via))
+    return undefined;
   if (sources.some((object) => objects.unreadImporterOf(object))) return undefined;
-  if (sources.some((object) => readersOf(object, isFinal).some((use) => mayChangeUnseen(use, analysis)))) return undefined;
+  if (sources.some((object) => readersOf(object, isFinal).some((use) => mayChangeUnseen(use, analysis))))
+    return undefined;
 
   const { sites, gap } = new KeyCollector(analysis.newResolver().isolated(), analysis).addObject(via);
   const sure = sureKeys(via, flow);

@@ -15,9 +15,9 @@ import type { UnreadImporter } from './unread-importers';
 
 /** Methods that hardly anything but an instrument has. */
 const TELLING_METHODS = new Set(['inc', 'dec', 'labels', 'startTimer', 'incrementBy']);
-const SETS_DEFAULT_LABELS = new Set<string | undefined>(Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []));
-
-
+const SETS_DEFAULT_LABELS = new Set<string | undefined>(
+  Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []),
+);
 
 /** Blocks the keys of a metric that may be recorded to where the analysis cannot see it. */
 export function addHazards(targets: RenameTargets, importers: readonly UnreadImporter[], analysis: Analysis): void {
@@ -31,7 +31,11 @@ export function addHazards(targets: RenameTargets, importers: readonly UnreadImp
   for (const { metrics, node, cause } of findUnknownUses(analysis)) blockKeys(metrics, node, cause);
   for (const { metrics, blocker } of importers) blockKeys(metrics, blocker.node, blocker);
   for (const tree of analysis.flow.tooDeep) {
-    blockKeys(analysis.metrics.filter(({ place }) => place.getSourceFile() === tree), tree, CAUSES.lostTrack);
+    blockKeys(
+      analysis.metrics.filter(({ place }) => place.getSourceFile() === tree),
+      tree,
+      CAUSES.lostTrack,
+    );
   }
   // No query could follow the keys of a metric whose real name is not known.
   for (const declared of analysis.metrics.filter((metric) => isMadeByDependency(metric, analysis))) {
@@ -84,8 +88,8 @@ function blockDefaultLabels(targets: RenameTargets, analysis: Analysis): void {
       .addObject(labels)
       .sites.map(({ key }) => key);
     for (const target of targets.keys.filter(({ current }) => keys.includes(current))) {
-      if (target.metric.declarations.some(({ library }) => library.setsDefaultLabels === method)) target.block(call, CAUSES.defaultLabel);
+      if (target.metric.declarations.some(({ library }) => library.setsDefaultLabels === method))
+        target.block(call, CAUSES.defaultLabel);
     }
   }
 }
-

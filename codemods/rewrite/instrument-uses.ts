@@ -12,7 +12,20 @@ import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { Handle, type MetricDeclaration, metricsIn } from '../../core/analysis/scan/metric-declaration';
 import { ts } from '../../core/analysis/source/compiler';
-import { argumentsOf, type Call, dottedPath, isAccess, isAssignment, isAssignmentTarget, isCall, keyText, methodCall, namesReadFrom, outermost, takesRest } from '../../core/analysis/source/syntax';
+import {
+  argumentsOf,
+  type Call,
+  dottedPath,
+  isAccess,
+  isAssignment,
+  isAssignmentTarget,
+  isCall,
+  keyText,
+  methodCall,
+  namesReadFrom,
+  outermost,
+  takesRest,
+} from '../../core/analysis/source/syntax';
 import { unique } from '../../core/collections';
 import { lastWord } from '../../core/libraries/recognise';
 import { LIBRARIES } from '../../core/libraries/table';
@@ -35,7 +48,12 @@ export interface UnknownUse {
 }
 
 export function findUnknownUses(analysis: Analysis): UnknownUse[] {
-  const all = [...directUses(analysis), ...returnedToOutside(analysis), ...handedOverInside(analysis), ...lostInside(analysis)];
+  const all = [
+    ...directUses(analysis),
+    ...returnedToOutside(analysis),
+    ...handedOverInside(analysis),
+    ...lostInside(analysis),
+  ];
   // A test hands an instrument or a method over to spy on it or to look at it.
   return all.filter(({ node }) => !analysis.project.isInTest(node));
 }
@@ -126,7 +144,8 @@ function isOnlyShown(list: ts.Node): boolean {
 /** `unknown[key] = counter`: neither the object nor the key is known, so no later read can be tied to it. */
 function isStoredOutOfSight(use: ts.Node, { flow }: Analysis): boolean {
   const { parent } = use;
-  if (!ts.isBinaryExpression(parent) || !isAssignment(parent) || !ts.isElementAccessExpression(parent.left)) return false;
+  if (!ts.isBinaryExpression(parent) || !isAssignment(parent) || !ts.isElementAccessExpression(parent.left))
+    return false;
   const { expression, argumentExpression: key } = parent.left;
   return flow.cellOf(expression).values.every(({ isOpaque }) => isOpaque) && !ts.isStringLiteralLike(key);
 }
@@ -148,7 +167,8 @@ function recordsNothingUnseen(call: Call, { libraryCalls }: Analysis): boolean {
 function* returnedToOutside({ flow }: Analysis): Generator<UnknownUse> {
   for (const { handedOut, result, node } of flow.functions.values()) {
     for (const handle of handedOut ? result.values : []) {
-      if (handle instanceof Handle && handle.role !== 'labels') yield { metrics: handle.metrics, node, cause: CAUSES.handedOn };
+      if (handle instanceof Handle && handle.role !== 'labels')
+        yield { metrics: handle.metrics, node, cause: CAUSES.handedOn };
     }
   }
 }
@@ -197,7 +217,9 @@ function metricsInside(containers: readonly Value[], seen: Set<Value>, depth = 0
  */
 function* lostInside({ flow, isFinal }: Analysis): Generator<UnknownUse> {
   for (const container of flow.dropped) {
-    const slots = [...(container.slots ?? [])].filter(([, { values }]) => values.some((value) => value instanceof Handle));
+    const slots = [...(container.slots ?? [])].filter(([, { values }]) =>
+      values.some((value) => value instanceof Handle),
+    );
     if (slots.length === 0) continue;
     for (const { values, reads } of reach(container, isFinal).cells) {
       if (values.includes(container)) continue;

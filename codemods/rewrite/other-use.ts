@@ -4,7 +4,17 @@ import { type Cell, External, Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { ts } from '../../core/analysis/source/compiler';
-import { choicesOf, dottedPath, isAccess, isAssignment, isCall, isOperation, keyText, namesReadFrom, outermost } from '../../core/analysis/source/syntax';
+import {
+  choicesOf,
+  dottedPath,
+  isAccess,
+  isAssignment,
+  isCall,
+  isOperation,
+  keyText,
+  namesReadFrom,
+  outermost,
+} from '../../core/analysis/source/syntax';
 import { getOrInsert } from '../../core/collections';
 import { lastWord } from '../../core/libraries/recognise';
 import { LIBRARY_OF_PACKAGE } from '../../core/libraries/table';
@@ -137,7 +147,8 @@ export class OtherUses {
     const { flow } = this.analysis;
     const { parent } = node;
     const sides = comparedIn(parent);
-    if (sides !== undefined) return sides.every((side) => flow.cellOf(side).values.includes(constant) || isNameOfMetric(side, flow));
+    if (sides !== undefined)
+      return sides.every((side) => flow.cellOf(side).values.includes(constant) || isNameOfMetric(side, flow));
 
     const isKey = ts.isElementAccessExpression(parent) && parent.argumentExpression === node;
     const table = isKey ? parent.expression : ts.isComputedPropertyName(parent) ? parent.parent.parent : undefined;
@@ -211,7 +222,7 @@ export class OtherUses {
       if (serving.has(cell) || cell.readers.length > 0 || !this.#counts(declaration ?? owner?.node)) return false;
       // A pair of `Object.entries` is read by position, and not through this cell.
       if (owner?.tuple !== undefined && owner.node !== undefined && isCall(owner.node)) return false;
-      if (owner !== undefined) return key !== 'default' && !names.has(key) ;
+      if (owner !== undefined) return key !== 'default' && !names.has(key);
       return declaration !== undefined && (ts.isVariableDeclaration(declaration) || ts.isFunctionLike(declaration));
     });
   }
@@ -223,21 +234,26 @@ export function staysInGraph(node: ts.Node, flow: Flow): boolean {
   if (ts.isObjectBindingPattern(node) || ts.isArrayBindingPattern(node)) return false;
   if (STORING.has(parent.kind) || IGNORING.has(parent.kind) || choicesOf(parent) !== undefined) return true;
   if (isAssignment(parent)) return true;
-  if (ts.isBinaryExpression(parent)) return [parent.left, parent.right].some((side) => /^(?:null|undefined)$/.test(side.getText()));
+  if (ts.isBinaryExpression(parent))
+    return [parent.left, parent.right].some((side) => /^(?:null|undefined)$/.test(side.getText()));
   if (!isCall(parent)) return false;
 
   const site = flow.calls.get(parent);
   const argument = flow.placeFilledBy(node);
   if (site === undefined || argument === undefined || leavesTheProgram(site)) return false;
   // A method of an injected object is the one that its type has.
-  return site.modelled ? argument.targets.length > 0 : !site.callee.values.some((value) => value instanceof External && value.name);
+  return site.modelled
+    ? argument.targets.length > 0
+    : !site.callee.values.some((value) => value instanceof External && value.name);
 }
 
 /** The name that a library gives back for a metric: `point.descriptor.name`, or the `name` of what a registry returns. */
 function isNameOfMetric(node: ts.Expression, flow: Flow): boolean {
   if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'name') return false;
   const isFromLibrary = (value: Value): boolean => value instanceof External && LIBRARY_OF_PACKAGE.has(value.specifier);
-  return lastWord(dottedPath(node.expression)) === 'descriptor' || flow.cellOf(node.expression).values.some(isFromLibrary);
+  return (
+    lastWord(dottedPath(node.expression)) === 'descriptor' || flow.cellOf(node.expression).values.some(isFromLibrary)
+  );
 }
 
 /** The two sides of `a === b`. */

@@ -17,5 +17,7 @@ export function isOverruledAt(text: string, position: number): boolean {
   const end = text.indexOf('\n', position);
   const line = text.slice(start, end < 0 ? undefined : end);
   const above = start === 0 ? '' : text.slice(text.lastIndexOf('\n', start - 2) + 1, start);
-  return line.includes(OVERRULING_COMMENT) || (/^\s*(?:\/\/|\/\*|<!--)/.test(above) && above.includes(OVERRULING_COMMENT));
+  return (
+    line.includes(OVERRULING_COMMENT) || (/^\s*(?:\/\/|\/\*|<!--)/.test(above) && above.includes(OVERRULING_COMMENT))
+  );
 }

@@ -37,7 +37,8 @@ export class Placements {
     const { shape, outerCall, listed, library } = declared;
     const { adapter } = library;
     // A callback that is an argument of the declaration has been handed over before an adapter sees the instrument.
-    if (adapter === undefined || (shape.callback !== undefined && shape.callback.property === undefined)) return undefined;
+    if (adapter === undefined || (shape.callback !== undefined && shape.callback.property === undefined))
+      return undefined;
 
     const makers = declared.makers.filter(isLibraryCall);
     const canRewriteList = adapter.rewritesList === true && makers.length > 0;
@@ -50,8 +51,7 @@ export class Placements {
     const isShared = this.#sharers.get(outerCall) !== 1;
     const isBatched = this.#hasBatches && [declared, ...makers].some(({ shape }) => shape.call.includes('Observable'));
     // An instrument of OpenTelemetry tells no name, and a batch callback goes to its meter.
-    const needsOwner =
-      adapter.wraps === 'client' || (adapter.wraps === 'meter' && (isShared || isBatched));
+    const needsOwner = adapter.wraps === 'client' || (adapter.wraps === 'meter' && (isShared || isBatched));
     const outer = !needsOwner && this.#returnsInstrument(declared, makers) ? at([outerCall], isShared) : undefined;
     const onReceiver = adapter.wraps !== 'instrument';
     const inner = makers.map(({ calls }) =>

@@ -91,7 +91,7 @@ export class TypeSites {
   #compareMember(member: ts.TypeElement, value: Value): void {
     const slot = value.slots?.get(keyText(member.name) ?? ANY_KEY);
     if (slot === undefined) return;
-    
+
     if (ts.isPropertySignature(member) || ts.isIndexSignatureDeclaration(member)) this.#compareAll(member.type, slot);
     else for (const method of slot.values) if (method instanceof FunctionValue) this.#compareSignature(member, method);
   }
@@ -161,4 +161,3 @@ function borrowedFrom(values: readonly Value[]): TypeMention[] {
     node !== undefined && ts.isStringLiteralLike(node) ? [{ node, through: [], borrowed: node }] : [],
   );
 }
-

@@ -42,7 +42,9 @@ export function findUnreadImporters({ project, flow }: Analysis): UnreadImporter
   });
   const packages = project.imports.publishedEntries().flatMap((path) => {
     const tree = trees.get(path);
-    return tree === undefined || isOverruled(tree) ? [] : importerOf(path, { node: tree, ...CAUSES.published }, isPublic);
+    return tree === undefined || isOverruled(tree)
+      ? []
+      : importerOf(path, { node: tree, ...CAUSES.published }, isPublic);
   });
   return [...files, ...packages];
 }
@@ -52,8 +54,12 @@ type MayRead = (key: string, owner: Value) => boolean;
 /** Whether a member is part of a package's interface. That of a class is not if it is marked as private. */
 function isPublic(key: string, { node }: Value): boolean {
   if (node === undefined || !ts.isClassLike(node)) return true;
-  const members = node.members.flatMap((member): readonly ts.NamedDeclaration[] => (ts.isConstructorDeclaration(member) ? member.parameters : [member]));
-  const isPrivate = members.some((member) => keyText(member.name) === key && hasModifier(member, ts.SyntaxKind.PrivateKeyword));
+  const members = node.members.flatMap((member): readonly ts.NamedDeclaration[] =>
+    ts.isConstructorDeclaration(member) ? member.parameters : [member],
+  );
+  const isPrivate = members.some(
+    (member) => keyText(member.name) === key && hasModifier(member, ts.SyntaxKind.PrivateKeyword),
+  );
   return !isPrivate && !/^[#_]/.test(key);
 }
 

@@ -91,7 +91,15 @@ const METER_INSTRUMENTS = entries({
 
 function meterCall(call: string, kind: InstrumentKind, from: string[] | undefined): DeclarationPattern {
   const places = { name: at(0), description: at(1, 'description'), unit: at(1, 'unit'), valueType: at(1, 'valueType') };
-  return { call, library: '@opentelemetry/api', kind, ...(from && { from }), ...places, buckets: at(1, 'advice'), bucketsKey: 'explicitBucketBoundaries' };
+  return {
+    call,
+    library: '@opentelemetry/api',
+    kind,
+    ...(from && { from }),
+    ...places,
+    buckets: at(1, 'advice'),
+    bucketsKey: 'explicitBucketBoundaries',
+  };
 }
 
 const METER_OPTIONS = new Set(['description', 'unit', 'valueType', 'advice']);
@@ -296,4 +304,12 @@ export const DECLARATIONS: readonly DeclarationPattern[] = Object.values(LIBRARI
 /** The library that each of its npm packages belongs to. */
 export const LIBRARY_OF_PACKAGE: ReadonlyMap<string, LibraryId> = new Map(
   LIBRARY_IDS.flatMap((id) => LIBRARIES[id].packages.map((name) => [name, id] as const)),
+);
+
+/** The methods that return a child or a timer, or that add a callback. */
+export const GIVING_METHODS = new Set(
+  Object.values(LIBRARIES).flatMap(({ recordings, members }) => [
+    ...recordings.filter(({ returnsTimer, returnsChild }) => returnsTimer ?? returnsChild).map(({ method }) => method),
+    ...(members.addCallback === undefined ? [] : [members.addCallback]),
+  ]),
 );

@@ -78,8 +78,8 @@ function addKeys(metric: MetricDeclaration, { sites, gap }: Pick<KeyCollector, '
       if (!listed?.open) continue;
       const reason = 'the label list is not all known before the code runs';
       const remedy = shape.isGuess
- ? 'Describe the helper under "wrappers" in es-metrics.config.json, with its "attributeKeys"'
- : 'Spell out the whole list';
+        ? 'Describe the helper under "wrappers" in es-metrics.config.json, with its "attributeKeys"'
+        : 'Spell out the whole list';
       metric.keyBlockers.push({ node: site.node, reason, remedy, key: site.key });
     }
     metric.keys.push(site);
@@ -92,7 +92,11 @@ function addKeys(metric: MetricDeclaration, { sites, gap }: Pick<KeyCollector, '
 }
 
 function givenAtCall(sender: MetricDeclaration, metric: MetricDeclaration, analysis: Analysis): KeyCollector {
-  const { shape, resolver, calls: [call] } = sender;
+  const {
+    shape,
+    resolver,
+    calls: [call],
+  } = sender;
   const keys = new KeyCollector(resolver, analysis);
   const { attributes: place = { argument: 0 } } = shape;
   if (!LIBRARIES[shape.library].recordsByName || place.property !== undefined) {
@@ -115,7 +119,11 @@ function givenAtCall(sender: MetricDeclaration, metric: MetricDeclaration, analy
     if (isTags || (open && mayBeTags)) keys.addTags(argument);
     // In `increment(name, x)`, `x` is most likely the value, so the metric does not count as open. But it may be tags.
     else if (open && shape.hasOptionalValue && given.length === 1 && !looksLikeNumber(argument, resolver)) {
-      metric.keyBlockers.push({ node: argument, reason: 'the argument here may be tags, whose keys are not known', remedy: 'Give the value and the tags as two arguments' });
+      metric.keyBlockers.push({
+        node: argument,
+        reason: 'the argument here may be tags, whose keys are not known',
+        remedy: 'Give the value and the tags as two arguments',
+      });
     }
   }
   return keys;

@@ -50,7 +50,7 @@ function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration
     (facts) => recogniseDeclaration(facts, wrappers) ?? [],
   );
   if (shape !== undefined && others.some(({ kind }) => kind !== shape.kind)) return { ...shape, kind: 'unknown' };
-  
+
   if (shape?.kind !== 'unknown' || wrappers.includes(shape)) return shape;
   // Where nothing names an instrument, a configuration that is only handed on, to be logged say, declares nothing.
   const configuration = argumentsOf(site.node)[shape.name.argument];
@@ -90,7 +90,9 @@ function expand(
     outside.flat().every(({ name }) => name === undefined || (name.prefixed && name.value === here[0]?.name?.value));
   if (outside.length === 0 || isPrefixOnly) return here;
   // What tests pass for a part of a name says nothing of the names that the program builds.
-  const isOnlyTried = !analysis.project.isInTest(calls.at(-1) ?? calls[0]) && outside.flat().every(({ outerCall }) => analysis.project.isInTest(outerCall));
+  const isOnlyTried =
+    !analysis.project.isInTest(calls.at(-1) ?? calls[0]) &&
+    outside.flat().every(({ outerCall }) => analysis.project.isInTest(outerCall));
   const computed = here.filter(({ name, text }) => name === undefined && text && ownPart(text).form === 'sum');
   return isOnlyTried && outside.flat().length > 0 ? [...computed, ...outside.flat()] : outside.flat();
 }

@@ -1,6 +1,6 @@
 import { getOrInsert, groupBy, unique } from '../../collections';
 import type { ArgumentPlace } from '../../convention/call-shape';
-import { LIBRARIES } from '../../libraries/table';
+import { GIVING_METHODS, LIBRARIES } from '../../libraries/table';
 import { type CallSite, ClassValue, FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
@@ -10,14 +10,6 @@ import { argumentsOf, isCall, keyText, methodCall } from '../source/syntax';
 import { TableRow } from './call-context';
 import type { DeclarationSite } from './declarations';
 import { Handle, type MetricDeclaration, metricsIn } from './metric-declaration';
-
-/** The methods that return a child or a timer, or that add a callback. */
-export const GIVING_METHODS = new Set(
-  Object.values(LIBRARIES).flatMap(({ recordings, members }) => [
-    ...recordings.filter(({ returnsTimer, returnsChild }) => returnsTimer ?? returnsChild).map(({ method }) => method),
-    ...(members.addCallback === undefined ? [] : [members.addCallback]),
-  ]),
-);
 
 /** Puts a marker for each instrument into the flow, so that each use of it can be found. */
 export function followInstruments(flow: Flow, makers: readonly DeclarationSite[]): void {
@@ -70,7 +62,9 @@ function separateCalls(inside: readonly Handle[], flow: Flow): void {
  *   for (const { name, keep } of ROWS) keep(meter.createCounter(name));
  */
 function separateRows({ site, metrics }: DeclarationSite, instrument: Handle, flow: Flow): void {
-  const isInLoop = metrics.some(({ resolver }) => [...resolver.frames.values()].some((frame) => frame instanceof TableRow));
+  const isInLoop = metrics.some(({ resolver }) =>
+    [...resolver.frames.values()].some((frame) => frame instanceof TableRow),
+  );
   const uses = isInLoop ? readersOf(instrument, undefined, site.result) : [];
   const calls = uses.flatMap(({ parent }) => (isCall(parent) ? (flow.calls.get(parent) ?? []) : []));
   for (const { node, callee } of calls) {
@@ -78,12 +72,16 @@ function separateRows({ site, metrics }: DeclarationSite, instrument: Handle, fl
     if (callee.values.length < 2) continue;
     const called = metrics.map((metric) => ({ metric, ...metric.resolver.isolated().values(node.expression) }));
     for (const [index, argument] of argumentsOf(node).entries()) {
-      if (!uses.includes(argument) ) continue;
+      if (!uses.includes(argument)) continue;
       for (const own of functions) {
         const parameter = own.parameters[index];
         const rows = called.filter(({ values, open }) => open || values.includes(own));
-        const narrowed = new Handle('instrument', rows.map(({ metric }) => metric));
-        if (parameter !== undefined && own.callers.size === 1 && rows.length > 0) parameter.admit ??= (value) => (value === instrument ? narrowed : value);
+        const narrowed = new Handle(
+          'instrument',
+          rows.map(({ metric }) => metric),
+        );
+        if (parameter !== undefined && own.callers.size === 1 && rows.length > 0)
+          parameter.admit ??= (value) => (value === instrument ? narrowed : value);
       }
     }
   }
@@ -154,7 +152,8 @@ function followMethod(site: CallSite, flow: Flow): void {
   flow.watch(flow.cellOf(receiver), (handle) => {
     if (!(handle instanceof Handle)) return;
     const { returnsTimer, returnsChild } = handle.recordingMethod(method) ?? {};
-    if (returnsTimer ?? returnsChild) flow.add(site.result, new Handle(returnsTimer ? 'timer' : 'child', handle.metrics));
+    if (returnsTimer ?? returnsChild)
+      flow.add(site.result, new Handle(returnsTimer ? 'timer' : 'child', handle.metrics));
     if (handle.role !== 'instrument' || method !== handle.library.members.addCallback) return;
     const observer = new Handle('observer', handle.metrics);
     flow.watch(site.arguments[0] ?? flow.primitiveCell, (callback) => {

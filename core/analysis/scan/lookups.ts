@@ -86,7 +86,8 @@ function viewSelectors({ project }: Analysis): { initializer: ts.Expression; lib
     const { viewSelector: key } = LIBRARIES[library];
     for (const { tree } of project.sources.filter(({ file }) => key !== undefined && file.text.includes(key))) {
       forEachDescendant(tree, (node) => {
-        if (ts.isPropertyAssignment(node) && keyText(node.name) === key) selectors.push({ initializer: node.initializer, library });
+        if (ts.isPropertyAssignment(node) && keyText(node.name) === key)
+          selectors.push({ initializer: node.initializer, library });
       });
     }
   }

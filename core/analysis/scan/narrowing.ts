@@ -1,13 +1,22 @@
 import { getOrInsert } from '../../collections';
+import { GIVING_METHODS } from '../../libraries/table';
 import { matchesWildcard } from '../../wildcard';
 import { type CallSite, FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
 import { callsBehind } from '../flow/reach';
 import { ts } from '../source/compiler';
-import { argumentsOf, type Call, calleeOf, isAccess, isAssignmentTarget, isCall, isWithin, methodCall } from '../source/syntax';
+import {
+  argumentsOf,
+  type Call,
+  calleeOf,
+  isAccess,
+  isAssignmentTarget,
+  isCall,
+  isWithin,
+  methodCall,
+} from '../source/syntax';
 import type { Analysis } from './analysis';
 import { agree, ResolvedExpressions, TableRow } from './call-context';
-import { GIVING_METHODS } from './handles';
 import { lookupAt } from './lookups';
 import { Handle, type MetricDeclaration, metricsIn } from './metric-declaration';
 import { MetricMaps, patternsOf } from './metric-maps';

@@ -41,7 +41,8 @@ export function recordingsAt(site: CallSite, targets: RecordingTargets, analysis
     if (observed.length > 0) return plain(ownMetrics(call, observed, analysis), receiver, attributesAt(call, 1));
   }
   const inContext = metricsIn(values, 'context').filter(({ library }) => library.members.ofContext === method);
-  if (inContext.length > 0) return inContext.map((metric) => ({ metric, resolver: metric.resolver, call, attributes: first }));
+  if (inContext.length > 0)
+    return inContext.map((metric) => ({ metric, resolver: metric.resolver, call, attributes: first }));
 
   const metrics = metricsIn(values, 'instrument');
   const [any] = metrics.flatMap((metric) => recordingOn(metric, call, method, metric.resolver) ?? []);
@@ -98,8 +99,13 @@ function takesLabels(call: Call, method: string, metric: MetricDeclaration, reso
 
 /** Whether an argument that can be a value or attributes is a value, by what flows into it or else by its name. */
 export function looksLikeNumber(argument: ts.Expression, resolver: Resolver): boolean {
-  const values = resolver.isolated().origins(argument).expressions.flatMap((found) => resolver.flow.cellOf(found).values);
-  return values.some(({ kind }) => kind === 'primitive' || kind === 'string') || LOOKS_LIKE_NUMBER.test(dottedPath(argument));
+  const values = resolver
+    .isolated()
+    .origins(argument)
+    .expressions.flatMap((found) => resolver.flow.cellOf(found).values);
+  return (
+    values.some(({ kind }) => kind === 'primitive' || kind === 'string') || LOOKS_LIKE_NUMBER.test(dottedPath(argument))
+  );
 }
 
 function isTypedAsScalar(node: ts.Expression, { flow }: Resolver): boolean {

@@ -12,7 +12,11 @@ import { Handle, metricsIn } from './metric-declaration';
  */
 export function followSeries({ flow, isFinal }: Analysis): void {
   const markers: Handle[] = [];
-  const seriesOf = (instrument: ts.Expression, kind: 'method' | 'property', name: string | undefined): Cell | undefined => {
+  const seriesOf = (
+    instrument: ts.Expression,
+    kind: 'method' | 'property',
+    name: string | undefined,
+  ): Cell | undefined => {
     const { values } = flow.cellOf(instrument);
     if (!values.some(({ kind }) => kind === 'marker')) return undefined;
     const metrics = metricsIn(values, 'instrument');

@@ -47,7 +47,8 @@ export function maySpellKeys(type: ts.Node, flow: Flow, seen = new Set<Value>())
   if (GENERIC.test(name) || isTypeParameter(name, type)) return given.some(spells);
   const { values } = flow.cellOf(nameOfType(type));
   const declarationSpells = (declared: Value): boolean => {
-    if (declared instanceof External) return !LIBRARY_OF_PACKAGE.has(declared.specifier) && !/(?:Attributes|Tags)$/.test(name);
+    if (declared instanceof External)
+      return !LIBRARY_OF_PACKAGE.has(declared.specifier) && !/(?:Attributes|Tags)$/.test(name);
     if (declared.kind !== 'type' || declared.node === undefined) return true;
     return !seen.has(declared) && maySpellKeys(declared.node, flow, seen.add(declared));
   };
@@ -64,9 +65,14 @@ function isTypeParameter(name: string, use: ts.Node): boolean {
 export function typesOfMember(type: ts.Node, key: string, flow: Flow): ts.Node[] {
   return (ts.isTypeNode(type) ? expandType(type, flow) : [type]).flatMap((part): ts.Node | ts.Node[] => {
     if (ts.isArrayTypeNode(part)) return part.elementType;
-    if (isNamedType(part)) return /^(?:Record|\w*Array|\w*Map)$/.test(nameOfType(part).getText()) ? (part.typeArguments?.at(-1) ?? []) : part;
+    if (isNamedType(part))
+      return /^(?:Record|\w*Array|\w*Map)$/.test(nameOfType(part).getText())
+        ? (part.typeArguments?.at(-1) ?? [])
+        : part;
     if (!ts.isTypeLiteralNode(part) && !ts.isInterfaceDeclaration(part)) return part;
     const members = part.members.filter(({ name }) => name === undefined || key === ANY_KEY || keyText(name) === key);
-    return members.flatMap((member) => (ts.isPropertySignature(member) || ts.isIndexSignatureDeclaration(member) ? (member.type ?? []) : member));
+    return members.flatMap((member) =>
+      ts.isPropertySignature(member) || ts.isIndexSignatureDeclaration(member) ? (member.type ?? []) : member,
+    );
   });
 }

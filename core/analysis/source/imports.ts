@@ -15,7 +15,6 @@ const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(['"`])([^'"`\n]{1,300})\1/
 const CONFIG_NAMES = ['tsconfig.json', 'jsconfig.json', 'tsconfig.base.json'];
 const RESOLUTION = { moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true };
 
-
 const HOST: ts.ModuleResolutionHost & ts.ParseConfigHost = {
   useCaseSensitiveFileNames: true,
   fileExists: isFile,

@@ -154,13 +154,13 @@ t.test("a function that looks at each configuration does not give one caller's k
   );
 });
 
-t.test('a schema of a configuration declares nothing', async (t) => {
+t.test('a schema of a configuration declares nothing, and is listed', async (t) => {
   const found = scanned(t, {
     'app.js': `import { z } from 'zod';
       z.object({ name: z.string().min(1), help: z.string(), labelNames: z.array() });
       new Schema({ name: { type: String }, help: { type: String }, buckets: [Number] });`,
   });
-  t.strictSame([found.metrics, found.unresolved], [[], []]);
+  t.strictSame([found.metrics, found.unresolved.map(({ line }) => line)], [[], [2, 3]]);
 });
 
 t.test('what is not read is listed with its cause', async (t) => {
