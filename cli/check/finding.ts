@@ -15,6 +15,13 @@ const PROJECT_RULES = {
   'unit-changed': 'A metric keeps the unit that it has in the baseline.',
   'instrument-changed': 'A metric keeps the instrument that it has in the baseline.',
   'undeclared-metric': 'Every metric under the root that a dashboard queries is declared.',
+  'unknown-label': 'A query names only labels that its metric has.',
+  'aggregated-label': 'A label is not used after the query has removed it.',
+  'rate-of-gauge': 'Only a counter goes into rate, irate or increase.',
+  'counter-threshold': "A threshold is set on a counter's increase, not on its running total.",
+  'unknown-bucket': "Each le that a query selects is one of the histogram's bounds.",
+  'quantile-without-le': 'The series that go into histogram_quantile have the label le.',
+  'not-a-histogram': 'Only a histogram is queried for its buckets.',
 };
 
 /** These ids are public and never change. */

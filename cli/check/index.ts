@@ -46,7 +46,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
     ...baselineFindings(baseline, sent),
-    ...(dashboards ? queryFindings(dashboards, sent, roots) : []),
+    ...(dashboards ? queryFindings(dashboards, sent, roots, scan) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);

@@ -25,7 +25,7 @@ export function addCheckCommand(program: Command): void {
     .summary('hold a whole project to the convention')
     .description('Find invalid and clashing names across files, unused skip entries, and changes that break consumers.')
     .option('--baseline <catalog>', 'fail on what is removed or changed since this JSON catalog')
-    .option('--dashboards <path>', 'fail on queries for metrics that no code declares (repeatable)', repeated)
+    .option('--dashboards <path>', 'check the queries here against the code (repeatable)', repeated)
     .option('--enforce <rule>', 'run a rule even if it is opt-in, and fail on its findings (repeatable)', parseRules)
     .option('--ignore <rule>', 'leave out the findings of a rule (repeatable)', parseRules)
     .addOption(formatOption('text', 'json', 'github', 'sarif'))

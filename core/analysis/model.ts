@@ -33,6 +33,10 @@ export interface ScannedMetric extends Place {
   readonly attributes: readonly ScannedAttribute[];
   /** Whether the metric may have attributes beyond these, whose keys are known only at run time. */
   readonly openAttributes: boolean;
+  /** Whether its keys are not declared and no recording was found, so that `attributes` says nothing. */
+  readonly unseenRecordings?: true;
+  /** Of a gauge: whether the code only ever increments it, as it would a counter. */
+  readonly onlyIncremented?: true;
   /** Of a histogram, where the code settles them. */
   readonly buckets?: Buckets;
   /** Whether the registry declares it, at a call such as `registerRuntimeMetrics`. Its name and keys cannot change. */
@@ -57,6 +61,8 @@ export interface Scan {
   readonly unresolved: readonly Skipped[];
   /** Those of `unresolved` that look like a declaration, although they are no call that is known to be one. */
   readonly suspects: readonly Skipped[];
+  /** What prom-client's `setDefaultLabels` adds to every metric, if the code calls it. */
+  readonly defaultLabels?: readonly string[] | 'unknown';
   /** The source files that were read. */
   readonly files: readonly string[];
 }

@@ -1,6 +1,7 @@
 import type { LibraryId } from '../../convention/call-shape';
 import { DEFAULT_BOUNDARIES } from '../../convention/default-buckets';
 import type { InstrumentKind } from '../../convention/instruments';
+import { inWords } from '../../quote';
 import type { Buckets } from '../model';
 
 const PROM_CLIENT_BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
@@ -32,5 +33,5 @@ export function hasBound(bounds: readonly number[], wanted: number): boolean {
 export function describeBounds(bounds: readonly number[]): string {
   if (bounds.length === 1) return `the bound ${bounds[0]}`;
   const shown = bounds.length > MAX_SHOWN_BOUNDS ? [...bounds.slice(0, 5), `${bounds.length - 5} more`] : bounds;
-  return `the bounds ${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
+  return `the bounds ${inWords(shown.map(String), 'and')}`;
 }

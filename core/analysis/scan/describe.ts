@@ -25,6 +25,7 @@ export function describeMetric(metric: MetricDeclaration, name: ResolvedName, an
     description: textAt(metric, 'description', analysis) ?? '',
     attributes: attributesOf(metric, analysis),
     openAttributes: metric.open,
+    ...(!hasSeenKeys(metric) && { unseenRecordings: true }),
     ...(buckets && { buckets }),
     library: shape.library,
     spelling: LIBRARIES[shape.library].spelling,
@@ -53,6 +54,12 @@ function attributesOf(metric: MetricDeclaration, { project }: Analysis): Scanned
     if (!first.has(key)) first.set(key, { key, ...project.placeOf(site.node) });
   }
   return [...first.values()];
+}
+
+/** A callback's keys are read with its declaration. */
+function hasSeenKeys({ shape, listed, recorded }: MetricDeclaration): boolean {
+  const isAtDeclaration = shape.callback !== undefined || shape.attributes !== undefined;
+  return recorded || isAtDeclaration || listed !== undefined || LIBRARIES[shape.library].declaresAttributes;
 }
 
 function legacyOf(

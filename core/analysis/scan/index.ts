@@ -12,8 +12,9 @@ import { findBuiltInMetrics } from './built-in-metrics';
 import { describeMetric } from './describe';
 import type { MetricDeclaration } from './metric-declaration';
 import { analyse } from './stages';
-import type { StringExpression } from './text';
+import type { ResolvedName, StringExpression } from './text';
 import { findUnrecognisedDeclarations } from './unrecognised-declarations';
+import { findDefaultLabels, findIncrementedGauges } from './usage';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -43,20 +44,27 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<M
   const unrecognised = inReportOrder(findUnrecognisedDeclarations(analysis));
   const unresolved = [...project.faults, ...unreadComponents(analysis), ...unrecognised];
 
+  const incremented = findIncrementedGauges(analysis);
+  const describe = (metric: MetricDeclaration, name: ResolvedName): ScannedMetric => ({
+    ...describeMetric(metric, name, analysis),
+    ...(incremented.has(metric) && { onlyIncremented: true }),
+  });
   const sound = new Set(analysis.metrics.flatMap(({ name }) => (name ? builder(name.text).node : [])));
   for (const metric of analysis.metrics) {
     if (project.sourceOf(metric.place).offLimits !== undefined || metric.isFixture) continue;
-    if (metric.name !== undefined) declarations.set(metric, describeMetric(metric, metric.name, analysis));
+    if (metric.name !== undefined) declarations.set(metric, describe(metric, metric.name));
     else unresolved.push({ ...project.placeOf(blamed(metric, sound)), reason: whyUnresolved(metric) });
   }
   for (const [declaration, metric] of declarations) origins.set(metric, { declaration, project });
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
   }
+  const defaultLabels = findDefaultLabels(analysis);
   const scan = {
     metrics: withoutRepeats([...declarations.values(), ...findBuiltInMetrics(analysis)]).sort(byPlace),
     unresolved: inReportOrder(unresolved),
     suspects: unrecognised,
+    ...(defaultLabels.length > 0 && { defaultLabels }),
     files: project.given.map((path) => relativePath(path, project.cwd)),
   };
   return { scan, declarations };

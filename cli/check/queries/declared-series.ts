@@ -1,0 +1,93 @@
+import type { SentMetric } from '../../../core/analysis/catalog/declarations';
+import { boundsOf } from '../../../core/analysis/catalog/definition';
+import type { Scan } from '../../../core/analysis/model';
+import { getOrInsert, unique } from '../../../core/collections';
+import { quote } from '../../../core/quote';
+import { SeriesNameIndex } from '../../../codemods/search/series-index';
+import { escapedLabels } from '../../../codemods/search/spellings';
+import { describePlace } from '../finding';
+
+/**
+ * What a series holds. `bucket` is the `_bucket` series of a histogram, and `histogram` is its bare name, which only a
+ * native histogram has. A histogram's `_sum` and `_count` are counters.
+ */
+export type SeriesType = 'counter' | 'gauge' | 'bucket' | 'histogram' | 'summary' | 'unknown';
+
+/** What the code says about the series that a query selects by one name. */
+export interface DeclaredSeries {
+  /** As the query spells it. */
+  readonly name: string;
+  /** The first declaration. */
+  readonly metric: SentMetric;
+  readonly type: SeriesType;
+  /** All the labels that the code gives it, if they are known, in each spelling that Prometheus may give them. */
+  readonly labels: readonly string[] | undefined;
+  /** The `le` values of a `bucket`, if they are known. */
+  readonly bounds: readonly number[] | undefined;
+  /** Whether no other service can be meant: the name is under the project's root, and has no run-time prefix. */
+  readonly isOurs: boolean;
+}
+
+/** Finds the declarations behind a name in a query. Where they disagree, it claims only what holds for all. */
+export class DeclaredSeriesIndex {
+  readonly #names: SeriesNameIndex;
+  readonly #found = new Map<string, DeclaredSeries | undefined>();
+
+  constructor(
+    private readonly metrics: readonly SentMetric[],
+    private readonly defaultLabels: NonNullable<Scan['defaultLabels']>,
+  ) {
+    this.#names = new SeriesNameIndex([], metrics, []);
+  }
+
+  find(name: string): DeclaredSeries | undefined {
+    return getOrInsert(this.#found, name, () => {
+      const resolved = this.#names.resolve(name, name.includes('.') ? 'quoted' : 'bare');
+      const declarations = this.metrics.filter((metric) => resolved?.metrics.includes(metric));
+      const [metric] = declarations;
+      if (metric === undefined) return undefined;
+
+      const types = unique(declarations.map((one) => typeOf(name, one)));
+      const type = types.length === 1 ? typeOf(name, metric) : 'unknown';
+      const bounds = unionOf(declarations.map((one) => boundsOf(one, one.library)));
+      const isUnderRoot = name.replaceAll('.', '_').startsWith(`${metric.convention.root}_`);
+      return {
+        name,
+        metric,
+        type,
+        labels: unionOf(declarations.map((one) => this.#labelsOf(one))),
+        bounds: type === 'bucket' ? bounds : undefined,
+        isOurs: isUnderRoot && declarations.every(({ prefixed }) => !prefixed),
+      };
+    });
+  }
+
+  #labelsOf({ keys, openAttributes, unseenRecordings, library }: SentMetric): string[] | undefined {
+    // The tags of these two clients become labels by the settings of a server or an agent.
+    const isMapped = library === 'hot-shots' || library === 'elastic-apm-node';
+    const defaults = library === 'prom-client' ? this.defaultLabels : [];
+    if (openAttributes || unseenRecordings || isMapped || defaults === 'unknown') return undefined;
+    return [...keys, ...defaults].flatMap((key) => [...escapedLabels(key), key]);
+  }
+}
+
+/** A series in a message, with the place in the code that declares it. */
+export function describeSeries({ name, metric }: DeclaredSeries): string {
+  return `${quote(name)} (${describePlace(metric)})`;
+}
+
+function typeOf(name: string, { name: declared, kind, library, onlyIncremented }: SentMetric): SeriesType {
+  // A StatsD server decides what a timing becomes.
+  if (kind === 'unknown' || (kind === 'histogram' && library === 'hot-shots')) return 'unknown';
+  if (kind === 'counter' || kind === 'async-counter') return 'counter';
+  // Many a gauge is a counter in all but its class.
+  if (kind !== 'histogram' && kind !== 'summary') return onlyIncremented || /[._]total$/.test(declared) ? 'unknown' : 'gauge';
+
+  const suffixesOf = (text: string): string => /(?:[._](?:bucket|sum|count))*$/.exec(text)?.[0] ?? '';
+  if (suffixesOf(name).length <= suffixesOf(declared).length) return kind;
+  return name.endsWith('_bucket') ? 'bucket' : 'counter';
+}
+
+function unionOf<Item>(lists: readonly (readonly Item[] | undefined)[]): Item[] | undefined {
+  return lists.every((list) => list !== undefined) ? unique(lists.flat()) : undefined;
+}

@@ -1,0 +1,59 @@
+import type { SentMetric } from '../../../core/analysis/catalog/declarations';
+import type { Scan } from '../../../core/analysis/model';
+import { checkDeclaredName, prefixHidesRoot } from '../../../core/convention/prefix';
+import { type Dashboards, promqlIn } from '../../../codemods/dashboards';
+import type { DocumentText } from '../../../codemods/dashboards/documents/text';
+import { itemsOf } from '../../../codemods/dashboards/readers';
+import { placed, type PlacedFinding } from '../finding';
+import { DeclaredSeriesIndex } from './declared-series';
+import { bucketOfNonHistogram, quantileWithoutLe, unknownBucket } from './histograms';
+import { counterThreshold, rateOfGauge } from './instruments';
+import { labelsInGroupings, labelsInMatchers, labelsInResults } from './labels';
+import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query';
+import { undeclaredFindings } from './undeclared';
+
+const RULES: readonly QueryRule[] = [
+  labelsInMatchers,
+  labelsInGroupings,
+  rateOfGauge,
+  counterThreshold,
+  unknownBucket,
+  quantileWithoutLe,
+  bucketOfNonHistogram,
+];
+
+/** What is wrong with the queries, given the metrics that the code sends. */
+export function queryFindings(
+  dashboards: Dashboards,
+  sent: readonly SentMetric[],
+  roots: readonly string[],
+  { defaultLabels = [] }: Scan,
+): PlacedFinding[] {
+  const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
+  const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
+  // A test of rules queries the series that it feeds itself.
+  const tests = new Set(
+    dashboards.files.filter((file) => itemsOf([file], 'rule-test').length > 0).map(({ source }) => source),
+  );
+  const declared = new DeclaredSeriesIndex(metrics, defaultLabels);
+  const queries = new Map<DocumentText, Query>();
+  const set: QuerySet = { queries, declared, roots, rules: itemsOf(dashboards.files, 'prometheus-rule') };
+  for (const [text, reading] of promql) {
+    if (!tests.has(text.file)) queries.set(text, new Query(text, reading, set));
+  }
+
+  const found: QueryFinding[] = [
+    ...[...queries.values()].flatMap((query) => query.nodes.flatMap((node) => RULES.flatMap((rule) => rule(node, query)))),
+    ...labelReads.flatMap((read) => labelsInResults(read, set)),
+  ];
+  const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ at }) => at.value);
+  return [
+    ...undeclaredFindings(dashboards, metrics, roots).filter(({ metric = '' }) => !explained.includes(metric)),
+    ...found.map(({ at, ...finding }) => placed(placeOf(at), finding)),
+  ];
+}
+
+/** A name that has its root behind an empty prefix is valid only while that stays empty, so no query may fill it. */
+function hasEmptiedPrefix(metric: SentMetric): boolean {
+  return prefixHidesRoot(metric) && checkDeclaredName(metric).status === 'valid' && metric.prefixValues !== undefined;
+}

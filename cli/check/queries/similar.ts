@@ -1,0 +1,47 @@
+import { diffChars } from 'diff';
+
+/** Labels that scraping and Kubernetes commonly add. One of these is never taken for a slip. */
+const TARGET_LABELS = new Set([
+  ...['job', 'instance', 'host', 'hostname', 'service', 'app', 'env', 'environment', 'cluster', 'region', 'zone'],
+  ...['namespace', 'pod', 'container', 'node', 'endpoint'],
+]);
+
+/** The candidate that the fewest added and removed characters make of `text`, if `maxEdits` of them are enough. */
+export function closestSpelling(text: string, candidates: readonly string[], maxEdits: number): string | undefined {
+  let [closest, limit]: [string | undefined, number] = [undefined, maxEdits];
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - text.length) > limit) continue;
+    const changes = diffChars(text, candidate, { maxEditLength: limit });
+    if (changes === undefined) continue;
+    const edits = changes.reduce((sum, { added, removed, value }) => sum + (added || removed ? value.length : 0), 0);
+    if (edits <= limit) [closest, limit] = [candidate, edits - 1];
+  }
+  return closest;
+}
+
+/**
+ * The key of which a label looks like a misspelt or an old form: `es_order_channel` for `es_order_chanel`, for
+ * `orderChannel` and for `channel`.
+ */
+export function intendedKey(label: string, keys: readonly string[]): string | undefined {
+  if (TARGET_LABELS.has(label)) return undefined;
+  const words = wordsOf(label);
+  // Among short words, one replaced letter makes another word: `code` and `mode`.
+  const misspelt = closestSpelling(label, keys, label.length < 5 ? 1 : 2);
+  return (
+    misspelt ??
+    keys.find((key) => hasSwappedLetters(label, key)) ??
+    keys.find((key) => wordsOf(key).endsWith(words)) ??
+    keys.find((key) => wordsOf(key).includes(words))
+  );
+}
+
+function hasSwappedLetters(label: string, key: string): boolean {
+  return [...label].some((_, at) => label.slice(0, at) + label.charAt(at + 1) + label.charAt(at) + label.slice(at + 2) === key);
+}
+
+/** `statusCodes` gives ` status code `, so that one name can be searched for the whole words of another. */
+function wordsOf(name: string): string {
+  const words = name.split(/[^A-Za-z\d]+|(?<=[a-z])(?=[A-Z])/).map((word) => word.toLowerCase().replace(/s$/, ''));
+  return ` ${words.join(' ')} `;
+}

@@ -1,0 +1,57 @@
+import type { SentMetric } from '../../../core/analysis/catalog/declarations';
+import { builtInDefinitions } from '../../../core/convention/built-in-metrics';
+import { quote } from '../../../core/quote';
+import { type Dashboards, type QueriedMetric, undeclaredMetrics } from '../../../codemods/dashboards';
+import { seriesOf } from '../../../codemods/search/series';
+import { type Finding, placed, type PlacedFinding } from '../finding';
+import { closestSpelling } from './similar';
+
+/** What prom-client's `collectDefaultMetrics` sends, behind any prefix. */
+const PROM_CLIENT_DEFAULTS = [
+  /_process_(?:cpu_|start_time_|(?:resident_memory|virtual_memory|heap)_bytes|(?:open|max)_fds)/,
+  /_nodejs_(?:eventloop_|active_|heap_size_(?:total|used)|heap_space_|external_memory|version_info|gc_duration)/,
+];
+
+/** Queries for a metric under one of the project's roots that no code declares. */
+export function undeclaredFindings(
+  dashboards: Dashboards,
+  metrics: readonly SentMetric[],
+  roots: readonly string[],
+): PlacedFinding[] {
+  const declared = metrics.flatMap((metric) => (metric.prefixed ? [] : spellingsOf(metric)));
+  return roots.flatMap((root) =>
+    undeclaredMetrics(dashboards, metrics, root)
+      .filter(({ name }) => !isFromLibrary(name, root))
+      .map((query) => placed(query, unregistered(query.name, root) ?? undeclared(query.name, declared))),
+  );
+}
+
+/** Every registry reports on its own health, under a prefix that it keeps for itself. */
+function isFromLibrary(name: string, root: string): boolean {
+  const isHealthMetric = name.replaceAll('.', '_').startsWith(`${root}_meter_registry_`);
+  return isHealthMetric || PROM_CLIENT_DEFAULTS.some((pattern) => pattern.test(name));
+}
+
+function undeclared(name: string, declared: readonly string[]): Finding {
+  const meant = closestSpelling(name, declared, 4);
+  const remedy = meant === undefined ? 'Mend or remove the query.' : `Use ${quote(meant)}, if that is meant.`;
+  const message = `${quote(name)} is queried, but none of the scanned code declares it. ${remedy}`;
+  return { rule: 'undeclared-metric', severity: 'error', message, metric: name };
+}
+
+/** A built-in metric that no scanned code registers. A team's shared package often does, so this is only advice. */
+function unregistered(name: string, root: string): Finding | undefined {
+  for (const [call, definitions] of builtInDefinitions(root)) {
+    const names = definitions.flatMap((definition) =>
+      spellingsOf({ ...definition, library: 'es-metrics', spelling: 'dotted', prefixed: false }),
+    );
+    if (!names.includes(name)) continue;
+    const message = `${quote(name)} is queried, but none of the scanned code calls ${call}. Call it, unless a dependency does.`;
+    return { rule: 'undeclared-metric', severity: 'advice', message, metric: name };
+  }
+  return undefined;
+}
+
+function spellingsOf(metric: QueriedMetric): string[] {
+  return seriesOf({ before: metric, after: metric, attributes: {} }).map(({ from }) => from);
+}
