@@ -62,7 +62,7 @@ function whyWithoutLe({ series, removedBy, remedy }: LabelSource): { text: strin
   }
   if (series.type === 'bucket') {
     if (removedBy === undefined) return undefined;
-    return { text: `which ${removedBy} has removed from ${describeSeries(series)}. ${remedy}`, isCertain: true };
+    return { text: `which ${removedBy} has removed from ${describeSeries(series)}. ${remedy}.`, isCertain: true };
   }
   if (series.type === 'unknown' || mayDeclare(series, 'le')) return undefined;
   return { text: `${lacking} ${bucketRemedy(series)}`, isCertain: series.isOurs };

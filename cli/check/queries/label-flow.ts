@@ -13,7 +13,7 @@ export interface LabelSource {
   readonly series?: DeclaredSeries;
   /** What removes the label on the way, in words: `"sum by (a)"`. */
   readonly removedBy?: string;
-  /** How to keep the label, as a sentence. */
+  /** How to keep the label, as a sentence without its full stop. */
   readonly remedy?: string;
 }
 
@@ -93,12 +93,15 @@ class LabelTracer {
   private binary(node: PromqlNode): readonly LabelSource[] {
     const [left, right] = node.operands;
     if (left === undefined || right === undefined || this.hasVariableOutsideOperands(node)) return UNKNOWN;
-    const { scalars } = this.query.reading;
-    if (node.operator === 'Or' || scalars.has(left) || scalars.has(right)) {
+    const clause = node.child('MatchingModifierClause');
+    const isFilter = node.operator === 'And' || node.operator === 'Unless';
+    if (node.operands.some((operand) => this.query.reading.scalars.has(operand))) {
+      // A lone variable counts as a number, but in these places it must be a query.
+      if (clause !== undefined || isFilter || node.operator === 'Or') return UNKNOWN;
       return [...this.trace(left), ...this.trace(right)];
     }
-    const clause = node.child('MatchingModifierClause');
-    if (clause === undefined || node.operator === 'And' || node.operator === 'Unless') return this.trace(left);
+    if (node.operator === 'Or') return [...this.trace(left), ...this.trace(right)];
+    if (clause === undefined || isFilter) return this.trace(left);
 
     const isCopied = this.isAmong(this.query.reading.labelLists(clause)[1]);
     if (clause.child('GroupLeft')) return this.trace(isCopied ? right : left);
@@ -112,7 +115,7 @@ class LabelTracer {
     if (setsLabel || hasVariable(name) || name === 'info' || name.startsWith('absent')) return UNKNOWN;
     const sources = node.operands.flatMap((operand) => this.trace(operand));
     if (this.label !== 'le' || !name.startsWith('histogram_')) return sources;
-    return sources.map((source) => ({ removedBy: quote(name), remedy: 'Remove it here.', ...source }));
+    return sources.map((source) => ({ removedBy: quote(name), remedy: 'Read it inside that call', ...source }));
   }
 
   /** The sources after a clause that either keeps only the labels that it lists, or removes those. */
@@ -123,8 +126,8 @@ class LabelTracer {
     removedBy: string,
   ): readonly LabelSource[] {
     if (this.isAmong(this.query.reading.labelLists(clause)[0]) === keepsListed) return sources;
-    const added = clause === undefined ? `Add ${quote(`by (${this.label})`)} to it.` : 'Add the label to that list.';
-    const remedy = keepsListed ? added : 'Take the label off that list.';
+    const added = clause === undefined ? `Add ${quote(`by (${this.label})`)} to it` : 'Add the label to that list';
+    const remedy = keepsListed ? added : 'Take the label off that list';
     return sources.map((source) => ({ removedBy, remedy, ...source }));
   }
 

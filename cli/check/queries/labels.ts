@@ -9,7 +9,7 @@ import { hasVariable, namePattern } from '../../../codemods/search/grafana-varia
 import { type DeclaredSeries, describeSeries } from './declared-series';
 import { type LabelSource, mayDeclare, sourcesOf } from './label-flow';
 import { type Query, type QueryFinding, type QuerySet, severityOf } from './query';
-import { intendedKey } from './similar';
+import { intendedKey, TARGET_LABELS } from './similar';
 
 const READERS = { legend: 'The legend shows', alert: "The alert's text shows", variable: 'The variable lists' };
 
@@ -24,8 +24,8 @@ export function labelsInMatchers(node: PromqlNode, query: Query): QueryFinding[]
     const sources = sourcesOf(label, node, query);
     const isOwn = isOnlyFromCode(label, query.set);
     // A recorded series can get a label back, as an external label.
-    const trusted = isOwn ? sources : sources.filter((source) => !source.removedBy || declares(source, label));
-    if (trusted.length < sources.length || isBridged(label, node, query)) return [];
+    const mayBeAdded = !isOwn && sources.some((source) => source.removedBy && !declares(source, label));
+    if (mayBeAdded || isBridged(label, query)) return [];
     // Another service's metric of the same name may have `le` or `quantile`, but no label under our root.
     const isCertain = isUnderRoot(label, query.set) || (isOwn && sources.every(({ series }) => series?.isOurs));
     const severity = severityOf(isCertain && needsLabel(matcher), node, query);
@@ -42,7 +42,7 @@ export function labelsInGroupings(node: PromqlNode, query: Query): QueryFinding[
   const [left, right] = node.name === 'BinaryExpr' ? node.operands : node.operands.slice(-1);
   const check = (use: string, labels: readonly Token[], sides: readonly (PromqlNode | undefined)[]): QueryFinding[] =>
     labels.flatMap((token) => {
-      if (isBridged(token.value, node, query)) return [];
+      if (isBridged(token.value, query)) return [];
       const sources = sides.flatMap((side) => (side === undefined ? [] : sourcesOf(token.value, side, query)));
       return missingLabel(use, query.textOf(token), sources, query.set);
     });
@@ -88,7 +88,11 @@ function missingLabel(use: string, at: DocumentText, sources: readonly LabelSour
   const removed = sources.find((source) => source.removedBy !== undefined && !(isSuspect && lacks(source)));
   if (removed === undefined || (!isSuspect && sources.some(({ removedBy }) => removedBy === undefined))) return [];
   const origin = describeSeries(removed.series ?? series);
-  return finding('aggregated-label', `which ${removed.removedBy} has removed from ${origin}. ${removed.remedy}`);
+  const mayExist = !lacks(removed) || TARGET_LABELS.has(label);
+  const rest = mayExist
+    ? `which ${removed.removedBy} has removed from ${origin}. ${removed.remedy}, or stop using it here.`
+    : `which ${origin} does not declare, and ${removed.removedBy} does not keep. Use a label that the result has.`;
+  return finding('aggregated-label', rest);
 }
 
 function remedyWithoutKey(label: string, { metric, labels = [] }: DeclaredSeries): string {
@@ -119,19 +123,21 @@ function needsLabel({ operator, value }: Matcher): boolean {
 }
 
 /**
- * Whether the label is an old key in a bridge, which reads one metric under both its old and its new keys. Such a query
- * has the metric on both sides of an `or`, or copies the old label to the new one with `label_replace`.
+ * Whether the label may be an old key in a bridge, which reads one metric under both its old and its new keys. A bridge
+ * copies the old label with `label_replace`, or has two halves of which only one names it: `x{new="a"} or x{old="a"}`.
  */
-function isBridged(label: string, node: PromqlNode, query: Query): boolean {
+function isBridged(label: string, query: Query): boolean {
   const { reading } = query;
-  const meant = node.selectors.flatMap((selector) => intendedKey(label, query.seriesOf(selector)?.labels ?? []) ?? []);
-  const copiesLabel = (call: PromqlNode): boolean =>
-    reading.functionName(call) === 'label_replace' &&
-    call.operands[3] !== undefined &&
-    reading.token(call.operands[3]).value === label;
-  const readsBoth = ({ operator, operands }: PromqlNode): boolean =>
-    (operator === 'Or' || operator === 'And') &&
-    unique(operands.map(({ selectors }) => selectors.map((selector) => query.nameOf(selector)).join())).length === 1 &&
-    meant.some((key) => reading.source.includes(key));
-  return query.nodes.some((other) => copiesLabel(other) || readsBoth(other));
+  const copiesLabel = (node: PromqlNode): boolean =>
+    reading.functionName(node) === 'label_replace' && reading.token(node.operands[3] ?? node).value === label;
+  const namesIn = ({ selectors }: PromqlNode): string => selectors.map((selector) => query.nameOf(selector)).join();
+  const selectsByOthers = ({ selectors }: PromqlNode): boolean => {
+    const labels = selectors.flatMap((selector) => matchersOf(selector, reading).map((matcher) => matcher.label.value));
+    return labels.length > 0 && !labels.includes(label);
+  };
+  const hasHalves = ({ operator, operands }: PromqlNode): boolean =>
+    (operator === 'Or' || (operator === 'And' && reading.functionName(operands[0]).startsWith('absent'))) &&
+    unique(operands.map(namesIn)).length === 1 &&
+    operands.some(selectsByOthers);
+  return query.nodes.some((node) => copiesLabel(node) || hasHalves(node));
 }

@@ -1,7 +1,7 @@
 import { diffChars } from 'diff';
 
 /** Labels that scraping and Kubernetes commonly add. One of these is never taken for a slip. */
-const TARGET_LABELS = new Set([
+export const TARGET_LABELS = new Set([
   ...['job', 'instance', 'host', 'hostname', 'service', 'app', 'env', 'environment', 'cluster', 'region', 'zone'],
   ...['namespace', 'pod', 'container', 'node', 'endpoint'],
 ]);

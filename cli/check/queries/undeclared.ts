@@ -6,10 +6,11 @@ import { seriesOf } from '../../../codemods/search/series';
 import { type Finding, placed, type PlacedFinding } from '../finding';
 import { closestSpelling } from './similar';
 
-/** What prom-client's `collectDefaultMetrics` sends, behind any prefix. */
+/** What prom-client's `collectDefaultMetrics` and the packages for its GC statistics send, behind any prefix. */
 const PROM_CLIENT_DEFAULTS = [
   /_process_(?:cpu_|start_time_|(?:resident_memory|virtual_memory|heap)_bytes|(?:open|max)_fds)/,
-  /_nodejs_(?:eventloop_|active_|heap_size_(?:total|used)|heap_space_|external_memory|version_info|gc_duration)/,
+  /_nodejs_(?:eventloop_|active_|heap_size_(?:total|used)|heap_space_|external_memory|version_info)/,
+  /_nodejs_gc_(?:duration|runs|pause|reclaimed)_/,
 ];
 
 /** Queries for a metric under one of the project's roots that no code declares. */
