@@ -1,8 +1,12 @@
+import fc from 'fast-check';
 import t from 'tap';
 import { checkProject } from '../../../cli/check';
 import { readDashboards } from '../../../codemods/dashboards';
 import { scan } from '../../../core/analysis/scan';
+import { BRIDGED_RENAMES, passesOverQueries } from '../../support/bridges';
 import { tempProject } from '../../support/project';
+import { RANDOM_QUERY } from '../../support/promql-queries';
+import { scanned as declared } from '../../support/scanned';
 import { source } from '../../support/source';
 
 const CODE = source(
@@ -50,6 +54,7 @@ const FLAGGED = [
   ['es_orders_total{orderStatus="paid"}', 'advice unknown-label', 'Use "es_order_status".'],
   ['http_seconds_count{cdoe="200"}', 'advice unknown-label', 'Use "code".'],
   ['es_db_time_seconds_count{system="a"}', 'advice unknown-label', 'Use "db_system".'],
+  ['sum by (channel) (es_orders_total{job="a"}) or sum(es_orders_total{es_order_status="a"})', 'advice unknown-label', 'groups by'],
   ['sum by (channel) (es_orders_total)', 'advice unknown-label', 'groups by "channel"'],
   ['sum without (es_order_chanel) (es_orders_total)', 'advice unknown-label', 'leaves out'],
   ['es_orders_total / on (es_queue_name) es_queue_size', 'advice unknown-label', 'joins on "es_queue_name", which "es_orders_total"'],
@@ -91,6 +96,7 @@ t.test('a query that cannot mean what it says gets one finding, which is an erro
 
 const SOUND = [
   ['es_queue_size{job="a", pod=~"b.*", team="c", exported_es_queue_name="d"}', '{{instance}} {{__name__}}'],
+  ['http_seconds_count{region="a", node="b"}'],
   ['es_open_time_bucket{es_any_key="a", le="0.3"}'],
   ['es_unseen_total{es_any_key="a"}'],
   ['sum(rate(node_load1{es_any_key="a"}[5m]))', '{{pod}}'],
@@ -187,4 +193,17 @@ t.test("prom-client's default labels count as labels of its metrics", async (t) 
   };
   t.strictSame(withDefaults("{ es_region: 'a' }"), ['es_zone']);
   t.strictSame(withDefaults('globalThis.labels'), []);
+});
+
+t.test('the matchers and the ignored labels that a bridge adds get no finding', async (t) => {
+  const queries = fc.sample(RANDOM_QUERY, { seed: 1, numRuns: 100 });
+  const metrics = BRIDGED_RENAMES.map(({ after }) => declared(after.name, after.kind, after.keys));
+  const [plain, bridged] = ['keep', 'add'].map((mode) => {
+    const { texts } = passesOverQueries(t, queries)(mode);
+    const { dir } = tempProject(t, { 'd.json': texts['d.json'], 'rules.yml': texts['rules.yml'] });
+    const found = checkProject({ ...scanned, metrics }, { cwd: dir, dashboards: readDashboards(['.'], dir) });
+    return found.filter(({ file, message }) => file === 'd.json' && /^The query (?:selects|leaves)/.test(message)).map(({ line, rule, attribute }) => `${rule} ${attribute} in line ${line}`);
+  });
+  t.ok(plain.length > 0);
+  t.strictSame(bridged.filter((finding) => !plain.includes(finding)), []);
 });

@@ -26,18 +26,13 @@ export function closestSpelling(text: string, candidates: readonly string[], max
 export function intendedKey(label: string, keys: readonly string[]): string | undefined {
   if (TARGET_LABELS.has(label)) return undefined;
   const words = wordsOf(label);
-  // Among short words, one replaced letter makes another word: `code` and `mode`.
-  const misspelt = closestSpelling(label, keys, label.length < 5 ? 1 : 2);
+  // In a short word, two edits are a slip only as a replaced or a moved letter: `team` is no slip for `stream`.
+  const alike = label.length > 5 ? keys : keys.filter((key) => Math.abs(key.length - label.length) < 2);
   return (
-    misspelt ??
-    keys.find((key) => hasSwappedLetters(label, key)) ??
+    closestSpelling(label, alike, label.length < 3 ? 1 : 2) ??
     keys.find((key) => wordsOf(key).endsWith(words)) ??
     keys.find((key) => wordsOf(key).includes(words))
   );
-}
-
-function hasSwappedLetters(label: string, key: string): boolean {
-  return [...label].some((_, at) => label.slice(0, at) + label.charAt(at + 1) + label.charAt(at) + label.slice(at + 2) === key);
 }
 
 /** `statusCodes` gives ` status code `, so that one name can be searched for the whole words of another. */

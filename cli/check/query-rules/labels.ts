@@ -50,8 +50,11 @@ export function labelsInGroupings(node: PromqlNode, query: Query): QueryFinding[
   const ofCopied = check('The join copies', copied, [clause.child('GroupLeft') ? right : left]);
   if (clause.child('By')) return check('The query groups by', listed, [left]);
   if (clause.child('On')) return [...[left, right].flatMap((side) => check('The query joins on', listed, [side])), ...ofCopied];
-  // To leave out a label that is gone already does no harm.
-  const unknown = check('The query leaves out', listed, [left, right]).filter(({ rule }) => rule === 'unknown-label');
+  // To leave out a label that is gone already does no harm, and a bridge lists the old key beside the new one.
+  const keys = node.selectors.flatMap((selector) => query.seriesOf(selector)?.labels ?? []);
+  const standsBesideKey = (label: string): boolean =>
+    listed.some(({ value }) => value !== label && value === intendedKey(label, keys));
+  const unknown = check('The query leaves out', listed.filter(({ value }) => !standsBesideKey(value)), [left, right]).filter(({ rule }) => rule === 'unknown-label');
   return [...unknown, ...ofCopied];
 }
 
@@ -124,20 +127,21 @@ function needsLabel({ operator, value }: Matcher): boolean {
 
 /**
  * Whether the label may be an old key in a bridge, which reads one metric under both its old and its new keys. A bridge
- * copies the old label with `label_replace`, or has two halves of which only one names it: `x{new="a"} or x{old="a"}`.
+ * copies the old label to the new one, or selects by both keys in two halves: `x{new="a"} or x{old="a"}`.
  */
 function isBridged(label: string, query: Query): boolean {
   const { reading } = query;
   const copiesLabel = (node: PromqlNode): boolean =>
-    reading.functionName(node) === 'label_replace' && reading.token(node.operands[3] ?? node).value === label;
+    /^label_(?:replace|join)$/.test(reading.functionName(node)) && reading.token(node.operands[3] ?? node).value === label;
   const namesIn = ({ selectors }: PromqlNode): string => selectors.map((selector) => query.nameOf(selector)).join();
-  const selectsByOthers = ({ selectors }: PromqlNode): boolean => {
-    const labels = selectors.flatMap((selector) => matchersOf(selector, reading).map((matcher) => matcher.label.value));
-    return labels.length > 0 && !labels.includes(label);
+  const selectsByBoth = (selectors: readonly PromqlNode[]): boolean => {
+    const selected = selectors.flatMap((node) => matchersOf(node, reading).map((matcher) => matcher.label.value));
+    const keys = selectors.flatMap((node) => query.seriesOf(node)?.labels ?? []);
+    return selected.includes(label) && selected.some((other) => other !== label && keys.includes(other));
   };
   const hasHalves = ({ operator, operands }: PromqlNode): boolean =>
     (operator === 'Or' || (operator === 'And' && reading.functionName(operands[0]).startsWith('absent'))) &&
     unique(operands.map(namesIn)).length === 1 &&
-    operands.some(selectsByOthers);
+    selectsByBoth(operands.flatMap(({ selectors }) => selectors));
   return query.nodes.some((node) => copiesLabel(node) || hasHalves(node));
 }

@@ -45,8 +45,6 @@ class LabelTracer {
   trace(node: PromqlNode | undefined): readonly LabelSource[] {
     if (node === undefined) return UNKNOWN;
     if (this.query.reading.scalars.has(node)) return [];
-    const bridge = this.query.reading.bridges.get(node);
-    if (bridge !== undefined) return this.trace(bridge.kept);
     switch (node.name) {
       case 'VectorSelector':
         return this.selector(node);

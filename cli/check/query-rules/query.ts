@@ -18,8 +18,10 @@ export interface QuerySet {
   readonly queries: ReadonlyMap<DocumentText, Query>;
   readonly declared: DeclaredSeriesIndex;
   readonly roots: readonly string[];
-  /** Prometheus's alerting and recording rules. */
-  readonly rules: readonly Mapping[];
+  /** The queries of Prometheus's alerting rules. */
+  readonly alerts: ReadonlySet<DocumentText>;
+  /** By the name that they record. */
+  readonly recordingRules: ReadonlyMap<string | undefined, readonly Mapping[]>;
 }
 
 /** A parsed PromQL query, at its place in a file. */
@@ -40,7 +42,7 @@ export class Query {
   }
 
   get isAlert(): boolean {
-    return this.set.rules.some((rule) => rule.has('alert') && rule.get('expr') === this.text);
+    return this.set.alerts.has(this.text);
   }
 
   textOf(part: PromqlNode | Token): DocumentText {
@@ -62,8 +64,8 @@ export class Query {
     return name === undefined || this.rulesRecording(name).length > 0 ? undefined : this.set.declared.find(name);
   }
 
-  rulesRecording(name: string): Mapping[] {
-    return this.set.rules.filter((rule) => rule.string('record') === name);
+  rulesRecording(name: string): readonly Mapping[] {
+    return this.set.recordingRules.get(name) ?? [];
   }
 
   /** Whether the query can still give data if this part of it is empty, as with `part or other` and `absent(part)`. */

@@ -1,16 +1,16 @@
-import type { SentMetric } from '../../../core/analysis/catalog/declarations';
-import type { Scan } from '../../../core/analysis/model';
-import { checkDeclaredName, prefixHidesRoot } from '../../../core/convention/prefix';
-import { type Dashboards, promqlIn } from '../../../codemods/dashboards';
-import type { DocumentText } from '../../../codemods/dashboards/documents/text';
-import { itemsOf } from '../../../codemods/dashboards/readers';
-import { placed, type PlacedFinding } from '../finding';
-import { DeclaredSeriesIndex } from './declared-series';
-import { bucketOfNonHistogram, quantileWithoutLe, unknownBucket } from './histograms';
-import { counterThreshold, rateOfGauge } from './instruments';
-import { labelsInGroupings, labelsInMatchers, labelsInResults } from './labels';
-import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query';
-import { undeclaredFindings } from './undeclared';
+import type { SentMetric } from '../../core/analysis/catalog/declarations';
+import type { Scan } from '../../core/analysis/model';
+import { groupBy } from '../../core/collections';
+import { checkDeclaredName, prefixHidesRoot } from '../../core/convention/prefix';
+import { type Dashboards, promqlIn } from '../../codemods/dashboards';
+import type { DocumentText } from '../../codemods/dashboards/documents/text';
+import { placed, type PlacedFinding } from './finding';
+import { DeclaredSeriesIndex } from './query-rules/declared-series';
+import { bucketOfNonHistogram, quantileWithoutLe, unknownBucket } from './query-rules/histograms';
+import { counterThreshold, rateOfGauge } from './query-rules/instruments';
+import { labelsInGroupings, labelsInMatchers, labelsInResults } from './query-rules/labels';
+import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query-rules/query';
+import { undeclaredFindings } from './query-rules/undeclared';
 
 const RULES: readonly QueryRule[] = [
   labelsInMatchers,
@@ -31,13 +31,18 @@ export function queryFindings(
 ): PlacedFinding[] {
   const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
   const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
+  const { files } = dashboards;
   // A test of rules queries the series that it feeds itself.
-  const tests = new Set(
-    dashboards.files.filter((file) => itemsOf([file], 'rule-test').length > 0).map(({ source }) => source),
-  );
-  const declared = new DeclaredSeriesIndex(metrics, defaultLabels);
+  const tests = new Set(files.flatMap(({ items, source }) => (items.some(({ kind }) => kind === 'rule-test') ? source : [])));
+  const rules = files.flatMap(({ items }) => items.flatMap(({ kind, node }) => (kind === 'prometheus-rule' ? node : [])));
   const queries = new Map<DocumentText, Query>();
-  const set: QuerySet = { queries, declared, roots, rules: itemsOf(dashboards.files, 'prometheus-rule') };
+  const set: QuerySet = {
+    queries,
+    declared: new DeclaredSeriesIndex(metrics, defaultLabels),
+    roots,
+    alerts: new Set(rules.flatMap((rule) => (rule.has('alert') && rule.text('expr')) || [])),
+    recordingRules: groupBy(rules, (rule) => rule.string('record')),
+  };
   for (const [text, reading] of promql) {
     if (!tests.has(text.file)) queries.set(text, new Query(text, reading, set));
   }
