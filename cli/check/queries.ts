@@ -33,8 +33,12 @@ export function queryFindings(
   const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
   const { files } = dashboards;
   // A test of rules queries the series that it feeds itself.
-  const tests = new Set(files.flatMap(({ items, source }) => (items.some(({ kind }) => kind === 'rule-test') ? source : [])));
-  const rules = files.flatMap(({ items }) => items.flatMap(({ kind, node }) => (kind === 'prometheus-rule' ? node : [])));
+  const tests = new Set(
+    files.flatMap(({ items, source }) => (items.some(({ kind }) => kind === 'rule-test') ? source : [])),
+  );
+  const rules = files.flatMap(({ items }) =>
+    items.flatMap(({ kind, node }) => (kind === 'prometheus-rule' ? node : [])),
+  );
   const queries = new Map<DocumentText, Query>();
   const set: QuerySet = {
     queries,
@@ -48,7 +52,9 @@ export function queryFindings(
   }
 
   const found: QueryFinding[] = [
-    ...[...queries.values()].flatMap((query) => query.nodes.flatMap((node) => RULES.flatMap((rule) => rule(node, query)))),
+    ...[...queries.values()].flatMap((query) =>
+      query.nodes.flatMap((node) => RULES.flatMap((rule) => rule(node, query))),
+    ),
     ...labelReads.flatMap((read) => labelsInResults(read, set)),
   ];
   const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ at }) => at.value);

@@ -97,19 +97,22 @@ function resultOf(samples) {
   return lines.sort();
 }
 
-t.test('Prometheus confirms that each flagged query is empty or wrong, and that the suggested one is right', async (t) => {
-  const series = await scrapedSeries();
-  const project = tempProject(t, { 'src/a.js': DECLARATIONS });
-  const check = (expr) => {
-    project.write('board.json', JSON.stringify({ panels: [{ targets: [{ expr }] }] }));
-    return JSON.parse(project.cli('check', 'src', '--dashboards', 'board.json', '--format', 'json').stdout).findings;
-  };
-  for (const { rule, fix, flagged, mended } of CASES) {
-    const results = evaluate(t, series, [flagged[0], mended[0]], [LAST_MINUTE]).map(([samples]) => resultOf(samples));
-    t.strictSame(results, [flagged[1], mended[1]], `${rule}: the results`);
-    const severity = results[0].length === 0 ? 'error' : 'advice';
-    const [finding, ...others] = check(flagged[0]);
-    t.match(finding, { rule, severity, message: fix }, `${rule}: the finding`);
-    t.strictSame([...others, ...check(mended[0])], [], `${rule}: nothing else`);
-  }
-});
+t.test(
+  'Prometheus confirms that each flagged query is empty or wrong, and that the suggested one is right',
+  async (t) => {
+    const series = await scrapedSeries();
+    const project = tempProject(t, { 'src/a.js': DECLARATIONS });
+    const check = (expr) => {
+      project.write('board.json', JSON.stringify({ panels: [{ targets: [{ expr }] }] }));
+      return JSON.parse(project.cli('check', 'src', '--dashboards', 'board.json', '--format', 'json').stdout).findings;
+    };
+    for (const { rule, fix, flagged, mended } of CASES) {
+      const results = evaluate(t, series, [flagged[0], mended[0]], [LAST_MINUTE]).map(([samples]) => resultOf(samples));
+      t.strictSame(results, [flagged[1], mended[1]], `${rule}: the results`);
+      const severity = results[0].length === 0 ? 'error' : 'advice';
+      const [finding, ...others] = check(flagged[0]);
+      t.match(finding, { rule, severity, message: fix }, `${rule}: the finding`);
+      t.strictSame([...others, ...check(mended[0])], [], `${rule}: nothing else`);
+    }
+  },
+);

@@ -81,7 +81,8 @@ function typeOf(name: string, { name: declared, kind, library, onlyIncremented }
   if (kind === 'unknown' || (kind === 'histogram' && library === 'hot-shots')) return 'unknown';
   if (kind === 'counter' || kind === 'async-counter') return 'counter';
   // Many a gauge is a counter in all but its class.
-  if (kind !== 'histogram' && kind !== 'summary') return onlyIncremented || /[._]total$/.test(declared) ? 'unknown' : 'gauge';
+  if (kind !== 'histogram' && kind !== 'summary')
+    return onlyIncremented || /[._]total$/.test(declared) ? 'unknown' : 'gauge';
 
   const suffixesOf = (text: string): string => /(?:[._](?:bucket|sum|count))*$/.exec(text)?.[0] ?? '';
   if (suffixesOf(name).length <= suffixesOf(declared).length) return kind;

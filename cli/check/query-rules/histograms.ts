@@ -24,7 +24,8 @@ export function unknownBucket(node: PromqlNode, query: Query): QueryFinding[] {
     if (first === undefined) return [];
 
     // A view of OpenTelemetry's SDK can replace the bounds that an instrument advises.
-    const isCertain = series.isOurs && series.metric.library !== '@opentelemetry/api' && missing.length === wanted.length;
+    const isCertain =
+      series.isOurs && series.metric.library !== '@opentelemetry/api' && missing.length === wanted.length;
     const around = [bounds.findLast((bound) => bound < Number(first)), bounds.find((bound) => bound > Number(first))];
     const nearest = around.flatMap((bound) => (bound === undefined ? [] : quote(String(bound))));
     const cause = `${describeSeries(series)} has no bucket ${quote(first)}, but ${bounds.length === 0 ? 'only "+Inf"' : describeBounds(bounds)}.`;
@@ -47,9 +48,15 @@ export function quantileWithoutLe(node: PromqlNode, query: Query): QueryFinding[
   const faults = sources.map(whyWithoutLe);
   const [fault] = faults;
   if (fault === undefined || faults.includes(undefined)) return [];
-  const severity = severityOf(faults.every((one) => one?.isCertain), node, query);
+  const severity = severityOf(
+    faults.every((one) => one?.isCertain),
+    node,
+    query,
+  );
   const message = `histogram_quantile needs the label "le", ${fault.text}`;
-  return [{ at: query.textOf(node), rule: 'quantile-without-le', severity, message, metric: sources[0]?.series?.metric.name }];
+  return [
+    { at: query.textOf(node), rule: 'quantile-without-le', severity, message, metric: sources[0]?.series?.metric.name },
+  ];
 }
 
 function whyWithoutLe({ series, removedBy, remedy }: LabelSource): { text: string; isCertain: boolean } | undefined {

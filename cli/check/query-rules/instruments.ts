@@ -38,7 +38,9 @@ export function counterThreshold(node: PromqlNode, query: Query): QueryFinding[]
 
   const cause = `${describeSeries(series)} counts from the start of the process, so it crosses a threshold only once.`;
   const message = `${cause} Compare its increase over a range instead, such as increase(…[5m]).`;
-  return [{ at: query.textOf(node), rule: 'counter-threshold', severity: 'advice', message, metric: series.metric.name }];
+  return [
+    { at: query.textOf(node), rule: 'counter-threshold', severity: 'advice', message, metric: series.metric.name },
+  ];
 }
 
 function withoutAggregation(node: PromqlNode | undefined): PromqlNode | undefined {
@@ -48,5 +50,7 @@ function withoutAggregation(node: PromqlNode | undefined): PromqlNode | undefine
 
 /** Whether an expression alone makes the query give a result. */
 function isCondition({ parent }: PromqlNode): boolean {
-  return parent?.isExpression !== true || ((parent.name === 'ParenExpr' || parent.operator === 'Or') && isCondition(parent));
+  return (
+    parent?.isExpression !== true || ((parent.name === 'ParenExpr' || parent.operator === 'Or') && isCondition(parent))
+  );
 }

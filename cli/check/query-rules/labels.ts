@@ -49,12 +49,17 @@ export function labelsInGroupings(node: PromqlNode, query: Query): QueryFinding[
 
   const ofCopied = check('The join copies', copied, [clause.child('GroupLeft') ? right : left]);
   if (clause.child('By')) return check('The query groups by', listed, [left]);
-  if (clause.child('On')) return [...[left, right].flatMap((side) => check('The query joins on', listed, [side])), ...ofCopied];
+  if (clause.child('On'))
+    return [...[left, right].flatMap((side) => check('The query joins on', listed, [side])), ...ofCopied];
   // To leave out a label that is gone already does no harm, and a bridge lists the old key beside the new one.
   const keys = node.selectors.flatMap((selector) => query.seriesOf(selector)?.labels ?? []);
   const standsBesideKey = (label: string): boolean =>
     listed.some(({ value }) => value !== label && value === intendedKey(label, keys));
-  const unknown = check('The query leaves out', listed.filter(({ value }) => !standsBesideKey(value)), [left, right]).filter(({ rule }) => rule === 'unknown-label');
+  const unknown = check(
+    'The query leaves out',
+    listed.filter(({ value }) => !standsBesideKey(value)),
+    [left, right],
+  ).filter(({ rule }) => rule === 'unknown-label');
   return [...unknown, ...ofCopied];
 }
 
@@ -79,7 +84,14 @@ function missingLabel(use: string, at: DocumentText, sources: readonly LabelSour
   if (series === undefined || !isMissing || hasVariable(label) || ALWAYS_THERE.has(label)) return [];
 
   const finding = (rule: QueryFinding['rule'], rest: string): QueryFinding[] => [
-    { at, rule, severity: 'advice', message: `${use} ${quote(label)}, ${rest}`, metric: series.metric.name, attribute: label },
+    {
+      at,
+      rule,
+      severity: 'advice',
+      message: `${use} ${quote(label)}, ${rest}`,
+      metric: series.metric.name,
+      attribute: label,
+    },
   ];
   const meant = intendedKey(label, unique(declared.flatMap(({ labels = [] }) => labels)));
   const isSuspect = meant !== undefined || isOnlyFromCode(label, set);
@@ -132,7 +144,8 @@ function needsLabel({ operator, value }: Matcher): boolean {
 function isBridged(label: string, query: Query): boolean {
   const { reading } = query;
   const copiesLabel = (node: PromqlNode): boolean =>
-    /^label_(?:replace|join)$/.test(reading.functionName(node)) && reading.token(node.operands[3] ?? node).value === label;
+    /^label_(?:replace|join)$/.test(reading.functionName(node)) &&
+    reading.token(node.operands[3] ?? node).value === label;
   const namesIn = ({ selectors }: PromqlNode): string => selectors.map((selector) => query.nameOf(selector)).join();
   const selectsByBoth = (selectors: readonly PromqlNode[]): boolean => {
     const selected = selectors.flatMap((node) => matchersOf(node, reading).map((matcher) => matcher.label.value));

@@ -15,7 +15,8 @@ export function findIncrementedGauges({ flow }: Analysis): Set<MetricDeclaration
     const { receiver, method = '' } = methodCall(call) ?? {};
     if (receiver === undefined || (method !== 'inc' && !LOWERING_METHODS.has(method))) continue;
     // In `gauge.labels(…).inc()`, the instrument is one call further in.
-    const instrument = (isCall(receiver) && methodCall(receiver)?.method === 'labels' && methodCall(receiver)?.receiver) || receiver;
+    const instrument =
+      (isCall(receiver) && methodCall(receiver)?.method === 'labels' && methodCall(receiver)?.receiver) || receiver;
     for (const metric of metricsIn(flow.cellOf(instrument).values, 'instrument')) {
       (method === 'inc' ? incremented : lowered).add(metric);
     }
@@ -27,7 +28,8 @@ export function findIncrementedGauges({ flow }: Analysis): Set<MetricDeclaration
 export function findDefaultLabels(analysis: Analysis): NonNullable<Scan['defaultLabels']> {
   const keys = [...analysis.flow.calls.keys()].flatMap((call) => {
     const [labels] = argumentsOf(call);
-    const setsDefaults = labels !== undefined && methodCall(call)?.method === LIBRARIES['prom-client'].setsDefaultLabels;
+    const setsDefaults =
+      labels !== undefined && methodCall(call)?.method === LIBRARIES['prom-client'].setsDefaultLabels;
     if (!setsDefaults || analysis.project.isInTest(call)) return [];
     const { values, open } = analysis.newResolver().isolated().values(labels);
     const written = values.flatMap(({ node }) =>

@@ -54,10 +54,18 @@ const FLAGGED = [
   ['es_orders_total{orderStatus="paid"}', 'advice unknown-label', 'Use "es_order_status".'],
   ['http_seconds_count{cdoe="200"}', 'advice unknown-label', 'Use "code".'],
   ['es_db_time_seconds_count{system="a"}', 'advice unknown-label', 'Use "db_system".'],
-  ['sum by (channel) (es_orders_total{job="a"}) or sum(es_orders_total{es_order_status="a"})', 'advice unknown-label', 'groups by'],
+  [
+    'sum by (channel) (es_orders_total{job="a"}) or sum(es_orders_total{es_order_status="a"})',
+    'advice unknown-label',
+    'groups by',
+  ],
   ['sum by (channel) (es_orders_total)', 'advice unknown-label', 'groups by "channel"'],
   ['sum without (es_order_chanel) (es_orders_total)', 'advice unknown-label', 'leaves out'],
-  ['es_orders_total / on (es_queue_name) es_queue_size', 'advice unknown-label', 'joins on "es_queue_name", which "es_orders_total"'],
+  [
+    'es_orders_total / on (es_queue_name) es_queue_size',
+    'advice unknown-label',
+    'joins on "es_queue_name", which "es_orders_total"',
+  ],
   ['up * on (job) group_left (es_queue_nme) es_queue_size', 'advice unknown-label', 'Use "es_queue_name".'],
   ['es_queue_size', '{{es_queue}}', 'advice unknown-label', 'The legend shows "es_queue"'],
   ['sum(es_queue_size)', '{{es_queue_name}}', 'advice aggregated-label', 'Add "by (es_queue_name)" to it'],
@@ -122,7 +130,9 @@ const SOUND = [
   ['es_wait_time_sum / (es_wait_time_count > 0)'],
   ['es_nodejs_eventloop_lag_seconds + es_process_open_fds + es_meter_registry_queue_usage'],
   ['rate(es_orders_total{es_order_channel="a"}[5m]) or rate(es_orders_total{es_channel="a"}[5m])'],
-  ['sum by (es_order_channel) (label_replace(es_orders_total{channel!=""}, "es_order_channel", "$0", "channel", ".+"))'],
+  [
+    'sum by (es_order_channel) (label_replace(es_orders_total{channel!=""}, "es_order_channel", "$0", "channel", ".+"))',
+  ],
 ];
 
 t.test('nothing is said about a sound query, a bridge, or what the code does not settle', async (t) => {
@@ -166,24 +176,30 @@ t.test('labels are followed through recording rules, also through rules that rea
   t.strictSame(check('job:wait:rate{es_tier_name="a", cluster="b"} + job:loop:sum{es_queue_name="a"}'), []);
 });
 
-t.test("Grafana's variables and alert rules, Sloth's files and Markdown are checked, and tests of rules are not", async (t) => {
-  const dead = 'es_queue_size{es_region="a"}';
-  const variable = { name: 'queue', type: 'query', query: 'label_values(es_queue_size, queue_name)' };
-  const grafanaRule = {
-    data: [{ refId: 'A', model: { expr: 'sum(es_queue_size)' } }],
-    annotations: { summary: '{{ $labels.alertname }}: {{ $values.A.Labels.es_queue_name }}' },
-  };
-  const files = {
-    'variable.json': [{ templating: { list: [variable] } }, ['advice unknown-label']],
-    'grafana.json': [rules(grafanaRule), ['advice aggregated-label']],
-    'slo.yml': [`slos:\n  - sli:\n      events:\n        error_query: sum(rate(es_wait_time_bucket{le="2"}[{{.window}}]))\n`, ['error unknown-bucket']],
-    'runbook.md': [`\`\`\`promql\n${dead}\n\`\`\`\n`, ['error unknown-label']],
-    'test.json': [{ tests: [{ input_series: [{ series: dead }], promql_expr_test: [{ expr: dead }] }] }, []],
-  };
-  for (const [name, [content, expected]] of Object.entries(files)) {
-    t.strictSame(verdicts(findingsIn(name, content)), expected, name);
-  }
-});
+t.test(
+  "Grafana's variables and alert rules, Sloth's files and Markdown are checked, and tests of rules are not",
+  async (t) => {
+    const dead = 'es_queue_size{es_region="a"}';
+    const variable = { name: 'queue', type: 'query', query: 'label_values(es_queue_size, queue_name)' };
+    const grafanaRule = {
+      data: [{ refId: 'A', model: { expr: 'sum(es_queue_size)' } }],
+      annotations: { summary: '{{ $labels.alertname }}: {{ $values.A.Labels.es_queue_name }}' },
+    };
+    const files = {
+      'variable.json': [{ templating: { list: [variable] } }, ['advice unknown-label']],
+      'grafana.json': [rules(grafanaRule), ['advice aggregated-label']],
+      'slo.yml': [
+        `slos:\n  - sli:\n      events:\n        error_query: sum(rate(es_wait_time_bucket{le="2"}[{{.window}}]))\n`,
+        ['error unknown-bucket'],
+      ],
+      'runbook.md': [`\`\`\`promql\n${dead}\n\`\`\`\n`, ['error unknown-label']],
+      'test.json': [{ tests: [{ input_series: [{ series: dead }], promql_expr_test: [{ expr: dead }] }] }, []],
+    };
+    for (const [name, [content, expected]] of Object.entries(files)) {
+      t.strictSame(verdicts(findingsIn(name, content)), expected, name);
+    }
+  },
+);
 
 t.test("prom-client's default labels count as labels of its metrics", async (t) => {
   const withDefaults = (labels) => {
@@ -202,8 +218,13 @@ t.test('the matchers and the ignored labels that a bridge adds get no finding', 
     const { texts } = passesOverQueries(t, queries)(mode);
     const { dir } = tempProject(t, { 'd.json': texts['d.json'], 'rules.yml': texts['rules.yml'] });
     const found = checkProject({ ...scanned, metrics }, { cwd: dir, dashboards: readDashboards(['.'], dir) });
-    return found.filter(({ file, message }) => file === 'd.json' && /^The query (?:selects|leaves)/.test(message)).map(({ line, rule, attribute }) => `${rule} ${attribute} in line ${line}`);
+    return found
+      .filter(({ file, message }) => file === 'd.json' && /^The query (?:selects|leaves)/.test(message))
+      .map(({ line, rule, attribute }) => `${rule} ${attribute} in line ${line}`);
   });
   t.ok(plain.length > 0);
-  t.strictSame(bridged.filter((finding) => !plain.includes(finding)), []);
+  t.strictSame(
+    bridged.filter((finding) => !plain.includes(finding)),
+    [],
+  );
 });
