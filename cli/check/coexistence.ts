@@ -10,8 +10,12 @@ import {
   isWithin,
   methodCall,
 } from '../../core/analysis/source/syntax';
+import { getOrInsert } from '../../core/collections';
 import { RELEASING_METHODS } from '../../core/rules/records';
 import type { Coexistence } from '../../core/rules/model';
+
+/** For each function, where its calls such as `close()` end. */
+const releases = new WeakMap<ts.Node, number[]>();
 
 export function coexistenceOf(a: MetricDeclaration, b: MetricDeclaration): Coexistence {
   // Both may come from one call of a helper, and part ways only inside it.
@@ -51,12 +55,14 @@ function areAlternatives(first: Call, second: Call): boolean {
 }
 
 function isReleasedBetween(body: ts.Node, first: Call, second: Call): boolean {
-  let isReleased = false;
-  forEachDescendant(body, (node) => {
-    if (!ts.isCallExpression(node) || node.end <= first.end || node.end > second.getStart()) return;
-    isReleased ||= RELEASING_METHODS.includes(methodCall(node)?.method ?? '');
+  const ends = getOrInsert(releases, body, () => {
+    const found: number[] = [];
+    forEachDescendant(body, (node) => {
+      if (ts.isCallExpression(node) && RELEASING_METHODS.includes(methodCall(node)?.method ?? '')) found.push(node.end);
+    });
+    return found;
   });
-  return isReleased;
+  return ends.some((end) => end > first.end && end <= second.pos);
 }
 
 /** Whether the second call has a condition of its own, as in `register.getSingleMetric(name) ?? new Counter(…)`. */

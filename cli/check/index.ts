@@ -53,7 +53,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   return [...alike.values()].map(([first]) => enforce(first, enforced)).sort(byPlace);
 }
 
-/** What code and queries share takes long to find, so the migration is asked only if there is something to rename. */
+/** The migration's full plan is slow to make, so it is asked for only if the scan shows something to rename. */
 function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMetric) => PlannedRename | undefined {
   const own = planRenames(scan.metrics);
   const { renames } = plan === undefined || own.renames.length === 0 ? own : plan();
@@ -73,7 +73,7 @@ function shadowedPackage(configPath: string, cwd: string): PlacedFinding[] {
   ];
 }
 
-/** A project whose declarations are not even seen must not pass for one without faults. */
+/** A declaration that could not be read is an error, because the project would otherwise pass unchecked. */
 function unresolved(skipped: Skipped, { suspects }: Scan): PlacedFinding {
   const message = printable(skipped.reason);
   return suspects.includes(skipped)

@@ -23,7 +23,7 @@ interface SkipEntry {
   readonly key?: string;
 }
 
-/** The entries of one configuration that no metric needs. Only where that is sure is it an error. */
+/** The skip entries of one configuration that no metric needs. One that unseen code might need is only advice. */
 export function unusedSkipEntries(configPath: string, scan: Scan, cwd: string): PlacedFinding[] {
   const file = relativePath(configPath, cwd);
   const convention = readConfigFile(configPath);
@@ -91,7 +91,7 @@ function needs(metric: ScannedMetric, { pattern, key }: SkipEntry): boolean {
   return keysOf(metric).includes(key) && checkAttributeName(key, convention).status !== 'valid';
 }
 
-/** Whether it could, with what the metric gets only at run time: a prefix, or further keys. */
+/** Whether the metric could need the entry because of a prefix or of keys that it gets only at run time. */
 function mayNeed({ name, prefixed, openAttributes }: ScannedMetric, { pattern, key }: SkipEntry): boolean {
   const ending = pattern.slice(pattern.lastIndexOf('*') + 1);
   if (prefixed && (ending.endsWith(name) || (pattern.includes('*') && name.endsWith(ending)))) return true;

@@ -2,6 +2,7 @@ import { ERROR_TYPE } from '../../core/convention/attribute-name';
 import { groupBy } from '../../core/collections';
 import { isSuffix } from '../../core/convention/instruments';
 import { singular, wordsOf } from '../../core/naming/words';
+import { isAllowedMetric } from '../../core/convention/skip-lists';
 import { quote } from '../../core/quote';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
@@ -59,6 +60,7 @@ export function spellingFindings(metrics: readonly ScannedMetric[]): PlacedFindi
 
 function namesOf(metric: ScannedMetric): SpelledName[] {
   const { name, file, line, convention } = metric;
+  if (isAllowedMetric(name, convention)) return [];
   const rootless = (text: string): string[] => wordsOf(text.replace(new RegExp(`^${convention.root}[._]`), ''));
   const words = rootless(name);
   const keys = metric.attributes.filter(({ key }) => key !== ERROR_TYPE && !convention.allowAttributes.includes(key));

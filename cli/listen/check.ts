@@ -108,7 +108,7 @@ export class LiveCheck {
     return applyRules(record, this.#earlier, this.enforced).map(({ finding }) => enforce(finding, this.enforced));
   }
 
-  /** What there is no room to remember is checked again each time. */
+  /** Once the set is full, whatever is not in it counts as new each time. */
   #isNew(...parts: unknown[]): boolean {
     const id = fingerprint(JSON.stringify(parts));
     if (this.#checked.has(id)) return false;

@@ -6,7 +6,7 @@ export function fingerprint(text: string): string {
   return hash('sha256', text, 'base64').slice(0, 12);
 }
 
-/** A name that is safe to keep: one that is too long stays too long, but not by megabytes. */
+/** Cuts a huge name to a size that is safe to keep. The result is still longer than the convention allows. */
 export function keepable(name: string): string {
   // A slice would keep the whole string alive; the copy does not.
   return name.length > 2 * MAX_NAME_LENGTH ? structuredClone(`${name.slice(0, 2 * MAX_NAME_LENGTH)}…`) : name;

@@ -9,7 +9,7 @@ const METRIC = new Set(
   Mx G Oe Gb sb Lmb ph Ci R RAD REM cal cal_m cal_IT cal_th eq osm g% kat U Np B st mho bit By Bd tex`.split(/\s+/),
 );
 
-/** Those that take none. */
+/** UCUM's units that take no prefix. */
 const NON_METRIC = new Set(
   `% 10* 10^ gon deg ' '' min h d a_t a_j a_g a wk mo_s mo_j mo_g mo AU atm Ky Ao b att circ sph bit_s den`.split(' '),
 );
@@ -52,7 +52,7 @@ function isSymbol(symbol: string): boolean {
   return PREFIXES.some((prefix) => symbol.startsWith(prefix) && METRIC.has(symbol.slice(prefix.length)));
 }
 
-/** Valid, but `B` is the bel and `b` the barn, and nobody who writes `MB` means those. */
+/** `B` and `MB` are valid UCUM, but there they mean bel and megabel, and `b` means barn. */
 export function isMistakenForBytes(unit: string): boolean {
   return /^(?:b|(?:[kMGT]|[KMGT]i)?B)(?:\/|$)/.test(unit);
 }

@@ -67,7 +67,7 @@ function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): TracedVal
   if (first === undefined) return [];
   const isValue = shape.kind === 'gauge' && tracer.parts(first).some(({ kind }) => kind === 'static');
   const candidates = isValue ? rest : [first, ...rest];
-  // A client takes one set of tags. What follows that is the business of a project's own wrapper.
+  // A client takes one set of tags. Any later argument belongs to a project's own wrapper around it.
   const isTags = (given: TracedValue): boolean =>
     /(?:tag|label|attribute)s$/i.test(pathOf(given)) ||
     tracer.sources(given).some(({ type }) => type === 'ObjectExpression' || type === 'ArrayExpression');

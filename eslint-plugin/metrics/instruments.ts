@@ -11,7 +11,7 @@ export const LOOKUPS: ReadonlyMap<string, Lookup & { library: LibraryId }> = new
   LIBRARY_IDS.flatMap((library) => LIBRARIES[library].lookups.map((lookup) => [lookup.call, { ...lookup, library }])),
 );
 
-/** The packages whose types tell an instrument, where its declaration is out of sight. */
+/** The packages by whose types an instrument is recognised when another file declares it. */
 export const TYPED_PACKAGES = new Map([...LIBRARY_OF_PACKAGE].filter(([, id]) => LIBRARIES[id].recordings.length > 0));
 
 const INSTRUMENT_TYPE = /(?:Counter|Gauge|GaugeMetric|Histogram|Summary|^Observable|^ObservableResult)$/;

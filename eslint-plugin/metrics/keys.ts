@@ -8,7 +8,7 @@ import type { AttributeMention, TracedInstrument } from './model';
 export class KeyReader {
   readonly #tracer: Tracer;
   readonly #instrument: TracedInstrument;
-  /** Stands in, in reports, for whatever another file holds. */
+  /** Where a key is reported if another file spells it. */
   readonly #near: EsNode;
 
   constructor(tracer: Tracer, instrument: TracedInstrument, near: EsNode) {

@@ -15,7 +15,7 @@ export interface DeclaringCall {
   readonly shape: DeclarationPattern;
 }
 
-/** A metric name that is known before the code runs, but for a prefix. */
+/** A metric name that is known before the code runs, except perhaps for a prefix. */
 export interface StaticName extends Partial<Omit<DeclaredName, 'name'>> {
   readonly text: string;
   /** What a report points at: the name as it is written or, if another file holds it, the expression that gives it. */
@@ -38,7 +38,7 @@ export interface TracedMetric extends DeclaringCall {
 /** What attributes are recorded to. It is declared in this file, or in another, or known by its type alone. */
 export interface TracedInstrument {
   readonly library: LibraryId;
-  /** Where the code shows exactly one. */
+  /** The metric's name, if the code shows exactly one. */
   readonly name?: string;
   readonly declaration?: DeclaringCall;
   readonly attributes: AttributeMention[];

@@ -127,7 +127,7 @@ function isHandedOn(source: TracedValue): boolean {
   return (source.type === 'MemberExpression' || isAccessor) && HANDED_ON.test(pathOf(source));
 }
 
-/** Tracing gives up on a variable with an initial value only if it is added to later. */
+/** `let name = 'es.'; name += rest;`. A variable with an initial value is an `Input` only if it is added to like this. */
 function isBuiltUp(binding: EsNode): boolean {
   const { parent } = binding;
   return parent?.type === 'VariableDeclarator' && parent.id === binding && parent.init !== null;
@@ -168,7 +168,7 @@ interface Prefixing {
   readonly rest: TracedValue;
 }
 
-/** Where the file shows no call with a constant, only its spelling tells a name from a value such as `error.name`. */
+/** Parameters that hold a metric's name, judged by what they are called. `error.name` is not one of them. */
 const NAME_PARAMETER = /^(?:(?:opt(?:ion)?s|conf(?:ig)?|cfg)\.)?(?:name|(?:metric|stat)(?:Name)?)$/;
 
 function prefixingIn(tracer: Tracer, parts: readonly Part[]): Prefixing | undefined {
@@ -191,7 +191,7 @@ function comesFromCaller(tracer: Tracer, source: TracedValue): boolean {
   return holders.some((holder) => holder.type === 'Input' && isHelperParameter(holder.binding));
 }
 
-/** A callback is no helper: its parameter is an element of a list, or an event. */
+/** A callback does not count as a helper, because its parameter is an element of a list or an event. */
 function isHelperParameter({ parent }: EsNode): boolean {
   return parent !== undefined && isFunction(parent) && !isCall(parent.parent);
 }

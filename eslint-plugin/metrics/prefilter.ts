@@ -24,7 +24,10 @@ const TELLING = anyCallOf([
   ...LOOKUPS.keys(),
 ]);
 
-/** `undefined` for a file that cannot have metrics. With type information, all that tells may be in another file. */
+/**
+ * What a file's text shows, or `undefined` if the file cannot have metrics. With type information, a file that only
+ * calls `add` or `set` may record to an instrument of another file, so fewer files are ruled out.
+ */
 export function signsIn(text: string, wrappers: readonly CallShape[], hasTypes: boolean): Signs | undefined {
   const wrapperWords = wrappers.map(({ call }) => lastWord(call)).filter((word) => text.includes(word));
   const hasHelp = HELP.test(text);
@@ -49,7 +52,7 @@ function anyModuleOf(shapes: readonly CallShape[]): RegExp {
   return new RegExp(modules.join('|').replaceAll('*', ''), 'i');
 }
 
-/** One of the words, going on as a callee does: `word(`, `word<T>(`, `word?.(`, `word!(`, `['word'](` or `Word.create(`. */
+/** Matches one of the words where it is called: `word(`, `word<T>(`, `word?.(`, `word!(`, `['word'](` or `Word.create(`. */
 function anyCallOf(words: readonly string[]): RegExp {
   return new RegExp(`\\b(?:${unique(words).join('|')})(?:\\s*(?:\\(|\\.create)|[<!)]|\\?\\.|['"]\\])`);
 }

@@ -51,7 +51,7 @@ export class Recogniser {
     const shapes = [...calleePaths(this.#tracer, call)].flatMap(
       (callee) => recogniseDeclaration(this.#factsOf(call, callee), this.#wrappers) ?? [],
     );
-    // An alias passes for a helper, but only the name that it stands for tells the instrument.
+    // After `import { Counter as Tally }`, `Tally` looks like some helper, but `Counter` tells the instrument.
     const shape = shapes.find((each) => this.#wrappers.includes(each) || DECLARATIONS.includes(each)) ?? shapes[0];
     return shape && this.#onlySharesName(call, shape) ? undefined : shape;
   }
@@ -104,7 +104,7 @@ function calleePaths(tracer: Tracer, call: CallNode): Set<string> {
   return paths;
 }
 
-/** An object that is written as the argument of another object's method is judged at that call, and not followed. */
+/** Whether an object is written in a call such as `register.gauge({ name, help })`, so that no variable holds it. */
 function staysInItsCall({ parent }: EsNode): boolean {
   const receiver = parent && isCall(parent) ? receiverOf(parent) : undefined;
   return receiver !== undefined && !['this', 'Object'].includes(pathOf(receiver));
@@ -125,7 +125,7 @@ export function originsOf(tracer: Tracer, value: TracedValue): string[] {
 }
 
 function takenFrom(source: TracedValue): TracedValue | null | undefined {
-  // What `tracer.trace(name, work)` or a timed function returns is the user's own.
+  // A call that is given a function, such as `tracer.trace(name, work)`, returns the user's value, not the library's.
   if (isCall(source)) return isCall(source.callee) || source.arguments.some(isFunction) ? undefined : source.callee;
   if (isClass(source)) return source.superClass;
   switch (source.type) {

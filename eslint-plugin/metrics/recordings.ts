@@ -33,7 +33,7 @@ const POSITIONAL = new Set(['labels', 'remove']);
 export class RecordingReader {
   readonly #tracer: Tracer;
   readonly #instruments: Instruments;
-  /** Instruments by the object that `this` stands for in `collect`, and by the parameter of an observable's callback. */
+  /** The instruments behind `this` in prom-client's `collect`, and behind `result` in an observable's callback. */
   readonly #standIns = new Map<TracedValue, TracedInstrument[]>();
 
   constructor(tracer: Tracer, instruments: Instruments, declarations: readonly DeclaringCall[]) {

@@ -78,7 +78,7 @@ export function renameAttribute(file: FileMetrics, attribute: AttributeMention, 
   return allOrNone(mentions.map((mention) => respell(file.tracer, mention, key, sinks)));
 }
 
-/** Where keys are declared or typed, a use that keeps the old key fails, so every use must be in sight. */
+/** If keys are declared or typed, a use that keeps the old key would fail, so the file must show every use. */
 function canChange({ tracer, lookups }: FileMetrics, instrument: TracedInstrument): boolean {
   const { declaration, library, attributes, name, open } = instrument;
   if (declaration === undefined || !isLocal(declaration.call)) return false;

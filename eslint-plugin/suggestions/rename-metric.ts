@@ -62,7 +62,7 @@ function planRename(file: FileMetrics, metric: TracedMetric, namesakes: readonly
   return { ...suggested, edits: allOrNone([...edits, ...unitEdits]) };
 }
 
-/** The same string, handed to a call or compared, may be looking for the metric, as a test's assertion does. */
+/** Whether the name is also passed to another call or compared, as in `registry.value('orders')`. A rename would break that. */
 function isMentionedOtherwise(tracer: Tracer, name: string, mentions: readonly StaticName[]): boolean {
   const known = new Set<EsNode>(mentions.map(({ tail }) => tail.node));
   const others = tracer.index.stringsEqualTo(name).filter((string) => !known.has(string));

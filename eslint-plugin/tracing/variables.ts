@@ -32,7 +32,7 @@ export function variableValues(tracer: Tracer, identifier: TSESTree.Identifier):
   if (writes.some((write) => buildsOnItself(write, variable))) return [{ type: 'Input', binding: declared }];
   const values = [...new Set([...variable.identifiers, ...writes])].flatMap((binding) => boundValues(tracer, binding));
   if (values.length === 0) return [{ type: 'Identifier', name: declared.name } as EsNode, ...annotatedTypes(declared)];
-  // `let name = ''` only waits for a value.
+  // The empty string of `let name = ''` is a placeholder if the variable is assigned later.
   const meant = writes.length > 1 ? values.filter((value) => !isString(value) || value.value !== '') : values;
   return [...meant, ...annotatedTypes(declared)];
 }

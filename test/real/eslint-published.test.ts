@@ -17,8 +17,11 @@ const DECLARATIONS = {
   ddTrace: /^\s*(?:client\.\w+|const \w+ = (?:meter\.)?create\w+)\(\s*'[\w.]+'/gm,
 };
 
+/** The packages are pinned, so the counts are too. */
+const COUNTS = { runtimeNode: 15, promClient: 29, gossipsub: 100, lodestar: 591, ddTrace: 47 };
+
 for (const [key, { spec, folder }] of Object.entries(PUBLISHED)) {
-  t.test(`at least 95% of the static declarations of ${spec} are checked`, async (t) => {
+  t.test(`the static declarations of ${spec} are checked`, async (t) => {
     const { dir } = unpack(t, spec);
     // runtime-node ships each file twice, and keeps its names in another file, which takes type information.
     const files = sourceFiles(join(dir, folder)).filter((file) => !file.endsWith('.cjs'));
@@ -40,9 +43,7 @@ for (const [key, { spec, folder }] of Object.entries(PUBLISHED)) {
         else unmatched.delete(finding);
       }
     }
-    t.ok(declared >= 15 && missed.length <= declared * 0.05, `${declared - missed.length} of ${declared} are checked`, {
-      missed,
-    });
+    t.strictSame({ declared, missed }, { declared: COUNTS[key], missed: [] });
     t.strictSame(
       [...unmatched].map(({ file, line }) => `${file}:${line}`),
       [],
@@ -78,6 +79,6 @@ t.test('published code that records no metrics gets no finding and no crash', as
 t.test('nor does it with type information', async (t) => {
   const dir = unpack(t, 'rxjs@7.8.2').dir;
   const files = sourceFiles(join(dir, 'src'));
-  t.ok(files.length > 200, `${files.length} files`);
+  t.equal(files.length, 251);
   t.strictSame(lintFiles(dir, files, { program: programOf(files) }), []);
 });

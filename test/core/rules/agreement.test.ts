@@ -128,6 +128,12 @@ t.test('of an allowed metric, both report only a denied key', async (t) => {
     sent.record(1, { «index»: 1 });
     meter.createGauge(«'https.size'», { description: 'B' });`;
   checkBoth(t, Object.keys(METRIC_RULES), { allowed }, { allowMetrics: ['http.*'] });
+
+  const code = source(
+    ...['es.a.errors.total', 'es.b.errors.total', 'http.failures'].map((name) => `statsd.increment('${name}');`),
+  );
+  const { dir } = tempProject(t, { 'a.ts': code, 'es-metrics.config.json': '{ "allowMetrics": ["http.*"] }' });
+  t.strictSame(check(dir), [], 'nor does check mind its choice of words');
 });
 
 t.test('what is new to check fails it only when it is enforced', async (t) => {
