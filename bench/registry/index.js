@@ -24,6 +24,16 @@ function recording(work, workload, { isMain = false } = {}) {
   return { name: work, run };
 }
 
+async function exemplars({ runs }) {
+  const workloads = ['histogram', 'sampled', 'unsampled'];
+  const [off, sampled, unsampled] = await medians(workloads, runs, (workload) => script('record.js', OURS, workload));
+  const row = { unit: 'ns', against: ['no exemplars', off.ns] };
+  return [
+    { ...row, work: 'Histogram with exemplars, in a sampled span', ours: sampled.ns },
+    { ...row, work: 'Histogram with exemplars, in a span that is not sampled', ours: unsampled.ns },
+  ];
+}
+
 async function withoutLookUp({ runs }) {
   const [field, bound, plain] = await medians(['field', 'bound', 'plain'], runs, (form) => script('bound.js', form));
   const row = { unit: 'ns', against: ["a plain object's field", field.ns] };
@@ -95,6 +105,7 @@ async function server({ runs }) {
 module.exports = [
   recording('Counter, 3 attributes', 'counter', { isMain: true }),
   recording('Histogram, 3 attributes', 'histogram', { isMain: true }),
+  { name: 'Histogram with exemplars', run: exemplars },
   recording('Two key orders alternating', 'orders'),
   recording('Optional keys', 'optional'),
   recording('8 attributes', 'eight'),

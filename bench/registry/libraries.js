@@ -13,10 +13,11 @@ async function totalIn(source, name) {
   return sum(dataPoints.map(({ value }) => value.sum ?? value));
 }
 
-function esMetrics({ endpoint, limit = LIMIT, filters } = {}) {
+function esMetrics({ endpoint, limit = LIMIT, filters, exemplars } = {}) {
   const registry = require('../..').createMeterRegistry({
     endpoint,
     filters,
+    exemplars,
     exportIntervalMs: HOUR_MS,
     logLevel: 'error',
   });

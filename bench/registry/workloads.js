@@ -28,10 +28,15 @@ const REQUESTS = (() => {
 
 const three = ({ method, route, status }) => ({ es_http_method: method, es_http_route: route, es_http_status: status });
 
-/** `attributes` makes a fresh object for each call. With a `limit`, other series take all of the places first. */
+/**
+ * `attributes` makes a fresh object for each call. With a `limit`, other series take all of the places first. With
+ * `traceFlags`, exemplars are on and a span is active.
+ */
 const WORKLOADS = {
   counter: { kind: 'counter', keys: THREE, attributes: three },
   histogram: { kind: 'histogram', keys: THREE, attributes: three },
+  sampled: { kind: 'histogram', keys: THREE, attributes: three, traceFlags: 1 },
+  unsampled: { kind: 'histogram', keys: THREE, attributes: three, traceFlags: 0 },
   filtered: { kind: 'counter', keys: THREE, attributes: three, filters: [(attributes) => attributes] },
   overflow: { kind: 'counter', keys: THREE, attributes: three, limit: 2000 },
   built: {
