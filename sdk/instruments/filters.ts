@@ -16,9 +16,9 @@ export class Filters {
     private readonly health: { droppedAttributes: number },
   ) {}
 
-  /** Undefined if the value is to be dropped. The filters get a copy, and may change it. */
-  apply(given: Attributes, metric: string): Attributes | undefined {
-    let attributes = { ...given };
+  /** Undefined if the value is to be dropped. The filters get `copy` and may change it, but never see `given`. */
+  apply(copy: Attributes, given: unknown, metric: string): Attributes | undefined {
+    let attributes = copy;
     let at = 0;
     try {
       for (const filter of this.filters) {
@@ -29,8 +29,9 @@ export class Filters {
       }
       return attributes;
     } catch (error) {
-      this.fail(at, metric, hiding(given, reasonOf(error)));
-      this.health.droppedAttributes += Object.keys(given).length;
+      const values = presentEntries(given).map(([, value]) => value);
+      this.fail(at, metric, hiding(values, reasonOf(error)));
+      this.health.droppedAttributes += values.length;
       // What a filter has not finished with may hold what it was there to remove.
       return {};
     }
@@ -44,6 +45,20 @@ export class Filters {
   }
 }
 
+/** What a caller gave, without the attributes that are absent or cannot be read. */
+export function presentEntries(given: unknown): [string, unknown][] {
+  const attempt = <Item>(read: () => Item[]): Item[] => {
+    try {
+      return read();
+    } catch {
+      return [];
+    }
+  };
+  return attempt(() => Object.keys(given ?? {}))
+    .flatMap((key) => attempt((): [string, unknown][] => [[key, (given as Attributes)[key]]]))
+    .filter(([, value]) => value != null);
+}
+
 function checked(result: unknown): Attributes {
   const isPromise = isThenable(result);
   if (isPromise) result.then(undefined, () => {});
@@ -52,8 +67,8 @@ function checked(result: unknown): Attributes {
 }
 
 /** An error often repeats the text that caused it. */
-function hiding(attributes: Attributes, reason: string): string {
-  return Object.values(attributes)
+function hiding(values: readonly unknown[], reason: string): string {
+  return values
     .flat()
     .filter((value): value is string => typeof value === 'string' && value.length >= SHORTEST_SECRET)
     .reduce((rest, value) => rest.replaceAll(value, '[hidden]'), reason);

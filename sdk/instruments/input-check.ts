@@ -13,6 +13,7 @@ import type { Attributes } from '../api/attributes';
 import { RecordingError } from '../api/errors';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import type { InstrumentContext, Definition } from './definition';
+import { presentEntries } from './filters';
 import { AcceptedKeys } from './keys';
 
 /** Checks what callers give one instrument. Each fault is counted, and logged once per cause. */
@@ -46,9 +47,13 @@ export class InputCheck {
   resolve(attributes: unknown): CleanAttributes | undefined {
     const { filters } = this.context;
     if (filters === undefined) return this.clean(attributes);
-    const given = this.copy(attributes);
-    const filtered = filters.apply(given, this.definition.name);
-    return filtered && this.clean(filtered, given);
+    const filtered = filters.apply(this.copy(attributes), attributes, this.definition.name);
+    return filtered && this.cleanFiltered(filtered, attributes);
+  }
+
+  /** Like `clean`, for what the filters have made of `given`. A key that they have added needs no declaring. */
+  cleanFiltered(filtered: Attributes, given: unknown): CleanAttributes {
+    return this.clean(filtered, new Set(presentEntries(given).map(([key]) => this.newKeyOf(key))));
   }
 
   /** The attributes as they stand now, for a recording that comes later. Filters get to see keys that are not valid. */
@@ -57,10 +62,10 @@ export class InputCheck {
   }
 
   /** A copy of the attributes without those that are absent or invalid. */
-  clean(attributes: unknown, beforeFilters?: Attributes): CleanAttributes {
+  clean(attributes: unknown, beforeFilters?: ReadonlySet<string>): CleanAttributes {
     const clean: CleanAttributes = {};
     for (const given of this.keysOf(attributes)) {
-      const key = this.definition.newKeys?.get(given) ?? given;
+      const key = this.newKeyOf(given);
       const { value, isCut, fault } = cleanValue(attributes as object, given, this.definition.isForeign);
       if (value === undefined && fault === undefined) continue;
       if (!this.acceptsKey(key, beforeFilters)) continue;
@@ -75,17 +80,19 @@ export class InputCheck {
   /** The attributes as they are, lists included, but for those that are absent or cannot be read. */
   copy(attributes: unknown): Attributes {
     const copy: Record<string, unknown> = {};
-    for (const given of this.keysOf(attributes)) {
-      const key = this.definition.newKeys?.get(given) ?? given;
-      try {
-        const value = (attributes as Record<string, unknown>)[given];
-        if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
-      } catch (error) {
-        const fault = `could not be read: ${quote(reasonOf(error))}`;
-        this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
+    try {
+      let hasKeys = false;
+      // V8 reads properties much faster in a for-in loop than by a list of keys.
+      for (const key in attributes as object) {
+        if (!Object.prototype.hasOwnProperty.call(attributes, key)) continue;
+        this.keep(copy, key, (attributes as Attributes)[key]);
+        hasKeys = true;
       }
+      if (hasKeys && typeof attributes === 'object' && !Array.isArray(attributes)) return copy as Attributes;
+    } catch {
+      // A getter threw, which is reported below.
     }
-    return copy as Attributes;
+    return this.copyWithReports(attributes);
   }
 
   /** True only if `clean` would change nothing and find no fault. Quicker than that, and allocates nothing. */
@@ -113,6 +120,28 @@ export class InputCheck {
     if (this.logged.has(cause)) return;
     this.logged.add(cause);
     this.context.log.warning(`${quote(this.definition.name)}: ${message()}`);
+  }
+
+  private copyWithReports(attributes: unknown): Attributes {
+    const copy: Record<string, unknown> = {};
+    for (const key of this.keysOf(attributes)) {
+      try {
+        this.keep(copy, key, (attributes as Attributes)[key]);
+      } catch (error) {
+        const fault = `could not be read: ${quote(reasonOf(error))}`;
+        this.dropAttribute('attribute value', () => `Attribute ${quote(key)} ${fault}.`);
+      }
+    }
+    return copy as Attributes;
+  }
+
+  private keep(copy: Record<string, unknown>, given: string, value: unknown): void {
+    const key = this.newKeyOf(given);
+    if (value != null && key !== '__proto__') copy[key] = Array.isArray(value) ? value.slice() : value;
+  }
+
+  private newKeyOf(given: string): string {
+    return this.definition.newKeys?.get(given) ?? given;
   }
 
   private acceptsOther(value: unknown): boolean {
@@ -147,8 +176,8 @@ export class InputCheck {
     return [];
   }
 
-  private acceptsKey(key: string, beforeFilters: Attributes | undefined): boolean {
-    const verdict = this.keys.judge(key, beforeFilters !== undefined && !Object.hasOwn(beforeFilters, key));
+  private acceptsKey(key: string, beforeFilters: ReadonlySet<string> | undefined): boolean {
+    const verdict = this.keys.judge(key, beforeFilters?.has(key) === false);
     if (verdict !== 'valid') this.dropAttribute(`${verdict} key`, () => this.keys.explain(key, verdict));
     return verdict === 'valid';
   }

@@ -171,11 +171,10 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     if (filters === undefined) return this.seriesForResolved(this.check.clean(attributes));
 
     // Every value comes this way then, so what the filters give is checked only if it finds no series.
-    const given = this.check.copy(attributes);
-    const filtered = filters.apply(given, this.name);
+    const filtered = filters.apply(this.check.copy(attributes), attributes, this.name);
     const series = this.table.find(filtered);
     if (series !== undefined && this.resume(series)) return series;
-    return filtered && this.seriesForResolved(this.check.clean(filtered, given));
+    return filtered && this.seriesForResolved(this.check.cleanFiltered(filtered, attributes));
   }
 }
 

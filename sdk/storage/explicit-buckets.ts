@@ -9,22 +9,26 @@ const bits = new DataView(new ArrayBuffer(8));
 /** The rising upper bounds of a histogram's buckets. A boundary belongs to the bucket below it. */
 export class Boundaries {
   /** Where each size class starts, so that most values need no search: its branches cannot be predicted. */
-  private readonly firstBuckets = new Uint32Array(SIZE_CLASSES + 1);
+  private readonly firstBuckets = new Uint32Array(SIZE_CLASSES);
+  private readonly upperBounds: Float64Array;
 
   constructor(readonly values: number[]) {
+    this.upperBounds = Float64Array.from([...values, Infinity]);
     for (let sizeClass = 1; sizeClass < SIZE_CLASSES; sizeClass++) {
       bits.setInt32(0, (FIRST_SIZE_CLASS + sizeClass) << SIZE_CLASS_SHIFT);
       bits.setInt32(4, 0);
       this.firstBuckets[sizeClass] = this.search(bits.getFloat64(0), 0, values.length);
     }
-    this.firstBuckets[SIZE_CLASSES] = values.length;
   }
 
   bucketOf(value: number): number {
     bits.setFloat64(0, value);
     const unbounded = (bits.getInt32(0) >> SIZE_CLASS_SHIFT) - FIRST_SIZE_CLASS;
     const sizeClass = Math.min(Math.max(unbounded, 0), SIZE_CLASSES - 1);
-    return this.search(value, this.firstBuckets[sizeClass]!, this.firstBuckets[sizeClass + 1]!);
+    const first = this.firstBuckets[sizeClass]!;
+    // Few size classes hold more than one boundary, and this passes one without a branch.
+    const bucket = first + +(value > this.upperBounds[first]!);
+    return value > this.upperBounds[bucket]! ? this.search(value, bucket, this.values.length) : bucket;
   }
 
   private search(value: number, low: number, high: number): number {
