@@ -44,7 +44,7 @@ export class IncludedInstrument extends BaseInstrument<PointValue> {
   }
 
   collect(reader: ReaderId, timeMs: number): Point[] {
-    const all = this.isDeltaFor(reader) ? this.takeDeltas(timeMs) : this.takeTotals(timeMs);
+    const all = this.isDeltaFor(reader) ? this.takeDeltas(this.deltas, timeMs) : this.takeTotals(timeMs);
     // A Prometheus client serves NaN and infinities, which Elasticsearch refuses.
     return reader === PUSH ? all.filter(({ value }) => typeof value !== 'number' || Number.isFinite(value)) : all;
   }
@@ -92,19 +92,5 @@ export class IncludedInstrument extends BaseInstrument<PointValue> {
 
   private takeTotals(timeMs: number): Point[] {
     return this.isOn ? this.totals.snapshot().map((series) => this.pointOf(series, series, timeMs)) : [];
-  }
-
-  private takeDeltas(timeMs: number): Point[] {
-    const points: Point[] = [];
-    this.deltas.since = timeMs;
-    for (const series of this.deltas.snapshot()) {
-      if (series.hasUnsent) {
-        points.push(this.pointOf(series, series, timeMs));
-        series.state = 'sent';
-        series.wasDue = true;
-        series.restart(timeMs);
-      } else this.deltas.freeIfIdle(series);
-    }
-    return points;
   }
 }

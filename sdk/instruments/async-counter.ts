@@ -70,17 +70,7 @@ export class AsyncCounterInstrument extends ObservedInstrument {
   override collect(reader: ReaderId, timeMs: number): Point[] {
     const { table } = this.tallyOf(reader);
     table.since = timeMs;
-    if (!this.isDeltaFor(reader)) return super.collect(reader, timeMs);
-    const points: Point[] = [];
-    for (const series of table.snapshot()) {
-      if (series.hasUnsent) {
-        points.push(this.pointOf(series, series, timeMs));
-        series.state = 'sent';
-        series.wasDue = true;
-        series.restart(timeMs);
-      } else table.freeIfIdle(series);
-    }
-    return points;
+    return this.isDeltaFor(reader) ? this.takeDeltas(table, timeMs) : super.collect(reader, timeMs);
   }
 
   override hasUnsent(): boolean {
