@@ -1,10 +1,11 @@
 const { join } = require('node:path');
 const { inProcess, medians } = require('../support/measure');
 
-function scraping(kind, series) {
-  const name = `Scraping ${series.toLocaleString('en-US')} ${kind} series`;
+function scraping(kind, series, ourLibrary = 'es-metrics') {
+  const whose = ourLibrary === 'include' ? 'included ' : '';
+  const name = `Scraping ${series.toLocaleString('en-US')} ${whose}${kind} series`;
   async function run({ runs }) {
-    const [ours, theirs] = await medians(['es-metrics', 'prom-client'], runs, (library) =>
+    const [ours, theirs] = await medians([ourLibrary, 'prom-client'], runs, (library) =>
       inProcess(join(__dirname, 'scrape.js'), library, kind, series),
     );
     return Object.entries({ scrapeMs: 'CPU', stallMs: 'longest stall' }).map(([figure, title]) => ({
@@ -17,4 +18,4 @@ function scraping(kind, series) {
   return { name, run };
 }
 
-module.exports = [scraping('counter', 100_000), scraping('histogram', 2000)];
+module.exports = [scraping('counter', 100_000), scraping('histogram', 2000), scraping('counter', 100_000, 'include'), scraping('histogram', 2000, 'include')];

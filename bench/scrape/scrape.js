@@ -5,13 +5,20 @@ const libraries = require('../registry/libraries');
 const { fillSeries, THREE } = require('../registry/workloads');
 const { cpuMs, liveBytes, report, watchEventLoop } = require('../support/measure');
 
+/** The library "include" records with prom-client, and is scraped through a registry that includes it. */
+function including() {
+  const { registry } = libraries['es-metrics']();
+  registry.include(require('prom-client').register, { cardinalityLimit: 1_000_000 });
+  return { ...libraries['prom-client'](), registry };
+}
+
 function scrapeOf(name, { registry }) {
   if (registry !== undefined) return require('../../dist/sdk/prometheus').createScraper(registry).scrape;
   return () => require(name).register.metrics();
 }
 
 async function main([name, kind, series]) {
-  const library = libraries[name]();
+  const library = name === 'include' ? including() : libraries[name]();
   const scrape = scrapeOf(name, library);
   const record = library[kind](kind === 'counter' ? 'es.http.requests.total' : 'es.http.request.time', THREE);
   fillSeries((attributes) => record(attributes, 30), Number(series));

@@ -155,7 +155,7 @@ export class Inclusions {
 
   /** A client's metric is sent whatever it is called, but one under our root is meant to follow the convention. */
   private checkNames(instrument: IncludedInstrument): void {
-    const { convention } = this.context;
+    const { convention, log } = this.context;
     const { name, definition, check } = instrument;
     if (definition.origin === 'library' || !name.startsWith(`${convention.root}_`)) return;
     const verdicts = [
@@ -165,7 +165,9 @@ export class Inclusions {
     for (const verdict of verdicts) {
       if (verdict.status !== 'invalid') continue;
       const { cause, id } = verdict.problem;
-      check.warn(cause, () => `${cause} It is sent as it is. Rename it, in the code or in "renames". [${id}]`);
+      const remedy = 'It is sent as it is. Rename it, in the code or in "renames", or allow it in "convention".';
+      // Once for each name, since a default label is on every metric.
+      log.warningOnce(`The included metric ${quote(name)}: ${cause} ${remedy} [${id}]`, cause);
     }
   }
 }
