@@ -8,7 +8,9 @@ function scraping(kind, series, ourLibrary = 'es-metrics') {
     const [ours, theirs] = await medians([ourLibrary, 'prom-client'], runs, (library) =>
       inProcess(join(__dirname, 'scrape.js'), library, kind, series),
     );
-    return Object.entries({ scrapeMs: 'CPU', stallMs: 'longest stall' }).map(([figure, title]) => ({
+    // The first scrape of included series also indexes them, which the registry's own did when they were recorded.
+    const later = ourLibrary === 'include' && { laterMs: 'CPU of a later scrape' };
+    return Object.entries({ scrapeMs: 'CPU', ...later, stallMs: 'longest stall' }).map(([figure, title]) => ({
       work: `${name}: ${title}`,
       unit: 'ms',
       ours: ours[figure],
@@ -18,4 +20,9 @@ function scraping(kind, series, ourLibrary = 'es-metrics') {
   return { name, run };
 }
 
-module.exports = [scraping('counter', 100_000), scraping('histogram', 2000), scraping('counter', 100_000, 'include'), scraping('histogram', 2000, 'include')];
+module.exports = [
+  scraping('counter', 100_000),
+  scraping('histogram', 2000),
+  scraping('counter', 100_000, 'include'),
+  scraping('histogram', 2000, 'include'),
+];

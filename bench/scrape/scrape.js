@@ -1,9 +1,11 @@
-// node scrape.js LIBRARY KIND SERIES: what the process's first scrape of that many series costs, up to its bytes.
+// node scrape.js LIBRARY KIND SERIES: what scraping that many series costs, up to the bytes of the text.
 const assert = require('node:assert/strict');
 const { setTimeout: sleep } = require('node:timers/promises');
 const libraries = require('../registry/libraries');
 const { fillSeries, THREE } = require('../registry/workloads');
 const { cpuMs, liveBytes, report, watchEventLoop } = require('../support/measure');
+
+const LATER_SCRAPES = 3;
 
 /** The library "include" records with prom-client, and is scraped through a registry that includes it. */
 function including() {
@@ -31,7 +33,10 @@ async function main([name, kind, series]) {
   const scrapeMs = cpuMs() - before;
   const stallMs = await longestStall();
   assert.equal(body.toString().match(/^es_http_\w+_(?:total|count)\{.*\} 1$/gm).length, Number(series));
-  report({ scrapeMs, stallMs });
+
+  const beforeLater = cpuMs();
+  for (let done = 0; done < LATER_SCRAPES; done++) Buffer.from(await scrape());
+  report({ scrapeMs, stallMs, laterMs: (cpuMs() - beforeLater) / LATER_SCRAPES });
 }
 
 main(process.argv.slice(2));

@@ -4,8 +4,8 @@ import type { PointValue } from '../instruments/point';
 type Sign = 1 | -1;
 
 /** The sum of two values of one metric. Quantiles cannot be added up, so those of `later` are kept. */
-export function add(later: PointValue, earlier: PointValue): PointValue {
-  return combine(later, earlier, 1);
+export function add(later: PointValue, earlier: PointValue | undefined): PointValue {
+  return earlier === undefined ? later : combine(later, earlier, 1);
 }
 
 /** What a total has gained since it was `earlier`. Undefined if any count has fallen, which means that it restarted. */

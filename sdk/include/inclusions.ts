@@ -7,16 +7,12 @@ import type { Inclusion } from '../api/include';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import type { Pacing } from '../collection/source';
 import type { Definition, InstrumentContext } from '../instruments/definition';
-import { DEFAULT_CARDINALITY_LIMIT, define, readLimit } from '../instruments/registration/define';
+import { define, readLimit } from '../instruments/registration/define';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { readOptions } from '../settings/sources';
-import { IncludedInstrument } from './instrument';
+import { IncludedInstrument, type Members, SLICE } from './instrument';
 import { ClientSource, isClientRegistry } from './prometheus-client';
-import { type Reading, RunningTotals } from './running-totals';
 import { allLibraries, type IncludedMetric, type IncludedSource, LIBRARY, type OpenLibrary } from './source';
-
-/** How many series are handled before the event loop gets a turn. */
-const SLICE = 250;
 
 /** One call of `include` or `includeLibraries`. */
 interface Entry {
@@ -29,7 +25,7 @@ export class Inclusions {
   private readonly entries = new Set<Entry>();
   /** These two outlast `close()`, so that a source that is included again does not count twice. */
   private readonly sources = new WeakMap<object, IncludedSource>();
-  private readonly totals = new WeakMap<object, RunningTotals>();
+  private readonly members = new WeakMap<object, Members>();
   private readonly open = new Set<IncludedInstrument>();
   private lastCopy: Promise<void> = Promise.resolve();
 
@@ -94,40 +90,39 @@ export class Inclusions {
 
   private async copy(pacing: Pacing): Promise<void> {
     let handled = 0;
-    const pauseAfter = async (series: number): Promise<void> => {
-      if ((handled += series) < SLICE) return;
+    const pauseAfter = (series: number): Promise<void> | undefined => {
+      handled += series;
+      if (handled < SLICE) return undefined;
       handled = 0;
-      await pacing.pause();
+      return pacing.pause();
     };
 
     // Two registries may hold the same metric, and two metrics may have the same name.
     const seen = new Set<object>();
-    const readings = new Map<IncludedInstrument, Reading[][]>();
-    for (const [source, sourceLimit] of this.included()) {
+    const reports = new Map<IncludedInstrument, Map<IncludedMetric, Members>>();
+    for (const [source, limit] of this.included()) {
       for (const metric of source.metrics()) {
         if (seen.has(metric.id)) continue;
         seen.add(metric.id);
-        const limit = sourceLimit ?? metric.cardinalityLimit ?? DEFAULT_CARDINALITY_LIMIT;
-        const own = getOrInsert(this.totals, metric.id, () => new RunningTotals()).advance(metric, limit);
-        const instrument = this.instrumentFor(metric, limit, readings);
-        if (instrument !== undefined) getOrInsert(readings, instrument, () => []).push(own);
+        const members = getOrInsert(this.members, metric.id, () => new Map());
+        const instrument = this.instrumentFor(metric, limit, reports);
+        if (instrument !== undefined) getOrInsert(reports, instrument, () => new Map()).set(metric, members);
+        else if (metric.series.length === 0 && !metric.mayOmitSeries) members.clear();
         await pauseAfter(metric.series.length);
       }
     }
 
-    for (const instrument of this.open) {
-      const own = readings.get(instrument)?.flat();
-      if (own === undefined) this.close(instrument);
-      else instrument.store(own);
-      if (own !== undefined) this.checkNames(instrument);
-      await pauseAfter(own?.length ?? 0);
+    for (const instrument of this.open) if (!reports.has(instrument)) this.close(instrument);
+    for (const [instrument, own] of reports) {
+      for (const series of instrument.store(own)) await pauseAfter(series);
+      this.checkNames(instrument);
     }
   }
 
   /** Undefined if the metric cannot be sent. `inUse` has the instruments that other metrics of this read count in. */
   private instrumentFor(
     metric: IncludedMetric,
-    limit: number,
+    limit: number | undefined,
     inUse: ReadonlyMap<IncludedInstrument, unknown>,
   ): IncludedInstrument | undefined {
     if (metric.kind === 'histogram' && metric.buckets === undefined) return undefined;
@@ -172,10 +167,10 @@ export class Inclusions {
   }
 }
 
-function definitionOf(metric: IncludedMetric, cardinalityLimit: number): Definition {
+function definitionOf(metric: IncludedMetric, limit: number | undefined): Definition {
   const { name, scope, description, unit, valueType, buckets } = metric;
   const kind = metric.kind === 'summary' ? 'histogram' : metric.kind;
-  const options = { cardinalityLimit, ...(buckets && { buckets }) };
+  const options = { cardinalityLimit: limit ?? metric.cardinalityLimit, ...(buckets && { buckets }) };
   const definition = define({ kind, valueType, name, description, unit, scope, options });
   const legacy = metric.legacy ?? definition.legacy;
   return { ...definition, legacy, isForeign: true, origin: metric.origin, isSummary: metric.kind === 'summary' };

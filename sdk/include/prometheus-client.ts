@@ -4,8 +4,8 @@ import { reasonOf } from '../api/unknown-values';
 import type { Pacing } from '../collection/source';
 import { type AnswerRequest, Callback } from '../instruments/callback';
 import type { InstrumentContext } from '../instruments/definition';
-import { type Family, type Labels, parseFamily, type Sample } from './prometheus-samples';
-import type { IncludedMetric, IncludedSeries, IncludedSource } from './source';
+import { type Family, idsByLabels, type Labels, parseFamily, type Sample, servedLabels } from './prometheus-samples';
+import type { IncludedMetric, IncludedSource } from './source';
 
 /** What `prom-client` 13 to 15 and `@prometheus-io/client` have in common. Neither is imported. */
 export interface ClientRegistry {
@@ -38,6 +38,7 @@ export class ClientSource implements IncludedSource {
   private readonly known = new WeakMap<ClientMetric, MetricReader>();
   private readers: MetricReader[] = [];
   private defaultLabels: Labels = {};
+  private toAttributes = (labels: object): object => servedLabels({}, labels as Labels);
 
   constructor(
     private readonly registry: ClientRegistry,
@@ -60,17 +61,21 @@ export class ClientSource implements IncludedSource {
     await pacing.wait(Promise.all(requests.flatMap(({ answered }) => answered ?? [])));
     readers.forEach((reader, at) => (reader.family = requests[at]!.take()?.[0]?.value as Family | undefined));
     this.readers = readers;
-    this.defaultLabels = await defaultLabelsOf(this.registry);
+
+    const defaults = await defaultLabelsOf(this.registry);
+    if (JSON.stringify(defaults) === JSON.stringify(this.defaultLabels)) return;
+    this.defaultLabels = defaults;
+    this.toAttributes = (labels) => servedLabels(defaults, labels as Labels);
   }
 
   *metrics(): Generator<IncludedMetric> {
     const isOpenMetrics = this.registry.contentType?.startsWith('application/openmetrics-text');
     for (const reader of this.readers) {
-      const metric = reader.latest(this.defaultLabels);
+      const metric = reader.latest();
       if (metric === undefined) continue;
       // In that format, the client serves every counter with this suffix.
       const takesSuffix = isOpenMetrics && metric.kind === 'counter' && !metric.name.endsWith('_total');
-      yield takesSuffix ? { ...metric, name: `${metric.name}_total` } : metric;
+      yield { ...metric, name: takesSuffix ? `${metric.name}_total` : metric.name, toAttributes: this.toAttributes };
     }
   }
 }
@@ -85,7 +90,9 @@ class MetricReader {
    * by `reset()` or `remove()`, and keeps its last total. So neither hides a count, even if the new total is higher.
    */
   private isLive: boolean | undefined;
-  private liveSamples = new Set<Sample>();
+  /** It takes a second answer to tell. The first is taken to be live, and its series keep their ids if it was not. */
+  private firstSamples: readonly Sample[] | undefined;
+  private firstIds: ReadonlyMap<string, Sample> | undefined;
 
   constructor(
     private readonly metric: ClientMetric,
@@ -94,13 +101,12 @@ class MetricReader {
     this.callback = new Callback(0, async () => ({ value: await this.ask() }), metric.name, context);
   }
 
-  latest(defaultLabels: Labels): IncludedMetric | undefined {
+  latest(): IncludedMetric | undefined {
     const { family, metric } = this;
     if (family === undefined) return undefined;
     try {
-      const parsed = parseFamily(family, defaultLabels, this.isLive === true);
       return {
-        ...parsed,
+        ...parseFamily(family, this.ids()),
         id: metric,
         name: family.name,
         scope: SCOPE,
@@ -110,7 +116,7 @@ class MetricReader {
         valueType: 'double',
         // A `collect` often resets its metric and fills it again with the totals of something else.
         mayOmitSeries: metric.collect !== undefined,
-        series: this.isLive ? [...this.removedSeries(family, defaultLabels), ...parsed.series] : parsed.series,
+        lastValueOf: this.isLive ? (sample) => (sample as Sample).value : undefined,
       };
     } catch (error) {
       return void this.callback.fail(`gave samples that could not be read: ${quote(reasonOf(error))}`);
@@ -119,22 +125,28 @@ class MetricReader {
 
   private async ask(): Promise<Family> {
     const family = await this.metric.get();
-    const first = family.values?.[0];
-    if (this.isLive === undefined && first !== undefined) {
-      const mayBeLive = family.type === 'counter' && this.metric.collect === undefined;
-      this.isLive = mayBeLive && (await this.metric.get()).values?.[0] === first;
-    }
+    const samples = family.values ?? [];
+    if (family.type !== 'counter' || this.metric.collect !== undefined) this.isLive = false;
+    if (this.isLive !== undefined || samples.length === 0) return family;
+
+    const { firstSamples } = this;
+    this.firstSamples = samples;
+    if (firstSamples === undefined) return family;
+    // If two answers start with different objects, the counter may have been reset between them.
+    this.isLive = samples[0] === firstSamples[0] || samples[0] === (await this.metric.get()).values?.[0];
+    const idOf = idsByLabels();
+    if (!this.isLive) this.firstIds = new Map(firstSamples.map((sample) => [idOf(sample), sample]));
+    this.firstSamples = undefined;
     return family;
   }
 
-  private removedSeries(family: Family, defaultLabels: Labels): IncludedSeries[] {
-    const before = this.liveSamples;
-    this.liveSamples = new Set(family.values);
-    const values = [...before].filter((sample) => !this.liveSamples.has(sample));
-    return parseFamily({ ...family, values }, defaultLabels, true).series.map((series) => ({
-      ...series,
-      isRemoved: true,
-    }));
+  private ids(): (sample: Sample) => unknown {
+    if (this.isLive !== false) return (sample) => sample;
+    const idOf = idsByLabels();
+    return (sample) => {
+      const id = idOf(sample);
+      return this.firstIds?.get(id) ?? id;
+    };
   }
 }
 

@@ -18,25 +18,29 @@ export interface Sample {
 
 export type Labels = Readonly<Record<string, unknown>>;
 
-/** Turns a family's samples into series, each identified by its labels or, if `isLive`, by its sample. */
-export function parseFamily(
-  { type, name, values = [] }: Family,
-  defaultLabels: Labels,
-  isLive: boolean,
-): Pick<IncludedMetric, 'kind' | 'buckets' | 'series'> {
+/** Gives a function that identifies each sample of one answer by its labels. */
+export function idsByLabels(): (sample: Sample) => string {
+  // The client keeps the caller's labels object, so two series look alike if the caller has changed it since.
   const repeats = new Map<string, number>();
-  const seriesOf = (sample: Sample, value: PointValue): IncludedSeries => {
-    // Label values are text to Prometheus, so 200 and '200' are the same.
-    const own: Record<string, string> = {};
-    for (const key in sample.labels) own[key] = String(sample.labels[key] ?? defaultLabels[key] ?? sample.labels[key]);
-    const attributes = { ...defaultLabels, ...own };
-    if (isLive) return { id: sample, attributes, value };
-    // The client keeps the caller's labels object, so two series look alike if the caller has changed it since.
-    const id = JSON.stringify(own);
+  return ({ labels }) => {
+    let id = '';
+    for (const key in labels) id += `${key}=${String(labels[key])}\0`;
     const repeat = repeats.get(id) ?? 0;
     repeats.set(id, repeat + 1);
-    return { id: repeat === 0 ? id : id + repeat, attributes, value };
+    return repeat === 0 ? id : id + repeat;
   };
+}
+
+/** Turns a family's samples into series. */
+export function parseFamily(
+  { type, name, values = [] }: Family,
+  idOf: (sample: Sample) => unknown,
+): Pick<IncludedMetric, 'kind' | 'buckets' | 'series'> {
+  const seriesOf = (sample: Sample, value: PointValue): IncludedSeries => ({
+    id: idOf(sample),
+    attributes: sample.labels ?? {},
+    value,
+  });
 
   if (type !== 'histogram' && type !== 'summary') {
     const series = values.map((sample) => seriesOf(sample, Number(sample.value)));
@@ -54,6 +58,13 @@ export function parseFamily(
   });
   const buckets = type === 'summary' ? [] : (series[0]?.value as HistogramValue | undefined)?.buckets.boundaries;
   return { kind: type, buckets, series };
+}
+
+/** Gives the labels that the client serves a sample with. They are text to Prometheus, so 200 and '200' are the same. */
+export function servedLabels(defaults: Labels, labels: Labels): Labels {
+  const served = { ...defaults };
+  for (const key in labels) served[key] = String(labels[key] ?? defaults[key] ?? labels[key]);
+  return served;
 }
 
 /** The client's buckets are cumulative. One whose boundary does not rise above those before it never gets a value. */

@@ -30,10 +30,14 @@ export interface IncludedMetric {
   /** Whether a series that is missing may come back with its total. Otherwise it has been removed. */
   readonly mayOmitSeries: boolean;
   readonly series: readonly IncludedSeries[];
+  /** Converts a series' attributes. It stays the same function for as long as it would give the same results. */
+  readonly toAttributes?: (given: object) => object;
+  /** The total that a series had when it was removed, if that is still known. */
+  readonly lastValueOf?: ((id: unknown) => PointValue) | undefined;
 }
 
 export interface IncludedSeries {
-  /** Tells the series from the metric's others. A series with a new id counts from zero. */
+  /** Tells the series from the metric's others, and stands for its attributes. A new id counts from zero. */
   readonly id: unknown;
   readonly attributes: object;
   /** The total so far, or the present level. */

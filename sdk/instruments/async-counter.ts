@@ -77,6 +77,21 @@ export class AsyncCounterInstrument extends ObservedInstrument {
     return this.isDeltaFor(PUSH) ? this.tallyOf(PUSH).table.hasUnsent() : super.hasUnsent();
   }
 
+  /** Takes the deltas out of a table that only the push reads, and frees the series that had none. */
+  private takeDeltas(table: Tally['table'], timeMs: number): Point[] {
+    const points: Point[] = [];
+    table.since = timeMs;
+    for (const series of table.snapshot()) {
+      if (series.hasUnsent) {
+        points.push(this.pointOf(series, series, timeMs));
+        series.state = 'sent';
+        series.wasDue = true;
+        series.restart(timeMs);
+      } else table.freeIfIdle(series);
+    }
+    return points;
+  }
+
   private tallyOf(reader: ReaderId): Tally {
     return getOrInsert(this.tallies, reader, () => ({
       totals: new SeriesIndex(),

@@ -83,21 +83,6 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
     };
   }
 
-  /** Takes the deltas out of a table that only the push reads, and frees the series that had none. */
-  protected takeDeltas(table: SeriesTable<Detail>, timeMs: number): Point[] {
-    const points: Point[] = [];
-    table.since = timeMs;
-    for (const series of table.snapshot()) {
-      if (series.hasUnsent) {
-        points.push(this.pointOf(series, series, timeMs));
-        series.state = 'sent';
-        series.wasDue = true;
-        series.restart(timeMs);
-      } else table.freeIfIdle(series);
-    }
-    return points;
-  }
-
   /** The series that takes a value with these attributes, opened: their own, or the overflow series. */
   protected admit(attributes: CleanAttributes, table: SeriesTable<Detail>): Series<Detail> {
     const series = table.findOrAdd(attributes);

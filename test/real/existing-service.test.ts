@@ -14,17 +14,37 @@ import { startPrometheus } from '../support/system-prometheus';
 
 const PAGE = 'docs/existing-service.md';
 const page = filesOf(PAGE);
-const [savePlan, switchQueries, editCode] = readFileSync(join(ROOT, PAGE), 'utf8').match(/npx es-metrics migrate [^`\n]*/g)!;
+const [savePlan, switchQueries, editCode] = readFileSync(join(ROOT, PAGE), 'utf8').match(
+  /npx es-metrics migrate [^`\n]*/g,
+)!;
 
 const app = installed(t, [
   '--prefer-offline',
   ...['express@5', 'express-prom-bundle@8', 'prom-client@15', '@willsoto/nestjs-prometheus@6'],
-  ...['@nestjs/common@11', '@nestjs/core@11', '@nestjs/platform-express@11', 'reflect-metadata', 'rxjs@7', '@types/node@20'],
+  ...[
+    '@nestjs/common@11',
+    '@nestjs/core@11',
+    '@nestjs/platform-express@11',
+    'reflect-metadata',
+    'rxjs@7',
+    '@types/node@20',
+  ],
 ]);
 
 /** With the compiler itself, because NestJS needs the metadata that only it emits. */
 function compile(dir, file) {
-  const flags = ['--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', '--outDir', 'dist', '--rootDir', 'src'];
+  const flags = [
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    '--types',
+    'node',
+    '--outDir',
+    'dist',
+    '--rootDir',
+    'src',
+  ];
   const decorators = ['--experimentalDecorators', '--emitDecoratorMetadata'];
   mustRun(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, ...decorators, file], dir);
 }
@@ -77,7 +97,10 @@ const SERVICES = {
   nest: {
     before: { 'src/main.ts': nestMain('', '') },
     after: {
-      'src/main.ts': nestMain("import { MetricsController } from './metrics.controller';", ', controller: MetricsController'),
+      'src/main.ts': nestMain(
+        "import { MetricsController } from './metrics.controller';",
+        ', controller: MetricsController',
+      ),
       'src/metrics.controller.ts': page['src/metrics.controller.ts'],
     },
     withOptions: 'src/metrics.controller.ts',
@@ -102,13 +125,17 @@ for (const [job, service] of Object.entries(SERVICES)) {
     const port = await freePort();
     const receiver = await startReceiver(t);
     const query = await startPrometheus(t, { [job]: `127.0.0.1:${port}` });
-    const order = () => fetch(`http://127.0.0.1:${port}/orders`, { method: 'POST' }).then((response) => response.text());
+    const order = () =>
+      fetch(`http://127.0.0.1:${port}/orders`, { method: 'POST' }).then((response) => response.text());
 
     /** Runs the service as it now is, and watches the given queries while it takes orders. Gives their number. */
     let deploys = 0;
     async function deploy(step, queries, absent: string[] = []) {
       const env = { PORT: port, OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url, OTEL_METRIC_EXPORT_INTERVAL: 300 };
-      const child = spawn('env', ['-u', 'NODE_OPTIONS', process.execPath, service.build(dir)], { cwd: dir, env: plainEnv(env) });
+      const child = spawn('env', ['-u', 'NODE_OPTIONS', process.execPath, service.build(dir)], {
+        cwd: dir,
+        env: plainEnv(env),
+      });
       t.teardown(() => child.kill('SIGKILL'));
       let log = '';
       child.stderr.on('data', (text) => (log += text));
@@ -165,10 +192,16 @@ for (const [job, service] of Object.entries(SERVICES)) {
     orders += await deploy('code', graphs(), service.queries);
 
     const pushed = (name) =>
-      receiver.points.filter((point) => point.name === name).reduce((sum, { value }) => sum + (value.count ?? value), 0);
+      receiver.points
+        .filter((point) => point.name === name)
+        .reduce((sum, { value }) => sum + (value.count ?? value), 0);
     for (const { from, to, kind } of plan.renames) {
       const suffix = kind === 'summary' ? '_count' : '';
-      t.strictSame([pushed(from + suffix), pushed(to + suffix)], [withOldNames, orders], `${from} and ${to} were pushed`);
+      t.strictSame(
+        [pushed(from + suffix), pushed(to + suffix)],
+        [withOldNames, orders],
+        `${from} and ${to} were pushed`,
+      );
       t.equal(await seriesEver(to + (kind === 'counter' ? '' : '_count')), 1, `${to} has been one series throughout`);
     }
     t.equal(plan.renames.length, 2);

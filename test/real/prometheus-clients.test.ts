@@ -12,7 +12,9 @@ const load = createRequire(join(app.dir, 'package.json'));
 CLIENTS.forEach((spec, at) => t.test(spec, async (t) => clientSuite(t, load(`client${at}`))));
 
 t.test("the compiler takes each client's registry as a source, and not the client itself", async (t) => {
-  const lines = CLIENTS.map((_, at) => `import * as client${at} from 'client${at}'; registry.include(client${at}.register);`);
+  const lines = CLIENTS.map(
+    (_, at) => `import * as client${at} from 'client${at}'; registry.include(client${at}.register);`,
+  );
   const start = "import { NOOP_REGISTRY as registry } from 'es-metrics';";
   app.write('types.ts', [start, 'registry.include(client0);', ...lines].join('\n'));
   t.has(typeErrors(app.dir, ['types.ts']), { length: 1, 0: { line: 2 } });

@@ -8,7 +8,7 @@ import { readOptions } from '../../settings/sources';
 import { PACKAGE } from '../../version';
 import type { Definition, InstrumentationScope, ValueType } from '../definition';
 
-export const DEFAULT_CARDINALITY_LIMIT = 2000;
+const DEFAULT_CARDINALITY_LIMIT = 2000;
 
 /** The arguments of a registration, as a caller without types may give them. */
 export interface Registration {

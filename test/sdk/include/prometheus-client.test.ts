@@ -150,7 +150,37 @@ t.test("a metric of somebody's own making, or a labels object that is used again
   const waits = make('Histogram', 'waits', { labelNames: ['id'] });
   const labels = { id: 0 };
   for (const id of [1, 2, 2]) waits.observe(Object.assign(labels, { id }), 1);
-  for (let read = 0; read < 2; read++) t.strictSame([await total('own'), await total('waits')], [5, 3]);
+  for (let read = 0; read < 3; read++) t.strictSame([await total('own'), await total('waits')], [5, 3]);
+});
+
+t.test('series that come and go do not fill the limit, and new default labels count nothing twice', async (t) => {
+  const { register, make, scraped, total } = await including(t, client, {}, { cardinalityLimit: 2 });
+  const depth = make('Gauge', 'depth', { labelNames: ['id'] });
+  make('Counter', 'calls_total').inc(5);
+  for (const ids of ['ab', 'cd', 'def', 'ef']) {
+    depth.reset();
+    for (const id of ids) depth.set({ id }, 1);
+    const expected = [...ids].map((id, at) =>
+      at < 2 ? `depth{id="${id}"} 1` : 'depth{otel_metric_overflow="true"} 1',
+    );
+    t.strictSame(await scraped(), ['calls_total 5', ...expected]);
+  }
+  register.setDefaultLabels({ app: 'shop' });
+  t.strictSame(await scraped(), samplesOf(await register.metrics()));
+  t.equal(await total('calls_total'), 5);
+});
+
+t.test('reads that overlap, while the client counts on, push each count once', async (t) => {
+  const { make, scraped, total } = await including(t, client);
+  const waits = make('Histogram', 'waits', { labelNames: ['id'], buckets: [1] });
+  const reads = [];
+  for (let round = 0; round < 10; round++) {
+    for (let id = 0; id < 600; id++) waits.observe({ id }, 1);
+    reads.push(scraped(), total('waits'));
+    await new Promise(setImmediate);
+  }
+  await Promise.all(reads);
+  t.equal(await total('waits'), 6000);
 });
 
 t.test('the test registry looks included metrics up, and a wrong source or option throws', async (t) => {
