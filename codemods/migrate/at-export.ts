@@ -1,5 +1,6 @@
 import { unique } from '../../core/collections';
 import type { LibraryId } from '../../core/convention/call-shape';
+import { PREFIX } from '../../core/convention/prefix';
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { PlannedRename } from '../model';
 import type { MetricMoves } from './moves';
@@ -7,9 +8,13 @@ import type { MetricMoves } from './moves';
 /** These clients send their metrics themselves, so the registry never sees them. */
 const OUTSIDE_THE_REGISTRY: readonly LibraryId[] = ['hot-shots', 'elastic-apm-node'];
 
+export function passesThroughRegistry({ library }: { readonly library: LibraryId }): boolean {
+  return !OUTSIDE_THE_REGISTRY.includes(library);
+}
+
 /** Whether the code keeps an old name or key of the metric that the registry's `renames` option could change. */
 export function isRenamableAtExport({ all, scanned }: MetricMoves): boolean {
-  return all.some(({ next }) => next === 'old') && !OUTSIDE_THE_REGISTRY.includes(scanned.library);
+  return all.some(({ next }) => next === 'old') && passesThroughRegistry(scanned);
 }
 
 /**
@@ -25,7 +30,7 @@ export function renameAtExport(entry: PlannedRename, declared: MetricMoves | und
     spelling,
     library,
     unit: '',
-    prefixed: false,
+    prefixed: to.includes(PREFIX),
     keys: [],
     openAttributes: true,
   };

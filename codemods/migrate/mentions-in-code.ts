@@ -50,8 +50,9 @@ export function inStringsAndComments(
         : { ...sighting, mention: asDeclared(sighting.mention, index), isProse };
     }
     if (!isName) return [];
-    const around = tree.text.slice(Math.max(0, sighting.start - 2), sighting.end + 2);
-    return { ...sighting, isProse: /^[a-z] |^[^ ]+ [a-z]$/.test(around) };
+    // Words on either side make it part of a sentence, such as a log's message.
+    const [before, after] = [tree.text.slice(0, sighting.start).slice(-2), tree.text.slice(sighting.end, sighting.end + 3)];
+    return { ...sighting, isProse: /[a-z] /.test(before) || /^:? [a-z]/.test(after) };
   });
 }
 

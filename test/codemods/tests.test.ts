@@ -124,6 +124,9 @@ t.test('scrape text is edited in snapshots and fixtures, and titles stay, since 
   t.match(read('test/page.txt'), /^# TYPE (es_\w+) gauge\r\n\1 1\r\nes_cakes_sold_total\{es_\w+="open"\} 2\r\n$/);
 });
 
+const OVEN = `const meter = require('@opentelemetry/api').metrics.getMeter('oven');
+meter.createHistogram('oven.wait.ms', { description: 'Wait' });`;
+
 const DOUBTS = {
   'a label of either of two metrics gets the new key of each': [
     'expect((await firstMetric()).labels).toEqual({ status: 1 });',
@@ -132,6 +135,10 @@ const DOUBTS = {
   'a snapshot of objects, whose keys are sorted': [
     'expect(metrics).toMatchInlineSnapshot(`{\n  "labels": {\n    "status": "ok",\n  },\n}`);',
     /Update it with your test runner/,
+  ],
+  'the exact options of a declaration that gains a unit': [
+    "require('../src/oven');\nexpect(meter.createHistogram).toHaveBeenCalledWith('oven.wait.ms', { description: 'Wait' });",
+    /now have unit: 'ms'/,
   ],
   'a part of a name': [
     "expect(metrics.every(({ name }) => name.startsWith('loaves_'))).toBe(true);",
@@ -145,7 +152,7 @@ const DOUBTS = {
 
 for (const [title, [code, reason]] of Object.entries(DOUBTS)) {
   t.test(`what is in doubt is listed: ${title}`, async (t) => {
-    const { read, finish } = migrate(t, { 'test/a.test.js': HEAD + code });
+    const { read, finish } = migrate(t, { 'src/oven.js': OVEN, 'test/a.test.js': HEAD + code });
     const listed = finish();
     t.equal(listed.length, 1);
     t.match(listed, [{ file: 'test/a.test.js', reason }]);

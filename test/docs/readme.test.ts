@@ -78,6 +78,7 @@ t.test('the examples of docs/migration.md work', async (t) => {
 
   for (const [heading, statuses] of [
     ['The shortest safe path', [0, 0]],
+    ['Code and queries apart', [0, 0, 0]],
     ['In steps', [0, 0, 0, 0]],
   ]) {
     const { cli, read } = projectOf(t, 'docs/migration.md');

@@ -9,8 +9,9 @@ import { isTestFile } from '../../../core/files/test-files';
 import { relativePath, type TextFile } from '../../../core/files/text-file';
 import type { Codebase } from '../codebase';
 import { findKeys } from './keys';
-import { findNames, findNamesInScrape } from './names';
+import { findNames } from './names';
 import { type CodeOutcome, Renames } from './renames';
+import { findNamesInScrape } from './scrape-text';
 import { SpiedCalls } from './spies';
 import { TestFile, type TestFinding } from './test-file';
 

@@ -1,118 +1,119 @@
+import type { CallSite } from '../../../core/analysis/flow/callables';
 import { ts } from '../../../core/analysis/source/compiler';
 import { argumentsOf, forEachDescendant, isCall } from '../../../core/analysis/source/syntax';
 import { unique } from '../../../core/collections';
-import type { Edit } from '../../../core/files/edits';
-import { quote } from '../../../core/quote';
-import { isShorthand } from '../../rewrite/tokens';
-import { asDeclared, isDistinctive, type Mention, wordsIn } from '../../search/mentions';
-import { noticeOfName, type Sighting, sightingsIn, standsAsName } from '../../search/sightings';
-import { ABOUT_METRICS, innermostAt, isString, isStillRight, namesSomethingElse } from '../mentions-in-code';
-import type { Renames } from './renames';
+import { printable, quote } from '../../../core/quote';
+import { asDeclared, isDistinctive, wordsIn } from '../../search/mentions';
+import { type Sighting, sightingsIn, standsAsName } from '../../search/sightings';
+import { ABOUT_METRICS, innermostAt, isStillRight, isString, namesSomethingElse } from '../mentions-in-code';
+import { afterName, descriptionFinding, isInScrape, LABEL, nameFinding } from './scrape-text';
 import { assertionOf, isTitle, statementOf } from './test-code';
 import { keyFinding, type TestFile, type TestFinding } from './test-file';
 
-/** A label in scrape text, in a query or in a regular expression for one; and a tag in a StatsD datagram. */
-const LABEL = /(?<![\w.$-])[a-z_][\w.]*(?=\\*(?:=~?|![=~])\\*["'])/gi;
-const TAG = /(?<=[#,])[a-z_][\w.-]*(?=:)/gi;
 /** A key in an object that a snapshot prints. */
 const PRINTED_KEY = /(?<=^\s*\\?["'])[\w.-]+(?=\\?["']: )/gm;
 const READS_SCRAPE = /prometheus|scrape|\/metrics\b/i;
 
-/** Finds the old names in a test's strings, and the labels that follow them. It fills `test.names`. */
+/** Finds the old names in a test's strings, and the labels in those strings. It fills `test.names`. */
 export function findNames(test: TestFile): TestFinding[] {
   const { tree, renames } = test;
   const sightings = sightingsIn(tree.text, wordsIn(tree.text), renames.index);
-  const findings = sightings.flatMap((sighting, index) => judge(sighting, sightings[index + 1]?.start, test));
+  const sighted = new Set<ts.Node>();
+  const findings = sightings.flatMap((sighting, index) => {
+    const node = innermostAt(tree, sighting.start);
+    sighted.add(node);
+    if (isString(node)) return inString(node, sighting, sightings[index + 1]?.start ?? Infinity, test);
+    if (ts.isIdentifier(node)) return asProperty(node, sighting, test);
+    return ts.isToken(node) || !standsAsName(tree.text, sighting) ? [] : onlyMentioned(tree.text, sighting);
+  });
+
   const settled = new Set(findings.map(({ start }) => start));
   forEachDescendant(tree, (node) => {
     if (ts.isIdentifier(node) || ts.isPropertyAccessExpression(node)) findings.push(...staleConstant(node, test));
     if (!isString(node) || isTitle(node) || renames.isSite(node) || renames.isEdited(node)) return;
-    const isWhole = ts.isStringLiteralLike(node) && !test.names.has(node);
-    const passed =
-      isWhole && !sightings.some(({ start }) => start > node.getStart() && start < node.end)
-        ? expectedPart(node, test)
-        : undefined;
+    const passed = ts.isStringLiteralLike(node) && !sighted.has(node) ? expectedOfSpy(node, test) : undefined;
     const more = passed ?? [...looseLabels(node, test), ...partsOfNames(node, test), ...descriptions(node, test)];
     findings.push(...more.filter(({ start }) => !settled.has(start)));
   });
   return findings;
 }
 
-/** The same for a file that holds scrape text alone. */
-export function findNamesInScrape(text: string, renames: Renames): TestFinding[] {
-  const sightings = sightingsIn(text, wordsIn(text), renames.index).filter((one) => isInScrape(text, one));
-  return sightings.flatMap((one) => [...nameFinding(text, one, true), ...afterName(text, one, text.length, renames)]);
-}
-
-function judge(sighting: Sighting, next: number | undefined, test: TestFile): TestFinding[] {
-  const { tree, renames } = test;
-  const { text } = tree;
-  const node = innermostAt(tree, sighting.start);
-  const isTelling = standsAsName(text, sighting) || isInScrape(text, sighting);
-  const metrics = sighting.mention.metrics.flatMap(({ name }) => renames.metricNamed(name));
-  const string =
-    ts.isTemplateLiteralToken(node) && !ts.isStringLiteralLike(node)
-      ? (ts.findAncestor(node, ts.isTemplateExpression) ?? node)
-      : node;
-  const mention = (): TestFinding[] => nameFinding(text, sighting, false).map((one) => ({ ...one, effect: 'mention' }));
-
-  if (ts.isIdentifier(node)) {
-    // A key of an object of metrics by name. A variable may well be named after its metric.
-    const isKey = (node.parent as ts.NamedDeclaration).name === node && !ts.isVariableDeclaration(node.parent);
-    const counts = isKey && isTelling && !isShorthand(node) && !renames.isSite(node) && !renames.isEdited(node);
-    const isUsed =
-      counts && !renames.isStillSpelled(node.text) && ABOUT_METRICS.test(test.textOf(statementOf(node), 1));
-    if (!isUsed) return [];
-    test.names.set(node, metrics);
-    return nameFinding(text, sighting, sighting.mention.name === node.text && /^\w+$/.test(sighting.mention.to));
-  }
-  if (!isString(node)) return isTelling && !ts.isToken(node) ? mention() : [];
+/** A name in a string, and its labels, which end where the `next` name starts. */
+function inString(node: ts.LiteralLikeNode, sighting: Sighting, next: number, test: TestFile): TestFinding[] {
+  const { renames } = test;
+  const { text } = test.tree;
   if (isStillRight(text, sighting, 'test') || namesSomethingElse(node, sighting)) return [];
-  if (isTitle(string)) {
-    if (isTelling) test.names.set(node, metrics);
-    return isTelling ? mention() : [];
-  }
-  if (renames.isSite(node) || renames.isEdited(node)) {
-    test.names.set(node, metrics);
-    return [];
-  }
-
+  const string = ts.isLiteralExpression(node) ? node : (ts.findAncestor(node, ts.isTemplateExpression) ?? node);
   const isWhole = ts.isStringLiteralLike(node) && node.text === sighting.mention.name;
-  const passed = isWhole ? expectedPart(node, test) : undefined;
+  const isDone = renames.isSite(node) || renames.isEdited(node);
+  const passed = isWhole && !isDone ? expectedOfSpy(node, test) : undefined;
   if (passed !== undefined) return passed;
 
-  const isAboutMetrics = ABOUT_METRICS.test(isTelling ? test.textOf(statementOf(node), 2) : contextOf(node));
-  const isPattern = sighting.mention.to === sighting.mention.name && sighting.mention.problem !== undefined;
-  if (isPattern || (!isTelling && !(isWhole && isAboutMetrics)))
-    return isPattern && isAboutMetrics ? nameFinding(text, sighting, false) : [];
+  const meaning = isDone ? 'metric' : meaningOf(node, sighting, isWhole, test);
+  if (meaning === 'none') return [];
+  if (meaning === 'metric') test.noteName(node, sighting.mention);
+  if (isDone) return [];
+  if (meaning === 'other' || isTitle(string)) return onlyMentioned(text, sighting);
+  if (meaning === 'unsure') return nameFinding(text, sighting, false);
 
-  const isAmbiguous = metrics.some(({ name }) => renames.isStillSpelled(name.current));
-  if (isAmbiguous && !isAboutMetrics && !isInScrape(text, sighting)) return mention();
-  // No call in the code gives this spy the name, so it may be the event of an analytics client or the like.
-  if (isWhole && !isAboutMetrics && assertionOf(node)?.spiedArgument !== undefined)
-    return nameFinding(text, sighting, false);
-  const isBare =
-    !isWhole || (READS_SCRAPE.test(text) && /contain|match|include/i.test(contextOf(node)) && !node.text.includes('.'));
-  const spelled = isBare ? sighting : { ...sighting, mention: asDeclared(sighting.mention, renames.index) };
-  const followsPrefix =
-    text[sighting.start - 1] === '}' ||
-    (/\+\s*.$/.test(text.slice(sighting.start - 4, sighting.start)) &&
-      sighting.mention.metrics.some(({ prefixed }) => prefixed));
-  test.names.set(node, [...(test.names.get(node) ?? []), ...metrics]);
+  // A whole string is spelled as the code declares it, unless the test looks for it in a Prometheus exporter's page.
+  const isScraped = READS_SCRAPE.test(text) && /contain|match|include/i.test(userOf(node)) && !node.text.includes('.');
+  const mention = isWhole && !isScraped ? asDeclared(sighting.mention, renames.index) : sighting.mention;
   return [
-    ...nameFinding(text, spelled, !followsPrefix && (isTelling || isLookUp(node))),
-    ...afterName(text, sighting, Math.min(string.end, next ?? Infinity), renames),
+    ...nameFinding(text, { ...sighting, mention }, !followsComputedText(text, sighting)),
+    ...afterName(text, sighting, Math.min(string.end, next), renames),
   ];
 }
 
-/** The callee or the other operand that a string is used with. */
-function contextOf({ parent }: ts.Node): string {
-  if (isCall(parent)) return parent.expression.getText();
-  return ts.isBinaryExpression(parent)
-    ? statementOf(parent).getText()
-    : ts.isElementAccessExpression(parent)
-      ? parent.expression.getText()
-      : '';
+/** Whether a word in a string means the metric, may do so, is the `other` thing of that name, or is just a word. */
+function meaningOf(
+  node: ts.Node,
+  sighting: Sighting,
+  isWhole: boolean,
+  test: TestFile,
+): 'metric' | 'unsure' | 'other' | 'none' {
+  const { text } = test.tree;
+  const { name, to, metrics, problem } = sighting.mention;
+  if (isInScrape(text, sighting)) return 'metric';
+  if (!standsAsName(text, sighting)) {
+    if (!isWhole || !ABOUT_METRICS.test(userOf(node))) return 'none';
+    return isLookUp(node) ? 'metric' : 'unsure';
+  }
+  const isAboutMetrics = ABOUT_METRICS.test(test.textOf(statementOf(node), 2));
+  const isPattern = to === name && problem !== undefined;
+  if (isPattern) return isAboutMetrics ? 'unsure' : 'none';
+  if (isAboutMetrics) return 'metric';
+  if (metrics.some((metric) => test.renames.isStillSpelled(metric.name))) return 'other';
+  // No call in the code gives this spy the name, so it may be the event of an analytics client or the like.
+  return isWhole && assertionOf(node)?.spiedArgument !== undefined ? 'unsure' : 'metric';
+}
+
+/** `samples.jobs_done`, where a test keeps metrics by name. A variable that is named after its metric does not count. */
+function asProperty(node: ts.Identifier, sighting: Sighting, test: TestFile): TestFinding[] {
+  const { renames } = test;
+  const { parent } = node;
+  const isKey = (ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent)) && parent.name === node;
+  if (!isKey || !isDistinctive(node.text) || renames.isSite(node) || renames.isEdited(node)) return [];
+  if (renames.isStillSpelled(node.text) || !ABOUT_METRICS.test(test.textOf(statementOf(node), 1))) return [];
+  test.noteName(node, sighting.mention);
+  const { name, to } = sighting.mention;
+  return nameFinding(test.tree.text, sighting, name === node.text && /^\w+$/.test(to));
+}
+
+function onlyMentioned(text: string, sighting: Sighting): TestFinding[] {
+  return nameFinding(text, sighting, false).map((finding) => ({ ...finding, effect: 'mention' }));
+}
+
+/** In `${prefix}jobs_done`, the root would have to go before the prefix. */
+function followsComputedText(text: string, { start, mention }: Sighting): boolean {
+  const before = text.slice(Math.max(0, start - 4), start);
+  return before.endsWith('}') || (/\+\s*.$/.test(before) && mention.metrics.some(({ prefixed }) => prefixed));
+}
+
+/** The code that uses a string: the callee, the object that it indexes, or the statement that compares it. */
+function userOf({ parent }: ts.Node): string {
+  if (isCall(parent) || ts.isElementAccessExpression(parent)) return parent.expression.getText();
+  return ts.isBinaryExpression(parent) ? statementOf(parent).getText() : '';
 }
 
 /** A common word is edited only where it is the first argument of a look-up, or is compared with a `name`. */
@@ -123,54 +124,11 @@ function isLookUp(node: ts.Node): boolean {
     isCall(parent) &&
     argumentsOf(parent)[0] === node &&
     assertionOf(node) === undefined &&
-    /metric\w*$/i.test(contextOf(node))
+    /metric\w*$/i.test(userOf(node))
   );
 }
 
-/** `# TYPE name gauge`, or a name at the start of a line with a sample's value after it. */
-function isInScrape(text: string, { start, end }: Sighting): boolean {
-  const [before, after] = [text.slice(Math.max(0, start - 12), start), text.slice(end, end + 40)];
-  if (/# (?:HELP|TYPE|UNIT) $/.test(before)) return true;
-  return /(?:^|[\n'"`^/]|\\n)\s*$/.test(before) && /^(?:\\?\{| [\d.]+(?:[\n\r'"`$/\\]|$)|:[\d.]+\\?\|)/.test(after);
-}
-
-/** The edit replaces the name within the word, and escapes its dots as the word does: `/queue\.wait/`. */
-function nameFinding(text: string, { start, end, mention }: Sighting, isCertain: boolean): TestFinding[] {
-  const reason = noticeOfName(mention, '', 'here');
-  if (reason === undefined) return [];
-  const word = text.slice(start, end);
-  const dot = /\\*\./.exec(word)?.[0] ?? '.';
-  const written = mention.name.replaceAll('.', dot);
-  const at = start + word.indexOf(written);
-  const canEdit = isCertain && mention.problem === undefined && at >= start;
-  const edit = { start: at, end: at + written.length, text: mention.to.replaceAll('.', dot) };
-  return [{ start, reason, effect: 'breaks', edit: canEdit ? edit : undefined }];
-}
-
-/** The labels, the tags or the description that follow a name on its line. */
-function afterName(text: string, { start, end, mention }: Sighting, limit: number, renames: Renames): TestFinding[] {
-  const rest = text.slice(end, Math.min(limit, end + 2000)).split(/[\r\n]|\\n/)[0] ?? '';
-  if (text.endsWith('# HELP ', start)) return helpAfter(mention, rest, end, renames);
-  return [...rest.matchAll(/^:.*\|/.test(rest) ? TAG : LABEL)].flatMap(({ 0: key, index }) => {
-    const carriers = mention.labels.carriers(key).filter(({ attribute }) => attribute !== undefined);
-    // A scrape has the metric's own `job` or `instance`. Only Prometheus itself would add others.
-    const newKeys = carriers.flatMap(({ attribute, to, doubt }) =>
-      renames
-        .metricNamed(attribute?.metric.name ?? '')
-        .map((one) => [one, doubt ? (renames.sentKey(one, key) ?? to) : to] as const),
-    );
-    const at = end + index;
-    const edit = (to: string): Edit => ({ start: at, end: at + key.length, text: to });
-    return keyFinding({ start: at, key }, newKeys, mention.problem === undefined ? edit : undefined);
-  });
-}
-
-function helpAfter({ metrics }: Mention, rest: string, start: number, renames: Renames): TestFinding[] {
-  const [metric] = metrics.flatMap(({ name }) => renames.metricNamed(name));
-  const description = metric && renames.descriptionOf(metric);
-  return description && rest.startsWith(` ${description.from}`) ? [descriptionFinding(start + 1, description)] : [];
-}
-
+/** A whole string that is the old description of a metric. */
 function descriptions(node: ts.Node, test: TestFile): TestFinding[] {
   if (!ts.isStringLiteralLike(node) || !node.text.includes(' ')) return [];
   const description = [...test.renames.names.keys()]
@@ -181,16 +139,11 @@ function descriptions(node: ts.Node, test: TestFile): TestFinding[] {
   return description && isPlain ? [descriptionFinding(node.getStart() + 1, description)] : [];
 }
 
-function descriptionFinding(start: number, { from, to }: { from: string; to: string }): TestFinding {
-  const reason = `The description ${quote(from)} is still here. Change it to ${quote(to)}.`;
-  return { start, reason, effect: 'breaks', edit: { start, end: start + from.length, text: to } };
-}
-
 /**
  * A string that a test expects a spy to get changes as the code's own string does. That may be only a part of the name,
  * or not at all, as for a log event that is spelled like the metric. None if the code passes no such string.
  */
-function expectedPart(node: ts.StringLiteralLike, test: TestFile): TestFinding[] | undefined {
+function expectedOfSpy(node: ts.StringLiteralLike, test: TestFile): TestFinding[] | undefined {
   const { renames } = test;
   const assertion = renames.mayBePartOfName(node.text) ? assertionOf(node) : undefined;
   const calls = assertion === undefined ? [] : test.spiedCalls.of(assertion, test.variables);
@@ -203,12 +156,25 @@ function expectedPart(node: ts.StringLiteralLike, test: TestFile): TestFinding[]
     return isPassedAsItIs ? [] : undefined;
   }
   test.names.set(node, renames.metricNamed(node.text));
-  if (to === node.text) return [];
+  const units = unitAddedAt(node, calls, test);
+  if (to === node.text) return units;
   const start = node.getStart() + 1;
   const reason = `The old name ${quote(node.text)} is still here. If it means the metric, change it to ${quote(to)}.`;
   return [
+...units,
     { start, reason, effect: 'breaks', edit: others.length === 0 ? { start, end: node.end - 1, text: to } : undefined },
   ];
+}
+
+/** A declaration gains the unit that leaves its name, so a test that expects its exact options fails. */
+function unitAddedAt(name: ts.StringLiteralLike, calls: readonly CallSite[], { renames }: TestFile): TestFinding[] {
+  const declaring = calls.filter(({ node }) => argumentsOf(node).some((one) => renames.passedName(name.text, one)));
+  const edits = declaring.flatMap(({ node }) => renames.editsAt(node));
+  const [unit] = edits.flatMap(({ text }) => /\bunit: \S*['"]/.exec(text) ?? []);
+  const expectsOptions = assertionOf(name)?.spiedArgument !== undefined;
+  if (unit === undefined || !expectsOptions || /Containing|\bany|\.match\b/.test(name.parent.getText())) return [];
+  const reason = `The options of this declaration now have ${printable(unit)}. Add that to what the test expects.`;
+  return [{ start: name.getStart(), reason, effect: 'breaks' }];
 }
 
 /** Labels with no name before them, as in `` `${NAME}{status="ok"}` ``, and the keys of objects in a snapshot. */
@@ -253,13 +219,13 @@ function partsOfNames(node: ts.Node, test: TestFile): TestFinding[] {
   const text = node.getText().replaceAll('\\.', '.');
   const [, anchor = '', part = ''] = /^[^\w^]{1,2}(\^?)([\w.]+?)(?:\.[*+].*|\W{1,3}\w?)$/.exec(text) ?? [];
   if (test.names.has(node) || !isDistinctive(part) || part.length < 4) return [];
-  const isStart = anchor !== '' || /startsWith$/.test(contextOf(node));
+  const isStart = anchor !== '' || /startsWith$/.test(userOf(node));
   const has = (name: string): boolean => (isStart ? name.startsWith(part) : name.includes(part));
   const lost = [...names].find(([from, to]) => has(from) && !has(to));
   const isMatched =
     assertionOf(node) !== undefined ||
     ts.isTemplateLiteralToken(node) ||
-    /(?:With|includes|match|test)$/.test(contextOf(node));
+    /(?:With|includes|match|test)$/.test(userOf(node));
   if (lost === undefined || !isMatched || !ABOUT_METRICS.test(test.textOf(statementOf(node), 2))) return [];
   const reason = `${quote(part)} is part of the old name ${quote(lost[0])}, which becomes ${quote(lost[1])}. If it means the metric, change it.`;
   return [{ start: node.getStart(), reason, effect: 'breaks' }];

@@ -1,9 +1,10 @@
 import { ts } from '../../../core/analysis/source/compiler';
 import { forEachDescendant } from '../../../core/analysis/source/syntax';
-import { unique } from '../../../core/collections';
+import { getOrInsert, unique } from '../../../core/collections';
 import type { Edit } from '../../../core/files/edits';
 import { inWords, quote } from '../../../core/quote';
 import type { MetricTargets } from '../../rewrite/rename-targets';
+import type { Mention } from '../../search/mentions';
 import type { Notice } from '../../search/sightings';
 import type { Renames } from './renames';
 import { pathOf, type SpiedCalls } from './spies';
@@ -29,6 +30,10 @@ export class TestFile {
     readonly spiedCalls: SpiedCalls,
   ) {
     this.variables = new Variables(tree);
+  }
+
+  noteName(node: ts.Node, { metrics }: Mention): void {
+    getOrInsert(this.names, node, () => []).push(...metrics.flatMap(({ name }) => this.renames.metricNamed(name)));
   }
 
   /** The metrics that a node itself stands for: as a name, a constant or an instrument. */
