@@ -15,6 +15,7 @@ import { baselineFindings, type BaselineMetric } from './baseline';
 import { enforce, placed, type PlacedFinding } from './finding';
 import { queryFindings } from './queries';
 import { ruleFindings } from './records';
+import { excusedByRenames, withRenames } from './renamed-at-export';
 import { unusedSkipEntries } from './skip-entries';
 import { spellingFindings } from './spellings';
 
@@ -25,28 +26,31 @@ export interface CheckOptions {
   readonly dashboards?: Dashboards;
   /** The ids of rules that run even if they are opt-in, and whose findings are errors. */
   readonly enforced?: readonly string[];
+  /** The entries of the plan that the registry applies as it exports. */
+  readonly renames?: readonly PlannedRename[];
   /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
   readonly plan?: () => Plan;
 }
 
 /** Applies the convention to a whole project. The findings are in order of file and line. */
 export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[] {
-  const { cwd, baseline = [], dashboards, enforced = [] } = options;
+  const { cwd, baseline = [], dashboards, enforced = [], renames = [] } = options;
   const plannedFor = plannedRenames(scan, options);
   const metrics = withStatsdKinds(scan.metrics);
   const own = metrics.filter(({ builtIn }) => !builtIn);
   const sent = sentMetrics(metrics);
+  const exported = withRenames(sent, renames);
   const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
   const configPaths = unique(folders.map(findConfigFile));
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
   const findings = [
-    ...ruleFindings(scan.metrics, plannedFor, enforced),
+    ...ruleFindings(scan.metrics, plannedFor, enforced).map((finding) => excusedByRenames(finding, sent, renames)),
     ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
-    ...baselineFindings(baseline, sent),
-    ...(dashboards ? queryFindings(dashboards, sent, roots, scan) : []),
+    ...baselineFindings(baseline, exported),
+    ...(dashboards ? queryFindings(dashboards, exported, roots, scan) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);

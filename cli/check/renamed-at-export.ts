@@ -21,7 +21,9 @@ export function renamesInUse(project: Project): PlannedRename[] {
   const paths = project.sources.flatMap(({ file: { path, text }, tree }) => {
     if (!text.includes('createMeterRegistry') || !/\brenames\b/.test(text) || project.isInTest(tree)) return [];
     const folders = [dirname(path), project.homeOf(path), project.cwd];
-    return (text.match(JSON_PATH) ?? []).flatMap((name) => folders.map((one) => resolve(one, name)).find(existsSync) ?? []);
+    return (text.match(JSON_PATH) ?? []).flatMap(
+      (name) => folders.map((one) => resolve(one, name)).find(existsSync) ?? [],
+    );
   });
   return unique(paths).flatMap((path) => unlessUnreadable(() => readPlan(path))?.renames ?? []);
 }
@@ -67,7 +69,11 @@ function undeclared({ from, to, kind, spelling }: PlannedRename): SentMetric {
 }
 
 /** An invalid name or key in the code is only advice while the registry exports a valid one for it. */
-export function excusedByRenames(finding: PlacedFinding, sent: readonly SentMetric[], renames: readonly PlannedRename[]): PlacedFinding {
+export function excusedByRenames(
+  finding: PlacedFinding,
+  sent: readonly SentMetric[],
+  renames: readonly PlannedRename[],
+): PlacedFinding {
   const { rule, severity, metric, attribute, message } = finding;
   const entry = renames.find(({ from, to }) => metric === from || metric === to);
   if (entry === undefined || severity !== 'error' || !/^(?:metric|attribute)-/.test(rule)) return finding;

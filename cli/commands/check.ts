@@ -44,6 +44,7 @@ async function check(paths: string[], options: CheckFlags): Promise<void> {
   const { scan } = codebase;
 
   const { checkProject } = await import('../check/index.js');
+  const { renamesInUse } = await import('../check/renamed-at-export.js');
   const { planMigration } = await import('../../codemods/migrate/index.js');
   const dashboards = given && withoutOwnCode(given, scan.metrics);
   const all = checkProject(scan, {
@@ -51,6 +52,7 @@ async function check(paths: string[], options: CheckFlags): Promise<void> {
     baseline,
     dashboards,
     enforced: options.enforce,
+    renames: renamesInUse(codebase.project),
     plan: () => planMigration(codebase, dashboards),
   });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));

@@ -51,7 +51,10 @@ export function inStringsAndComments(
     }
     if (!isName) return [];
     // Words on either side make it part of a sentence, such as a log's message.
-    const [before, after] = [tree.text.slice(0, sighting.start).slice(-2), tree.text.slice(sighting.end, sighting.end + 3)];
+    const [before, after] = [
+      tree.text.slice(0, sighting.start).slice(-2),
+      tree.text.slice(sighting.end, sighting.end + 3),
+    ];
     return { ...sighting, isProse: /[a-z] /.test(before) || /^:? [a-z]/.test(after) };
   });
 }

@@ -52,6 +52,24 @@ t.test('code and queries are migrated apart, in either order, with the same resu
   t.match(codeFirst.only('queries').stdout, /^Nothing to change/);
 });
 
+t.test('check accepts both spellings at every stage, once the registry has the plan', async (t) => {
+  const { cli, only, write } = service(t);
+  const errors = () => {
+    const { findings } = JSON.parse(cli('check', 'src', '--dashboards', 'ops', '--format', 'json').stdout);
+    return findings.filter(({ severity }) => severity === 'error').map(({ rule }) => rule);
+  };
+  only('queries');
+  t.ok(errors().includes('undeclared-metric'), 'without the registry, nothing sends the new names');
+
+  write('src/main.js', "createMeterRegistry({ renames: require('../plan.json') });");
+  t.strictSame(errors(), []);
+  only('code');
+  write('ops/old.yml', OLD);
+  t.strictSame(errors(), []);
+  write('ops/typo.yml', rules('es_job_done_total'));
+  t.strictSame(errors(), ['undeclared-metric']);
+});
+
 t.test('the report offers "renames" for what edits cannot move, unless the registry cannot reach it', async (t) => {
   t.match(service(t).cli('migrate', 'src').stdout, /registry can rename the 1 metric .*\n.* as "renames"/);
   const statsd = "export const hit = (tags) => new (require('hot-shots'))().increment('hits', { side: 1, ...tags });";

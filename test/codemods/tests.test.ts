@@ -25,6 +25,8 @@ module.exports = {
 };`;
 
 const OPENTELEMETRY = `const { metrics } = require('@opentelemetry/api');
+exports.redeliver = (line) => metrics.getMeter('shop').createCounter('bread.returned').add(1, { van: 1, ...JSON.parse(line) });
+exports.refuel = (van) => metrics.getMeter('shop').createCounter('fuel.stops').add(1, { van });
 exports.deliver = (van, log) => {
   metrics.getMeter('shop').createCounter('bread.delivered').add(1, { van });
   log('bread.delivered', { van });
@@ -35,7 +37,7 @@ const { mock } = require('node:test');
 const { register } = require('prom-client');
 const { metrics } = require('@opentelemetry/api');
 const { bake, order, prove, Till, unlock } = require('../src/shop');
-const { deliver } = require('../src/vans');
+const { deliver, redeliver } = require('../src/vans');
 `;
 
 /** Each passes before the migration, and must pass after it without a person's help. */
@@ -73,6 +75,10 @@ const TESTS = {
     assert.equal(createCounter.mock.calls[0].arguments[0], 'bread.delivered');
     assert.equal(log.mock.calls[0].arguments[0], 'bread.delivered');
     assert.deepEqual(log.mock.calls[0].arguments[1], { van: 'blue' });`,
+  'a fake meter whose instrument needs an adapter': `const add = mock.fn();
+    mock.method(metrics, 'getMeter', () => ({ createCounter: () => ({ add }) }));
+    redeliver('{ "van": "red" }');
+    assert.deepEqual(add.mock.calls[0].arguments, [1, { van: 'red' }]);`,
   'words that are only spelled like a metric or a label': `assert.equal(unlock(), 'open');
     assert.deepEqual(order('rye', 'new'), { name: 'rye', status: 'new', labels: { fragile: 'yes' } });
     assert.match('@loaves_x:example.org', new RegExp('@loaves_.+:example.org'));

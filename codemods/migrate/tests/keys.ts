@@ -7,6 +7,7 @@ import {
   isAccess,
   isCall,
   keyText,
+  methodCall,
   unwrap,
 } from '../../../core/analysis/source/syntax';
 import { narrow } from '../../../core/collections';
@@ -35,7 +36,17 @@ interface Verdict {
   readonly isCertain: boolean;
 }
 
+/** Objects that a test's expected value may be compared with: an argument of a spied call, or a function's result. */
+interface KeySource {
+  readonly objects: readonly Value[];
+  readonly call?: CallSite;
+  readonly argument?: ts.Node;
+}
+
 const UNRELATED: Verdict = { newKeys: [], isCertain: false };
+
+const FAKES_LIBRARY =
+  /\b(?:create(?:UpDown)?(?:Counter|Histogram|Gauge)\s*[:,}]|(?:getMeter|create(?:UpDown)?(?:Counter|Histogram|Gauge))['"]|mock\(['"](?:prom-client|@prometheus-io|@opentelemetry\/api))/;
 
 /** What the libraries, and the helpers of tests, call the labels of a series. */
 const LABELS = /(?:label|attribute|attr|tag|dimension)s$|labelNames$|labelValues$/i;
@@ -126,22 +137,42 @@ function judgePassed(
   expected?: ts.Node,
 ): Verdict | undefined {
   const { renames } = test;
-  const seen = givenTheSameStrings(test.spiedCalls.of(assertion, test.variables), expected).flatMap((call) =>
+  const calls = givenTheSameStrings(test.spiedCalls.of(assertion, test.variables), expected);
+  const sources: KeySource[] = calls.flatMap((call) =>
     call.arguments.flatMap(({ values }, index) =>
       (assertion.spiedArgument ?? index) === index
-        ? { objects: at(path, values), node: argumentsOf(call.node)[index] }
+        ? { objects: at(path, values), call, argument: argumentsOf(call.node)[index] }
         : [],
     ),
   );
-  const returned = { objects: at(path, renames.flow.cellOf(assertion.actual).values), node: undefined };
-  const has = (objects: readonly Value[], one: string): boolean => objects.some(({ slots }) => slots?.has(one));
-  const likeliest = narrow([...seen, returned], ({ objects }) => keys.every((one) => has(objects, one)));
+  sources.push({ objects: at(path, renames.flow.cellOf(assertion.actual).values) });
 
-  const newKeys = likeliest.flatMap(({ objects, node }): NewKeys => {
-    const changed = [...renames.passedKeys(key, objects, node)].map(([{ metric }, to]) => [metric, to] as const);
-    return changed.length === 0 && node !== undefined && has(objects, key) ? [[undefined, key]] : changed;
-  });
-  return newKeys.length === 0 ? undefined : { newKeys, isCertain: true };
+  const fakesLibrary = FAKES_LIBRARY.test(test.tree.text);
+  const newKeysIn = ({ objects, argument, call }: KeySource): NewKeys => {
+    // The instruments of a fake library are wrapped by adapters like real ones, so their spies see what is sent.
+    const receiver = fakesLibrary && call ? methodCall(call.node)?.receiver : undefined;
+    const sent = receiver && test.newKeysOn(renames.metricsBehind(receiver), key);
+    if (sent?.length) return sent;
+    const changed = [...renames.passedKeys(key, objects, argument)].map(([{ metric }, to]) => [metric, to] as const);
+    return changed.length === 0 && argument !== undefined && haveKey(objects, key) ? [[undefined, key]] : changed;
+  };
+  const withKey = sources.filter((source) => newKeysIn(source).length > 0);
+  if (withKey.length === 0) return undefined;
+  const run = narrow(withKey, ({ call }) => call === undefined || test.spiedCalls.runBy(assertion.actual).has(call));
+  const likeliest = narrow(run, ({ objects }) => keys.every((one) => haveKey(objects, one)));
+  return { newKeys: likeliest.flatMap(newKeysIn), isCertain: true };
+}
+
+/** Whether one of the objects has a key, itself or from an object that is spread into it. */
+function haveKey(objects: readonly Value[], key: string): boolean {
+  const all = new Set(objects);
+  for (const { parents = [] } of all) for (const { cell } of parents) for (const value of cell.values) all.add(value);
+  // Reading a key makes a slot for it too, so a slot counts only if a known value is in it.
+  return [...all].some(
+    ({ node, slots }) =>
+      slots?.get(key)?.values.some((value) => !value.isOpaque) ||
+      (node && ts.isObjectLiteralExpression(node) && node.properties.some(({ name }) => keyText(name) === key)),
+  );
 }
 
 /** The key is compared with, or read from, something that the analysis cannot follow, such as an exported series. */

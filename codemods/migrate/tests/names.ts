@@ -161,7 +161,7 @@ function expectedOfSpy(node: ts.StringLiteralLike, test: TestFile): TestFinding[
   const start = node.getStart() + 1;
   const reason = `The old name ${quote(node.text)} is still here. If it means the metric, change it to ${quote(to)}.`;
   return [
-...units,
+    ...units,
     { start, reason, effect: 'breaks', edit: others.length === 0 ? { start, end: node.end - 1, text: to } : undefined },
   ];
 }

@@ -38,7 +38,12 @@ export function nameFinding(text: string, { start, end, mention }: Sighting, isC
 }
 
 /** The labels, the tags or the description that follow a name on its line. */
-export function afterName(text: string, { start, end, mention }: Sighting, limit: number, renames: Renames): TestFinding[] {
+export function afterName(
+  text: string,
+  { start, end, mention }: Sighting,
+  limit: number,
+  renames: Renames,
+): TestFinding[] {
   const rest = text.slice(end, Math.min(limit, end + LONGEST_LINE)).split(/[\r\n]|\\n/)[0] ?? '';
   if (text.endsWith('# HELP ', start)) return helpAfter(mention, rest, end, renames);
   return [...rest.matchAll(/^:.*\|/.test(rest) ? TAG : LABEL)].flatMap(({ 0: key, index }) => {
@@ -65,4 +70,3 @@ export function descriptionFinding(start: number, { from, to }: { from: string; 
   const reason = `The description ${quote(from)} is still here. Change it to ${quote(to)}.`;
   return { start, reason, effect: 'breaks', edit: { start, end: start + from.length, text: to } };
 }
-

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { CallSite } from '../../../core/analysis/flow/callables';
+import type { Flow } from '../../../core/analysis/flow/flow';
 import type { Value } from '../../../core/analysis/flow/graph';
 import { ts } from '../../../core/analysis/source/compiler';
 import {
@@ -13,10 +14,10 @@ import {
   outermost,
   unwrap,
 } from '../../../core/analysis/source/syntax';
-import { groupBy, narrow } from '../../../core/collections';
+import { getOrInsert, groupBy, narrow } from '../../../core/collections';
 import { lastWord } from '../../../core/libraries/recognise';
 import type { Codebase } from '../codebase';
-import type { Assertion, Variables } from './test-code';
+import { type Assertion, isTestFunction, type Variables } from './test-code';
 
 const MAKES_SPY = /(?:^|\.)(?:spyOn|spy|stub|method)$/;
 /** The properties under which Jest, Vitest, `node:test` and Sinon keep a spy's calls. */
@@ -31,6 +32,9 @@ interface Spy {
 /** Finds the calls in the code that a test's spy can have seen. */
 export class SpiedCalls {
   readonly #byMethod: ReadonlyMap<string, CallSite[]>;
+  /** For each function, the calls that are written inside it, at any depth. */
+  #byFunction: Map<ts.Node, CallSite[]> | undefined;
+  readonly #runBy = new Map<ts.Node, ReadonlySet<CallSite>>();
 
   constructor(private readonly codebase: Codebase) {
     const calls = [...codebase.flow.calls.values()].filter(({ node }) => !codebase.project.isInTest(node));
@@ -65,6 +69,34 @@ export class SpiedCalls {
       return narrow(alike, ({ node }) => imported.includes(pathOf(node)));
     });
   }
+
+  /** The calls that the test around `node` may lead to, by way of the functions that it calls. */
+  runBy(node: ts.Node): ReadonlySet<CallSite> {
+    const byFunction = (this.#byFunction ??= callsByFunction(this.codebase.flow));
+    const test = ts.findAncestor(node, isTestFunction) ?? node.getSourceFile();
+    return getOrInsert(this.#runBy, test, () => {
+      const calls = new Set(byFunction.get(test));
+      const seen = new Set<ts.Node>();
+      for (const { callee } of calls) {
+        for (const { node: called } of callee.values) {
+          if (called === undefined || seen.has(called)) continue;
+          seen.add(called);
+          for (const call of byFunction.get(called) ?? []) calls.add(call);
+        }
+      }
+      return calls;
+    });
+  }
+}
+
+function callsByFunction({ calls }: Flow): Map<ts.Node, CallSite[]> {
+  const byFunction = new Map<ts.Node, CallSite[]>();
+  for (const call of calls.values()) {
+    for (let node: ts.Node | undefined = call.node; node !== undefined; node = node.parent) {
+      if (ts.isFunctionLike(node) || ts.isSourceFile(node)) getOrInsert(byFunction, node, () => []).push(call);
+    }
+  }
+  return byFunction;
 }
 
 /** `spy`, for `spy.mock.calls[0][1]`, also by way of a variable. */

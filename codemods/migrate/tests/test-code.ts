@@ -55,11 +55,16 @@ export function isTitle(node: ts.Node): boolean {
   return isCall(parent) && argumentsOf(parent)[0] === node && DECLARES_TEST.test(dottedPath(parent.expression));
 }
 
+/** The function that is given to `it`, `test` or `describe`. */
+export function isTestFunction(node: ts.Node): boolean {
+  return ts.isFunctionLike(node) && isCall(node.parent) && DECLARES_TEST.test(dottedPath(node.parent.expression));
+}
+
 /** The statement that a node is part of, or the body of an arrow function that is a whole test. */
 export function statementOf(node: ts.Node): ts.Node {
-  const isTestBody = ({ parent }: ts.Node): boolean =>
-    ts.isArrowFunction(parent) && isCall(parent.parent) && DECLARES_TEST.test(dottedPath(parent.parent.expression));
-  return ts.findAncestor(node, (one) => ts.isSourceFile(one) || ts.isStatement(one) || isTestBody(one)) ?? node;
+  return (
+    ts.findAncestor(node, (one) => ts.isSourceFile(one) || ts.isStatement(one) || isTestFunction(one.parent)) ?? node
+  );
 }
 
 interface Definition {
