@@ -1,4 +1,5 @@
 import { getOrInsert } from '../../core/collections';
+import { quote } from '../../core/quote';
 import { added, type Family, type Sample, type SampledFamily } from './samples';
 
 /** Tells apart the series that are not added up. Its value is the worker's id, or 0 for the primary. */
@@ -24,10 +25,12 @@ export class ClusterTotals {
 
   /** Takes a part of a worker's report. */
   add(worker: number, { samples, ...family }: SampledFamily): void {
+    // After a rolling restart, the name may come back with another type.
+    if (this.families.get(family.name)?.series.size === 0) this.families.delete(family.name);
     const known = getOrInsert(this.families, family.name, () => ({ family, series: new Map() }));
     if (known.family.type !== family.type) {
       const types = `a ${known.family.type} in one process and a ${family.type} in another`;
-      return this.warn(`"${family.name}" is ${types}. The later one is left out of scrapes. Rename one.`);
+      return this.warn(`${quote(family.name)} is ${types}. The later one is left out of scrapes. Rename one.`);
     }
     const report = (this.reports.get(worker) ?? 0) + 1;
     for (const [own, sample] of samples) {

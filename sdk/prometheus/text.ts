@@ -1,6 +1,5 @@
 // Prometheus's text format, and OpenMetrics, which adds exemplars. Both give Prometheus the very same series.
 
-import { getOrInsert } from '../../core/collections';
 import { type CleanAttributes, toList } from '../api/attribute-value';
 import type { HistogramValue } from '../api/sdk-metrics';
 import { nextTurn } from '../collection/waiting';
@@ -15,8 +14,8 @@ export const TARGET_INFO = 'target_info';
 /** How many series are handled before the event loop gets a turn. */
 export const SLICE = 250;
 
-/** The end of each bucket's labels, such as `le="0.5"} `, by the histogram's boundaries. */
-const bucketEndings = new WeakMap<readonly number[], string[]>();
+/** The boundaries that were written last, and the end of each bucket's labels, such as `le="0.5"} `. */
+let lastBuckets = { boundaries: [] as readonly number[], endings: ['le="+Inf"} '] };
 
 /** A whole scrape. Of a family's texts, a string is one series that was written just now, and a buffer is many. */
 export async function writeText<Given extends Family>(
@@ -69,9 +68,7 @@ function bucketLines(
   exemplars: Sample['exemplars'],
 ): string {
   const { boundaries, counts } = buckets;
-  const endings = getOrInsert(bucketEndings, boundaries, () =>
-    [...boundaries, Infinity].map((boundary) => `le="${numberText(boundary)}"} `),
-  );
+  const endings = endingsOf(boundaries);
   const byBucket =
     exemplars && new Map(exemplars.map((one) => [boundaries.findLastIndex((below) => below < one.value) + 1, one]));
   // Joining gives one flat string, which is quick to copy for each bucket.
@@ -81,6 +78,18 @@ function bucketLines(
   for (let at = 0; at < endings.length; at++)
     text += `${start}${endings[at]}${(count += counts[at]!)}${lineEnd(byBucket?.get(at))}`;
   return text;
+}
+
+/** A series nearly always has the boundaries of the one before it, and writing numbers is slow. */
+function endingsOf(boundaries: readonly number[]): string[] {
+  const last = lastBuckets.boundaries;
+  if (boundaries.length !== last.length || boundaries.some((boundary, at) => boundary !== last[at])) {
+    lastBuckets = {
+      boundaries,
+      endings: [...boundaries, Infinity].map((boundary) => `le="${numberText(boundary)}"} `),
+    };
+  }
+  return lastBuckets.endings;
 }
 
 function quantileLines(name: string, labels: string, { quantiles }: Summary): string {

@@ -18,7 +18,7 @@ export interface RegistryParts {
   readonly instruments: InstrumentSet;
   readonly source: PointSource;
   readonly dynamic: DynamicSettings;
-  /** Made on first use, because a random id loads Node's crypto module. */
+  /** Made on first use, because it reads files. */
   readonly resource: () => CleanAttributes;
   /** Called beside the last export, and waited for. They keep to `shutdownTimeoutMs`, and never reject. */
   readonly beforeShutdown: Set<() => Promise<void>>;

@@ -24,11 +24,17 @@ export function createResource({ resource: given, origins }: Pick<Settings, 'res
 
 /** Workers run their parent's code, and forked children inherit its variables, so they add to a given id. */
 function instanceId(given: CleanAttributes[string] | undefined, isFromVariable: boolean): string {
-  if (given === undefined) return process.getBuiltinModule('node:crypto').randomUUID();
+  if (given === undefined) return randomId();
   const { threadId } = process.getBuiltinModule('node:worker_threads');
   const cluster = process.getBuiltinModule('node:cluster') as unknown as Cluster;
   const isShared = threadId !== 0 || cluster.isWorker || (isFromVariable && process.send !== undefined);
   return isShared ? `${String(given)}-${process.pid}-${threadId}` : String(given);
+}
+
+/** Linux gives a new UUID at each read, which saves a process that has no other use for it from loading node:crypto. */
+function randomId(): string {
+  const id = readIfThere('/proc/sys/kernel/random/uuid').trim();
+  return /^[\da-f-]{36}$/.test(id) ? id : process.getBuiltinModule('node:crypto').randomUUID();
 }
 
 function readIfThere(path: string): string {
