@@ -1,3 +1,5 @@
+// Decides which sites of a key are still edited when an adapter translates the rest.
+
 import { ts } from '../../core/analysis/source/compiler';
 import { LIBRARIES } from '../../core/libraries/table';
 import type { Analysis } from '../../core/analysis/scan/analysis';
@@ -6,7 +8,7 @@ import { isCall, isWithin } from '../../core/analysis/source/syntax';
 import { type Placements, readersOfInstrument } from './placement';
 import type { Site, RenameTarget } from './rename-targets';
 
-/** How a key changes with the help of an adapter. The sites that are in no part stay as they are. */
+/** The sites that are in neither list keep the old key, which the adapter translates. */
 export interface Adaptation {
   /** Groups of sites. Each is edited whole if it can be, and else left to the adapter. */
   readonly parts: readonly (readonly Site[])[];

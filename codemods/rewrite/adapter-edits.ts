@@ -1,3 +1,5 @@
+// Writes, changes and removes the calls of `acceptOldKeys`.
+
 import { ts } from '../../core/analysis/source/compiler';
 import { groupBy, getOrInsert } from '../../core/collections';
 import type { Edit } from '../../core/files/edits';

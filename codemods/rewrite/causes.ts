@@ -1,3 +1,5 @@
+// The reasons for which a name or a key stays, each with its remedy, in the words of the report.
+
 import type { ts } from '../../core/analysis/source/compiler';
 import type { Place } from '../../core/files/place';
 import { quote } from '../../core/quote';
@@ -172,11 +174,12 @@ export const CAUSES = {
   },
 } as const satisfies Record<string, Cause>;
 
-export function unknownMember(name: string): Cause {
+/** An adapter translates only the documented methods, so it helps only if the member must go through one of those. */
+export function unknownMember(name: string, isAdaptable: boolean): Cause {
   return {
-    reason: `${quote(name)} is used here, which is not a member of the instrument that is known to leave the keys alone`,
+    reason: `the member ${quote(name)} is used here, and it is not known what that does with the keys`,
     remedy: "Use the library's documented methods",
-    keeps: 'use',
+    ...(isAdaptable && { keeps: 'use' }),
   };
 }
 

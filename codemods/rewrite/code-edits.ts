@@ -1,3 +1,5 @@
+// The edits of a migration, by file.
+
 import type { ts } from '../../core/analysis/source/compiler';
 import { getOrInsert } from '../../core/collections';
 import type { Edit } from '../../core/files/edits';

@@ -5,22 +5,15 @@
 // A copy is made only where it is sure to hold all that the object holds. Otherwise the key is blocked.
 
 import { leavesTheProgram } from '../../core/analysis/flow';
+import type { Flow } from '../../core/analysis/flow/flow';
 import type { Value } from '../../core/analysis/flow/graph';
 import { readersOf } from '../../core/analysis/flow/reach';
+import { expandType } from '../../core/analysis/flow/types';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { KeyCollector } from '../../core/analysis/scan/keys';
 import { declaredProperties, maySpellKeys, propertiesOf } from '../../core/analysis/scan/typed-keys';
 import { ts } from '../../core/analysis/source/compiler';
-import {
-  dottedPath,
-  isAccess,
-  isAssignmentTarget,
-  isCall,
-  keyText,
-  methodCall,
-  outermost,
-  takesRest,
-} from '../../core/analysis/source/syntax';
+import { dottedPath, isAccess, isAssignmentTarget, isCall, keyText, methodCall, outermost, takesRest } from '../../core/analysis/source/syntax';
 import { groupBy, unique } from '../../core/collections';
 import { GIVING_METHODS } from '../../core/libraries/table';
 import type { AttributeObjects } from './attribute-objects';
@@ -87,7 +80,7 @@ function copyByFlow(
 
   const { sites, gap } = new KeyCollector(analysis.newResolver().isolated(), analysis).addObject(via);
   const sure = sureKeys(via, flow);
-  if (sure === undefined || gap !== undefined) return undefined;
+  if (sure === undefined || gap !== undefined || !isReadable(via, flow)) return undefined;
 
   const types = sources.flatMap((object) => objects.typesOf(object));
   const dictionaries = types.filter((type) => propertiesOf(type, flow) === undefined);
@@ -96,6 +89,13 @@ function copyByFlow(
   const copy = new Copy(via, dictionaries.length > 0);
   for (const { key } of sites) copy.add(key, !sure.has(key));
   return copy;
+}
+
+/** Whether a compiler lets a variable's properties be read: it is not optional, and not typed as `object` or the like. */
+function isReadable(variable: ts.Node, flow: Flow): boolean {
+  const { type, questionToken } = (flow.cellOf(variable).declaration ?? {}) as Partial<ts.ParameterDeclaration>;
+  const isKeyword = (part: ts.Node): boolean => ts.isLiteralTypeNode(part) || (ts.isToken(part) && part.kind !== ts.SyntaxKind.AnyKeyword);
+  return questionToken === undefined && (type === undefined || !expandType(type, flow).some(isKeyword));
 }
 
 /** prom-client keeps the labels of `startTimer` and `labels`, and so sees what is written to them later. */

@@ -1,3 +1,5 @@
+// Prints the copy of an object of attributes. `copies.ts` decides where one is needed.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import { keyText } from '../../core/analysis/source/syntax';

@@ -1,3 +1,5 @@
+// Blocks the renames that could break something which the analysis does not see.
+
 import { External, type Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { KeyCollector } from '../../core/analysis/scan/keys';

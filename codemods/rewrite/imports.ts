@@ -1,3 +1,5 @@
+// Adds an import to a file, in that file's style.
+
 import { dirname } from 'node:path';
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';

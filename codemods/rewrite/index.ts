@@ -1,3 +1,6 @@
+// The rewriter turns requests to rename into edits. It first gathers the sites and the blockers of each name and key.
+// Then it proposes edits for each request, and refuses requests until no two proposals disagree about a node.
+
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
@@ -126,7 +129,10 @@ export class Rewriter {
     }
   }
 
-  /** An edit stands only if its file may change, and every task that needs the node wants the same of it. */
+  /**
+   * An edit stands only if its file may change, and every task that needs the node wants the same of it. If two metrics
+   * share `const KEYS = ['queue']` and only one may rename `queue`, that one is refused. Returns the refused tasks.
+   */
   #settleDisputes(proposals: ReadonlyMap<Task, Proposal>): Map<Task, RenameBlocker> {
     const demands = new Map<ts.Node | CopiedKey, Set<string>>();
     for (const claim of [...proposals.values()].flatMap(({ claims }) => claims)) {

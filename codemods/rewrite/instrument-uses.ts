@@ -12,26 +12,14 @@ import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { Handle, type MetricDeclaration, metricsIn } from '../../core/analysis/scan/metric-declaration';
 import { ts } from '../../core/analysis/source/compiler';
-import {
-  argumentsOf,
-  type Call,
-  dottedPath,
-  isAccess,
-  isAssignment,
-  isAssignmentTarget,
-  isCall,
-  keyText,
-  methodCall,
-  namesReadFrom,
-  outermost,
-  takesRest,
-} from '../../core/analysis/source/syntax';
+import { argumentsOf, type Call, dottedPath, isAccess, isAssignment, isAssignmentTarget, isCall, keyText, methodCall, namesReadFrom, outermost, takesRest } from '../../core/analysis/source/syntax';
 import { unique } from '../../core/collections';
 import { lastWord } from '../../core/libraries/recognise';
 import { LIBRARIES } from '../../core/libraries/table';
 import { type Cause, CAUSES, unknownMember } from './causes';
 import { staysInGraph } from './other-use';
 import { isOverruled } from './overrule';
+import { isLibraryCall } from './placement';
 
 /** Functions of other packages that only look at what they are given. */
 const ONLY_LOOKS = /^(?:console\.\w+|assert(?:\.\w+)?|JSON\.stringify|(?:util\.)?inspect|Boolean)$/;
@@ -113,7 +101,10 @@ function causeOfMember(name: string | undefined, use: ts.Node, handle: Handle, a
   }
   if (handle.isInert(name) || site?.modelled || isAssignmentTarget(access)) return undefined;
   // A subclass, or another value that the variable can hold, may define the member in the project's own code.
-  return flow.cellOf(use).values.some((value) => definesMember(value, name)) ? undefined : unknownMember(name);
+  if (flow.cellOf(use).values.some((value) => definesMember(value, name))) return undefined;
+  // What a dependency's helper returns may only wrap the instrument, and record to it behind an adapter's back.
+  const isLibrarysOwn = handle.metrics.every(({ makers }) => makers.some(isLibraryCall));
+  return unknownMember(name, isLibrarysOwn && !members.unfollowed?.includes(name));
 }
 
 /** Whether a recording is given attributes that the scan tied to no metric. */

@@ -1,3 +1,5 @@
+// Edits for a migration in steps: `{ queue }` becomes `{ queue, es_queue_name: queue }`, and later loses the old key.
+
 import { ts } from '../../core/analysis/source/compiler';
 import { isAccess, isTransparent, keyText } from '../../core/analysis/source/syntax';
 import { CAUSES } from './causes';

@@ -1,3 +1,5 @@
+// Adds and removes the `legacy` option, with which this registry sends an old name beside the new one.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { LegacyNames } from '../../core/analysis/model';

@@ -1,3 +1,5 @@
+// Adds and removes the items of a list with commas, and keeps its layout and comments.
+
 import type { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import { insert } from './tokens';

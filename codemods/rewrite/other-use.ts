@@ -1,3 +1,9 @@
+// Tells whether a string or an object serves anything besides the metrics. If so, it must stay as it is:
+//
+//   const ORDERS = 'orders';
+//   meter.createCounter(ORDERS);
+//   db.table(ORDERS);   // another use
+
 import { leavesTheProgram } from '../../core/analysis/flow';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { type Cell, External, Value } from '../../core/analysis/flow/graph';
@@ -49,7 +55,7 @@ const IGNORING = new Set([
   ts.SyntaxKind.QualifiedName,
 ]);
 
-/** Tells whether a string or an object serves anything besides the metrics. If so, it must stay as it is. */
+
 export class OtherUses {
   readonly #found = new Map<Value, ts.Node | undefined>();
   readonly #escapes = new Map<Value, ts.Node | undefined>();
@@ -201,7 +207,7 @@ export class OtherUses {
     return ts.isObjectBindingPattern(node) || ts.isArrayBindingPattern(node) || opens.some((is) => is(parent));
   }
 
-  /** A variable, property or result that holds the value although no metric takes it from there: someone else may. */
+  /** A place such as `export const QUEUES = [NAME]`, which holds the value and which nothing here reads. Outside code may. */
   #deadEnd(cells: readonly Cell[]): Cell | undefined {
     const { visited, isFinal } = this.analysis;
     const serving = new Set(

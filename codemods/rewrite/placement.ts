@@ -1,3 +1,5 @@
+// Finds the expression that `acceptOldKeys` wraps: the instrument, or else its meter or client.
+
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import { readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
@@ -117,8 +119,8 @@ function readersInHelpers({ calls }: MetricDeclaration, analysis: Analysis): ts.
   );
 }
 
-/** As against a helper that is only known by the look of its arguments, or from `wrappers`. */
-function isLibraryCall({ shape }: MetricDeclaration): boolean {
+/** Whether a call is the library's own, and not a helper that is known by the look of its arguments or from `wrappers`. */
+export function isLibraryCall({ shape }: MetricDeclaration): boolean {
   return DECLARATIONS.some(({ call, library }) => call === shape.call && library === shape.library);
 }
 

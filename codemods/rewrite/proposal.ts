@@ -1,3 +1,5 @@
+// What one rename would do to each node, including the nodes that it relies on as they are.
+
 import type { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Value } from '../../core/analysis/flow/graph';

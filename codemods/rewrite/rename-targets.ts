@@ -1,3 +1,5 @@
+// The things that can be renamed: each metric's name and each of its keys, with the sites that spell them.
+
 import type { Value } from '../../core/analysis/flow/graph';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { KeyBlocker, KeySite, MetricDeclaration, Spelled } from '../../core/analysis/scan/metric-declaration';

@@ -1,3 +1,5 @@
+// Tells which keys an object is sure to have, so that a copy can read them without a guard.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Flow } from '../../core/analysis/flow/flow';
 import {

@@ -1,3 +1,5 @@
+// Keeps track of what is still tried for each name and key, while the rewriter refuses requests.
+
 import { getOrInsert } from '../../core/collections';
 import type { Adaptation } from './adaptation';
 import { type RenameBlocker, joinedWith } from './causes';

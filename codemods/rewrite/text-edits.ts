@@ -1,3 +1,5 @@
+// Makes a string expression give another text, with the smallest edit that leaves everything else its value.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Flow } from '../../core/analysis/flow/flow';
 import type { Value } from '../../core/analysis/flow/graph';
@@ -20,7 +22,7 @@ import { contentOf, escaped, insert, isShorthand, replace, replaceByString, setC
 
 type Sum = Extract<StringExpression, { form: 'sum' }>;
 
-/** Makes string expressions give another text, with the smallest edit that leaves everything else its value. */
+
 export class TextEditor {
   /** Constants that keep their value, because something else needs it. A metric gets a literal in their place. */
   readonly pinned = new Set<Value>();
@@ -123,6 +125,7 @@ export class TextEditor {
     else proposal.block(other ?? text.node, CAUSES.sharedString);
   }
 
+  /** Replaces a whole expression by a literal. */
   #inline(text: StringExpression, to: string, proposal: Proposal, constant: Value | undefined): void {
     const parts = within(text);
     if (parts.some(({ form }) => form === 'unknown' || form === 'argument'))
@@ -133,7 +136,11 @@ export class TextEditor {
     proposal.dropped.push(...(text.form === 'sum' ? text.parts : [text]).map(({ node }) => node));
   }
 
-  /** Changes the one part that is this metric's own: a helper's argument, or the name after a run-time prefix. */
+  /**
+   * Changes the one part that is this metric's own: a helper's argument, or the name after a run-time prefix. To turn
+   * `shop_${name}` with `'orders'` into `es_shop_orders_total`, the argument becomes `'orders_total'`, and the literal
+   * gets the root. Returns false if the new text does not have the other parts around that one.
+   */
   #changeOwnPart({ node, parts }: Sum, to: string, proposal: Proposal, constant: Value | undefined): boolean {
     const filled = parts.filter((part) => staticValue(part) !== '');
     const known = filled.filter((part) => staticValue(part) !== undefined);
@@ -172,7 +179,10 @@ export class TextEditor {
     return true;
   }
 
-  /** Keeps each constant and argument, if the new text still has them in order, and rewrites what stands between. */
+  /**
+   * Keeps each constant and argument, and rewrites the literals between them: `${APP}_jobs` becomes `es_${APP}_jobs_total`.
+   * Returns false unless the new text still has those parts in order.
+   */
   #changeLiterals({ node, parts }: Sum, to: string, proposal: Proposal, constant: Value | undefined): boolean {
     const kept = parts.filter((part) => part.form !== 'literal');
     const gaps: string[] = [];

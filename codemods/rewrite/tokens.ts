@@ -1,3 +1,5 @@
+// Edits of single tokens, such as a string or the name of a property, in the style of their file.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Literal } from '../../core/analysis/scan/text';

@@ -1,3 +1,6 @@
+// Finds the types that spell a key of an instrument or a name, as in `Counter<'route'>`. They change with it, unless
+// they describe something else too. The types of objects of attributes never change: see `attribute-objects.ts`.
+
 import { FunctionValue } from '../../core/analysis/flow/callables';
 import type { Flow } from '../../core/analysis/flow/flow';
 import { ANY_KEY, type Cell, External, type Value } from '../../core/analysis/flow/graph';
@@ -19,7 +22,7 @@ interface TypeMention {
   readonly borrowed?: ts.StringLiteralLike;
 }
 
-/** Finds the types that spell a key or a name, as in `Counter<'route'>`, so that the code still compiles afterwards. */
+
 export class TypeSites {
   /** The names and keys that each string spells. */
   readonly #spelled = new Map<Value, Set<RenameTarget>>();
@@ -61,6 +64,7 @@ export class TypeSites {
     }
   }
 
+  /** Walks a type and the values that it describes side by side, down to the instruments and strings in them. */
   #compareAll(type: ts.TypeNode | undefined, cell: Cell | undefined): void {
     if (type === undefined || cell === undefined || ts.isToken(type)) return;
     const compared = getOrInsert(this.#compared, type, () => new Set());

@@ -1,3 +1,5 @@
+// Moves a unit that leaves a name into the declaration's unit or description.
+
 import { ts } from '../../core/analysis/source/compiler';
 import { unitInWords } from '../../core/convention/units';
 import type { Analysis } from '../../core/analysis/scan/analysis';

@@ -1,3 +1,5 @@
+// Removes the imports and constants that the edits leave unused.
+
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
 import type { Flow } from '../../core/analysis/flow/flow';

@@ -1,3 +1,5 @@
+// The result of a scan, as plain data without syntax nodes.
+
 import type { LibraryId } from '../convention/call-shape';
 import type { Convention } from '../convention/config';
 import type { InstrumentKind } from '../convention/instruments';

@@ -75,7 +75,7 @@ export interface OtherMembers {
   readonly keyList?: string;
   /** The method and the property that give the series back, with their labels. */
   readonly series?: { readonly method: string; readonly property: string };
-  /** Those that take or hold attributes in a way that is not followed. They are listed to show that this is known. */
+  /** Those that take or hold attributes in a way that neither the analysis nor an adapter follows. */
   readonly unfollowed?: readonly string[];
 }
 

@@ -172,7 +172,7 @@ const PROMETHEUS: Library = {
   members: {
     inert: [
       ...['name', 'help', 'type', 'aggregator', 'registers', 'enableExemplars', 'reset', 'collect'],
-      ...['buckets', 'upperBounds', 'bucketValues', 'percentiles', 'compressCount', 'defaultValue'],
+      ...['buckets', 'upperBounds', 'bucketValues', 'bucketExemplars', 'percentiles', 'compressCount', 'defaultValue'],
       // The token of a NestJS provider, which stands for its instrument.
       'provide',
     ],

@@ -3,7 +3,10 @@ import { isObject, type KeyTranslation, type KeysByMetric, translate } from './k
 
 /** The methods that send a metric, by the argument that names it. */
 const SENDING = [
-  'increment count decrement gauge gaugeDelta set unique timing histogram distribution'.split(' '),
+  [
+    ...['increment', 'incrementBy', 'count', 'counter', 'decrement', 'decrementBy'],
+    ...['gauge', 'gaugeDelta', 'set', 'unique', 'timing', 'histogram', 'distribution'],
+  ],
   ['timer', 'asyncTimer', 'asyncDistTimer'],
 ];
 

@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import client from 'prom-client';
 import t from 'tap';
+import ts from 'typescript';
 import { apply, plan, scan } from '../../codemods';
 import { acceptOldKeys } from '../../sdk/adapt';
+import { installInto, typeErrors } from '../support/installed';
 import { tempProject } from '../support/project';
 
 // Programs are put together from the pieces below. `out` gets whatever is not a metric, and must not change.
@@ -30,11 +32,11 @@ const LISTS = [
   'pass(KEYS)',
 ];
 const MAKERS = [
-  (name, list) => `new Counter({ name: ${name}, help: 'Runs', labelNames: ${list} })`,
+  (name, list) => `new Gauge({ name: ${name}, help: 'Runs', labelNames: ${list} })`,
   (name, list) => `counter(${name}, ${list})`,
   (name, list) => `configured({ name: ${name}, help: 'Runs', labelNames: ${list} })`,
   (name, list) =>
-    `(() => { const config = { name: ${name}, help: 'Runs', labelNames: ${list} }; shown = config; return new Counter(config); })()`,
+    `(() => { const config = { name: ${name}, help: 'Runs', labelNames: ${list} }; shown = config; return new Gauge(config); })()`,
 ];
 const RECEIVERS = [
   'runs',
@@ -84,6 +86,27 @@ const RECORDINGS = [
   (receiver, labels) => `[${labels}].forEach((labels) => ${receiver}.inc(labels));`,
   (receiver, labels) => `count.call(null, ${receiver}, ${labels});`,
   (receiver) => `${receiver}.labels('b').inc();`,
+  (receiver, labels) => `${receiver}.startTimer()(${labels});`,
+  (receiver, labels) => `${receiver}.labels({ queue: 'b' }).startTimer()(${labels});`,
+];
+/** Ways to record that the library table does not know. `kit` is a dependency, and spells the old key itself. */
+const UNKNOWN_FORMS = [
+  'kit.bump(runs);',
+  'kit.bumpAll(holder);',
+  'kit.bumpAll([runs]);',
+  'kit.bumpWith(runs.inc.bind(runs));',
+  'kit.bumpWith(runs.startTimer());',
+  "kit.bumpWith(runs.labels('b').startTimer());",
+  'kit.bumpResultOf(() => runs);',
+  '[runs].forEach(kit.bump);',
+  "runs['in' + 'c'](JSON.parse(kit.labels));",
+  'Reflect.apply(runs.set, runs, [JSON.parse(kit.labels), 4]);',
+  '(({ inc }) => inc.call(runs, JSON.parse(kit.labels)))(runs);',
+  '(function () { kit.bump(arguments[0]); })(runs);',
+  'for (const each of (function* () { yield runs; })()) kit.bump(each);',
+  'kit.bump(new Proxy(runs, {}));',
+  "for (const [, each] of new Map([['a', runs]]).entries()) kit.bump(each);",
+  'kit.shelf[kit.labels] = runs; kit.bumpAll(kit.shelf);',
 ];
 const OTHER_USES = [
   'NAME',
@@ -111,7 +134,8 @@ const OTHER_USES = [
   'shown?.labelNames',
 ];
 
-const PRELUDE = `const { Counter, register } = require('prom-client');
+const PRELUDE = `const { Gauge, register } = require('prom-client');
+const kit = require('kit');
 const NAME = 'job_runs', WORD = 'runs', KEY = 'queue', queue = 'a';
 const NAMES = { runs: NAME };
 const LIST = ['job_runs'];
@@ -125,8 +149,8 @@ function find(name) { return register.getSingleMetric(name); }
 function nameOf() { return 'job_runs'; }
 function labelsOf(queue) { return { queue }; }
 function count(instrument, labels) { instrument.inc(labels); }
-function counter(name, labelNames) { return new Counter({ name, help: 'Runs', labelNames }); }
-function configured(config) { return new Counter({ ...config }); }
+function counter(name, labelNames) { return new Gauge({ name, help: 'Runs', labelNames }); }
+function configured(config) { return new Gauge({ ...config }); }
 `;
 
 const pick = <T>(choices: T[]) => fc.constantFrom(...choices);
@@ -135,65 +159,154 @@ const programs = fc
     fc.tuple(pick(MAKERS), pick(NAMES), pick(LISTS)),
     fc.array(fc.tuple(pick(RECORDINGS), pick(RECEIVERS), pick(LABELS)), { minLength: 1, maxLength: 2 }),
     fc.array(pick(OTHER_USES), { maxLength: 2 }),
+    fc.oneof({ arbitrary: fc.constant(''), weight: 4 }, pick(UNKNOWN_FORMS)),
   )
-  .map(([[make, name, list], recordings, uses]) => {
+  .map(([[make, name, list], recordings, uses, unknown]) => {
     const recorded = recordings.map(([record, receiver, labels]) => record(receiver, labels));
-    const lines = [`const runs = ${make(name, list)};`, 'const holder = { runs };', ...recorded];
-    return [...lines, ...uses.map((use) => `out(${use});`)].join('\n');
+    const lines = [`const runs = ${make(name, list)};`, 'const holder = { runs };', ...recorded, unknown];
+    return PRELUDE + [...lines, ...uses.map((use) => `out(${use});`)].join('\n');
   });
 
-async function behaviourOf(code) {
+/** Each unknown form in a program that has nothing else to hold its label back. */
+const unknownForms = UNKNOWN_FORMS.map(
+  (form) => `${PRELUDE}const runs = new Gauge({ name: 'job_runs', help: 'Runs', labelNames: ['queue'] });
+const holder = { runs };
+runs.inc({ queue: 'a' });
+${form}`,
+);
+
+// Typed programs are put together from these, and must also still compile.
+const INSTRUMENTS = [
+  "= new Gauge({ name: 'job_runs', help: 'Runs', labelNames: ['queue'] })",
+  "= new Gauge({ name: 'job_runs', help: 'Runs', labelNames: KEYS })",
+  "= new Gauge<'queue'>({ name: 'job_runs', help: 'Runs', labelNames: ['queue'] })",
+  "= new Gauge<keyof Labels>({ name: 'job_runs', help: 'Runs', labelNames: ['queue'] })",
+  ": Gauge<string> = new Gauge({ name: 'job_runs', help: 'Runs', labelNames: ['queue'] })",
+];
+const TYPES = [
+  '{ queue: string }',
+  'Labels',
+  'Partial<Labels>',
+  "Pick<{ queue: string; size: number }, 'queue'>",
+  "LabelValues<'queue'>",
+  'LabelValues<string>',
+  'Record<string, string>',
+  'Record<(typeof KEYS)[number], string>',
+  "(typeof FORMS)['job']",
+];
+const ROUTES = [
+  (type) => `const labels: ${type} = { queue: 'a' }; runs.inc(labels);`,
+  (type) => `runs.inc({ queue: 'a' } as ${type});`,
+  (type) => `function note(labels: ${type}) { runs.inc(labels); } note({ queue: 'a' });`,
+  (type) => `function note(labels?: ${type}) { runs.inc({ ...labels }); } note({ queue: 'a' });`,
+  (type) => `function note(labels: ${type}) { runs.inc({ ...labels }); out(labels.queue); } note({ queue: 'a' });`,
+  (type) => `function note({ labels }: { labels: ${type} }) { runs.inc(labels); } note({ labels: { queue: 'a' } });`,
+  (type) => `const note: (labels: ${type}) => void = (labels) => runs.inc(labels); note({ queue: 'a' });`,
+  (type) => `const labelsOf = (queue: string): ${type} => ({ queue }); runs.inc(labelsOf('a'));`,
+  (type) => `const all: (${type})[] = [{ queue: 'a' }]; for (const labels of all) runs.labels(labels).inc();`,
+  (type) => `new (class { labels: ${type} = { queue: 'a' }; note() { runs.inc(this.labels); } })().note();`,
+];
+const TYPED_PRELUDE = `import { Gauge, type LabelValues } from 'prom-client';
+declare const out: (value: unknown) => void;
+type Labels = { queue: string };
+const KEYS = ['queue'] as const;
+const FORMS = { job: {} as { queue: string } };
+`;
+const typedPrograms = fc
+  .tuple(pick(INSTRUMENTS), pick(TYPES), pick(ROUTES))
+  .map(([instrument, type, route]) => `${TYPED_PRELUDE}const runs ${instrument};\n${route(type)}\n`);
+
+function newKit() {
+  const bump = (instrument) => instrument.inc({ queue: 'k' });
+  return {
+    bump,
+    bumpAll: (instruments) => Object.values(instruments).forEach(bump),
+    bumpWith: (record) => record({ queue: 'k' }),
+    bumpResultOf: (give) => bump(give()),
+    labels: '{"queue":"k"}',
+    shelf: {},
+  };
+}
+
+async function behaviourOf(code, file) {
   client.register.clear();
   const output: string[] = [];
-  new Function('require', 'out', code)(
-    (module) => (module === 'es-metrics/adapt' ? { acceptOldKeys } : client),
-    (value) => output.push(JSON.stringify(value)),
-  );
-  const [{ values }] = await client.register.getMetricsAsJSON();
-  return {
-    kept: { output, series: values.map(({ labels, value }) => [Object.values(labels), value]) },
-    keys: values.flatMap(({ labels }) => Object.keys(labels)),
-  };
+  const modules = { 'es-metrics/adapt': { acceptOldKeys }, 'prom-client': client, kit: newKit() };
+  const script = file.endsWith('.ts') ? ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 }) : code;
+  new Function('require', 'exports', 'out', script)((module) => modules[module], {}, (value) => output.push(JSON.stringify(value)));
+  const [{ name, values }] = await client.register.getMetricsAsJSON();
+  // A timer sets the gauge to a fraction of a second.
+  const series = values.map(({ labels, value }) => [Object.values(labels), Math.floor(value)]);
+  return { kept: { output, series }, name, keys: [...new Set(values.flatMap(({ labels }) => Object.keys(labels)))] };
 }
 
-/** Migrates a program, and checks that it behaves as before. Gives the renames and the keys that it now sends. */
-async function migrated(project, program, adapt) {
-  project.write('app.js', PRELUDE + program);
+/**
+ * Migrates a program, and checks that it behaves as before, that it sends what the result says, that whatever stays is
+ * listed, and that a second run changes nothing. Tells whether its key was `edited`, `adapted` or `left`.
+ */
+async function migrated(project, file, program, adapt) {
+  project.write(file, program);
   const migrate = () => {
-    const found = scan('.', { cwd: project.dir });
-    const isSeen = found.metrics.some(({ attributes }) => attributes.length > 0);
-    return { isSeen, ...apply(found, plan(found), { write: true, adapt }) };
+    const found = scan(file, { cwd: project.dir });
+    return apply(found, plan(found), { write: true, adapt });
   };
-  const { renames, isSeen } = migrate();
-  const [before, after] = [await behaviourOf(PRELUDE + program), await behaviourOf(project.read('app.js'))];
+  const { renames, skipped } = migrate();
+  const code = project.read(file);
+  const [before, after] = [await behaviourOf(program, file), await behaviourOf(code, file)];
   assert.deepEqual(after.kept, before.kept);
-  return { renames, isSeen, keys: after.keys, migrate };
+
+  const [{ to = 'job_runs', attributes: { queue: key = 'queue' } = {} } = {}] = renames;
+  assert.deepEqual([after.name, after.keys], [to, [key]]);
+  const isListed = (pattern) => skipped.some(({ reason }) => pattern.test(reason));
+  if (to === 'job_runs') assert.ok(isListed(/^The name "job_runs" stays|^The metric name .*is not known/));
+  if (key === 'queue') assert.ok(isListed(/^The attribute "queue" .*stays|^The metric name .*is not known|^Keys may arrive/));
+  assert.equal(migrate().diff, '');
+  return { code, outcome: key === 'queue' ? 'left' : code.includes('acceptOldKeys') ? 'adapted' : 'edited' };
 }
+
+/** Migrates each program. Gives the new code, and how often each outcome occurs. */
+async function migrateAll(t, file, all, adapt) {
+  const project = tempProject(t);
+  const outcomes = { edited: 0, adapted: 0, left: 0 };
+  const codes: string[] = [];
+  for (const program of all) {
+    const { code, outcome } = await migrated(project, file, program, adapt).catch((error) => {
+      throw new Error(`${error.message}\nin:\n${program.replace(PRELUDE, '')}`, { cause: error });
+    });
+    outcomes[outcome]++;
+    codes.push(code);
+  }
+  return { outcomes, codes };
+}
+
+// The counts show that the programs do not pass because nothing changes.
 
 t.test('a migrated program records the same values, and all else in it behaves as before', async (t) => {
-  const project = tempProject(t);
-  const changed = { names: 0, keys: 0 };
-  const keepsBehaviour = async (program) => {
-    const { renames } = await migrated(project, program, false);
-    changed.names += renames.filter(({ from, to }) => from !== to).length;
-    changed.keys += renames.filter(({ attributes }) => 'queue' in attributes).length;
-  };
-  await fc.assert(fc.asyncProperty(programs, keepsBehaviour), { seed: 1, numRuns: 600 });
-  t.ok(changed.names > 300 && changed.keys > 20, 'and it is not because nothing changes', changed);
+  const { outcomes } = await migrateAll(t, 'app.js', fc.sample(programs, { seed: 1, numRuns: 400 }), false);
+  t.strictSame(outcomes, { edited: 0, adapted: 0, left: 0 });
 });
 
-t.test('with --adapt it also sends no old key, and a second run changes nothing', async (t) => {
-  const project = tempProject(t);
-  let [adapted, unseen] = [0, 0];
-  const sendsNoOldKey = async (program) => {
-    const { isSeen, keys, migrate } = await migrated(project, program, true);
-    // A few pieces hide the name or the key from the scan altogether.
-    if (isSeen) assert.match(keys.join(), /^(?:es_\w+,?)+$/);
-    else unseen++;
-    assert.equal(migrate().diff, '');
-    if (project.read('app.js').includes('acceptOldKeys')) adapted++;
-  };
-  await fc.assert(fc.asyncProperty(programs, sendsNoOldKey), { seed: 2, numRuns: 400 });
-  t.ok(unseen < 40, 'few are not seen', { unseen });
-  t.ok(adapted > 100 && adapted + unseen < 400, 'some need an adapter, and some do not', { adapted });
+t.test('so does one that is migrated with --adapt', async (t) => {
+  const { outcomes } = await migrateAll(t, 'app.js', fc.sample(programs, { seed: 2, numRuns: 300 }), true);
+  t.strictSame(outcomes, { edited: 61, adapted: 239, left: 0 });
+});
+
+t.test('each form that the table does not know keeps the label, or gets it an adapter', async (t) => {
+  const { length } = unknownForms;
+  t.strictSame((await migrateAll(t, 'app.js', unknownForms, false)).outcomes, { edited: 0, adapted: 0, left: length });
+  t.strictSame((await migrateAll(t, 'app.js', unknownForms, true)).outcomes, { edited: 0, adapted: length, left: 0 });
+});
+
+t.test('a typed program also still compiles, although no type check guides the edits', async (t) => {
+  const all = fc.sample(typedPrograms, { seed: 3, numRuns: 120 });
+  const [plain, adapted] = [await migrateAll(t, 'app.ts', all, false), await migrateAll(t, 'app.ts', all, true)];
+  t.strictSame(plain.outcomes, { edited: 0, adapted: 0, left: 0 });
+  t.strictSame(adapted.outcomes, { edited: 0, adapted: 0, left: 0 });
+
+  // Each exports what it declares, so that nothing is unused.
+  const codes = [...new Set([...all, ...plain.codes, ...adapted.codes])];
+  const files = Object.fromEntries(codes.map((code, at) => [`app${at}.ts`, `${code}export type All = [Labels, LabelValues<never>, typeof KEYS, typeof FORMS, typeof out];`]));
+  const { dir } = tempProject(t, files);
+  installInto(dir);
+  t.strictSame(typeErrors(dir, Object.keys(files)).map(({ file, message }) => `${message} in:\n${files[file]}`), []);
 });

@@ -4,6 +4,7 @@ import { mock } from 'node:test';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { Counter, Gauge, Histogram, Registry, Summary } from 'prom-client';
 import t from 'tap';
+import { LIBRARIES } from '../../core/libraries/table';
 import { acceptOldKeys } from '../../sdk/adapt';
 import { createTestRegistry } from '../../sdk/testing';
 import { installInto, typeErrors } from '../support/installed';
@@ -245,4 +246,18 @@ laps.inc({ lnae: 'a' });
     typeErrors(project.dir, ['main.ts']).map(({ line }) => line),
     [22],
   );
+});
+
+t.test('each method that the table of libraries knows to take attributes is translated', async (t) => {
+  for (const [id, { adapter, recordings, declarations }] of Object.entries(LIBRARIES)) {
+    if (adapter === undefined) continue;
+    const isClient = adapter.wraps === 'client';
+    const places = isClient
+      ? declarations.map(({ call, attributes }) => [call, attributes.argument])
+      : recordings.map(({ method, attributes }) => [method, attributes]);
+    const echoing = Object.fromEntries(places.map(([method, at]) => [method, (...given) => given[at]]));
+    const target = acceptOldKeys(echoing, { old: 'new' });
+    const untranslated = places.filter(([method, at]) => !('new' in target[method](...Array(at).fill('a'), { old: 1 })));
+    t.strictSame(untranslated, [], id);
+  }
 });

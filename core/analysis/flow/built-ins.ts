@@ -1,3 +1,6 @@
+// What the language's own functions do with values: `Object.values(o)` gives the properties of `o`, `list.map(f)` calls
+// `f` with the elements, and so on. A call that is neither here nor of the project's own code leaves the graph.
+
 import { dottedPath, isAdapter, methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { WalkContext, Flow } from './flow';

@@ -1,3 +1,5 @@
+// Functions, classes and call sites, as parts of the graph.
+
 import type { ts } from '../source/compiler';
 import type { Call } from '../source/syntax';
 import { Cell, Value } from './graph';

@@ -1,3 +1,5 @@
+// Links a call whose receiver cannot be traced to the project's methods of the same name.
+
 import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { ABOUT_METRICS, lastWord } from '../../libraries/recognise';

@@ -1,3 +1,5 @@
+// Adds a call to the graph: its arguments go to the parameters of each possible callee, and the result comes back.
+
 import { ts } from '../source/compiler';
 import { argumentsOf, type Call } from '../source/syntax';
 import { modelBuiltIn } from './built-ins';

@@ -1,3 +1,5 @@
+// Adds expressions and assignments to the graph.
+
 import { ts } from '../source/compiler';
 import { choicesOf, isAssignment, isCall, isTransparent, unwrap } from '../source/syntax';
 import { evaluateCall } from './calls';

@@ -1,3 +1,5 @@
+// Ties the graph to syntax: the cell of each expression, and the calls, functions and declared types of the program.
+
 import { ts } from '../source/compiler';
 import { argumentsOf, type Call, isCall, keyText, outermost, unwrap } from '../source/syntax';
 import type { CallSite, FunctionValue } from './callables';

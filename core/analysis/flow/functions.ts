@@ -1,3 +1,5 @@
+// Adds functions and classes to the graph, with their parameters, `this` and inheritance.
+
 import { ts } from '../source/compiler';
 import { forEachDescendant, hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';

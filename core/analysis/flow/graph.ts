@@ -1,3 +1,6 @@
+// The points-to graph and its solver, which know no syntax. A value is what one piece of code creates, a cell is a
+// place that holds values, and an edge says that all which one cell holds is in another too.
+
 import type { ts } from '../source/compiler';
 
 /**

@@ -1,3 +1,12 @@
+// A flow-insensitive points-to analysis: for each expression of a program, the values that it can ever hold. It ignores
+// the order of statements and merges all the calls of a function. `scan/resolver.ts` tells those calls apart again.
+//
+//   const holder = { jobs: new Counter(…) };   // the counter goes into the slot `jobs` of the object
+//   const count = (metric) => metric.inc();    // `metric` holds whatever any caller passes
+//   count(holder.jobs);                        // so `metric` holds the counter
+//
+// This file walks all the files, solves the graph, and then adds what may come from outside the program.
+
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import type { Project } from '../source/project';

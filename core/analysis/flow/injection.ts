@@ -1,3 +1,5 @@
+// Links what NestJS provides under a token to the parameters and fields that ask for that token.
+
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import { dottedPath, isCall, keyText } from '../source/syntax';

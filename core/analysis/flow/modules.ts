@@ -1,3 +1,5 @@
+// Adds imports and exports to the graph: ES modules, CommonJS, and what compilers turn one into the other with.
+
 import { ts } from '../source/compiler';
 import { argumentsOf, dottedPath, hasModifier, isAccess, isOperation, keyText } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';

@@ -1,3 +1,5 @@
+// Adds object and array literals to the graph, and reads and writes of their properties.
+
 import { ts } from '../source/compiler';
 import { keyText } from '../source/syntax';
 import { evaluate } from './expressions';

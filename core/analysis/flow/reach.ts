@@ -1,5 +1,7 @@
+// Questions to the solved graph: where a value goes, and which calls a value came out of.
+
 import type { ts } from '../source/compiler';
-import { type Call, isWithin, outermost } from '../source/syntax';
+import { type Call, isCall, isWithin, outermost } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
 import type { Flow } from './flow';
 import type { Cell, Value } from './graph';
@@ -73,4 +75,9 @@ export function chainsReturning(value: Value, cell: Cell, flow: Flow): Chain[] |
 /** The expressions that can evaluate to a value, each with the parentheses and casts around it. */
 export function readersOf(value: Value, isFinal?: IsFinal, from?: Cell): ts.Node[] {
   return reach(value, isFinal, from).cells.flatMap(({ readers }) => readers.map(outermost));
+}
+
+/** The calls of what a call returns: `stop()`, for `const stop = histogram.startTimer()`. */
+export function callsOfResult({ result }: CallSite, flow: Flow): Call[] {
+  return readersOf(flow.unknown, undefined, result).flatMap((use) => (isCall(use.parent) && use.parent.expression === use ? use.parent : []));
 }

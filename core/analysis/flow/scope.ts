@@ -1,3 +1,5 @@
+// Finds the cell that a name refers to.
+
 import { ts } from '../source/compiler';
 import { Cell } from './graph';
 

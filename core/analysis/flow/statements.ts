@@ -1,3 +1,5 @@
+// Adds statements, declarations and destructuring patterns to the graph.
+
 import { ts } from '../source/compiler';
 import { hasModifier, keyText } from '../source/syntax';
 import { evaluate, assignTo } from './expressions';

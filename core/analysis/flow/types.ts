@@ -1,3 +1,6 @@
+// Reads declared types, without a type checker. Where a value comes from outside, as `metrics` does in
+// `constructor(metrics: Metrics)`, its type tells which of the program's values it can be.
+
 import { ts } from '../source/compiler';
 import { hasModifier, keyText } from '../source/syntax';
 import { ClassValue, FunctionValue } from './callables';

@@ -1,3 +1,5 @@
+// Reads the calls of `acceptOldKeys` that an earlier migration wrote, so that a metric is seen under its new keys.
+
 import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { aroundPrefix } from '../../convention/prefix';
@@ -24,7 +26,7 @@ export function readAdapters({ flow, metrics }: Analysis): void {
   }
 }
 
-/** A meter or a client that is adapted in order to call it counts for that call alone, as it may be the first. */
+/** `acceptOldKeys(meter, …).createCounter(…)` covers only that call, since other calls of the meter may run before it. */
 function covers(adapter: Call, instruments: readonly MetricDeclaration[], metric: MetricDeclaration): boolean {
   if (instruments.length > 0) return instruments.includes(metric);
   const { parent: access } = outermost(adapter);

@@ -1,13 +1,17 @@
-import { ts } from '../source/compiler';
+// The state that the stages of the analysis share, and that the rewriter reads afterwards.
+
+import { dirname } from 'node:path';
+import { type Convention, DEFAULT_CONVENTION } from '../../convention/config';
+import { findConfigFile, readConfigFile } from '../../files/config-file';
 import { ProgramFlow } from '../flow';
 import type { Cell } from '../flow/graph';
+import { ts } from '../source/compiler';
 import type { Project } from '../source/project';
 import { type Call, isCall, isTransparent } from '../source/syntax';
-import { type Configuration, Configurations } from './configurations';
-import type { MetricDeclaration } from './metric-declaration';
 import { Dependencies } from './dependencies';
+import type { MetricDeclaration } from './metric-declaration';
+import { VisitedNodes } from './resolution-state';
 import { Resolver } from './resolver';
-import { VisitedNodes } from './search';
 import { type Prefix, TextReader } from './text';
 
 /** What is known of a project's metrics: where each is declared, looked up and recorded to. `analyse` fills it. */
@@ -79,4 +83,28 @@ function isPartOfLiteral(node: ts.Node | undefined): boolean {
     ts.isShorthandPropertyAssignment(node) ||
     ts.isSpreadAssignment(node)
   );
+}
+
+interface Configuration {
+  readonly convention: Convention;
+  /** The absolute path of its `es-metrics.config.json`, if there is one. */
+  readonly path: string | undefined;
+}
+
+/** The configuration that applies to each source file. Each `es-metrics.config.json` is read once. */
+class Configurations {
+  readonly #byDirectory = new Map<string, Configuration>();
+  readonly #byPath = new Map<string | undefined, Configuration>();
+
+  of(sourcePath: string): Configuration {
+    const directory = dirname(sourcePath);
+    let configuration = this.#byDirectory.get(directory);
+    if (configuration === undefined) {
+      const path = findConfigFile(directory);
+      configuration = this.#byPath.get(path) ?? { path, convention: path ? readConfigFile(path) : DEFAULT_CONVENTION };
+      this.#byPath.set(path, configuration);
+      this.#byDirectory.set(directory, configuration);
+    }
+    return configuration;
+  }
 }

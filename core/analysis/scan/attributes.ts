@@ -1,3 +1,5 @@
+// Gives each metric its keys, from its declaration and from its recordings, and notes where keys are not known.
+
 import { groupBy, unique } from '../../collections';
 import { LIBRARIES } from '../../libraries/table';
 import { FunctionValue } from '../flow/callables';
@@ -29,7 +31,7 @@ export function readDeclaredAttributes(metric: MetricDeclaration, analysis: Anal
   if (shape.callback !== undefined && shape.callback.property === undefined) readObserved(metric, analysis);
 }
 
-/** A helper may send one name twice, with other tags. */
+/** The library calls that send a metric. A helper may send one name twice, with other tags each time. */
 function sendersOf(metric: MetricDeclaration): MetricDeclaration[] {
   const { makers, calls, shape } = metric;
   const helpers = new Set(makers.flatMap((maker) => maker.calls.slice(1)));
@@ -156,7 +158,7 @@ function readObserved(metric: MetricDeclaration, analysis: Analysis): void {
   }
 }
 
-/** A helper that takes `labels` or `tags` in place of `labelNames`. */
+/** Whether a helper's argument has a property such as `tagKeys`, which may list keys in a way that is not known. */
 function listsKeysItsOwnWay({ shape, calls: [call] }: MetricDeclaration): boolean {
   const configuration = shape.name.property === undefined ? undefined : argumentsOf(call)[shape.name.argument];
   if (configuration === undefined || !ts.isObjectLiteralExpression(configuration)) return false;

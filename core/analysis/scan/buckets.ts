@@ -1,3 +1,5 @@
+// Works out the bounds of a histogram's buckets from the code that gives them.
+
 import { ts } from '../source/compiler';
 import { lastWord } from '../../libraries/recognise';
 import type { Buckets } from '../model';

@@ -1,3 +1,5 @@
+// Adds the metrics that this package's own functions send, which no code of the project declares.
+
 import { type BuiltInDefinition, builtInDefinitions } from '../../convention/built-in-metrics';
 import type { Convention } from '../../convention/config';
 import type { Place } from '../../files/place';

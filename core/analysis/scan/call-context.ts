@@ -1,3 +1,6 @@
+// Call contexts, which tell the calls of a helper and the rows of a table apart. In `function make(name) { … }`, `name`
+// is `'a'` in the context of the call `make('a')`.
+
 import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
@@ -22,7 +25,7 @@ export class TableRow {
   }
 }
 
-/** One call context of the running program: the call that each function is in, and the row that each loop variable is at. */
+/** For each function on the way the call that it is in, and for each loop variable its row. Each entry is a frame. */
 export type CallContext = ReadonlyMap<ts.Node, Call | TableRow>;
 
 /** Whether two call contexts can be one: no function is in two different calls, and no loop at two different rows. */
@@ -34,7 +37,7 @@ function identityOf(frame: Call | TableRow | undefined): unknown {
   return frame instanceof TableRow ? (frame.value?.node ?? frame.key) : frame;
 }
 
-/** An expression, and the call context at which it is evaluated. */
+/** An expression, and the call context in which it is evaluated. */
 export interface Origin {
   readonly node: ts.Expression;
   readonly frames: CallContext;
@@ -66,7 +69,10 @@ export class ResolvedExpressions {
   }
 }
 
-/** Inside one call of a helper, nothing is what was written into another call of it. */
+/**
+ * Whether an expression can hold a value that the flow graph brings to it. Given `note({ a })` and `note({ b })`, the
+ * graph has both objects in the parameter of `note`. In the context of the first call, only `{ a }` is possible.
+ */
 export function mayBe(expression: ts.Node, { node: written }: Value, frames: CallContext, flow: Flow): boolean {
   if (frames.size === 0) return true;
   return !ts.findAncestor(written, (other) => {

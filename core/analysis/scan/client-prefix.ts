@@ -1,3 +1,5 @@
+// Finds the prefixes that a declaration does not show: that of a StatsD client, and that of a NestJS module.
+
 import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { External, Value } from '../flow/graph';

@@ -1,7 +1,9 @@
+// Decides conditions in one call context. For `make('gauge')`, the branch `case 'counter':` in `make` is ruled out.
+
 import { ts } from '../source/compiler';
 import { choicesOf, isOperation, unwrap } from '../source/syntax';
 
-/** What is known of expressions at one call context of the running program. */
+/** What is known of expressions in one call context. The resolver supplies it. */
 export interface Knowledge {
   /** The strings or enum members that an expression can be. None if it can be anything else. */
   constantsOf(expression: ts.Expression): readonly string[] | undefined;
@@ -23,15 +25,17 @@ export function possibleChoices(node: ts.Expression, known: Knowledge): ts.Expre
 export function optionalPrefixAt(node: ts.Node): { prefixed: ts.Expression; bare: ts.Expression } | undefined {
   if (!ts.isConditionalExpression(node)) return undefined;
   const [prefixed, bare] = [unwrap(node.whenTrue), unwrap(node.whenFalse)];
-  const span = ts.isTemplateExpression(prefixed) ? prefixed.templateSpans.at(-1) : undefined;
-  const last = isOperation(prefixed, ts.SyntaxKind.PlusToken)
-    ? prefixed.right
-    : span?.literal.text === '' && span.expression;
-  const startsWithIt = prefixed
-    .getText()
-    .replace(/^`\$\{/, '')
-    .startsWith(node.condition.getText());
-  return last && startsWithIt && last.getText() === bare.getText() ? { prefixed, bare } : undefined;
+  const parts = partsOfText(prefixed);
+  const isSame = (part: ts.Node | undefined, other: ts.Node): boolean => part?.getText() === other.getText();
+  return parts.length > 1 && isSame(parts[0], node.condition) && isSame(parts.at(-1), bare) ? { prefixed, bare } : undefined;
+}
+
+/** The operands of a sum, or the expressions of a template and the pieces of text between them. */
+function partsOfText(node: ts.Expression): ts.Node[] {
+  if (isOperation(node, ts.SyntaxKind.PlusToken)) return [...partsOfText(node.left), node.right];
+  if (!ts.isTemplateExpression(node)) return [node];
+  const parts = [node.head, ...node.templateSpans.flatMap(({ expression, literal }) => [expression, literal])];
+  return parts.filter((part) => !ts.isTemplateLiteralToken(part) || part.text !== '');
 }
 
 /** Whether the comparisons around a node, such as a `switch` on a helper's argument, keep it from being run. */
@@ -83,7 +87,7 @@ function truthOf(condition: ts.Expression, known: Knowledge): boolean | undefine
   return sides.includes(decisive) ? decisive : sides.includes(undefined) ? undefined : !decisive;
 }
 
-/** Only what a name is built from is judged: a member of a numeric enum may be 0. */
+/** Whether `prefix` is truthy in ``prefix ? `${prefix}_${name}` : name``. No other bare condition is judged. */
 function truthOfText(node: ts.Expression, known: Knowledge): boolean | undefined {
   const types = optionalPrefixAt(node.parent) && known.typesOf(node);
   if (types?.every((type) => type === 'undefined')) return false;

@@ -1,3 +1,5 @@
+// The constants and the `typeof` results that a resolved expression can have, which decide conditions and keys.
+
 import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { ValueKind } from '../flow/graph';

@@ -1,3 +1,9 @@
+// Finds the calls that declare metrics. Where such a call takes its name from a helper's parameter, each call of the
+// helper declares a metric:
+//
+//   const make = (name) => new Counter({ name: `shop_${name}`, help });
+//   make('orders');   // declares shop_orders
+
 import { recogniseDeclaration } from '../../libraries/recognise';
 import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
 import type { CallSite } from '../flow/callables';
@@ -57,7 +63,10 @@ function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration
   return configuration !== undefined && ts.isObjectLiteralExpression(unwrap(configuration)) ? shape : undefined;
 }
 
-/** The readings of a call: one for each name that it is given, by each caller of its helper or each row of its table. */
+/**
+ * The readings of a call: one for each name that it is given. If the name comes from a parameter or a loop's variable,
+ * this calls itself for each caller or row. `calls` is the library's call, followed by the helpers' calls so far.
+ */
 function expand(
   site: CallSite,
   shape: DeclarationPattern,
@@ -84,17 +93,18 @@ function expand(
   const outside = real.map(({ resolver: refined, frame }) =>
     expand(site, shape, frame instanceof TableRow ? calls : [...calls, frame], refined, analysis),
   );
-  // A prefix that no caller spells out leaves the name where it is.
+  // If the callers pass nothing but a run-time prefix, the metric is declared here and not at each of them.
   const isPrefixOnly =
     isNamed &&
     outside.flat().every(({ name }) => name === undefined || (name.prefixed && name.value === here[0]?.name?.value));
   if (outside.length === 0 || isPrefixOnly) return here;
-  // What tests pass for a part of a name says nothing of the names that the program builds.
-  const isOnlyTried =
-    !analysis.project.isInTest(calls.at(-1) ?? calls[0]) &&
-    outside.flat().every(({ outerCall }) => analysis.project.isInTest(outerCall));
-  const computed = here.filter(({ name, text }) => name === undefined && text && ownPart(text).form === 'sum');
-  return isOnlyTried && outside.flat().length > 0 ? [...computed, ...outside.flat()] : outside.flat();
+  const readings = outside.flat();
+  // If only tests call the helper, then its real callers are out of sight, and the name that it builds is not known.
+  const { project } = analysis;
+  const isOnlyTested = readings.length > 0 && readings.every(({ outerCall }) => project.isInTest(outerCall));
+  const built = here.find(({ text, outerCall }) => text && ownPart(text).form === 'sum' && !project.isInTest(outerCall));
+  if (!isOnlyTested || built === undefined) return readings;
+  return [new MetricDeclaration(own, calls, resolver, built.text, undefined), ...readings];
 }
 
 function read(

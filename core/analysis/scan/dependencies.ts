@@ -1,3 +1,5 @@
+// Reads a string constant, such as a name of the semantic conventions, from an installed dependency.
+
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import { ProgramFlow } from '../flow';

@@ -1,18 +1,22 @@
-import { ts } from '../source/compiler';
+// Turns a declaration into the plain data that the commands work with.
+
 import { relativePath } from '../../files/text-file';
 import { LIBRARIES } from '../../libraries/table';
 import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
+import { ts } from '../source/compiler';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { bucketsOf } from './buckets';
+import { ownRootAt } from './library-roots';
 import type { MetricDeclaration } from './metric-declaration';
-import { type ResolvedName, prefixValuesOf } from './text';
+import { prefixValuesOf, type ResolvedName } from './text';
 
 /** A declaration as plain data. */
 export function describeMetric(metric: MetricDeclaration, name: ResolvedName, analysis: Analysis): ScannedMetric {
   const { project } = analysis;
   const { shape } = metric;
   const { convention, path } = analysis.configurationOf(metric.place);
+  const root = ownRootAt(metric.calls[0], analysis.flow);
   const legacy = legacyOf(metric, analysis);
   const valueType = valueTypeOf(metric);
   const buckets = bucketsOf(metric);
@@ -32,7 +36,7 @@ export function describeMetric(metric: MetricDeclaration, name: ResolvedName, an
     prefixed: name.prefixed || metric.prefixedElsewhere,
     ...(prefixValues.length > 0 && { prefixValues }),
     ...(legacy && { legacy }),
-    convention,
+    convention: root === undefined ? convention : { ...convention, root },
     ...(path !== undefined && { configFile: relativePath(path, project.cwd) }),
     ...project.placeOf(metric.place),
   };

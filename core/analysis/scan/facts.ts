@@ -1,3 +1,5 @@
+// Answers the library table's questions about a call, such as where its callee was imported from.
+
 import { basename } from 'node:path';
 import { ts } from '../source/compiler';
 import { unique } from '../../collections';

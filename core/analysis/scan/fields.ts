@@ -1,3 +1,5 @@
+// Follows `this.name` back to the constructor's parameter, so that each `new` of a wrapper class has its own name.
+
 import { ts } from '../source/compiler';
 import type { Flow } from '../flow/flow';
 import type { Cell } from '../flow/graph';

@@ -1,10 +1,13 @@
+// Puts a marker into the flow graph for each instrument, and for each child, timer or observer that it gives. An
+// expression whose cell holds the marker is then a use of that metric.
+
 import { getOrInsert, groupBy, unique } from '../../collections';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { GIVING_METHODS, LIBRARIES } from '../../libraries/table';
 import { type CallSite, ClassValue, FunctionValue } from '../flow/callables';
 import type { Flow } from '../flow/flow';
 import type { Value } from '../flow/graph';
-import { readersOf } from '../flow/reach';
+import { callsOfResult, readersOf } from '../flow/reach';
 import { ts } from '../source/compiler';
 import { argumentsOf, isCall, keyText, methodCall } from '../source/syntax';
 import { TableRow } from './call-context';
@@ -26,12 +29,12 @@ export function followInstruments(flow: Flow, makers: readonly DeclarationSite[]
   followAssignedCollectors(flow);
 }
 
-/** What a helper returns is the instrument of this one call of it. */
+/** Inside a helper, one marker stands for all its metrics. The result of `make('a')` gets a marker for `a` alone. */
 function separateCalls(inside: readonly Handle[], flow: Flow): void {
   const passing = [...new Set(inside.flatMap(({ metrics }) => metrics))].flatMap((metric) =>
     unique(metric.makers.flatMap(({ calls }) => calls.slice(1))).map((call) => ({ call, metric })),
   );
-  // The calls of the same helpers share a verdict, which otherwise costs all their metrics for each call.
+  // Whether a marker was made by some helpers is worked out once for all their calls, or this would be quadratic.
   const ids = new Map<ts.Node, number>();
   const verdicts = new Map<string, Map<Handle, boolean>>();
   for (const [call, made] of groupBy(passing, ({ call }) => call)) {
@@ -90,9 +93,7 @@ function separateRows({ site, metrics }: DeclarationSite, instrument: Handle, fl
 /** The function in `statsd.asyncTimer(work, name)` gets a context after the arguments that its wrapper is called with. */
 function placeContext({ site, shape, metrics }: DeclarationSite, flow: Flow): void {
   if (shape.timedFunction === undefined) return;
-  const calls = readersOf(flow.unknown, undefined, site.result).flatMap((use) =>
-    isCall(use.parent) && use.parent.expression === use ? use.parent : [],
-  );
+  const calls = callsOfResult(site, flow);
   const fewest = calls.length === 0 ? 0 : Math.min(...calls.map((call) => argumentsOf(call).length));
   for (const metric of metrics) {
     const context = new Handle('context', [metric]);

@@ -1,3 +1,5 @@
+// The scan: the metrics that a project declares, as plain data, and the places that could not be read.
+
 import { uniqueBy } from '../../collections';
 import { byPlace, inReportOrder, type Skipped } from '../../files/place';
 import { relativePath } from '../../files/text-file';

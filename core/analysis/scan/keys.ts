@@ -1,3 +1,6 @@
+// Collects the places that spell the keys of one set of attributes. For `{ route, ...rest }`, those are `route` and the
+// keys of each object that `rest` can be. If `rest` is not known, it is noted as a gap.
+
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import { leavesTheProgram } from '../flow';
@@ -71,7 +74,7 @@ export class KeyCollector {
     }
   }
 
-  /** Reads something that is written at another call context of the program, as in a function that returns it. */
+  /** Runs `add` in another call context, such as that of the function which returns the object. */
   #using(resolver: Resolver, add: () => void): void {
     const own = this.resolver;
     this.resolver = resolver;
@@ -79,7 +82,7 @@ export class KeyCollector {
     this.resolver = own;
   }
 
-  /** Notes the variable that the keys come through, if it is written in a library's call or else spread into an object. */
+  /** Notes `labels`, in `inc(labels)` or `{ ...labels }`, as the `via` of the keys that `add` finds: a copy can go there. */
   #through(expression: ts.Expression, add: () => void): void {
     const isVariable = ts.isIdentifier(expression) || isOwnField(expression);
     if (!isVariable || outermost(expression) !== expression) return add();
@@ -249,16 +252,36 @@ function argumentTo(callee: string, expression: ts.Expression): ts.Expression | 
 /** `object`, for ``Object.entries(object).map(([key, value]) => `${key}:${value}`)``, or the same with its keys. */
 function objectTurnedIntoTags(node: ts.Node): ts.Expression | undefined {
   const mapping = isCall(node) ? methodCall(node) : undefined;
-  if (!isCall(node) || mapping?.method !== 'map') return undefined;
-  const callback = (argumentsOf(node)[0]?.getText() ?? '').replace(/\s|String\(([\w.[\]]+)\)/g, '$1');
-  const [, key, value, spelled] = /^\(?\[?(\w+)(?:,(\w+)\])?\)?=>`\$\{\1\}:\$\{(.*)\}`$/.exec(callback) ?? [];
-  const object = argumentTo(value === undefined ? 'Object.keys' : 'Object.entries', withoutEmpty(mapping.receiver));
-  return spelled === (value ?? `${object?.getText()}[${key}]`) ? object : undefined;
+  const callback = mapping?.method === 'map' ? onlyCallback(node) : undefined;
+  if (mapping === undefined || callback === undefined || !ts.isTemplateExpression(callback.body)) return undefined;
+  const { head, templateSpans: spans } = callback.body;
+  if ([head, ...spans.map(({ literal }) => literal)].map(({ text }) => text).join('*') !== '*:*') return undefined;
+  const [key, value] = spans.map(({ expression }) => argumentTo('String', expression) ?? expression);
+
+  const { parameter } = callback;
+  if (ts.isArrayBindingPattern(parameter)) {
+    const [keyName, valueName] = parameter.elements.map((element) => element.getText());
+    const isPair = keyName === keyText(key) && valueName === keyText(value);
+    return isPair ? argumentTo('Object.entries', withoutFilter(mapping.receiver)) : undefined;
+  }
+  const object = argumentTo('Object.keys', mapping.receiver);
+  const readsKey = value !== undefined && ts.isElementAccessExpression(value) && value.expression.getText() === object?.getText();
+  return readsKey && [key, value.argumentExpression].every((name) => keyText(name) === keyText(parameter)) ? object : undefined;
 }
 
 /** `entries`, for `entries.filter(([, value]) => …)`, which does not look at the keys. */
-function withoutEmpty(entries: ts.Expression): ts.Expression {
-  const filter =
-    isCall(entries) && /^\(\[_?\s*,/.test(argumentsOf(entries)[0]?.getText() ?? '') ? methodCall(entries) : undefined;
-  return filter?.method === 'filter' ? filter.receiver : entries;
+function withoutFilter(entries: ts.Expression): ts.Expression {
+  const filter = isCall(entries) ? methodCall(entries) : undefined;
+  const pair = filter?.method === 'filter' ? onlyCallback(entries)?.parameter : undefined;
+  const [key] = pair !== undefined && ts.isArrayBindingPattern(pair) ? pair.elements : [];
+  const ignoresKey = key !== undefined && (ts.isOmittedExpression(key) || keyText(key.name) === '_');
+  return filter !== undefined && ignoresKey ? filter.receiver : entries;
+}
+
+/** The arrow function with one parameter that a call is given. */
+function onlyCallback(call: ts.Node): { parameter: ts.BindingName; body: ts.Node } | undefined {
+  const [callback] = isCall(call) ? argumentsOf(call) : [];
+  if (callback === undefined || !ts.isArrowFunction(callback)) return undefined;
+  const [only, ...others] = callback.parameters;
+  return only === undefined || others.length > 0 ? undefined : { parameter: only.name, body: callback.body };
 }

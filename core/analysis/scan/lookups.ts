@@ -1,3 +1,5 @@
+// Finds the places that name a metric again: `getSingleMetric('jobs')`, a token of NestJS, or a view's selector.
+
 import { groupBy } from '../../collections';
 import { LIBRARY_IDS, type LibraryId } from '../../convention/call-shape';
 import { LIBRARIES, type Lookup, providerToken } from '../../libraries/table';

@@ -1,3 +1,5 @@
+// What the analysis knows of one declared metric, with the nodes that spell its name and keys.
+
 import type { InstrumentKind } from '../../convention/instruments';
 import type { Library, RecordingMethod } from '../../libraries/library';
 import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
@@ -41,7 +43,7 @@ export interface Adapter {
   readonly keys: ReadonlyMap<string, string>;
 }
 
-/** One metric that one call makes. */
+/** One metric that one call makes. Until `reconcile` has chosen among them, each of these is called a reading. */
 export class MetricDeclaration {
   /** The places that name it again, to look it up. */
   readonly mentions: Spelled[] = [];

@@ -1,3 +1,5 @@
+// Tells which metric `counters.get('jobs')` is. The flow graph only knows that it is one of all those in the map.
+
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
@@ -37,7 +39,7 @@ export class MetricMaps {
     return kept.length === 0 ? metrics : kept;
   }
 
-  /** What each key that the store is written with is while the metric is declared. */
+  /** The keys under which a metric is stored: the value of `name` in `store.set(name, …)`, in the metric's own context. */
   #keysOf(metric: MetricDeclaration, store: Value): string[] {
     const known = getOrInsert(this.#patterns, store, () => new Map<MetricDeclaration, string[]>());
     return getOrInsert(known, metric, () => {
@@ -50,7 +52,7 @@ export class MetricMaps {
     });
   }
 
-  /** A key that is written together with other instruments only is not this one's. */
+  /** Whether `store.set(key, value)` can store this metric, as against only other instruments. */
   #mayStore(key: ts.Expression, metric: MetricDeclaration): boolean {
     const { parent } = key;
     const stored = isCall(parent)

@@ -1,3 +1,10 @@
+// Narrows the metrics that the flow graph brings to an expression to those that it can be in one call context. It goes
+// by the call that made the instrument, by the object that holds it, and by the key that it is looked up with.
+//
+//   const wrap = (name) => { const counter = make(name); return { inc: (labels) => counter.inc(labels) }; };
+//   wrap('a').inc({ x });   // the graph says `a` or `b`; this says `a`
+//   wrap('b').inc({ y });
+
 import { getOrInsert } from '../../collections';
 import { GIVING_METHODS } from '../../libraries/table';
 import { matchesWildcard } from '../../wildcard';
@@ -26,10 +33,6 @@ const MAX_DEPTH = 10;
 
 type Metrics = readonly MetricDeclaration[];
 
-/**
- * Tells which of the metrics that the flow brings to an expression it is at one call context: by the call that made it,
- * by the object that holds it, and by the key under which it is taken from a map or a registry.
- */
 export class Narrowing {
   readonly #metricMaps: MetricMaps;
   readonly #behind = new Map<Cell, CallSite[]>();
@@ -41,18 +44,18 @@ export class Narrowing {
 
   /** For an expression that is an instrument, a timer or an observer. */
   apply(metrics: Metrics, expression: ts.Expression, resolver: Resolver): Metrics {
-    const quiet = resolver.untracked();
-    return this.#among(metrics, quiet.origins(expression), quiet, true);
+    const untracked = resolver.untracked();
+    return this.#among(metrics, untracked.origins(expression), untracked, true);
   }
 
   /** For a call of a method or a closure, which belongs to the wrapper that it is taken from. */
   byCallee(metrics: Metrics, call: Call, resolver: Resolver): Metrics {
-    return this.#byHolder(metrics, calleeOf(call), resolver.untracked());
+    return this.#byOwner(metrics, calleeOf(call), resolver.untracked());
   }
 
-  /** What holds an instrument may not be the wrapper that it was made for, so this never leaves nothing. */
-  #byHolder(metrics: Metrics, holder: ts.Expression, resolver: Resolver): Metrics {
-    const held = metrics.length < 2 ? [] : this.#among(metrics, resolver.origins(holder), resolver, false);
+  /** Narrows `a.counter` by the object `a`. If no metric fits that object, it may hold any of them, so all are kept. */
+  #byOwner(metrics: Metrics, owner: ts.Expression, resolver: Resolver): Metrics {
+    const held = metrics.length < 2 ? [] : this.#among(metrics, resolver.origins(owner), resolver, false);
     return held.length === 0 ? metrics : held;
   }
 
@@ -75,14 +78,14 @@ export class Narrowing {
     if (isAccess(node)) {
       const key = ts.isPropertyAccessExpression(node) ? node.name.text : node.argumentExpression;
       const kept = this.#metricMaps.under(this.#inFields(metrics, node, resolver), node.expression, key, resolver);
-      return this.#byHolder(kept, node.expression, resolver);
+      return this.#byOwner(kept, node.expression, resolver);
     }
     const { declaration, readers } = cell;
     if (!ts.isIdentifier(node) || declaration === undefined) return metrics;
     if (ts.isBindingElement(declaration)) {
       const { parent: whole } = declaration.parent;
       return ts.isVariableDeclaration(whole) && whole.initializer
-        ? this.#byHolder(metrics, whole.initializer, resolver)
+        ? this.#byOwner(metrics, whole.initializer, resolver)
         : metrics;
     }
     if (!ts.isVariableDeclaration(declaration)) return metrics;
@@ -93,7 +96,7 @@ export class Narrowing {
       : this.#among(metrics, ResolvedExpressions.merge(given), resolver, isInstrument);
   }
 
-  /** `this[field]` is one field at a time. */
+  /** For `this[field]`, keeps the metrics in the fields that `field` can name in this context. */
   #inFields(metrics: Metrics, node: ts.Expression, resolver: Resolver): Metrics {
     if (!ts.isElementAccessExpression(node)) return metrics;
     const { reads } = this.analysis.flow.cellOf(node.expression);
@@ -109,7 +112,7 @@ export class Narrowing {
       makers.some(({ calls, resolver: { frames } }) => calls.includes(call) && agree(frames, resolver.frames)),
     );
     if (declaring.length > 0) {
-      // The name's own parameters tell which frames would narrow it further.
+      // Asking for the name makes the resolver note which callers or rows would narrow it further.
       for (const { calls, shape } of declaring[0]?.makers ?? []) {
         if (calls[0] === call) this.analysis.textsBy(resolver).all(resolver.at(call, shape.name));
       }
@@ -128,14 +131,14 @@ export class Narrowing {
     if (receiver === undefined) return metrics;
     if (isInstrument && GIVING_METHODS.has(method ?? '')) return this.apply(metrics, receiver, resolver);
     const isKeyed = method === 'get' && key !== undefined;
-    return this.#byHolder(
+    return this.#byOwner(
       isKeyed ? this.#metricMaps.under(metrics, receiver, key, resolver) : metrics,
       receiver,
       resolver,
     );
   }
 
-  /** Leaves out the metrics of the other calls of a helper whose result the cell holds. */
+  /** If the cell holds the wrapper from `wrap('a')`, this leaves out the metrics that `wrap('b')` made. */
   #wrappedIn(metrics: Metrics, cell: Cell): Metrics {
     const { flow } = this.analysis;
     const sites = getOrInsert(this.#behind, cell, () => callsBehind(cell, flow).filter(givesSomethingNew));

@@ -1,3 +1,9 @@
+// One declaration can be read twice: as the call of a helper that has a known shape, and as the library's call inside
+// that helper. This chooses between such readings.
+//
+//   const gauge = ({ name, help }) => new Gauge({ name: `shop_${name}`, help });
+//   gauge({ name: 'carts', help });   // read as `carts` and as `shop_carts`; the second is chosen
+
 import { ts } from '../source/compiler';
 import { groupBy, getOrInsert, unique, uniqueBy } from '../../collections';
 import { argumentsOf, type Call } from '../source/syntax';
@@ -5,10 +11,7 @@ import type { MetricDeclaration } from './metric-declaration';
 import { agree } from './call-context';
 import { type Argument, ownPart, piecesOf, staticValue, type StringExpression, within } from './text';
 
-/**
- * One declaration can be read several times: as the call of a helper that has a known shape, and as each call inside
- * that helper which passes the name on. Returns, for each reading, the readings that were chosen in its place.
- */
+/** Returns, for each reading, the readings that stand for it: itself, or those that were chosen in its place. */
 export function reconcile(readings: readonly MetricDeclaration[]): Map<MetricDeclaration, MetricDeclaration[]> {
   const replaced = new Map<MetricDeclaration, readonly MetricDeclaration[]>();
   const chosenFor = (reading: MetricDeclaration): MetricDeclaration[] =>
@@ -66,7 +69,7 @@ function mayBeFor(inner: MetricDeclaration, shown: MetricDeclaration): boolean {
   return inner.name === undefined || literals(shown.text).every((node) => built.includes(node));
 }
 
-/** The body of a helper shows all that is sent, unless it makes several metrics of one, or a name that is not known. */
+/** Whether to prefer the readings inside a helper to its call: if they give one known name for each outer call. */
 function tellsMore(inner: readonly MetricDeclaration[], shown: MetricDeclaration): boolean {
   const isOneEach = uniqueBy(inner, ({ outerCall }) => outerCall).length === inner.length;
   const isSameGuess = ({ shape, name }: MetricDeclaration): boolean =>
@@ -92,6 +95,7 @@ function placeSiblings(metrics: readonly MetricDeclaration[]): void {
   }
 }
 
+/** Notes the stem of names that a helper builds from one argument, as `${name}_total` and `${name}_errors` have `name`. */
 function findStems(metrics: readonly MetricDeclaration[]): void {
   const built = metrics.flatMap((metric) => {
     const stem = metric.name && (argumentsIn(ownPart(metric.name.text)).at(-1) ?? passedWhole(metric));

@@ -1,3 +1,5 @@
+// Finds the calls that record to a metric, and the argument that holds their attributes.
+
 import type { CallSite } from '../flow/callables';
 import { partsOf } from '../flow/types';
 import { ts } from '../source/compiler';
@@ -23,9 +25,9 @@ export function recordingsAt(site: CallSite, targets: RecordingTargets, analysis
   const { node: call } = site;
   const plain = (
     metrics: MetricDeclaration[],
-    holder: ts.Expression,
+    receiver: ts.Expression,
     attributes: ts.Expression | undefined,
-  ): Recording[] => targets.of(metrics, holder, attributes).map((target) => ({ ...target, call, attributes }));
+  ): Recording[] => targets.of(metrics, receiver, attributes).map((target) => ({ ...target, call, attributes }));
 
   const timed = metricsIn(site.callee.values, 'timer');
   if (timed.length > 0) return plain(timed, call.expression, attributesAt(call, 0));
@@ -118,7 +120,7 @@ function isTypedAsScalar(node: ts.Expression, { flow }: Resolver): boolean {
   );
 }
 
-/** A callback that a helper registers reaches all the helper's instruments; the one beside it in the call is its own. */
+/** In `watch(gauge, (result) => result.observe(…))`, the observer is that of `gauge`, although `watch` serves others too. */
 function ownMetrics(call: Call, observed: MetricDeclaration[], { flow }: Analysis): MetricDeclaration[] {
   for (let node: ts.Node = call; !ts.isSourceFile(node); node = node.parent) {
     const registration =

@@ -1,3 +1,12 @@
+// Adds call-site sensitivity to the flow graph, on demand. The graph merges all the calls of a helper and all the rows
+// of a table. A resolver follows an expression backwards in one call context, where a parameter is one argument.
+//
+//   function make(name) { return meter.createCounter(name); }
+//   make('a'); make('b');
+//
+// Asked for `name`, a resolver without a context gives the parameter itself, and notes that it needs the calls of `make`.
+// `refine` then gives two resolvers, which answer `'a'` and `'b'`.
+
 import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
 import { FunctionValue } from '../flow/callables';
@@ -19,7 +28,7 @@ import { isRuledOut, type Knowledge, possibleChoices } from './conditions';
 import { constantsIn, declarationOf, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
 import { ResolvedExpressions, type CallContext, mayBe, TableRow, rowKeyOf } from './call-context';
-import { ResolutionState, VisitedNodes } from './search';
+import { ResolutionState, VisitedNodes } from './resolution-state';
 import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
@@ -33,72 +42,72 @@ export interface Refinement {
   readonly contexts: readonly { readonly resolver: Resolver; readonly frame: Call | TableRow }[];
 }
 
-/**
- * Finds what an expression is at one call context of the running program. The flow graph merges all the calls of a helper
- * and all the rows of a table; this tells them apart.
- */
+/** Answers questions about expressions in one call context, and notes which further context would tell more. */
 export class Resolver implements Knowledge {
   constructor(
     readonly flow: Flow,
     readonly visited: VisitedNodes,
     readonly frames: CallContext = new Map(),
-    private readonly search = new ResolutionState(),
+    private readonly state = new ResolutionState(),
   ) {}
 
   /** Whether the calls of a helper or the rows of a table would tell more about what has been asked so far. */
   get needsCallContext(): boolean {
-    return this.search.wanted.size > 0;
+    return this.state.needed.size > 0;
   }
 
   /** Whether what has been asked so far comes from the parameters of a function that nothing calls. */
   get isInUnusedCode(): boolean {
-    return this.search.metUnused;
+    return this.state.metUnused;
   }
 
-  /** The next of those to look at: the nearest around `start`, or around the calls that lead to it. */
+  /**
+   * Splits this context by the innermost helper or loop that an earlier question depended on. After asking for `name` in
+   * `function make(name) { … }`, this gives one resolver for each call of `make`. `start` is where the question began.
+   */
   refine(start: ts.Node): Refinement {
-    const nodes = [...this.search.wanted.keys()];
+    const nodes = [...this.state.needed.keys()];
     const head = [...this.frames.values()].findLast((frame): frame is Call => !(frame instanceof TableRow)) ?? start;
     const around = ts.findAncestor(head, (scope) => nodes.some((node) => scopeOf(node) === scope));
-    const node = nodes.find((wanted) => scopeOf(wanted) === around) ?? nodes.at(-1);
-    const wanted =
-      node && this.frames.size < MAX_FRAMES && !this.search.budget.isSpent ? this.search.wanted.get(node) : undefined;
-    if (node === undefined || wanted === undefined) return { contexts: [] };
+    const node = nodes.find((needed) => scopeOf(needed) === around) ?? nodes.at(-1);
+    const needed =
+      node && this.frames.size < MAX_FRAMES && !this.state.budget.isSpent ? this.state.needed.get(node) : undefined;
+    if (node === undefined || needed === undefined) return { contexts: [] };
 
     const at = (frame: Call | TableRow): Refinement['contexts'][number] => ({
       resolver: this.#anew(this.visited, new Map(this.frames).set(node, frame)),
       frame,
     });
-    if (!(wanted instanceof FunctionValue)) return { contexts: wanted.map(at) };
+    if (!(needed instanceof FunctionValue)) return { contexts: needed.map(at) };
     // A helper that calls itself passes on what it was given.
-    const calls = [...wanted.callers].map((site) => site.node).filter((call) => !isWithin(call, node));
-    return { helper: wanted, contexts: calls.map(at) };
+    const calls = [...needed.callers].map((site) => site.node).filter((call) => !isWithin(call, node));
+    return { helper: needed, contexts: calls.map(at) };
   }
 
-  /** A resolver for another call context, which works on the same question. */
+  /** A resolver for another call context. It shares this one's budget, and what it needs counts for this one too. */
   in(frames: CallContext): Resolver {
-    return frames === this.frames ? this : new Resolver(this.flow, this.visited, frames, this.search);
+    return frames === this.frames ? this : new Resolver(this.flow, this.visited, frames, this.state);
   }
 
   during(callee: FunctionValue, call: Call): Resolver {
     return this.in(new Map(this.frames).set(callee.node, call));
   }
 
-  /** This call context, in the functions and loops that an earlier one has left behind, as a closure has them. */
+  /** This context on top of an earlier one. A closure that `make('a')` returned still has `'a'` for `name` when it runs. */
   after(earlier: Resolver): Resolver {
     return new Resolver(this.flow, this.visited, new Map([...earlier.frames, ...this.frames]));
   }
 
-  /** A resolver for a question of its own, whose answer is not added to the trail. */
+  /** A resolver for a side question, such as a unit. It has its own budget, and marks nothing as visited or as needed. */
   isolated(): Resolver {
     return new Resolver(this.flow, new VisitedNodes(), this.frames);
   }
 
-  /** The call contexts at which an expression's value was made: one for each call of a function that returned it. */
+  /** The contexts in which a value was made. For `labels` in `const labels = labelsOf('a')`, that is the call of `labelsOf`. */
   making(value: Value, expression: ts.Node): Resolver[] {
     const around = ts.findAncestor(value.node?.parent, ts.isFunctionLike);
     if (around === undefined || around.parameters.length === 0 || isWithin(expression, around)) return [this];
-    const chains = this.search.budget.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
+    const chains = this.state.budget.step(() => chainsReturning(value, this.flow.cellOf(expression), this.flow));
     return (chains ?? [[]]).map((chain) => (chain.length === 0 ? this : this.in(new Map([...this.frames, ...chain]))));
   }
 
@@ -124,7 +133,7 @@ export class Resolver implements Knowledge {
   returnedBy(node: ts.Expression): ResolvedExpressions | undefined {
     const site = isCall(node) ? this.flow.calls.get(node) : undefined;
     if (site === undefined || !site.callee.values.some(({ kind }) => kind === 'function')) return undefined;
-    return this.search.budget.step(() => {
+    return this.state.budget.step(() => {
       const callees = this.values(site.node.expression).values.filter((callee) => callee instanceof FunctionValue);
       const returned = callees.flatMap((callee) => {
         const inside = this.during(callee, site.node);
@@ -204,42 +213,42 @@ export class Resolver implements Knowledge {
   }
 
   constantsOf(expression: ts.Expression): string[] | undefined {
-    const quiet = this.untracked();
+    const untracked = this.untracked();
     const key = rowKeyOf(declarationOf(unwrap(expression), this.flow), this.frames);
-    return key === undefined ? constantsIn(quiet.#boundedOrigins(expression), this.flow) : [key];
+    return key === undefined ? constantsIn(untracked.#boundedOrigins(expression), this.flow) : [key];
   }
 
   typesOf(expression: ts.Expression): string[] | undefined {
     return typesIn(this.untracked().#boundedOrigins(expression), this.flow);
   }
 
-  /** A resolver for what picks a name, a key or an instrument, and is no part of it. */
+  /** A resolver that marks nothing as visited. It is for `kind` in `NAMES[kind]`, which picks a name and is no part of it. */
   untracked(): Resolver {
-    return new Resolver(this.flow, new VisitedNodes(), this.frames, this.search);
+    return new Resolver(this.flow, new VisitedNodes(), this.frames, this.state);
   }
 
-  /** A resolver with wants of its own, whose work counts towards this one's. */
+  /** A resolver that shares this one's budget, but starts with an empty record of the contexts that it needs. */
   #anew(visited: VisitedNodes, frames: CallContext): Resolver {
-    return new Resolver(this.flow, visited, frames, new ResolutionState(this.search.budget));
+    return new Resolver(this.flow, visited, frames, new ResolutionState(this.state.budget));
   }
 
   #throughCalls({ origins, open }: ResolvedExpressions): ResolvedExpressions {
     const all = origins.map((origin) => {
       const returned = this.in(origin.frames).returnedBy(origin.node);
       return (
-        (returned && this.search.budget.step(() => this.#throughCalls(returned))) ?? new ResolvedExpressions([origin])
+        (returned && this.state.budget.step(() => this.#throughCalls(returned))) ?? new ResolvedExpressions([origin])
       );
     });
     return ResolvedExpressions.merge(all, open);
   }
 
   #boundedOrigins(expression: ts.Expression): ResolvedExpressions {
-    return this.search.budget.step(() => this.origins(expression)) ?? OPEN;
+    return this.state.budget.step(() => this.origins(expression)) ?? OPEN;
   }
 
   /** What was passed for a parameter, a part of one or a constant that holds one. None for any other expression. */
   #argumentFor(node: ts.Expression): ResolvedExpressions | undefined {
-    return this.search.budget.step(() => {
+    return this.state.budget.step(() => {
       if (ts.isIdentifier(node)) {
         const declaration = declarationOf(node, this.flow);
         return declaration && this.#valueOf(declaration);
@@ -302,7 +311,7 @@ export class Resolver implements Knowledge {
     return isDecided || choices.map(unwrap).some(isPassed) ? this.origins(initializer) : undefined;
   }
 
-  /** An object is not followed into the function that returns it, as the variable that holds it may get a copy. */
+  /** Only a string is followed into the function that returns it. An object stays at its variable, where a copy can go. */
   #makesText(node: ts.Expression): boolean {
     return isCall(node) && this.flow.cellOf(node).values.some(({ kind }) => kind === 'string');
   }
@@ -317,8 +326,8 @@ export class Resolver implements Knowledge {
     const call = this.frames.get(parameter.parent);
     if (call === undefined || call instanceof TableRow) {
       const callee = this.flow.functions.get(parameter.parent);
-      this.search.metUnused ||= callee?.isUnused === true;
-      if (callee !== undefined && callee.callers.size > 0) this.search.wanted.set(callee.node, callee);
+      this.state.metUnused ||= callee?.isUnused === true;
+      if (callee !== undefined && callee.callers.size > 0) this.state.needed.set(callee.node, callee);
       return undefined;
     }
     const index = parameter.parent.parameters.filter(({ name }) => keyText(name) !== 'this').indexOf(parameter);
@@ -358,12 +367,12 @@ export class Resolver implements Knowledge {
     const probe = this.#anew(this.visited, this.frames);
     const rows = loop && probe.#rowsOf(loop);
     // Which table it is comes before which of its rows.
-    for (const [node, wanted] of probe.search.wanted) this.search.wanted.set(node, wanted);
-    if (rows !== undefined && rows.length > 0 && !probe.needsCallContext) this.search.wanted.set(variable, rows);
+    for (const [node, needed] of probe.state.needed) this.state.needed.set(node, needed);
+    if (rows !== undefined && rows.length > 0 && !probe.needsCallContext) this.state.needed.set(variable, rows);
     return undefined;
   }
 
-  /** None unless they are all written out. */
+  /** The rows that a loop goes over. None unless they are all written out. */
   #rowsOf({ table, gives }: Loop): TableRow[] | undefined {
     const { made, open } = this.made(table);
     const rows: TableRow[] = [];
@@ -378,7 +387,7 @@ export class Resolver implements Knowledge {
       if (members === undefined) return undefined;
       for (const member of members) {
         const [origin, ...others] = resolver.#memberValue(member).origins;
-        const node = writtenKeyOf(member, value);
+        const node = writtenKeyOf(member, value, this.flow);
         const writtenKey = node && resolver.untracked().origins(node).origins[0];
         rows.push(
           new TableRow(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey),
@@ -414,7 +423,7 @@ export class Resolver implements Knowledge {
     expression: ts.Expression,
     find: (value: Value, resolver: Resolver) => ResolvedExpressions,
   ): ResolvedExpressions {
-    const found = this.search.budget.step(() => {
+    const found = this.state.budget.step(() => {
       const { made, open } = this.made(expression);
       return ResolvedExpressions.merge(
         made.map(({ value, resolver }) => find(value, resolver)),

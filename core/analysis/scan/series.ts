@@ -1,3 +1,5 @@
+// Finds the places that read a label back from a series, as in `(await gauge.get()).values[0].labels.route`.
+
 import type { Flow } from '../flow/flow';
 import { ANY_KEY, type Cell, Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';

@@ -1,3 +1,5 @@
+// Runs the stages of the analysis in their order. Start here to read it.
+
 import type { Project } from '../source/project';
 import { readAdapters } from './adapters';
 import { Analysis } from './analysis';
@@ -5,6 +7,7 @@ import { readDeclaredAttributes, readRecordedAttributes, shareLists } from './at
 import { findProviderPrefix, markDecoratingClients } from './client-prefix';
 import { findDeclarations } from './declarations';
 import { followInstruments } from './handles';
+import { markOwnRoots } from './library-roots';
 import { followLookups } from './lookups';
 import { RecordingTargets } from './recording-targets';
 import { recordingsAt } from './recordings';
@@ -18,6 +21,7 @@ export function analyse(project: Project): Analysis {
   const { flow, metrics } = analysis;
 
   analysis.addLibraryCalls(markDecoratingClients(analysis));
+  markOwnRoots(analysis);
   analysis.providerPrefix = findProviderPrefix(analysis);
   const declarations = findDeclarations(analysis);
   for (const metric of declarations.metrics) metrics.push(metric);

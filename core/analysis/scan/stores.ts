@@ -1,3 +1,6 @@
+// A helper may keep its metrics by name, as in `counters.set(name, counter)`. The key in `counters.get('jobs')` must
+// then change with the name. This finds such keys.
+
 import { ts } from '../source/compiler';
 import { groupBy } from '../../collections';
 import { matchesWildcard } from '../../wildcard';
@@ -20,10 +23,7 @@ interface StoredMetric {
   readonly given: StringExpression;
 }
 
-/**
- * A helper may keep its metrics by name, as in `counters.set(name, counter)`. Each key that such a store is read with
- * must then change with the name, so this adds those to the metrics.
- */
+/** Adds each key that reads a metric from such a store to the mentions of that metric. */
 export function followStores(analysis: Analysis): void {
   const { flow } = analysis;
   const kept = analysis.metrics
@@ -100,7 +100,7 @@ function keyAt(store: ts.Node): ts.Expression | undefined {
     : undefined;
 }
 
-/** The key changes as the helper's argument does, so it takes that one's place in the name. */
+/** If `make('a')` declares `app_a`, then `'a'` in `store.get('a')` is noted as spelling `app_a` in the same way. */
 function addKey({ metric, name, given }: StoredMetric, key: StringExpression): void {
   const withKey = (text: StringExpression): StringExpression => {
     if (text === given) return key;

@@ -1,8 +1,12 @@
-import { ts } from '../source/compiler';
+// Recognises loops over tables that are written out, as in `for (const row of ROWS)` or `Object.entries(ROWS).map(…)`.
+
+import type { Flow } from '../flow/flow';
 import { ANY_KEY, type Value } from '../flow/graph';
 import { readersOf } from '../flow/reach';
+import { ts } from '../source/compiler';
 import { argumentsOf, dottedPath, isCall, keyText, methodCall, unwrap } from '../source/syntax';
 import type { TableRow } from './call-context';
+import { maySpellKeys } from './typed-keys';
 
 /** For each method that calls a function with each element, the parameter that gets it. */
 const ELEMENT_PARAMETERS = new Map([
@@ -72,14 +76,14 @@ export function membersOf({
 }
 
 /** The key of a member, if the table is only looked into, so that nothing else depends on how the key is spelled. */
-export function writtenKeyOf(member: ts.Node, table: Value): ts.Expression | undefined {
+export function writtenKeyOf(member: ts.Node, table: Value, flow: Flow): ts.Expression | undefined {
   if (!ts.isPropertyAssignment(member)) return undefined;
   const { name } = member;
   const isOnlyOpened = readersOf(table).every(({ parent }) => {
     if (isCall(parent)) return VIEWS.has(dottedPath(parent.expression)) || dottedPath(parent) === 'Object.freeze';
     if (!ts.isVariableDeclaration(parent)) return LOOKING.has(parent.kind);
     // A type that lists the keys would keep the old ones.
-    return !parent.type || ts.isComputedPropertyName(name) || /<string,|: string\]/.test(parent.type.getText());
+    return !parent.type || ts.isComputedPropertyName(name) || !maySpellKeys(parent.type, flow);
   });
   if (!isOnlyOpened) return undefined;
   return ts.isComputedPropertyName(name)

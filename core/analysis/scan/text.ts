@@ -1,3 +1,6 @@
+// Reads how code builds a string, as a tree that keeps each piece's node, so that the pieces can be edited. With
+// `const APP = 'shop'`, the template `${APP}_jobs` is a sum of a reference to the literal `'shop'` and the literal `_jobs`.
+
 import { ts } from '../source/compiler';
 import { unique } from '../../collections';
 import { nameAroundPrefix } from '../../convention/prefix';

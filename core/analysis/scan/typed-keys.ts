@@ -1,3 +1,5 @@
+// What a declared type says about the keys of an object.
+
 import { LIBRARY_OF_PACKAGE } from '../../libraries/table';
 import type { Flow } from '../flow/flow';
 import { ANY_KEY, External, type Value } from '../flow/graph';

@@ -1,3 +1,5 @@
+// Lists the calls that look like a declaration of an unknown library, so that no metric is passed over in silence.
+
 import { quote } from '../../quote';
 import { ABOUT_METRICS, lastWord } from '../../libraries/recognise';
 import type { Skipped } from '../../files/place';

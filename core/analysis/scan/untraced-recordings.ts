@@ -1,13 +1,15 @@
-import { ts } from '../source/compiler';
+// Finds the calls that look like a recording, such as `app.requests.inc({ route })`, whose receiver cannot be traced.
+
 import { getOrInsert } from '../../collections';
-import { LIBRARIES } from '../../libraries/table';
 import { lastWord } from '../../libraries/recognise';
+import { LIBRARIES, LIBRARY_OF_PACKAGE } from '../../libraries/table';
 import { leavesTheProgram } from '../flow';
-import { reach } from '../flow/reach';
 import { External, type Value } from '../flow/graph';
-import { type Call, dottedPath, methodCall } from '../source/syntax';
+import { callsOfResult, reach } from '../flow/reach';
+import { ts } from '../source/compiler';
+import { argumentsOf, type Call, dottedPath, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
-import { type MetricDeclaration, Handle } from './metric-declaration';
+import { Handle, type MetricDeclaration } from './metric-declaration';
 import { type Recording, recordingOn } from './recordings';
 
 /** A call that looks like a recording, on something that cannot be traced to a declaration. */
@@ -20,30 +22,28 @@ export interface UntracedRecording {
   readonly isForeign: boolean;
 }
 
+const RECORDINGS = Object.values(LIBRARIES).flatMap(({ recordings }) => recordings);
 /** `get`, `remove` and `time` are too common to suggest a metric. */
-const METHODS = new Set(
-  Object.values(LIBRARIES)
-    .flatMap(({ recordings }) => recordings.map(({ method }) => method))
-    .filter((method) => !['get', 'remove', 'time'].includes(method)),
-);
-
-const METRICS_MODULE = /^(?:es-metrics|prom-client|@prometheus-io\/|@opentelemetry\/|\.)|prometheus/;
+const METHODS = new Set(RECORDINGS.map(({ method }) => method).filter((method) => !['get', 'remove', 'time'].includes(method)));
+const TIMERS = new Set(RECORDINGS.filter(({ returnsTimer }) => returnsTimer).map(({ method }) => method));
 
 export function findUntracedRecordings(analysis: Analysis): UntracedRecording[] {
   const { flow } = analysis;
-  const byHolder = metricsByHolder(analysis);
+  const byProperty = metricsByProperty(analysis);
   const untraced: UntracedRecording[] = [];
   for (const site of flow.calls.values()) {
-    const { node: call, arguments: given } = site;
-    const { receiver, method = '' } = methodCall(call) ?? {};
-    if (receiver === undefined || given.length === 0 || !METHODS.has(method) || analysis.libraryCalls.has(call))
-      continue;
+    const { receiver, method = '' } = methodCall(site.node) ?? {};
+    if (receiver === undefined || !METHODS.has(method)) continue;
     const { values } = flow.cellOf(receiver);
     const isUntraced = values.some((value) => value.isOpaque) || values.every(({ kind }) => kind === 'primitive');
     if (!isUntraced || !leavesTheProgram(site) || values.some((value) => value instanceof Handle)) continue;
 
-    const sameNamed = [...(byHolder.get(lastWord(dottedPath(receiver))) ?? [])];
-    untraced.push({ call, method, sameNamed, isForeign: values.some(isForeign) });
+    const sameNamed = [...(byProperty.get(lastWord(dottedPath(receiver))) ?? [])];
+    // The function that stops a timer takes attributes as the method that starts it does.
+    for (const call of [site.node, ...(TIMERS.has(method) ? callsOfResult(site, flow) : [])]) {
+      if (argumentsOf(call).length === 0 || analysis.libraryCalls.has(call)) continue;
+      untraced.push({ call, method, sameNamed, isForeign: values.some(isForeign) });
+    }
   }
   return untraced;
 }
@@ -60,18 +60,20 @@ export function recordingsByName(analysis: Analysis): Recording[] {
 }
 
 function isForeign(value: Value): boolean {
-  return value instanceof External && !METRICS_MODULE.test(value.specifier);
+  if (!(value instanceof External) || LIBRARY_OF_PACKAGE.has(value.specifier)) return false;
+  // A relative import that is not found may be the project's own code.
+  return !/^\.|^@opentelemetry\/|prometheus/.test(value.specifier);
 }
 
-function metricsByHolder(analysis: Analysis): Map<string, Set<MetricDeclaration>> {
-  const byHolder = new Map<string, Set<MetricDeclaration>>();
+function metricsByProperty(analysis: Analysis): Map<string, Set<MetricDeclaration>> {
+  const byProperty = new Map<string, Set<MetricDeclaration>>();
   for (const metric of analysis.metrics) {
     const result = analysis.flow.calls.get(metric.outerCall)?.result;
     const handle = result?.values.find((value) => value instanceof Handle);
     if (handle === undefined) continue;
     for (const { key } of reach(handle, analysis.isFinal, result).cells) {
-      if (key !== undefined) getOrInsert(byHolder, key, () => new Set()).add(metric);
+      if (key !== undefined) getOrInsert(byProperty, key, () => new Set()).add(metric);
     }
   }
-  return byHolder;
+  return byProperty;
 }

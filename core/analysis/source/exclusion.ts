@@ -1,3 +1,5 @@
+// Applies `--exclude` and the `exclude` of the configuration.
+
 import { dirname } from 'node:path';
 import { getOrInsert } from '../../collections';
 import { findConfigFile, readConfigFile } from '../../files/config-file';

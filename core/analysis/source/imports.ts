@@ -1,3 +1,5 @@
+// Finds the file that an import means.
+
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';

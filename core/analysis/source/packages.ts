@@ -1,3 +1,5 @@
+// Reads the `package.json` files of a project or a monorepo.
+
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseJsonFile } from '../../files/json-file';

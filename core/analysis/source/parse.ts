@@ -1,3 +1,5 @@
+// Parses a source file, and tells whether it has a syntax error.
+
 import { ts } from './compiler';
 import type { TextFile } from '../../files/text-file';
 

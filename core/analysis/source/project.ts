@@ -1,3 +1,5 @@
+// Finds and loads the source files of a project, and knows which of them may be edited.
+
 import { realpathSync, statSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import type { ts } from './compiler';

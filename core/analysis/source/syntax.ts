@@ -1,3 +1,5 @@
+// Small questions about syntax that the whole analysis asks.
+
 import { ts } from './compiler';
 
 export type Call = ts.CallExpression | ts.NewExpression;

@@ -1,11 +1,14 @@
+// What resolvers keep while they work: a budget of steps, the contexts that they still need, and the nodes they visited.
+
 import type { ts } from '../source/compiler';
 import type { FunctionValue } from '../flow/callables';
 import type { Cell } from '../flow/graph';
 import type { TableRow } from './call-context';
 
 const MAX_DEPTH = 24;
-/** For one expression, and for all the call contexts of one call. A helper with a thousand callers needs a tenth of that. */
+/** The steps for one expression. */
 const MAX_STEPS = 2000;
+/** The steps for all the call contexts of one call. A helper with a thousand callers needs a tenth of that. */
 const MAX_TOTAL = 200_000;
 
 /**
@@ -35,8 +38,8 @@ export class StepBudget {
 
 /** What the resolvers that work on one question share. */
 export class ResolutionState {
-  /** The functions, and the loop variables with their rows, that something was needed of without their frame. */
-  readonly wanted = new Map<ts.Node, FunctionValue | readonly TableRow[]>();
+  /** The functions whose parameters were asked for, and the loop variables with their rows, that the call context lacks. */
+  readonly needed = new Map<ts.Node, FunctionValue | readonly TableRow[]>();
   /** Whether a parameter was needed of a function that nothing calls. */
   metUnused = false;
 
