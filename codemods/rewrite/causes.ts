@@ -53,6 +53,7 @@ export const CAUSES = {
     reason: 'the helper that is called here comes from a dependency, which may add a prefix to the name',
     remedy: `${DESCRIBE}, with its "prefix" if it adds one`,
   },
+  otherNames: { reason: 'the helper that is called here builds other names from it', remedy: 'Rename it by hand' },
   recordedByDependency: {
     reason: 'only the dependency that is called here can record to the metric',
     remedy: ALLOW,

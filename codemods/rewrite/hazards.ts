@@ -21,7 +21,7 @@ const SETS_DEFAULT_LABELS = new Set<string | undefined>(
   Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []),
 );
 
-/** Blocks the keys of a metric that may be recorded to where the analysis cannot see it. */
+
 export function addHazards(targets: RenameTargets, importers: readonly UnreadImporter[], analysis: Analysis): void {
   const blockKeys = (metrics: readonly MetricDeclaration[], node: RenameBlocker['node'], cause: Cause): void => {
     for (const { keys } of unique(metrics.map((declared) => targets.of(declared)))) {
@@ -39,10 +39,13 @@ export function addHazards(targets: RenameTargets, importers: readonly UnreadImp
       CAUSES.lostTrack,
     );
   }
-  // No query could follow the keys of a metric whose real name is not known.
-  for (const declared of analysis.metrics.filter((metric) => isMadeByDependency(metric, analysis))) {
-    targets.of(declared).name.block(declared.calls[0], CAUSES.unreadHelper);
-    blockKeys([declared], declared.calls[0], CAUSES.unreadHelper);
+  // No query could follow a new name or new keys of a metric whose real name is not known.
+  for (const declared of analysis.metrics) {
+    const isUnread = isMadeByDependency(declared, analysis);
+    if (!isUnread && !declared.isSentUnderOtherNames) continue;
+    const [node, cause] = isUnread ? [declared.calls[0], CAUSES.unreadHelper] : [declared.place, CAUSES.otherNames];
+    targets.of(declared).name.block(node, cause);
+    blockKeys([declared], node, cause);
   }
 }
 

@@ -283,7 +283,7 @@ async function migrateAll(t, file, all, adapt) {
 
 t.test('a migrated program records the same values, and all else in it behaves as before', async (t) => {
   const { outcomes } = await migrateAll(t, 'app.js', fc.sample(programs, { seed: 1, numRuns: 400 }), false);
-  t.strictSame(outcomes, { edited: 0, adapted: 0, left: 0 });
+  t.strictSame(outcomes, { edited: 70, adapted: 0, left: 330 });
 });
 
 t.test('so does one that is migrated with --adapt', async (t) => {
@@ -300,8 +300,8 @@ t.test('each form that the table does not know keeps the label, or gets it an ad
 t.test('a typed program also still compiles, although no type check guides the edits', async (t) => {
   const all = fc.sample(typedPrograms, { seed: 3, numRuns: 120 });
   const [plain, adapted] = [await migrateAll(t, 'app.ts', all, false), await migrateAll(t, 'app.ts', all, true)];
-  t.strictSame(plain.outcomes, { edited: 0, adapted: 0, left: 0 });
-  t.strictSame(adapted.outcomes, { edited: 0, adapted: 0, left: 0 });
+  t.strictSame(plain.outcomes, { edited: 37, adapted: 0, left: 83 });
+  t.strictSame(adapted.outcomes, { edited: 37, adapted: 83, left: 0 });
 
   // Each exports what it declares, so that nothing is unused.
   const codes = [...new Set([...all, ...plain.codes, ...adapted.codes])];

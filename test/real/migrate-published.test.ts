@@ -27,25 +27,19 @@ function grep({ dir }, folder, pattern) {
   return new Set(texts.flatMap((text) => Array.from(text.matchAll(pattern), (match) => match[1])));
 }
 
-/** Checks the catalog against `expected`, migrates, and checks what that left. */
-function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected.has(name), stays = []) {
+/** Checks the catalog against `expected`, migrates, and checks what that left. Each count is `[migrated, all]`. */
+function migrate(t, project, folder, expected, { counts, isAlsoMetric = () => false, flags = [] }) {
   const before = json(project, 'catalog', folder).metrics;
   const found = new Set(before.map(({ name }) => name));
-  const missed = [...expected].filter((name) => !found.has(name));
-  t.ok(
-    missed.length <= expected.size * 0.02,
-    `the catalog has ${expected.size - missed.length} of ${expected.size} names`,
-    { missed },
-  );
+  t.strictSame([...expected].filter((name) => !found.has(name)), [], 'the catalog has each name');
   t.strictSame(
     [...found].filter((name) => !expected.has(name) && !isAlsoMetric(name)),
     [],
     'and nothing else',
   );
 
-  const { renames, skipped } = json(project, 'migrate', folder, '--write');
-  const all = json(project, 'catalog', folder).metrics;
-  const after = all.filter(({ name }) => !stays.includes(name));
+  const { renames, skipped } = json(project, 'migrate', folder, '--write', ...flags);
+  const after = json(project, 'catalog', folder).metrics;
   const spelling = ({ library }) => (library === 'prom-client' ? 'underscored' : 'dotted');
   const oldNames = after.filter(
     (metric) => checkMetricName(withoutPrefix(metric), DEFAULT_CONVENTION, spelling(metric)).status !== 'valid',
@@ -53,28 +47,28 @@ function migrate(t, project, folder, expected, isAlsoMetric = (name) => expected
   const keys = after.flatMap(({ attributes }) => attributes);
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
 
-  t.equal(new Set(all.map(({ name }) => name)).size, found.size, 'no two metrics merge');
-  t.ok(
-    oldNames.length <= after.length * 0.05,
-    `${after.length - oldNames.length} of ${after.length} names are migrated`,
-  );
-  t.ok(oldKeys.length <= keys.length * 0.15, `${keys.length - oldKeys.length} of ${keys.length} labels are migrated`);
-  const unlisted = [...stays, ...oldNames.map(({ name }) => name), ...oldKeys].filter(
+  t.equal(new Set(after.map(({ name }) => name)).size, found.size, 'no two metrics merge');
+  t.strictSame({ names: [after.length - oldNames.length, after.length], labels: [keys.length - oldKeys.length, keys.length] }, counts);
+  const unlisted = [...oldNames.map(({ name }) => name), ...oldKeys].filter(
     (text) => !skipped.some(({ reason }) => reason.includes(`"${text}"`)),
   );
   t.strictSame(unlisted, [], 'the rest are listed');
-  t.strictSame(json(project, 'migrate', folder).renames, [], 'a second run changes nothing');
+  t.strictSame(json(project, 'migrate', folder, ...flags).renames, [], 'a second run changes nothing');
   return renames;
 }
 
 /** Adapts the labels that a plain run has left. */
-function adapt(t, project, folder) {
-  const { skipped } = json(project, 'migrate', folder, '--adapt', '--write');
+function adapt(t, project, folder, count) {
+  json(project, 'migrate', folder, '--adapt', '--write');
   const keys = json(project, 'catalog', folder).metrics.flatMap(({ attributes }) => attributes);
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
-  const message = `with --adapt, ${keys.length - oldKeys.length} of ${keys.length} labels are migrated`;
-  t.ok(oldKeys.length <= keys.length * 0.01, message, { skipped });
+  t.strictSame([keys.length - oldKeys.length, keys.length], count, 'the labels that --adapt has migrated');
   t.match(project.cli('migrate', folder, '--adapt').stdout, 'Nothing to change');
+}
+
+/** Says that no other repository imports a package, so that what it exports may be edited. */
+function makePrivate(project) {
+  project.write('package.json', JSON.stringify({ ...JSON.parse(project.read('package.json')), private: true }));
 }
 
 /** The compiler's complaints, without their positions and texts, which a rename changes. */
@@ -141,7 +135,7 @@ t.test('@opentelemetry/instrumentation-runtime-node passes the rules, runs and e
 
   const before = emitted('index.cjs');
   t.equal(before.length, 15);
-  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)));
+  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), { counts: { names: [30, 30], labels: [0, 0] }, flags: ['--rename-standard'] });
   for (const entry of ['index.cjs', 'index.mjs']) t.strictSame(emitted(entry), translated(before, renames), entry);
   t.strictSame(await findings(), []);
   t.equal(project.cli('check', folder).status, 0, 'the names that only other files spell out are valid too');
@@ -161,15 +155,12 @@ t.test("prom-client's default metrics give the same values", async (t) => {
     return JSON.parse(mustRun(process.execPath, ['--expose-gc', '-e', script], project.dir));
   };
   const before = emitted();
-  const renames = migrate(
-    t,
-    project,
-    folder,
-    new Set(before.map(([name]) => name)),
-    undefined,
-    // Their instruments are kept under the word that their names are built from.
-    ['total', 'used', 'available'].map((word) => `nodejs_heap_space_size_${word}_bytes`),
-  );
+  // Each file lists its names for a test of prom-client's own, which nothing here shows.
+  for (const file of readdirSync(join(project.dir, folder)).filter((name) => name.endsWith('.js'))) {
+    const path = join(folder, file);
+    project.write(path, project.read(path).replace(/^module\.exports\.metricNames/m, '// es-metrics: safe to rename\n$&'));
+  }
+  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), { counts: { names: [0, 0], labels: [0, 0] } });
   const unprefixed = renames.map((rename) => ({ ...rename, to: rename.to.replace(PREFIX, '') }));
   t.strictSame(emitted(), translated(before, unprefixed));
 });
@@ -177,7 +168,13 @@ t.test("prom-client's default metrics give the same values", async (t) => {
 t.test('@chainsafe/libp2p-gossipsub', async (t) => {
   const { spec, folder } = PUBLISHED.gossipsub;
   const project = unpack(t, spec);
-  const migration = () => migrate(t, project, folder, grep(project, folder, NAME_AND_HELP));
+  makePrivate(project);
+  // Its user gives it the registry, which may add a prefix unless the configuration says otherwise.
+  const places = { name: { argument: 0, property: 'name' }, attributeKeys: { argument: 0, property: 'labelNames' } };
+  const wrappers = ['gauge', 'histogram'].map((kind) => ({ call: `register.${kind}`, library: 'prom-client', kind, ...places }));
+  project.write('es-metrics.config.json', JSON.stringify({ wrappers }));
+  const counts = { names: [97, 100], labels: [51, 53] };
+  const migration = () => migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), { counts });
   checkTypes(t, project, folder, migration, ['src/index.ts', /(?<=peersPerProtocol\.inc)\(\{ \w+/]);
 });
 
@@ -192,9 +189,10 @@ t.test('@lodestar/beacon-node', async (t) => {
     mustRun('cp', ['-r', dir, join(project.dir, 'node_modules', name)], project.dir);
   }
   link(project, 'es-metrics', ROOT);
+  makePrivate(project);
   const migration = () => {
-    const renames = migrate(t, project, folder, grep(project, folder, NAME_AND_HELP));
-    adapt(t, project, folder);
+    const renames = migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), { counts: { names: [586, 591], labels: [45, 243] } });
+    adapt(t, project, folder, [243, 243]);
     return renames;
   };
   checkTypes(t, project, folder, migration, ['src/api/rest/base.ts', /(?<=requests\.inc)\(\{\w+/]);
@@ -205,5 +203,5 @@ t.test("dd-trace's runtime metrics", async (t) => {
   const project = unpack(t, spec);
   const expected = grep(project, folder, /(?:client\.\w+|create\w+)\(\s*'((?:runtime|v8js|nodejs)\.[\w.]+)'/g);
   const isOfHelper = (name) => /^runtime\.node\.(?:event_loop\.delay|gc\.pause(?:\.by\.type)?)\.\w+$/.test(name);
-  migrate(t, project, folder, expected, isOfHelper);
+  migrate(t, project, folder, expected, { counts: { names: [0, 0], labels: [0, 0] }, isAlsoMetric: isOfHelper });
 });

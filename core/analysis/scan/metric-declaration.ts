@@ -71,6 +71,8 @@ export class MetricDeclaration {
   place: Call;
   /** Whether something is put before its name where the declaration does not show it. */
   prefixedElsewhere = false;
+  /** Whether its helper sends it under other names, whose queries could not follow a new name or a new key. */
+  isSentUnderOtherNames = false;
   /** Why its name cannot be renamed. */
   nameBlocker: Blocker | undefined;
   kind: InstrumentKind;

@@ -131,12 +131,13 @@ function argumentsIn(text: StringExpression): Argument[] {
 function adoptFindings(metric: MetricDeclaration, inner: readonly MetricDeclaration[]): void {
   const value = metric.name?.value;
   if (value === undefined) return;
+  metric.isSentUnderOtherNames = inner.some(({ isSentUnderOtherNames }) => isSentUnderOtherNames);
   metric.nameBlocker ??= inner.find(({ nameBlocker }) => nameBlocker !== undefined)?.nameBlocker;
   const kinds = new Set(inner.map(({ kind }) => kind));
   if (inner.every(({ name }) => name?.value === value)) {
     if (metric.kind === 'unknown' && kinds.size === 1) metric.kind = [...kinds][0] ?? 'unknown';
   } else if (inner.every(({ text }) => endsWithOwnName(text, value))) metric.prefixedElsewhere = true;
-  else metric.nameBlocker = { node: metric.place, reason: 'the helper that is called here builds other names from it' };
+  else metric.isSentUnderOtherNames = true;
   metric.prefixedElsewhere ||= inner.some(({ name }) => name?.prefixed) && !metric.name?.prefixed;
 }
 
