@@ -6,6 +6,7 @@ import { compareText, groupBy, unique } from '../../core/collections';
 import { exportedName } from '../../core/convention/prefix';
 import { quote } from '../../core/quote';
 import { inReportOrder, type Skipped } from '../../core/files/place';
+import { LIBRARIES } from '../../core/libraries/table';
 
 /** A metric of which the code says enough to query it. */
 export interface QueryableMetric extends ScannedMetric {
@@ -51,7 +52,7 @@ export function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): st
   if (prefixed) return 'gets a prefix at run time';
   if (!isFieldName(name)) return 'cannot be the name of a field';
   if (kind === 'unknown') return 'is made by a helper that does not say which instrument it is';
-  if (kind === 'histogram' && library === 'hot-shots') return 'gets its type from the StatsD server';
+  if (kind === 'histogram' && LIBRARIES[library].isAggregatedByServer) return 'gets its type from the StatsD server';
   return undefined;
 }
 

@@ -1,15 +1,14 @@
 import { unique } from '../../core/collections';
 import type { LibraryId } from '../../core/convention/call-shape';
+import { LIBRARIES } from '../../core/libraries/table';
 import { PREFIX } from '../../core/convention/prefix';
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { PlannedRename } from '../model';
 import type { MetricMoves } from './moves';
 
-/** These clients send their metrics themselves, so the registry never sees them. */
-const OUTSIDE_THE_REGISTRY: readonly LibraryId[] = ['hot-shots', 'elastic-apm-node'];
-
+/** Some clients send their metrics themselves, so the registry never sees them. */
 export function passesThroughRegistry({ library }: { readonly library: LibraryId }): boolean {
-  return !OUTSIDE_THE_REGISTRY.includes(library);
+  return !LIBRARIES[library].hasOwnProtocol;
 }
 
 /** Whether the code keeps an old name or key of the metric that the registry's `renames` option could change. */

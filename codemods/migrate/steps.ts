@@ -38,7 +38,7 @@ export function aimOf(move: Move, moves: MetricMoves, step: Step | undefined, is
 
 /** Whether old names go into this registry's `legacy` option, rather than into a second key. */
 export function usesLegacy({ metric }: MetricMoves): boolean {
-  return metric.declarations.every(({ shape }) => shape.library === 'es-metrics');
+  return metric.declarations.every(({ library }) => library.sendsLegacyNames);
 }
 
 function canSendBoth(move: Move, moves: MetricMoves): boolean {

@@ -7,6 +7,7 @@ import type { NewKey } from '../../core/naming/keys';
 import { isParticiple, wordSet } from '../../core/naming/vocabulary';
 import { hasForeignLetters, startsWithDigit, textsOf, wordsAfterRoot } from '../../core/naming/words';
 import { quantityOf, unitOfWord } from '../../core/convention/units';
+import { LIBRARIES } from '../../core/libraries/table';
 import { isDeprecated, type PlannedMetric } from './metrics';
 import type { NewName } from './names';
 
@@ -170,7 +171,7 @@ function keyWithMeaning({ library }: PlannedMetric, old: string): string | undef
   if (old === 'le' || old === 'quantile') {
     return `Prometheus gives ${quote(old)} a meaning. If queries rely on that, add it to "allowAttributes" instead.`;
   }
-  if (/^(?:env|host|service|version)$/.test(old) && library === 'hot-shots') {
+  if (LIBRARIES[library].reservedKeys?.includes(old)) {
     return `Datadog gives the tag ${quote(old)} a meaning. If you rely on that, add it to "allowAttributes" instead.`;
   }
   return undefined;

@@ -13,7 +13,16 @@ import type { Analysis } from '../../core/analysis/scan/analysis';
 import { KeyCollector } from '../../core/analysis/scan/keys';
 import { declaredProperties, maySpellKeys, propertiesOf } from '../../core/analysis/scan/typed-keys';
 import { ts } from '../../core/analysis/source/compiler';
-import { dottedPath, isAccess, isAssignmentTarget, isCall, keyText, methodCall, outermost, takesRest } from '../../core/analysis/source/syntax';
+import {
+  dottedPath,
+  isAccess,
+  isAssignmentTarget,
+  isCall,
+  keyText,
+  methodCall,
+  outermost,
+  takesRest,
+} from '../../core/analysis/source/syntax';
 import { groupBy, unique } from '../../core/collections';
 import { GIVING_METHODS } from '../../core/libraries/table';
 import type { AttributeObjects } from './attribute-objects';
@@ -94,7 +103,8 @@ function copyByFlow(
 /** Whether a compiler lets a variable's properties be read: it is not optional, and not typed as `object` or the like. */
 function isReadable(variable: ts.Node, flow: Flow): boolean {
   const { type, questionToken } = (flow.cellOf(variable).declaration ?? {}) as Partial<ts.ParameterDeclaration>;
-  const isKeyword = (part: ts.Node): boolean => ts.isLiteralTypeNode(part) || (ts.isToken(part) && part.kind !== ts.SyntaxKind.AnyKeyword);
+  const isKeyword = (part: ts.Node): boolean =>
+    ts.isLiteralTypeNode(part) || (ts.isToken(part) && part.kind !== ts.SyntaxKind.AnyKeyword);
   return questionToken === undefined && (type === undefined || !expandType(type, flow).some(isKeyword));
 }
 

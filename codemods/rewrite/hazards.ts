@@ -21,7 +21,6 @@ const SETS_DEFAULT_LABELS = new Set<string | undefined>(
   Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []),
 );
 
-
 export function addHazards(targets: RenameTargets, importers: readonly UnreadImporter[], analysis: Analysis): void {
   const blockKeys = (metrics: readonly MetricDeclaration[], node: RenameBlocker['node'], cause: Cause): void => {
     for (const { keys } of unique(metrics.map((declared) => targets.of(declared)))) {

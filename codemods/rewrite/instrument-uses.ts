@@ -12,7 +12,20 @@ import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
 import { Handle, type MetricDeclaration, metricsIn } from '../../core/analysis/scan/metric-declaration';
 import { ts } from '../../core/analysis/source/compiler';
-import { argumentsOf, type Call, dottedPath, isAccess, isAssignment, isAssignmentTarget, isCall, keyText, methodCall, namesReadFrom, outermost, takesRest } from '../../core/analysis/source/syntax';
+import {
+  argumentsOf,
+  type Call,
+  dottedPath,
+  isAccess,
+  isAssignment,
+  isAssignmentTarget,
+  isCall,
+  keyText,
+  methodCall,
+  namesReadFrom,
+  outermost,
+  takesRest,
+} from '../../core/analysis/source/syntax';
 import { unique } from '../../core/collections';
 import { lastWord } from '../../core/libraries/recognise';
 import { LIBRARIES } from '../../core/libraries/table';

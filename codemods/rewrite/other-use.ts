@@ -55,7 +55,6 @@ const IGNORING = new Set([
   ts.SyntaxKind.QualifiedName,
 ]);
 
-
 export class OtherUses {
   readonly #found = new Map<Value, ts.Node | undefined>();
   readonly #escapes = new Map<Value, ts.Node | undefined>();

@@ -22,7 +22,6 @@ import { contentOf, escaped, insert, isShorthand, replace, replaceByString, setC
 
 type Sum = Extract<StringExpression, { form: 'sum' }>;
 
-
 export class TextEditor {
   /** Constants that keep their value, because something else needs it. A metric gets a literal in their place. */
   readonly pinned = new Set<Value>();

@@ -22,7 +22,6 @@ interface TypeMention {
   readonly borrowed?: ts.StringLiteralLike;
 }
 
-
 export class TypeSites {
   /** The names and keys that each string spells. */
   readonly #spelled = new Map<Value, Set<RenameTarget>>();

@@ -1,5 +1,6 @@
 import { getOrInsert } from '../../core/collections';
 import { MAX_NAME_LENGTH } from '../../core/convention/limits';
+import { LIBRARIES } from '../../core/libraries/table';
 import type { Resolved, SeriesNameIndex } from './series-index';
 
 /**
@@ -39,7 +40,8 @@ export function mentionsIn(word: string, index: SeriesNameIndex): Mention[] {
   if (resolved !== undefined) return [{ ...resolved, name: word }];
   const stem = word.replace(STATISTIC, '');
   const ofStem = stem !== word && isDistinctive(stem) ? index.resolve(stem, 'field') : undefined;
-  if (ofStem?.metrics.some(({ library }) => library === 'hot-shots')) return [{ ...ofStem, name: stem }];
+  if (ofStem?.metrics.some(({ library }) => LIBRARIES[library].isAggregatedByServer))
+    return [{ ...ofStem, name: stem }];
   return partsOf(word)
     .filter(isDistinctive)
     .flatMap((part) => mentionsIn(part, index));

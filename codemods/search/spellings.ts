@@ -1,4 +1,5 @@
 import { escapedLabelName, escapedMetricName } from '../../core/convention/prometheus';
+import { LIBRARIES } from '../../core/libraries/table';
 import type { QueriedMetric } from './queried-metric';
 
 /**
@@ -109,5 +110,5 @@ function typeSuffix(metric: QueriedMetric): string {
 
 /** Only OTLP has a field for the unit. */
 function sentUnit({ library, unit }: QueriedMetric): string {
-  return library === 'es-metrics' || library === '@opentelemetry/api' ? unit : '';
+  return LIBRARIES[library].sendsUnit ? unit : '';
 }

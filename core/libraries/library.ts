@@ -102,6 +102,8 @@ export interface Library {
   readonly declaresByExports?: true;
   /** Each call both names the metric and records to it, and tags may stand in any argument from `attributes` on. */
   readonly recordsByName?: true;
+  /** The modules whose class makes a client that may have a prefix, and the method that derives a client from it. */
+  readonly prefixingClient?: { readonly modules: RegExp; readonly child: string };
   /** A call that makes a registry with a convention of its own, and where it is given that. */
   readonly ownConvention?: { readonly call: string; readonly place: ArgumentPlace };
   /** The property by which a view picks the metric that it changes. */
@@ -138,6 +140,12 @@ export interface Library {
   readonly sendsLegacyNames?: true;
   /** Whether its counters and histograms are cumulative whatever the settings say. */
   readonly isAlwaysCumulative?: true;
+  /** Whether its histograms always have explicit buckets, and are never native ones. */
+  readonly hasOnlyClassicHistograms?: true;
+  /** The bounds of a histogram that gives none, if they are not those of this registry. */
+  readonly defaultBounds?: readonly number[];
+  /** Whether it sends by neither OTLP nor a scrape, so that a server or an agent decides what its keys become. */
+  readonly hasOwnProtocol?: true;
   /** Whether a server aggregates its values, and so decides on a histogram's type and adds suffixes to its name. */
   readonly isAggregatedByServer?: true;
   /** How its names reach a Prometheus that has its default settings: by scrape, and by OTLP. */

@@ -199,6 +199,8 @@ const PROMETHEUS: Library = {
   adapter: { wraps: 'instrument', rewritesList: true },
   redeclaration: 'refused',
   isAlwaysCumulative: true,
+  hasOnlyClassicHistograms: true,
+  defaultBounds: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10],
   prometheusSpellings: ['escaped'],
 };
 
@@ -227,6 +229,7 @@ const STATSD: Library = {
   looksLikeItsCall: isCalledLikeStatsd,
   receiver: /statsd(?:_?client)?$/i,
   recordsByName: true,
+  prefixingClient: { modules: /statsd|hot-shots/, child: 'childClient' },
   declarations: [
     ...entries({
       increment: 'counter',
@@ -261,6 +264,7 @@ const STATSD: Library = {
   reservedKeys: ['env', 'host', 'service', 'version'],
   adapter: { wraps: 'client' },
   redeclaration: 'usual',
+  hasOwnProtocol: true,
   isAggregatedByServer: true,
   prometheusSpellings: ['escaped'],
 };
@@ -286,6 +290,7 @@ const ELASTIC_APM: Library = {
   lookups: [],
   declaresAttributes: false,
   redeclaration: 'merged',
+  hasOwnProtocol: true,
   prometheusSpellings: ['escaped'],
 };
 

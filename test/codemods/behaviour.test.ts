@@ -232,8 +232,14 @@ async function behaviourOf(code, file) {
   client.register.clear();
   const output: string[] = [];
   const modules = { 'es-metrics/adapt': { acceptOldKeys }, 'prom-client': client, kit: newKit() };
-  const script = file.endsWith('.ts') ? ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 }) : code;
-  new Function('require', 'exports', 'out', script)((module) => modules[module], {}, (value) => output.push(JSON.stringify(value)));
+  const script = file.endsWith('.ts')
+    ? ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 })
+    : code;
+  new Function('require', 'exports', 'out', script)(
+    (module) => modules[module],
+    {},
+    (value) => output.push(JSON.stringify(value)),
+  );
   const [{ name, values }] = await client.register.getMetricsAsJSON();
   // A timer sets the gauge to a fraction of a second.
   const series = values.map(({ labels, value }) => [Object.values(labels), Math.floor(value)]);
@@ -259,7 +265,8 @@ async function migrated(project, file, program, adapt) {
   assert.deepEqual([after.name, after.keys], [to, [key]]);
   const isListed = (pattern) => skipped.some(({ reason }) => pattern.test(reason));
   if (to === 'job_runs') assert.ok(isListed(/^The name "job_runs" stays|^The metric name .*is not known/));
-  if (key === 'queue') assert.ok(isListed(/^The attribute "queue" .*stays|^The metric name .*is not known|^Keys may arrive/));
+  if (key === 'queue')
+    assert.ok(isListed(/^The attribute "queue" .*stays|^The metric name .*is not known|^Keys may arrive/));
   assert.equal(migrate().diff, '');
   return { code, outcome: key === 'queue' ? 'left' : code.includes('acceptOldKeys') ? 'adapted' : 'edited' };
 }
@@ -305,8 +312,16 @@ t.test('a typed program also still compiles, although no type check guides the e
 
   // Each exports what it declares, so that nothing is unused.
   const codes = [...new Set([...all, ...plain.codes, ...adapted.codes])];
-  const files = Object.fromEntries(codes.map((code, at) => [`app${at}.ts`, `${code}export type All = [Labels, LabelValues<never>, typeof KEYS, typeof FORMS, typeof out];`]));
+  const files = Object.fromEntries(
+    codes.map((code, at) => [
+      `app${at}.ts`,
+      `${code}export type All = [Labels, LabelValues<never>, typeof KEYS, typeof FORMS, typeof out];`,
+    ]),
+  );
   const { dir } = tempProject(t, files);
   installInto(dir);
-  t.strictSame(typeErrors(dir, Object.keys(files)).map(({ file, message }) => `${message} in:\n${files[file]}`), []);
+  t.strictSame(
+    typeErrors(dir, Object.keys(files)).map(({ file, message }) => `${message} in:\n${files[file]}`),
+    [],
+  );
 });

@@ -15,13 +15,22 @@ t.test("the table classifies each member of @prometheus-io/client's instruments 
 });
 
 t.test("the table classifies each public method of hot-shots' client and of its timer's context", async (t) => {
-  const types = ts.createSourceFile('types.d.ts', project.read('node_modules/hot-shots/types.d.ts'), ts.ScriptTarget.Latest);
+  const types = ts.createSourceFile(
+    'types.d.ts',
+    project.read('node_modules/hot-shots/types.d.ts'),
+    ts.ScriptTarget.Latest,
+  );
   const methodsOf = (type) => {
     const { members } = types.statements.find(({ name }) => name?.text === type);
     return [...new Set(members.filter(ts.isFunctionLike).flatMap(({ name }) => name?.text ?? []))];
   };
   const { declarations, members } = LIBRARIES['hot-shots'];
   const declaring = declarations.map(({ call }) => call);
-  t.strictSame(methodsOf('StatsD').filter((method) => !declaring.includes(method)).sort(), members.inert.toSorted());
+  t.strictSame(
+    methodsOf('StatsD')
+      .filter((method) => !declaring.includes(method))
+      .sort(),
+    members.inert.toSorted(),
+  );
   t.strictSame(methodsOf('TimerContext'), [members.ofContext]);
 });

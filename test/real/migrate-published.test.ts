@@ -31,7 +31,11 @@ function grep({ dir }, folder, pattern) {
 function migrate(t, project, folder, expected, { counts, isAlsoMetric = () => false, flags = [] }) {
   const before = json(project, 'catalog', folder).metrics;
   const found = new Set(before.map(({ name }) => name));
-  t.strictSame([...expected].filter((name) => !found.has(name)), [], 'the catalog has each name');
+  t.strictSame(
+    [...expected].filter((name) => !found.has(name)),
+    [],
+    'the catalog has each name',
+  );
   t.strictSame(
     [...found].filter((name) => !expected.has(name) && !isAlsoMetric(name)),
     [],
@@ -48,7 +52,10 @@ function migrate(t, project, folder, expected, { counts, isAlsoMetric = () => fa
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
 
   t.equal(new Set(after.map(({ name }) => name)).size, found.size, 'no two metrics merge');
-  t.strictSame({ names: [after.length - oldNames.length, after.length], labels: [keys.length - oldKeys.length, keys.length] }, counts);
+  t.strictSame(
+    { names: [after.length - oldNames.length, after.length], labels: [keys.length - oldKeys.length, keys.length] },
+    counts,
+  );
   const unlisted = [...oldNames.map(({ name }) => name), ...oldKeys].filter(
     (text) => !skipped.some(({ reason }) => reason.includes(`"${text}"`)),
   );
@@ -135,7 +142,10 @@ t.test('@opentelemetry/instrumentation-runtime-node passes the rules, runs and e
 
   const before = emitted('index.cjs');
   t.equal(before.length, 15);
-  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), { counts: { names: [30, 30], labels: [0, 0] }, flags: ['--rename-standard'] });
+  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), {
+    counts: { names: [30, 30], labels: [0, 0] },
+    flags: ['--rename-standard'],
+  });
   for (const entry of ['index.cjs', 'index.mjs']) t.strictSame(emitted(entry), translated(before, renames), entry);
   t.strictSame(await findings(), []);
   t.equal(project.cli('check', folder).status, 0, 'the names that only other files spell out are valid too');
@@ -158,9 +168,14 @@ t.test("prom-client's default metrics give the same values", async (t) => {
   // Each file lists its names for a test of prom-client's own, which nothing here shows.
   for (const file of readdirSync(join(project.dir, folder)).filter((name) => name.endsWith('.js'))) {
     const path = join(folder, file);
-    project.write(path, project.read(path).replace(/^module\.exports\.metricNames/m, '// es-metrics: safe to rename\n$&'));
+    project.write(
+      path,
+      project.read(path).replace(/^module\.exports\.metricNames/m, '// es-metrics: safe to rename\n$&'),
+    );
   }
-  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), { counts: { names: [0, 0], labels: [0, 0] } });
+  const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), {
+    counts: { names: [0, 0], labels: [0, 0] },
+  });
   const unprefixed = renames.map((rename) => ({ ...rename, to: rename.to.replace(PREFIX, '') }));
   t.strictSame(emitted(), translated(before, unprefixed));
 });
@@ -171,7 +186,12 @@ t.test('@chainsafe/libp2p-gossipsub', async (t) => {
   makePrivate(project);
   // Its user gives it the registry, which may add a prefix unless the configuration says otherwise.
   const places = { name: { argument: 0, property: 'name' }, attributeKeys: { argument: 0, property: 'labelNames' } };
-  const wrappers = ['gauge', 'histogram'].map((kind) => ({ call: `register.${kind}`, library: 'prom-client', kind, ...places }));
+  const wrappers = ['gauge', 'histogram'].map((kind) => ({
+    call: `register.${kind}`,
+    library: 'prom-client',
+    kind,
+    ...places,
+  }));
   project.write('es-metrics.config.json', JSON.stringify({ wrappers }));
   const counts = { names: [97, 100], labels: [51, 53] };
   const migration = () => migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), { counts });
@@ -191,7 +211,9 @@ t.test('@lodestar/beacon-node', async (t) => {
   link(project, 'es-metrics', ROOT);
   makePrivate(project);
   const migration = () => {
-    const renames = migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), { counts: { names: [586, 591], labels: [45, 243] } });
+    const renames = migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), {
+      counts: { names: [586, 591], labels: [45, 243] },
+    });
     adapt(t, project, folder, [243, 243]);
     return renames;
   };

@@ -257,7 +257,9 @@ t.test('each method that the table of libraries knows to take attributes is tran
       : recordings.map(({ method, attributes }) => [method, attributes]);
     const echoing = Object.fromEntries(places.map(([method, at]) => [method, (...given) => given[at]]));
     const target = acceptOldKeys(echoing, { old: 'new' });
-    const untranslated = places.filter(([method, at]) => !('new' in target[method](...Array(at).fill('a'), { old: 1 })));
+    const untranslated = places.filter(
+      ([method, at]) => !('new' in target[method](...Array(at).fill('a'), { old: 1 })),
+    );
     t.strictSame(untranslated, [], id);
   }
 });

@@ -11,7 +11,14 @@ export function membersOf(object): string[] {
 export function unclassified(library, instrument) {
   const { recordings, members } = LIBRARIES[library];
   const { inert, addCallback, keyList, series = {}, unfollowed = [] } = members;
-  const known = [recordings.map(({ method }) => method), inert, addCallback, keyList, Object.values(series), unfollowed];
+  const known = [
+    recordings.map(({ method }) => method),
+    inert,
+    addCallback,
+    keyList,
+    Object.values(series),
+    unfollowed,
+  ];
   return membersOf(instrument).filter((name) => !known.flat().includes(name));
 }
 
@@ -28,8 +35,17 @@ export function unclassifiedOfClient(client) {
   return ['Counter', 'Gauge', 'Histogram', 'Summary'].flatMap((kind) =>
     [false, true].flatMap((enableExemplars) => {
       const name = `${kind}_${enableExemplars}`;
-      const instrument = new client[kind]({ name, help: kind, labelNames: ['a'], registers: [registry], enableExemplars });
-      return [...unclassified('prom-client', instrument), ...unclassifiedOfChild('prom-client', instrument.labels('x'))];
+      const instrument = new client[kind]({
+        name,
+        help: kind,
+        labelNames: ['a'],
+        registers: [registry],
+        enableExemplars,
+      });
+      return [
+        ...unclassified('prom-client', instrument),
+        ...unclassifiedOfChild('prom-client', instrument.labels('x')),
+      ];
     }),
   );
 }

@@ -5,6 +5,7 @@ import type { Matcher } from '../../../codemods/dashboards/promql/reading';
 import { matchersOf } from '../../../codemods/dashboards/promql/selector';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable } from '../../../codemods/search/grafana-variables';
+import { LIBRARIES } from '../../../core/libraries/table';
 import { type DeclaredSeries, describeSeries } from './declared-series';
 import { type LabelSource, mayDeclare, sourcesOf } from './label-flow';
 import { type Query, type QueryFinding, severityOf } from './query';
@@ -25,7 +26,7 @@ export function unknownBucket(node: PromqlNode, query: Query): QueryFinding[] {
 
     // A view of OpenTelemetry's SDK can replace the bounds that an instrument advises.
     const isCertain =
-      series.isOurs && series.metric.library !== '@opentelemetry/api' && missing.length === wanted.length;
+      series.isOurs && !LIBRARIES[series.metric.library].viewSelector && missing.length === wanted.length;
     const around = [bounds.findLast((bound) => bound < Number(first)), bounds.find((bound) => bound > Number(first))];
     const nearest = around.flatMap((bound) => (bound === undefined ? [] : quote(String(bound))));
     const cause = `${describeSeries(series)} has no bucket ${quote(first)}, but ${bounds.length === 0 ? 'only "+Inf"' : describeBounds(bounds)}.`;
@@ -65,7 +66,7 @@ function whyWithoutLe({ series, removedBy, remedy }: LabelSource): { text: strin
   if (series.type === 'histogram') {
     // prom-client has no native histograms, but Prometheus can be set to make one of the buckets.
     const text = `${lacking} Use ${quote(`${series.name}_bucket`)}.`;
-    return series.metric.library === 'prom-client' ? { text, isCertain: false } : undefined;
+    return LIBRARIES[series.metric.library].hasOnlyClassicHistograms ? { text, isCertain: false } : undefined;
   }
   if (series.type === 'bucket') {
     if (removedBy === undefined) return undefined;

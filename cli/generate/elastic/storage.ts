@@ -1,5 +1,6 @@
 import { isCounter } from '../../../codemods/search/spellings';
 import type { ScannedMetric } from '../../../core/analysis/model';
+import { LIBRARIES } from '../../../core/libraries/table';
 
 /** What decides the field that a point becomes in Elasticsearch. */
 export interface ElasticTarget {
@@ -36,7 +37,7 @@ export function storageOf(metric: Stored, target: ElasticTarget): Storage {
 
 /** Whether a counter or a histogram arrives as running totals. */
 export function isCumulative({ library }: Stored, { temporality }: ElasticTarget): boolean {
-  return library === 'prom-client' || temporality === 'cumulative';
+  return LIBRARIES[library].isAlwaysCumulative ?? temporality === 'cumulative';
 }
 
 /** Elsewhere each fall of a counter is read as a restart, and so deltas are stored as gauges. */

@@ -1,9 +1,9 @@
 import { unique } from '../../../core/collections';
-import type { LibraryId } from '../../../core/convention/call-shape';
 import { escapedLabelName } from '../../../core/convention/prometheus';
-import { translate, type Translation } from '../../../codemods/search/spellings';
+import { translate } from '../../../codemods/search/spellings';
 import { PERCENTS, type Question, statusKeyOf } from '../questions';
 import type { QueryableMetric } from '../subjects';
+import { LIBRARIES } from '../../../core/libraries/table';
 
 /** What a dashboard fills in with its variables. */
 export interface DashboardSelection {
@@ -15,15 +15,6 @@ const EVERYTHING: DashboardSelection = { window: '5m', matchers: [] };
 
 /** One and a half times the default export interval. */
 const FRESH = '90s';
-
-/** How each library's names reach a Prometheus that has its default settings: by scrape, and by OTLP. */
-const ROUTES: Readonly<Record<LibraryId, readonly Translation[]>> = {
-  'es-metrics': ['escaped', 'suffixed'],
-  '@opentelemetry/api': ['escaped', 'exporter', 'suffixed'],
-  'prom-client': ['escaped'],
-  'hot-shots': ['escaped'],
-  'elastic-apm-node': ['escaped'],
-};
 
 export function promql(
   subject: QueryableMetric,
@@ -38,7 +29,7 @@ export function promql(
   const rate = (suffix?: string, ...more: string[]): string =>
     over('sum', `rate(${series(suffix)}[${selection.window}])`, ...more);
   // Nothing marks the end of a pushed series, so a process that has stopped would count for five more minutes.
-  const mayBePushed = ROUTES[subject.library].includes('suffixed');
+  const mayBePushed = LIBRARIES[subject.library].prometheusSpellings.includes('suffixed');
   const level = mayBePushed ? `${series()} and present_over_time(${series()}[${FRESH}])` : series();
 
   switch (measure) {
@@ -72,7 +63,9 @@ export function promql(
 
 /** OTLP adds a unit to the name and a scrape does not, so some metrics have two. No translation leaves a quote in one. */
 function selector(subject: QueryableMetric, suffix: string, matchers: readonly string[]): string {
-  const names = unique(ROUTES[subject.library].map((route) => translate(subject, route) + suffix));
+  const names = unique(
+    LIBRARIES[subject.library].prometheusSpellings.map((route) => translate(subject, route) + suffix),
+  );
   if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
   return names.join('') + (matchers.length === 0 ? '' : `{${matchers.join(', ')}}`);
 }

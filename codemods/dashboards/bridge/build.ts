@@ -4,6 +4,7 @@ import { VARIABLE } from '../../search/grafana-variables';
 import { onOneLine, withoutStrings } from '../promql/parse';
 import type { QueryWalk, Selection } from '../promql/reading';
 import type { PromqlNode } from '../promql/syntax';
+import { LIBRARIES } from '../../../core/libraries/table';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Affixes } from './adapters';
 import { guardsFor } from './guards';
 import { isRange, lacksRange, type BridgeSite, type LabelMove, movesIn, sitesOf } from './sites';
@@ -182,7 +183,9 @@ class Builder {
     // A Prometheus client may send both keys under the old name. Our registry sends only the old keys there.
     const mayHaveBoth = ({ early, metric }: LabelMove): boolean =>
       early === 'both' &&
-      (isRenamed ? metric?.library !== 'es-metrics' : this.moves.some((move) => move.early === undefined));
+      (isRenamed
+        ? !(metric && LIBRARIES[metric.library].sendsLegacyNames)
+        : this.moves.some((move) => move.early === undefined));
     const copies = copied.map(({ from, to, early }) =>
       early === undefined || (early === 'both' && isRenamed) ? copying(from, to) : copyingIfSet(from, to),
     );

@@ -5,6 +5,7 @@ import type { FieldToken } from '../elastic/languages';
 import type { Visualization } from '../elastic/scopes';
 import type { Queries } from '../promql/queries';
 import type { QueriedMetric } from '../../search/queried-metric';
+import { LIBRARIES } from '../../../core/libraries/table';
 import { editQuery, type ElasticLanguage, type FieldRename, type FoundBridge } from './edits';
 import { ESQL } from './esql';
 import { FORMULA } from './formula';
@@ -107,6 +108,6 @@ function renameIn(query: DocumentText, { token, text, value, field, metrics }: F
 function sentTwice(replacements: readonly FieldReplacement[]): string | undefined {
   const twice = replacements
     .flatMap(({ metrics }) => metrics)
-    .find((one) => one.sendsBoth && one.library === 'es-metrics');
+    .find((one) => one.sendsBoth && LIBRARIES[one.library].sendsLegacyNames);
   return twice && `${quote(twice.name)} is sent under both names, and would be counted twice`;
 }

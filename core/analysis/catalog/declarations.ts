@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { groupBy, unique } from '../../collections';
 import type { LegacyNames, ScannedMetric } from '../model';
 import { definitionDifference } from '../../convention/definition';
+import { LIBRARIES } from '../../libraries/table';
 
 /** One name under which a metric arrives at a backend, with the keys that it has there. */
 export interface SentName {
@@ -32,10 +33,10 @@ export function keysOf({ attributes }: ScannedMetric): string[] {
 
 /** StatsD has no declarations: a name that is decremented anywhere is an up-down counter where it is incremented too. */
 export function withStatsdKinds(metrics: readonly ScannedMetric[]): ScannedMetric[] {
-  const statsd = metrics.filter(({ library }) => library === 'hot-shots');
+  const statsd = metrics.filter(({ library }) => LIBRARIES[library].recordsByName);
   const falling = new Set(statsd.filter(({ kind }) => kind === 'up-down-counter').map(({ name }) => name));
   return metrics.map((metric) =>
-    metric.library === 'hot-shots' && metric.kind === 'counter' && falling.has(metric.name)
+    LIBRARIES[metric.library].recordsByName && metric.kind === 'counter' && falling.has(metric.name)
       ? { ...metric, kind: 'up-down-counter' }
       : metric,
   );

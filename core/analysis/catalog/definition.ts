@@ -3,8 +3,8 @@ import { DEFAULT_BOUNDARIES } from '../../convention/default-buckets';
 import type { InstrumentKind } from '../../convention/instruments';
 import { inWords } from '../../quote';
 import type { Buckets } from '../model';
+import { LIBRARIES } from '../../libraries/table';
 
-const PROM_CLIENT_BOUNDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
 const MAX_SHOWN_BOUNDS = 15;
 
 /** What a consumer of a metric relies on. */
@@ -20,7 +20,7 @@ export function boundsOf(
   { buckets, valueType = 'double' }: CatalogDefinition,
   library: LibraryId,
 ): readonly number[] | undefined {
-  if (buckets === 'default') return library === 'prom-client' ? PROM_CLIENT_BOUNDS : DEFAULT_BOUNDARIES[valueType];
+  if (buckets === 'default') return LIBRARIES[library].defaultBounds ?? DEFAULT_BOUNDARIES[valueType];
   return buckets === 'exponential' ? undefined : buckets;
 }
 

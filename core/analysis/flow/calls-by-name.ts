@@ -1,8 +1,10 @@
 // Links a call whose receiver cannot be traced to the project's methods of the same name.
 
-import { ts } from '../source/compiler';
-import { groupBy } from '../../collections';
+import { groupBy, unique } from '../../collections';
 import { ABOUT_METRICS, lastWord } from '../../libraries/recognise';
+import { DECLARATIONS } from '../../libraries/table';
+import { matchesWildcard } from '../../wildcard';
+import { ts } from '../source/compiler';
 import { dottedPath, keyText, methodCall } from '../source/syntax';
 import type { FunctionValue } from './callables';
 import type { Flow } from './flow';
@@ -11,6 +13,7 @@ import { External, type Value } from './graph';
 /** More methods of one name than this are no longer one method with its mocks and stand-ins. */
 const MAX_METHODS_OF_ONE_NAME = 3;
 
+const LIBRARY_MODULES = unique(DECLARATIONS.flatMap(({ from = [] }) => from));
 const SEVERAL_WORDS = /[a-z][A-Z]/;
 
 /**
@@ -44,10 +47,12 @@ export function resolveCallsByMethodName(flow: Flow, isInTest: (node: ts.Node) =
 /** What a dependency gives may be our own object, unless it is a library of metrics itself. */
 function isUntraced(value: Value): boolean {
   if (value instanceof External)
-    return (
-      value.name === '' && !ABOUT_METRICS.test(value.specifier) && !/hot-shots|dd-trace|otel/.test(value.specifier)
-    );
+    return value.name === '' && !ABOUT_METRICS.test(value.specifier) && !isOfLibrary(value.specifier);
   return value.kind === 'unknown' || value.kind === 'shape' || value.kind === 'primitive';
+}
+
+function isOfLibrary(specifier: string): boolean {
+  return LIBRARY_MODULES.some((pattern) => matchesWildcard(pattern, specifier));
 }
 
 /** The name that a function is called by. */

@@ -79,5 +79,7 @@ export function readersOf(value: Value, isFinal?: IsFinal, from?: Cell): ts.Node
 
 /** The calls of what a call returns: `stop()`, for `const stop = histogram.startTimer()`. */
 export function callsOfResult({ result }: CallSite, flow: Flow): Call[] {
-  return readersOf(flow.unknown, undefined, result).flatMap((use) => (isCall(use.parent) && use.parent.expression === use ? use.parent : []));
+  return readersOf(flow.unknown, undefined, result).flatMap((use) =>
+    isCall(use.parent) && use.parent.expression === use ? use.parent : [],
+  );
 }

@@ -1,8 +1,9 @@
 // Finds the prefixes that a declaration does not show: that of a StatsD client, and that of a NestJS module.
 
-import { ts } from '../source/compiler';
 import type { ArgumentPlace } from '../../convention/call-shape';
+import { LIBRARIES } from '../../libraries/table';
 import { External, Value } from '../flow/graph';
+import { ts } from '../source/compiler';
 import { argumentsOf, type Call, calleeOf, forEachDescendant, isAccess, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
 import { type Prefix, staticValue, type StringExpression } from './text';
@@ -26,13 +27,16 @@ class Decorating extends Value {
 /** Marks each `new StatsD({ prefix })` in the flow. Returns those calls. */
 export function markDecoratingClients(analysis: Analysis): Call[] {
   const { flow } = analysis;
-  const isClient = (value: Value): boolean => value instanceof External && /statsd|hot-shots/.test(value.specifier);
+  const known = Object.values(LIBRARIES).flatMap(({ prefixingClient }) => prefixingClient ?? []);
   const clients: Call[] = [];
   for (const { node, callee, result } of flow.calls.values()) {
-    const child = methodCall(node)?.method === 'childClient' ? methodCall(node) : undefined;
-    if (!callee.values.some(isClient) || !(ts.isNewExpression(node) || child)) continue;
-    if (child !== undefined) flow.connect(flow.cellOf(child.receiver), result);
-
+    const client = known.find(({ modules }) =>
+      callee.values.some((value) => value instanceof External && modules.test(value.specifier)),
+    );
+    if (client === undefined) continue;
+    const { receiver, method } = methodCall(node) ?? {};
+    if (receiver !== undefined && method === client.child) flow.connect(flow.cellOf(receiver), result);
+    else if (!ts.isNewExpression(node)) continue;
     const places = argumentsOf(node).length > 2 ? POSITIONAL : IN_OPTIONS;
     const [written, ...others] = writtenAt(node, places.prefix, analysis);
     const prefix = written && analysis.textsBy(analysis.newResolver()).whole(written);

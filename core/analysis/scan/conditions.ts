@@ -27,7 +27,9 @@ export function optionalPrefixAt(node: ts.Node): { prefixed: ts.Expression; bare
   const [prefixed, bare] = [unwrap(node.whenTrue), unwrap(node.whenFalse)];
   const parts = partsOfText(prefixed);
   const isSame = (part: ts.Node | undefined, other: ts.Node): boolean => part?.getText() === other.getText();
-  return parts.length > 1 && isSame(parts[0], node.condition) && isSame(parts.at(-1), bare) ? { prefixed, bare } : undefined;
+  return parts.length > 1 && isSame(parts[0], node.condition) && isSame(parts.at(-1), bare)
+    ? { prefixed, bare }
+    : undefined;
 }
 
 /** The operands of a sum, or the expressions of a template and the pieces of text between them. */

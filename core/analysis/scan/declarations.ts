@@ -102,7 +102,9 @@ function expand(
   // If only tests call the helper, then its real callers are out of sight, and the name that it builds is not known.
   const { project } = analysis;
   const isOnlyTested = readings.length > 0 && readings.every(({ outerCall }) => project.isInTest(outerCall));
-  const built = here.find(({ text, outerCall }) => text && ownPart(text).form === 'sum' && !project.isInTest(outerCall));
+  const built = here.find(
+    ({ text, outerCall }) => text && ownPart(text).form === 'sum' && !project.isInTest(outerCall),
+  );
   if (!isOnlyTested || built === undefined) return readings;
   return [new MetricDeclaration(own, calls, resolver, built.text, undefined), ...readings];
 }

@@ -265,8 +265,11 @@ function objectTurnedIntoTags(node: ts.Node): ts.Expression | undefined {
     return isPair ? argumentTo('Object.entries', withoutFilter(mapping.receiver)) : undefined;
   }
   const object = argumentTo('Object.keys', mapping.receiver);
-  const readsKey = value !== undefined && ts.isElementAccessExpression(value) && value.expression.getText() === object?.getText();
-  return readsKey && [key, value.argumentExpression].every((name) => keyText(name) === keyText(parameter)) ? object : undefined;
+  const readsKey =
+    value !== undefined && ts.isElementAccessExpression(value) && value.expression.getText() === object?.getText();
+  return readsKey && [key, value.argumentExpression].every((name) => keyText(name) === keyText(parameter))
+    ? object
+    : undefined;
 }
 
 /** `entries`, for `entries.filter(([, value]) => …)`, which does not look at the keys. */

@@ -24,7 +24,9 @@ export function markOwnRoots(analysis: Analysis): void {
     const factory = factories.find(({ call }) => call === exported);
     if (factory === undefined) continue;
     const resolver = analysis.newResolver().isolated();
-    const roots = resolver.at(node, factory.place).expressions.map((convention) => resolver.property(convention, 'root'));
+    const roots = resolver
+      .at(node, factory.place)
+      .expressions.map((convention) => resolver.property(convention, 'root'));
     const root = analysis.textsBy(resolver).only(ResolvedExpressions.merge(roots));
     if (root !== undefined) flow.add(result, new OwnRoot(root));
   }
@@ -34,6 +36,8 @@ export function markOwnRoots(analysis: Analysis): void {
 /** The root of the registry that a call is made on, if that has its own. */
 export function ownRootAt(call: Call, flow: Flow): string | undefined {
   const registry = methodCall(call)?.receiver;
-  const candidates = [registry, argumentsOf(call)[0]].flatMap((node) => (node === undefined ? [] : flow.cellOf(node).values));
+  const candidates = [registry, argumentsOf(call)[0]].flatMap((node) =>
+    node === undefined ? [] : flow.cellOf(node).values,
+  );
   return candidates.find((value) => value instanceof OwnRoot)?.root;
 }

@@ -23,7 +23,6 @@ export interface RecordingTarget {
   readonly isUnused?: boolean;
 }
 
-
 export class RecordingTargets {
   readonly #narrowing: Narrowing;
 

@@ -24,7 +24,9 @@ export interface UntracedRecording {
 
 const RECORDINGS = Object.values(LIBRARIES).flatMap(({ recordings }) => recordings);
 /** `get`, `remove` and `time` are too common to suggest a metric. */
-const METHODS = new Set(RECORDINGS.map(({ method }) => method).filter((method) => !['get', 'remove', 'time'].includes(method)));
+const METHODS = new Set(
+  RECORDINGS.map(({ method }) => method).filter((method) => !['get', 'remove', 'time'].includes(method)),
+);
 const TIMERS = new Set(RECORDINGS.filter(({ returnsTimer }) => returnsTimer).map(({ method }) => method));
 
 export function findUntracedRecordings(analysis: Analysis): UntracedRecording[] {

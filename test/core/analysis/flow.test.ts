@@ -8,7 +8,10 @@ import { tempProject } from '../../support/project';
 /** The flow graph of a program, and the cell of the argument of its `probe(…)`. */
 function analysed(t, code, others = {}) {
   const project = new Project([], { cwd: tempProject(t, { 'app.ts': code, ...others }).dir });
-  const flow = new ProgramFlow(project, project.sources.map(({ tree }) => tree));
+  const flow = new ProgramFlow(
+    project,
+    project.sources.map(({ tree }) => tree),
+  );
   const probe = [...flow.calls.values()].find(({ node }) => node.expression.getText() === 'probe');
   return { flow, cell: probe.arguments[0] };
 }
@@ -16,7 +19,9 @@ function analysed(t, code, others = {}) {
 /** What `probe` can be given: a string by its text, an export of a dependency by its name, and the rest by kind. */
 function probed(t, code, others?) {
   const describe = (value) =>
-    value instanceof External ? `${value.specifier}:${value.name}` : (value.kind === 'string' && value.node.text) || value.kind;
+    value instanceof External
+      ? `${value.specifier}:${value.name}`
+      : (value.kind === 'string' && value.node.text) || value.kind;
   return analysed(t, code, others).cell.values.map(describe).sort().join(' ');
 }
 
@@ -38,7 +43,10 @@ const CASES = {
   'an export of a dependency keeps its name': ["import { Counter as C } from 'kit'; probe(C);", 'kit:Counter'],
   'a function that nothing calls is given anything': ['export function f(x) { probe(x); }', 'unknown'],
   'so is one that is handed out': ["function f(x) { probe(x); } f('a'); setTimeout(f);", 'a unknown'],
-  'a declared type says what comes from outside': ["class A { p = 'a'; } export function f(x: A) { probe(x.p); }", 'a unknown'],
+  'a declared type says what comes from outside': [
+    "class A { p = 'a'; } export function f(x: A) { probe(x.p); }",
+    'a unknown',
+  ],
   'a token is injected': [
     "const p = { provide: 'T', useValue: 'a' }; class A { constructor(@Inject('T') x) { probe(x); } }",
     'a unknown',
