@@ -50,7 +50,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
     ...baselineFindings(baseline, exported),
-    ...(dashboards ? queryFindings(dashboards, exported, roots, scan) : []),
+    ...(dashboards ? queryFindings(dashboards, exported, roots, scan.exportSettings) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);

@@ -1,5 +1,5 @@
 import type { SentMetric } from '../../core/analysis/catalog/declarations';
-import type { Scan } from '../../core/analysis/model';
+import type { ExportSettings } from '../../core/analysis/model';
 import { groupBy } from '../../core/collections';
 import { checkDeclaredName, prefixHidesRoot } from '../../core/convention/prefix';
 import { type Dashboards, promqlIn } from '../../codemods/dashboards';
@@ -8,13 +8,14 @@ import { placed, type PlacedFinding } from './finding';
 import { DeclaredSeriesIndex } from './query-rules/declared-series';
 import { bucketOfNonHistogram, quantileWithoutLe, unknownBucket } from './query-rules/histograms';
 import { counterThreshold, rateOfGauge } from './query-rules/instruments';
-import { labelsInGroupings, labelsInMatchers, labelsInResults } from './query-rules/labels';
+import { labelsInExclusions, labelsInGroupings, labelsInMatchers, labelsInResults } from './query-rules/labels';
 import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query-rules/query';
 import { undeclaredFindings } from './query-rules/undeclared';
 
 const RULES: readonly QueryRule[] = [
   labelsInMatchers,
   labelsInGroupings,
+  labelsInExclusions,
   rateOfGauge,
   counterThreshold,
   unknownBucket,
@@ -27,7 +28,7 @@ export function queryFindings(
   dashboards: Dashboards,
   sent: readonly SentMetric[],
   roots: readonly string[],
-  { defaultLabels = [] }: Scan,
+  settings: ExportSettings,
 ): PlacedFinding[] {
   const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
   const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
@@ -42,7 +43,7 @@ export function queryFindings(
   const queries = new Map<DocumentText, Query>();
   const set: QuerySet = {
     queries,
-    declared: new DeclaredSeriesIndex(metrics, defaultLabels),
+    declared: new DeclaredSeriesIndex(metrics, settings),
     roots,
     alerts: new Set(rules.flatMap((rule) => (rule.has('alert') && rule.text('expr')) || [])),
     recordingRules: groupBy(rules, (rule) => rule.string('record')),
@@ -57,9 +58,10 @@ export function queryFindings(
     ),
     ...labelReads.flatMap((read) => labelsInResults(read, set)),
   ];
-  const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ at }) => at.value);
+  // A name that `not-a-histogram` explains need not be reported as undeclared too.
+  const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ metric }) => metric);
   return [
-    ...undeclaredFindings(dashboards, metrics, roots).filter(({ metric = '' }) => !explained.includes(metric)),
+    ...undeclaredFindings(dashboards, metrics, roots).filter(({ metric }) => !explained.includes(metric)),
     ...found.map(({ at, ...finding }) => placed(placeOf(at), finding)),
   ];
 }

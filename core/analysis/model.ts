@@ -56,6 +56,14 @@ export interface ScannedMetric extends Place {
   readonly configFile?: string;
 }
 
+/** What the code's registries do to all metrics on their way out. */
+export interface ExportSettings {
+  /** What prom-client's `setDefaultLabels` adds to its metrics. */
+  readonly defaultLabels: readonly string[];
+  /** Whether metrics can get keys that are not known: from a filter, for example. */
+  readonly addsUnknownKeys: boolean;
+}
+
 export interface Scan {
   /** In order of file and line. */
   readonly metrics: readonly ScannedMetric[];
@@ -63,8 +71,7 @@ export interface Scan {
   readonly unresolved: readonly Skipped[];
   /** Those of `unresolved` that look like a declaration, although they are no call that is known to be one. */
   readonly suspects: readonly Skipped[];
-  /** What prom-client's `setDefaultLabels` adds to every metric, if the code calls it. */
-  readonly defaultLabels?: readonly string[] | 'unknown';
+  readonly exportSettings: ExportSettings;
   /** The source files that were read. */
   readonly files: readonly string[];
 }

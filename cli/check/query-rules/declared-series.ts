@@ -1,6 +1,6 @@
 import type { SentMetric } from '../../../core/analysis/catalog/declarations';
 import { boundsOf } from '../../../core/analysis/catalog/definition';
-import type { Scan } from '../../../core/analysis/model';
+import type { ExportSettings } from '../../../core/analysis/model';
 import { getOrInsert, unique } from '../../../core/collections';
 import { quote } from '../../../core/quote';
 import { SeriesNameIndex } from '../../../codemods/search/series-index';
@@ -35,7 +35,7 @@ export class DeclaredSeriesIndex {
 
   constructor(
     private readonly metrics: readonly SentMetric[],
-    private readonly defaultLabels: NonNullable<Scan['defaultLabels']>,
+    private readonly settings: ExportSettings,
   ) {
     this.#names = new SeriesNameIndex([], metrics, []);
   }
@@ -56,7 +56,7 @@ export class DeclaredSeriesIndex {
         metric,
         type,
         labels: unionOf(declarations.map((one) => this.#labelsOf(one))),
-        bounds: type === 'bucket' ? bounds : undefined,
+        bounds: type === 'bucket' ? bounds?.sort((a, b) => a - b) : undefined,
         isOurs: isUnderRoot && declarations.every(({ prefixed }) => !prefixed),
       };
     });
@@ -65,15 +65,15 @@ export class DeclaredSeriesIndex {
   #labelsOf({ keys, openAttributes, unseenRecordings, library }: SentMetric): string[] | undefined {
     // The tags of these two clients become labels by the settings of a server or an agent.
     const isMapped = library === 'hot-shots' || library === 'elastic-apm-node';
-    const defaults = library === 'prom-client' ? this.defaultLabels : [];
-    if (openAttributes || unseenRecordings || isMapped || defaults === 'unknown') return undefined;
+    const defaults = library === 'prom-client' ? this.settings.defaultLabels : [];
+    if (openAttributes || unseenRecordings || isMapped || this.settings.addsUnknownKeys) return undefined;
     return [...keys, ...defaults].flatMap((key) => [...escapedLabels(key), key]);
   }
 }
 
-/** A series in a message, with the place in the code that declares it. */
+/** A series in a message, with the place in the code that declares it. One that only a plan names has none. */
 export function describeSeries({ name, metric }: DeclaredSeries): string {
-  return `${quote(name)} (${describePlace(metric)})`;
+  return metric.file === '' ? quote(name) : `${quote(name)} (${describePlace(metric)})`;
 }
 
 function typeOf(name: string, { name: declared, kind, library, onlyIncremented }: SentMetric): SeriesType {

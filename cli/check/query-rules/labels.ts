@@ -6,6 +6,7 @@ import type { Matcher, Token } from '../../../codemods/dashboards/promql/reading
 import { matchersOf } from '../../../codemods/dashboards/promql/selector';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable, namePattern } from '../../../codemods/search/grafana-variables';
+import { bridgedLabels } from './bridged-labels';
 import { type DeclaredSeries, describeSeries } from './declared-series';
 import { type LabelSource, mayDeclare, sourcesOf } from './label-flow';
 import { type Query, type QueryFinding, type QuerySet, severityOf } from './query';
@@ -25,7 +26,7 @@ export function labelsInMatchers(node: PromqlNode, query: Query): QueryFinding[]
     const isOwn = isOnlyFromCode(label, query.set);
     // A recorded series can get a label back, as an external label.
     const mayBeAdded = !isOwn && sources.some((source) => source.removedBy && !declares(source, label));
-    if (mayBeAdded || isBridged(label, query)) return [];
+    if (mayBeAdded || bridgedLabels(query).has(label)) return [];
     // Another service's metric of the same name may have `le` or `quantile`, but no label under our root.
     const isCertain = isUnderRoot(label, query.set) || (isOwn && sources.every(({ series }) => series?.isOurs));
     const severity = severityOf(isCertain && needsLabel(matcher), node, query);
@@ -34,33 +35,44 @@ export function labelsInMatchers(node: PromqlNode, query: Query): QueryFinding[]
   });
 }
 
-/** The lists of `by`, `without`, `on`, `ignoring`, `group_left` and `group_right`. */
+/** The lists of `by`, `on`, `group_left` and `group_right`. */
 export function labelsInGroupings(node: PromqlNode, query: Query): QueryFinding[] {
   const clause = node.child('AggregateModifier') ?? node.child('MatchingModifierClause');
   if (clause === undefined) return [];
   const [listed = [], copied = []] = query.reading.labelLists(clause);
-  const [left, right] = node.name === 'BinaryExpr' ? node.operands : node.operands.slice(-1);
-  const check = (use: string, labels: readonly Token[], sides: readonly (PromqlNode | undefined)[]): QueryFinding[] =>
-    labels.flatMap((token) => {
-      if (isBridged(token.value, query)) return [];
-      const sources = sides.flatMap((side) => (side === undefined ? [] : sourcesOf(token.value, side, query)));
-      return missingLabel(use, query.textOf(token), sources, query.set);
-    });
+  const { operands } = node;
+  if (clause.child('By')) return listedLabels('The query groups by', listed, operands.slice(-1), query);
+  const joined = clause.child('On') ? listed : [];
+  const copiedFrom = clause.child('GroupLeft') ? operands.slice(1) : operands.slice(0, 1);
+  return [
+    ...operands.flatMap((side) => listedLabels('The query joins on', joined, [side], query)),
+    ...listedLabels('The join copies', copied, copiedFrom, query),
+  ];
+}
 
-  const ofCopied = check('The join copies', copied, [clause.child('GroupLeft') ? right : left]);
-  if (clause.child('By')) return check('The query groups by', listed, [left]);
-  if (clause.child('On'))
-    return [...[left, right].flatMap((side) => check('The query joins on', listed, [side])), ...ofCopied];
-  // To leave out a label that is gone already does no harm, and a bridge lists the old key beside the new one.
+/** A misspelt label in `without` or `ignoring` leaves the real one in. One that is gone already does no harm there. */
+export function labelsInExclusions(node: PromqlNode, query: Query): QueryFinding[] {
+  const clause = node.child('AggregateModifier') ?? node.child('MatchingModifierClause');
+  if ((clause?.child('Without') ?? clause?.child('Ignoring')) === undefined) return [];
+  const [listed = []] = query.reading.labelLists(clause);
   const keys = node.selectors.flatMap((selector) => query.seriesOf(selector)?.labels ?? []);
-  const standsBesideKey = (label: string): boolean =>
-    listed.some(({ value }) => value !== label && value === intendedKey(label, keys));
-  const unknown = check(
-    'The query leaves out',
-    listed.filter(({ value }) => !standsBesideKey(value)),
-    [left, right],
-  ).filter(({ rule }) => rule === 'unknown-label');
-  return [...unknown, ...ofCopied];
+  // A bridge lists the old key beside the new one.
+  const alone = listed.filter((label) => !listed.some(({ value }) => value === intendedKey(label.value, keys)));
+  const found = listedLabels('The query leaves out', alone, node.operands, query);
+  return found.filter(({ rule }) => rule === 'unknown-label');
+}
+
+function listedLabels(
+  use: string,
+  labels: readonly Token[],
+  from: readonly PromqlNode[],
+  query: Query,
+): QueryFinding[] {
+  return labels.flatMap((token) => {
+    if (bridgedLabels(query).has(token.value)) return [];
+    const sources = from.flatMap((operand) => sourcesOf(token.value, operand, query));
+    return missingLabel(use, query.textOf(token), sources, query.set);
+  });
 }
 
 /** The labels in a legend, in an alert's text, and in `label_values`. */
@@ -135,26 +147,4 @@ function needsLabel({ operator, value }: Matcher): boolean {
   if (hasVariable(value)) return false;
   const acceptsEmpty = operator.endsWith('~') ? namePattern(value, true)?.test('') : value === '';
   return acceptsEmpty === operator.startsWith('!');
-}
-
-/**
- * Whether the label may be an old key in a bridge, which reads one metric under both its old and its new keys. A bridge
- * copies the old label to the new one, or selects by both keys in two halves: `x{new="a"} or x{old="a"}`.
- */
-function isBridged(label: string, query: Query): boolean {
-  const { reading } = query;
-  const copiesLabel = (node: PromqlNode): boolean =>
-    /^label_(?:replace|join)$/.test(reading.functionName(node)) &&
-    reading.token(node.operands[3] ?? node).value === label;
-  const namesIn = ({ selectors }: PromqlNode): string => selectors.map((selector) => query.nameOf(selector)).join();
-  const selectsByBoth = (selectors: readonly PromqlNode[]): boolean => {
-    const selected = selectors.flatMap((node) => matchersOf(node, reading).map((matcher) => matcher.label.value));
-    const keys = selectors.flatMap((node) => query.seriesOf(node)?.labels ?? []);
-    return selected.includes(label) && selected.some((other) => other !== label && keys.includes(other));
-  };
-  const hasHalves = ({ operator, operands }: PromqlNode): boolean =>
-    (operator === 'Or' || (operator === 'And' && reading.functionName(operands[0]).startsWith('absent'))) &&
-    unique(operands.map(namesIn)).length === 1 &&
-    selectsByBoth(operands.flatMap(({ selectors }) => selectors));
-  return query.nodes.some((node) => copiesLabel(node) || hasHalves(node));
 }

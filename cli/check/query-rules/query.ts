@@ -73,11 +73,16 @@ export class Query {
     const { parent } = part;
     if (parent === undefined) return false;
     const other = parent.operands.find((operand) => operand !== part);
-    const hasAlternative = parent.operator === 'Or' && other !== undefined && other.selectors.length > 0;
+    // `or vector(0)` is no alternative: it only hides that the data is missing.
+    const hasAlternative = parent.operator === 'Or' && other !== undefined && readsSeries(other);
     const isException = parent.operator === 'Unless' && parent.operands[1] === part;
     const isAbsence = this.reading.functionName(parent).startsWith('absent');
     return hasAlternative || isException || isAbsence || this.survivesWithout(parent);
   }
+}
+
+function readsSeries(node: PromqlNode): boolean {
+  return node.name === 'VectorSelector' || node.operands.toReversed().some(readsSeries);
 }
 
 /** A finding is an error only if the query is certainly dead. */

@@ -1,4 +1,3 @@
-import type { SentMetric } from '../../../core/analysis/catalog/declarations';
 import { builtInDefinitions } from '../../../core/convention/built-in-metrics';
 import { quote } from '../../../core/quote';
 import { type Dashboards, type QueriedMetric, undeclaredMetrics } from '../../../codemods/dashboards';
@@ -16,7 +15,7 @@ const PROM_CLIENT_DEFAULTS = [
 /** Queries for a metric under one of the project's roots that no code declares. */
 export function undeclaredFindings(
   dashboards: Dashboards,
-  metrics: readonly SentMetric[],
+  metrics: readonly QueriedMetric[],
   roots: readonly string[],
 ): PlacedFinding[] {
   const declared = metrics.flatMap((metric) => (metric.prefixed ? [] : spellingsOf(metric)));

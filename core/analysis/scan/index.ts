@@ -12,11 +12,12 @@ import { Project, type SourceOptions } from '../source/project';
 import type { Analysis } from './analysis';
 import { findBuiltInMetrics } from './built-in-metrics';
 import { describeMetric } from './describe';
+import { findExportSettings } from './export-settings';
+import { findIncrementedGauges } from './incremented-gauges';
 import type { MetricDeclaration } from './metric-declaration';
 import { analyse } from './stages';
 import type { ResolvedName, StringExpression } from './text';
 import { findUnrecognisedDeclarations } from './unrecognised-declarations';
-import { findDefaultLabels, findIncrementedGauges } from './usage';
 
 /**
  * Finds the metrics that the code under `paths` declares. It reads files and changes none.
@@ -61,12 +62,11 @@ export function summarise(analysis: Analysis): { scan: Scan; declarations: Map<M
   for (const tree of analysis.flow.tooDeep) {
     unresolved.push({ ...project.placeOf(tree), reason: 'The code is nested too deeply to be followed to its end.' });
   }
-  const defaultLabels = findDefaultLabels(analysis);
   const scan = {
     metrics: withoutRepeats([...declarations.values(), ...findBuiltInMetrics(analysis)]).sort(byPlace),
     unresolved: inReportOrder(unresolved),
     suspects: unrecognised,
-    ...(defaultLabels.length > 0 && { defaultLabels }),
+    exportSettings: findExportSettings(analysis),
     files: project.given.map((path) => relativePath(path, project.cwd)),
   };
   return { scan, declarations };

@@ -228,3 +228,12 @@ t.test('the matchers and the ignored labels that a bridge adds get no finding', 
     [],
   );
 });
+
+t.test("a registry's filters can add any key", async (t) => {
+  const withOptions = (options) => {
+    const { dir } = tempProject(t, { 'a.ts': `${CODE}\ncreateMeterRegistry(${options});` });
+    return verdicts(findingsIn('board.json', panel('es_sales_total{es_zone="a"}'), scan([], { cwd: dir })));
+  };
+  t.strictSame(withOptions('{}'), ['error unknown-label']);
+  t.strictSame(withOptions("{ filters: [(given) => ({ ...given, es_zone: 'a' })] }"), []);
+});
