@@ -2,6 +2,7 @@
 
 import { type ArgumentPlace, LIBRARY_IDS, type LibraryId } from '../convention/call-shape';
 import type { InstrumentKind } from '../convention/instruments';
+import type { Spelling } from '../convention/metric-name';
 import type { CallFacts, DeclarationPattern, Library } from './library';
 
 export type { DeclarationPattern, Library, Lookup, RecordingMethod } from './library';
@@ -318,3 +319,8 @@ export const GIVING_METHODS = new Set(
     ...(members.addCallback === undefined ? [] : [members.addCallback]),
   ]),
 );
+
+/** The library to assume for a metric that only a plan names, since a dependency declares it. */
+export function usualLibraryFor(spelling: Spelling): LibraryId {
+  return spelling === 'dotted' ? '@opentelemetry/api' : 'prom-client';
+}
