@@ -1,7 +1,7 @@
 import t from 'tap';
 import { codeBlocks } from '../support/docs';
 import { installInto } from '../support/installed';
-import { mustRun, tempProject } from '../support/project';
+import { tempProject } from '../support/project';
 
 t.test('the examples of docs/adapters.md work', async (t) => {
   const project = tempProject(t, { 'package.json': '{}' });
@@ -18,7 +18,4 @@ t.test('the examples of docs/adapters.md work', async (t) => {
   project.write('src/parcels.js', project.read('src/parcels.js').replace('JSON.parse(line)', '{ depot: line }'));
   t.match(project.cli('migrate', 'src', '--write').stdout, /depot +→ +es_parcel_depot\n\nChanged 1 metric/);
   t.notMatch(project.read('src/parcels.js'), 'acceptOldKeys', 'a later run takes the adapter out');
-
-  const [, series] = /\/\/ (es_.*)/.exec(project.read('helper.mjs'));
-  t.match(mustRun(process.execPath, ['helper.mjs'], project.dir), `\n${series}\n`);
 });

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import t from 'tap';
 import { RULES } from '../../cli/check/finding';
 import { METRIC_RULES } from '../../core/rules';
-import { codeBlocks } from '../support/docs';
+import { codeBlocks, filesOf } from '../support/docs';
+import { installInto } from '../support/installed';
 import { startListen } from '../support/listen';
 import { COMMAND, mustRun, ROOT, run, tempProject } from '../support/project';
 
@@ -15,8 +16,8 @@ async function shown(t, project, command) {
   const [name, ...args] = call.split(' ');
   if (name === 'listen') {
     const { url, stop } = await startListen(t, args, project.dir);
-    const env = { NODE_PATH: join(ROOT, 'node_modules'), OTEL_EXPORTER_OTLP_ENDPOINT: url };
-    mustRun(process.execPath, ['send.js'], project.dir, env);
+    installInto(project.dir);
+    mustRun(process.execPath, ['send.js'], project.dir, { OTEL_EXPORTER_OTLP_ENDPOINT: url });
     return (await stop()).stdout;
   }
   const { stdout, stderr } = run(process.execPath, [COMMAND, name, ...args], project.dir, { GITHUB_WORKSPACE: '' });
@@ -28,6 +29,7 @@ async function shown(t, project, command) {
 for (const page of ['commands', 'catalog', 'check', 'listen', 'template', 'generate']) {
   t.test(`each command in docs/${page}.md prints what the page shows`, async (t) => {
     const project = tempProject(t);
+    if (page === 'template') project.write('src/metrics.ts', filesOf('docs/generate.md')['src/metrics.ts']);
     const blocks = codeBlocks(`docs/${page}.md`);
     t.ok(blocks.some(({ language }) => language === 'console'));
     for (const { language, code } of blocks) {
@@ -40,11 +42,21 @@ for (const page of ['commands', 'catalog', 'check', 'listen', 'template', 'gener
   });
 }
 
-t.test('docs/check.md, or the page of a shared rule, lists every rule id', async (t) => {
-  const pages = ['check', ...Object.keys(METRIC_RULES).map((rule) => `rules/${rule}`)];
+t.test('the pages on check, the convention and the rules list every rule id', async (t) => {
+  const pages = ['check', 'convention', ...Object.keys(METRIC_RULES).map((rule) => `rules/${rule}`)];
   const page = pages.map((name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8')).join();
   t.same(
-    Object.keys(RULES).filter((rule) => !page.includes(`\`${rule}\``)),
+    Object.keys(RULES).filter((rule) => !page.includes(`\`${rule}\``) && !page.includes(`# ${rule}\n`)),
     [],
+  );
+});
+
+t.test('docs/commands.md lists the flags that the commands have, and no others', async (t) => {
+  const flagsIn = (text) => [...new Set(text.match(/--[a-z][a-z-]+/g))].filter((flag) => flag !== '--help').sort();
+  const { cli } = tempProject(t);
+  const commands = cli('--help').stdout.match(/(?<=^ {2})\w+(?= \[options\])/gm);
+  t.strictSame(
+    flagsIn(readFileSync(join(ROOT, 'docs/commands.md'), 'utf8')),
+    flagsIn(commands.map((command) => cli(command, '--help').stdout).join()),
   );
 });

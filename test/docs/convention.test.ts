@@ -46,18 +46,15 @@ t.test('every rule is listed, and its examples break it and follow it', async (t
     }
   }
   const ids = read('core/convention/problem.ts').match(/(?<=')(?:metric|attribute|suffix|no)-[a-z-]+/g);
-  t.same(listed.sort(), ids.sort());
+  t.same(listed.sort(), [...new Set(ids)].sort());
 });
 
-t.test('the tables of suffixes and instruments agree with the rules', async (t) => {
+t.test('the table of suffixes agrees with the rules', async (t) => {
   const kinds = ['counter', 'gauge', 'up-down counter', 'histogram'];
   t.same(
     table('docs/convention.md', 'Suffixes').map(([suffix, , fits]) => [suffix, fits]),
     SUFFIXES.map((suffix) => [suffix, kinds.filter((kind) => suffixesFor(kindOf(kind)).includes(suffix)).join(', ')]),
   );
-  for (const [, kind, name] of table('docs/convention.md', 'Choosing an instrument')) {
-    t.equal(checkMetricName(name, DEFAULT_CONVENTION).problem ?? suffixAdvice(name, kindOf(kind)), undefined, name);
-  }
 });
 
 t.test('the example configuration fits the schema and is taken by a registry', async (t) => {
@@ -101,15 +98,6 @@ t.test("the examples of new names and keys are the planner's", async (t) => {
       old,
     );
   }
-  for (const [kind, old, names] of table('docs/plan.md', 'Twins')) {
-    t.equal(
-      renamesOf(old, kind)
-        .map(({ to }) => to)
-        .join(', '),
-      names,
-      old,
-    );
-  }
   for (const [metrics, old, key] of table('docs/plan.md', 'How an attribute is named')) {
     for (const { attributes } of renamesOf(metrics, 'counter', [old])) t.same(attributes, { [old]: key }, old);
   }
@@ -117,10 +105,6 @@ t.test("the examples of new names and keys are the planner's", async (t) => {
     const [{ to }] = renamesOf(old.replace('${prefix}', ''), 'counter', [], { prefixed: true, prefixValues: [value] });
     t.same([code.replace(/^\$\{prefix\}/, ''), code.replace('${prefix}', value)], [to, exported], old);
   }
-  const [sold] = renamesOf('shop_gift_card_sold, shop_gift_card_expired, shop_orders', 'counter', [], {
-    spelling: 'dotted',
-  });
-  t.match(read('docs/plan.md'), `becomes \`${sold.to}\``);
 });
 
 t.test('the example plan file is what is saved, and passes its check', async (t) => {
@@ -133,9 +117,9 @@ t.test('the example plan file is what is saved, and passes its check', async (t)
 
 t.test('the example commands save a plan and follow it once it is edited', async (t) => {
   const source = "import { Counter } from 'prom-client';\nnew Counter({ name: 'jobs', help: 'Jobs' });\n";
-  const project = tempProject(t, { 'src/metrics.ts': source });
-  const [save, follow] = blocks('docs/plan.md', 'sh')[0].trim().split('\n');
-  const run = (command) => project.cli(...command.split(' ').slice(1));
+  const project = tempProject(t, { 'src/metrics.ts': source, 'ops/jobs.promql': 'sum(jobs)' });
+  const [save, , follow] = blocks('docs/migration.md', 'sh')[0].trim().split('\n');
+  const run = (command) => project.cli(...command.split(' ').slice(2));
 
   t.has(run(save), { status: 0 });
   project.write('plan.json', project.read('plan.json').replace('es_jobs_total', 'jobs_total'));

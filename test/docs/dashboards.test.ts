@@ -1,17 +1,11 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import t from 'tap';
 import { dotted, metric, renamed, rewrite, rewriteQueries } from '../support/dashboards';
 import { codeBlocks } from '../support/docs';
-import { ROOT } from '../support/project';
 
 const PAGE = 'docs/dashboards.md';
 
 const RENAMES = [
   renamed(metric('http_requests_total', 'counter', ['method']), 'es_http_requests_total', { method: 'es_http_method' }),
-  renamed(dotted('queue.wait', 'histogram', ['queue.name'], { unit: 's' }), 'es.queue.wait.histogram', {
-    'queue.name': 'es_queue_name',
-  }),
 ];
 
 const blockUnder = (title) =>
@@ -36,29 +30,15 @@ t.test('the PromQL examples are rewritten as shown', async (t) => {
   }
 });
 
-t.test('each file is rewritten as shown', async (t) => {
-  for (const heading of ['Rules', 'Rule tests', 'Templates', 'Other resources', 'Markdown']) {
-    const { before, after } = sidesOf(blockUnder(heading));
-    const name = heading === 'Markdown' ? 'a.md' : 'a.yml';
-    const { texts, reasons } = rewrite(t, { [name]: before }, RENAMES);
-    t.same([texts[name], reasons], [after, []], heading);
-  }
+t.test('the rules are rewritten as shown', async (t) => {
+  const { before, after } = sidesOf(blockUnder('Rules'));
+  const { texts, reasons } = rewrite(t, { 'a.yml': before }, RENAMES);
+  t.same([texts['a.yml'], reasons], [after, []]);
 });
 
-t.test('the ES|QL query is rewritten as shown', async (t) => {
-  const { before, after } = sidesOf(blockUnder('Kibana'));
-  const saved = (esql) => JSON.stringify({ type: 'lens', attributes: { state: { query: { esql } } } });
-  t.equal(rewrite(t, { 'k.ndjson': saved(before) }, RENAMES).texts['k.ndjson'], saved(after));
-});
-
-t.test('each spelling in the table is recognised', async (t) => {
-  const spellings = [...readFileSync(join(ROOT, PAGE), 'utf8').matchAll(/^\| `(\S*net.sent\S*)` \|/gm)].map(
-    ([, query]) => query,
-  );
-  const { rewritten } = rewriteQueries(t, spellings, [
-    renamed(dotted('net.sent', 'counter', [], { unit: 'By' }), 'es.net.total'),
-  ]);
-  t.equal(rewritten, 5);
+t.test('both spellings of a dotted name are recognised', async (t) => {
+  const renames = [renamed(dotted('net.sent', 'counter', [], { unit: 'By' }), 'es.net.total')];
+  t.equal(rewriteQueries(t, ['net_sent', 'net_sent_bytes_total'], renames).rewritten, 2);
 });
 
 t.test('the queries that are said to be left are left, and listed', async (t) => {

@@ -28,7 +28,7 @@ function callsIn(page, under?) {
   );
   const lines = blocks.flatMap(({ code }) => code.split('\n'));
   return lines
-    .flatMap((line) => /es-metrics ((?:migrate|queries|dashboard) [^#>]*)/.exec(line)?.[1] ?? [])
+    .flatMap((line) => /es-metrics ((?:migrate|check) [^#>]*)/.exec(line)?.[1] ?? [])
     .map((call) => call.trim().split(' '));
 }
 
@@ -39,20 +39,20 @@ t.test("the README's service reaches `listen`", async (t) => {
   t.match((await stop()).stdout, /es\.orders\.placed\.total +counter +\+1 +\{order\} +es_order_channel=web/);
 });
 
-t.test("the README's lint configuration finds what its migration mends", async (t) => {
-  const project = projectOf(t, 'README.md');
+t.test("the linter's configuration finds what the README's migration mends", async (t) => {
+  const project = projectOf(t, 'docs/eslint-plugin.md');
   cpSync(join(ROOT, 'examples/shop'), project.dir, { recursive: true });
 
   t.match(eslint(project), { status: 1, stdout: 'es-metrics/metric-name' });
   t.strictSame(
     callsIn('README.md').map((call) => project.cli(...call).status),
-    [0, 0, 0, 0, 0],
+    [0, 0, 0],
   );
   t.match(eslint(project), { status: 0 });
 });
 
-t.test("the README's lint configuration reads TypeScript", async (t) => {
-  const project = projectOf(t, 'README.md');
+t.test("the linter's configuration reads TypeScript", async (t) => {
+  const project = projectOf(t, 'docs/eslint-plugin.md');
   project.write(
     'src/orders.ts',
     `import type { MeterRegistry } from 'es-metrics';
@@ -77,8 +77,7 @@ t.test('the examples of docs/migration.md work', async (t) => {
   t.equal(mustRun(process.execPath, ['rename.mjs'], project.dir), 'es_job_wait_time 0 2 true\n');
 
   for (const [heading, statuses] of [
-    ['The shortest safe path', [0, 0]],
-    ['Code and queries apart', [0, 0, 0]],
+    ['The recommended path', [0, 0, 0]],
     ['In steps', [0, 0, 0, 0]],
   ]) {
     const { cli, read } = projectOf(t, 'docs/migration.md');

@@ -19,13 +19,16 @@ const PAGES = [
   'opentelemetry',
   'testing',
   'prometheus',
-  'http',
+  'built-in-metrics',
 ];
 
 /** What is added to an example that would send nothing by itself, and what must then arrive. */
 const COUNT = "registry.registerLongCounter('es.events.total', '', '').increment();";
 const OUTCOMES = {
   'Bound handles': { points: [{ value: 4 }] },
+  Filters: {
+    points: [{ attributes: { es_http_route: '/cart', es_user_email: undefined, es_cloud_zone: 'eu-west-1a' } }],
+  },
   Timers: { points: [{ attributes: { error_type: 'declined' } }, { value: { count: 1 } }] },
   Callbacks: { points: [{ attributes: { es_pool_name: 'main' }, value: 4 }] },
   'Legacy names': {
@@ -110,8 +113,10 @@ t.test('every example compiles as strict TypeScript', async (t) => {
   t.strictSame([status, stdout], [0, '']);
 });
 
-t.test('the page on operating lists every option, variable and built-in metric', async (t) => {
-  const page = readFileSync(join(ROOT, 'docs/operating.md'), 'utf8');
+t.test('the reference pages list every option, variable and built-in metric', async (t) => {
+  const page = ['options', 'built-in-metrics']
+    .map((name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8'))
+    .join();
   const { message } = t.throws(() => createMeterRegistry({ unknown: 1 }));
   const options = message.split('Use')[1].match(/(?<=")\w+(?=")/g);
   const variables = Object.values(VARIABLES).flatMap(({ names }) => names);
