@@ -6,7 +6,7 @@ import { paint } from '../terminal';
 import { formatBatch } from './table';
 import type { MetricSummary, TrafficSummary } from './tally';
 
-export interface Summary extends TrafficSummary {
+interface SessionSummary extends TrafficSummary {
   /** The number of requests that were refused. */
   readonly refused: number;
   /** Only with `--check`. */
@@ -14,9 +14,9 @@ export interface Summary extends TrafficSummary {
 }
 
 /** One format of what `listen` prints. */
-export interface ListenFormat {
+interface ListenFormat {
   batch(batch: ReceivedBatch, newFindings: readonly Finding[]): string;
-  summary(summary: Summary): string;
+  summary(summary: SessionSummary): string;
 }
 
 const TEXT: ListenFormat = {
@@ -35,7 +35,7 @@ const JSON_LINES: ListenFormat = {
 
 export const REPORTS = { text: TEXT, json: JSON_LINES };
 
-function formatSummary({ points, metrics, complete, refused, findings }: Summary): string {
+function formatSummary({ points, metrics, complete, refused, findings }: SessionSummary): string {
   const refusals = refused === 0 ? '' : `, ${counted(refused, 'request')} refused`;
   if (metrics.length === 0) return `No metrics arrived${refusals}.`;
 

@@ -5,7 +5,7 @@ import { startReceiver } from './receiver';
 import { note, outputClosed, outputDrained, print } from '../terminal';
 import { LiveCheck } from './check';
 import { REPORTS } from './report';
-import { Tally } from './tally';
+import { TrafficTally } from './tally';
 
 export interface ListenOptions {
   readonly port: number;
@@ -22,7 +22,7 @@ const MAX_NOTED_REFUSALS = 100;
 /** Prints what arrives until the process is told to stop, then the summary. Resolves to whether all was well. */
 export async function listen({ port, host, check: checks, enforce, format }: ListenOptions): Promise<boolean> {
   const report = REPORTS[format];
-  const tally = new Tally();
+  const tally = new TrafficTally();
   const check = checks || enforce ? nearestCheck(enforce) : undefined;
   const notedRefusals = new Set<string>();
   let refused = 0;

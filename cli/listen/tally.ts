@@ -39,7 +39,7 @@ const MAX_SERIES_AND_VALUES = 1_000_000;
 const MAX_SERIES_PER_METRIC = 100_000;
 
 /** Counts the series of each metric and the values of each attribute, in bounded memory. */
-export class Tally {
+export class TrafficTally {
   readonly #entries = new Map<string, MetricTally>();
   readonly #metrics = new Allowance(MAX_METRICS);
   readonly #keys = new Allowance(MAX_KEYS);

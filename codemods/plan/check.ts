@@ -8,7 +8,7 @@ import { suggestAttributeName } from '../../core/naming/attribute';
 import { suggestMetricName } from '../../core/naming/metric';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { Plan, PlannedRename } from '../model';
-import { Claims, claimTo, type Clash, legacyClaims } from './claims';
+import { Claims, claimTo, type NameClash, legacyClaims } from './claims';
 import { identify, isLibraryKey, mergeDeclarations, type PlannedMetric } from './metrics';
 
 /** An entry of the plan, with the metric that the code holds under its old name or, once it is applied, its new one. */
@@ -163,7 +163,7 @@ function clashes(entries: readonly PlanEntry[], metrics: readonly PlannedMetric[
   });
 }
 
-function describeClash(name: string, { how, other, series = '' }: Clash): string {
+function describeClash(name: string, { how, other, series = '' }: NameClash): string {
   if (how === 'same') return `Another metric has or gets the name ${quote(name)}, so the two would merge`;
   const both = `${quote(name)} and ${quote(other)}`;
   if (how === 'series') return `${both} would merge in Prometheus, as ${quote(series)}`;

@@ -5,9 +5,9 @@ import type { QueriedMetric } from '../search/queried-metric';
 import type { PlannedMetric } from './metrics';
 
 /** A metric under a name that it has, or will get. */
-export type NameClaim = QueriedMetric;
+type NameClaim = QueriedMetric;
 
-export interface Clash {
+export interface NameClash {
   /** `series`: the two names differ, but Prometheus would store both as `series`. */
   readonly how: 'same' | 'nested' | 'series';
   readonly other: string;
@@ -32,7 +32,7 @@ export class Claims {
     if (name.includes('.')) this.#hierarchy.add(name);
   }
 
-  clash(claim: NameClaim): Clash | undefined {
+  clash(claim: NameClaim): NameClash | undefined {
     if (this.#hierarchy.has(claim.name)) return { how: 'same', other: claim.name };
     const nesting = this.#hierarchy.nesting(claim.name);
     if (nesting !== undefined) return { how: 'nested', other: nesting.other };

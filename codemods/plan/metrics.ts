@@ -6,7 +6,7 @@ import { INSTRUMENT_KINDS, type InstrumentKind } from '../../core/convention/ins
 import { metricNameProblem, type Spelling } from '../../core/convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../core/convention/prefix';
 import { isAllowedMetric } from '../../core/convention/skip-lists';
-import type { KeyedMetric } from '../../core/naming/key-holders';
+import type { KeyedMetric } from '../../core/naming/key-groups';
 import { isOldKey } from '../../core/naming/keys';
 import type { ScannedMetric } from '../../core/analysis/model';
 import { byPlace } from '../../core/files/place';
@@ -14,12 +14,13 @@ import { byPlace } from '../../core/files/place';
 /** All the declarations of one name, as the one metric that a backend sees. */
 export interface PlannedMetric extends RootedName, KeyedMetric {
   readonly kind: InstrumentKind;
+  readonly description: string;
   /** The declared unit, or empty. */
   readonly unit: string;
   readonly library: LibraryId;
   /** Sorted, without repeats. */
   readonly keys: readonly string[];
-  /** That of the first declaration, or of one that finds the name valid. */
+  /** That of a declaration under which the name is valid, or else that of the first. */
   readonly convention: Convention;
   /** In order of file and line. */
   readonly declarations: readonly ScannedMetric[];

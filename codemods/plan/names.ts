@@ -1,20 +1,19 @@
 import { groupBy } from '../../core/collections';
 import { checkMetricName, metricNameProblem } from '../../core/convention/metric-name';
-import { allot } from '../../core/naming/allot';
+import { assignNames } from '../../core/naming/candidates';
 import { type MetricChoices, metricChoices } from '../../core/naming/metric';
 import { type ParsedName, readName } from '../../core/naming/reading';
-import type { Siblings } from '../../core/naming/segments';
-import { siblingsAmong } from '../../core/naming/siblings';
+import { type Siblings, siblingsAmong } from '../../core/naming/siblings';
 import { flatten, textsOf } from '../../core/naming/words';
-import { Claims, claimTo, type Clash, legacyClaims } from './claims';
+import { Claims, claimTo, type NameClash, legacyClaims } from './claims';
 import { isDeprecated, isValidName, type PlannedMetric } from './metrics';
 
 export interface NewName {
   /** Without a run-time prefix. */
   readonly name: string;
   readonly reading: ParsedName;
-  /** The name that the metric would have had alone, if another was in its way. */
-  readonly denied?: { readonly name: string; readonly clash: Clash };
+  /** The best name for the metric, if it clashes with another metric's and so was not given. */
+  readonly missed?: { readonly name: string; readonly clash: NameClash };
 }
 
 /** A new name for each metric whose name is invalid. */
@@ -25,13 +24,13 @@ export function chooseNames(metrics: readonly PlannedMetric[]): Map<PlannedMetri
   const chosen = new Map<PlannedMetric, NewName>();
 
   const invalid = metrics.filter((metric) => !isValidName(metric));
-  const applicants = invalid.map((metric) => {
+  const requests = invalid.map((metric) => {
     const { reading, best, others, numbered } = choicesFor(metric, siblings);
-    const clashOf = (name: string): Clash | undefined =>
+    const clashOf = (name: string): NameClash | undefined =>
       claims.clash(claimTo(metric, name, reading.unit)) ?? oldNameClash(name, metric);
     const take = (name: string): void => {
       const clash = clashOf(best);
-      chosen.set(metric, { name, reading, ...(clash && { denied: { name: best, clash } }) });
+      chosen.set(metric, { name, reading, ...(clash && { missed: { name: best, clash } }) });
       claims.add(claimTo(metric, name, reading.unit));
     };
     const isTaken = (name: string): boolean => clashOf(name) !== undefined;
@@ -39,9 +38,9 @@ export function chooseNames(metrics: readonly PlannedMetric[]): Map<PlannedMetri
     return { best, others, numbered, take, isTaken, ...rank };
   });
 
-  // A parent keeps its name and its child gives way. Of twins, the plain name goes to the one that is not
-  // deprecated, and else to the one that changes least.
-  allot(applicants.sort((a, b) => a.depth - b.depth || a.age - b.age || a.loss - b.loss));
+  // Names with fewer segments choose first, so that a name that would lie under one of them has to change. Of two
+  // metrics that want one name, it goes to the one that is not deprecated, or else to the one that changes least.
+  assignNames(requests.sort((a, b) => a.depth - b.depth || a.age - b.age || a.loss - b.loss));
   return chosen;
 }
 
@@ -73,7 +72,7 @@ function isFieldUnderRoot({ name, convention }: PlannedMetric): boolean {
 }
 
 /** No metric takes over another's old name: it would inherit that one's history, and that one may not get renamed. */
-function oldNamesOf(metrics: readonly PlannedMetric[]): (name: string, metric: PlannedMetric) => Clash | undefined {
+function oldNamesOf(metrics: readonly PlannedMetric[]): (name: string, metric: PlannedMetric) => NameClash | undefined {
   const bySeries = groupBy(metrics, ({ plain }) => flatten(plain));
   return (name, metric) => {
     const series = flatten(name);

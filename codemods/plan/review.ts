@@ -16,7 +16,7 @@ type KeyCheck = (metric: PlannedMetric, old: string, chosen: NewKey) => string |
 
 const NAME_CHECKS: readonly NameCheck[] = [
   deprecated,
-  twin,
+  takenName,
   underOldName,
   lostWords,
   gaugeOfTotals,
@@ -26,7 +26,7 @@ const NAME_CHECKS: readonly NameCheck[] = [
   runTimePrefix,
 ];
 
-const KEY_CHECKS: readonly KeyCheck[] = [vagueKey, twinKey, partedKey, deniedKey, lostKeyWords, keyWithMeaning];
+const KEY_CHECKS: readonly KeyCheck[] = [vagueKey, takenKey, untiedKey, deniedKey, lostKeyWords, keyWithMeaning];
 
 const EVENTS = wordSet(
   'attempts calls error errors events failures hit hits lookups miss misses retries success successes',
@@ -58,10 +58,10 @@ function deprecated(metric: PlannedMetric): string | undefined {
   return 'Its description says that it is deprecated. If it only serves old readers, skip-list or delete it instead.';
 }
 
-function twin(_: PlannedMetric, { denied }: NewName): string | undefined {
-  if (denied === undefined) return undefined;
-  const { how, other } = denied.clash;
-  const name = quote(denied.name);
+function takenName(_: PlannedMetric, { missed }: NewName): string | undefined {
+  if (missed === undefined) return undefined;
+  const { how, other } = missed.clash;
+  const name = quote(missed.name);
   if (how === 'nested') return `${name} and ${quote(other)} would lie one under the other, so this name differs.`;
   const cause =
     how === 'same' ? `Another metric has ${name}` : `In Prometheus ${name} would merge with ${quote(other)}`;
@@ -145,13 +145,15 @@ function vagueKey(_: PlannedMetric, old: string, { key, isVague }: NewKey): stri
   return `Nothing tells what ${quote(old)} describes, so ${quote(key)} says little. Choose a key that says it.`;
 }
 
-function partedKey(_: PlannedMetric, old: string, { isParted }: NewKey): string | undefined {
-  return isParted ? `${quote(old)} is shared with a metric on which it cannot get the same key.` : undefined;
+function untiedKey(_: PlannedMetric, old: string, { differsFromTied }: NewKey): string | undefined {
+  return differsFromTied
+    ? `${quote(old)} is shared with a metric on which it cannot get the same key. Check the code and queries that use both.`
+    : undefined;
 }
 
-function twinKey(_: PlannedMetric, old: string, { denied }: NewKey): string | undefined {
-  if (denied === undefined) return undefined;
-  const cause = `${quote(old)} is kept apart from ${quote(denied.twin)}, which has ${quote(denied.key)}`;
+function takenKey(_: PlannedMetric, old: string, { missed }: NewKey): string | undefined {
+  if (missed === undefined) return undefined;
+  const cause = `${quote(old)} is kept apart from ${quote(missed.takenBy)}, which has ${quote(missed.key)}`;
   return `${cause}. Check that the new keys say how the two differ.`;
 }
 
@@ -164,7 +166,7 @@ function deniedKey(_: PlannedMetric, old: string): string | undefined {
 function lostKeyWords({ convention }: PlannedMetric, old: string, { key }: NewKey): string | undefined {
   const words = textsOf(wordsAfterRoot(old, convention.root)).filter((word) => word !== 'timestamp');
   if (!hasForeignLetters(old) && words.every((word) => key.includes(word))) return undefined;
-  return `${quote(old)} has words that a valid key cannot hold.`;
+  return `${quote(old)} has words that a valid key cannot hold. Choose a key that says what it describes.`;
 }
 
 function keyWithMeaning({ library }: PlannedMetric, old: string): string | undefined {

@@ -1,31 +1,31 @@
 import { checkAttributeName } from '../convention/attribute-name';
 import type { Convention } from '../convention/config';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS, MIN_ATTRIBUTE_SEGMENTS } from '../convention/limits';
-import { type NameCandidates, firstFree } from './choices';
+import { firstFree, type NameCandidates } from './candidates';
 import { wordAfter } from './key-words';
 import { subjectOf, topicsAmong } from './subject';
 import { singular, startsWithDigit, textsOf, withoutMiddle, wordsAfterRoot } from './words';
 
 export interface AttributeContext {
   readonly convention: Convention;
-  /** The metric's name, old or new. It lends a word to a key that has only one. */
+  /** The metric's name, old or new. A key of one word borrows a noun from it. */
   readonly metric?: string;
   readonly isTaken?: (key: string) => boolean;
 }
 
-/** Where a lone word is two: `hostname`, `statuscode`. */
+/** The place to split a word that is really two: `hostname`, `statuscode`. */
 const JOINED = /(?<=^(?:class|file|host|path|user))(?=name$)|(?<=^status)(?=code$)/;
 
 /** A valid key for any string. A valid key stays as it is, unless it is taken. */
 export function suggestAttributeName(key: string, context: AttributeContext): string {
   const { convention, metric = '', isTaken = () => false } = context;
   if (isValid(key, convention) && !isTaken(key)) return key;
-  const alone = { plain: metric, description: '', keys: [key] };
+  const alone = { plain: metric, keys: [key] };
   const subject = subjectOf([topicsAmong([alone], convention.root)(alone, key)]);
   return firstFree(attributeChoices(key, convention, subject), isTaken);
 }
 
-/** `subject` goes before a key that is too short, or that has to be told from a twin. */
+/** `subject` goes before a key that is too short, or whose plain form another key has taken. */
 export function attributeChoices(key: string, convention: Convention, subject: readonly string[]): NameCandidates {
   const texts = textsOf(wordsAfterRoot(key, convention.root));
   const own =

@@ -4,21 +4,18 @@ import { startsWithDigit } from './words';
 
 /**
  * What a key of one word needs to become a valid key of two.
- * - `universal`: it means the same everywhere, so no metric lends it a word: `region`.
- * - `entity`: it holds the name of something, and only a technology lends it a word: `queue`, `kafka_topic`.
+ * - `entity`: it names a thing of its own, and borrows no word from its metric: `region`, `queue`.
  * - `generic`: it means nothing without its metric, as the `status` of a request is not that of an order.
  * - `specific`: any other, and every key of several words.
  */
-export type KeyClass = 'universal' | 'entity' | 'generic' | 'specific';
-
-const UNIVERSAL = wordSet(`
-  app application cluster container country datacenter email env environment host instance ip lang language
-  locale namespace org organization pid pod project region service team tenant user zone`);
+export type KeyClass = 'entity' | 'generic' | 'specific';
 
 const ENTITIES = wordSet(`
-  account backend browser bucket cache chain client collection command component consumer controller customer database db
-  device domain endpoint event exchange function group guild handler job model module network node operation partition
-  platform plugin pool port provider queue server shard stream symbol table task ticker tool topic worker workflow`);
+  account app application backend browser bucket cache chain client cluster collection command component consumer
+  container controller country customer database datacenter db device domain email endpoint env environment event
+  exchange function group guild handler host instance ip job lang language locale model module namespace network node
+  operation org organization partition pid platform plugin pod pool port project provider queue region server service
+  shard stream symbol table task team tenant ticker tool topic user worker workflow zone`);
 
 const GENERIC = wordSet(`
   action category cause class code count decision direction error format hit id index item key kind label level method
@@ -39,7 +36,6 @@ const VALUE_WORDS = new Map(
 
 export function classOf(key: string): KeyClass {
   const word = key.toLowerCase();
-  if (UNIVERSAL.has(word)) return 'universal';
   if (ENTITIES.has(word)) return 'entity';
   return GENERIC.has(word) || (/^[a-z]+$/.test(key) && isDescriptive(word)) ? 'generic' : 'specific';
 }
@@ -50,7 +46,7 @@ const FLAGS_AND_COUNTS = wordSet(`
   last legacy limit live local miss new offset page partial premium private public readonly remote retry secure ssl
   sync test timeout tls total trial warm width`);
 
-/** The word that follows a lone one which borrows none: `queue_name`, `ip_address`, `retryable_value`. */
+/** The second word for a key that has found no noun to borrow: `queue_name`, `ip_address`, `retryable_value`. */
 export function wordAfter(word: string): string {
   return VALUE_WORDS.get(word) ?? (holdsNoName(word) ? 'value' : 'name');
 }

@@ -5,9 +5,10 @@ import { MAX_NAME_LENGTH } from '../convention/limits';
 import { metricNameProblem, separatorOf, type Spelling } from '../convention/metric-name';
 import { plainName, type RootedName, spelledAroundPrefix } from '../convention/prefix';
 import { scaleOf, unitOfWord } from '../convention/units';
-import { type NameCandidates, firstFree } from './choices';
+import { firstFree, type NameCandidates } from './candidates';
 import { type ParsedName, readName } from './reading';
-import { type Siblings, toSegments, withLevels } from './segments';
+import { toSegments, withLevels } from './segments';
+import type { Siblings } from './siblings';
 import { textsOf, type Word } from './words';
 
 export interface MetricContext {
@@ -86,13 +87,13 @@ function choicesOf(reading: ParsedName, name: string, context: MetricContext, si
     spell([...tight.slice(0, -1), ...textsOf(tight.slice(-1)).map(inner)], suffix),
     spell(textsOf(words).map(inner), suffix),
   ];
-  // A number at the end is no way out from under another metric, so in the end it moves to the front.
+  // A name that lies under another metric still does so with a number at its end. So from 100 on, the number goes first.
   const numbered = (number: number): string =>
     spell(number < 100 ? [...tight, inner(`v${number}`)] : [inner(`v${number}`), ...tight], suffix);
   return { reading, best: spell(words, suffix), others, numbered };
 }
 
-/** Words that can be added to tell a name from its twin, each with the suffix that then follows. */
+/** Words that can be added to tell a name from another that would be the same, each with the suffix that then follows. */
 function tellingWords({ unit = '', replaced, suffix }: ParsedName, kind: InstrumentKind): [Word[], Suffix][] {
   const [general] = suffixesFor(kind);
   const scale = scaleOf(unit);

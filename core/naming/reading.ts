@@ -1,10 +1,9 @@
 import { type InstrumentKind, type Suffix, suffixesFor } from '../convention/instruments';
 import type { Spelling } from '../convention/metric-name';
 import { quantityOf, unitOfWord } from '../convention/units';
-import { heldBy } from './description';
 import { isPlural, pluralOf } from './plurality';
 import { isUnit, unitNamedBy, withoutUnits, withUnits } from './quantity';
-import { RESOURCES, shareNamedBy, suffixImpliedBy, suffixNamedBy } from './suffix';
+import { meaningIn, RESOURCES, shareNamedBy, suffixImpliedBy, suffixNamedBy } from './suffix';
 import { CONNECTIVES, hasAny, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
 import { textsOf, type Word, wordsAfterRoot } from './words';
 
@@ -15,7 +14,7 @@ export interface ParsedName {
   readonly suffix: Suffix;
   /** The UCUM code of the unit that the name held. */
   readonly unit: string | undefined;
-  /** The words that the suffix replaces. They can tell the name from a twin. */
+  /** The words that the suffix replaces. They are put back if another metric would get the same name. */
   readonly replaced: readonly Word[];
 }
 
@@ -37,7 +36,10 @@ const SPREADS = wordSet('distribution summary');
 const CONTAINERS = wordSet('backlog buffer cache mempool pool queue');
 const TRANSFERS = wordSet('in out read received recv rx sent transferred transmitted tx written');
 
-/** With `isLiteral`, every word that is spelled like a unit is taken for one. */
+/**
+ * Takes an old name apart: the counter `net_bytes_sent_count` gives the words `net data sent`, the suffix `total` and
+ * the unit `By`. With `isLiteral`, every word that is spelled like a unit is taken for one.
+ */
 export function readName(name: string, root: string, instrument: InstrumentFacts, isLiteral = false): ParsedName {
   const marked = withUnits(wordsAfterRoot(name, root), instrument.unit);
   const all = isLiteral ? marked.map((word) => ({ ...word, unit: unitOfWord(word.text) })) : marked;
@@ -47,7 +49,7 @@ export function readName(name: string, root: string, instrument: InstrumentFacts
   const clues = {
     general,
     quantity: quantityOf(named ?? instrument.unit),
-    holds: heldBy(instrument.description ?? ''),
+    holds: meaningIn(instrument.description ?? ''),
   };
   const unit = clues.holds === 'fraction' && clues.quantity === 'percentage' ? undefined : named;
   const { kept, markers } = splitMarkers(all, general, name.startsWith(`${root}.`));

@@ -1,13 +1,10 @@
+// Decides where the dots go between the words of a new metric name.
+
 import { isSuffix } from '../convention/instruments';
 import { MAX_SEGMENT_LENGTH, MAX_SEGMENTS } from '../convention/limits';
+import type { Fork } from './siblings';
 import { ASPECTS, COMPOUNDS, CONNECTIVES, isModifier, isParticiple } from './vocabulary';
 import { startsWithDigit, withoutMiddle, type Word } from './words';
-
-/** Before a word, the other names that came the same way: there are `none`, they go on `alike`, or they `part`. */
-export type Fork = 'none' | 'alike' | 'part';
-
-/** The fork before each word of a name. */
-export type Siblings = (words: readonly string[]) => readonly Fork[];
 
 /** How good a place between two words is for a dot. `Level` always gets one. */
 const Gap = { Bound: 0, Plain: 1, Phrase: 2, Fork: 3, Level: 4 } as const;
@@ -21,7 +18,10 @@ interface Piece {
 /** No name within the limits has more words. */
 const MAX_WORDS = 128;
 
-/** Gives a hierarchy to the words of a name without dots. A level ends where names part, or else after the first word. */
+/**
+ * Gives a hierarchy to the words of a name that has no dots. A level ends where the project's names start to differ,
+ * or else after the first word: beside `db_pool_waits`, `db_pool_size` gets the levels `db_pool` and `size`.
+ */
 export function withLevels(words: readonly Word[], forks: readonly Fork[]): Word[] {
   let inPhrase = false;
   return words.map((word, index) => {

@@ -1,4 +1,10 @@
-import type { Fork, Siblings } from './segments';
+// A prefix tree of the words of a project's metric names, which shows where those names start to differ.
+
+/** What the other names with the same start do at a word: there are `none`, they go on `alike`, or they `part`. */
+export type Fork = 'none' | 'alike' | 'part';
+
+/** The fork before each word of a name. */
+export type Siblings = (words: readonly string[]) => readonly Fork[];
 
 export interface Branch {
   /** The names that pass through here, and those of them that end here. */

@@ -1,35 +1,28 @@
+// A valid key has two words, so a key of one word borrows a noun from its metrics: `status` on `orders_total` becomes
+// `es_order_status`. This file finds that noun, which is called the key's subject.
+
 import { isSuffix } from '../convention/instruments';
 import { unitOfWord } from '../convention/units';
 import { classOf } from './key-words';
 import { branchesAmong } from './siblings';
-import { ASPECTS, COMPOUNDS, CONNECTIVES, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
+import { ASPECTS, CONNECTIVES, isAdjective, isModifier, isParticiple, wordSet } from './vocabulary';
 import { singular, textsOf, wordsAfterRoot, wordsOf } from './words';
 
-/** What tells what a metric is about. */
-export interface Described {
-  /** Its name, old or new, without a run-time prefix. */
+export interface NameAndKeys {
+  /** The metric's name, old or new, without a run-time prefix. */
   readonly plain: string;
-  readonly description: string;
   readonly keys: readonly string[];
 }
 
-/** A noun of a metric's name, or two that name one thing. */
-export interface Noun {
+interface Noun {
   /** In the singular. */
   readonly text: string;
   /** Whether it comes right after another noun, so that the two can be read as one phrase. */
   readonly continues: boolean;
 }
 
-/** The nouns of a metric that can say what one of its keys describes. */
-export interface Topic {
-  /** From the general to the specific, without the name of the service. */
-  readonly nouns: readonly Noun[];
-  /** For when there are none: `shop` of `shop_errors_total`. */
-  readonly fallback: readonly Noun[];
-  /** The first word after the name of the service. */
-  readonly family?: string;
-}
+/** The nouns in a metric's name that can say what one of its keys describes, from the general to the specific. */
+export type Topic = readonly Noun[];
 
 const TECHNOLOGIES = wordSet(`
   amqp db dns gc graphql grpc http kafka llm mongo mongodb mqtt mysql nats postgres prisma rabbitmq redis rpc s3 smtp
@@ -39,7 +32,7 @@ const TECHNOLOGIES = wordSet(`
 const PROTOCOL_KEYS = wordSet('code endpoint handler method path route scheme status uri url');
 const PROTOCOLS = ['grpc', 'rpc', 'http'];
 
-/** Words that many names of a project can start with, and that are no name of a service. */
+/** Many names of a project may start with one of these, and yet it is not the name of the service. */
 const EVERYDAY_SUBJECTS = wordSet(`
   api auth cache connection database email event file job login message order payment pool query queue request
   session task transaction upload user webhook worker`);
@@ -49,48 +42,46 @@ const FILLERS = wordSet('amount call counter fn gauge metric metrics number perc
 const REFUSALS = wordSet('drop fail ignore reject skip');
 const FAILURES = wordSet('error exception failure retry');
 
-/** The service's name is known by all that starts with it, or by the many ways in which it goes on. */
+/** A word names the service if a large share of the names start with it, or if it goes on in many ways. */
 const SERVICE = { leastNames: 3, leastShare: 0.6, leastBranches: 5 };
 
-/** Returns a function that gives the topic of one of a project's metrics, for one of its keys. */
-export function topicsAmong(project: readonly Described[], root: string): (metric: Described, key: string) => Topic {
-  const nameWords = ({ plain }: Described): string[] => textsOf(wordsAfterRoot(plain, root));
+/**
+ * Returns a function that gives the topic of one of a project's metrics, for one of its keys.
+ *
+ *     shop_gift_cards_sold_total, status   gift card, if most names start with "shop"
+ *     shop_errors_total, status            shop, since the name has no other noun
+ *     hits_total, method and path          http
+ *     jobs_total, queue                    nothing, since a queue is a thing of its own
+ */
+export function topicsAmong(
+  project: readonly NameAndKeys[],
+  root: string,
+): (metric: NameAndKeys, key: string) => Topic {
+  const nameWords = ({ plain }: NameAndKeys): string[] => textsOf(wordsAfterRoot(plain, root));
   const serviceLength = serviceAmong(project.map(nameWords));
 
   return (metric, key) => {
     const [words, word] = [nameWords(metric), textsOf(wordsAfterRoot(key, root)).join('_')];
-    const keyClass = classOf(word);
-    const only = (text: string | undefined): Topic => ({
-      nouns: text ? [{ text, continues: false }] : [],
-      fallback: [],
-    });
     const protocol = PROTOCOL_KEYS.has(word) ? protocolOf(words, metric.keys) : undefined;
-    if (protocol !== undefined || keyClass === 'universal') return only(protocol);
-    if (keyClass === 'entity') return only(words.findLast((text) => TECHNOLOGIES.has(text)));
+    if (protocol !== undefined) return [{ text: protocol, continues: false }];
+    if (classOf(word) === 'entity') return [];
 
     const start = serviceLength(words);
-    const fallbacks = [
-      nounsIn(words.slice(0, start), word),
-      nounsIn(words, word, (text) => FAILURES.has(singular(text)) || text === 'calls'),
-      keyClass === 'generic' ? nounsIn(countedIn(metric.description), word) : [],
-    ];
-    const fallback = fallbacks.find(({ length }) => length > 0) ?? [];
-    return { nouns: nounsIn(words.slice(start), word), fallback, family: words[start] };
+    const nouns = nounsIn(words.slice(start), word);
+    return nouns.length > 0 ? nouns : nounsIn(words.slice(0, start), word);
   };
 }
 
-/** The last noun that all topics have, with the noun before it if they have that too: `rate_limit`, `trip`. */
+/** The last noun that all topics have, with the noun before it if they have that too: `trip`, `rate limit`. */
 export function subjectOf(topics: readonly Topic[]): string[] {
-  const lists = topics.map(({ nouns, fallback }) => (nouns.length > 0 ? nouns : fallback));
-  const sets = lists.map((nouns) => new Set(nouns.map(({ text }) => text)));
+  const sets = topics.map((nouns) => new Set(nouns.map(({ text }) => text)));
   const isCommon = (noun: Noun | undefined): noun is Noun =>
     noun !== undefined && sets.every((set) => set.has(noun.text));
-  const [nouns = []] = lists;
+  const [nouns = []] = topics;
   const index = nouns.findLastIndex(isCommon);
   const [before, head] = [nouns[index - 1], nouns[index]];
   if (head === undefined) return [];
-  const isPhrase = head.continues && !head.text.includes('_') && isCommon(before);
-  return (isPhrase ? [before, head] : [head]).flatMap(({ text }) => text.split('_'));
+  return head.continues && isCommon(before) ? [before.text, head.text] : [head.text];
 }
 
 /** Returns a function that counts the words at the start of a name that only say which service sends it. */
@@ -98,7 +89,7 @@ function serviceAmong(names: readonly (readonly string[])[]): (words: readonly s
   const branchesOf = branchesAmong(names);
   return (words) => {
     const branches = branchesOf(words);
-    // A technology at the start belongs to the name of the service only if more of that follows: `rpc_relay`.
+    // A technology at the start is part of the service's name only if the next word is too: `s3_gateway`.
     const first = TECHNOLOGIES.has(words[0] ?? '') ? 1 : 0;
     const isService = (text: string, index: number): boolean => {
       const [before, { names: count = 0, next } = {}] = [branches[index - 1], branches[index]];
@@ -129,37 +120,23 @@ function protocolOf(words: readonly string[], keys: readonly string[]): string |
 }
 
 /** The nouns before the key's own word, and before a phrase such as `by_type` or `since_last_read`. */
-function nounsIn(words: readonly string[], key: string, isAlsoNoun = tellsOf(key)): Noun[] {
+function nounsIn(words: readonly string[], key: string): Noun[] {
   const nouns: Noun[] = [];
   let continues = false;
-  for (let index = 0; index < words.length; index++) {
-    const [word = '', next = ''] = words.slice(index);
-    const compound = `${word}_${singular(next)}`;
-    if (COMPOUNDS.has(compound) && singular(next) !== key) {
-      nouns.push({ text: compound, continues });
-      [continues, index] = [true, index + 1];
-    } else if (singular(word) === singular(key)) {
-      // A key that the name spells is whole with the noun right before it, or else alone: "exceeds" only looks like one.
-      const previous = words[index - 1] ?? '';
-      const isPhrase = (continues && singular(previous) === previous) || CONNECTIVES.has(previous);
-      return isPhrase || classOf(key) === 'generic' ? nouns : [];
-    } else if (CONNECTIVES.has(word) && nouns.length > 0) {
-      return nouns;
-    } else if (isNoun(word) || isAlsoNoun(word)) {
-      nouns.push({ text: singular(word), continues });
-      continues = true;
-    } else continues &&= word === 'count' || word === 'amount';
+  for (const word of words) {
+    if (singular(word) === singular(key) || (CONNECTIVES.has(word) && nouns.length > 0)) break;
+    const isSubject = isNoun(word) || isOutcomeFor(key, word);
+    if (isSubject) nouns.push({ text: singular(word), continues });
+    continues = isSubject;
   }
   return nouns;
 }
 
-/** A reason belongs to what happened, a value may be that of a status, and a type or a code may be that of a failure. */
-function tellsOf(key: string): (word: string) => boolean {
-  const isFailure = (word: string): boolean => FAILURES.has(singular(word));
-  if (key === 'reason' || key === 'cause')
-    return (word) => isFailure(word) || REFUSALS.has(word) || isParticiple(word) || isAdjective(word);
-  if (key === 'value') return (word) => word === 'status';
-  return /^(?:category|class|code|kind|type)$/.test(key) ? isFailure : () => false;
+/** A reason belongs to what happened, as in `order_refused_reason`. A type or a code may be that of an error. */
+function isOutcomeFor(key: string, word: string): boolean {
+  const isFailure = FAILURES.has(singular(word));
+  if (key !== 'reason' && key !== 'cause') return isFailure && /^(?:category|class|code|kind|type)$/.test(key);
+  return isFailure || REFUSALS.has(word) || isParticiple(word) || isAdjective(word);
 }
 
 function isNoun(word: string): boolean {
@@ -167,11 +144,4 @@ function isNoun(word: string): boolean {
   const isListed = [ASPECTS, CONNECTIVES, FILLERS, VERBS].some((words) => words.has(word));
   const isOther = isListed || isModifier(word) || isAdjective(word) || isParticiple(word) || isSuffix(word);
   return /^[a-z]./.test(word) && !isOther && unitOfWord(word) === undefined;
-}
-
-/** The first plural of a description, which is what it counts: `tickets` of "Number of tickets by state". */
-function countedIn(description: string): string[] {
-  return wordsOf(description)
-    .filter((word) => singular(word) !== word && isNoun(word))
-    .slice(0, 1);
 }

@@ -1,9 +1,13 @@
+// Chooses the suffix of a new metric name, by the old name's words, its unit and its description.
+
 import { isSuffix, type Suffix } from '../convention/instruments';
 import type { Quantity } from '../convention/units';
-import type { ValueMeaning } from './description';
 import { isPlural } from './plurality';
 import { MEMORY_WORDS } from './quantity';
 import { CONNECTIVES, hasAny, TIME_WORDS, wordSet } from './vocabulary';
+
+/** What the values of a metric are: a number of things, one of a few states, or a fraction from 0 to 1. */
+type ValueMeaning = 'count' | 'state' | 'fraction';
 
 /** What is known about a metric beside the words of its name. */
 export interface Clues {
@@ -30,6 +34,23 @@ const CAPACITIES = wordSet('available capacity free limit max total');
 const STATES = wordSet(`
   alive connected disabled down enabled health healthy info leader ok online paused reachable ready synced up version`);
 
+const COUNT = /^\W*(?:\w+\s+){0,2}?(?:number|count|amount|no\.|#) of\b|^\W*how many\b/i;
+const FRACTION = /\b0(?:\.0)?\s*(?:-|–|\.\.|to)\s*1(?:\.0)?(?![\d.]\d|\d)|between 0 and 1\b/i;
+
+const STATE_PHRASES = [
+  /\bwhether\b|\bboolean\b|^\W*(?:is|has|true if|indicates if)\b/i,
+  /\b(?:always|constant(?: value)?(?: of)?) ['"]?1\b/i,
+  /(?<![\w.])(?:0 or 1|1 or 0|0\/1|1\/0)(?![\w.])/,
+  /(?<![\w.])1\s*(?:=|:|\)|if\b|for\b|when\b|while\b|means\b)/,
+];
+
+/** What a description says that the values are, if it is clear about that: "Number of open files" gives `count`. */
+export function meaningIn(description: string): ValueMeaning | undefined {
+  if (COUNT.test(description)) return 'count';
+  if (FRACTION.test(description)) return 'fraction';
+  return STATE_PHRASES.some((state) => state.test(description)) ? 'state' : undefined;
+}
+
 /** The suffix that the last word is, or stands for. In "peers_by_status" it is part of a phrase instead. */
 export function suffixNamedBy(texts: readonly string[], { general, quantity, holds }: Clues): Suffix | undefined {
   const [previous, last] = texts.slice(-2);
@@ -42,7 +63,7 @@ export function suffixNamedBy(texts: readonly string[], { general, quantity, hol
   return suffix === 'size' ? undefined : suffix;
 }
 
-/** The suffix for a percentage. That of a resource is its utilization; any other that runs to 100 is no ratio. */
+/** The suffix for a percentage: `utilization` for a resource, and `ratio` only if the values run from 0 to 1. */
 export function shareNamedBy(texts: readonly string[], { holds }: Clues): Suffix | undefined {
   if (hasAny(texts, USES) || (hasAny(texts, RESOURCES) && !hasAny(texts, CAPACITIES))) return 'utilization';
   return holds === 'fraction' || texts.includes('ratio') ? 'ratio' : undefined;

@@ -18,7 +18,7 @@ import {
   type TracedValue,
 } from '../tracing/nodes';
 import { isStatic, textOfParts } from '../tracing/text';
-import type { Part, Tracer } from '../tracing/model';
+import type { TextPart, Tracer } from '../tracing/model';
 import type { DeclaringCall, StaticName } from './model';
 import { argumentAt, valuesAt } from './places';
 
@@ -71,7 +71,7 @@ export function namesAt(tracer: Tracer, call: CallNode, place: ArgumentPlace): T
 export function namesIn(tracer: Tracer, value: TracedValue, sink: EsNode, prefixes = 0): TracedNames {
   const mayBeConstant = tracer.parts(value).every(({ kind }) => kind !== 'run-time');
   const sources = alternativesOf(tracer, value);
-  const namesOf = (parts: readonly Part[], source: TracedValue): TracedNames => {
+  const namesOf = (parts: readonly TextPart[], source: TracedValue): TracedNames => {
     const helper = prefixes < MAX_PREFIXES ? prefixingIn(tracer, parts) : undefined;
     if (helper)
       return {
@@ -171,7 +171,7 @@ interface Prefixing {
 /** Parameters that hold a metric's name, judged by what they are called. `error.name` is not one of them. */
 const NAME_PARAMETER = /^(?:(?:opt(?:ion)?s|conf(?:ig)?|cfg)\.)?(?:name|(?:metric|stat)(?:Name)?)$/;
 
-function prefixingIn(tracer: Tracer, parts: readonly Part[]): Prefixing | undefined {
+function prefixingIn(tracer: Tracer, parts: readonly TextPart[]): Prefixing | undefined {
   const at = parts.findIndex(({ kind }) => kind === 'run-time');
   const [rest, suffix] = [parts[at]?.node, textOfParts(parts.slice(at + 1))];
   if (rest === undefined || suffix === undefined || parts.length === 1) return undefined;
@@ -198,12 +198,12 @@ function isHelperParameter({ parent }: EsNode): boolean {
 
 /** A deployment's prefix, at the front of a name or after its root. */
 interface RunTimePrefix {
-  readonly rest: readonly Part[];
+  readonly rest: readonly TextPart[];
   /** The whole name for one that the rest gives. */
   readonly apply: (name: StaticName) => StaticName[];
 }
 
-function runTimePrefixIn(tracer: Tracer, parts: readonly Part[]): RunTimePrefix | undefined {
+function runTimePrefixIn(tracer: Tracer, parts: readonly TextPart[]): RunTimePrefix | undefined {
   const at = parts.findIndex((part) => !isStatic(part));
   const [before = '', prefix, rest] = [textOfParts(parts.slice(0, at)), parts[at], parts.slice(at + 1)];
   if (prefix?.kind !== 'run-time' || rest.length === 0 || !mayPrecedePrefix(before, tracer.root)) return undefined;

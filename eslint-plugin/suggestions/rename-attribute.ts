@@ -2,11 +2,10 @@ import type { TSESTree } from '@typescript-eslint/utils';
 import { compareText, groupBy, getOrInsert, unique } from '../../core/collections';
 import { plainName } from '../../core/convention/prefix';
 import { suggestAttributeName } from '../../core/naming/attribute';
-import type { KeyedMetric } from '../../core/naming/key-holders';
+import type { KeyedMetric } from '../../core/naming/key-groups';
 import { chooseKeys, isOldKey, type NewKey } from '../../core/naming/keys';
 import { LIBRARIES } from '../../core/libraries/table';
 import { conventionOf } from '../metrics/out-of-sight';
-import { textAt } from '../metrics/places';
 import type { AttributeMention, FileMetrics, TracedInstrument } from '../metrics/model';
 import { destinationsOf, flowsOnlyTo } from '../tracing/destinations';
 import { calledName, contains, isCall, isLocal, isString, type EsNode } from '../tracing/nodes';
@@ -28,7 +27,7 @@ export function newKeyFor(file: FileMetrics, attribute: AttributeMention): strin
 }
 
 function chooseKeysIn(file: FileMetrics): Map<string, ReadonlyMap<string, NewKey>> {
-  const { tracer, metricsByName } = file;
+  const { metricsByName } = file;
   const attributes = groupBy(file.attributes, ({ instrument }) => instrument.name);
   const names = unique([...metricsByName.keys(), ...attributes.keys()]).filter((name) => name !== undefined);
 
@@ -43,7 +42,6 @@ function chooseKeysIn(file: FileMetrics): Map<string, ReadonlyMap<string, NewKey
       plain: declared
         ? plainName({ prefixed: false, ...declared.name, name, spelling: declared.spelling, convention })
         : name,
-      description: (declared && textAt(tracer, declared.call, declared.shape.description)) ?? '',
       convention,
       keys,
       oldKeys: keys.filter((key) => isOldKey(key, convention)),

@@ -23,7 +23,7 @@ export interface Tracer {
   property(object: TracedValue, key: string): TracedValue[];
   elements(array: TracedValue): Listing<TracedValue>;
   /** A string, in the pieces that it is joined from. */
-  parts(value: TracedValue): readonly Part[];
+  parts(value: TracedValue): readonly TextPart[];
   /** A string that is wholly known before the code runs. */
   text(value: TracedValue | undefined): string | undefined;
 }
@@ -43,7 +43,7 @@ export interface ObjectEntry {
 }
 
 /** A piece of a string. `unknown` may well be a constant: the file does not show, as with an import. */
-export type Part = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: TracedValue };
+export type TextPart = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: TracedValue };
 
 export interface StaticPart {
   readonly kind: 'static';

@@ -1,19 +1,19 @@
 import type { TSESTree } from '@typescript-eslint/utils';
 import { calledName, isCall, isFunction, type EsNode, pathOf, receiverOf, type TracedValue } from './nodes';
-import type { Part, StaticPart, Tracer } from './model';
+import type { TextPart, StaticPart, Tracer } from './model';
 
 /** No name has this many pieces, and constants that double one another would have millions. */
 const MAX_PARTS = 200;
 
-export function isStatic(part: Part): part is StaticPart {
+export function isStatic(part: TextPart): part is StaticPart {
   return part.kind === 'static';
 }
 
-export function textOfParts(parts: readonly Part[]): string | undefined {
+export function textOfParts(parts: readonly TextPart[]): string | undefined {
   return parts.every(isStatic) ? parts.map(({ text }) => text).join('') : undefined;
 }
 
-export function partsOf(tracer: Tracer, value: TracedValue): readonly Part[] {
+export function partsOf(tracer: Tracer, value: TracedValue): readonly TextPart[] {
   const [source, ...others] = tracer.sources(value);
   if (source === undefined) return [{ kind: 'unknown', node: value }];
   const isFixedCall = tracer.trace(value).some((step) => isCall(step) && hasFixedArguments(tracer, step));
@@ -24,14 +24,15 @@ export function partsOf(tracer: Tracer, value: TracedValue): readonly Part[] {
   return isOpaque ? [{ kind: 'unknown', node: value }] : parts;
 }
 
-function piecesOf(tracer: Tracer, source: TracedValue): readonly Part[] | undefined {
+function piecesOf(tracer: Tracer, source: TracedValue): readonly TextPart[] | undefined {
   switch (source.type) {
     case 'Literal':
       return 'regex' in source ? undefined : [{ kind: 'static', node: source, text: String(source.value) }];
     case 'TemplateLiteral':
-      return source.quasis.flatMap((quasi, at): Part[] => {
+      return source.quasis.flatMap((quasi, at): TextPart[] => {
         const [text, expression] = [quasi.value.cooked ?? '', source.expressions[at]];
-        const written: Part[] = text === '' && source.quasis.length > 1 ? [] : [{ kind: 'static', node: quasi, text }];
+        const written: TextPart[] =
+          text === '' && source.quasis.length > 1 ? [] : [{ kind: 'static', node: quasi, text }];
         return [...written, ...(expression ? tracer.parts(expression) : [])];
       });
     case 'BinaryExpression':
@@ -44,7 +45,7 @@ function piecesOf(tracer: Tracer, source: TracedValue): readonly Part[] | undefi
 }
 
 /** `['es', area, 'total'].join('.')`. */
-function joinedPieces(tracer: Tracer, call: TSESTree.CallExpression): readonly Part[] | undefined {
+function joinedPieces(tracer: Tracer, call: TSESTree.CallExpression): readonly TextPart[] | undefined {
   const [array, [separator]] = [receiverOf(call), call.arguments];
   if (calledName(call) !== 'join' || array?.type !== 'ArrayExpression' || separator === undefined) return undefined;
   const { items, open } = tracer.elements(array);

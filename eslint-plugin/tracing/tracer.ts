@@ -2,7 +2,7 @@ import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import { FileIndex } from './file-index';
 import { elementsOf, entriesOf } from './listings';
 import { memberValues } from './members';
-import type { ObjectEntry, Listing, Part, Tracer } from './model';
+import type { ObjectEntry, Listing, TextPart, Tracer } from './model';
 import {
   type CallNode,
   isCall,
@@ -36,7 +36,7 @@ export class FileTracer implements Tracer {
   readonly #results = new Map<TracedValue, readonly TracedValue[]>();
   readonly #entries = new Map<TracedValue, Listing<ObjectEntry>>();
   readonly #elements = new Map<TracedValue, Listing<TracedValue>>();
-  readonly #parts = new Map<TracedValue, readonly Part[]>();
+  readonly #parts = new Map<TracedValue, readonly TextPart[]>();
   #depth = 0;
 
   constructor(
@@ -86,7 +86,7 @@ export class FileTracer implements Tracer {
     return this.#once(this.#elements, array, { items: [], open: true }, () => elementsOf(this, array));
   }
 
-  parts(value: TracedValue): readonly Part[] {
+  parts(value: TracedValue): readonly TextPart[] {
     return this.#once(this.#parts, value, [{ kind: 'unknown', node: value }], () => partsOf(this, value));
   }
 

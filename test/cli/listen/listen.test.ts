@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import t from 'tap';
 import { LiveCheck } from '../../../cli/listen/check';
-import { Tally } from '../../../cli/listen/tally';
+import { TrafficTally } from '../../../cli/listen/tally';
 import { DEFAULT_CONVENTION } from '../../../core/convention/config';
 import { createMeterRegistry, registerRuntimeMetrics } from '../../../sdk';
 import { records, startListen } from '../../support/listen';
@@ -235,7 +235,7 @@ t.test('a taken port, a wrong port and a broken configuration exit 2 with the re
 const received = (name, points = [{ attributes: {} }]) => ({ name, kind: 'gauge', unit: '', description: '', points });
 
 t.test('past its limits the tally keeps no more, and says that its counts are partial', async (t) => {
-  const tally = new Tally();
+  const tally = new TrafficTally();
   const exploding = Array.from({ length: 100_001 }, (_, id) => ({ attributes: { id } }));
   const many = Array.from({ length: 10_000 }, (_, index) => received(`m${index}`));
   tally.add({ resource: {}, metrics: [received('a', exploding), received('b'.repeat(1e6)), ...many] });

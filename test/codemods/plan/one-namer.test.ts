@@ -17,7 +17,8 @@ function newKeys(metrics, old) {
 t.test('a lone word borrows the last noun that its metrics share', async (t) => {
   for (const [old, expected, ...lines] of [
     ['type', 'es_boat_type es_boat_type', 'boats: type', 'idle_boats: type'],
-    ['name', 'es_ride_name es_ride_name', 'incoming_canoe_rides: name', 'incoming_raft_rides: name'],
+    ['name', 'es_canoe_ride_name es_raft_ride_name', 'incoming_canoe_rides: name', 'incoming_raft_rides: name'],
+    ['state', 'es_gift_card_state es_gift_card_state', 'gift_card_sales: state', 'gift_card_refunds: state'],
     ['pier', 'es_health_check_pier es_health_check_pier', 'health_check_hits: pier', 'health_check_errors: pier'],
     ['method', 'es_gate_method es_gate_method', 'gate_method_calls: method', 'gate_method_errors: method'],
     ['reason', 'es_hire_refused_reason', 'hires_refused_total: reason'],
@@ -25,11 +26,11 @@ t.test('a lone word borrows the last noun that its metrics share', async (t) => 
     ['method', 'es_api_method', 'api_calls_failed: method'],
     ['source', 'es_log_entry_source', 'logs_entries_created: source'],
     ['gitHubProduct', 'es_github_product', 'pushes: gitHubProduct'],
-    ['value', 'es_hire_status_value', 'hireStatus: value'],
+    ['value', 'es_hire_value', 'hireStatus: value'],
     ['value', 'es_label_value', 'total: value'],
     ['status', 'es_photo_upload_status', 'photo_uploads: endpoint status'],
     ['pier', 'es_pier_name es_pier_name', 'dry_runboat_errors: pier', 'lake_boat_errors: pier'],
-    ['fee', 'es_fee_name', 'lacks_fee_errors: fee'],
+    ['fee', 'es_entry_fee', 'entry_fee_errors: fee'],
   ]) {
     t.equal(newKeys(counters(...lines), old), expected, lines[0]);
   }
@@ -46,18 +47,19 @@ t.test('the name of the service lends nothing, and relates no metrics', async (t
   t.equal(newKeys(cache, 'name'), 'es_cache_name es_cache_name es_cache_name', 'a subject is no service');
 });
 
-t.test('the keys of a request are those of HTTP, and a technology lends its name to what it has', async (t) => {
-  const metrics = counters('hits_total: method path', 'refunds_total: method status', 'grpc_calls: method code');
-  t.equal(newKeys(metrics, 'method'), 'es_http_method es_refund_method es_grpc_method');
-  t.equal(newKeys(counters('kafka_messages_read: topic'), 'topic'), 'es_kafka_topic');
-  t.equal(newKeys(counters('messages_read: topic'), 'topic'), 'es_topic_name');
-});
+t.test(
+  'the keys of a request are those of HTTP, and a key that names a thing of its own borrows nothing',
+  async (t) => {
+    const metrics = counters('hits_total: method path', 'refunds_total: method status', 'grpc_calls: method code');
+    t.equal(newKeys(metrics, 'method'), 'es_http_method es_refund_method es_grpc_method');
+    t.equal(newKeys(counters('kafka_messages_read: topic'), 'topic'), 'es_topic_name');
+    t.equal(newKeys(counters('orders_placed: region'), 'region'), 'es_region_name');
+  },
+);
 
-t.test('a second key in common does not merge a generic key, and a description may lend a noun', async (t) => {
+t.test('a second key in common does not merge a generic key', async (t) => {
   const metrics = counters('boat_hires: state pier', 'cafe_bills: state pier');
   t.equal(newKeys(metrics, 'state'), 'es_boat_hire_state es_cafe_bill_state');
-  const described = scanned('pending', 'gauge', ['state'], { description: 'Number of bookings that wait' });
-  t.equal(newKeys([described], 'state'), 'es_booking_state');
 });
 
 t.test('a lone word and its longer spelling become one key', async (t) => {
