@@ -1,3 +1,4 @@
+const { readdirSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { inProcess, medians } = require('../support/measure');
 const { withPackage } = require('../support/published');
@@ -5,16 +6,31 @@ const { withGenerated } = require('./generated');
 
 const measure = (dir, args) => inProcess(join(__dirname, 'command.js'), dir, ...args);
 
+function linesIn(folder) {
+  const files = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.ts'));
+  return files.reduce((lines, name) => lines + readFileSync(join(folder, name), 'utf8').split('\n').length - 1, 0);
+}
+
 const onLodestar = {
   name: '`check` and `migrate` on `@lodestar/beacon-node`',
   async run({ runs }) {
-    const [parse, check, migrate] = await withPackage('@lodestar/beacon-node@1.44.0', (dir) =>
-      medians([['parse'], ['check', 'src'], ['migrate', 'src']], runs, (args) => measure(dir, args)),
-    );
+    const commands = [['parse'], ['check', 'src'], ['migrate', 'src', '--no-type-check']];
+    const [lines, parse, check, migrate] = await withPackage('@lodestar/beacon-node@1.44.0', async (dir) => [
+      linesIn(join(dir, 'src')),
+      ...(await medians(commands, runs, (args) => measure(dir, args))),
+    ]);
+    const [idle] = await medians([1], runs, (size) => withGenerated(size, (dir) => measure(dir, ['migrate', 'src'])));
+    const perLine = ({ megabytes }) => ((megabytes - idle.megabytes) * 1024) / lines;
     const against = ['ts-morph parsing it', parse.ms];
     return [
       { work: '`check` on `@lodestar/beacon-node`', unit: 'ms', ours: check.ms, against },
-      { work: '`migrate` on the same', unit: 'ms', ours: migrate.ms, against },
+      { work: '`migrate --no-type-check` on the same', unit: 'ms', ours: migrate.ms, against },
+      {
+        work: 'Its peak memory for each source line, beyond that for one small file',
+        unit: 'KB',
+        ours: perLine(migrate),
+        against: ['ts-morph parsing it', perLine(parse)],
+      },
     ];
   },
 };

@@ -1,10 +1,13 @@
+// Runs the compiler on the edited files and on those that depend on them, and compares its errors with those before.
+
 import { ts } from '../../../core/analysis/source/compiler';
+import { requireFreeHeap } from '../../../core/analysis/source/heap';
 import { getOrInsert, groupBy } from '../../../core/collections';
 import { lineFollower } from '../../../core/files/diff';
 import type { FileChange } from '../../../core/files/edits';
 import type { Codebase } from '../codebase';
 import { type CompilerConfig, CompilerConfigs } from './configs';
-import { ProgramFactory } from './host';
+import { ProgramFactory, WITHOUT_TYPE_CHECK } from './host';
 
 /** An error of the compiler. */
 export interface CompileError {
@@ -77,6 +80,7 @@ export class TypeChecker {
 
 /** `withDeclarations` adds the errors of writing the file's `.d.ts`, if the project writes one. */
 function errorsIn(program: ts.Program, path: string, withDeclarations: boolean): CompileError[] {
+  requireFreeHeap(WITHOUT_TYPE_CHECK);
   const tree = program.getSourceFile(path);
   if (tree === undefined) return [];
   const { declaration, composite } = program.getCompilerOptions();

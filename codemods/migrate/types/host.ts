@@ -1,8 +1,13 @@
+// Gives the compiler the edited texts in place of the files, and stand-ins for the types that are not installed.
+
 import { resolve } from 'node:path';
 import { Project as MorphProject } from 'ts-morph';
 import { ts } from '../../../core/analysis/source/compiler';
+import { requireFreeHeap } from '../../../core/analysis/source/heap';
 import type { ImportResolver } from '../../../core/analysis/source/imports';
 import { getOrInsert } from '../../../core/collections';
+
+export const WITHOUT_TYPE_CHECK = 'Add --no-type-check';
 
 /** Where ts-morph keeps `lib.es2022.d.ts` and the like, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
@@ -68,6 +73,7 @@ export class ProgramFactory {
       getModuleResolutionCache: () => this.#resolutions,
       jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
       getSourceFile: (name, language) => {
+        requireFreeHeap(WITHOUT_TYPE_CHECK);
         const edited = texts.get(resolve(name));
         if (edited !== undefined) return ts.createSourceFile(name, edited, language);
         const text = this.#trees.has(name) ? '' : this.#read(name);

@@ -3,7 +3,7 @@
 import { ts } from '../source/compiler';
 import { argumentsOf, type Call, isCall, keyText, outermost, unwrap } from '../source/syntax';
 import type { CallSite, FunctionValue } from './callables';
-import { ANY_KEY, type Cell, Graph, type Value } from './graph';
+import { ANY_KEY, appended, type Cell, Graph, type Value } from './graph';
 import type { Injector } from './injection';
 import type { Scope } from './scope';
 
@@ -33,7 +33,7 @@ export class Flow extends Graph {
   /** Records that `node` evaluates to `cell`. */
   note(node: ts.Node, cell: Cell): Cell {
     this.#cells.set(node, cell);
-    if (cell !== this.unknownCell && cell !== this.primitiveCell) cell.readers.push(node);
+    if (cell !== this.unknownCell && cell !== this.primitiveCell) cell.readers = appended(cell.readers, node);
     return cell;
   }
 

@@ -2,6 +2,7 @@
 // place that holds values, and an edge says that all which one cell holds is in another too.
 
 import type { ts } from '../source/compiler';
+import { requireFreeHeap } from '../source/heap';
 
 /**
  * `external` comes from a dependency, `unknown` from anywhere that the analysis cannot see, and `primitive` is any
@@ -32,6 +33,8 @@ const MAX_VALUES = 48;
 /** The limit once a cell holds `unknown` anyway. */
 const MAX_BESIDE_UNKNOWN = 12;
 
+const CELLS_PER_HEAP_CHECK = 1000;
+
 /** Where a value gets properties from besides its own: a spread, a base class, `export *`. */
 interface Parent {
   readonly cell: Cell;
@@ -45,7 +48,7 @@ export class Value {
   slots: Map<string, Cell> | undefined;
   /** All its slots in one. */
   contents: Cell | undefined;
-  parents: Parent[] | undefined;
+  parents: readonly Parent[] | undefined;
   /** The elements of a list whose positions are known, such as a pair. */
   tuple: readonly Cell[] | undefined;
 
@@ -67,14 +70,27 @@ export class Value {
 
 type Watcher = (value: Value) => void;
 
+const EMPTY: readonly never[] = [];
+
+/**
+ * The list with one more item. A program has millions of these lists, and most hold one item. `push` would reserve
+ * room for 17, so a short list is copied to its exact length instead.
+ */
+export function appended<Item>(list: readonly Item[], item: Item): readonly Item[] {
+  if (list.length === 0) return [item];
+  if (list.length < 8) return list.toSpliced(list.length, 0, item);
+  (list as Item[]).push(item);
+  return list;
+}
+
 /** A variable, a property or an expression, with all the values that it can ever hold. */
 export class Cell {
-  readonly values: Value[] = [];
-  readonly targets: Cell[] = [];
-  readonly sources: Cell[] = [];
+  values: readonly Value[] = EMPTY;
+  targets: readonly Cell[] = EMPTY;
+  sources: readonly Cell[] = EMPTY;
   /** The expressions that evaluate to this cell. */
-  readonly readers: ts.Node[] = [];
-  watchers: Watcher[] | undefined;
+  readers: readonly ts.Node[] = EMPTY;
+  watchers: readonly Watcher[] = EMPTY;
   /** How many of the values have been passed on. */
   delivered = 0;
   /** Cells for `thisCell.key`. */
@@ -129,7 +145,8 @@ export class Graph {
         return this.add(cell, this.unknown);
       }
     }
-    if (cell.values.push(value) === cell.delivered + 1) this.#pending.push(cell);
+    cell.values = appended(cell.values, value);
+    if (cell.values.length === cell.delivered + 1) this.#pending.push(cell);
   }
 
   /** All that `from` holds, now or later, is in `to` as well. */
@@ -137,8 +154,8 @@ export class Graph {
     if (from === to) return;
     if (from === this.unknownCell) return this.add(to, this.unknown);
     if (from === this.primitiveCell) return this.add(to, this.primitive);
-    from.targets.push(to);
-    to.sources.push(from);
+    from.targets = appended(from.targets, to);
+    to.sources = appended(to.sources, from);
     for (let index = 0; index < from.delivered; index++) this.add(to, from.values[index] as Value);
   }
 
@@ -150,7 +167,7 @@ export class Graph {
 
   /** Calls `watcher` once for each value that the cell holds, now or later. */
   watch(cell: Cell, watcher: Watcher): void {
-    (cell.watchers ??= []).push(watcher);
+    cell.watchers = appended(cell.watchers, watcher);
     for (let index = 0, end = cell.delivered; index < end; index++) watcher(cell.values[index] as Value);
   }
 
@@ -209,7 +226,7 @@ export class Graph {
   /** Gives `value` the properties of whatever `cell` holds, except the `shadowed` ones. */
   inherit(value: Value, cell: Cell, shadowed?: (key: string) => boolean): void {
     const parent = { cell, shadowed };
-    (value.parents ??= []).push(parent);
+    value.parents = appended(value.parents ?? EMPTY, parent);
     for (const [key, slot] of [...(value.slots ?? [])]) this.#inheritSlot(parent, key, slot);
     if (value.contents !== undefined) this.connect(this.read(cell, ANY_KEY), value.contents);
   }
@@ -218,14 +235,17 @@ export class Graph {
     while (this.#pending.length > 0) {
       const batch = this.#pending;
       this.#pending = [];
-      for (const cell of batch) this.#deliver(cell);
+      for (const [index, cell] of batch.entries()) {
+        if (index % CELLS_PER_HEAP_CHECK === CELLS_PER_HEAP_CHECK - 1) requireFreeHeap();
+        this.#deliver(cell);
+      }
     }
   }
 
   #deliver(cell: Cell): void {
     while (cell.delivered < cell.values.length) {
       const value = cell.values[cell.delivered++] as Value;
-      const { targets, watchers = [] } = cell;
+      const { targets, watchers } = cell;
       // A rule that is added meanwhile has been given this value already.
       const watching = watchers.length;
       for (const target of targets) this.add(target, value);

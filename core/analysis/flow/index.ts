@@ -9,6 +9,7 @@
 
 import { ts } from '../source/compiler';
 import { getOrInsert } from '../../collections';
+import { requireFreeHeap } from '../source/heap';
 import type { Project } from '../source/project';
 import { methodCall } from '../source/syntax';
 import { type CallSite, FunctionValue } from './callables';
@@ -48,6 +49,7 @@ export class ProgramFlow extends Flow {
   }
 
   #addFile(tree: ts.SourceFile, module: Module): void {
+    requireFreeHeap();
     const importModule = (specifier: string): Cell => {
       const path = this.project.imports.ownFile(specifier, tree.fileName);
       const source = path === undefined ? undefined : this.project.load(path);

@@ -12,6 +12,7 @@ import { isTestFile } from '../../files/test-files';
 import { findFiles, type FoundFile } from '../../files/walk';
 import type { Place, Skipped } from '../../files/place';
 import { exclusion } from './exclusion';
+import { requireFreeHeap } from './heap';
 import { ImportResolver, specifiersIn } from './imports';
 import { projectRoot } from './packages';
 import { firstSyntaxFault, isComponentName, isSourceName, parseSource } from './parse';
@@ -68,6 +69,7 @@ export class Project {
     this.roots = [...new Set(folders.map((folder) => projectRoot(folder) ?? enclosing(this.cwd, folder)))];
     this.imports = new ImportResolver(this.roots);
     for (const [index, path] of this.given.entries()) {
+      requireFreeHeap();
       this.#sources.set(path, this.#readGiven(path));
       onProgress?.(index + 1, this.given.length);
     }
@@ -86,6 +88,7 @@ export class Project {
   /** Any source file, read on first use. None if it cannot be read. */
   load(path: string): Source | undefined {
     if (!this.#sources.has(path)) {
+      requireFreeHeap();
       const file = readIfPossible(path);
       this.#sources.set(path, file && { file, tree: parseSource(file), offLimits: 'is outside the given paths' });
     }
