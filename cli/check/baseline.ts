@@ -10,7 +10,7 @@ import { printable, quote } from '../../core/quote';
 import { type SentMetric, type SentName, sentNames } from '../../core/analysis/catalog/declarations';
 import { boundsOf, type CatalogDefinition, describeBounds, hasBound } from '../../core/analysis/catalog/definition';
 import { instrumentDifference } from '../../core/convention/definition';
-import type { LegacyNames } from '../../core/analysis/model';
+import type { DeclaredLegacyNames } from '../../core/analysis/model';
 import type { Place } from '../../core/files/place';
 import { type Finding, placed, type PlacedFinding } from './finding';
 import { linesOfJson } from './json-lines';
@@ -71,7 +71,7 @@ function readBounds(entry: JsonValue, definition: CatalogDefinition): readonly n
   return boundsOf({ ...definition, buckets: named }, entry.get('library').oneOf(LIBRARY_IDS));
 }
 
-function readLegacy(entry: JsonValue): LegacyNames {
+function readLegacy(entry: JsonValue): DeclaredLegacyNames {
   const legacy = entry.get('legacy').or({});
   const oldKeys = legacy.get('attributes').or({}).entries();
   return {

@@ -9,7 +9,7 @@ import { ts } from '../../core/analysis/source/compiler';
 import { argumentsOf, dottedPath, isCall, unwrap } from '../../core/analysis/source/syntax';
 import { suggestAttributeName } from '../../core/naming/attribute';
 import type { Place } from '../../core/files/place';
-import { isControlKey } from '../../core/libraries/control-keys';
+import { isControlKey } from '../../core/libraries/table';
 import { MetricIndex } from '../../core/rules/metric-index';
 import type { AttributeRecord, MetricRecord } from '../../core/rules/model';
 import { isJoinedText, refusesRepeat } from '../../core/rules/records';

@@ -66,7 +66,7 @@ function standardLines({ standard }: Migration): string[] {
   return [
     'Stock dashboards read these OpenTelemetry metrics, so they keep their names and keys, and go into "allowMetrics".',
     'To rename them instead, run with --rename-standard.',
-    ...indent(standard.map(cell)),
+    ...indent(standard.map((name) => cell(name))),
   ];
 }
 

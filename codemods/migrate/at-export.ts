@@ -1,6 +1,8 @@
+// Describes what the registry's `renames` option does to a metric, for queries that follow the plan and not the code.
+
 import { unique } from '../../core/collections';
 import type { LibraryId } from '../../core/convention/call-shape';
-import { LIBRARIES } from '../../core/libraries/table';
+import { LIBRARIES, usualLibraryFor } from '../../core/libraries/table';
 import { PREFIX } from '../../core/convention/prefix';
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { PlannedRename } from '../model';
@@ -22,12 +24,11 @@ export function isRenamableAtExport({ all, scanned }: MetricMoves): boolean {
  */
 export function renameAtExport(entry: PlannedRename, declared: MetricMoves | undefined): QueryRename {
   const { from, to, kind, spelling, attributes } = entry;
-  const library = spelling === 'dotted' ? '@opentelemetry/api' : 'prom-client';
   const known: QueriedMetric = declared?.before ?? {
     name: from,
     kind,
     spelling,
-    library,
+    library: usualLibraryFor(spelling),
     unit: '',
     prefixed: to.includes(PREFIX),
     keys: [],

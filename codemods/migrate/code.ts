@@ -1,8 +1,14 @@
-import { groupBy } from '../../core/collections';
+// Rewrites the code for one step of a plan: asks the rewriter for each name and key, updates the tests, and lists what
+// stays.
+
+import { dirname, join } from 'node:path';
+import type { ts } from '../../core/analysis/source/compiler';
+import { manifestAbove } from '../../core/analysis/source/packages';
+import { groupBy, unique } from '../../core/collections';
 import { quote } from '../../core/quote';
 import { applyEdits, type Edit, type FileChange } from '../../core/files/edits';
-import type { TextFile } from '../../core/files/text-file';
-import type { LegacyNames } from '../../core/analysis/model';
+import { relativePath, type TextFile } from '../../core/files/text-file';
+import type { DeclaredLegacyNames } from '../../core/analysis/model';
 import type { Leftover, Skipped } from '../../core/files/place';
 import type { Rename } from '../model';
 import type { RewriteResult } from '../rewrite';
@@ -13,7 +19,6 @@ import type { RenameTarget } from '../rewrite/rename-targets';
 import type { RequestedChange } from '../rewrite/tasks';
 import { firstSyntaxFault, isSourceName, parseSource } from '../../core/analysis/source/parse';
 import type { Codebase } from './codebase';
-import { missingDependencies } from './dependency';
 import type { MetricMoves, Move } from './moves';
 import { type BlockedRename, heldEntries, withEffect } from './report';
 import { rewriteSharingPrefixes } from './shared-prefix';
@@ -21,7 +26,10 @@ import { type Aim, usesLegacy } from './steps';
 import { updateTests } from './tests';
 
 const UNKNOWN_KEYS =
-  'Keys may arrive here that the code spells nowhere, and those keep their names. "listen --check" shows them.';
+  'Some keys of the attributes here are known only at run time, so they are not renamed. "listen --check" shows them.';
+
+const NOT_A_DEPENDENCY =
+  'The code now imports "es-metrics/adapt" when it runs, so es-metrics must be under "dependencies". Run "npm install --save-prod es-metrics".';
 
 const UNWRITTEN_LEGACY: Cause = {
   reason: 'the "legacy" option is not written out in this call',
@@ -96,7 +104,10 @@ export function rewriteCode(
       list(
         move,
         moves,
-        rooted.blockers.map((one) => ({ ...one, reason: `but for the root, since ${one.reason}` })),
+        rooted.blockers.map((one) => ({
+          ...one,
+          reason: `it only gets the root put before it, because ${one.reason}`,
+        })),
       );
       move.to = rooted.to;
     }
@@ -175,7 +186,7 @@ function requestFor(move: Move, moves: MetricMoves, adapt: boolean): RequestedCh
 /** Writes and removes `legacy` options. Returns the moves for which that cannot be done. */
 function editLegacy(moves: MetricMoves, edits: CodeEdits): Move[] {
   if (!usesLegacy(moves)) return [];
-  const namesOf = (chosen: readonly Move[]): LegacyNames => ({
+  const namesOf = (chosen: readonly Move[]): DeclaredLegacyNames => ({
     name: chosen.find((move) => move === moves.name)?.from,
     attributes: Object.fromEntries(chosen.filter((move) => move !== moves.name).map(({ from, to }) => [to, from])),
   });
@@ -209,6 +220,16 @@ function looseEnds({ metric, name, entry }: MetricMoves, outcome: RewriteResult,
     const reason = `The unit ${quote(entry.unit ?? '')} left the name ${quote(entry.from)}, and this declaration has no place of its own for it. Add it by hand.`;
     return [...ends, { ...project.placeOf(declared.place), reason }];
   });
+}
+
+/** The packages whose files import the adapter from now on, and that would ship without it. */
+function missingDependencies(importers: readonly ts.SourceFile[], cwd: string): Skipped[] {
+  const places = importers.flatMap(({ fileName }) => {
+    const own = manifestAbove(dirname(fileName));
+    if (own === undefined) return [importers[0]?.fileName ?? fileName];
+    return Object.hasOwn(own.manifest.dependencies ?? {}, 'es-metrics') ? [] : [join(own.directory, 'package.json')];
+  });
+  return unique(places).map((path) => ({ file: relativePath(path, cwd), line: 1, reason: NOT_A_DEPENDENCY }));
 }
 
 function changesOf(edits: readonly (readonly [TextFile, readonly Edit[]])[]): FileChange[] {

@@ -1,3 +1,5 @@
+// Gives names that one template builds the same pattern, so that one edit of the template renames them all.
+
 import { groupBy } from '../../core/collections';
 import { InputError } from '../../core/input-error';
 import type { Plan, PlannedRename } from '../model';

@@ -1,3 +1,5 @@
+// Plans a migration, and computes all its changes: to code, tests, configuration and queries. Start here to read it.
+
 import { compareText, unique } from '../../core/collections';
 import { InputError } from '../../core/input-error';
 import { type Dashboards, dashboardUses, rewriteDashboards } from '../dashboards';

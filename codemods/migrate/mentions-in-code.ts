@@ -1,3 +1,5 @@
+// Judges whether a string or a comment in source code that spells an old name still means the metric.
+
 import { ts } from '../../core/analysis/source/compiler';
 import { dottedPath, forEachDescendant, isAccess, isCall, keyText } from '../../core/analysis/source/syntax';
 import { quote } from '../../core/quote';

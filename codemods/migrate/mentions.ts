@@ -1,3 +1,5 @@
+// Searches the project's text files for the old names that remain after a migration, such as in a README or a script.
+
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { within } from '../../core/analysis/scan/text';

@@ -1,3 +1,5 @@
+// Compares a plan with the code, to tell how far each name and key has moved: old, sent under both spellings, or new.
+
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { PlannedRename } from '../model';

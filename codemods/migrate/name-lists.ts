@@ -1,3 +1,5 @@
+// Keeps the skip lists and `allowMetrics` of `es-metrics.config.json` in step with a migration.
+
 import { join, resolve } from 'node:path';
 import { applyEdits, modify } from 'jsonc-parser';
 import { checkAttributeName, isDeniedAttribute } from '../../core/convention/attribute-name';

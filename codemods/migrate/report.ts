@@ -1,3 +1,5 @@
+// Words, merges and orders the entries of the report's "Left for you".
+
 import { groupBy, unique } from '../../core/collections';
 import { inWords, quote, quoteAll } from '../../core/quote';
 import { lineFollower } from '../../core/files/diff';

@@ -1,3 +1,5 @@
+// Settles the renames of names that share a prefix in the code, such as `${PREFIX}_jobs` and `${PREFIX}_mails`.
+
 import { separatorOf } from '../../core/convention/metric-name';
 import { spelledAroundPrefix, withoutPrefix } from '../../core/convention/prefix';
 import type { ScannedMetric } from '../../core/analysis/model';

@@ -1,9 +1,9 @@
+// Stock dashboards read the metrics of OpenTelemetry's semantic conventions, so these keep their names and keys.
+
 import type { ScannedMetric } from '../../core/analysis/model';
 import { isAllowedMetric } from '../../core/convention/skip-lists';
 import { STANDARD_NAMES } from '../../core/convention/standard-names';
 import type { Plan } from '../model';
-
-// Stock dashboards read the metrics of OpenTelemetry's semantic conventions, so these keep their names and keys.
 
 const STANDARD = new Set(STANDARD_NAMES);
 

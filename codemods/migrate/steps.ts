@@ -1,3 +1,5 @@
+// Decides how far `--step duplicate`, `switch` and `remove` take each name and key.
+
 import { isDeniedAttribute } from '../../core/convention/attribute-name';
 import type { Step } from '../model';
 import type { Cause } from '../rewrite/causes';

@@ -1,3 +1,5 @@
+// Tells which old names and keys the given dashboards read, and which keys a query joins on.
+
 import { getOrInsert } from '../../core/collections';
 import { type Dashboards, dashboardUses } from '../dashboards';
 import type { RenameTarget } from '../rewrite/rename-targets';

@@ -1,7 +1,7 @@
 import type { LibraryId } from '../../core/convention/call-shape';
 import { compareText, groupBy, unique } from '../../core/collections';
 import type { Convention } from '../../core/convention/config';
-import { isControlKey } from '../../core/libraries/control-keys';
+import { isControlKey } from '../../core/libraries/table';
 import { INSTRUMENT_KINDS, type InstrumentKind } from '../../core/convention/instruments';
 import { metricNameProblem, type Spelling } from '../../core/convention/metric-name';
 import { plainName, prefixHidesRoot, type RootedName } from '../../core/convention/prefix';

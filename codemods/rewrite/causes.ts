@@ -45,7 +45,7 @@ export const CAUSES = {
     keeps: 'use',
   },
   lostTrack: {
-    reason: 'too many values meet here to tell what is recorded to the metric',
+    reason: 'the expression here can hold too many different objects to tell what is recorded to the metric',
     remedy: 'Record to the instrument through a variable or a field of its own',
     keeps: 'use',
   },
@@ -124,7 +124,7 @@ export const CAUSES = {
     keeps: 'code',
   },
   sharedCode: {
-    reason: 'the code here also serves something that does not change in the same way',
+    reason: 'other metrics share the code here, and they keep the old spelling or get another new one',
     remedy: 'Give each metric code of its own here, or the same new key in a saved plan',
     keeps: 'use',
   },

@@ -9,17 +9,13 @@ import { findUntracedRecordings } from '../../core/analysis/scan/untraced-record
 import { ts } from '../../core/analysis/source/compiler';
 import { argumentsOf, methodCall } from '../../core/analysis/source/syntax';
 import { groupBy, unique } from '../../core/collections';
-import { LIBRARIES, LIBRARY_OF_PACKAGE } from '../../core/libraries/table';
+import { DEFAULT_LABEL_METHODS, LIBRARY_OF_PACKAGE, RECORDING_METHODS } from '../../core/libraries/table';
 import { type Cause, CAUSES, type RenameBlocker } from './causes';
 import { findUnknownUses } from './instrument-uses';
 import type { RenameTargets } from './rename-targets';
 import type { UnreadImporter } from './unread-importers';
 
-/** Methods that hardly anything but an instrument has. */
-const TELLING_METHODS = new Set(['inc', 'dec', 'labels', 'startTimer', 'incrementBy']);
-const SETS_DEFAULT_LABELS = new Set<string | undefined>(
-  Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []),
-);
+const TELLING_METHODS = new Set(RECORDING_METHODS.filter(({ isTelling }) => isTelling).map(({ method }) => method));
 
 export function addHazards(targets: RenameTargets, importers: readonly UnreadImporter[], analysis: Analysis): void {
   const blockKeys = (metrics: readonly MetricDeclaration[], node: RenameBlocker['node'], cause: Cause): void => {
@@ -87,7 +83,7 @@ function blockDefaultLabels(targets: RenameTargets, analysis: Analysis): void {
   for (const { node: call } of analysis.flow.calls.values()) {
     const [labels] = argumentsOf(call);
     const method = methodCall(call)?.method;
-    if (labels === undefined || !SETS_DEFAULT_LABELS.has(method)) continue;
+    if (labels === undefined || !DEFAULT_LABEL_METHODS.has(method)) continue;
     const keys = new KeyCollector(analysis.newResolver().isolated(), analysis)
       .addObject(labels)
       .sites.map(({ key }) => key);

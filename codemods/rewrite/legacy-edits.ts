@@ -2,7 +2,7 @@
 
 import { ts } from '../../core/analysis/source/compiler';
 import type { Edit } from '../../core/files/edits';
-import type { LegacyNames } from '../../core/analysis/model';
+import type { DeclaredLegacyNames } from '../../core/analysis/model';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { argumentsOf, keyText } from '../../core/analysis/source/syntax';
 import { addProperty, insertAfter, removeItems } from './lists';
@@ -17,7 +17,10 @@ export function canTakeLegacy({ shape, calls }: MetricDeclaration): boolean {
   return objectAt(options)?.properties.every(({ name }) => name !== undefined && keyText(name) !== 'legacy') ?? false;
 }
 
-export function addLegacy({ shape, calls: [call] }: MetricDeclaration, { name, attributes }: LegacyNames): Edit[] {
+export function addLegacy(
+  { shape, calls: [call] }: MetricDeclaration,
+  { name, attributes }: DeclaredLegacyNames,
+): Edit[] {
   const pairs = Object.entries(attributes).map(
     ([key, old]) => `${propertyName(key, call)}: ${stringLiteral(old, call)}`,
   );
@@ -38,7 +41,7 @@ export function addLegacy({ shape, calls: [call] }: MetricDeclaration, { name, a
  */
 export function removeLegacy(
   { shape, calls: [call] }: MetricDeclaration,
-  { name, attributes }: LegacyNames,
+  { name, attributes }: DeclaredLegacyNames,
 ): Edit[] | undefined {
   const options = objectAt(argumentsOf(call)[shape.options?.argument ?? -1]);
   const legacy = memberOf(options, 'legacy');

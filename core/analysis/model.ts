@@ -12,14 +12,14 @@ export interface ScannedAttribute extends Place {
 }
 
 /** Old names that a metric of this registry sends beside the new ones. */
-export interface LegacyNames {
+export interface DeclaredLegacyNames {
   readonly name?: string;
   /** Old keys by new key. */
   readonly attributes: Readonly<Record<string, string>>;
 }
 
 /** A histogram's finite upper bounds, its library's default bounds, or buckets that adapt to the values. */
-export type Buckets = readonly number[] | 'default' | 'exponential';
+export type DeclaredBuckets = readonly number[] | 'default' | 'exponential';
 
 /** One declaration, at the place of its call. A name that is declared twice, as StatsD names often are, appears twice. */
 export interface ScannedMetric extends Place {
@@ -40,7 +40,7 @@ export interface ScannedMetric extends Place {
   /** Of a gauge: whether the code only ever increments it, as it would a counter. */
   readonly onlyIncremented?: true;
   /** Of a histogram, where the code settles them. */
-  readonly buckets?: Buckets;
+  readonly buckets?: DeclaredBuckets;
   /** Whether the registry declares it, at a call such as `registerRuntimeMetrics`. Its name and keys cannot change. */
   readonly builtIn?: true;
   readonly library: LibraryId;
@@ -49,7 +49,7 @@ export interface ScannedMetric extends Place {
   readonly prefixed: boolean;
   /** The code's own values for that prefix, such as its default. */
   readonly prefixValues?: readonly string[];
-  readonly legacy?: LegacyNames;
+  readonly legacy?: DeclaredLegacyNames;
   /** The nearest `es-metrics.config.json` above the file, or the defaults. */
   readonly convention: Convention;
   /** That file, relative to the working directory. */

@@ -44,12 +44,20 @@ export interface DeclarationPattern extends CallShape {
 /** A method of an instrument that takes attributes. */
 export interface RecordingMethod {
   readonly method: string;
-  /** The argument that holds them. With `positionalLabels` it may be the value instead, or the first label's value. */
+  /** The argument that holds them. */
   readonly attributes: number;
   /** The method returns a function whose first argument is more attributes. */
   readonly returnsTimer?: true;
   /** The method returns a child: an object that records to one series. */
   readonly returnsChild?: true;
+  /** The arguments may be the labels' values alone, in the order of their declaration. */
+  readonly takesLabelValues?: true;
+  /** The attributes may be left out, and the value then stands in their place. The value is `required` or `optional`. */
+  readonly valueAfter?: 'required' | 'optional';
+  /** What the method does to a gauge: it only `raises` it, or it may also lower it. */
+  readonly gaugeEffect?: 'raises' | 'may-lower';
+  /** Hardly anything but an instrument has a method of this name. */
+  readonly isTelling?: true;
 }
 
 /** A call that names a metric that is declared elsewhere. */
@@ -62,7 +70,7 @@ export interface Lookup {
 }
 
 /** The members of an instrument besides its recording methods. Code that uses any other one keeps its keys. */
-export interface OtherMembers {
+interface OtherMembers {
   /** Those that neither take attributes nor give any away. */
   readonly inert: readonly string[];
   /** Those of a child that take no attributes. A child also has the recording methods that return a timer. */
@@ -80,7 +88,7 @@ export interface OtherMembers {
 }
 
 /** The translations by which a name can reach Prometheus. `codemods/search/spellings.ts` describes them. */
-export type PrometheusSpelling = 'escaped' | 'exporter' | 'suffixed';
+type PrometheusSpelling = 'escaped' | 'exporter' | 'suffixed';
 
 export interface Library {
   /** The npm packages that its instruments and their types come from. */

@@ -3,7 +3,7 @@
 import { type ArgumentPlace, LIBRARY_IDS, type LibraryId } from '../convention/call-shape';
 import type { InstrumentKind } from '../convention/instruments';
 import type { Spelling } from '../convention/metric-name';
-import type { CallFacts, DeclarationPattern, Library } from './library';
+import type { CallFacts, DeclarationPattern, Library, RecordingMethod } from './library';
 
 export type { DeclarationPattern, Library, Lookup, RecordingMethod } from './library';
 
@@ -56,7 +56,8 @@ const REGISTRY: Library = {
   ]),
   recordings: [
     ...['increment', 'get', 'remove', 'zero'].map((method) => ({ method, attributes: 0 })),
-    ...['incrementBy', 'add', 'record', 'set', 'time'].map((method) => ({ method, attributes: 1 })),
+    ...['add', 'record', 'set', 'time'].map((method) => ({ method, attributes: 1 })),
+    { method: 'incrementBy', attributes: 1, isTelling: true },
     { method: 'startTimer', attributes: 0, returnsTimer: true },
     { method: 'bind', attributes: 0, returnsChild: true },
   ],
@@ -163,12 +164,15 @@ const PROMETHEUS: Library = {
     ],
   ),
   recordings: [
-    ...['inc', 'dec', 'set', 'observe', 'remove', 'zero', 'setToCurrentTime'].map((method) => ({
-      method,
-      attributes: 0,
-    })),
-    { method: 'startTimer', attributes: 0, returnsTimer: true },
-    { method: 'labels', attributes: 0, returnsChild: true },
+    { method: 'inc', attributes: 0, valueAfter: 'optional', gaugeEffect: 'raises', isTelling: true },
+    { method: 'dec', attributes: 0, valueAfter: 'optional', gaugeEffect: 'may-lower', isTelling: true },
+    { method: 'set', attributes: 0, valueAfter: 'required', gaugeEffect: 'may-lower' },
+    { method: 'observe', attributes: 0, valueAfter: 'required' },
+    { method: 'remove', attributes: 0, takesLabelValues: true },
+    { method: 'zero', attributes: 0 },
+    { method: 'setToCurrentTime', attributes: 0, gaugeEffect: 'may-lower' },
+    { method: 'startTimer', attributes: 0, returnsTimer: true, gaugeEffect: 'may-lower', isTelling: true },
+    { method: 'labels', attributes: 0, returnsChild: true, takesLabelValues: true, isTelling: true },
   ],
   members: {
     inert: [
@@ -312,6 +316,15 @@ export const LIBRARY_OF_PACKAGE: ReadonlyMap<string, LibraryId> = new Map(
   LIBRARY_IDS.flatMap((id) => LIBRARIES[id].packages.map((name) => [name, id] as const)),
 );
 
+export const RECORDING_METHODS: readonly RecordingMethod[] = Object.values(LIBRARIES).flatMap(
+  ({ recordings }) => recordings,
+);
+
+/** The methods of registries that give all their metrics some labels. */
+export const DEFAULT_LABEL_METHODS: ReadonlySet<string | undefined> = new Set(
+  Object.values(LIBRARIES).flatMap(({ setsDefaultLabels }) => setsDefaultLabels ?? []),
+);
+
 /** The methods that return a child or a timer, or that add a callback. */
 export const GIVING_METHODS = new Set(
   Object.values(LIBRARIES).flatMap(({ recordings, members }) => [
@@ -323,4 +336,9 @@ export const GIVING_METHODS = new Set(
 /** The library to assume for a metric that only a plan names, since a dependency declares it. */
 export function usualLibraryFor(spelling: Spelling): LibraryId {
   return spelling === 'dotted' ? '@opentelemetry/api' : 'prom-client';
+}
+
+/** Whether a key instructs the server and is no attribute, so that it is neither judged nor renamed. */
+export function isControlKey(key: string, library: LibraryId): boolean {
+  return LIBRARIES[library].controlKeys?.test(key) ?? false;
 }

@@ -1,4 +1,4 @@
-import { isControlKey } from '../../core/libraries/control-keys';
+import { isControlKey } from '../../core/libraries/table';
 import { isLocal, localOr, type EsNode, type TracedValue, writtenKey } from '../tracing/nodes';
 import { isStatic } from '../tracing/text';
 import type { ObjectEntry, Tracer } from '../tracing/model';

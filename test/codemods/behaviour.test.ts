@@ -266,7 +266,7 @@ async function migrated(project, file, program, adapt) {
   const isListed = (pattern) => skipped.some(({ reason }) => pattern.test(reason));
   if (to === 'job_runs') assert.ok(isListed(/^The name "job_runs" stays|^The metric name .*is not known/));
   if (key === 'queue')
-    assert.ok(isListed(/^The attribute "queue" .*stays|^The metric name .*is not known|^Keys may arrive/));
+    assert.ok(isListed(/^The attribute "queue" .*stays|^The metric name .*is not known|^Some keys of the attributes/));
   assert.equal(migrate().diff, '');
   return { code, outcome: key === 'queue' ? 'left' : code.includes('acceptOldKeys') ? 'adapted' : 'edited' };
 }

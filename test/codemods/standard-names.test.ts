@@ -17,7 +17,10 @@ export function done(seconds, host) {
 
 t.test('a standard metric stays with its keys, and is allowed from then on', async (t) => {
   const { cli, read } = tempProject(t, FILES);
-  t.match(cli('migrate', 'src').stdout, /Standard names, which stay[^]*--rename-standard[^]*db\.client\.operation/);
+  t.match(
+    cli('migrate', 'src').stdout,
+    /Standard names, which stay[^]*--rename-standard[^]*db\.client\.operation\.duration\n/,
+  );
   const report = JSON.parse(cli('migrate', 'src', '--write', '--format', 'json').stdout);
   t.strictSame(report.standard, ['db.client.operation.duration']);
   t.equal(

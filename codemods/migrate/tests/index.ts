@@ -1,3 +1,5 @@
+// Updates a project's tests for a migration. `names.ts` finds the old names in them, and `keys.ts` the old keys.
+
 import { sep } from 'node:path';
 import type { Project } from '../../../core/analysis/source/project';
 import { isSourceName, parseSource } from '../../../core/analysis/source/parse';
@@ -10,7 +12,7 @@ import { relativePath, type TextFile } from '../../../core/files/text-file';
 import type { Codebase } from '../codebase';
 import { findKeys } from './keys';
 import { findNames } from './names';
-import { type CodeOutcome, Renames } from './renames';
+import { type CodeOutcome, ObservableRenames } from './renames';
 import { findNamesInScrape } from './scrape-text';
 import { SpiedCalls } from './spies';
 import { TestFile, type TestFinding } from './test-file';
@@ -43,7 +45,7 @@ export function updateTests(files: readonly TextFile[], outcome: CodeOutcome, co
   const edits = new Map<TextFile, Edit[]>();
   const skipped: Leftover[] = [];
   if (files.length === 0) return { edits, skipped };
-  const renames = new Renames(outcome, codebase);
+  const renames = new ObservableRenames(outcome, codebase);
   const spiedCalls = new SpiedCalls(codebase);
 
   for (const file of files) {
@@ -77,7 +79,7 @@ function forWholeFile(first: TestFinding, count: number): TestFinding {
   return { ...first, reason: `${first.reason} Add this test to the paths to have ${what} edited.` };
 }
 
-function findingsIn(file: TextFile, renames: Renames, spiedCalls: SpiedCalls): TestFinding[] {
+function findingsIn(file: TextFile, renames: ObservableRenames, spiedCalls: SpiedCalls): TestFinding[] {
   const { path, text } = file;
   if (!renames.mayConcern(text)) return [];
   if (!isSourceName(path) && !(SNAPSHOT.test(path) && text.includes('exports[')))

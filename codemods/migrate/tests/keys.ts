@@ -1,3 +1,9 @@
+// Finds the old keys in a test, and tells which metric each belongs to, so that it gets that metric's new key:
+//
+//   expect(counter.inc).toHaveBeenCalledWith({ status: 'ok' });   // what the code passes to `inc`
+//   expect(await valueOf('jobs_done', { status: 'ok' })).toBe(1);  // beside a metric's name
+//   expect(response).toEqual({ status: 'ok' });                    // no label, so it stays
+
 import type { CallSite } from '../../../core/analysis/flow/callables';
 import type { Value } from '../../../core/analysis/flow/graph';
 import { ts } from '../../../core/analysis/source/compiler';
@@ -15,7 +21,7 @@ import type { Edit } from '../../../core/files/edits';
 import type { MetricTargets } from '../../rewrite/rename-targets';
 import { contentOf, renameProperty } from '../../rewrite/tokens';
 import { ABOUT_METRICS } from '../mentions-in-code';
-import { type Assertion, assertionOf, type Position, positionsOf, statementOf } from './test-code';
+import { type Assertion, assertionOf, type ValueUse, usesOfValue, statementOf } from './test-code';
 import { keyFinding, type NewKeys, type TestFile, type TestFinding } from './test-file';
 
 /** An old key as a test writes it: in an object, in a list, as a StatsD tag, or to read a property. */
@@ -31,19 +37,19 @@ interface Occurrence {
 }
 
 /** What one use of an occurrence says about it. */
-interface Verdict {
+interface KeyVerdict {
   readonly newKeys: NewKeys;
   readonly isCertain: boolean;
 }
 
 /** Objects that a test's expected value may be compared with: an argument of a spied call, or a function's result. */
-interface KeySource {
+interface ComparedObjects {
   readonly objects: readonly Value[];
   readonly call?: CallSite;
   readonly argument?: ts.Node;
 }
 
-const UNRELATED: Verdict = { newKeys: [], isCertain: false };
+const UNRELATED: KeyVerdict = { newKeys: [], isCertain: false };
 
 const FAKES_LIBRARY =
   /\b(?:create(?:UpDown)?(?:Counter|Histogram|Gauge)\s*[:,}]|(?:getMeter|create(?:UpDown)?(?:Counter|Histogram|Gauge))['"]|mock\(['"](?:prom-client|@prometheus-io|@opentelemetry\/api))/;
@@ -59,7 +65,7 @@ export function findKeys(test: TestFile): TestFinding[] {
     if (found === undefined || test.renames.isEdited(node)) return;
     const verdicts = found.isRead
       ? [judgeObserved(found, { actual: found.value as ts.Expression }, [], test)]
-      : positionsOf(found.value, test.variables).map((position) => judgeWritten(found, position, test));
+      : usesOfValue(found.value, test.variables).map((position) => judgeWritten(found, position, test));
     const newKeys = verdicts.flatMap((verdict) => verdict.newKeys);
     // An object that is also passed to the code, or that has the new key already, needs a person.
     const isTaken = test.renames.isSite(node) || newKeys.some(([, to]) => found.keys.includes(to));
@@ -102,7 +108,7 @@ function occurrenceAt(node: ts.Node, isOldKey: (key: string) => boolean): Occurr
 }
 
 /** A key that the test writes counts if it is compared with what the code made, or stands beside a metric's name. */
-function judgeWritten(found: Occurrence, position: Position, test: TestFile): Verdict {
+function judgeWritten(found: Occurrence, position: ValueUse, test: TestFile): KeyVerdict {
   const { outer, path, containers } = position;
   const assertion = assertionOf(outer);
   const passed = assertion && judgePassed(found, assertion, path, test, outer);
@@ -135,10 +141,10 @@ function judgePassed(
   path: readonly string[],
   test: TestFile,
   expected?: ts.Node,
-): Verdict | undefined {
+): KeyVerdict | undefined {
   const { renames } = test;
   const calls = givenTheSameStrings(test.spiedCalls.of(assertion, test.variables), expected);
-  const sources: KeySource[] = calls.flatMap((call) =>
+  const sources: ComparedObjects[] = calls.flatMap((call) =>
     call.arguments.flatMap(({ values }, index) =>
       (assertion.spiedArgument ?? index) === index
         ? { objects: at(path, values), call, argument: argumentsOf(call.node)[index] }
@@ -148,7 +154,7 @@ function judgePassed(
   sources.push({ objects: at(path, renames.flow.cellOf(assertion.actual).values) });
 
   const fakesLibrary = FAKES_LIBRARY.test(test.tree.text);
-  const newKeysIn = ({ objects, argument, call }: KeySource): NewKeys => {
+  const newKeysIn = ({ objects, argument, call }: ComparedObjects): NewKeys => {
     // The instruments of a fake library are wrapped by adapters like real ones, so their spies see what is sent.
     const receiver = fakesLibrary && call ? methodCall(call.node)?.receiver : undefined;
     const sent = receiver && test.newKeysOn(renames.metricsBehind(receiver), key);
@@ -176,7 +182,7 @@ function haveKey(objects: readonly Value[], key: string): boolean {
 }
 
 /** The key is compared with, or read from, something that the analysis cannot follow, such as an exported series. */
-function judgeObserved(found: Occurrence, assertion: Assertion, path: readonly string[], test: TestFile): Verdict {
+function judgeObserved(found: Occurrence, assertion: Assertion, path: readonly string[], test: TestFile): KeyVerdict {
   const passed = found.isRead && judgePassed(found, assertion, [], test);
   if (passed) return passed;
   const { actual } = assertion;

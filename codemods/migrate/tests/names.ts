@@ -1,3 +1,5 @@
+// Finds the old names in a test's strings, and tells a metric's name from a word that is only spelled like one.
+
 import type { CallSite } from '../../../core/analysis/flow/callables';
 import { ts } from '../../../core/analysis/source/compiler';
 import { argumentsOf, forEachDescendant, isCall } from '../../../core/analysis/source/syntax';

@@ -1,3 +1,5 @@
+// The result of rewriting the code, in the form that the updating of tests asks for.
+
 import type { Flow } from '../../../core/analysis/flow/flow';
 import type { Value } from '../../../core/analysis/flow/graph';
 import { metricsIn } from '../../../core/analysis/scan/metric-declaration';
@@ -26,7 +28,7 @@ export interface CodeOutcome {
 }
 
 /** Answers what a test can observe of a migration: what is sent, and what the code passes around. */
-export class Renames {
+export class ObservableRenames {
   readonly index: SeriesNameIndex;
   readonly flow: Flow;
   /** The names that are no longer sent, with the names that take their place. */

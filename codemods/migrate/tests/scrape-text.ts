@@ -1,8 +1,10 @@
+// Finds old names and labels in the text of a scrape, such as `jobs_done{queue="mail"} 1`, or of a StatsD datagram.
+
 import type { Edit } from '../../../core/files/edits';
 import { quote } from '../../../core/quote';
 import { type Mention, wordsIn } from '../../search/mentions';
 import { noticeOfName, type Sighting, sightingsIn } from '../../search/sightings';
-import type { Renames } from './renames';
+import type { ObservableRenames } from './renames';
 import { keyFinding, type TestFinding } from './test-file';
 
 /** A label in scrape text, in a query or in a regular expression for one. */
@@ -12,7 +14,7 @@ const TAG = /(?<=[#,])[a-z_][\w.-]*(?=:)/gi;
 const LONGEST_LINE = 2000;
 
 /** Finds the old names and labels in a file that holds scrape text alone. */
-export function findNamesInScrape(text: string, renames: Renames): TestFinding[] {
+export function findNamesInScrape(text: string, renames: ObservableRenames): TestFinding[] {
   const sightings = sightingsIn(text, wordsIn(text), renames.index).filter((one) => isInScrape(text, one));
   return sightings.flatMap((one) => [...nameFinding(text, one, true), ...afterName(text, one, text.length, renames)]);
 }
@@ -42,7 +44,7 @@ export function afterName(
   text: string,
   { start, end, mention }: Sighting,
   limit: number,
-  renames: Renames,
+  renames: ObservableRenames,
 ): TestFinding[] {
   const rest = text.slice(end, Math.min(limit, end + LONGEST_LINE)).split(/[\r\n]|\\n/)[0] ?? '';
   if (text.endsWith('# HELP ', start)) return helpAfter(mention, rest, end, renames);
@@ -60,7 +62,7 @@ export function afterName(
   });
 }
 
-function helpAfter({ metrics }: Mention, rest: string, start: number, renames: Renames): TestFinding[] {
+function helpAfter({ metrics }: Mention, rest: string, start: number, renames: ObservableRenames): TestFinding[] {
   const [metric] = metrics.flatMap(({ name }) => renames.metricNamed(name));
   const description = metric && renames.descriptionOf(metric);
   return description && rest.startsWith(` ${description.from}`) ? [descriptionFinding(start + 1, description)] : [];

@@ -1,3 +1,5 @@
+// Ties a test's spy to the calls that it sees: `expect(counter.inc)` to the `counter.inc(…)` in the code under test.
+
 import { resolve } from 'node:path';
 import type { CallSite } from '../../../core/analysis/flow/callables';
 import type { Flow } from '../../../core/analysis/flow/flow';

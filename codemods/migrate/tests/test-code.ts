@@ -1,3 +1,5 @@
+// Reads the syntax of tests: assertions, titles and variables, in the styles of the common test runners.
+
 import { ts } from '../../../core/analysis/source/compiler';
 import {
   argumentsOf,
@@ -67,14 +69,14 @@ export function statementOf(node: ts.Node): ts.Node {
   );
 }
 
-interface Definition {
+interface VariableValue {
   readonly scope: ts.Node;
   readonly value: ts.Node;
 }
 
 /** The variables of one test file. Tests are not run, and are often outside the analysis, so this goes by name and scope. */
 export class Variables {
-  readonly #definitions = new Map<string, Definition[]>();
+  readonly #definitions = new Map<string, VariableValue[]>();
   readonly #identifiers: ReadonlyMap<string, ts.Identifier[]>;
 
   constructor(tree: ts.SourceFile) {
@@ -93,7 +95,7 @@ export class Variables {
   valuesOf(use: ts.Node): ts.Node[] {
     const all = ts.isIdentifier(use) && isReference(use) ? (this.#definitions.get(use.text) ?? []) : [];
     const innermost = ts.findAncestor(use, (node) => all.some(({ scope }) => scope === node));
-    const isAssigned = ({ value }: Definition): boolean => isAssignment(value.parent);
+    const isAssigned = ({ value }: VariableValue): boolean => isAssignment(value.parent);
     return all.filter((one) => (innermost ? one.scope === innermost : isAssigned(one))).map(({ value }) => value);
   }
 
@@ -144,7 +146,7 @@ function isReference(node: ts.Identifier): boolean {
 }
 
 /** Where a value that is written in a test ends up. */
-export interface Position {
+export interface ValueUse {
   /** The outermost expression that holds it, such as an argument of a call. */
   readonly outer: ts.Node;
   /** The names of the properties that lead from `outer` to it. */
@@ -159,9 +161,9 @@ const WRAPS_VALUE = /(?:Containing|\.match(?:\.\w+)?|Object\.freeze)$/;
  * Follows a value outwards through objects, arrays, matchers and variables. In
  * `const wanted = { labels: VALUE }; same(got, [wanted])`, it ends up in `[wanted]`, under the path `labels`.
  */
-export function positionsOf(value: ts.Node, variables: Variables): Position[] {
+export function usesOfValue(value: ts.Node, variables: Variables): ValueUse[] {
   const seen = new Set<ts.Node>();
-  const follow = (node: ts.Node, path: string[], containers: ts.Node[]): Position[] => {
+  const follow = (node: ts.Node, path: string[], containers: ts.Node[]): ValueUse[] => {
     if (seen.has(node)) return [];
     seen.add(node);
     const { parent } = node;

@@ -6,7 +6,7 @@ import { inWords, quote } from '../../../core/quote';
 import type { MetricTargets } from '../../rewrite/rename-targets';
 import type { Mention } from '../../search/mentions';
 import type { Notice } from '../../search/sightings';
-import type { Renames } from './renames';
+import type { ObservableRenames } from './renames';
 import { pathOf, type SpiedCalls } from './spies';
 import { statementOf, Variables } from './test-code';
 
@@ -26,7 +26,7 @@ export class TestFile {
 
   constructor(
     readonly tree: ts.SourceFile,
-    readonly renames: Renames,
+    readonly renames: ObservableRenames,
     readonly spiedCalls: SpiedCalls,
   ) {
     this.variables = new Variables(tree);

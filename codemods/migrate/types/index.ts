@@ -1,3 +1,5 @@
+// Keeps a migration from bringing type errors: traces each new error to its rename, and rewrites without that rename.
+
 import { resolve } from 'node:path';
 import { ts } from '../../../core/analysis/source/compiler';
 import { unique } from '../../../core/collections';
@@ -113,7 +115,7 @@ function blockerFor(error: CompileError, { project }: Codebase): RenameBlocker {
   return {
     node: { file: relativePath(error.path, project.cwd), line: error.line },
     reason: `the change would not compile here (${summaryOf(error)})`,
-    remedy: 'Rename it by hand, together with the type that spells it',
+    remedy: 'Rename it by hand together with the type that spells it, or add --no-type-check to rename it anyway',
   };
 }
 

@@ -1,6 +1,8 @@
+// Merges the declarations of one name, and lists the names and keys under which a metric is sent.
+
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy, unique } from '../../collections';
-import type { LegacyNames, ScannedMetric } from '../model';
+import type { DeclaredLegacyNames, ScannedMetric } from '../model';
 import { definitionDifference } from '../../convention/definition';
 import { LIBRARIES } from '../../libraries/table';
 
@@ -11,7 +13,7 @@ export interface SentName {
 }
 
 /** The metric's own name, with old keys beside the new, and its `legacy` name, with old keys in place of the new. */
-export function sentNames(name: string, keys: readonly string[], legacy?: LegacyNames): SentName[] {
+export function sentNames(name: string, keys: readonly string[], legacy?: DeclaredLegacyNames): SentName[] {
   const oldKeys = new Map(Object.entries(legacy?.attributes ?? {}));
   const own = { name, keys: unique([...keys, ...oldKeys.keys(), ...oldKeys.values()]) };
   if (legacy?.name === undefined) return [own];
@@ -65,7 +67,7 @@ function agree(a: ScannedMetric, b: ScannedMetric): boolean {
   );
 }
 
-export function descriptionsDiffer(a: ScannedMetric, b: ScannedMetric): boolean {
+function descriptionsDiffer(a: ScannedMetric, b: ScannedMetric): boolean {
   return a.description !== '' && b.description !== '' && a.description !== b.description;
 }
 

@@ -1,8 +1,10 @@
+// The parts of a metric's definition that queries rely on, and how to compare and word its bucket bounds.
+
 import type { LibraryId } from '../../convention/call-shape';
 import { DEFAULT_BOUNDARIES } from '../../convention/default-buckets';
 import type { InstrumentKind } from '../../convention/instruments';
 import { inWords } from '../../quote';
-import type { Buckets } from '../model';
+import type { DeclaredBuckets } from '../model';
 import { LIBRARIES } from '../../libraries/table';
 
 const MAX_SHOWN_BOUNDS = 15;
@@ -12,7 +14,7 @@ export interface CatalogDefinition {
   readonly kind: InstrumentKind;
   readonly valueType?: 'long' | 'double';
   readonly unit: string;
-  readonly buckets?: Buckets;
+  readonly buckets?: DeclaredBuckets;
 }
 
 /** A histogram's fixed bounds, where they are known. */

@@ -1,6 +1,8 @@
+// Turns a scan into the catalog that `es-metrics catalog` prints and `check --baseline` reads.
+
 import type { LibraryId } from '../../convention/call-shape';
 import { compareText } from '../../collections';
-import type { LegacyNames, Scan, ScannedMetric } from '../model';
+import type { DeclaredLegacyNames, Scan, ScannedMetric } from '../model';
 import { byPlace, type Place, type Skipped } from '../../files/place';
 import { keysOf, mergeDeclarations, withStatsdKinds } from './declarations';
 import type { CatalogDefinition } from './definition';
@@ -20,7 +22,7 @@ export interface CatalogMetric extends CatalogDefinition, Place {
   readonly prefixed?: true;
   readonly openAttributes?: true;
   readonly builtIn?: true;
-  readonly legacy?: LegacyNames;
+  readonly legacy?: DeclaredLegacyNames;
 }
 
 /** The same sources give the same catalog, key for key, on any machine. */
@@ -54,7 +56,7 @@ function toEntry(metric: ScannedMetric): CatalogMetric {
   };
 }
 
-function inOrder({ name, attributes }: LegacyNames): LegacyNames {
+function inOrder({ name, attributes }: DeclaredLegacyNames): DeclaredLegacyNames {
   const sorted = Object.entries(attributes).sort(([a], [b]) => compareText(a, b));
   return { ...(name !== undefined && { name }), attributes: Object.fromEntries(sorted) };
 }

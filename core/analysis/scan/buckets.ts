@@ -2,7 +2,7 @@
 
 import { ts } from '../source/compiler';
 import { lastWord } from '../../libraries/recognise';
-import type { Buckets } from '../model';
+import type { DeclaredBuckets } from '../model';
 import { argumentsOf, dottedPath, isAssignmentTarget } from '../source/syntax';
 import type { ResolvedExpressions } from './call-context';
 import type { MetricDeclaration } from './metric-declaration';
@@ -31,7 +31,12 @@ const GENERATORS = new Map<string, (start: number, step: number, index: number) 
 type Constant = number | string | readonly number[];
 
 /** A histogram's buckets, if the code settles them. A list that depends on anything at run time gives none. */
-export function bucketsOf({ shape, kind, calls: [call], resolver: own }: MetricDeclaration): Buckets | undefined {
+export function bucketsOf({
+  shape,
+  kind,
+  calls: [call],
+  resolver: own,
+}: MetricDeclaration): DeclaredBuckets | undefined {
   if (kind !== 'histogram' || shape.buckets === undefined) return undefined;
   const resolver = own.isolated();
   let given = resolver.at(call, shape.buckets);

@@ -58,7 +58,7 @@ function shapeOf(site: CallSite, own: Resolver, analysis: Analysis): Declaration
   if (shape !== undefined && others.some(({ kind }) => kind !== shape.kind)) return { ...shape, kind: 'unknown' };
 
   if (shape?.kind !== 'unknown' || wrappers.includes(shape)) return shape;
-  // Where nothing names an instrument, a configuration that is only handed on, to be logged say, declares nothing.
+  // `log(config)` takes a `{ name, help }` too. Without a kind of instrument, only an object written in the call counts.
   const configuration = argumentsOf(site.node)[shape.name.argument];
   return configuration !== undefined && ts.isObjectLiteralExpression(unwrap(configuration)) ? shape : undefined;
 }

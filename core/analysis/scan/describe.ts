@@ -2,7 +2,7 @@
 
 import { relativePath } from '../../files/text-file';
 import { LIBRARIES } from '../../libraries/table';
-import type { LegacyNames, ScannedAttribute, ScannedMetric } from '../model';
+import type { DeclaredLegacyNames, ScannedAttribute, ScannedMetric } from '../model';
 import { ts } from '../source/compiler';
 import { keyText, unwrap } from '../source/syntax';
 import type { Analysis } from './analysis';
@@ -69,7 +69,7 @@ function hasSeenKeys({ shape, listed, recorded }: MetricDeclaration): boolean {
 function legacyOf(
   { shape, calls: [call], resolver: own }: MetricDeclaration,
   analysis: Analysis,
-): LegacyNames | undefined {
+): DeclaredLegacyNames | undefined {
   const resolver = own.isolated();
   const texts = analysis.textsBy(resolver);
   const [legacy] = resolver.at(call, shape.options && { ...shape.options, property: 'legacy' }).expressions;

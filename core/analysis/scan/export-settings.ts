@@ -1,6 +1,8 @@
+// Finds the labels that a registry adds to all its metrics, so that a query may use them although no metric has them.
+
 import { ts } from '../source/compiler';
 import { lastWord } from '../../libraries/recognise';
-import { LIBRARIES } from '../../libraries/table';
+import { DEFAULT_LABEL_METHODS } from '../../libraries/table';
 import type { ExportSettings } from '../model';
 import { argumentsOf, calleeOf, dottedPath, keyText, methodCall } from '../source/syntax';
 import type { Analysis } from './analysis';
@@ -12,7 +14,7 @@ export function findExportSettings(analysis: Analysis): ExportSettings {
   let hasFilters = false;
   for (const call of analysis.flow.calls.keys()) {
     const [first] = argumentsOf(call);
-    const setsDefaults = methodCall(call)?.method === LIBRARIES['prom-client'].setsDefaultLabels;
+    const setsDefaults = DEFAULT_LABEL_METHODS.has(methodCall(call)?.method);
     const makesRegistry = lastWord(dottedPath(calleeOf(call))) === 'createMeterRegistry';
     if (first === undefined || !(setsDefaults || makesRegistry) || analysis.project.isInTest(call)) continue;
 

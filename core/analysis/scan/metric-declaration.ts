@@ -1,5 +1,6 @@
 // What the analysis knows of one declared metric, with the nodes that spell its name and keys.
 
+import { LIBRARY_IDS } from '../../convention/call-shape';
 import type { InstrumentKind } from '../../convention/instruments';
 import type { Library, RecordingMethod } from '../../libraries/library';
 import { type DeclarationPattern, LIBRARIES } from '../../libraries/table';
@@ -43,7 +44,10 @@ export interface Adapter {
   readonly keys: ReadonlyMap<string, string>;
 }
 
-/** One metric that one call makes. Until `reconcile` has chosen among them, each of these is called a reading. */
+/**
+ * One metric that one call makes. A helper's call and the library's call inside it can both describe the same metric.
+ * Each is then called a reading of it, and `reconcile.ts` chooses one.
+ */
 export class MetricDeclaration {
   /** The places that name it again, to look it up. */
   readonly mentions: Spelled[] = [];
@@ -119,7 +123,7 @@ export class Handle extends Value {
   }
 
   get library(): Library {
-    return LIBRARIES[this.metrics[0]?.shape.library ?? 'es-metrics'];
+    return LIBRARIES[this.metrics[0]?.shape.library ?? LIBRARY_IDS[0]];
   }
 
   /** The method of that name, if it takes attributes or returns something that does. */

@@ -31,7 +31,7 @@ import type { Resolver } from './resolver';
 
 const MAX_DEPTH = 10;
 
-type Metrics = readonly MetricDeclaration[];
+type Candidates = readonly MetricDeclaration[];
 
 export class Narrowing {
   readonly #metricMaps: MetricMaps;
@@ -43,23 +43,28 @@ export class Narrowing {
   }
 
   /** For an expression that is an instrument, a timer or an observer. */
-  apply(metrics: Metrics, expression: ts.Expression, resolver: Resolver): Metrics {
+  apply(metrics: Candidates, expression: ts.Expression, resolver: Resolver): Candidates {
     const untracked = resolver.untracked();
     return this.#among(metrics, untracked.origins(expression), untracked, true);
   }
 
   /** For a call of a method or a closure, which belongs to the wrapper that it is taken from. */
-  byCallee(metrics: Metrics, call: Call, resolver: Resolver): Metrics {
+  byCallee(metrics: Candidates, call: Call, resolver: Resolver): Candidates {
     return this.#byOwner(metrics, calleeOf(call), resolver.untracked());
   }
 
   /** Narrows `a.counter` by the object `a`. If no metric fits that object, it may hold any of them, so all are kept. */
-  #byOwner(metrics: Metrics, owner: ts.Expression, resolver: Resolver): Metrics {
+  #byOwner(metrics: Candidates, owner: ts.Expression, resolver: Resolver): Candidates {
     const held = metrics.length < 2 ? [] : this.#among(metrics, resolver.origins(owner), resolver, false);
     return held.length === 0 ? metrics : held;
   }
 
-  #among(metrics: Metrics, { origins, open }: ResolvedExpressions, resolver: Resolver, isInstrument: boolean): Metrics {
+  #among(
+    metrics: Candidates,
+    { origins, open }: ResolvedExpressions,
+    resolver: Resolver,
+    isInstrument: boolean,
+  ): Candidates {
     if (open || this.#depth >= MAX_DEPTH) return metrics;
     this.#depth++;
     const kept = origins.flatMap(({ node, frames }) => this.#at(metrics, node, resolver.in(frames), isInstrument));
@@ -67,7 +72,7 @@ export class Narrowing {
     return [...new Set(kept)];
   }
 
-  #at(all: Metrics, node: ts.Expression, resolver: Resolver, isInstrument: boolean): Metrics {
+  #at(all: Candidates, node: ts.Expression, resolver: Resolver, isInstrument: boolean): Candidates {
     const cell = this.analysis.flow.cellOf(node);
     const handles = cell.values.filter((value) => value instanceof Handle);
     const marked = new Set(handles.flatMap((handle) => handle.metrics));
@@ -97,7 +102,7 @@ export class Narrowing {
   }
 
   /** For `this[field]`, keeps the metrics in the fields that `field` can name in this context. */
-  #inFields(metrics: Metrics, node: ts.Expression, resolver: Resolver): Metrics {
+  #inFields(metrics: Candidates, node: ts.Expression, resolver: Resolver): Candidates {
     if (!ts.isElementAccessExpression(node)) return metrics;
     const { reads } = this.analysis.flow.cellOf(node.expression);
     const fields = resolver.constantsOf(node.argumentExpression)?.map((key) => reads?.get(key));
@@ -107,7 +112,7 @@ export class Narrowing {
       : metrics.filter((metric) => held.includes(metric));
   }
 
-  #returned(metrics: Metrics, call: Call, resolver: Resolver, isInstrument: boolean): Metrics {
+  #returned(metrics: Candidates, call: Call, resolver: Resolver, isInstrument: boolean): Candidates {
     const declaring = metrics.filter(({ makers }) =>
       makers.some(({ calls, resolver: { frames } }) => calls.includes(call) && agree(frames, resolver.frames)),
     );
@@ -139,7 +144,7 @@ export class Narrowing {
   }
 
   /** If the cell holds the wrapper from `wrap('a')`, this leaves out the metrics that `wrap('b')` made. */
-  #wrappedIn(metrics: Metrics, cell: Cell): Metrics {
+  #wrappedIn(metrics: Candidates, cell: Cell): Candidates {
     const { flow } = this.analysis;
     const sites = getOrInsert(this.#behind, cell, () => callsBehind(cell, flow).filter(givesSomethingNew));
     const isOfAnotherCall = ({ resolver: { frames } }: MetricDeclaration): boolean =>

@@ -1,5 +1,6 @@
 // Finds the calls that record to a metric, and the argument that holds their attributes.
 
+import type { RecordingMethod } from '../../libraries/table';
 import type { CallSite } from '../flow/callables';
 import { partsOf } from '../flow/types';
 import { ts } from '../source/compiler';
@@ -66,7 +67,7 @@ export function recordingOn(
   const place = library.recordings.find((recording) => recording.method === method);
   if (place === undefined) return undefined;
   const argument = attributesAt(call, place.attributes);
-  const isLabels = argument === undefined || !library.positionalLabels || takesLabels(call, method, metric, resolver);
+  const isLabels = argument === undefined || takesLabels(call, place, metric, resolver);
   return { metric, call, attributes: isLabels ? argument : undefined, resolver };
 }
 
@@ -77,10 +78,11 @@ function attributesAt(call: Call, index: number): ts.Expression | undefined {
 }
 
 /** prom-client's first argument is the labels, or the value, or the first label's value. */
-function takesLabels(call: Call, method: string, metric: MetricDeclaration, resolver: Resolver): boolean {
+function takesLabels(call: Call, method: RecordingMethod, metric: MetricDeclaration, resolver: Resolver): boolean {
+  const { takesLabelValues: isPositional, valueAfter } = method;
+  if (!isPositional && valueAfter === undefined) return true;
   const given = argumentsOf(call);
   const [first] = given;
-  const isPositional = method === 'labels' || method === 'remove';
   if (first === undefined || (isPositional && given.length > 1)) return false;
   const values = resolver
     .isolated()
@@ -95,8 +97,7 @@ function takesLabels(call: Call, method: string, metric: MetricDeclaration, reso
     return metric.listed?.keys.size !== 1 || LOOKS_LIKE_LABELS.test(written);
   }
   if (ts.isSpreadElement(first)) return true;
-  if (method === 'set' || method === 'observe') return given.length > 1;
-  return given.length > 1 || !['inc', 'dec'].includes(method) || !looksLikeNumber(first, resolver);
+  return given.length > 1 || (valueAfter === 'optional' && !looksLikeNumber(first, resolver));
 }
 
 /** Whether an argument that can be a value or attributes is a value, by what flows into it or else by its name. */

@@ -15,7 +15,7 @@ const MAX_TOTAL = 200_000;
  * Bounds the work on one call of the program, since the ways through its helpers can multiply. What is cut off is
  * answered by the flow graph, which takes all call contexts together: less exact, and on the safe side.
  */
-export class StepBudget {
+class StepBudget {
   #depth = 0;
   #steps = 0;
   #total = 0;

@@ -42,6 +42,7 @@ export function analyse(project: Project): Analysis {
   markFixtures(analysis);
   return analysis;
 }
+
 /**
  * Marks the metrics that only tests declare, which no command reports or renames. A test that declares a name which the
  * program declares too is no fixture, so its spelling changes with the program's.

@@ -26,7 +26,7 @@ export type StringExpression =
   | { readonly form: 'token'; readonly node: ts.StringLiteralLike }
   | { readonly form: 'unknown'; readonly node: ts.Node };
 
-/** A parameter or a loop's variable, with what it is at one call context. */
+/** A parameter or a loop's variable. `target` is what it holds in one call context. */
 export interface Argument {
   readonly form: 'argument';
   readonly node: ts.Expression;
@@ -85,7 +85,7 @@ export class TextReader {
     });
   }
 
-  /** One text for all that an expression can be, as a part of a name is read. */
+  /** The one text that an expression gives. If it can give several, as `a ? 'x' : 'y'` does, the text is unknown. */
   whole(expression: ts.Expression): StringExpression {
     this.#budget = MAX_PARTS;
     return this.#choices(expression, this.resolver, 1)[0];

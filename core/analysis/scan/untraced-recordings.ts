@@ -2,7 +2,7 @@
 
 import { getOrInsert } from '../../collections';
 import { lastWord } from '../../libraries/recognise';
-import { LIBRARIES, LIBRARY_OF_PACKAGE } from '../../libraries/table';
+import { LIBRARY_OF_PACKAGE, RECORDING_METHODS } from '../../libraries/table';
 import { leavesTheProgram } from '../flow';
 import { External, type Value } from '../flow/graph';
 import { callsOfResult, reach } from '../flow/reach';
@@ -22,12 +22,11 @@ export interface UntracedRecording {
   readonly isForeign: boolean;
 }
 
-const RECORDINGS = Object.values(LIBRARIES).flatMap(({ recordings }) => recordings);
 /** `get`, `remove` and `time` are too common to suggest a metric. */
 const METHODS = new Set(
-  RECORDINGS.map(({ method }) => method).filter((method) => !['get', 'remove', 'time'].includes(method)),
+  RECORDING_METHODS.map(({ method }) => method).filter((method) => !['get', 'remove', 'time'].includes(method)),
 );
-const TIMERS = new Set(RECORDINGS.filter(({ returnsTimer }) => returnsTimer).map(({ method }) => method));
+const TIMERS = new Set(RECORDING_METHODS.filter(({ returnsTimer }) => returnsTimer).map(({ method }) => method));
 
 export function findUntracedRecordings(analysis: Analysis): UntracedRecording[] {
   const { flow } = analysis;
