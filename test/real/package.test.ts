@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
 import { typeErrors } from '../support/installed';
@@ -84,11 +84,18 @@ t.test(
       app.dir,
     );
     t.strictSame(
-      loaded.split('\n').filter((file) => file !== '' && !/es-metrics\/dist\/(?:sdk|convention)\//.test(file)),
+      loaded.split('\n').filter((file) => file !== '' && !/es-metrics\/dist\/sdk\//.test(file)),
       [],
     );
   },
 );
+
+t.test('an install takes at most 25 MB, with all its dependencies', async (t) => {
+  const entries = readdirSync(join(app.dir, 'node_modules'), { recursive: true, withFileTypes: true });
+  const files = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
+  const megabytes = files.reduce((sum, file) => sum + lstatSync(file).size, 0) / 1e6;
+  t.ok(megabytes > 1 && megabytes <= 25, `${megabytes.toFixed(1)} MB`);
+});
 
 for (const major of [20, 22, 24]) {
   t.test(`it runs on Node.js ${major}, by require and by import`, async (t) => checkRuns(t, app, nodeBinary(major)));
@@ -149,7 +156,8 @@ for (const [line, major, packages] of [
 }
 
 t.test('its types hold on TypeScript 5, 6 and 7, with nodenext and with bundler resolution', async (t) => {
-  const source = `import { createMeterRegistry, LongGaugeMetric, type MeterRegistry } from 'es-metrics';
+  const source = `import { createLibraryRegistry, createMeterRegistry, LongGaugeMetric, type MeterRegistry } from 'es-metrics';
+    import { acceptOldKeys } from 'es-metrics/adapt';
     import { plan, scan, type Plan } from 'es-metrics/codemods';
     import plugin, { configs } from 'es-metrics/eslint-plugin';
     import { createScraper } from 'es-metrics/prometheus';
@@ -164,6 +172,8 @@ t.test('its types hold on TypeScript 5, 6 and 7, with nodenext and with bundler 
     orders.increment(misspelt);
     export const scraped: Promise<string> = createScraper(registries[0]).scrape();
     LongGaugeMetric.create(registries[1], 'es.queue.current', 'Queue', '').set(1);
+    acceptOldKeys(orders, { channel: 'es_order_channel' }).increment({ channel: 'web' });
+    registries[0].include(createLibraryRegistry({ name: 'pool' })).close();
     export const planned: Plan = plan(scan(['src']));
     export const rules: object[] = [plugin.configs.recommended.rules, configs.strict.rules];`;
   const compilers = ['ts5@npm:typescript@5.0', 'ts59@npm:typescript@5', 'ts6@npm:typescript@6', 'ts7@npm:typescript@7'];
