@@ -14,7 +14,7 @@ import { legacyOption, readDeclaration } from './declared-attributes';
 import { Instruments, LOOKUPS } from './instruments';
 import type { DeclaringCall, FileMetrics, TracedMetric } from './model';
 import { declaredNames, type TracedNames, namesAt, namesIn } from './names';
-import { type ProjectSearch, searchProject, searchText } from './project-search';
+import { searchProject, searchText, type TextSearch } from './project-search';
 import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
 import { signsIn } from './prefilter';
@@ -50,7 +50,7 @@ export function analyse(
   for (const name of names.metricsByName.keys()) {
     if (metricNameProblem(name, convention.root, 'dotted') === undefined) validNames.add(name);
   }
-  let foundInFile: ProjectSearch | undefined;
+  let foundInFile: TextSearch | undefined;
   return {
     convention,
     tracer,

@@ -5,7 +5,7 @@ import type { InstrumentKind } from '../../core/convention/instruments';
 import type { DeclarationPattern, Lookup } from '../../core/libraries/table';
 import type { Spelling } from '../../core/convention/metric-name';
 import type { DeclaredName } from '../../core/convention/prefix';
-import type { ProjectSearch } from './project-search';
+import type { ProjectSearch, TextSearch } from './project-search';
 import type { CallNode, EsNode, TracedValue } from '../tracing/nodes';
 import type { StaticPart, Tracer } from '../tracing/model';
 
@@ -71,7 +71,7 @@ export interface FileMetrics {
   /** Reads the rest of the project, which is slow. */
   readonly searchProject: () => ProjectSearch;
   /** The same search in this file alone, as the editor has it. */
-  readonly searchFile: () => ProjectSearch;
+  readonly searchFile: () => TextSearch;
   readonly declarations: ReadonlyMap<DeclaringCall, TracedInstrument>;
   readonly instruments: readonly TracedInstrument[];
   /** In source order. */

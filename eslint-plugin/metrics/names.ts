@@ -40,7 +40,8 @@ const HANDED_ON = /(?:names?|metrics?|key|stats?|\?)$/i;
 export function declaredNames(tracer: Tracer, { call, shape }: DeclaringCall): TracedNames {
   const names = namesAt(tracer, call, shape.name);
   if (shape.prefix !== undefined) return behind(shape.prefix, names);
-  return LIBRARIES[shape.library].recordsByName ? behind(clientPrefix(tracer, call), names) : names;
+  const { prefixingClient } = LIBRARIES[shape.library];
+  return prefixingClient ? behind(clientPrefix(tracer, call, prefixingClient.child), names) : names;
 }
 
 /** Puts a prefix before each name. If the prefix is not known, then no name is known either. */
@@ -68,6 +69,10 @@ export function namesAt(tracer: Tracer, call: CallNode, place: ArgumentPlace): T
   return { ...names, known: narrow(names.known, isGiven) };
 }
 
+/**
+ * The names that an expression may be. `sink` is the argument that receives it, and `prefixes` counts the helpers that
+ * have put a prefix before it so far.
+ */
 export function namesIn(tracer: Tracer, value: TracedValue, sink: EsNode, prefixes = 0): TracedNames {
   const mayBeConstant = tracer.parts(value).every(({ kind }) => kind !== 'run-time');
   const sources = alternativesOf(tracer, value);
@@ -120,7 +125,7 @@ function alternativesOf(tracer: Tracer, value: TracedValue): TracedValue[] {
   });
 }
 
-/** Whether a name that is computed as a whole merely passes through a wrapper. */
+/** Whether a name is only passed on, as by `(name) => meter.createCounter(name)`, and not computed here. */
 function isHandedOn(source: TracedValue): boolean {
   if (source.type === 'Input') return !isBuiltUp(source.binding);
   const isAccessor = isCall(source) && source.arguments.length === 0 && receiverOf(source) !== undefined;
@@ -133,8 +138,11 @@ function isBuiltUp(binding: EsNode): boolean {
   return parent?.type === 'VariableDeclarator' && parent.id === binding && parent.init !== null;
 }
 
-/** What a StatsD client puts before each name, or `undefined` if it changes names in a way that is not known. */
-function clientPrefix(tracer: Tracer, call: CallNode): string | undefined {
+/**
+ * What a StatsD client puts before each name, or `undefined` if it changes names in a way that is not known.
+ * `child` is the method that derives a client from another.
+ */
+function clientPrefix(tracer: Tracer, call: CallNode, child: string): string | undefined {
   let prefix = '';
   const chain = new Set([call]);
   for (const link of chain) {
@@ -144,7 +152,7 @@ function clientPrefix(tracer: Tracer, call: CallNode): string | undefined {
     if (choices.size > 1 || choices.has(undefined)) return undefined;
     // hot-shots puts a child's prefix before its parent's.
     prefix += [...choices].join('');
-    for (const client of clients) if (calledName(client) === 'childClient') chain.add(client);
+    for (const client of clients) if (calledName(client) === child) chain.add(client);
   }
   return prefix;
 }

@@ -9,15 +9,18 @@ import { findFiles } from '../../core/files/walk';
 import { unlessUnreadable } from '../../core/input-error';
 import { ABOUT_METRICS } from '../../core/libraries/recognise';
 
-export interface ProjectSearch {
-  /** The starts of names, `es.` and `es_`, that some code puts before a name that it is given. */
-  readonly addedRoots: Set<string>;
+export interface TextSearch {
   /** The values of NestJS's `customMetricPrefix`. One that is not a plain string is `undefined`. */
   readonly providerPrefixes: Set<string | undefined>;
   /** The roots that are given to `createLibraryRegistry`. */
   readonly libraryRoots: Set<string>;
   /** The old keys that `acceptOldKeys` translates to valid ones. */
   readonly adaptedKeys: Set<string>;
+}
+
+export interface ProjectSearch extends TextSearch {
+  /** The starts of names, `es.` and `es_`, that some code puts before a name that it is given. */
+  readonly addedRoots: Set<string>;
 }
 
 const SOURCE_NAME = /(?<!\.d|\.min)\.[cm]?[jt]sx?$/;
@@ -32,6 +35,7 @@ const objectOf = (member: string): string => String.raw`\{\s*(?:(?:${member})\s*
 /** The last argument of `acceptOldKeys`: new keys by old key, which may be grouped by metric. */
 const ADAPTER_TABLE = new RegExp(String.raw`,\s*${objectOf(`${PAIR}|${KEY}${objectOf(PAIR)}`)}\s*(?:,\s*)?\)`, 'gu');
 
+const IMPORTED_NAME = /\b(?:from|require\(|import\()\s*['"](?:[^'"\n]*\/)?([^'"\n/]+)['"]/g;
 const PROVIDER_PREFIX = /\bcustomMetricPrefix\b(?:\s*:\s*['"`](\w*)['"`]\s*[,}])?/g;
 const LIBRARY_ROOT = /\bcreateLibraryRegistry\([^)]{0,500}?\broot['"]?\s*:\s*['"`](\w+)['"`]/g;
 
@@ -46,19 +50,44 @@ export function searchProject(folder: string, convention: Convention): ProjectSe
   if (last?.id === id && performance.now() - last.at < FRESH_MS) return last.found;
 
   const files = unlessUnreadable(() => findFiles([folder], folder, (name) => SOURCE_NAME.test(name))) ?? [];
-  const found = nothingFound();
-  for (const { path } of files) {
-    const name = relativePath(path, folder);
-    const text = isTestFile(name) ? undefined : unlessUnreadable(() => readTextFile(path, MAX_BYTES).text);
-    if (text !== undefined) searchText(text, convention, name, found);
+  const found = { ...nothingFound(), addedRoots: new Set<string>() };
+  const sources = files
+    .map(({ path }) => ({ path, name: relativePath(path, folder) }))
+    .filter(({ name }) => !isTestFile(name));
+  let imported: Set<string> | undefined;
+  // A folder counts too, since its index may export the file again.
+  const isImported = (name: string): boolean =>
+    name
+      .replace(SOURCE_NAME, '')
+      .split('/')
+      .some((part) => (imported ??= importedForMetrics(sources)).has(part));
+  for (const { path, name } of sources) {
+    const text = textOf(path);
+    searchText(text, convention, found);
+    const starts = addedRootsIn(text, name, convention.root).filter((start) => !found.addedRoots.has(start));
+    if (starts.length === 0) continue;
+    // `const localePrefix = 'es'` has nothing to do with metrics, unless a file about metrics imports its module.
+    if (ABOUT_METRICS.test(name + text) || isImported(name)) for (const start of starts) found.addedRoots.add(start);
   }
   last = { id, found, at: performance.now() };
   return found;
 }
 
+function textOf(path: string): string {
+  return unlessUnreadable(() => readTextFile(path, MAX_BYTES).text) ?? '';
+}
+
+/** The modules that files about metrics import, by the last part of their path: `config` for `'../config.js'`. */
+function importedForMetrics(sources: readonly { path: string; name: string }[]): Set<string> {
+  const modules = sources.flatMap(({ path, name }) => {
+    const text = textOf(path);
+    return ABOUT_METRICS.test(name + text) ? [...text.matchAll(IMPORTED_NAME)] : [];
+  });
+  return new Set(modules.map(([, module = '']) => module.replace(SOURCE_NAME, '')));
+}
+
 /** Adds what one file holds to `found`. */
-export function searchText(text: string, convention: Convention, path = '', found = nothingFound()): ProjectSearch {
-  for (const start of addedRootsIn(text, convention.root, path)) found.addedRoots.add(start);
+export function searchText(text: string, convention: Convention, found = nothingFound()): TextSearch {
   for (const [, prefix] of text.matchAll(PROVIDER_PREFIX)) found.providerPrefixes.add(prefix);
   for (const [, root = ''] of text.matchAll(LIBRARY_ROOT)) found.libraryRoots.add(root);
 
@@ -75,7 +104,7 @@ export function searchText(text: string, convention: Convention, path = '', foun
  * A string that starts with the root is a prefix if it is called one, as in `prefix: 'es.shop'`, or if a name follows it,
  * as in `'es_' + name`. In a file about metrics, any unfinished name is one, such as `'es_'` or `` `es_${rest}` ``.
  */
-function addedRootsIn(text: string, root: string, path: string): string[] {
+function addedRootsIn(text: string, path: string, root: string): string[] {
   const strings = text.matchAll(new RegExp(`['"\`]${root}([._][^'"\`\\n]{0,200})?['"\`](?: *\\+ *[\\w.]+)?`, 'g'));
   let isAboutMetrics: boolean | undefined;
   return [...strings].flatMap(({ 0: code, 1: rest = '', index }) => {
@@ -90,6 +119,6 @@ function addedRootsIn(text: string, root: string, path: string): string[] {
   });
 }
 
-function nothingFound(): ProjectSearch {
-  return { addedRoots: new Set(), providerPrefixes: new Set(), libraryRoots: new Set(), adaptedKeys: new Set() };
+function nothingFound(): TextSearch {
+  return { providerPrefixes: new Set(), libraryRoots: new Set(), adaptedKeys: new Set() };
 }

@@ -50,13 +50,38 @@ t.test('a helper or a client of another file may add the root, if code of the pr
     ["export default ['es_ES', 'es_mill_sacks_total', `es_${country}`];", false, false],
     ["if (locale.startsWith('es_') || file === 'es.') metrics.count();", false, false],
   ]) {
-    checkMarked(t, { [other]: code(helperAdds, clientAdds) }, within(t, { 'helpers.ts': other }));
+    checkMarked(
+      t,
+      { [other]: code(helperAdds, clientAdds) },
+      within(t, { 'helpers.ts': other, 'service.ts': code(true, true) }),
+    );
+  }
+});
+
+t.test('a prefix counts only in a file about metrics, or in one that such a file imports', async (t) => {
+  const code = (name) => `import { statsd } from './client';\nstatsd.increment(${name});`;
+  const client = (specifier) => `import { PREFIX } from '${specifier}';\nexport const statsd = connect(PREFIX);`;
+  const others = {
+    'client.ts': client('./settings'),
+    'locales.ts': "const localePrefix = 'es';",
+    'search.ts': "export const indexOf = (name) => 'es.' + name;",
+  };
+  checkMarked(t, { unrelated: code("«'sacks.total'»") }, within(t, others));
+  for (const [file, specifier] of [
+    ['settings.ts', './settings.js'],
+    ['settings/names.ts', '@/settings'],
+  ]) {
+    const files = { 'client.ts': client(specifier), [file]: "export const PREFIX = 'es.';" };
+    checkMarked(t, { [file]: code("'sacks.total'") }, within(t, files));
   }
 });
 
 t.test('behind a prefix of another file, the skip list still has whole names', async (t) => {
   const skip = { metrics: ['es_mill_sacks'], attributes: { es_mill_sacks: ['grain'], es_mill_bags_total: ['size'] } };
-  const files = { 'es-metrics.config.json': JSON.stringify({ skip }), 'make.ts': "export default 'es_mill_' + name;" };
+  const files = {
+    'es-metrics.config.json': JSON.stringify({ skip }),
+    'metrics.ts': "export default 'es_mill_' + name;",
+  };
   const code = `
     makeCounter({ name: 'sacks', help: 'A', labelNames: ['grain', «'size'»] });
     makeCounter({ name: 'bags_total', help: 'A', labelNames: ['size', «'weight'»] });
