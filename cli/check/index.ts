@@ -8,9 +8,11 @@ import { printable } from '../../core/quote';
 import { sentMetrics, withStatsdKinds } from '../../core/analysis/catalog/declarations';
 import type { Plan, PlannedRename } from '../../codemods/model';
 import { identify, planRenames } from '../../codemods/plan';
+import type { Rewriter } from '../../codemods/rewrite';
 import type { Dashboards } from '../../codemods/dashboards';
 import type { Scan, ScannedMetric } from '../../core/analysis/model';
-import { byPlace, type Skipped } from '../../core/files/place';
+import { originOf } from '../../core/analysis/scan';
+import { byPlace, type Place, type Skipped } from '../../core/files/place';
 import { baselineFindings, type BaselineMetric } from './baseline';
 import { enforce, placed, type PlacedFinding } from './finding';
 import { queryFindings } from './queries';
@@ -30,6 +32,8 @@ export interface CheckOptions {
   readonly renames?: readonly PlannedRename[];
   /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
   readonly plan?: () => Plan;
+  /** Knows which instruments have uses that cannot be followed. Without it, the scan is taken to have seen all keys. */
+  readonly rewriter?: () => Rewriter;
 }
 
 /** Applies the convention to a whole project. The findings are in order of file and line. */
@@ -44,13 +48,15 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   const configPaths = unique(folders.map(findConfigFile));
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
 
+  const hasUnseenKeys = (place: Place): boolean => mayHaveUnseenKeys(place, scan, options);
+
   const findings = [
     ...ruleFindings(scan.metrics, plannedFor, enforced).map((finding) => excusedByRenames(finding, sent, renames)),
     ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
     ...baselineFindings(baseline, exported),
-    ...(dashboards ? queryFindings(dashboards, exported, roots, scan.exportSettings) : []),
+    ...(dashboards ? queryFindings(dashboards, exported, roots, scan.exportSettings, hasUnseenKeys) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];
   const alike = groupBy(findings, ({ file, line, message }) => `${file}:${line}:${message}`);
@@ -63,6 +69,18 @@ function plannedRenames(scan: Scan, { plan }: CheckOptions): (metric: ScannedMet
   const { renames } = plan === undefined || own.renames.length === 0 ? own : plan();
   const byName = new Map(renames.map((entry) => [identify(entry.from, entry.spelling), entry]));
   return ({ name, spelling }) => byName.get(identify(name, spelling));
+}
+
+/**
+ * Keys that a declaration does not list are found at its recordings. There may be more of them if a migration would
+ * refuse to rename them, as it does for an instrument that is handed to a dependency.
+ */
+function mayHaveUnseenKeys(place: Place, { metrics }: Scan, { rewriter }: CheckOptions): boolean {
+  return metrics.some((metric) => {
+    const declaration = byPlace(metric, place) === 0 ? originOf(metric)?.declaration : undefined;
+    if (declaration === undefined || declaration.listed !== undefined || rewriter === undefined) return false;
+    return [...rewriter().targets.of(declaration).keys.values()].some(({ blockers }) => blockers.length > 0);
+  });
 }
 
 /** With `"baseUrl": "."`, tsx and esbuild resolve `import … from 'es-metrics'` to a file named `es-metrics.json`. */

@@ -29,6 +29,7 @@ export function queryFindings(
   sent: readonly SentMetric[],
   roots: readonly string[],
   settings: ExportSettings,
+  mayHaveUnseenKeys: (metric: SentMetric) => boolean,
 ): PlacedFinding[] {
   const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
   const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
@@ -43,7 +44,7 @@ export function queryFindings(
   const queries = new Map<DocumentText, Query>();
   const set: QuerySet = {
     queries,
-    declared: new DeclaredSeriesIndex(metrics, settings),
+    declared: new DeclaredSeriesIndex(metrics, settings, mayHaveUnseenKeys),
     roots,
     alerts: new Set(rules.flatMap((rule) => (rule.has('alert') && rule.text('expr')) || [])),
     recordingRules: groupBy(rules, (rule) => rule.string('record')),
@@ -60,8 +61,14 @@ export function queryFindings(
   ];
   // A name that `not-a-histogram` explains need not be reported as undeclared too.
   const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ metric }) => metric);
+  const optional = [...queries.values()].flatMap((query) =>
+    query.nodes.flatMap((node) => {
+      const name = node.name === 'VectorSelector' && query.survivesWithout(node) ? query.nameOf(node) : undefined;
+      return name === undefined ? [] : { ...placeOf(query.textOf(node)), name };
+    }),
+  );
   return [
-    ...undeclaredFindings(dashboards, metrics, roots).filter(({ metric }) => !explained.includes(metric)),
+    ...undeclaredFindings(dashboards, metrics, roots, optional).filter(({ metric }) => !explained.includes(metric)),
     ...found.map(({ at, ...finding }) => placed(placeOf(at), finding)),
   ];
 }

@@ -6,6 +6,7 @@ import { unique } from '../../core/collections';
 import { DEFAULT_CONVENTION } from '../../core/convention/config';
 import { PREFIX } from '../../core/convention/prefix';
 import { unlessUnreadable } from '../../core/input-error';
+import { usualLibraryFor } from '../../core/libraries/table';
 import { passesThroughRegistry } from '../../codemods/migrate/at-export';
 import type { PlannedRename } from '../../codemods/model';
 import { readPlan } from '../../codemods/plan';
@@ -57,7 +58,7 @@ function undeclared({ from, to, kind, spelling }: PlannedRename): SentMetric {
     name: from,
     kind,
     spelling,
-    library: spelling === 'dotted' ? '@opentelemetry/api' : 'prom-client',
+    library: usualLibraryFor(spelling),
     prefixed: to.includes(PREFIX),
     unit: '',
     description: '',

@@ -54,6 +54,7 @@ async function check(paths: string[], options: CheckFlags): Promise<void> {
     enforced: options.enforce,
     renames: renamesInUse(codebase.project),
     plan: () => planMigration(codebase, dashboards),
+    rewriter: () => codebase.rewriter,
   });
   const findings = all.filter(({ rule }) => !options.ignore?.includes(rule));
   const metrics = new Set(scan.metrics.map(({ name }) => name)).size;

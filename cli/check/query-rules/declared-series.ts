@@ -2,6 +2,7 @@ import type { SentMetric } from '../../../core/analysis/catalog/declarations';
 import { boundsOf } from '../../../core/analysis/catalog/definition';
 import type { ExportSettings } from '../../../core/analysis/model';
 import { getOrInsert, unique } from '../../../core/collections';
+import { LIBRARIES } from '../../../core/libraries/table';
 import { quote } from '../../../core/quote';
 import { SeriesNameIndex } from '../../../codemods/search/series-index';
 import { escapedLabels } from '../../../codemods/search/spellings';
@@ -11,7 +12,7 @@ import { describePlace } from '../finding';
  * What a series holds. `bucket` is the `_bucket` series of a histogram, and `histogram` is its bare name, which only a
  * native histogram has. A histogram's `_sum` and `_count` are counters.
  */
-export type SeriesType = 'counter' | 'gauge' | 'bucket' | 'histogram' | 'summary' | 'unknown';
+type SeriesType = 'counter' | 'gauge' | 'bucket' | 'histogram' | 'summary' | 'unknown';
 
 /** What the code says about the series that a query selects by one name. */
 export interface DeclaredSeries {
@@ -26,6 +27,8 @@ export interface DeclaredSeries {
   readonly bounds: readonly number[] | undefined;
   /** Whether no other service can be meant: the name is under the project's root, and has no run-time prefix. */
   readonly isOurs: boolean;
+  /** Whether it may be recorded with more labels, at a place that the scan could not follow. This is slow to answer. */
+  mayHaveUnseenKeys(): boolean;
 }
 
 /** Finds the declarations behind a name in a query. Where they disagree, it claims only what holds for all. */
@@ -36,6 +39,7 @@ export class DeclaredSeriesIndex {
   constructor(
     private readonly metrics: readonly SentMetric[],
     private readonly settings: ExportSettings,
+    private readonly mayHaveUnseenKeys: (metric: SentMetric) => boolean,
   ) {
     this.#names = new SeriesNameIndex([], metrics, []);
   }
@@ -58,15 +62,16 @@ export class DeclaredSeriesIndex {
         labels: unionOf(declarations.map((one) => this.#labelsOf(one))),
         bounds: type === 'bucket' ? bounds?.sort((a, b) => a - b) : undefined,
         isOurs: isUnderRoot && declarations.every(({ prefixed }) => !prefixed),
+        mayHaveUnseenKeys: () => declarations.some(this.mayHaveUnseenKeys),
       };
     });
   }
 
   #labelsOf({ keys, openAttributes, unseenRecordings, library }: SentMetric): string[] | undefined {
-    // The tags of these two clients become labels by the settings of a server or an agent.
-    const isMapped = library === 'hot-shots' || library === 'elastic-apm-node';
-    const defaults = library === 'prom-client' ? this.settings.defaultLabels : [];
-    if (openAttributes || unseenRecordings || isMapped || this.settings.addsUnknownKeys) return undefined;
+    const { hasOwnProtocol, setsDefaultLabels } = LIBRARIES[library];
+    const defaults = setsDefaultLabels === undefined ? [] : this.settings.defaultLabels;
+    // With a protocol such as StatsD, the settings of a server or an agent decide which tags become labels.
+    if (openAttributes || unseenRecordings || hasOwnProtocol || this.settings.addsUnknownKeys) return undefined;
     return [...keys, ...defaults].flatMap((key) => [...escapedLabels(key), key]);
   }
 }
@@ -78,9 +83,9 @@ export function describeSeries({ name, metric }: DeclaredSeries): string {
 
 function typeOf(name: string, { name: declared, kind, library, onlyIncremented }: SentMetric): SeriesType {
   // A StatsD server decides what a timing becomes.
-  if (kind === 'unknown' || (kind === 'histogram' && library === 'hot-shots')) return 'unknown';
+  if (kind === 'unknown' || (kind === 'histogram' && LIBRARIES[library].isAggregatedByServer)) return 'unknown';
   if (kind === 'counter' || kind === 'async-counter') return 'counter';
-  // Many a gauge is a counter in all but its class.
+  // A gauge that is only ever incremented, or that is named like a counter, may well be used as one.
   if (kind !== 'histogram' && kind !== 'summary')
     return onlyIncremented || /[._]total$/.test(declared) ? 'unknown' : 'gauge';
 

@@ -29,7 +29,8 @@ export function unknownBucket(node: PromqlNode, query: Query): QueryFinding[] {
       series.isOurs && !LIBRARIES[series.metric.library].viewSelector && missing.length === wanted.length;
     const around = [bounds.findLast((bound) => bound < Number(first)), bounds.find((bound) => bound > Number(first))];
     const nearest = around.flatMap((bound) => (bound === undefined ? [] : quote(String(bound))));
-    const cause = `${describeSeries(series)} has no bucket ${quote(first)}, but ${bounds.length === 0 ? 'only "+Inf"' : describeBounds(bounds)}.`;
+    const existing = bounds.length === 0 ? 'only "+Inf"' : describeBounds(bounds);
+    const cause = `${describeSeries(series)} has no bucket ${quote(first)}. It has ${existing}.`;
     const message = `${cause} Use ${inWords(nearest, 'or') || '"+Inf"'}, or add the bound in the code.`;
     const severity = severityOf(isCertain, node, query);
     return [{ at: query.textOf(matcher.node), rule: 'unknown-bucket', severity, message, metric: series.metric.name }];

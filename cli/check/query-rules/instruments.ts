@@ -14,13 +14,13 @@ const THRESHOLDS = new Set(['Gtr', 'Gte', 'Lss', 'Lte']);
 /** The aggregations whose result grows with the counters in them. */
 const GROWING = new Set(['Sum', 'Avg', 'Min', 'Max']);
 
-/** `rate` takes each fall of a gauge for a restart, and so gives a rise. */
+/** `rate` reads each decrease of a gauge as the reset of a counter, and so reports an increase. */
 export function rateOfGauge(node: PromqlNode, query: Query): QueryFinding[] {
   const name = query.reading.functionName(node);
   const better = FOR_GAUGES.get(name);
   const series = better === undefined ? undefined : query.seriesOf(node.operands[0]);
   if (series?.type !== 'gauge') return [];
-  const cause = `${describeSeries(series)} is ${describeKind(series.metric.kind)}, but ${name} takes each fall for a restart.`;
+  const cause = `${describeSeries(series)} is ${describeKind(series.metric.kind)}, but ${name} is for counters: it reads each decrease as a restart.`;
   const message = `${cause} Use ${better}, or declare a counter if the value only rises.`;
   return [{ at: query.textOf(node), rule: 'rate-of-gauge', severity: 'advice', message, metric: series.metric.name }];
 }
@@ -36,7 +36,7 @@ export function counterThreshold(node: PromqlNode, query: Query): QueryFinding[]
   // Except as the condition of an alert, `> 0` is the usual way to leave out idle series or to guard a division.
   if (Number(query.textOf(limit).value) === 0 && !(query.isAlert && isCondition(node))) return [];
 
-  const cause = `${describeSeries(series)} counts from the start of the process, so it crosses a threshold only once.`;
+  const cause = `${describeSeries(series)} is a counter, so once it has passed the threshold, it stays there until the process restarts.`;
   const message = `${cause} Compare its increase over a range instead, such as increase(…[5m]).`;
   return [
     { at: query.textOf(node), rule: 'counter-threshold', severity: 'advice', message, metric: series.metric.name },

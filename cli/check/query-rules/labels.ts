@@ -1,4 +1,4 @@
-import { unique } from '../../../core/collections';
+import { getOrInsert, unique } from '../../../core/collections';
 import { quote, quoteAll } from '../../../core/quote';
 import type { DocumentText } from '../../../codemods/dashboards/documents/text';
 import type { LabelRead } from '../../../codemods/dashboards/findings';
@@ -6,7 +6,6 @@ import type { Matcher, Token } from '../../../codemods/dashboards/promql/reading
 import { matchersOf } from '../../../codemods/dashboards/promql/selector';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable, namePattern } from '../../../codemods/search/grafana-variables';
-import { bridgedLabels } from './bridged-labels';
 import { type DeclaredSeries, describeSeries } from './declared-series';
 import { type LabelSource, mayDeclare, sourcesOf } from './label-flow';
 import { type Query, type QueryFinding, type QuerySet, severityOf } from './query';
@@ -17,22 +16,31 @@ const READERS = { legend: 'The legend shows', alert: "The alert's text shows", v
 /** What Grafana and Prometheus give a template whatever the query returns. */
 const ALWAYS_THERE = new Set(['__name__', 'alertname', 'grafana_folder']);
 
+/** Where a label of that name would come from, at the place that uses one. */
+type Trace = (label: string) => readonly LabelSource[];
+
 /** `x{label="a"}` is empty if `x` has no such label. */
 export function labelsInMatchers(node: PromqlNode, query: Query): QueryFinding[] {
   if (node.name !== 'VectorSelector') return [];
+  const trace: Trace = (label) => sourcesOf(label, node, query);
   return matchersOf(node, query.reading).flatMap((matcher) => {
     const label = matcher.label.value;
-    const sources = sourcesOf(label, node, query);
+    const sources = trace(label);
     const isOwn = isOnlyFromCode(label, query.set);
     // A recorded series can get a label back, as an external label.
     const mayBeAdded = !isOwn && sources.some((source) => source.removedBy && !declares(source, label));
     if (mayBeAdded || bridgedLabels(query).has(label)) return [];
-    // Another service's metric of the same name may have `le` or `quantile`, but no label under our root.
-    const isCertain = isUnderRoot(label, query.set) || (isOwn && sources.every(({ series }) => series?.isOurs));
-    const severity = severityOf(isCertain && needsLabel(matcher), node, query);
-    const found = missingLabel('The query selects by', query.textOf(matcher.label), sources, query.set);
-    return found.map((finding) => ({ ...finding, severity }));
+    return missingLabel('The query selects by', query.textOf(matcher.label), trace, query.set).map((finding) => ({
+      ...finding,
+      severity: severityOf(needsLabel(matcher) && isCertainlyMissing(label, sources, query.set), node, query),
+    }));
   });
+}
+
+/** Another service's metric of the same name may have `le` or `quantile`, but no label under our root. */
+function isCertainlyMissing(label: string, sources: readonly LabelSource[], set: QuerySet): boolean {
+  if (!isUnderRoot(label, set)) return isOnlyFromCode(label, set) && sources.every(({ series }) => series?.isOurs);
+  return sources.every(({ series, removedBy }) => removedBy !== undefined || !series?.mayHaveUnseenKeys());
 }
 
 /** The lists of `by`, `on`, `group_left` and `group_right`. */
@@ -68,47 +76,40 @@ function listedLabels(
   from: readonly PromqlNode[],
   query: Query,
 ): QueryFinding[] {
-  return labels.flatMap((token) => {
-    if (bridgedLabels(query).has(token.value)) return [];
-    const sources = from.flatMap((operand) => sourcesOf(token.value, operand, query));
-    return missingLabel(use, query.textOf(token), sources, query.set);
-  });
+  const trace: Trace = (label) => from.flatMap((operand) => sourcesOf(label, operand, query));
+  return labels.flatMap((token) =>
+    bridgedLabels(query).has(token.value) ? [] : missingLabel(use, query.textOf(token), trace, query.set),
+  );
 }
 
 /** The labels in a legend, in an alert's text, and in `label_values`. */
 export function labelsInResults({ reader, labels, queries }: LabelRead, set: QuerySet): QueryFinding[] {
-  return labels.flatMap((label) => {
-    const sources = queries.flatMap((text) => {
+  const trace: Trace = (label) =>
+    queries.flatMap((text) => {
       const query = set.queries.get(text);
-      return query === undefined ? [{}] : sourcesOf(label.value, query.reading.expression, query);
+      return query === undefined ? [{}] : sourcesOf(label, query.reading.expression, query);
     });
-    return missingLabel(READERS[reader], label, sources, set);
-  });
+  return labels.flatMap((label) => missingLabel(READERS[reader], label, trace, set));
 }
 
 /** Advice if none of the sources can give the label. `use` starts the message: "The legend shows". */
-function missingLabel(use: string, at: DocumentText, sources: readonly LabelSource[], set: QuerySet): QueryFinding[] {
+function missingLabel(use: string, at: DocumentText, trace: Trace, set: QuerySet): QueryFinding[] {
   const label = at.value;
+  const sources = trace(label);
   const lacks = ({ series }: LabelSource): boolean => series !== undefined && !mayDeclare(series, label);
   const declared = sources.flatMap(({ series }) => series ?? []);
   const [series] = declared;
   const isMissing = sources.every((source) => source.removedBy !== undefined || lacks(source));
   if (series === undefined || !isMissing || hasVariable(label) || ALWAYS_THERE.has(label)) return [];
 
-  const finding = (rule: QueryFinding['rule'], rest: string): QueryFinding[] => [
-    {
-      at,
-      rule,
-      severity: 'advice',
-      message: `${use} ${quote(label)}, ${rest}`,
-      metric: series.metric.name,
-      attribute: label,
-    },
-  ];
-  const meant = intendedKey(label, unique(declared.flatMap(({ labels = [] }) => labels)));
+  const finding = (rule: QueryFinding['rule'], rest: string): QueryFinding[] => {
+    const message = `${use} ${quote(label)}, ${rest}`;
+    return [{ at, rule, severity: 'advice', message, metric: series.metric.name, attribute: label }];
+  };
+  const meant = intendedKey(label, unique(declared.flatMap(labelsOf)));
   const isSuspect = meant !== undefined || isOnlyFromCode(label, set);
   if (sources.every(lacks) && isSuspect) {
-    const remedy = meant === undefined ? remedyWithoutKey(label, series) : `Use ${quote(meant)}.`;
+    const remedy = meant === undefined ? remedyWithoutKey(label, series) : remedyWithKey(meant, trace(meant));
     return finding('unknown-label', `which ${describeSeries(series)} does not have. ${remedy}`);
   }
   // Where the label is not removed from a series, Prometheus may have added it to that one.
@@ -120,6 +121,19 @@ function missingLabel(use: string, at: DocumentText, sources: readonly LabelSour
     ? `which ${removed.removedBy} has removed from ${origin}. ${removed.remedy}, or stop using it here.`
     : `which ${origin} does not declare, and ${removed.removedBy} does not keep. Use a label that the result has.`;
   return finding('aggregated-label', rest);
+}
+
+/** The declared keys, and the label that Prometheus's format adds for this type of series. */
+function labelsOf({ labels = [], type }: DeclaredSeries): readonly string[] {
+  if (type === 'bucket') return [...labels, 'le'];
+  return type === 'summary' ? [...labels, 'quantile'] : labels;
+}
+
+/** The right key alone does not help if the query removes that too. */
+function remedyWithKey(key: string, sources: readonly LabelSource[]): string {
+  const [first] = sources;
+  if (first === undefined || sources.some(({ removedBy }) => removedBy === undefined)) return `Use ${quote(key)}.`;
+  return `Use ${quote(key)}, and keep it in the result, from which ${first.removedBy} removes it.`;
 }
 
 function remedyWithoutKey(label: string, { metric, labels = [] }: DeclaredSeries): string {
@@ -147,4 +161,37 @@ function needsLabel({ operator, value }: Matcher): boolean {
   if (hasVariable(value)) return false;
   const acceptsEmpty = operator.endsWith('~') ? namePattern(value, true)?.test('') : value === '';
   return acceptsEmpty === operator.startsWith('!');
+}
+
+const bridgedByQuery = new WeakMap<Query, ReadonlySet<string>>();
+
+/**
+ * The labels that may be old keys in a bridge, which reads one metric under both its old and its new keys. A bridge
+ * copies the old label to the new one, or selects by it in its second half: `x{new="a"} or x{old="a"}`.
+ */
+function bridgedLabels(query: Query): ReadonlySet<string> {
+  const labelsAt = (node: PromqlNode): string[] => [...copiedBy(node, query), ...selectedByOldHalf(node, query)];
+  return getOrInsert(bridgedByQuery, query, () => new Set(query.nodes.flatMap(labelsAt)));
+}
+
+function copiedBy(node: PromqlNode, { reading }: Query): string[] {
+  const source = /^label_(?:replace|join)$/.test(reading.functionName(node)) ? node.operands[3] : undefined;
+  return source === undefined ? [] : [reading.token(source).value];
+}
+
+function selectedByOldHalf({ operator, operands: [left, right] }: PromqlNode, query: Query): string[] {
+  const { reading } = query;
+  const joinsHalves = operator === 'Or' || (operator === 'And' && reading.functionName(right).startsWith('absent'));
+  if (!joinsHalves || left === undefined || right === undefined) return [];
+  // In `a or b or c`, it is `b` that `c` stands beside.
+  const newHalf = left.operator === operator ? (left.operands[1] ?? left) : left;
+  const namesIn = ({ selectors }: PromqlNode): string => selectors.map((selector) => query.nameOf(selector)).join();
+  if (namesIn(newHalf) !== namesIn(right)) return [];
+
+  const keys = right.selectors.flatMap((selector) => query.seriesOf(selector)?.labels ?? []);
+  const matchersIn = ({ selectors }: PromqlNode): Matcher[] => selectors.flatMap((one) => matchersOf(one, reading));
+  if (![newHalf, right].flatMap(matchersIn).some(({ label }) => keys.includes(label.value))) return [];
+  // The new half names an old key only to keep the old series out, as in `x{old="", new!="a"}`.
+  const guards = matchersIn(newHalf).filter(({ value }) => value === '');
+  return [...guards, ...matchersIn(right)].map(({ label }) => label.value).filter((label) => !keys.includes(label));
 }

@@ -1,6 +1,6 @@
 import { diffChars } from 'diff';
 
-/** Labels that scraping and Kubernetes commonly add. One of these is never taken for a slip. */
+/** Labels that scraping and Kubernetes commonly add. One of these is never taken for a misspelt key. */
 export const TARGET_LABELS = new Set([
   ...['job', 'instance', 'host', 'hostname', 'service', 'app', 'env', 'environment', 'cluster', 'region', 'zone'],
   ...['namespace', 'pod', 'container', 'node', 'endpoint'],
@@ -26,7 +26,7 @@ export function closestSpelling(text: string, candidates: readonly string[], max
 export function intendedKey(label: string, keys: readonly string[]): string | undefined {
   if (TARGET_LABELS.has(label)) return undefined;
   const words = wordsOf(label);
-  // In a short word, two edits are a slip only as a replaced or a moved letter: `team` is no slip for `stream`.
+  // In a short word, two edits count as a typo only if they replace or move a letter: `team` is no typo for `stream`.
   const alike = label.length > 5 ? keys : keys.filter((key) => Math.abs(key.length - label.length) < 2);
   return (
     closestSpelling(label, alike, label.length < 3 ? 1 : 2) ??

@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { builtInDefinitions } from '../../../core/convention/built-in-metrics';
+import type { Place } from '../../../core/files/place';
 import { quote } from '../../../core/quote';
 import { type Dashboards, type QueriedMetric, undeclaredMetrics } from '../../../codemods/dashboards';
 import { seriesOf } from '../../../codemods/search/series';
@@ -12,18 +14,33 @@ const PROM_CLIENT_DEFAULTS = [
   /_nodejs_gc_(?:duration|runs|pause|reclaimed)_/,
 ];
 
-/** Queries for a metric under one of the project's roots that no code declares. */
+type QueriedName = Place & { readonly name: string };
+
+/**
+ * Queries for a metric under one of the project's roots that no code declares. `optional` are the names without which
+ * their query still gives data, such as `a` in `a or b`.
+ */
 export function undeclaredFindings(
   dashboards: Dashboards,
   metrics: readonly QueriedMetric[],
   roots: readonly string[],
+  optional: readonly QueriedName[],
 ): PlacedFinding[] {
   const declared = metrics.flatMap((metric) => (metric.prefixed ? [] : spellingsOf(metric)));
   return roots.flatMap((root) =>
     undeclaredMetrics(dashboards, metrics, root)
       .filter(({ name }) => !isFromLibrary(name, root))
-      .map((query) => placed(query, unregistered(query.name, root) ?? undeclared(query.name, declared))),
+      .map((queried) => {
+        const finding = unregistered(queried.name, root) ?? undeclared(queried.name, declared);
+        // A query may try several names for a built-in metric, to serve services that get theirs from other packages.
+        const isFallback = isLikeBuiltIn(queried.name, root) && optional.some((one) => isDeepStrictEqual(one, queried));
+        return placed(queried, isFallback ? { ...finding, severity: 'advice' } : finding);
+      }),
   );
+}
+
+function isLikeBuiltIn(name: string, root: string): boolean {
+  return name.startsWith(`${root}_nodejs_`) || name.startsWith(`${root}_http_server_`);
 }
 
 /** Every registry reports on its own health, under a prefix that it keeps for itself. */

@@ -67,6 +67,10 @@ const FLAGGED = [
     'joins on "es_queue_name", which "es_orders_total"',
   ],
   ['up * on (job) group_left (es_queue_nme) es_queue_size', 'advice unknown-label', 'Use "es_queue_name".'],
+  ['es_wait_time_bucket{lee="1"}', 'advice unknown-label', 'Use "le".'],
+  ['es_lag_time{quatile="0.5"}', 'advice unknown-label', 'Use "quantile".'],
+  ['es_orders_total{es_order_chanel="a"} or es_orders_total{es_order_status="b"}', 'advice unknown-label', 'chanel'],
+  ['sum(es_queue_size)', '{{queue_name}}', 'advice unknown-label', 'keep it in the result, from which "sum" removes'],
   ['es_queue_size', '{{es_queue}}', 'advice unknown-label', 'The legend shows "es_queue"'],
   ['sum(es_queue_size)', '{{es_queue_name}}', 'advice aggregated-label', 'Add "by (es_queue_name)" to it'],
   ['sum(es_open_time_count) or vector(0)', '{{pod}}', 'advice aggregated-label', '"sum" has removed'],
@@ -90,6 +94,8 @@ const FLAGGED = [
   ['rate(es_lag_time_bucket[5m])', 'error not-a-histogram', '"es_lag_time" (a.ts:5) is a summary'],
   ['es_queue_sise', 'error undeclared-metric', 'Use "es_queue_size"'],
   ['es_nodejs_heap_used', 'error undeclared-metric', 'Mend or remove'],
+  ['es_nodejs_heap_used or es_queue_size', 'advice undeclared-metric', 'Mend or remove'],
+  ['es_queue_sise or es_queue_size', 'error undeclared-metric', 'Use "es_queue_size"'],
   ['es_nodejs_heap_usage', 'advice undeclared-metric', 'calls registerRuntimeMetrics'],
 ];
 
@@ -236,4 +242,33 @@ t.test("a registry's filters can add any key", async (t) => {
   };
   t.strictSame(withOptions('{}'), ['error unknown-label']);
   t.strictSame(withOptions("{ filters: [(given) => ({ ...given, es_zone: 'a' })] }"), []);
+});
+
+t.test('a key that may be recorded where the scan cannot follow gets advice, and no error', async (t) => {
+  const uses = {
+    'es.seen.total': ['', 'error'],
+    'es.handed.total': ['plugin({ counter });', 'advice'],
+    'es.bound.total': ['counter.add.bind(counter)(1, { es_shop_zone: 1 });', 'advice'],
+  };
+  const blocks = Object.entries(uses).map(
+    ([name, [use]]) => `{ const counter = meter.createCounter('${name}'); counter.add(1, { es_shop_id: 1 }); ${use} }`,
+  );
+  const alerts = Object.keys(uses).map((name) => ({ alert: 'A', expr: `{"${name}", es_shop_zone="a"}` }));
+  const { cli } = tempProject(t, {
+    'a.ts': `import { plugin } from 'dependency';\n${source(...blocks)}`,
+    'rules.json': JSON.stringify(rules(...alerts), null, 2),
+  });
+  const { findings } = JSON.parse(cli('check', 'a.ts', '--dashboards', 'rules.json', '--format', 'json').stdout);
+  t.strictSame(
+    findings.filter(({ rule }) => rule === 'unknown-label').map(({ metric, severity }) => [metric, severity]),
+    Object.entries(uses).map(([name, [, severity]]) => [name, severity]),
+  );
+});
+
+t.test('a gauge that only a test sets is still taken for a counter', async (t) => {
+  const { dir } = tempProject(t, {
+    'a.ts': source("export const hits = new prom.Gauge({ name: 'es_hits_current', help: 'A' });", 'hits.inc();'),
+    'a.test.ts': "import { hits } from './a';\nhits.set(0);",
+  });
+  t.strictSame(findingsIn('board.json', panel('rate(es_hits_current[5m])'), scan([], { cwd: dir })), []);
 });
