@@ -25,11 +25,15 @@ HistogramOptions
 HttpAgent
 HttpServerMetrics
 HttpServerMetricsOptions
+IncludeOptions
+Inclusion
 Instrument
 InstrumentInfo
 InstrumentKind
 InstrumentOptions
 LegacyNames
+LibraryOptions
+LibraryRegistry
 LogLevel
 Logger
 LongGaugeMetric
@@ -39,6 +43,7 @@ NamingError
 Observation
 ObserveResult
 OptionError
+PrometheusRegistry
 Protocol
 RecordingError
 RegistryOptions
@@ -46,6 +51,7 @@ RuntimeMetrics
 StopTimer
 Temporality
 UpDownCounter
+createLibraryRegistry
 createMeterRegistry
 registerHttpServerMetrics
 registerRuntimeMetrics
@@ -74,6 +80,7 @@ export declare class OptionError extends InputError {
 export declare class RecordingError extends InputError {
     readonly name: string;
 }
+export declare function createLibraryRegistry(options: LibraryOptions): LibraryRegistry;
 export declare function createMeterRegistry(options?: RegistryOptions): MeterRegistry;
 export declare function registerHttpServerMetrics(registry: MeterRegistry, options?: HttpServerMetricsOptions): HttpServerMetrics;
 export declare function registerRuntimeMetrics(registry: MeterRegistry): RuntimeMetrics;
@@ -83,6 +90,7 @@ export interface BoundCounter {
 }
 export interface BoundGauge {
     set(value: number | bigint): void;
+    add(value: number | bigint): void;
     get(): number | undefined;
 }
 export interface BoundHistogram<Key extends string = string> {
@@ -94,9 +102,14 @@ export interface BoundHistogram<Key extends string = string> {
 export interface BoundUpDownCounter {
     add(value: number | bigint): void;
 }
+export interface CollectionResult {
+    resourceMetrics: ResourceMetrics;
+    errors: unknown[];
+}
 export interface ConventionConfig {
     readonly $schema?: string;
     readonly root?: string;
+    readonly allowMetrics?: readonly string[];
     readonly allowAttributes?: readonly string[];
     readonly skip?: {
         readonly metrics?: readonly string[];
@@ -115,8 +128,25 @@ export interface DynamicOptions {
     readonly logLevel?: LogLevel | undefined;
     readonly disableMetrics?: readonly string[] | undefined;
 }
+export interface ExponentialHistogramValue {
+    scale: number;
+    zeroCount: number;
+    positive: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    negative: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
 export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
     set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
     get(attributes?: Attributes<Key>): number | undefined;
 }
 export interface GaugeMetricFactory {
@@ -141,6 +171,16 @@ export interface Histogram<Key extends string = string> extends SynchronousInstr
 export interface HistogramOptions<Key extends string = string> extends InstrumentOptions<Key> {
     readonly buckets?: readonly number[] | 'exponential' | undefined;
 }
+export interface HistogramValue {
+    buckets: {
+        boundaries: number[];
+        counts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
 export interface HttpAgent {
     destroy(): void;
 }
@@ -157,6 +197,12 @@ export interface HttpResponse {
 }
 export interface HttpServerMetricsOptions {
     route?(request: HttpRequest, response: HttpResponse): string | undefined;
+}
+export interface IncludeOptions {
+    readonly cardinalityLimit?: number | undefined;
+}
+export interface Inclusion {
+    close(): void;
 }
 export interface Instrument {
     readonly name: string;
@@ -179,6 +225,11 @@ export interface LegacyNames {
     readonly name?: string | undefined;
     readonly attributes?: Readonly<Record<string, string>> | undefined;
 }
+export interface LibraryOptions {
+    readonly name: string;
+    readonly version?: string | undefined;
+    readonly convention?: ConventionConfig | undefined;
+}
 export interface Logger {
     debug?(message: string): unknown;
     info?(message: string): unknown;
@@ -192,8 +243,12 @@ export interface MeterRegistry {
     registerDoubleUpDownCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): UpDownCounter<Key>;
     registerLongHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
     registerDoubleHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
+    registerLongGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerLongGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerLongAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerDoubleGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerDoubleAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncUpDownCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
@@ -204,20 +259,29 @@ export interface MeterRegistry {
     getDoubleUpDownCounter(name: string): UpDownCounter | undefined;
     getLongHistogram(name: string): Histogram | undefined;
     getDoubleHistogram(name: string): Histogram | undefined;
-    getLongGauge(name: string): Instrument | undefined;
-    getDoubleGauge(name: string): Instrument | undefined;
+    getLongGauge(name: string): GaugeMetric | undefined;
+    getLongAsyncGauge(name: string): Instrument | undefined;
+    getDoubleGauge(name: string): GaugeMetric | undefined;
+    getDoubleAsyncGauge(name: string): Instrument | undefined;
     getLongAsyncCounter(name: string): Instrument | undefined;
     getDoubleAsyncCounter(name: string): Instrument | undefined;
     getLongAsyncUpDownCounter(name: string): Instrument | undefined;
     getDoubleAsyncUpDownCounter(name: string): Instrument | undefined;
     list(): InstrumentInfo[];
+    include(source: PrometheusRegistry | LibraryRegistry, options?: IncludeOptions): Inclusion;
+    includeLibraries(): Inclusion;
     configure(options: DynamicOptions): void;
     health(): Health;
     asMeter(): Meter;
-    asMeterProvider(): MeterProvider;
+    asMeterProvider(): RegistryMeterProvider;
     asMetricProducer(): MetricProducer;
     flush(): Promise<boolean>;
     shutdown(): Promise<boolean>;
+}
+export interface MetricProducer {
+    collect(options?: {
+        timeoutMillis?: number;
+    }): Promise<CollectionResult>;
 }
 export interface Observation<Key extends string = string, Value extends number | bigint = number> {
     readonly value: Value;
@@ -226,6 +290,23 @@ export interface Observation<Key extends string = string, Value extends number |
 export interface Problem<Id extends string = ErrorId | AdviceId> {
     readonly id: Id;
     readonly cause: string;
+}
+export interface PrometheusRegistry {
+    getMetricsAsArray(): unknown;
+    getSingleMetricAsString(name: string): unknown;
+}
+export interface PushMetricExporter {
+    export(metrics: ResourceMetrics, resultCallback: (result: {
+        code: number;
+        error?: Error;
+    }) => void): void;
+    forceFlush(): Promise<void>;
+    shutdown(): Promise<void>;
+    selectAggregationTemporality?(instrumentType: string): number;
+}
+export interface RegistryMeterProvider extends MeterProvider {
+    forceFlush(): Promise<void>;
+    shutdown(): Promise<void>;
 }
 export interface RegistryOptions extends DynamicOptions {
     readonly serviceName?: string | undefined;
@@ -239,15 +320,44 @@ export interface RegistryOptions extends DynamicOptions {
     readonly secretToken?: Rotating<string> | undefined;
     readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
     readonly agent?: HttpAgent | undefined;
+    readonly exporter?: PushMetricExporter | undefined;
     readonly exportIntervalMs?: number | undefined;
     readonly exportTimeoutMs?: number | undefined;
     readonly shutdownTimeoutMs?: number | undefined;
     readonly temporality?: Temporality | undefined;
+    readonly exemplars?: boolean | undefined;
     readonly convention?: ConventionConfig | undefined;
+    readonly renames?: {
+        readonly version: number;
+        readonly renames: readonly object[];
+    } | undefined;
+    readonly oldNames?: boolean | undefined;
     readonly filters?: readonly AttributeFilter[] | undefined;
     readonly strict?: boolean | undefined;
     readonly logger?: Logger | undefined;
     readonly centralConfig?: boolean | undefined;
+}
+export interface Resource {
+    readonly attributes: Attributes;
+    readonly schemaUrl?: string;
+    readonly asyncAttributesPending?: boolean;
+    waitForAsyncAttributes?(): Promise<void>;
+    merge(other: Resource | null): Resource;
+    getRawAttributes(): [
+        string,
+        Attributes[string] | Promise<Attributes[string]>
+    ][];
+}
+export interface ResourceMetrics {
+    resource: Resource;
+    scopeMetrics: {
+        scope: {
+            readonly name: string;
+            readonly version?: string;
+            readonly schemaUrl?: string;
+        };
+        metrics: MetricData[];
+    }[];
 }
 export interface RuntimeMetrics {
     close(): void;
@@ -277,8 +387,12 @@ export type DoubleGaugeMetric<Key extends string = string> = GaugeMetric<Key>;
 export type ErrorId = 'metric-length' | 'metric-root' | 'metric-suffix' | 'metric-segment-count' | 'metric-segment-characters' | 'metric-segment-length' | 'metric-under-metric' | 'attribute-denied' | 'attribute-length' | 'attribute-root' | 'attribute-segment-count' | 'attribute-segment-characters' | 'attribute-segment-length';
 export type HttpServerMetrics = RuntimeMetrics;
 export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
+export type LibraryRegistry = Pick<MeterRegistry, keyof MeterRegistry & \`\${'register' | 'get'}\${string}\`>;
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
 export type LongGaugeMetric<Key extends string = string> = GaugeMetric<Key>;
+export type MetricData = MetricDataOf<0, HistogramValue> | MetricDataOf<1, ExponentialHistogramValue> | MetricDataOf<2, number> | (MetricDataOf<3, number> & {
+    readonly isMonotonic: boolean;
+});
 export type Observe<Result, Key extends string> = (() => Result) & ([
     Exclude<AttributeKeysOf<Result>, Key>
 ] extends [
@@ -290,6 +404,22 @@ export type ObserveResult = Observations | PromiseLike<Observations>;
 export type Protocol = 'http/protobuf' | 'http/json';
 export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
 export type Temporality = 'delta' | 'cumulative';
+interface MetricDataOf<PointType, Value> {
+    readonly descriptor: {
+        readonly name: string;
+        readonly description: string;
+        readonly unit: string;
+        readonly valueType: number;
+    };
+    readonly aggregationTemporality: number;
+    readonly dataPointType: PointType;
+    readonly dataPoints: {
+        readonly startTime: HrTime;
+        readonly endTime: HrTime;
+        readonly attributes: Attributes;
+        readonly value: Value;
+    }[];
+}
 type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
     readonly attributes?: infer Given;
 } ? NamedKeysOf<Given> : never;
@@ -357,6 +487,7 @@ ApplyOptions
 ApplyResult
 InputError
 Leftover
+Part
 Plan
 PlanOptions
 PlannedRename
@@ -395,6 +526,10 @@ LIBRARY_IDS: readonly [
     "prom-client",
     "hot-shots",
     "elastic-apm-node"
+]
+PARTS: readonly [
+    "code",
+    "queries"
 ]
 STEPS: readonly [
     "duplicate",
@@ -435,12 +570,16 @@ export interface CallShape {
     readonly attributes?: ArgumentPlace;
 }
 export interface Choices {
+    readonly only?: Part;
     readonly step?: Step;
     readonly adapt?: boolean;
     readonly bridge?: boolean;
+    readonly typeCheck?: boolean;
+    readonly onTypeCheck?: (done: number, total: number) => void;
 }
 export interface Convention {
     readonly root: string;
+    readonly allowMetrics: readonly string[];
     readonly allowAttributes: readonly string[];
     readonly skip: {
         readonly metrics: readonly string[];
@@ -449,12 +588,16 @@ export interface Convention {
     readonly wrappers: readonly CallShape[];
     readonly exclude: readonly string[];
 }
-export interface Leftover extends Skipped {
-    readonly effect: Effect;
-}
-export interface LegacyNames {
+export interface DeclaredLegacyNames {
     readonly name?: string;
     readonly attributes: Readonly<Record<string, string>>;
+}
+export interface ExportSettings {
+    readonly defaultLabels: readonly string[];
+    readonly addsUnknownKeys: boolean;
+}
+export interface Leftover extends Skipped {
+    readonly effect: Effect;
 }
 export interface Place {
     readonly file: string;
@@ -466,6 +609,7 @@ export interface Plan {
 }
 export interface PlanOptions {
     readonly dashboards?: readonly string[];
+    readonly renameStandard?: boolean;
 }
 export interface PlannedRename extends Rename {
     readonly spelling: Spelling;
@@ -482,6 +626,7 @@ export interface Scan {
     readonly metrics: readonly ScannedMetric[];
     readonly unresolved: readonly Skipped[];
     readonly suspects: readonly Skipped[];
+    readonly exportSettings: ExportSettings;
     readonly files: readonly string[];
 }
 export interface ScanOptions {
@@ -501,20 +646,26 @@ export interface ScannedMetric extends Place {
     readonly description: string;
     readonly attributes: readonly ScannedAttribute[];
     readonly openAttributes: boolean;
+    readonly unseenRecordings?: true;
+    readonly onlyIncremented?: true;
+    readonly buckets?: DeclaredBuckets;
+    readonly builtIn?: true;
     readonly library: LibraryId;
     readonly spelling: Spelling;
     readonly prefixed: boolean;
     readonly prefixValues?: readonly string[];
-    readonly legacy?: LegacyNames;
+    readonly legacy?: DeclaredLegacyNames;
     readonly convention: Convention;
     readonly configFile?: string;
 }
 export interface Skipped extends Place {
     readonly reason: string;
 }
+export type DeclaredBuckets = readonly number[] | 'default' | 'exponential';
 export type Effect = (typeof EFFECTS)[number];
 export type InstrumentKind = (typeof INSTRUMENT_KINDS)[number];
 export type LibraryId = (typeof LIBRARY_IDS)[number];
+export type Part = (typeof PARTS)[number];
 export type Spelling = 'dotted' | 'underscored';
 export type Step = (typeof STEPS)[number];
 `
@@ -563,30 +714,36 @@ meta: {
     version: string;
 }
 rules: {
-    'attribute-name': Rule;
-    'attribute-plurality': Rule;
     'metric-name': Rule;
-    'no-conflicting-names': Rule;
-    'no-dynamic-name': Rule;
-    'no-high-cardinality-attribute': Rule;
-    'no-skip-listed-name': Rule;
-    'no-unit-in-name': Rule;
-    'require-description': Rule;
     'suffix-matches-instrument': Rule;
+    'no-unit-in-name': Rule;
+    'no-dynamic-name': Rule;
+    'attribute-name': Rule;
+    'no-conflicting-names': Rule;
+    'no-high-cardinality-attribute': Rule;
+    'attribute-plurality': Rule;
     'valid-unit': Rule;
+    'require-description': Rule;
+    'no-skip-listed-name': Rule;
 }
 `
 
 exports[`test/interface.test.ts > TAP > es-metrics/prometheus exports what it did > names 1`] = `
 Scraper
+ScraperOptions
 createScraper
 `
 
 exports[`test/interface.test.ts > TAP > es-metrics/prometheus exports what it did > types 1`] = `
-export declare function createScraper(registry: MeterRegistry): Scraper;
+export declare function createScraper(registry: MeterRegistry, options?: ScraperOptions): Scraper;
 export interface BoundCounter {
     increment(): void;
     incrementBy(value: number | bigint): void;
+}
+export interface BoundGauge {
+    set(value: number | bigint): void;
+    add(value: number | bigint): void;
+    get(): number | undefined;
 }
 export interface BoundHistogram<Key extends string = string> {
     record(value: number | bigint): void;
@@ -597,6 +754,10 @@ export interface BoundHistogram<Key extends string = string> {
 export interface BoundUpDownCounter {
     add(value: number | bigint): void;
 }
+export interface CollectionResult {
+    resourceMetrics: ResourceMetrics;
+    errors: unknown[];
+}
 export interface Counter<Key extends string = string> extends SynchronousInstrument<Key, BoundCounter> {
     increment<Given extends Passed>(attributes?: Declared<Given, Key>): void;
     incrementBy<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
@@ -606,6 +767,27 @@ export interface DynamicOptions {
     readonly recording?: boolean | undefined;
     readonly logLevel?: LogLevel | undefined;
     readonly disableMetrics?: readonly string[] | undefined;
+}
+export interface ExponentialHistogramValue {
+    scale: number;
+    zeroCount: number;
+    positive: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    negative: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
+export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
+    set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    get(attributes?: Attributes<Key>): number | undefined;
 }
 export interface Health {
     readonly failedExports: number;
@@ -626,6 +808,16 @@ export interface Histogram<Key extends string = string> extends SynchronousInstr
 export interface HistogramOptions<Key extends string = string> extends InstrumentOptions<Key> {
     readonly buckets?: readonly number[] | 'exponential' | undefined;
 }
+export interface HistogramValue {
+    buckets: {
+        boundaries: number[];
+        counts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
 export interface HttpRequest {
     readonly method?: string | undefined;
     readonly url?: string | undefined;
@@ -636,6 +828,12 @@ export interface HttpResponse {
     readonly headersSent: boolean;
     writeHead(status: number, headers: Record<string, string | number>): unknown;
     end(body: string | Uint8Array): unknown;
+}
+export interface IncludeOptions {
+    readonly cardinalityLimit?: number | undefined;
+}
+export interface Inclusion {
+    close(): void;
 }
 export interface Instrument {
     readonly name: string;
@@ -665,8 +863,12 @@ export interface MeterRegistry {
     registerDoubleUpDownCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): UpDownCounter<Key>;
     registerLongHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
     registerDoubleHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
+    registerLongGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerLongGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerLongAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerDoubleGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerDoubleAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncUpDownCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
@@ -677,29 +879,71 @@ export interface MeterRegistry {
     getDoubleUpDownCounter(name: string): UpDownCounter | undefined;
     getLongHistogram(name: string): Histogram | undefined;
     getDoubleHistogram(name: string): Histogram | undefined;
-    getLongGauge(name: string): Instrument | undefined;
-    getDoubleGauge(name: string): Instrument | undefined;
+    getLongGauge(name: string): GaugeMetric | undefined;
+    getLongAsyncGauge(name: string): Instrument | undefined;
+    getDoubleGauge(name: string): GaugeMetric | undefined;
+    getDoubleAsyncGauge(name: string): Instrument | undefined;
     getLongAsyncCounter(name: string): Instrument | undefined;
     getDoubleAsyncCounter(name: string): Instrument | undefined;
     getLongAsyncUpDownCounter(name: string): Instrument | undefined;
     getDoubleAsyncUpDownCounter(name: string): Instrument | undefined;
     list(): InstrumentInfo[];
+    include(source: PrometheusRegistry | LibraryRegistry, options?: IncludeOptions): Inclusion;
+    includeLibraries(): Inclusion;
     configure(options: DynamicOptions): void;
     health(): Health;
     asMeter(): Meter;
-    asMeterProvider(): MeterProvider;
+    asMeterProvider(): RegistryMeterProvider;
     asMetricProducer(): MetricProducer;
     flush(): Promise<boolean>;
     shutdown(): Promise<boolean>;
+}
+export interface MetricProducer {
+    collect(options?: {
+        timeoutMillis?: number;
+    }): Promise<CollectionResult>;
 }
 export interface Observation<Key extends string = string, Value extends number | bigint = number> {
     readonly value: Value;
     readonly attributes?: Attributes<Key> | undefined;
 }
+export interface PrometheusRegistry {
+    getMetricsAsArray(): unknown;
+    getSingleMetricAsString(name: string): unknown;
+}
+export interface RegistryMeterProvider extends MeterProvider {
+    forceFlush(): Promise<void>;
+    shutdown(): Promise<void>;
+}
+export interface Resource {
+    readonly attributes: Attributes;
+    readonly schemaUrl?: string;
+    readonly asyncAttributesPending?: boolean;
+    waitForAsyncAttributes?(): Promise<void>;
+    merge(other: Resource | null): Resource;
+    getRawAttributes(): [
+        string,
+        Attributes[string] | Promise<Attributes[string]>
+    ][];
+}
+export interface ResourceMetrics {
+    resource: Resource;
+    scopeMetrics: {
+        scope: {
+            readonly name: string;
+            readonly version?: string;
+            readonly schemaUrl?: string;
+        };
+        metrics: MetricData[];
+    }[];
+}
 export interface Scraper {
     readonly scrape: () => Promise<string>;
     readonly handler: (request: HttpRequest, response: HttpResponse) => void;
     readonly contentType: string;
+}
+export interface ScraperOptions {
+    readonly cluster?: boolean | undefined;
 }
 export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
     bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
@@ -721,7 +965,11 @@ export type Attributes<Key extends string = string> = [
 };
 export type Declared<Given, Key extends string> = Attributes<Key> & (Given | object) & Refusing<UndeclaredKeys<Given, Key>>;
 export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
+export type LibraryRegistry = Pick<MeterRegistry, keyof MeterRegistry & \`\${'register' | 'get'}\${string}\`>;
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
+export type MetricData = MetricDataOf<0, HistogramValue> | MetricDataOf<1, ExponentialHistogramValue> | MetricDataOf<2, number> | (MetricDataOf<3, number> & {
+    readonly isMonotonic: boolean;
+});
 export type Observe<Result, Key extends string> = (() => Result) & ([
     Exclude<AttributeKeysOf<Result>, Key>
 ] extends [
@@ -731,6 +979,22 @@ export type Observe<Result, Key extends string> = (() => Result) & ([
 });
 export type ObserveResult = Observations | PromiseLike<Observations>;
 export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
+interface MetricDataOf<PointType, Value> {
+    readonly descriptor: {
+        readonly name: string;
+        readonly description: string;
+        readonly unit: string;
+        readonly valueType: number;
+    };
+    readonly aggregationTemporality: number;
+    readonly dataPointType: PointType;
+    readonly dataPoints: {
+        readonly startTime: HrTime;
+        readonly endTime: HrTime;
+        readonly attributes: Attributes;
+        readonly value: Value;
+    }[];
+}
 type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
     readonly attributes?: infer Given;
 } ? NamedKeysOf<Given> : never;
@@ -766,6 +1030,11 @@ export interface BoundCounter {
     increment(): void;
     incrementBy(value: number | bigint): void;
 }
+export interface BoundGauge {
+    set(value: number | bigint): void;
+    add(value: number | bigint): void;
+    get(): number | undefined;
+}
 export interface BoundHistogram<Key extends string = string> {
     record(value: number | bigint): void;
     startTimer(): StopTimer<Key>;
@@ -775,9 +1044,14 @@ export interface BoundHistogram<Key extends string = string> {
 export interface BoundUpDownCounter {
     add(value: number | bigint): void;
 }
+export interface CollectionResult {
+    resourceMetrics: ResourceMetrics;
+    errors: unknown[];
+}
 export interface ConventionConfig {
     readonly $schema?: string;
     readonly root?: string;
+    readonly allowMetrics?: readonly string[];
     readonly allowAttributes?: readonly string[];
     readonly skip?: {
         readonly metrics?: readonly string[];
@@ -795,6 +1069,27 @@ export interface DynamicOptions {
     readonly recording?: boolean | undefined;
     readonly logLevel?: LogLevel | undefined;
     readonly disableMetrics?: readonly string[] | undefined;
+}
+export interface ExponentialHistogramValue {
+    scale: number;
+    zeroCount: number;
+    positive: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    negative: {
+        offset: number;
+        bucketCounts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
+export interface GaugeMetric<Key extends string = string> extends SynchronousInstrument<Key, BoundGauge> {
+    set<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    add<Given extends Passed>(value: number | bigint, attributes?: Declared<Given, Key>): void;
+    get(attributes?: Attributes<Key>): number | undefined;
 }
 export interface Health {
     readonly failedExports: number;
@@ -825,8 +1120,24 @@ export interface HistogramSummary {
         readonly counts: readonly number[];
     };
 }
+export interface HistogramValue {
+    buckets: {
+        boundaries: number[];
+        counts: number[];
+    };
+    count: number;
+    sum?: number;
+    min?: number;
+    max?: number;
+}
 export interface HttpAgent {
     destroy(): void;
+}
+export interface IncludeOptions {
+    readonly cardinalityLimit?: number | undefined;
+}
+export interface Inclusion {
+    close(): void;
 }
 export interface Instrument {
     readonly name: string;
@@ -862,8 +1173,12 @@ export interface MeterRegistry {
     registerDoubleUpDownCounter<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): UpDownCounter<Key>;
     registerLongHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
     registerDoubleHistogram<Key extends string = string>(name: string, description: string, unit: string, options?: HistogramOptions<Key>): Histogram<Key>;
+    registerLongGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerLongGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerLongAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleGauge<Key extends string = string>(name: string, description: string, unit: string, options?: InstrumentOptions<Key>): GaugeMetric<Key>;
     registerDoubleGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
+    registerDoubleAsyncGauge<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerDoubleAsyncCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
     registerLongAsyncUpDownCounter<Key extends string = string, Result extends ObserveResult = ObserveResult>(name: string, description: string, unit: string, observe: Observe<Result, Key>, options?: InstrumentOptions<Key>): Instrument;
@@ -874,24 +1189,50 @@ export interface MeterRegistry {
     getDoubleUpDownCounter(name: string): UpDownCounter | undefined;
     getLongHistogram(name: string): Histogram | undefined;
     getDoubleHistogram(name: string): Histogram | undefined;
-    getLongGauge(name: string): Instrument | undefined;
-    getDoubleGauge(name: string): Instrument | undefined;
+    getLongGauge(name: string): GaugeMetric | undefined;
+    getLongAsyncGauge(name: string): Instrument | undefined;
+    getDoubleGauge(name: string): GaugeMetric | undefined;
+    getDoubleAsyncGauge(name: string): Instrument | undefined;
     getLongAsyncCounter(name: string): Instrument | undefined;
     getDoubleAsyncCounter(name: string): Instrument | undefined;
     getLongAsyncUpDownCounter(name: string): Instrument | undefined;
     getDoubleAsyncUpDownCounter(name: string): Instrument | undefined;
     list(): InstrumentInfo[];
+    include(source: PrometheusRegistry | LibraryRegistry, options?: IncludeOptions): Inclusion;
+    includeLibraries(): Inclusion;
     configure(options: DynamicOptions): void;
     health(): Health;
     asMeter(): Meter;
-    asMeterProvider(): MeterProvider;
+    asMeterProvider(): RegistryMeterProvider;
     asMetricProducer(): MetricProducer;
     flush(): Promise<boolean>;
     shutdown(): Promise<boolean>;
 }
+export interface MetricProducer {
+    collect(options?: {
+        timeoutMillis?: number;
+    }): Promise<CollectionResult>;
+}
 export interface Observation<Key extends string = string, Value extends number | bigint = number> {
     readonly value: Value;
     readonly attributes?: Attributes<Key> | undefined;
+}
+export interface PrometheusRegistry {
+    getMetricsAsArray(): unknown;
+    getSingleMetricAsString(name: string): unknown;
+}
+export interface PushMetricExporter {
+    export(metrics: ResourceMetrics, resultCallback: (result: {
+        code: number;
+        error?: Error;
+    }) => void): void;
+    forceFlush(): Promise<void>;
+    shutdown(): Promise<void>;
+    selectAggregationTemporality?(instrumentType: string): number;
+}
+export interface RegistryMeterProvider extends MeterProvider {
+    forceFlush(): Promise<void>;
+    shutdown(): Promise<void>;
 }
 export interface RegistryOptions extends DynamicOptions {
     readonly serviceName?: string | undefined;
@@ -905,15 +1246,44 @@ export interface RegistryOptions extends DynamicOptions {
     readonly secretToken?: Rotating<string> | undefined;
     readonly headers?: Rotating<Readonly<Record<string, string>>> | undefined;
     readonly agent?: HttpAgent | undefined;
+    readonly exporter?: PushMetricExporter | undefined;
     readonly exportIntervalMs?: number | undefined;
     readonly exportTimeoutMs?: number | undefined;
     readonly shutdownTimeoutMs?: number | undefined;
     readonly temporality?: Temporality | undefined;
+    readonly exemplars?: boolean | undefined;
     readonly convention?: ConventionConfig | undefined;
+    readonly renames?: {
+        readonly version: number;
+        readonly renames: readonly object[];
+    } | undefined;
+    readonly oldNames?: boolean | undefined;
     readonly filters?: readonly AttributeFilter[] | undefined;
     readonly strict?: boolean | undefined;
     readonly logger?: Logger | undefined;
     readonly centralConfig?: boolean | undefined;
+}
+export interface Resource {
+    readonly attributes: Attributes;
+    readonly schemaUrl?: string;
+    readonly asyncAttributesPending?: boolean;
+    waitForAsyncAttributes?(): Promise<void>;
+    merge(other: Resource | null): Resource;
+    getRawAttributes(): [
+        string,
+        Attributes[string] | Promise<Attributes[string]>
+    ][];
+}
+export interface ResourceMetrics {
+    resource: Resource;
+    scopeMetrics: {
+        scope: {
+            readonly name: string;
+            readonly version?: string;
+            readonly schemaUrl?: string;
+        };
+        metrics: MetricData[];
+    }[];
 }
 export interface SynchronousInstrument<Key extends string, Bound> extends Instrument {
     bind<Given extends Passed>(attributes?: Declared<Given, Key>): Bound;
@@ -946,7 +1316,11 @@ export type Attributes<Key extends string = string> = [
 };
 export type Declared<Given, Key extends string> = Attributes<Key> & (Given | object) & Refusing<UndeclaredKeys<Given, Key>>;
 export type InstrumentKind = 'counter' | 'up-down-counter' | 'histogram' | 'gauge' | 'async-counter' | 'async-up-down-counter';
+export type LibraryRegistry = Pick<MeterRegistry, keyof MeterRegistry & \`\${'register' | 'get'}\${string}\`>;
 export type LogLevel = 'trace' | 'debug' | 'info' | 'warning' | 'error' | 'critical' | 'off';
+export type MetricData = MetricDataOf<0, HistogramValue> | MetricDataOf<1, ExponentialHistogramValue> | MetricDataOf<2, number> | (MetricDataOf<3, number> & {
+    readonly isMonotonic: boolean;
+});
 export type Observe<Result, Key extends string> = (() => Result) & ([
     Exclude<AttributeKeysOf<Result>, Key>
 ] extends [
@@ -958,7 +1332,23 @@ export type ObserveResult = Observations | PromiseLike<Observations>;
 export type Protocol = 'http/protobuf' | 'http/json';
 export type StopTimer<Key extends string = string> = <Given extends Passed>(moreAttributes?: Declared<Given, Key>) => number;
 export type Temporality = 'delta' | 'cumulative';
-export type TestRegistryOptions = Pick<RegistryOptions, 'convention' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'>;
+export type TestRegistryOptions = Pick<RegistryOptions, 'convention' | 'renames' | 'filters' | 'strict' | 'logger' | 'logLevel' | 'recording' | 'disableMetrics'>;
+interface MetricDataOf<PointType, Value> {
+    readonly descriptor: {
+        readonly name: string;
+        readonly description: string;
+        readonly unit: string;
+        readonly valueType: number;
+    };
+    readonly aggregationTemporality: number;
+    readonly dataPointType: PointType;
+    readonly dataPoints: {
+        readonly startTime: HrTime;
+        readonly endTime: HrTime;
+        readonly attributes: Attributes;
+        readonly value: Value;
+    }[];
+}
 type AttributeKeysOf<Result> = Result extends PromiseLike<infer Inner> ? AttributeKeysOf<Inner> : Result extends readonly (infer Item)[] ? AttributeKeysOf<Item> : Result extends {
     readonly attributes?: infer Given;
 } ? NamedKeysOf<Given> : never;
@@ -982,10 +1372,10 @@ type UndeclaredKeys<Given, Key> = Given extends object ? {
 `
 
 exports[`test/interface.test.ts > TAP > the commands have the flags that they had > flags 1`] = `
-migrate --exclude <glob> --write --dashboards <path> --adapt --bridge --prefix <value> --plan <file> --save-plan <file> --step <step> --format <format>
-check --exclude <glob> --baseline <catalog> --dashboards <path> --ignore <rule> --format <format>
+migrate --exclude <glob> --write --dashboards <path> --adapt --bridge --no-type-check --rename-standard --prefix <value> --plan <file> --save-plan <file> --step <step> --only <part> --format <format>
+check --exclude <glob> --baseline <catalog> --dashboards <path> --enforce <rule> --ignore <rule> --format <format>
 catalog --exclude <glob> --format <format>
-listen --port <number> --host <address> --check --format <format>
+listen --port <number> --host <address> --check --enforce <rule> --format <format>
 template --exclude <glob> --dataset <name> --retention <age> --downsample --elasticsearch <version> --temporality <kind> --mapped-by <what>
 queries --exclude <glob> --language <language> --dataset <name> --format <format> --elasticsearch <version> --temporality <kind> --mapped-by <what>
 dashboard --exclude <glob> --datasource <type> --dataset <name> --title <text> --elasticsearch <version> --temporality <kind> --mapped-by <what>
