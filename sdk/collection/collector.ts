@@ -1,5 +1,5 @@
-import { type BaseInstrument, PUSH, type ReaderId } from '../instruments/base';
-import type { InstrumentContext } from '../instruments/definition';
+import { type BaseInstrument, PUSH } from '../instruments/base';
+import type { InstrumentContext, ReaderId } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
 import type { Point } from '../instruments/point';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
@@ -13,8 +13,6 @@ const SLICE = 250;
 
 /** Reads the totals of the instruments that are on. */
 export class InstrumentReader implements Reader {
-  private lastStore: Promise<unknown> = Promise.resolve();
-
   constructor(
     protected readonly instruments: InstrumentSet,
     protected readonly context: InstrumentContext,
@@ -22,24 +20,28 @@ export class InstrumentReader implements Reader {
   ) {}
 
   async observe(pacing: Pacing): Promise<void> {
+    const store = await this.ask(pacing);
+    await store();
+  }
+
+  async ask(pacing: Pacing): Promise<() => Promise<void>> {
     const { instruments, context } = this;
     if (context.round++ === 0) addHealthMetrics(instruments, context);
-    const included = context.observeIncluded?.(pacing);
+    const included = context.askIncluded?.(pacing);
     const observed = instruments.all().filter((instrument) => instrument instanceof ObservedInstrument);
     const asked = observed.map((instrument) => ({ instrument, requests: instrument.ask(pacing.timeoutMs) }));
     const answers = asked.flatMap(({ requests }) => requests.flatMap(({ answered }) => answered ?? []));
     if (answers.length > 0) await pacing.wait(Promise.all(answers));
+    const copyIncluded = await included;
 
-    // Calls that overlap store in turn, or an async counter would take an older total for a restart.
-    const stored = this.lastStore.then(async () => {
+    return async () => {
       let done = 0;
       for (const { instrument, requests } of asked) {
         const steps = instrument.store(this.id, requests);
         while (!steps.next().done) if (++done % SLICE === 0) await pacing.pause();
       }
-    });
-    this.lastStore = stored.catch(() => {});
-    await Promise.all([stored, included]);
+      await copyIncluded?.(this.id);
+    };
   }
 
   collect(): Slices {
@@ -47,7 +49,7 @@ export class InstrumentReader implements Reader {
   }
 
   /** Yields an instrument's points a part at a time, each with the number of series that were handled for it. */
-  protected *steps(): Generator<Step> {
+  protected *steps(): Generator<CollectionStep> {
     const timeMs = this.context.clock.now();
     const instruments = this.instruments.all().filter(({ isOn }) => isOn);
     // Of two metrics that a scrape would give the same name, the first keeps it, and that must not be an included one.
@@ -55,18 +57,19 @@ export class InstrumentReader implements Reader {
     for (const instrument of instruments) yield* this.read(instrument, timeMs);
   }
 
-  protected *read(instrument: BaseInstrument, timeMs: number): Generator<Step> {
+  /** `adjust` gets each part of the points at the moment when it is handed over. */
+  protected *read(
+    instrument: BaseInstrument,
+    timeMs: number,
+    adjust = (points: Point[]): Point[] => points,
+  ): Generator<CollectionStep> {
     const isDelta = instrument.isDeltaFor(this.id);
     const points = instrument.collect(this.id, timeMs);
     for (let start = 0; start < points.length; start += SLICE) {
-      const part = this.beforeLeaving(points.slice(start, start + SLICE), isDelta);
+      const part = adjust(points.slice(start, start + SLICE));
       const metrics = toMetrics(instrument.definition, isDelta, part);
       yield { series: part.length, metrics: this.id === PUSH ? metrics.flatMap(splitSummary) : metrics };
     }
-  }
-
-  protected beforeLeaving(points: Point[], _isDelta: boolean): Point[] {
-    return points;
   }
 }
 
@@ -97,11 +100,12 @@ export class Collector extends InstrumentReader implements PointSource {
     return new InstrumentReader(this.instruments, this.context);
   }
 
-  protected override *steps(): Generator<Step> {
+  protected override *steps(): Generator<CollectionStep> {
     const { clock } = this.context;
     const names = new Set<string>();
     clock.advance();
-    [this.earlierEnds, this.movedEnds] = [this.movedEnds, new Map()];
+    this.earlierEnds = this.movedEnds;
+    this.movedEnds = new Map();
     for (const instrument of this.instruments.takeForCollection()) {
       if (instrument instanceof Synchronous) {
         const steps = instrument.freeIdle();
@@ -115,7 +119,7 @@ export class Collector extends InstrumentReader implements PointSource {
         names.clear();
       }
       for (const own of ownNames) names.add(own);
-      yield* this.read(instrument, clock.stamp);
+      yield* this.read(instrument, clock.stamp, (points) => this.withPresentTime(points, instrument.isDeltaFor(PUSH)));
     }
   }
 
@@ -123,7 +127,7 @@ export class Collector extends InstrumentReader implements PointSource {
    * A full queue can stop a collection for hours, and a receiver may refuse points that old. So the points that have
    * waited take the time at which the push went on, and the next delta of their series starts there.
    */
-  protected override beforeLeaving(points: Point[], isDelta: boolean): Point[] {
+  private withPresentTime(points: Point[], isDelta: boolean): Point[] {
     const { clock } = this.context;
     const timeMs = clock.toWallClock(clock.stamp);
     if (this.earlierEnds.size === 0 && points[0]?.timeMs === timeMs) return points;
@@ -134,13 +138,13 @@ export class Collector extends InstrumentReader implements PointSource {
   }
 }
 
-interface Step {
+interface CollectionStep {
   readonly series: number;
   readonly metrics: readonly CollectedMetric[];
 }
 
 /** Joins small steps, so that a registry with few series is read in one slice. */
-function* inSlices(steps: Iterable<Step>): Slices {
+function* inSlices(steps: Iterable<CollectionStep>): Slices {
   let slice: CollectedMetric[] = [];
   let handled = 0;
   for (const { series, metrics } of steps) {

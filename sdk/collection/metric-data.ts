@@ -2,7 +2,8 @@ import type { HrTime } from '@opentelemetry/api';
 import { groupBy } from '../../core/collections';
 import { type CleanAttributes, toObject } from '../api/attribute-value';
 import type { MetricData, Resource, ResourceMetrics } from '../api/sdk-metrics';
-import { dataTypeOf, isMonotonic, type CollectedMetric } from './metric';
+import { isMonotonic } from '../instruments/definition';
+import { dataTypeOf, type CollectedMetric } from './metric';
 
 // OpenTelemetry's enums, spelled out because importing them would load its whole SDK.
 const VALUE_TYPE = { long: 0, double: 1 };

@@ -69,10 +69,6 @@ export function dataTypeOf({ kind, buckets }: Definition): DataType {
   return kind === 'gauge' ? 'gauge' : 'sum';
 }
 
-export function isMonotonic({ kind }: Definition): boolean {
-  return kind === 'counter' || kind === 'async-counter';
-}
-
 function withOldKeys(points: Point[], keys: Definition['legacy']['keys'], place: 'beside' | 'instead'): Point[] {
   if (keys.length === 0) return points;
   const oldKeys = new Map(keys);

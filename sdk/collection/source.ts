@@ -8,7 +8,12 @@ export type Slices = Generator<CollectedMetric[], void>;
 
 /** One consumer's view of a registry. Nothing that it does changes what another reader gets. */
 export interface Reader {
-  /** Runs the callbacks, and keeps what they report for this reader. Calls may overlap. */
+  /**
+   * Runs the callbacks, and gives a function that stores their answers for this reader. Calls of `ask` may overlap. Those
+   * of the function must not, or an async counter would take an older total for a restart.
+   */
+  ask(pacing: Pacing): Promise<() => Promise<void>>;
+  /** Asks and stores, for a consumer whose reads never overlap. */
   observe(pacing: Pacing): Promise<void>;
   /** Gives each instrument as it was at one moment. The caller may stop between two steps for any length of time. */
   collect(): Slices;

@@ -79,11 +79,19 @@ export class ExporterTransport implements Transport<Metrics> {
     } catch (error) {
       return this.outcomeOf(error, request.points);
     }
+    // It has taken the points, so another try would count them twice, whether its flush fails or hangs.
     try {
-      await this.exporter.forceFlush();
+      const flushed = Promise.resolve(this.exporter.forceFlush());
+      await Promise.race([
+        flushed,
+        waitAtMost(
+          this.parts.settings.exportTimeoutMs / 2,
+          undefined,
+          flushed.catch(() => {}),
+        ),
+      ]);
       return { is: 'accepted' };
     } catch (error) {
-      // It has taken the points, so another try would count them twice.
       return { is: 'accepted', remark: `its forceFlush() failed: ${this.quote(error)}` };
     }
   }

@@ -1,4 +1,5 @@
-import { isMonotonic, type CollectedMetric } from '../collection/metric';
+import type { CollectedMetric } from '../collection/metric';
+import { isMonotonic } from '../instruments/definition';
 import type { Point } from '../instruments/point';
 import type { Settings } from '../settings/settings';
 

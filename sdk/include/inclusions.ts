@@ -6,33 +6,43 @@ import { OptionError } from '../api/errors';
 import type { Inclusion } from '../api/include';
 import { describeValue, reasonOf } from '../api/unknown-values';
 import type { Pacing } from '../collection/source';
-import type { Definition, InstrumentContext } from '../instruments/definition';
+import type { Definition, InstrumentContext, ReaderId } from '../instruments/definition';
 import { define, readLimit } from '../instruments/registration/define';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { readOptions } from '../settings/sources';
-import { IncludedInstrument, type Members, SLICE } from './instrument';
+import { IncludedInstrument, type KnownSeries, SLICE } from './instrument';
 import { ClientSource, isClientRegistry } from './prometheus-client';
 import { allLibraries, type IncludedMetric, type IncludedSource, LIBRARY, type OpenLibrary } from './source';
 
 /** One call of `include` or `includeLibraries`. */
-interface Entry {
+interface IncludeCall {
   readonly sources: () => IncludedSource[];
   readonly cardinalityLimit?: number;
 }
 
+/** What one source has to report to one reader. */
+interface SourceReport {
+  readonly metrics: AsyncIterable<IncludedMetric> | [];
+  readonly cardinalityLimit: number | undefined;
+}
+
 /** The registries that a registry includes. At each read, every metric of theirs is copied to an instrument. */
 export class Inclusions {
-  private readonly entries = new Set<Entry>();
+  private readonly entries = new Set<IncludeCall>();
   /** These two outlast `close()`, so that a source that is included again does not count twice. */
   private readonly sources = new WeakMap<object, IncludedSource>();
-  private readonly members = new WeakMap<object, Members>();
+  private readonly known = new WeakMap<object, KnownSeries>();
   private readonly open = new Set<IncludedInstrument>();
   private lastCopy: Promise<void> = Promise.resolve();
+  private lastCopyMs: number;
+  private rounds = 0;
 
   constructor(
     private readonly instruments: InstrumentSet,
     private readonly context: InstrumentContext,
-  ) {}
+  ) {
+    this.lastCopyMs = context.clock.now();
+  }
 
   include(given: unknown, options: unknown = {}): Inclusion {
     const library = (given as { [LIBRARY]?: OpenLibrary } | undefined)?.[LIBRARY];
@@ -52,29 +62,39 @@ export class Inclusions {
 
   includeLibraries(): Inclusion {
     const sources = (): IncludedSource[] => [...allLibraries()].map((library) => this.openLibrary(library));
-    // Opening them now sends their warnings to this registry's log from now on.
+    // They are opened at once, so that no warning and no exemplar has to wait for the first read.
     sources();
     return this.add({ sources });
   }
 
-  private async observe(pacing: Pacing): Promise<void> {
-    await Promise.all([...this.included().keys()].map((source) => source.observe(pacing).catch(this.fail)));
+  /** Runs the sources' callbacks. The result copies their metrics for one reader. */
+  private async ask(pacing: Pacing): Promise<(reader: ReaderId) => Promise<void>> {
+    const reports = await Promise.all(
+      [...this.included()].map(async ([source, cardinalityLimit]) => ({
+        metrics: await source.read(pacing).catch((error: unknown) => this.fail(error)),
+        cardinalityLimit,
+      })),
+    );
     // Reads that overlap copy in turn, or an older total would be taken for a restart.
-    this.lastCopy = this.lastCopy.then(() => this.copy(pacing)).catch(this.fail);
-    await this.lastCopy;
+    return (reader) =>
+      (this.lastCopy = this.lastCopy
+        .then(() => this.copy(reports, reader, pacing))
+        .catch((error: unknown) => void this.fail(error)));
   }
 
-  private readonly fail = (error: unknown): void => {
+  private fail(error: unknown): [] {
     this.context.health.failedCallbacks++;
     this.context.log.warningOnce(`An included registry could not be read: ${quote(reasonOf(error))}.`, 'include');
-  };
-
-  private openLibrary(library: OpenLibrary): IncludedSource {
-    return getOrInsert(this.sources, library, () => library((message) => this.context.log.warning(message)));
+    return [];
   }
 
-  private add(entry: Entry): Inclusion {
-    this.context.observeIncluded ??= (pacing) => this.observe(pacing);
+  private openLibrary(library: OpenLibrary): IncludedSource {
+    const { log, exemplars } = this.context;
+    return getOrInsert(this.sources, library, () => library({ warn: (message) => log.warning(message), exemplars }));
+  }
+
+  private add(entry: IncludeCall): Inclusion {
+    this.context.askIncluded ??= (pacing) => this.ask(pacing);
     this.entries.add(entry);
     return { close: () => void this.entries.delete(entry) };
   }
@@ -88,7 +108,7 @@ export class Inclusions {
     return limits;
   }
 
-  private async copy(pacing: Pacing): Promise<void> {
+  private async copy(reports: readonly SourceReport[], reader: ReaderId, pacing: Pacing): Promise<void> {
     let handled = 0;
     const pauseAfter = (series: number): Promise<void> | undefined => {
       handled += series;
@@ -97,24 +117,26 @@ export class Inclusions {
       return pacing.pause();
     };
 
+    const round = { number: ++this.rounds, reader, sinceMs: this.lastCopyMs };
+    this.lastCopyMs = this.context.clock.now();
+
     // Two registries may hold the same metric, and two metrics may have the same name.
     const seen = new Set<object>();
-    const reports = new Map<IncludedInstrument, Map<IncludedMetric, Members>>();
-    for (const [source, limit] of this.included()) {
-      for (const metric of source.metrics()) {
+    const byInstrument = new Map<IncludedInstrument, Map<IncludedMetric, KnownSeries>>();
+    for (const { metrics, cardinalityLimit } of reports) {
+      for await (const metric of metrics) {
         if (seen.has(metric.id)) continue;
         seen.add(metric.id);
-        const members = getOrInsert(this.members, metric.id, () => new Map());
-        const instrument = this.instrumentFor(metric, limit, reports);
-        if (instrument !== undefined) getOrInsert(reports, instrument, () => new Map()).set(metric, members);
-        else if (metric.series.length === 0 && !metric.mayOmitSeries) members.clear();
+        const known = getOrInsert(this.known, metric.id, () => new Map());
+        const instrument = this.instrumentFor(metric, cardinalityLimit, byInstrument);
+        if (instrument !== undefined) getOrInsert(byInstrument, instrument, () => new Map()).set(metric, known);
         await pauseAfter(metric.series.length);
       }
     }
 
-    for (const instrument of this.open) if (!reports.has(instrument)) this.close(instrument);
-    for (const [instrument, own] of reports) {
-      for (const series of instrument.store(own)) await pauseAfter(series);
+    for (const instrument of this.open) if (!byInstrument.has(instrument)) this.close(instrument);
+    for (const [instrument, metrics] of byInstrument) {
+      for (const series of instrument.store(metrics, round)) await pauseAfter(series);
       this.checkNames(instrument);
     }
   }
@@ -128,7 +150,7 @@ export class Inclusions {
     if (metric.kind === 'histogram' && metric.buckets === undefined) return undefined;
     try {
       const definition = definitionOf(metric, limit);
-      const existing = this.instruments.get(metric.name, metric.scope, metric.origin);
+      const existing = this.instruments.get(definition);
       if (existing instanceof IncludedInstrument) {
         if (canShare(existing.definition, definition)) return existing;
         // The metric has been replaced by another of its name.
@@ -168,12 +190,12 @@ export class Inclusions {
 }
 
 function definitionOf(metric: IncludedMetric, limit: number | undefined): Definition {
-  const { name, scope, description, unit, valueType, buckets } = metric;
+  const { name, scope, description, unit, valueType, buckets, origin, gainsTotal } = metric;
   const kind = metric.kind === 'summary' ? 'histogram' : metric.kind;
   const options = { cardinalityLimit: limit ?? metric.cardinalityLimit, ...(buckets && { buckets }) };
   const definition = define({ kind, valueType, name, description, unit, scope, options });
   const legacy = metric.legacy ?? definition.legacy;
-  return { ...definition, legacy, isForeign: true, origin: metric.origin, isSummary: metric.kind === 'summary' };
+  return { ...definition, legacy, isForeign: true, origin, gainsTotal, isSummary: metric.kind === 'summary' };
 }
 
 /** Metrics that differ only in their description or their limit are one metric. */

@@ -3,8 +3,15 @@ import { quote } from '../../core/quote';
 import { reasonOf } from '../api/unknown-values';
 import type { Pacing } from '../collection/source';
 import { type AnswerRequest, Callback } from '../instruments/callback';
-import type { InstrumentContext } from '../instruments/definition';
-import { type Family, idsByLabels, type Labels, parseFamily, type Sample, servedLabels } from './prometheus-samples';
+import { type InstrumentContext, withTotal } from '../instruments/definition';
+import {
+  type ClientFamily,
+  type ClientLabels,
+  type ClientSample,
+  idsByLabels,
+  parseFamily,
+  servedLabels,
+} from './prometheus-samples';
 import type { IncludedMetric, IncludedSource } from './source';
 
 /** What `prom-client` 13 to 15 and `@prometheus-io/client` have in common. Neither is imported. */
@@ -19,7 +26,7 @@ export interface ClientRegistry {
 interface ClientMetric {
   readonly name: string;
   readonly collect?: unknown;
-  get(): Promise<Family> | Family;
+  get(): Promise<ClientFamily> | ClientFamily;
 }
 
 const SCOPE = { name: 'prom-client' };
@@ -36,63 +43,67 @@ export function isClientRegistry(source: unknown): source is ClientRegistry {
 /** Reads each metric of a client's registry by itself, because `getMetricsAsJSON()` fails or hangs as a whole. */
 export class ClientSource implements IncludedSource {
   private readonly known = new WeakMap<ClientMetric, MetricReader>();
-  private readers: MetricReader[] = [];
-  private defaultLabels: Labels = {};
-  private toAttributes = (labels: object): object => servedLabels({}, labels as Labels);
+  private defaultLabels: ClientLabels = {};
+  private toAttributes = (labels: object): object => servedLabels({}, labels as ClientLabels);
 
   constructor(
     private readonly registry: ClientRegistry,
     private readonly context: InstrumentContext,
   ) {}
 
-  async observe(pacing: Pacing): Promise<void> {
-    const readers = this.registry
-      .getMetricsAsArray()
-      .map((metric) => getOrInsert(this.known, metric, () => new MetricReader(metric, this.context)));
-    const requests: AnswerRequest[] = [];
+  async read(pacing: Pacing): Promise<AsyncIterable<IncludedMetric>> {
+    const requests = new Map<MetricReader, AnswerRequest>();
     let samples = 0;
-    for (const reader of readers) {
-      requests.push(reader.callback.ask(pacing.timeoutMs));
-      samples += reader.family?.values?.length ?? SLICE / 10;
+    for (const metric of this.registry.getMetricsAsArray()) {
+      const reader = getOrInsert(this.known, metric, () => new MetricReader(metric, this.context));
+      requests.set(reader, reader.callback.ask(pacing.timeoutMs));
+      samples += reader.expectedSamples;
       if (samples < SLICE) continue;
       samples = 0;
       await pacing.pause();
     }
-    await pacing.wait(Promise.all(requests.flatMap(({ answered }) => answered ?? [])));
-    readers.forEach((reader, at) => (reader.family = requests[at]!.take()?.[0]?.value as Family | undefined));
-    this.readers = readers;
+    await this.updateDefaultLabels();
+    await pacing.wait(Promise.all([...requests.values()].flatMap(({ answered }) => answered ?? [])));
+    return this.metrics(requests);
+  }
 
+  // eslint-disable-next-line @typescript-eslint/require-await -- Other sources have something to wait for.
+  private async *metrics(requests: ReadonlyMap<MetricReader, AnswerRequest>): AsyncGenerator<IncludedMetric> {
+    const isOpenMetrics = this.registry.contentType?.startsWith('application/openmetrics-text');
+    for (const [reader, request] of requests) {
+      const metric = reader.metricFrom(request.take()?.[0]?.value as ClientFamily | undefined);
+      if (metric === undefined) continue;
+      const gainsTotal = isOpenMetrics && metric.kind === 'counter';
+      const name = gainsTotal ? withTotal(metric.name) : metric.name;
+      yield { ...metric, name, gainsTotal, toAttributes: this.toAttributes };
+    }
+  }
+
+  private async updateDefaultLabels(): Promise<void> {
     const defaults = await defaultLabelsOf(this.registry);
     if (JSON.stringify(defaults) === JSON.stringify(this.defaultLabels)) return;
     this.defaultLabels = defaults;
-    this.toAttributes = (labels) => servedLabels(defaults, labels as Labels);
-  }
-
-  *metrics(): Generator<IncludedMetric> {
-    const isOpenMetrics = this.registry.contentType?.startsWith('application/openmetrics-text');
-    for (const reader of this.readers) {
-      const metric = reader.latest();
-      if (metric === undefined) continue;
-      // In that format, the client serves every counter with this suffix.
-      const takesSuffix = isOpenMetrics && metric.kind === 'counter' && !metric.name.endsWith('_total');
-      yield { ...metric, name: takesSuffix ? `${metric.name}_total` : metric.name, toAttributes: this.toAttributes };
-    }
+    this.toAttributes = (labels) => servedLabels(defaults, labels as ClientLabels);
   }
 }
+
+type ParsedMetric = Omit<IncludedMetric, 'toAttributes'>;
 
 /** Asks one of the client's metrics for its samples. */
 class MetricReader {
   readonly callback: Callback;
-  /** The latest answer, unless the latest call has failed. */
-  family: Family | undefined;
+  /** How many the last answer had. */
+  expectedSamples = SLICE / 10;
+  /** What stands for the metric while it does not answer. Undefined until it has answered once. */
+  private withoutSeries: ParsedMetric | undefined;
   /**
    * Whether the client hands out the very objects that it counts in, as its counters do. Such a sample is replaced only
    * by `reset()` or `remove()`, and keeps its last total. So neither hides a count, even if the new total is higher.
    */
   private isLive: boolean | undefined;
   /** It takes a second answer to tell. The first is taken to be live, and its series keep their ids if it was not. */
-  private firstSamples: readonly Sample[] | undefined;
-  private firstIds: ReadonlyMap<string, Sample> | undefined;
+  private firstSamples: readonly ClientSample[] | undefined;
+  private firstIds: ReadonlyMap<string, ClientSample> | undefined;
 
   constructor(
     private readonly metric: ClientMetric,
@@ -101,29 +112,38 @@ class MetricReader {
     this.callback = new Callback(0, async () => ({ value: await this.ask() }), metric.name, context);
   }
 
-  latest(): IncludedMetric | undefined {
-    const { family, metric } = this;
-    if (family === undefined) return undefined;
+  metricFrom(family: ClientFamily | undefined): ParsedMetric | undefined {
+    if (family === undefined) return this.withoutSeries;
     try {
-      return {
-        ...parseFamily(family, this.ids()),
-        id: metric,
+      const { kind, buckets = this.withoutSeries?.buckets, series } = parseFamily(family, this.ids());
+      this.expectedSamples = family.values?.length ?? 0;
+      this.withoutSeries = {
+        id: this.metric,
         name: family.name,
         scope: SCOPE,
         description: family.help ?? '',
         unit: '',
         origin: 'prometheus-client',
+        kind,
         valueType: 'double',
+        buckets,
+        series: [],
+        mayOmitSeries: true,
+      };
+      return {
+        ...this.withoutSeries,
+        series,
         // A `collect` often resets its metric and fills it again with the totals of something else.
-        mayOmitSeries: metric.collect !== undefined,
-        lastValueOf: this.isLive ? (sample) => (sample as Sample).value : undefined,
+        mayOmitSeries: kind !== 'gauge' && this.metric.collect !== undefined,
+        lastValueOf: this.isLive ? (sample) => (sample as ClientSample).value : undefined,
       };
     } catch (error) {
-      return void this.callback.fail(`gave samples that could not be read: ${quote(reasonOf(error))}`);
+      this.callback.fail(`gave samples that could not be read: ${quote(reasonOf(error))}`);
+      return this.withoutSeries;
     }
   }
 
-  private async ask(): Promise<Family> {
+  private async ask(): Promise<ClientFamily> {
     const family = await this.metric.get();
     const samples = family.values ?? [];
     if (family.type !== 'counter' || this.metric.collect !== undefined) this.isLive = false;
@@ -140,7 +160,7 @@ class MetricReader {
     return family;
   }
 
-  private ids(): (sample: Sample) => unknown {
+  private ids(): (sample: ClientSample) => unknown {
     if (this.isLive !== false) return (sample) => sample;
     const idOf = idsByLabels();
     return (sample) => {
@@ -151,7 +171,7 @@ class MetricReader {
 }
 
 /** No method gives the default labels, but a sample without labels of its own is served with just these. */
-async function defaultLabelsOf(registry: ClientRegistry): Promise<Labels> {
+async function defaultLabelsOf(registry: ClientRegistry): Promise<ClientLabels> {
   const name = 'es_metrics_default_labels';
   registry.registerMetric({ name, get: () => ({ name, help: '', type: 'gauge', values: [{ labels: {}, value: 0 }] }) });
   const text = registry.getSingleMetricAsString(name);

@@ -3,28 +3,28 @@ import type { PointValue, Summary } from '../instruments/point';
 import type { IncludedMetric, IncludedSeries } from './source';
 
 /** What the `get()` of a Prometheus client's metric gives. */
-export interface Family {
+export interface ClientFamily {
   readonly name: string;
   readonly help?: string;
   readonly type: string;
-  readonly values?: readonly Sample[];
+  readonly values?: readonly ClientSample[];
 }
 
-export interface Sample {
+export interface ClientSample {
   readonly metricName?: string;
-  readonly labels?: Labels;
+  readonly labels?: ClientLabels;
   readonly value: number;
 }
 
-export type Labels = Readonly<Record<string, unknown>>;
+export type ClientLabels = Readonly<Record<string, string | number | undefined>>;
 
 /** Gives a function that identifies each sample of one answer by its labels. */
-export function idsByLabels(): (sample: Sample) => string {
+export function idsByLabels(): (sample: ClientSample) => string {
   // The client keeps the caller's labels object, so two series look alike if the caller has changed it since.
   const repeats = new Map<string, number>();
   return ({ labels }) => {
     let id = '';
-    for (const key in labels) id += `${key}=${String(labels[key])}\0`;
+    for (const key of Object.keys(labels ?? {}).sort()) id += `${key}=${String(labels![key])}\0`;
     const repeat = repeats.get(id) ?? 0;
     repeats.set(id, repeat + 1);
     return repeat === 0 ? id : id + repeat;
@@ -33,10 +33,10 @@ export function idsByLabels(): (sample: Sample) => string {
 
 /** Turns a family's samples into series. */
 export function parseFamily(
-  { type, name, values = [] }: Family,
-  idOf: (sample: Sample) => unknown,
+  { type, name, values = [] }: ClientFamily,
+  idOf: (sample: ClientSample) => unknown,
 ): Pick<IncludedMetric, 'kind' | 'buckets' | 'series'> {
-  const seriesOf = (sample: Sample, value: PointValue): IncludedSeries => ({
+  const seriesOf = (sample: ClientSample, value: PointValue): IncludedSeries => ({
     id: idOf(sample),
     attributes: sample.labels ?? {},
     value,
@@ -61,14 +61,14 @@ export function parseFamily(
 }
 
 /** Gives the labels that the client serves a sample with. They are text to Prometheus, so 200 and '200' are the same. */
-export function servedLabels(defaults: Labels, labels: Labels): Labels {
+export function servedLabels(defaults: ClientLabels, labels: ClientLabels): ClientLabels {
   const served = { ...defaults };
   for (const key in labels) served[key] = String(labels[key] ?? defaults[key] ?? labels[key]);
   return served;
 }
 
 /** The client's buckets are cumulative. One whose boundary does not rise above those before it never gets a value. */
-function toHistogram(samples: readonly Sample[], sum: number, count: number): HistogramValue {
+function toHistogram(samples: readonly ClientSample[], sum: number, count: number): HistogramValue {
   const boundaries: number[] = [];
   const counts: number[] = [];
   let before = 0;
@@ -85,7 +85,7 @@ function toHistogram(samples: readonly Sample[], sum: number, count: number): Hi
   return { buckets: { boundaries, counts: [...counts, rest] }, sum, count };
 }
 
-function toSummary(samples: readonly Sample[], sum: number, count: number): Summary {
+function toSummary(samples: readonly ClientSample[], sum: number, count: number): Summary {
   const quantiles = samples.map(({ labels, value }) => [String(labels?.quantile), value] as const);
   return { buckets: { boundaries: [], counts: [count] }, sum, count, quantiles };
 }

@@ -1,16 +1,17 @@
 import type { InstrumentKind } from '../api/instruments';
 import type { Definition, Pacing } from '../instruments/definition';
-import type { PointValue } from '../instruments/point';
+import type { Exemplar, PointValue } from '../instruments/point';
 
 // A library and its service may each have their own copy of this package, and these types, with those that they
 // name, are where the two meet. An optional member may be added, but none may be changed.
 
 /** A registry that keeps its own totals, as the registry that includes it sees it. */
 export interface IncludedSource {
-  /** Runs the source's callbacks. It waits for them through `pacing`. */
-  observe(pacing: Pacing): Promise<void>;
-  /** The metrics as they stand. One whose callback has failed is left out. */
-  metrics(): Iterable<IncludedMetric>;
+  /**
+   * Runs the source's callbacks, and waits for them through `pacing`. The result gives the metrics as they stand when it
+   * is iterated. One whose callback has failed has no series.
+   */
+  read(pacing: Pacing): Promise<AsyncIterable<IncludedMetric>>;
 }
 
 export interface IncludedMetric {
@@ -22,16 +23,17 @@ export interface IncludedMetric {
   readonly unit: string;
   readonly kind: InstrumentKind | 'summary';
   readonly valueType: 'long' | 'double';
-  /** Undefined for a histogram too, if it has no series to tell them from. */
+  /** Undefined for a histogram too, until it has had a series to tell them from. */
   readonly buckets: number[] | 'exponential' | undefined;
   readonly cardinalityLimit?: number;
   readonly legacy?: Definition['legacy'];
   readonly origin: NonNullable<Definition['origin']>;
+  readonly gainsTotal?: Definition['gainsTotal'];
   /** Whether a series that is missing may come back with its total. Otherwise it has been removed. */
   readonly mayOmitSeries: boolean;
   readonly series: readonly IncludedSeries[];
   /** Converts a series' attributes. It stays the same function for as long as it would give the same results. */
-  readonly toAttributes?: (given: object) => object;
+  readonly toAttributes: (given: object) => object;
   /** The total that a series had when it was removed, if that is still known. */
   readonly lastValueOf?: ((id: unknown) => PointValue) | undefined;
 }
@@ -44,13 +46,15 @@ export interface IncludedSeries {
   readonly value: PointValue;
   /** The series has been removed, and this is the total that it ended with. */
   readonly isRemoved?: boolean;
+  /** An exemplar is the same object in each read. */
+  readonly exemplars?: readonly Exemplar[] | undefined;
 }
 
 /** The property of a library registry that holds its `OpenLibrary`. */
 export const LIBRARY = Symbol.for('es-metrics.library');
 
-/** Gives one service's view of a library registry. The library's warnings go to `warn` from then on. */
-export type OpenLibrary = (warn: (message: string) => void) => IncludedSource;
+/** Gives one service's view of a library registry, which from then on logs to it, and keeps exemplars if it wants them. */
+export type OpenLibrary = (service: { warn(message: string): void; readonly exemplars: boolean }) => IncludedSource;
 
 const LIBRARIES = Symbol.for('es-metrics.libraries');
 

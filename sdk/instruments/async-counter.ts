@@ -2,12 +2,13 @@ import { getOrInsert } from '../../core/collections';
 import { Series } from '../storage/series';
 import { SeriesIndex } from '../storage/series-index';
 import { SeriesTable } from '../storage/series-table';
-import { PUSH, type ReaderId } from './base';
+import { PUSH } from './base';
+import { missingTotalsKept, type ReaderId } from './definition';
 import type { AnswerRequest, Callback } from './callback';
 import { ObservedInstrument, type ObservedValue } from './observed';
 import type { Point } from './point';
 
-/** The total that was last counted for one identity, and the callback that reported it. */
+/** The total that was last counted for one identity, and the callback that reported it. `since` is the round of that report. */
 type CountedTotal = Series<Callback>;
 
 /** What one reader has counted so far. */
@@ -24,9 +25,11 @@ interface Tally {
  */
 export class AsyncCounterInstrument extends ObservedInstrument {
   private readonly tallies = new WeakMap<ReaderId, Tally>();
+  private rounds = 0;
 
   override *store(reader: ReaderId, requests: readonly AnswerRequest[]): Generator<void> {
     const { totals, table } = this.tallyOf(reader);
+    const round = ++this.rounds;
     const isDelta = this.isDeltaFor(reader);
     const previous = table.snapshot();
     // A silent cumulative series gives up its place, but keeps its value for a while in case it comes back.
@@ -41,6 +44,7 @@ export class AsyncCounterInstrument extends ObservedInstrument {
       const earlier = reading.isPartial ? reported.get(total) : undefined;
       reported.set(total, earlier === undefined ? reading : { ...reading, value: earlier.value + reading.value });
       total.detail = reading.callback;
+      total.since = round;
       // Opened now, so that a new series cannot take the place of one that is still reported.
       const series = table.find(reading.attributes);
       if (series !== undefined) table.open(series);
@@ -57,12 +61,15 @@ export class AsyncCounterInstrument extends ObservedInstrument {
     }
     if (!isDelta) this.reports.set(reader, table.snapshot().flatMap(copyIfReported));
 
-    // A total that misses a report may come back, and must not count twice then. So only the oldest are forgotten.
-    const room = reported.size + this.definition.cardinalityLimit;
-    for (const total of totals.snapshot()) {
-      if (totals.size <= room) break;
-      const hasFailed = this.callbacks.has(total.detail!) && !answered.has(total.detail!);
-      if (total.state !== 'freed' && !reported.has(total) && !hasFailed) totals.delete(total);
+    // Of the totals that have missed this report, those that were seen last are kept.
+    const hasFailed = ({ detail }: CountedTotal): boolean => this.callbacks.has(detail!) && !answered.has(detail!);
+    const missing = totals
+      .snapshot()
+      .filter((total) => total.state !== 'freed' && total.since < round && !hasFailed(total));
+    for (const total of missing
+      .sort((a, b) => b.since - a.since)
+      .slice(missingTotalsKept(this.definition.cardinalityLimit))) {
+      totals.delete(total);
       yield;
     }
   }

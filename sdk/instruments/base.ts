@@ -3,15 +3,9 @@ import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
 import type { Amount, Series } from '../storage/series';
 import type { SeriesTable } from '../storage/series-table';
-import type { InstrumentContext, Definition } from './definition';
+import type { InstrumentContext, Definition, ReaderId } from './definition';
 import { InputCheck } from './input-check';
 import type { Point, PointValue } from './point';
-
-/** Stands for one reader. An instrument may keep state for each. */
-export interface ReaderId {
-  /** Whether its totals include the counts of removed series that wait for the push, as a receiver's would. */
-  readonly seesRemoved?: boolean;
-}
 
 /** The one reader that takes deltas, and for which closed instruments and removed series wait. */
 export const PUSH: ReaderId = {};

@@ -15,7 +15,7 @@ export interface AnswerRequest {
   take(): Answer | undefined;
 }
 
-interface Call {
+interface Invocation {
   readonly sinceMs: number;
   /** The call before it never answered, so this one is not waited for. */
   readonly followsHung: boolean;
@@ -30,8 +30,8 @@ interface Call {
  * for one read stands in while the next call is pending, so a callback that is always slow still gets through.
  */
 export class Callback {
-  private pending: Call | undefined;
-  private lastEnded: Call | undefined;
+  private pending: Invocation | undefined;
+  private lastEnded: Invocation | undefined;
   private lastAnswer: Answer | undefined;
   private hasWarned = false;
 
@@ -76,11 +76,16 @@ export class Callback {
     this.context.log.warning(`${quote(this.metric)}: The callback ${what}. The metric is left out until it answers.`);
   }
 
-  private call(): Call {
-    const call: Call = { sinceMs: nowMs(), followsHung: this.pending !== undefined, state: 'pending', isLate: false };
+  private call(): Invocation {
+    const call: Invocation = {
+      sinceMs: nowMs(),
+      followsHung: this.pending !== undefined,
+      state: 'pending',
+      isLate: false,
+    };
     if (call.followsHung) this.lastEnded = undefined;
     this.pending = call;
-    const end = (state: Call['state']): void => {
+    const end = (state: Invocation['state']): void => {
       call.state = state;
       this.pending = undefined;
       this.lastEnded = call;

@@ -1,4 +1,5 @@
 import type { Convention } from '../../core/convention/config';
+import { escapedMetricName } from '../../core/convention/prometheus';
 import type { InstrumentKind } from '../api/instruments';
 import type { Temporality } from '../api/options';
 import type { Health } from '../api/registry';
@@ -7,6 +8,8 @@ import type { Renames } from '../settings/renames';
 import type { Clock } from '../storage/clock';
 import { PACKAGE } from '../version';
 import type { Filters } from './filters';
+
+export const DEFAULT_CARDINALITY_LIMIT = 2000;
 
 export type ValueType = 'long' | 'double';
 
@@ -25,6 +28,8 @@ export interface Definition {
   readonly isForeign?: boolean;
   /** Where an included metric comes from. */
   readonly origin?: 'prometheus-client' | 'library';
+  /** A counter of a client in the OpenMetrics format, which adds `_total` to the name that the code and the plan have. */
+  readonly gainsTotal?: boolean;
   /** A histogram whose values are a Prometheus client's `Summary`. */
   readonly isSummary?: boolean;
   /** Counts up where a library has created one name several times, with other types or units. */
@@ -55,6 +60,28 @@ export function isFromProvider({ isForeign, scope, origin }: Definition): boolea
   return isForeign === true && scope !== PACKAGE && origin === undefined;
 }
 
+/** A counter from the provider ends in `_total`, as in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
+export function scrapedName(name: string, definition: Definition): string {
+  const escaped = escapedMetricName(name);
+  return isFromProvider(definition) && isMonotonic(definition) ? withTotal(escaped) : escaped;
+}
+
+export function withTotal(name: string): string {
+  return name.endsWith('_total') ? name : `${name}_total`;
+}
+
+export function isMonotonic({ kind }: Definition): boolean {
+  return kind === 'counter' || kind === 'async-counter';
+}
+
+/**
+ * How many running totals are remembered while they are not reported, since one that came back as new would count twice.
+ * A low limit does not lower this: the overflow series may stand for many totals.
+ */
+export function missingTotalsKept(...limits: number[]): number {
+  return Math.max(DEFAULT_CARDINALITY_LIMIT, ...limits) + 1;
+}
+
 export type HealthCounts = { -readonly [Count in keyof Health]: number };
 
 export function noFaults(): HealthCounts {
@@ -67,6 +94,12 @@ export function noFaults(): HealthCounts {
     overflowedValues: 0,
     failedCallbacks: 0,
   };
+}
+
+/** Stands for one reader. An instrument may keep state for each. */
+export interface ReaderId {
+  /** Whether its totals include the counts of removed series that wait for the push, as a receiver's would. */
+  readonly seesRemoved?: boolean;
 }
 
 /** How a reader shares the event loop, and how long it waits for callbacks. */
@@ -90,7 +123,7 @@ export interface InstrumentContext {
   /** Whether `['x']` is recorded as `'x'`, and `[]` as no value. Elasticsearch would refuse the second of each pair. */
   readonly flattensLists: boolean;
   /** Whether counters and histograms keep values that are recorded in sampled spans. */
-  readonly exemplars: boolean;
+  exemplars: boolean;
   readonly renames: Renames | undefined;
   temporality: Temporality;
   /** Whether deltas are added up as they are collected, so that totals can be read beside them. */
@@ -101,8 +134,11 @@ export interface InstrumentContext {
   activity: number;
   /** Rises whenever the callbacks are about to run. */
   round: number;
-  /** Brings the instruments of included registries up to date. Undefined until one is included. Never rejects. */
-  observeIncluded?: (pacing: Pacing) => Promise<void>;
+  /**
+   * Runs the callbacks of included registries, and gives a function that copies their metrics for one reader. Undefined
+   * until one is included. Neither rejects.
+   */
+  askIncluded?: (pacing: Pacing) => Promise<(reader: ReaderId) => Promise<void>>;
   /** Hears of every fault of a callback, where the log hears only of the first. */
   onCallbackFault?: (message: string) => void;
 }

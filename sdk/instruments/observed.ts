@@ -4,9 +4,9 @@ import { reasonOf } from '../api/unknown-values';
 import type { Series } from '../storage/series';
 import { SeriesIndex } from '../storage/series-index';
 import { SeriesTable } from '../storage/series-table';
-import { BaseInstrument, PUSH, type ReaderId } from './base';
+import { BaseInstrument, PUSH } from './base';
 import { type AnswerRequest, Callback } from './callback';
-import type { InstrumentContext, Definition } from './definition';
+import type { InstrumentContext, Definition, ReaderId } from './definition';
 import type { Point } from './point';
 
 /** One checked value of a callback's answer. */

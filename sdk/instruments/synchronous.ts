@@ -2,7 +2,8 @@ import type { CleanAttributes } from '../api/attribute-value';
 import { readExemplars } from '../storage/exemplars';
 import { type Amount, Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
-import { BaseInstrument, type InstrumentStatus, PUSH, type ReaderId } from './base';
+import { BaseInstrument, type InstrumentStatus, PUSH } from './base';
+import type { ReaderId } from './definition';
 import type { Point } from './point';
 
 /** Stands in until a real series is known, so that the fast paths need no test for `undefined`. */
@@ -11,12 +12,19 @@ NO_SERIES.state = 'freed';
 
 /** An instrument that code records to. Attributes are checked only when they find no series. */
 export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detail> {
-  readonly keepsExemplars = this.context.exemplars;
-  private readonly table = new SeriesTable<Detail>(this.definition.cardinalityLimit, this.context.clock.now());
+  private readonly table = new SeriesTable<Detail>(
+    this.definition.cardinalityLimit,
+    this.context.clock.now(),
+    this.definition.newKeys,
+  );
   /** The series without attributes. */
   private plain: Series<Detail> = NO_SERIES;
   /** Where a caller's own attributes find their series, unless filters have to see them first. */
   private readonly shortcut = this.context.filters === undefined ? this.table : undefined;
+
+  get keepsExemplars(): boolean {
+    return this.context.exemplars;
+  }
 
   /** Whether a series is pushed again when nothing was recorded to it. */
   protected get repeats(): boolean {

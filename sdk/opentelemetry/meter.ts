@@ -103,7 +103,7 @@ class MeterCounter implements api.Counter {
   constructor(private readonly counter: CounterInstrument) {}
 
   add(value: number, attributes?: api.Attributes, context?: api.Context): void {
-    if (context && this.counter.keepsExemplars) contextApi.with(context, this.add, this, value, attributes);
+    if (context && this.counter.keepsExemplars) contextApi.with(context, this.add.bind(this, value, attributes));
     else this.counter.incrementBy(fit(value, this.counter.definition), attributes);
   }
 }
@@ -112,7 +112,7 @@ class MeterHistogram implements api.Histogram {
   constructor(private readonly histogram: HistogramInstrument) {}
 
   record(value: number, attributes?: api.Attributes, context?: api.Context): void {
-    if (context && this.histogram.keepsExemplars) contextApi.with(context, this.record, this, value, attributes);
+    if (context && this.histogram.keepsExemplars) contextApi.with(context, this.record.bind(this, value, attributes));
     else this.histogram.record(fit(value, this.histogram.definition), attributes);
   }
 }

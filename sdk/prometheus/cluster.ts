@@ -22,8 +22,11 @@ const WAIT_FOR_TEXT = 0.95;
 
 const PRIMARY_ID = 0;
 
+/** Numbers the requests of this process. */
+let lastId = 0;
+
 /** The user's own listeners get these too, and can tell them by the key `esMetrics`. */
-type Message =
+type ClusterMessage =
   | { readonly esMetrics: 'hello' | 'join' | 'leave' | 'end' }
   | { readonly esMetrics: 'report'; readonly id: number; readonly limitMs: number }
   /** A `SampledFamily` in V8's format and Base64, because JSON has no NaN or Infinity. */
@@ -33,7 +36,7 @@ type Message =
   | { readonly esMetrics: 'text'; readonly id: number; readonly text: string };
 
 /** Resolves when the message has left, or cannot. */
-type Send = (message: Message) => Promise<void>;
+type Send = (message: ClusterMessage) => Promise<void>;
 
 export interface ClusterParts {
   /** Gives a function that reads this process's registry and hands the result to `deliver`, one reading at a time. */
@@ -98,7 +101,6 @@ class ClusterWorker implements ClusterMembership {
   private readonly send = senderTo(process);
   private readonly reporter: Reporter;
   private readonly waiting = new Map<number, (text: string) => void>();
-  private lastId = 0;
 
   constructor(parts: ClusterParts) {
     this.reporter = new Reporter(this.send, parts);
@@ -108,12 +110,15 @@ class ClusterWorker implements ClusterMembership {
 
   /** Rejects if the primary is silent. This worker's own totals would look like a fall of the cluster's. */
   async scrape(limitMs: number, format: TextFormat): Promise<Buffer> {
-    const id = ++this.lastId;
+    const id = ++lastId;
     let text: string | undefined;
+    // It has a listener of its own, because a worker whose registry has shut down may still be scraped.
+    if (this.waiting.size === 0) process.on('message', this.receiveText);
     const answered = new Promise((resolve) => this.waiting.set(id, (answer) => resolve((text = answer))));
     void this.send({ esMetrics: 'scrape', id, limitMs, format });
     if (process.connected) await waitAtMost(WAIT_FOR_TEXT * limitMs, undefined, answered);
     this.waiting.delete(id);
+    if (this.waiting.size === 0) process.off('message', this.receiveText);
     if (text !== undefined) return Buffer.from(text);
     throw new Error('the primary did not answer. It must call createScraper(registry, { cluster: true }) too');
   }
@@ -124,14 +129,18 @@ class ClusterWorker implements ClusterMembership {
   }
 
   private readonly receive = (received: unknown): void => {
-    const message = Object(received) as Message;
+    const message = Object(received) as ClusterMessage;
     if (message.esMetrics === 'hello') void this.send({ esMetrics: 'join' });
     else if (message.esMetrics === 'report') void this.reporter.answer(message.id, message.limitMs);
-    else if (message.esMetrics === 'text') this.waiting.get(message.id)?.(message.text);
+  };
+
+  private readonly receiveText = (received: unknown): void => {
+    const message = Object(received) as ClusterMessage;
+    if (message.esMetrics === 'text') this.waiting.get(message.id)?.(message.text);
   };
 }
 
-interface Member {
+interface JoinedProcess {
   readonly ask: (id: number, limitMs: number) => void;
   /** What to call when it has reported, by the id of the request. */
   readonly waiting: Map<number, () => void>;
@@ -141,11 +150,10 @@ interface Member {
 
 class Primary implements ClusterMembership {
   private readonly totals: ClusterTotals;
-  private readonly members = new Map<number, Member>();
+  private readonly members = new Map<number, JoinedProcess>();
   private readonly reporter: Reporter;
   /** Scrapes that are under way, by their limit and format. Those that come meanwhile share them. */
   private readonly scrapes = new Map<string, Promise<Buffer>>();
-  private lastId = 0;
 
   constructor(
     private readonly cluster: Cluster,
@@ -179,8 +187,8 @@ class Primary implements ClusterMembership {
     return writeText(this.parts.resource, this.totals.list(), textsFor, format);
   }
 
-  private async ask(worker: number, member: Member, limitMs: number): Promise<void> {
-    const id = ++this.lastId;
+  private async ask(worker: number, member: JoinedProcess, limitMs: number): Promise<void> {
+    const id = ++lastId;
     const reported = new Promise<void>((resolve) => member.waiting.set(id, resolve));
     member.ask(id, limitMs);
     await waitAtMost(WAIT_FOR_REPORTS * limitMs, undefined, reported);
@@ -191,7 +199,7 @@ class Primary implements ClusterMembership {
     );
   }
 
-  private join(worker: number, ask: Member['ask']): void {
+  private join(worker: number, ask: JoinedProcess['ask']): void {
     getOrInsert(this.members, worker, () => ({ ask, waiting: new Map(), isSilent: false }));
   }
 
@@ -207,7 +215,7 @@ class Primary implements ClusterMembership {
   private readonly onDisconnect = (worker: Worker): void => this.retire(worker.id);
 
   private readonly receive = (worker: Worker, received: unknown): void => {
-    const message = Object(received) as Message;
+    const message = Object(received) as ClusterMessage;
     if (message.esMetrics === 'join') {
       this.join(worker.id, (id, limitMs) => void senderTo(worker)({ esMetrics: 'report', id, limitMs }));
     } else if (message.esMetrics === 'scrape') {
@@ -218,7 +226,7 @@ class Primary implements ClusterMembership {
     } else this.receiveReport(worker.id, message);
   };
 
-  private receiveReport(worker: number, message: Message): void {
+  private receiveReport(worker: number, message: ClusterMessage): void {
     const member = this.members.get(worker);
     if (member === undefined) return;
     switch (message.esMetrics) {

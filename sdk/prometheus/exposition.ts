@@ -1,9 +1,8 @@
 import { getOrInsert } from '../../core/collections';
-import { escapedMetricName } from '../../core/convention/prometheus';
 import { quote } from '../../core/quote';
 import { toList } from '../api/attribute-value';
-import { isMonotonic, type CollectedMetric } from '../collection/metric';
-import { type Definition, isFromProvider } from '../instruments/definition';
+import type { CollectedMetric } from '../collection/metric';
+import { type Definition, isFromProvider, isMonotonic, scrapedName } from '../instruments/definition';
 import { PACKAGE } from '../version';
 import { isAddedUp, WORKER_LABEL } from './cluster-totals';
 import { LabelWriter } from './labels';
@@ -86,7 +85,7 @@ export class Exposition {
   /** Undefined if another kind of metric has the name. */
   private familyFor(metric: CollectedMetric): FamilyInProgress | undefined {
     const { description: help, buckets } = metric.definition;
-    const name = familyName(metric);
+    const name = scrapedName(metric.name, metric.definition);
     const type = typeOf(metric.definition);
     const isExponential = buckets === 'exponential';
     const names = [name, ...(SUFFIXES[type] ?? []).map((suffix) => name + suffix)];
@@ -124,7 +123,7 @@ export class Exposition {
       return { definition, name, labels: new LabelWriter(reserved) };
     });
     // A legacy name that is spelled like the new one needs no copy: the new one has the old keys too.
-    if (member.definition === definition) return member.name === name ? member : undefined;
+    if (member.definition.legacy === definition.legacy) return member.name === name ? member : undefined;
     // A library may create one name twice, with two units or value types. Their series are added up.
     const isDuplicate = member.name === name && isFromProvider(definition) && isFromProvider(member.definition);
     return isDuplicate ? member : this.leaveOut(metric, member.name);
@@ -135,13 +134,6 @@ export class Exposition {
       `${quote(name)} is left out of scrapes: in Prometheus, its name clashes with ${quote(other)}. Rename one.`,
     );
   }
-}
-
-/** A counter from the provider ends in `_total`, as in OpenTelemetry's Prometheus exporter. Other names get no suffix. */
-function familyName({ name, definition }: CollectedMetric): string {
-  const escaped = escapedMetricName(name);
-  const needsTotal = isFromProvider(definition) && isMonotonic(definition) && !escaped.endsWith('_total');
-  return needsTotal ? `${escaped}_total` : escaped;
 }
 
 function typeOf(definition: Definition): Family['type'] {

@@ -3,15 +3,16 @@ import type { CleanAttributes } from '../api/attribute-value';
 import { OptionError } from '../api/errors';
 import { nowMs } from '../api/real-time';
 import type { Scraper } from '../api/scraper';
-import type { Reader } from '../collection/source';
+import type { PointSource, Reader } from '../collection/source';
 import { keepingAlive, nextTurn, pacingWithin } from '../collection/waiting';
+import type { Log } from '../settings/log';
 import { joinCluster } from './cluster';
 import { Exposition } from './exposition';
 import { scraperOver, type ScrapeSettings } from './handler';
 import { type TextFormat, textsOf, writeText } from './text';
 
 export interface ScraperParts extends ScrapeSettings {
-  readonly reader: Reader;
+  readonly source: Pick<PointSource, 'openReader'>;
   readonly resource: CleanAttributes;
 }
 
@@ -22,8 +23,8 @@ let isInCluster = false;
 export function scraperOf(parts: ScraperParts): Scraper {
   const gathered = new Set<string>();
   const readerFor = (format: TextFormat): ((limitMs: number) => Promise<Buffer>) =>
-    inTurns(parts, async () => {
-      const families = await readFamilies(parts, format, gathered);
+    inTurns(parts, async (reader) => {
+      const families = await readFamilies(reader, format, gathered, parts.log);
       return writeText(
         parts.resource,
         families,
@@ -45,7 +46,8 @@ export function clusterScraperOf(parts: ScraperParts): { scraper: Scraper; leave
   isInCluster = true;
   const membership = joinCluster({
     ...parts,
-    readWith: (deliver) => inTurns(parts, async () => deliver(await readFamilies(parts, 'cluster', new Set()))),
+    readWith: (deliver) =>
+      inTurns(parts, async (reader) => deliver(await readFamilies(reader, 'cluster', new Set(), parts.log))),
   });
   return {
     scraper: scraperOver((limitMs, format) => keepingAlive(membership.scrape(limitMs, format)), parts),
@@ -54,9 +56,10 @@ export function clusterScraperOf(parts: ScraperParts): { scraper: Scraper; leave
 }
 
 async function readFamilies(
-  { reader, log }: ScraperParts,
+  reader: Reader,
   format: TextFormat | 'cluster',
   gathered: Set<string>,
+  log: Log,
 ): Promise<ReturnType<Exposition['families']>> {
   for (;;) {
     const exposition = new Exposition(format, gathered, (message) => log.warningOnce(message));
@@ -68,30 +71,45 @@ async function readFamilies(
   }
 }
 
+/** A read that waits for its turn, with the callbacks' answers for the most patient of the calls that share it. */
+interface QueuedRead<Result> {
+  limitMs: number;
+  store: () => Promise<void>;
+  readonly result: Promise<Result>;
+}
+
 /**
  * Gives a function that runs the callbacks and then `read`. One `read` runs at a time, and all calls that come meanwhile
  * share the next, so a flood of them costs two. A call waits for callbacks for half of its limit, counted from its arrival.
  */
 function inTurns<Result>(
-  { reader, timeoutMs }: ScraperParts,
-  read: () => Promise<Result>,
+  { source, timeoutMs }: ScraperParts,
+  read: (reader: Reader) => Promise<Result>,
 ): (limitMs: number) => Promise<Result> {
+  const reader = source.openReader();
   let lastRead: Promise<unknown> = Promise.resolve();
-  let nextRead: Promise<Result> | undefined;
+  let queued: QueuedRead<Result> | undefined;
   const waitingByLimit = new Map<number, Promise<Result>>();
 
-  async function observeAndRead(limitMs: number): Promise<Result> {
+  async function readQueued(): Promise<Result> {
+    await lastRead;
+    const { store } = queued!;
+    queued = undefined;
+    await store();
+    return read(reader);
+  }
+
+  async function askAndRead(limitMs: number): Promise<Result> {
     const endMs = nowMs() + limitMs / 2;
     await lastRead;
     waitingByLimit.delete(limitMs);
-    await reader.observe(pacingWithin(timeoutMs, undefined, Math.max(endMs - nowMs(), 0)));
-    nextRead ??= lastRead.then(() => {
-      nextRead = undefined;
-      return read();
-    });
-    lastRead = nextRead.catch(() => {});
-    return nextRead;
+    const store = await reader.ask(pacingWithin(timeoutMs, undefined, Math.max(endMs - nowMs(), 0)));
+    if (queued === undefined) {
+      queued = { limitMs, store, result: readQueued() };
+      lastRead = queued.result.catch(() => {});
+    } else if (limitMs >= queued.limitMs) Object.assign(queued, { limitMs, store });
+    return queued.result;
   }
 
-  return (limitMs) => getOrInsert(waitingByLimit, limitMs, () => keepingAlive(observeAndRead(limitMs)));
+  return (limitMs) => getOrInsert(waitingByLimit, limitMs, () => keepingAlive(askAndRead(limitMs)));
 }

@@ -9,6 +9,7 @@ import { type Family, rebucketed, type Sample, sharedBoundaries } from './sample
 
 export type TextFormat = 'prometheus' | 'openmetrics';
 
+// eslint-disable-next-line es-metrics/metric-name -- OpenTelemetry's specification gives the resource this name.
 export const TARGET_INFO = 'target_info';
 
 /** How many series are handled before the event loop gets a turn. */

@@ -1,15 +1,15 @@
 import { getOrInsert } from '../../core/collections';
-import { toObject } from '../api/attribute-value';
+import { type Attribute, toObject } from '../api/attribute-value';
 import type { LibraryOptions } from '../api/include';
 import type { LibraryRegistry } from '../api/registry';
 import { InstrumentReader } from '../collection/collector';
-import { allLibraries, type IncludedMetric, LIBRARY, type OpenLibrary } from '../include/source';
-import { type BaseInstrument, PUSH, type ReaderId } from '../instruments/base';
+import { allLibraries, type IncludedMetric, type IncludedSeries, LIBRARY, type OpenLibrary } from '../include/source';
+import { type BaseInstrument, PUSH } from '../instruments/base';
+import type { ReaderId } from '../instruments/definition';
 import { ObservedInstrument } from '../instruments/observed';
 import { Log } from '../settings/log';
 import { resolveSettings } from '../settings/settings';
 import { readOptions } from '../settings/sources';
-import type { Clock } from '../storage/clock';
 import { createParts } from './parts';
 import { methodsOver } from './registrar';
 
@@ -36,45 +36,42 @@ function libraryRegistry(scope: IncludedMetric['scope'], convention: unknown): L
   const options = { convention, temporality: 'cumulative', logger: { warn: forward, error: forward } };
   const { instruments, context } = createParts(resolveSettings(options, {}, 'createLibraryRegistry').settings);
 
-  const open: OpenLibrary = (serviceWarn) => {
+  async function* metricsAfter(store: () => Promise<void>, reader: ReaderId): AsyncGenerator<IncludedMetric> {
+    await store();
+    for (const instrument of instruments.takeForCollection()) {
+      if (instrument.name.startsWith(instruments.ownPrefix)) continue;
+      const { definition } = instrument;
+      const series = seriesOf(instrument, reader, context.clock.now());
+      const mayOmitSeries = definition.kind === 'async-counter';
+      yield { ...definition, id: instrument, origin: 'library', scope, series, toAttributes, mayOmitSeries };
+    }
+  }
+
+  const open: OpenLibrary = (service) => {
     const reader = new InstrumentReader(instruments, context);
-    warn = serviceWarn;
-    return {
-      observe: (pacing) => reader.observe(pacing),
-      *metrics() {
-        context.clock.advance();
-        for (const instrument of instruments.takeForCollection()) {
-          if (instrument.name.startsWith(instruments.ownPrefix)) continue;
-          yield {
-            ...instrument.definition,
-            id: instrument,
-            origin: 'library',
-            scope,
-            ...seriesOf(instrument, reader.id, context.clock),
-          };
-        }
-      },
-    };
+    warn = (message) => service.warn(message);
+    context.exemplars ||= service.exemplars;
+    return { read: async (pacing) => metricsAfter(await reader.ask(pacing), reader.id) };
   };
   allLibraries().add(open);
   return Object.assign(methodsOver(instruments), { [LIBRARY]: open });
 }
 
-function seriesOf(
-  instrument: BaseInstrument,
-  reader: ReaderId,
-  clock: Clock,
-): Pick<IncludedMetric, 'series' | 'mayOmitSeries'> {
-  const hasCallback = instrument instanceof ObservedInstrument;
-  const current = instrument.collect(reader, clock.stamp);
-  const present = new Set(instrument.isOn ? current.map(({ attributes }) => attributes) : []);
+/** A series keeps one list of attributes for as long as its total runs on, so that list is its id. */
+function seriesOf(instrument: BaseInstrument, reader: ReaderId, timeMs: number): IncludedSeries[] {
+  const current = instrument.collect(reader, timeMs);
+  const present = new Map(instrument.isOn ? current.map((point) => [point.attributes, point]) : []);
   // A cumulative push gets every series too, and once more those that have been removed or closed with unread counts.
-  const points = hasCallback ? current : instrument.collect(PUSH, clock.stamp);
-  const series = points.map(({ attributes: list, startMs, value }) => {
-    const attributes = toObject(list);
-    // The start tells a series from an earlier one with its attributes. It must not move when the system clock does.
-    const id = JSON.stringify([attributes, startMs - clock.toWallClock(0)]);
-    return { id, attributes, value, isRemoved: !present.has(list) };
-  });
-  return { series, mayOmitSeries: hasCallback };
+  const points = instrument instanceof ObservedInstrument ? current : instrument.collect(PUSH, timeMs);
+  return points.map(({ attributes, value, exemplars }) => ({
+    id: attributes,
+    attributes,
+    value,
+    exemplars: present.get(attributes)?.exemplars ?? exemplars,
+    isRemoved: !present.has(attributes),
+  }));
+}
+
+function toAttributes(list: object): object {
+  return toObject(list as Attribute[]);
 }

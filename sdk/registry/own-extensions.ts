@@ -46,7 +46,7 @@ export function ownExtensions(registry: Registrar, parts: RegistryParts): Extens
 
   function scraperParts(): ScraperParts {
     const { exportTimeoutMs: timeoutMs, exemplars: hasExemplars } = settings;
-    return { reader: source.openReader(), resource: resource(), log, timeoutMs, hasExemplars };
+    return { source, resource: resource(), log, timeoutMs, hasExemplars };
   }
 
   function joinCluster(): Scraper {

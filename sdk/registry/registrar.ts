@@ -12,6 +12,7 @@ import { CallbackHandles } from '../instruments/registration/callback-handles';
 import { define } from '../instruments/registration/define';
 import type { InstrumentClass, InstrumentSet } from '../instruments/registration/instrument-set';
 import { CounterInstrument, UpDownCounterInstrument } from '../instruments/sums';
+import { PACKAGE } from '../version';
 
 /** The methods that come once for each instrument and value type. */
 type InstrumentMethods = Pick<MeterRegistry, keyof MeterRegistry & `${'register' | 'get'}${string}`>;
@@ -71,7 +72,7 @@ export function methodsOver(instruments: InstrumentSet): InstrumentMethods {
       throw new OptionError(`${describeValue(name)}: ${complaint}. ${remedy}`);
     },
     get(name) {
-      const instrument = instruments.get(name);
+      const instrument = instruments.get({ name, scope: PACKAGE });
       if (instrument?.definition.kind !== kind || instrument.definition.valueType !== valueType) return undefined;
       if (Recorded === undefined && !(instrument instanceof ObservedInstrument)) return undefined;
       return handles.latestOf(instrument) ?? instrument;

@@ -51,18 +51,18 @@ interface Layer extends Match {
 }
 
 /** `app.use()` hides a mounted app in a closure, so such a layer is only assumed to lead to the app that we look for. */
-interface Step {
+interface PassedLayer {
   readonly layer: Layer;
   readonly assumedApp?: App;
 }
 
 /** The layers that a request passes: its mounts, and then the route's own. */
-type Chain = readonly Step[];
+type LayerPath = readonly PassedLayer[];
 
 /** Stands for a part of a pattern that cannot be told. */
 const UNKNOWN = '*';
 
-const chainsByServer = new WeakMap<EventEmitter, WeakMap<Route, { readonly app: App; readonly chains: Chain[] }>>();
+const chainsByServer = new WeakMap<EventEmitter, WeakMap<Route, { readonly app: App; readonly chains: LayerPath[] }>>();
 
 /** The whole pattern of the route that took a request, if Express served it. Never throws. */
 export function expressRoute(request: object, server: EventEmitter): string | undefined {
@@ -79,7 +79,7 @@ export function expressRoute(request: object, server: EventEmitter): string | un
   }
 }
 
-function cachedChains(route: Route, app: App, server: EventEmitter): Chain[] {
+function cachedChains(route: Route, app: App, server: EventEmitter): LayerPath[] {
   const byRoute = getOrInsert(chainsByServer, server, () => new WeakMap());
   const cached = byRoute.get(route);
   // After an error in a mounted app, the request names the app above it, from which the route cannot be seen.
@@ -95,7 +95,7 @@ function cachedChains(route: Route, app: App, server: EventEmitter): Chain[] {
 }
 
 /** `apps` are those that may be mounted at or below `handler`, the outermost first. */
-function chainsTo(route: Route, handler: Handler, apps: readonly App[], chain: Chain): Chain[] {
+function chainsTo(route: Route, handler: Handler, apps: readonly App[], chain: LayerPath): LayerPath[] {
   const router = handler.lazyrouter === undefined ? (handler.router ?? handler) : handler._router;
   const inner = apps.slice(apps.indexOf(handler as App) + 1);
   return (router?.stack ?? []).flatMap((layer) => {
@@ -107,7 +107,7 @@ function chainsTo(route: Route, handler: Handler, apps: readonly App[], chain: C
 }
 
 /** The pattern of the mounts that a URL went through. Undefined if no chain fits it, or several assumed ones do. */
-function prefixOf(chains: readonly Chain[], url: string): string | undefined {
+function prefixOf(chains: readonly LayerPath[], url: string): string | undefined {
   const path = url.replace(/^\w+:\/\/[^/?]*|\?.*/gs, '');
   const assumed = new Set<string>();
   for (const chain of chains) {
@@ -123,7 +123,7 @@ function prefixOf(chains: readonly Chain[], url: string): string | undefined {
 }
 
 /** The pattern of each mount: `/shops/acme/orders/7` may give `['/shops/:shop', '/orders']`. Undefined if it does not fit. */
-function matchChain(chain: Chain, path: string): string[] | undefined {
+function matchChain(chain: LayerPath, path: string): string[] | undefined {
   const mounts: string[] = [];
   let rest = path;
   for (const { layer } of chain) {

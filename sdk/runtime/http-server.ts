@@ -11,14 +11,14 @@ import type { RouteOf } from './users-route';
 const METHODS = new Set(['CONNECT', 'DELETE', 'GET', 'HEAD', 'OPTIONS', 'PATCH', 'POST', 'PUT', 'QUERY', 'TRACE']);
 
 /** What Node publishes at the start and at the end of a request. */
-interface Message {
+interface RequestEvent {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   readonly socket: Socket;
   readonly server: Server;
 }
 
-interface Exchange extends Omit<Message, 'socket'> {
+interface Exchange extends Omit<RequestEvent, 'socket'> {
   /** As it arrived: middleware may change the request's. */
   readonly method: string;
   readonly startMs: number;
@@ -58,7 +58,7 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
 
   yield* subscriptions({
     ...FASTIFY_LISTENERS,
-    'http.server.request.start': ({ request, response, socket, server }: Message) => {
+    'http.server.request.start': ({ request, response, socket, server }: RequestEvent) => {
       const method = request.method !== undefined && METHODS.has(request.method) ? request.method : '_OTHER';
       getOrInsert(unanswered, socket, () => watch(socket)).push({
         request,
@@ -69,7 +69,7 @@ export function* httpServerMetrics(registry: Registrar, root: string, routeOf: R
       });
       active.add(1, { [methodKey]: method });
     },
-    'http.server.response.finish': ({ request, socket }: Message) => {
+    'http.server.response.finish': ({ request, socket }: RequestEvent) => {
       // A connection's responses finish in the order of their requests.
       const exchanges = unanswered.get(socket);
       if (exchanges?.[0]?.request !== request) return;

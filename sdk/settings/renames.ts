@@ -3,6 +3,7 @@ import type { Convention } from '../../core/convention/config';
 import { checkMetricName, separatorOf, type Spelling } from '../../core/convention/metric-name';
 import { parsePlan, type PlannedRename } from '../../core/convention/plan';
 import { aroundPrefix, PREFIX, withoutPrefix } from '../../core/convention/prefix';
+import { isPromClientDefault } from '../../core/convention/prom-client-defaults';
 import { isAllowedMetric } from '../../core/convention/skip-lists';
 import type { JsonValue } from '../../core/json-shape';
 import { quote } from '../../core/quote';
@@ -58,7 +59,9 @@ export class Renames {
     if (exact !== undefined) return withPrefix(exact, '');
     for (const { entry, before, after } of this.patterns) {
       if (!name.startsWith(before) || !name.slice(before.length).endsWith(after)) continue;
-      const found = withPrefix(entry, name.slice(before.length, -after.length));
+      // In `nodejs_active_requests_total`, the first two words are no prefix of a service's own `requests_total`.
+      if (isPromClientDefault(name) && !isPromClientDefault(after)) continue;
+      const found = withPrefix(entry, name.slice(before.length, name.length - after.length));
       if (entry.spelling === spelling && this.hasRoot(found)) return found;
     }
     return undefined;

@@ -26,6 +26,9 @@ export class SeriesIndex<Detail> {
   /** In order of creation. Freed series stay until they outnumber the rest. */
   private ordered: Series<Detail>[] = [];
 
+  /** With `newKeys`, a value under an old key finds the series that has it under the new one. */
+  constructor(private readonly newKeys?: ReadonlyMap<string, string>) {}
+
   /** Only checked values are ever stored, so whatever finds a series here is valid. Throws what a getter throws. */
   find(attributes: Readonly<Record<string, unknown>>): Series<Detail> | undefined {
     let column = this.start;
@@ -85,7 +88,7 @@ export class SeriesIndex<Detail> {
       column = column.next;
       if (column.key === key) return column;
     }
-    return this.columnsByKey.get(key) ?? this.start;
+    return this.columnsByKey.get(this.newKeys?.get(key) ?? key) ?? this.start;
   }
 
   private columnFor(key: string): Column {

@@ -7,7 +7,7 @@ const OVERFLOW_ATTRIBUTES = { 'otel.metric.overflow': true };
 
 /** The series of one instrument, within its cardinality limit. */
 export class SeriesTable<Detail> {
-  private readonly index = new SeriesIndex<Detail>();
+  private readonly index: SeriesIndex<Detail>;
   /** Kept out of the index, so that no caller's attributes can find it. */
   private overflow: Series<Detail> | undefined = undefined;
   private removed = 0;
@@ -18,7 +18,10 @@ export class SeriesTable<Detail> {
     private readonly limit: number,
     /** The start time of new series: the last collection, so that recording reads no clock. */
     public since: number,
-  ) {}
+    newKeys?: ReadonlyMap<string, string>,
+  ) {
+    this.index = new SeriesIndex(newKeys);
+  }
 
   /** The series of an unchecked attributes object, if it is known as it stands. */
   find(attributes: unknown): Series<Detail> | undefined {

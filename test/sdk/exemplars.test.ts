@@ -1,7 +1,7 @@
 import { context, trace } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import t from 'tap';
-import { registerHttpServerMetrics } from '../../sdk';
+import { createLibraryRegistry, registerHttpServerMetrics } from '../../sdk';
 import { createScraper } from '../../sdk/prometheus';
 import { codeBlocks } from '../support/docs';
 import { listening } from '../support/listening';
@@ -15,7 +15,8 @@ const contextOf = (number, more) =>
   trace.setSpanContext(context.active(), { ...idsOf(number), traceFlags: 1, ...more });
 const inSpan = (number, work, more) => context.with(contextOf(number, more), work);
 const exemplar = (number, value) => ({ value, ...idsOf(number) });
-const exemplarsOf = (points) => points.map(({ exemplars = [] }) => exemplars.map(({ time: _, ...rest }) => rest));
+const exemplarsOf = (points) =>
+  points.map(({ exemplars = [] }) => exemplars.map(({ value, traceId, spanId }) => ({ value, traceId, spanId })));
 
 for (const protocol of ['http/protobuf', 'http/json']) {
   for (const temporality of ['delta', 'cumulative']) {
@@ -109,4 +110,20 @@ t.test('the recipe for exemplars sends one, by its option or by the variable', a
 
 t.test('the recipe for an objective counts three of four values within its boundary', async (t) => {
   t.has(await runRecipe(t, 'slo-buckets'), [{ value: { boundaries: [0.1, 0.3, 1, 3], counts: [1, 2, 0, 1, 0] } }]);
+});
+
+t.test("a library's histogram has exemplars once a registry with the option includes it", async (t) => {
+  const library = createLibraryRegistry({ name: 'cache' });
+  const reads = library.registerDoubleHistogram('es.read.time', '', 's', { buckets: [1] });
+  const { registry, exported } = await connected(t, { exemplars: true });
+  const { handler } = createScraper(registry);
+  registry.include(library);
+  inSpan(1, () => reads.record(5));
+  const headers = { accept: 'application/openmetrics-text' };
+  const scraped = async () => String(await new Promise((end) => handler({ headers }, { writeHead() {}, end })));
+  t.match(await scraped(), `le="+Inf"} 1 # {trace_id="${idsOf(1).traceId}"`);
+  t.strictSame(exemplarsOf(await exported()), [[exemplar(1, 5)]]);
+  inSpan(2, () => reads.record(0.5));
+  t.strictSame(exemplarsOf(await exported()), [[exemplar(2, 0.5)]]);
+  t.equal((await scraped()).match(/trace_id/g).length, 2);
 });

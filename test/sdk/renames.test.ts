@@ -171,3 +171,51 @@ t.test('a wrong plan throws at creation, with its place', async (t) => {
   const otherRoot = planOf({ from: 'a.b', to: 'platform.a.total', attributes: { c: 'platform_a_c' } });
   t.doesNotThrow(() => createMeterRegistry({ renames: otherRoot, push: false }));
 });
+
+t.test('a counter of a registry in the OpenMetrics format has both names with _total', async (t) => {
+  for (const name of ['calls', 'calls_total', 'es_calls_total']) {
+    const renames = planOf({ from: 'calls', to: 'es_calls_total' });
+    const { register, make, scraped } = await including(t, client, { renames });
+    register.setContentType(client.Registry.OPENMETRICS_CONTENT_TYPE);
+    make('Counter', name).inc();
+    t.strictSame(await scraped(), ['calls_total 1', 'es_calls_total 1'], name);
+  }
+});
+
+t.test('two names that a scrape spells alike are one series with both keys', async (t) => {
+  const renames = planOf({ from: 'es.calls', to: 'es.calls.total', unit: 'By', attributes: { kind: 'es_call_kind' } });
+  const { registry, log } = await connected(t, { renames });
+  registry.asMeterProvider().getMeter('shop').createCounter('es.calls').add(1, { kind: 'a' });
+  const expected = ['es_calls_total{es_call_kind="a",kind="a",otel_scope_name="shop"} 1'];
+  t.strictSame([samplesOf(await createScraper(registry).scrape()), log], [expected, []]);
+});
+
+t.test("an entry with a run-time prefix leaves prom-client's default metrics alone, unless it names one", async (t) => {
+  const renames = planOf(
+    { from: 'requests_total', to: 'es_${prefix}requests_total' },
+    { from: 'nodejs_heap_size_used_bytes', to: 'es_${prefix}heap_size' },
+  );
+  const { register, scraped } = await including(t, client, { renames, oldNames: false });
+  client.collectDefaultMetrics({ register, prefix: 'shop_' });
+  const names = (await scraped()).map((line) => /^\w+/.exec(line)[0]);
+  t.strictSame(
+    names.filter((name) => /^es_|requests_total/.test(name)),
+    ['es_shop_heap_size', 'shop_nodejs_active_requests_total'],
+  );
+});
+
+t.test('values under the old key, the new key and both count in the same series', async (t) => {
+  const { registry, values } = await connected(t, { renames: planOf(ORDERS), oldNames: false });
+  const orders = registry.registerLongCounter(ORDERS.from, '', '');
+  const forms = [
+    { channel: 'a' },
+    { es_order_channel: 'a' },
+    { channel: 'b', es_order_channel: 'a' },
+    { channel: 'b' },
+  ];
+  for (const attributes of [...forms, ...forms]) orders.increment(attributes);
+  t.strictSame(await values(), [
+    [{ es_order_channel: 'a' }, 6],
+    [{ es_order_channel: 'b' }, 2],
+  ]);
+});

@@ -6,9 +6,7 @@ import type { InstrumentKind } from '../../api/instruments';
 import { describeValue } from '../../api/unknown-values';
 import { readOptions } from '../../settings/sources';
 import { PACKAGE } from '../../version';
-import type { Definition, InstrumentationScope, ValueType } from '../definition';
-
-const DEFAULT_CARDINALITY_LIMIT = 2000;
+import { DEFAULT_CARDINALITY_LIMIT, type Definition, type InstrumentationScope, type ValueType } from '../definition';
 
 /** The arguments of a registration, as a caller without types may give them. */
 export interface Registration {

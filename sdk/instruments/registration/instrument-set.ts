@@ -7,7 +7,7 @@ import { type BaseInstrument, PUSH } from '../base';
 import { type InstrumentContext, type Definition, type InstrumentationScope, isFromProvider } from '../definition';
 import { difference } from './define';
 import { checkNames, metricNamingError } from './naming';
-import { plannedRename, renamed } from './rename';
+import { type MetricIdentity, plannedRename, renamed } from './rename';
 
 /** How many closed instruments may wait for an export, so that an outage cannot fill the heap with them. */
 const MAX_CLOSED = 10_000;
@@ -35,8 +35,8 @@ export class InstrumentSet {
   }
 
   /** A metric of the plan is found by its old name and by its new one. */
-  get(name: string, scope: InstrumentationScope = PACKAGE, origin?: Definition['origin']): BaseInstrument | undefined {
-    return this.open.get(keyOf(plannedRename({ name, origin }, this.context.renames)?.to ?? name, scope));
+  get(metric: MetricIdentity): BaseInstrument | undefined {
+    return this.open.get(keyOf(plannedRename(metric, this.context.renames)?.to ?? metric.name, metric.scope));
   }
 
   all(): BaseInstrument[] {

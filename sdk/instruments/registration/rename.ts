@@ -1,14 +1,20 @@
 import { isDeniedAttribute } from '../../../core/convention/attribute-name';
 import type { PlannedRename } from '../../../core/convention/plan';
-import { escapedMetricName } from '../../../core/convention/prometheus';
 import type { Renames } from '../../settings/renames';
-import type { Definition } from '../definition';
+import { type Definition, scrapedName, withTotal } from '../definition';
+
+/** What it takes to find a metric, under the name that the code has for it. */
+export type MetricIdentity = Pick<Definition, 'name' | 'scope' | 'origin' | 'gainsTotal'>;
 
 export function plannedRename(
-  { name, origin }: Pick<Definition, 'name' | 'origin'>,
+  { name, origin, gainsTotal }: MetricIdentity,
   renames: Renames | undefined,
 ): PlannedRename | undefined {
-  return renames?.find(name, origin === 'prometheus-client' ? 'underscored' : 'dotted');
+  const find = (wanted: string): PlannedRename | undefined =>
+    renames?.find(wanted, origin === 'prometheus-client' ? 'underscored' : 'dotted');
+  if (!gainsTotal) return find(name);
+  const entry = find(name) ?? find(name.replace(/_total$/, ''));
+  return entry && { ...entry, from: withTotal(entry.from), to: withTotal(entry.to) };
 }
 
 /**
@@ -40,7 +46,7 @@ export function renamed(definition: Definition, renames: Renames | undefined): D
       name: hasOldName ? from : otherName,
       keys,
       // A scrape has one series for two names that Prometheus spells alike, so that series needs both keys.
-      keepsKeysApart: hasOldName && escapedMetricName(from) !== escapedMetricName(to),
+      keepsKeysApart: hasOldName && scrapedName(from, definition) !== scrapedName(to, definition),
       hasUnitInName: hasOldName && entry.unit !== undefined,
     },
   };

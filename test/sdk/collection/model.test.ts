@@ -1,12 +1,15 @@
 import assert from 'node:assert/strict';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import client from 'prom-client';
 import t from 'tap';
+import { createLibraryRegistry } from '../../../sdk';
 import { createScraper } from '../../../sdk/prometheus';
 import { seriesOf, withoutDuplicates } from '../../support/otlp-points';
 import { connected, succeed } from '../../support/otlp-receiver';
 
 // Drives every kind of instrument with random steps, while pushes and scrapes overlap, and compares what each reader
-// gets with plain numbers. MODEL_SEEDS=500 runs more seeds.
+// gets with plain numbers. The instruments are the registry's own or a library's, and a client is included beside them.
+// MODEL_SEEDS=500 runs more seeds.
 const SEEDS = Number(process.env.MODEL_SEEDS ?? 12);
 const STEPS = 150;
 /** More than one slice of a read. */
@@ -18,6 +21,11 @@ const COUNTS = {
   'es.wait.time': ['registerDoubleHistogram', 'record', { buckets: 'exponential' }],
 };
 const ASYNC_COUNTER = 'es.reads.total';
+/** A counter of prom-client that its `collect` fills anew. The plan sends it under its old name too. */
+const MIRRORED = 'es_mirrored_total';
+const MIRRORED_BEFORE = 'mirrored';
+const PLAN = { version: 1, renames: [{ from: MIRRORED_BEFORE, to: MIRRORED, attributes: { a: 'es_a_id' } }] };
+const OBSERVED = [ASYNC_COUNTER, MIRRORED];
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -63,7 +71,24 @@ class Service {
     this.refreshGauge();
     const parts = () => [1, 2, 3, 4, 5].map((value) => ({ value, attributes: this.attributesOf(value) }));
     registry.registerLongAsyncUpDownCounter('es.open.current', '', '', this.unreliably(parts), this.limited);
-    registry.registerLongAsyncGauge('es.steady.current', '', '', async () => 7);
+    registry.registerLongAsyncGauge('es.steady.current', '', '', () => sleep(4, 7));
+  }
+
+  mirrorIn(register) {
+    const totals = (this.mirrored = [0, 0, 0, 0, 0, 0]);
+    this.recorded[MIRRORED] = this.resets[MIRRORED] = this.sinceReset[MIRRORED] = 0;
+    const observe = this.unreliably(() => [...totals.entries()].filter(([at]) => !this.silent.has(at)));
+    const counter = new client.Counter({
+      name: MIRRORED_BEFORE,
+      help: 'Mirrored',
+      labelNames: ['a', 'es_b_id'],
+      registers: [register],
+      async collect() {
+        const entries = await observe();
+        counter.reset();
+        for (const [at, value] of entries) counter.inc({ a: at % 3, es_b_id: at }, value);
+      },
+    });
   }
 
   attributesOf(at = this.random(6)) {
@@ -103,6 +128,7 @@ class Service {
     const value = 1 + this.random(9);
     const instrument = this.instruments[name];
     if (name === ASYNC_COUNTER) this.sources[this.random(6)] += value;
+    else if (name === MIRRORED) this.mirrored[this.random(6)] += value;
     else if (this.random(4) === 0) instrument.bind(this.attributesOf())[COUNTS[name][1]](value);
     else instrument[COUNTS[name][1]](value, this.attributesOf());
     this.recorded[name] += value;
@@ -134,13 +160,19 @@ async function runModel(t, seed) {
   const endsInOutage = seed % 6 === 0;
   const { registry, receiver } = await connected(t, {
     temporality: ['delta', 'cumulative'][seed % 2],
-    filters: random(2) === 0 ? [({ es_b_id: _, ...rest }) => rest] : [],
+    filters: random(2) === 0 ? [(attributes) => ({ ...attributes, es_b_id: undefined })] : [],
+    renames: PLAN,
     exportIntervalMs: pick([15, 3_600_000]),
     exportTimeoutMs: 120_000,
     shutdownTimeoutMs: endsInOutage ? 200 : 60_000,
   });
   const { handler } = createScraper(registry);
-  const service = new Service(registry, random);
+  const library = seed % 4 < 2 ? undefined : createLibraryRegistry({ name: `library${seed}` });
+  const service = new Service(library ?? registry, random);
+  const register = new client.Registry();
+  service.mirrorIn(register);
+  registry.include(register, service.limited);
+  if (library !== undefined) registry.include(library);
   const counts = Object.keys(COUNTS);
   const reads = [];
   let isEnding = false;
@@ -163,10 +195,12 @@ async function runModel(t, seed) {
     const after = service.state();
     const valuesOf = (name) => [...samplesIn(text, name).values()];
 
-    for (const name of [...counts, ASYNC_COUNTER].filter((name) => before.resets[name] === after.resets[name])) {
+    for (const name of [...counts, ...OBSERVED].filter((name) => before.resets[name] === after.resets[name])) {
       const total = sum(valuesOf(name));
-      const least = name === ASYNC_COUNTER ? 0 : before.sinceReset[name];
-      assert.ok(least <= total && total <= after.sinceReset[name], `${name} is ${total} in a scrape`);
+      const least = OBSERVED.includes(name) ? 0 : before.sinceReset[name];
+      // A library's series runs on if it is removed and recorded to again between two reads.
+      const most = library === undefined ? after.sinceReset[name] : after.recorded[name];
+      assert.ok(least <= total && total <= most, `${name} is ${total} in a scrape`);
       if (lastScrape?.resets[name] !== after.resets[name]) continue;
       const earlier = samplesIn(lastScrape.text, name);
       for (const [labels, value] of samplesIn(text, name)) assert.ok(!(value < earlier.get(labels)), `${name} fell`);
@@ -189,17 +223,19 @@ async function runModel(t, seed) {
     await Promise.all([...reads, sleep(40)]);
     assert.equal(await registry.flush(), true);
     const text = await scrape(100);
-    for (const name of [...counts, ASYNC_COUNTER]) {
+    for (const name of [...counts, ...OBSERVED]) {
       assert.equal(receivedTotal(receiver.points, name), service.recorded[name], name);
     }
+    assert.equal(receivedTotal(receiver.points, MIRRORED_BEFORE), service.recorded[MIRRORED], 'the old name');
     assert.equal(sum([...samplesIn(text, 'es.open.current').values()]), 15);
+    if (library !== undefined) return;
     for (const name of counts) assert.equal(sum([...samplesIn(text, name).values()]), service.sinceReset[name], name);
   }
 
   const outage = ({ reply }) => reply(503);
   const start = (read) => void (reads.push(read), read.catch(() => {}));
   const steps = [
-    [14, () => service.record(pick([...counts, ASYNC_COUNTER]))],
+    [14, () => service.record(pick([...counts, ...OBSERVED]))],
     [2, () => service.refreshGauge()],
     [2, () => service.moveLevel()],
     [2, () => start(flush())],
@@ -223,7 +259,7 @@ async function runModel(t, seed) {
   assert.equal(await registry.shutdown(), !endsInOutage);
   await Promise.all(reads);
   if (!endsInOutage) checkReceived(service.state(), counts);
-  for (const name of [...counts, ASYNC_COUNTER]) {
+  for (const name of [...counts, ...OBSERVED]) {
     assert.ok(receivedTotal(receiver.points, name) <= service.recorded[name], `${name} counted twice`);
   }
 

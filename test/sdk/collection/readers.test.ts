@@ -175,3 +175,14 @@ t.test('series stay apart while a test pins Math.random', async (t) => {
   for (let at = 0; at < 900; at++) calls.increment({ es_a_id: at % 30, es_b_id: Math.floor(at / 30) });
   t.equal(registry.points('es.calls.total').length, 900);
 });
+
+t.test('a total that misses a report counts once, however many others have come and gone', async (t) => {
+  const { registry, pushed } = await twoReaders(t, 'es.frames.total');
+  let round = 0;
+  const observe = () => {
+    const passing = Array.from({ length: 2100 }, (_, at) => ({ value: 1, attributes: id(`${round} ${at}`) }));
+    return ++round === 3 ? passing : [{ value: 1_000_000, attributes: id('old') }, ...passing];
+  };
+  registry.registerLongAsyncCounter('es.frames.total', '', '', observe, { cardinalityLimit: 10 });
+  for (const expected of [1_002_100, 2100, 2100, 2100]) t.equal(sum(await pushed()), expected);
+});

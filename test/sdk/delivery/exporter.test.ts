@@ -107,6 +107,13 @@ t.test('a late answer is waited for and counts once, and a call that never answe
   t.strictSame([await registry.shutdown(), total(exporter.points)], [true, 2]);
 });
 
+t.test('points that the exporter has taken are not sent again, although its forceFlush() hangs', async (t) => {
+  const { registry, exporter, counter } = withExporter(t, { exportTimeoutMs: 200 });
+  exporter.forceFlush = () => new Promise(() => {});
+  counter.increment();
+  t.strictSame([await registry.shutdown(), total(exporter.points)], [true, 1]);
+});
+
 t.test('shutdown flushes the exporter and then shuts it down, once, and outlives its faults', async (t) => {
   const { registry, exporter, counter } = withExporter(t);
   counter.increment();

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import client from 'prom-client';
 import t from 'tap';
@@ -19,7 +20,11 @@ t.test('whatever the order of values, resets, scrapes and outages, the pushed to
     const histogram = make('Histogram', `waits_${run}`, { labelNames });
     let added = 0;
     for (const [action, id] of steps) {
-      if (action === 'add') (added++, counter.inc({ id }), histogram.observe({ id }, id));
+      if (action === 'add') {
+        added++;
+        counter.inc({ id });
+        histogram.observe({ id }, id);
+      }
       if (action === 'flush' || action === 'fail') {
         receiver.respond = action === 'fail' ? ({ reply }) => reply(503) : undefined;
         await registry.flush();
@@ -194,4 +199,103 @@ t.test('the test registry looks included metrics up, and a wrong source or optio
   for (const source of [undefined, client, registry]) t.throws(() => registry.include(source), OptionError);
   t.throws(() => registry.include(register, { cardinalityLimit: 0 }), { message: /cardinalityLimit must be/ });
   t.doesNotThrow(() => [NOOP_REGISTRY.include(register).close(), NOOP_REGISTRY.includeLibraries().close()]);
+});
+
+t.test(
+  'a cumulative push keeps one total through a collect that fails, and through a reset between two exports',
+  async (t) => {
+    const { make, scraped, exported } = await including(t, client, { temporality: 'cumulative' });
+    let outside = 5;
+    make('Counter', 'mirrored_total', {
+      collect() {
+        this.reset();
+        this.inc(outside.valueOf());
+      },
+    });
+    const calls = make('Counter', 'calls_total');
+    calls.inc(5);
+    const first = await exported();
+    outside = undefined;
+    calls.inc(2);
+    await scraped();
+    calls.reset();
+    calls.inc(1);
+    outside = 6;
+    t.has(await exported(), {
+      length: 2,
+      0: { value: 6, start: first[0].start },
+      1: { value: 8, start: first[1].start },
+    });
+  },
+);
+
+t.test('a sum of series does not fall when all of them miss a read, or when their collect fails', async (t) => {
+  const { make, scraped, total } = await including(t, client, { filters: [({ pool }) => ({ pool })] });
+  let totals;
+  make('Counter', 'calls_total', {
+    labelNames: ['id', 'pool'],
+    collect() {
+      this.reset();
+      for (const [id, value] of Object.entries(totals)) this.inc({ id, pool: id[0] }, value);
+    },
+  });
+  for (const [reported, expected] of [
+    [{ a1: 100, a2: 20, b1: 1 }, 120],
+    [{ a1: 101, b1: 1 }, 121],
+    [undefined, undefined],
+    [{ b1: 1 }, undefined],
+    [{ a2: 22, b1: 1 }, 123],
+  ]) {
+    totals = reported;
+    const line = (await scraped()).find((sample) => sample.includes('pool="a"'));
+    t.equal(line, expected && `calls_total{pool="a"} ${expected}`);
+  }
+  t.equal(await total('calls_total'), 124);
+});
+
+t.test('a total that misses a read counts once, among many that come and go, and in any order of labels', async (t) => {
+  const { make, total } = await including(t, client, {}, { cardinalityLimit: 10 });
+  let round = 0;
+  make('Counter', 'frames_total', {
+    labelNames: ['id', 'pool'],
+    collect() {
+      this.reset();
+      if (++round !== 3) this.inc(round === 1 ? { id: 'old', pool: 1 } : { pool: 1, id: 'old' }, 1_000_000);
+      for (let at = 0; at < 2100; at++) this.inc({ id: `${round} ${at}` });
+    },
+  });
+  for (let reads = 1; reads <= 4; reads++) t.equal(await total('frames_total'), 1_000_000 + 2100 * reads);
+});
+
+t.test('a scrape that gives up on a slow collect takes nothing from an export that is under way', async (t) => {
+  const { registry, receiver, make, scraper } = await including(t, client);
+  let answer = () => {};
+  make('Gauge', 'depth', { collect: () => answer() }).set(3);
+  const many = make('Gauge', 'many', { labelNames: ['id'] });
+  for (let id = 0; id < 1500; id++) many.set({ id }, 1);
+  const flushed = registry.flush();
+  await nextTurn();
+  let release;
+  answer = () => new Promise((resolve) => (release = resolve));
+  const headers = { 'x-prometheus-scrape-timeout-seconds': '0.001' };
+  await new Promise((end) => scraper.handler({ headers }, { writeHead() {}, end }));
+  await flushed;
+  answer = () => {};
+  release();
+  t.has(
+    receiver.points.filter(({ name }) => name === 'depth'),
+    { length: 1, 0: { value: 3 } },
+  );
+});
+
+t.test('the first delta starts when the source was included, and a NaN costs no other series its counts', async (t) => {
+  const { make, exported } = await including(t, client, { filters: [() => ({})] });
+  const includedMs = Date.now();
+  const calls = make('Counter', 'calls_total', { labelNames: ['id'] });
+  calls.inc({ id: 1 }, 2);
+  calls.inc({ id: 2 }, NaN);
+  await sleep(20);
+  const [{ start, value }] = await exported();
+  t.ok(start <= includedMs);
+  t.equal(value, 2);
 });

@@ -106,6 +106,27 @@ t.test('a total never falls: not when a worker forgets its share, is killed or s
   t.equal(stderr, '');
 });
 
+t.test('a total does not fall when its callback fails in all workers, and recovers in one first', async (t) => {
+  const { shown } = await inCluster(
+    t,
+    `join();
+    const workers = await Promise.all([fork(), fork()]);
+    for (const worker of workers) {
+      await run(worker, "void registry.registerLongAsyncCounter('es.rows.total', '', '', () => globalThis.rows ?? [])");
+    }
+    for (const totals of [[100, 10], [null, null], [null, 11], [102, 11]]) {
+      for (const [at, worker] of workers.entries()) await run(worker, 'globalThis.rows = ' + totals[at]);
+      show(await scrape());
+    }`,
+  );
+  t.strictSame(shown, [['es_rows_total 110'], [], ['es_rows_total 111'], ['es_rows_total 113']]);
+});
+
+t.test('a worker whose registry has shut down still answers for the cluster', async (t) => {
+  const story = "join(); show(await run(await fork(), 'jobs.incrementBy(3), registry.shutdown().then(scrape)'));";
+  t.strictSame(await inCluster(t, story), { shown: [['es_jobs_total 3']], stderr: '' });
+});
+
 t.test('a stuck worker holds up one scrape, keeps its counts, and is heard again when it goes on', async (t) => {
   const { shown, stderr } = await inCluster(
     t,
