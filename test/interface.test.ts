@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import t from 'tap';
 import ts from 'typescript';
-import { COMMAND, mustRun, ROOT } from './support/project';
+import { ROOT, runCommand } from './support/project';
 
 // What is released is kept. After an addition, update the snapshot with `TAP_SNAPSHOT=1 npm test test/interface.test.ts`.
 
@@ -57,7 +57,7 @@ for (const [name, entry] of Object.entries(ENTRIES)) {
 t.test('the commands have the flags that they had', async (t) => {
   const flags = ['migrate', 'check', 'catalog', 'listen', 'template', 'queries', 'dashboard', 'anomaly'].map(
     (command) => {
-      const help = mustRun(process.execPath, [COMMAND, command, '--help'], ROOT);
+      const help = runCommand([command, '--help'], ROOT).stdout;
       return [command, ...help.match(/(?<=^ {2})--[\w-]+(?: <\w+>)?/gm)].join(' ');
     },
   );

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { apply, plan, scan } from '../../codemods';
-import { COMMAND, run, tempProject } from '../support/project';
+import { tempProject } from '../support/project';
 
 const FILES = {
   'src/service.js': `const { createMeterRegistry } = require('es-metrics');
@@ -41,7 +41,7 @@ function shop(t, files = FILES) {
     ...project,
     migrate: (choices) => apply(found(), planned, { dashboards: ['ops'], write: true, ...choices }),
     texts: () => Object.keys(files).map((file) => project.read(file)),
-    command: (...args) => run(process.execPath, [COMMAND, ...args, 'src', '--dashboards', 'ops'], project.dir),
+    command: (...args) => project.cli(...args, 'src', '--dashboards', 'ops'),
   };
 }
 
