@@ -22,6 +22,10 @@ function npm(command) {
   execSync(`npm ${command}`, { cwd: root, stdio: ['ignore', 2, 2] });
 }
 
+// npm 10 runs `prepare` even for `npm pack --ignore-scripts`. That would delete dist/ while other tests read it.
+const isUnwanted = process.env.npm_lifecycle_event === 'prepare' && process.env.npm_config_ignore_scripts === 'true';
+if (isUnwanted && existsSync(join(root, 'dist'))) process.exit();
+
 const lock = readJson('package-lock.json');
 const { dependencies, devDependencies } = readJson('package.json');
 const names = Object.keys({ ...dependencies, ...devDependencies });

@@ -9,8 +9,11 @@ const { join } = require('node:path');
 
 const LOADER = require.resolve('../test/support/load-typescript.cjs');
 
-/** These need the network or system packages. They start servers and install packages, so they run one at a time. */
+/** These need the network or system packages. */
 const SLOW = /^test[\\/](?:real|backends)[\\/]/;
+
+/** These build their servers on first use, and Elasticsearch alone keeps every core busy. */
+const ONE_AT_A_TIME = /^test[\\/]backends[\\/]/;
 
 function testsIn(path) {
   if (statSync(path).isFile()) return [join(path)];
@@ -44,7 +47,7 @@ async function main(paths) {
   const files = paths.length > 0 ? paths.flatMap(testsIn) : testsIn('test').filter((file) => !SLOW.test(file));
   const queue = files.toSorted().values();
   const results = [];
-  const jobs = files.some((file) => SLOW.test(file)) ? 1 : availableParallelism();
+  const jobs = files.some((file) => ONE_AT_A_TIME.test(file)) ? 1 : availableParallelism();
   const work = async () => {
     for (const file of queue) results.push(await runFile(file));
   };

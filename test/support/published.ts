@@ -1,6 +1,15 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
-import { mustRun, ROOT, run, tempProject } from './project';
+import { COMMAND, mustRun, ROOT, run, tempProject } from './project';
 
 /** Published code that declares metrics, with the folder that holds the declarations. */
 export const PUBLISHED = {
@@ -11,28 +20,41 @@ export const PUBLISHED = {
   ddTrace: { spec: 'dd-trace@6.21.0', folder: 'packages/dd-trace/src/runtime_metrics' },
 };
 
+const CACHE = join(ROOT, 'node_modules/.cache/published');
+
+/** A folder that `fill` fills once. It appears only when it is complete, since another test file may want it too. */
+function downloaded(name, fill) {
+  const folder = join(CACHE, name.replace(/[/@]/g, '-'));
+  if (existsSync(folder)) return folder;
+  mkdirSync(CACHE, { recursive: true });
+  const draft = mkdtempSync(`${folder}-`);
+  try {
+    fill(draft);
+    renameSync(draft, folder);
+  } catch (error) {
+    rmSync(draft, { recursive: true, force: true });
+    if (!existsSync(folder)) throw error;
+  }
+  return folder;
+}
+
 /** A fresh copy of a package from npm, without its dependencies. Needs the network. */
 export function unpack(t, spec) {
-  const cache = join(ROOT, 'node_modules/.cache/published');
-  const tarball = join(cache, `${spec.replace(/^@/, '').replace(/[/@]/g, '-')}.tgz`);
-  mkdirSync(cache, { recursive: true });
-  if (!existsSync(tarball)) mustRun('npm', ['pack', '--silent', spec], cache);
+  const folder = downloaded(spec, (draft) => mustRun('npm', ['pack', '--silent', spec], draft));
   const project = tempProject(t);
-  mustRun('tar', ['xzf', tarball, '--strip-components=1'], project.dir);
-  return project;
+  mustRun('tar', ['xzf', join(folder, readdirSync(folder)[0]), '--strip-components=1'], project.dir);
+  // A large project gets the heap and the cold start that a user's run has.
+  return { ...project, cli: (...args) => run(process.execPath, [COMMAND, ...args], project.dir) };
 }
 
 /** The executable of another major version of Node.js, from npm. Needs the network. */
 export function nodeBinary(major) {
-  const folder = join(ROOT, `node_modules/.cache/node-${major}`);
   const name = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;
-  const binary = join(folder, 'node_modules', name, 'bin/node');
-  if (!existsSync(binary)) {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, 'package.json'), '{}');
-    mustRun('npm', ['install', `${name}@${major}`], folder);
-  }
-  return binary;
+  const folder = downloaded(`${name}@${major}`, (draft) => {
+    writeFileSync(join(draft, 'package.json'), '{}');
+    mustRun('npm', ['install', `${name}@${major}`], draft);
+  });
+  return join(folder, 'node_modules', name, 'bin/node');
 }
 
 /** A new project with this package installed from `npm pack`, beside the given packages. Needs the network. */
