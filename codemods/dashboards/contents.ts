@@ -45,7 +45,7 @@ const SIGNS = [
 const SIGN = new RegExp(SIGNS.map(({ source }) => source).join('|'), 'm');
 /** Keys that mark a file as ours even when it does not parse. */
 const CERTAIN_KEY =
-  /"(?:panels|templating|panelsJSON|visState|visualizationType)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:|^\s*(?:group_by|inhibit_rules):/m;
+  /"(?:panels|templating|panelsJSON|visState|visualizationType|esql|rule_type_id|analysis_config)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:|^\s*(?:group_by|inhibit_rules):/m;
 const MAY_HOLD_ITEMS = new Set<Item['kind']>(['alert-routing', 'query-holder', 'other']);
 const TEMPLATE_EXTENSION = /\.(?:j2|jinja2?|tpl|tmpl|gotmpl|tftpl|template)$/i;
 

@@ -1,13 +1,17 @@
 import { unique } from '../../core/collections';
+import { positionsIn } from '../../core/files/lines';
 import { quoteAll } from '../../core/quote';
 import type { SeriesLabels } from '../search/labels';
 import { wordsIn } from '../search/mentions';
 import { changesAnything } from '../search/series-index';
-import { noticesFor, sightingsIn, standsAsName } from '../search/sightings';
+import { isInProse, type Notice, noticesFor, type Sighting, sightingsIn, standsAsName } from '../search/sightings';
 import { MAX_UNPACKED_MIB, type PackedText } from './documents/packed';
 import { DocumentText } from './documents/text';
 import type { Queries } from './promql/queries';
 import type { DashboardFile } from './read';
+
+/** How many lines before and after a name are searched for its old labels. */
+const NEARBY_LINES = 10;
 
 /** A metric's name that no reader has dealt with counts as a use, and is listed if it changes. */
 export function findLeftovers({ source, words, packed }: DashboardFile, queries: Queries): void {
@@ -21,13 +25,35 @@ export function findLeftovers({ source, words, packed }: DashboardFile, queries:
     findings.use(mention.metrics, whole.slice(start, end));
   }
   for (const labels of new Set(sightings.map(({ mention }) => mention.labels))) useSpelledKeys(labels, words, queries);
-  for (const { start, reason, effect } of noticesFor(source, sightings)) {
-    findings.list(whole.slice(start, start), reason, effect);
-  }
+  const notices = noticesFor(source, sightings);
+  for (const { start, reason, effect } of notices) findings.list(whole.slice(start, start), reason, effect);
+  const inQueries = sightings.filter((sighting) => !isInProse(source, sighting));
+  if (inQueries.length > 0) searchNearbyLines(whole, inQueries, notices, queries);
   for (const data of packed) listPacked(data, whole.slice(data.offset, data.offset), queries);
 }
 
-/** An old key that the text does not spell must be free to go, or a mention of the new name would keep it for ever. */
+/**
+ * In a format that no reader knows, such as Terraform or Jsonnet, nothing tells where a query and its legend end. So
+ * the lines around a name are searched for its old labels, except those that have a notice already.
+ */
+function searchNearbyLines(
+  whole: DocumentText,
+  sightings: readonly Sighting[],
+  notices: readonly Notice[],
+  { findings }: Queries,
+): void {
+  const positionOf = positionsIn(whole.value);
+  const lines = whole.captures(/([^\r\n]*)(?:\r\n?|\n|$)/dg).map((line) => [line]);
+  const noticed = new Set(notices.map(({ start }) => lines[positionOf(start).line - 1]));
+  for (const { start, mention } of sightings) {
+    const index = positionOf(start).line - 1;
+    for (const line of lines.slice(Math.max(0, index - NEARBY_LINES), index + NEARBY_LINES + 1)) {
+      if (!noticed.has(line)) findings.searchLater(line, mention.labels);
+    }
+  }
+}
+
+/** Only the keys that the file spells count as used. Otherwise a mere mention of a metric would keep all its old keys. */
 function useSpelledKeys(labels: SeriesLabels, words: DashboardFile['words'], { findings }: Queries): void {
   findings.useKeys(labels.names().flatMap((label) => (words.has(label) ? labels.carriers(label) : [])));
   findings.showAllKeys(labels);
@@ -35,11 +61,11 @@ function useSpelledKeys(labels: SeriesLabels, words: DashboardFile['words'], { f
 
 function listPacked({ text }: PackedText, at: DocumentText, queries: Queries): void {
   const { index, findings } = queries;
-  const remedy = 'Unpack it to a file, give that with --dashboards in this same run, and pack it again';
+  const remedy = 'unpack it to a file, give that with --dashboards in this same run, and pack it again';
   if (text === undefined) {
     return findings.list(
       at,
-      `This data was not searched, because it cannot be read or unpacks to over ${MAX_UNPACKED_MIB} MiB. ${remedy}.`,
+      `This data was not searched, because it cannot be unpacked, or unpacks to over ${MAX_UNPACKED_MIB} MiB. If it holds queries, ${remedy}.`,
     );
   }
   const words = wordsIn(text);
@@ -49,5 +75,6 @@ function listPacked({ text }: PackedText, at: DocumentText, queries: Queries): v
     useSpelledKeys(labels, words, queries);
   }
   const names = unique(mentions.filter((one) => changesAnything(one.name, one)).map(({ name }) => name));
-  if (names.length > 0) findings.list(at, `This compressed or encoded data reads ${quoteAll(names)}. ${remedy}.`);
+  if (names.length > 0)
+    findings.list(at, `This compressed or encoded data reads ${quoteAll(names)}. To rewrite it, ${remedy}.`);
 }

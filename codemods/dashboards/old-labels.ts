@@ -12,7 +12,9 @@ import type { Findings } from './findings';
 // listed although no reader knows that option. This file therefore says only where a word is not a label.
 
 /** A word with its dots, unless it is an escape such as `\b`, or a variable such as `$depot` or `${depot}`. */
-const WORD = /\\[A-Za-z]|(?:\$\{|\[\[)\w+[}:\]]|([\w.$@-]*\w)/dg;
+const WORD = /\\[A-Za-z]|(?:\$\{|\[\[)\w+[}:\]]|([\w.$@-]*\w(?:\*(?![\w(*])|\.[*+])?)/dg;
+/** The end of a pattern such as `dep*` or `dep.*`, which stands for each label that starts alike. */
+const WILDCARD = /\.?\*$|\.\+$/;
 /** What stands before a label in `$labels.depot`, `attributes.depot`, `.CommonLabels.depot` or a template's `.depot`. */
 const PATH_TO_LABEL =
   /^.*(?<!resource\.|scope\.|external)(?:labels|attributes|fields|tags|grouping)\.|^(?:\$(?!external)\w*)?\./i;
@@ -39,8 +41,8 @@ export function findOldLabels(findings: Findings): void {
     if (names.size === 0) continue;
     const isOwnPart = (node: DocumentNode): boolean => node === part || !findings.toSearch.has(node);
     for (const { text, effect } of searchableTexts(part, isOwnPart)) {
-      for (const label of labelsIn(text, names)) {
-        if (!isFollowed(label)) report(label, labels, effect, findings);
+      for (const found of labelsIn(text, names)) {
+        if (!isFollowed(found.at)) report(found, labels, effect, findings);
       }
     }
   }
@@ -89,19 +91,29 @@ function searchableTexts(part: DocumentNode, isOwnPart: (node: DocumentNode) => 
   return found;
 }
 
-function labelsIn(text: DocumentText, names: ReadonlySet<string>): DocumentText[] {
+interface NamedLabel {
+  readonly at: DocumentText;
+  readonly label: string;
+  /** What a pattern spells of the label's start. */
+  readonly start?: string;
+}
+
+function labelsIn(text: DocumentText, names: ReadonlySet<string>): NamedLabel[] {
   return text.captures(WORD).flatMap((word) => {
-    const start = PATH_TO_LABEL.exec(word.value)?.[0].length ?? 0;
-    const label = word.value.slice(start).replace(/\.keyword$/, '');
-    return names.has(label) ? word.slice(start, start + label.length) : [];
+    const offset = PATH_TO_LABEL.exec(word.value)?.[0].length ?? 0;
+    const written = word.value.slice(offset).replace(/\.keyword$/, '');
+    const start = written.replace(WILDCARD, '');
+    const at = word.slice(offset, offset + start.length);
+    if (start === written) return names.has(written) ? { at, label: written } : [];
+    return [...names].flatMap((label) => (start !== '' && label.startsWith(start) ? { at, label, start } : []));
   });
 }
 
-function report(label: DocumentText, labels: SeriesLabels, effect: Effect, findings: Findings): void {
-  const carriers = labels.carriers(label.value);
+function report({ at, label, start }: NamedLabel, labels: SeriesLabels, effect: Effect, findings: Findings): void {
+  const carriers = labels.carriers(label);
   findings.useKeys(carriers);
-  const renamed = carriers.find(({ to }) => to !== label.value);
-  if (renamed === undefined) return;
-  const remedy = `If it is that of ${quote(renamed.owner)}, change it to ${quote(renamed.to)}`;
-  findings.list(label, `The old label ${quote(label.value)} is still named here. ${remedy}.`, effect);
+  const renamed = carriers.find(({ to }) => to !== label);
+  if (renamed === undefined || (start !== undefined && renamed.to.startsWith(start))) return;
+  const remedy = `If it means the label of ${quote(renamed.owner)}, change it to ${quote(renamed.to)}`;
+  findings.list(at, `The old label ${quote(label)} is still named here. ${remedy}.`, effect);
 }

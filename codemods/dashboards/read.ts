@@ -35,6 +35,9 @@ export interface Dashboards {
 }
 
 const SPEAKS_OF_QUERIES = /\b(?:query|expr|alert|promql)\b|\b(?:rate|sum)\(/i;
+/** These cannot be searched, so they are listed, except in a tool's own folder such as `.yarn`. */
+const OTHER_ARCHIVE = /\.(?:zip|7z|tar|bz2|xz|zst|br)$/i;
+const IN_HIDDEN_FOLDER = /(?:^|\/)\.\w/;
 const NOTHING: Contents = { items: [], keyCount: 0 };
 
 /** Throws an `InputError` for a bad path, and for a named file that cannot be read. */
@@ -48,8 +51,9 @@ export function readDashboards(paths: readonly string[], cwd: string): Dashboard
 }
 
 /**
- * Where a given folder holds a file that declares metrics, its source files are the code that is migrated, and do not
- * read metrics. Elsewhere they may well generate dashboards. Throws an `InputError` for a path in which nothing does.
+ * Leaves out the source files of each given folder that declares metrics, as with `--dashboards .`: they are the code
+ * that is migrated. Source files in other folders stay, since they may generate dashboards. Throws an `InputError` for
+ * a path in which nothing reads metrics.
  */
 export function withoutOwnCode({ byPath, cwd }: Dashboards, declarations: readonly ScannedMetric[]): Dashboards {
   const declaring = new Set(declarations.map(({ file }) => resolve(cwd, file)));
@@ -81,7 +85,9 @@ function readFile({ path, named, aside }: FoundFile, cwd: string): DashboardFile
   const empty = { path, text: '', encoding: 'utf-8', bom: false } as const;
   const withoutText = { ...NOTHING, source: empty, words: new Map(), packed: [] };
   if (/\.t?gz$/i.test(path)) return { ...withoutText, packed: packedInFile(path) };
-  // Ignored code is a build's output.
+  if (OTHER_ARCHIVE.test(file) && !IN_HIDDEN_FOLDER.test(file) && !aside)
+    return { ...withoutText, packed: [{ offset: 0 }] };
+  // Source code that git ignores is the output of a build.
   if (!named && ((aside === 'ignored' && isSourceName(path)) || (!isDocument && isBinary(path)))) return undefined;
   let source: TextFile;
   try {

@@ -3,7 +3,6 @@ import { isSourceName } from '../../core/analysis/source/parse';
 import { unique } from '../../core/collections';
 import { aroundPrefix } from '../../core/convention/prefix';
 import { inWords, quote } from '../../core/quote';
-import { positionsIn } from '../../core/files/lines';
 import type { Effect } from '../../core/files/place';
 import type { TextFile } from '../../core/files/text-file';
 import { isDistinctive, type Mention, mentionsIn, wordsIn } from './mentions';
@@ -26,7 +25,7 @@ export interface Notice {
   readonly effect: Effect;
 }
 
-/** History, and what a tool writes. */
+/** Change logs, which should keep the old names, and files that a tool writes. */
 const NOT_SEARCHED =
   /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]v?\d[\w.-]*?)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics(?:\.config)?\.json$/i;
 const HISTORY_FOLDER = /[\\/](?:\.changeset|changelogs?)[\\/][^\\/]*$/i;
@@ -34,7 +33,7 @@ const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
 const PROSE_LINE =
   /^\s*(?:#(?! (?:HELP|TYPE) )|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;
-/** One that follows code, or stands in a query whose line breaks are escaped. */
+/** A comment that follows code, or stands in a query whose line breaks are escaped. */
 const COMMENT = /(?:[\s"']|\\n)# (?!HELP |TYPE )(?:(?!\\n).)*$/;
 /** A start of names and a wildcard or a choice, as in a relabelling rule: `shop_.*`, `shop.jobs.*`, `shop_(a|b)`. */
 const PATTERN =
@@ -85,7 +84,7 @@ export function sightingsIn(
   return [...names, ...patterns].sort((a, b) => a.start - b.start);
 }
 
-/** A name of one word is also just a word, unless it stands as it would in a query. */
+/** A metric called `jobs` is only meant where the word stands as in a query: `jobs{…}`, `jobs[5m]` or `sum(jobs)`. */
 export function standsAsName(text: string, { start, end, mention }: Sighting): boolean {
   if (isDistinctive(mention.name)) return true;
   const [before, after] = [text.slice(Math.max(0, start - CONTEXT), start), text.slice(end, end + CONTEXT)];
@@ -97,18 +96,25 @@ export function standsAsName(text: string, { start, end, mention }: Sighting): b
 }
 
 /** Says what to change at each sighting: the name, and those of its labels that stand on the same line. */
-export function noticesFor({ path, text }: TextFile, sightings: readonly Sighting[]): Notice[] {
-  if (sightings.length === 0) return [];
-  const positionOf = positionsIn(text);
-  return sightings.flatMap(({ start, end, mention, isProse }) => {
-    const { column } = positionOf(start);
-    const before = text.slice(start - Math.min(column - 1, CONTEXT), start);
-    const after = /^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '';
-    const reason = noticeOfName(mention, before + after, isSourceName(path) ? 'here' : 'mentioned here');
-    const effect =
-      (isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before) || COMMENT.test(before))) ? 'mention' : 'breaks';
-    return reason === undefined ? [] : { start, reason, effect };
+export function noticesFor(file: TextFile, sightings: readonly Sighting[]): Notice[] {
+  const { path, text } = file;
+  return sightings.flatMap((sighting) => {
+    const { start, end, mention } = sighting;
+    const line = lineBefore(text, start) + (/^.*/.exec(text.slice(end, end + CONTEXT))?.[0] ?? '');
+    const reason = noticeOfName(mention, line, isSourceName(path) ? 'here' : 'mentioned here');
+    return reason === undefined ? [] : { start, reason, effect: isInProse(file, sighting) ? 'mention' : 'breaks' };
   });
+}
+
+/** Whether only people read the name, as in a manual, a comment or a title. */
+export function isInProse({ path, text }: TextFile, { start, isProse }: Sighting): boolean {
+  const before = lineBefore(text, start);
+  return isProse ?? (PROSE_FILE.test(path) || PROSE_LINE.test(before) || COMMENT.test(before));
+}
+
+function lineBefore(text: string, offset: number): string {
+  const lines = text.slice(Math.max(0, offset - CONTEXT), offset).split(/[\r\n]/);
+  return lines.at(-1) ?? '';
 }
 
 /** What to change about a name, and about its labels in the rest of its `line`. None if nothing changes. */

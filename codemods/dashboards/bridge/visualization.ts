@@ -22,7 +22,7 @@ export interface FieldReplacement {
 }
 
 const IMPORT_ORDER =
-  'Kibana refuses a field that no index has, as does ES|QL anywhere. Import this file once the new code sends data, and take its bridges out before the last index with the old fields is deleted.';
+  'This query now names the old and the new fields, and fails if no index has one of them. Import the file only once the new code sends data, and take its bridges out before the last index with the old fields is deleted.';
 
 /** The bridges in the ES|QL and the formulas of one visualization. */
 export class VisualizationBridges {

@@ -138,7 +138,8 @@ class Draft {
     findings.useKeys(carriers);
     for (const { attribute } of carriers) if (attribute) this.metrics.add(attribute.metric);
     if (field.is === 'attribute') {
-      findings.settleLabels(name);
+      // A pattern is left to the search for old labels.
+      if (!name.value.includes('*')) findings.settleLabels(name);
       if (labels === SeriesLabels.NONE) this.checkOrphan(name, index.allAttributes());
       this.refuse(name, disagreement(name.value, carriers));
       return carriers[0]?.to ?? name.value;

@@ -32,7 +32,7 @@ t.test('an old label is listed in any option of a panel, whether or not a reader
     const [reason] = checkListed(t, 'd.json', panelWith({ options }), { marker: /method/ });
     t.equal(
       reason,
-      'The old label "method" is still named here. If it is that of "http_requests_total", change it to "es_http_method".',
+      'The old label "method" is still named here. If it means the label of "http_requests_total", change it to "es_http_method".',
     );
   }
 });
@@ -156,4 +156,45 @@ t.test('a label that only this search finds counts as used', async (t) => {
   const { dir } = tempProject(t, { 'd.json': panelWith({ options: { groupBy: 'code' } }) });
   const { used } = dashboardUses(readDashboards(['.'], dir), [RENAMES[0].before]);
   t.same([...used.get(RENAMES[0].before).keys], ['code']);
+});
+
+t.test('a pattern is listed if it matches an old label and not the new one', async (t) => {
+  const renames = [
+    renamed(dotted('es.queue.size', 'gauge', ['es_state']), 'es.queue.size', { es_state: 'es_queue_state' }),
+  ];
+  const targets = ['KEEP attributes.es_st*', 'WHERE KQL("attributes.es_st*: a")', 'KEEP attributes.es_*'].map(
+    (command) => ({
+      queryType: 'esql',
+      query: `FROM m | ${command} | STATS MAX(es.queue.size)`,
+    }),
+  );
+  checkListed(t, 'd.json', json({ panels: [{ targets }] }), { renames, marker: /es_st/ });
+  checkListed(t, 'd.json', panelWith({ options: { show: 'meth.*', sql: 'SELECT m*2' } }), { marker: /meth/ });
+});
+
+t.test('in a format that no reader knows, the lines around a name are searched', async (t) => {
+  const renames = [renamed(dotted('es.queue.size', 'gauge', ['state']), 'es.queue.size', { state: 'es_queue_state' })];
+  const terraform = `legend = "{{state}}" <-
+expr = <<END
+  max by (
+    state <-
+  ) (es_queue_size)
+END
+${'\n'.repeat(10)}state = "far away"
+# The state of es_queue_size is only mentioned here.
+`;
+  checkListed(t, 'main.tf', terraform, { renames });
+  const watch = { terms: { field: 'attributes.state' }, max: { field: 'es.queue.size' } };
+  checkListed(t, 'watch.json', JSON.stringify(watch), { renames, marker: /state/ });
+});
+
+t.test('an archive that cannot be searched is listed, and so is a broken export', async (t) => {
+  const { skipped, project } = rewrite(t, {
+    'boards.zip': 'PK',
+    '.yarn/cache/a.zip': 'PK',
+    'export.ndjson': '{"attributes":{"esql":"FROM m",}}',
+  });
+  t.match(skipped, [{ file: 'boards.zip', reason: /was not searched/ }]);
+  t.equal(skipped.length, 1);
+  t.match(readDashboards(['.'], project.dir).unreadable, [{ file: 'export.ndjson', reason: /not valid JSON/ }]);
 });

@@ -20,7 +20,7 @@ function bridged(t, state) {
   t.same([removed.texts, removed.reasons], [passesOver(t, exported(state), RENAMES)('keep').texts, []]);
   return {
     state: JSON.parse(texts['e.ndjson']).attributes.state,
-    reasons: reasons.filter((one) => !/^Kibana refuses/.test(one)),
+    reasons: reasons.filter((one) => !/^This query now names the old and the new fields/.test(one)),
     all: reasons,
   };
 }
@@ -49,7 +49,7 @@ t.test('ES|QL fills each new field from the old one, and its columns keep the na
     `FROM metrics-* // a | b\n| EVAL ${merges} | WHERE es.queue.size > 0 | STATS MAX(es.queue.size) BY attributes.es_queue_state`,
   );
   t.match(state.layers.a.columns, [{ fieldName: 'MAX(es.queue.size)' }, { fieldName: 'attributes.es_queue_state' }]);
-  t.match(all, [/Import this file once the new code sends data/]);
+  t.match(all, [/Import the file only once the new code sends data/]);
   t.equal(all.length, 1);
 });
 
