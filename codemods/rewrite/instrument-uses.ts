@@ -212,7 +212,9 @@ function metricsInside(containers: readonly Value[], seen: Set<Value>, depth = 0
   if (fresh.length === 0 || depth > MAX_NESTING) return [];
   for (const container of fresh) seen.add(container);
   const held = fresh.flatMap(({ held, parents = [] }) => [...held, ...parents.flatMap(({ cell }) => cell.values)]);
-  return [...metricsIn(held, 'instrument'), ...metricsInside(unique(held), seen, depth + 1)];
+  // Whoever gets `{ get: () => counter }` can get the counter.
+  const returned = held.flatMap((value) => (value instanceof FunctionValue ? value.result.values : []));
+  return [...metricsIn([...held, ...returned], 'instrument'), ...metricsInside(unique(held), seen, depth + 1)];
 }
 
 /**

@@ -9,9 +9,11 @@ import type { Flow } from '../../core/analysis/flow/flow';
 import { type Cell, External, Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
+import { isNameOfMetric } from '../../core/analysis/scan/lookups';
 import { ts } from '../../core/analysis/source/compiler';
 import {
   choicesOf,
+  comparedIn,
   dottedPath,
   isAccess,
   isAssignment,
@@ -22,8 +24,6 @@ import {
   outermost,
 } from '../../core/analysis/source/syntax';
 import { getOrInsert } from '../../core/collections';
-import { lastWord } from '../../core/libraries/recognise';
-import { LIBRARY_OF_PACKAGE } from '../../core/libraries/table';
 import { isOverruled } from './overrule';
 
 const MAX_NESTING = 3;
@@ -250,22 +250,6 @@ export function staysInGraph(node: ts.Node, flow: Flow): boolean {
   return site.modelled
     ? argument.targets.length > 0
     : !site.callee.values.some((value) => value instanceof External && value.name);
-}
-
-/** The name that a library gives back for a metric: `point.descriptor.name`, or the `name` of what a registry returns. */
-function isNameOfMetric(node: ts.Expression, flow: Flow): boolean {
-  if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'name') return false;
-  const isFromLibrary = (value: Value): boolean => value instanceof External && LIBRARY_OF_PACKAGE.has(value.specifier);
-  return (
-    lastWord(dottedPath(node.expression)) === 'descriptor' || flow.cellOf(node.expression).values.some(isFromLibrary)
-  );
-}
-
-/** The two sides of `a === b`. */
-function comparedIn(node: ts.Node): ts.Expression[] | undefined {
-  return ts.isBinaryExpression(node) && /^[!=]==?$/.test(node.operatorToken.getText())
-    ? [node.left, node.right]
-    : undefined;
 }
 
 function isOrigin(node: ts.Node): boolean {

@@ -114,6 +114,8 @@ export interface Library {
   readonly prefixingClient?: { readonly modules: RegExp; readonly child: string };
   /** A call that makes a registry with a convention of its own, and where it is given that. */
   readonly ownConvention?: { readonly call: string; readonly place: ArgumentPlace };
+  /** The method of a registry that gives every metric with its series, as `members.series` does for one. */
+  readonly readsAllSeries?: string;
   /** The property by which a view picks the metric that it changes. */
   readonly viewSelector?: string;
 

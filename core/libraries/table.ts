@@ -197,6 +197,7 @@ const PROMETHEUS: Library = {
     { call: 'removeSingleMetric', name: at(0) },
   ],
   keepers: ['registerMetric'],
+  readsAllSeries: 'getMetricsAsJSON',
   declaresAttributes: true,
   positionalLabels: true,
   envelopeKey: 'labels',

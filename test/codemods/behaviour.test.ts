@@ -98,6 +98,7 @@ const UNKNOWN_FORMS = [
   'kit.bumpWith(runs.startTimer());',
   "kit.bumpWith(runs.labels('b').startTimer());",
   'kit.bumpResultOf(() => runs);',
+  'kit.bumpResultOfGetter({ get: () => runs });',
   '[runs].forEach(kit.bump);',
   "runs['in' + 'c'](JSON.parse(kit.labels));",
   'Reflect.apply(runs.set, runs, [JSON.parse(kit.labels), 4]);',
@@ -223,6 +224,7 @@ function newKit() {
     bumpAll: (instruments) => Object.values(instruments).forEach(bump),
     bumpWith: (record) => record({ queue: 'k' }),
     bumpResultOf: (give) => bump(give()),
+    bumpResultOfGetter: ({ get }) => bump(get()),
     labels: '{"queue":"k"}',
     shelf: {},
   };

@@ -64,6 +64,8 @@ const TESTS = {
     const wanted = { status: 'ok' };
     assert.deepEqual(found.values[0].labels, wanted);
     assert.ok(found.values.some((series) => series.labels.status === 'ok'));`,
+  'a table of names and their lists of labels': `for (const [name, keys] of [['cakes_sold', ['status']]])
+      assert.deepEqual(register.getSingleMetric(name).labelNames, keys);`,
   'a fake instrument': `const fake = { inc: mock.fn() };
     new Till(fake).sell('ok');
     assert.deepEqual(fake.inc.mock.calls[0].arguments, [{ status: 'ok' }]);`,
@@ -145,6 +147,14 @@ const DOUBTS = {
   'the exact options of a declaration that gains a unit': [
     "require('../src/oven');\nexpect(meter.createHistogram).toHaveBeenCalledWith('oven.wait.ms', { description: 'Wait' });",
     /now have unit: 'ms'/,
+  ],
+  'a sorted list of keys': [
+    "expect(Object.keys(labelsOf('cakes_sold')).sort()).toEqual(['status']);",
+    /The old label "status"/,
+  ],
+  'the key under which prom-client keeps a series': [
+    "expect(register.getSingleMetric('cakes_sold').hashMap['status:ok,'].value).toBe(1);",
+    /The old label "status"/,
   ],
   'a part of a name': [
     "expect(metrics.every(({ name }) => name.startsWith('loaves_'))).toBe(true);",

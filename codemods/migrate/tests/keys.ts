@@ -9,6 +9,7 @@ import type { Value } from '../../../core/analysis/flow/graph';
 import { ts } from '../../../core/analysis/source/compiler';
 import {
   argumentsOf,
+  dottedPath,
   forEachDescendant,
   isAccess,
   isCall,
@@ -28,11 +29,12 @@ import { keyFinding, type NewKeys, type TestFile, type TestFinding } from './tes
 interface Occurrence {
   readonly node: ts.Node;
   readonly key: string;
-  readonly edit: (to: string) => Edit;
+  /** None where the place of the key depends on its spelling. */
+  readonly edit: ((to: string) => Edit) | undefined;
   /** The object or string that a test compares. For a read, it is the expression that is read from. */
   readonly value: ts.Node;
   readonly isRead?: true;
-  /** All the keys of the object. */
+  /** All the keys of the object, or all the strings of the list. */
   readonly keys: readonly string[];
 }
 
@@ -55,7 +57,7 @@ const FAKES_LIBRARY =
   /\b(?:create(?:UpDown)?(?:Counter|Histogram|Gauge)\s*[:,}]|(?:getMeter|create(?:UpDown)?(?:Counter|Histogram|Gauge))['"]|mock\(['"](?:prom-client|@prometheus-io|@opentelemetry\/api))/;
 
 /** What the libraries, and the helpers of tests, call the labels of a series. */
-const LABELS = /(?:label|attribute|attr|tag|dimension)s$|labelNames$|labelValues$/i;
+const LABELS = /(?:label|attribute|attr|tag|dimension)s$|labelNames$|labelValues$|hashMap$/i;
 
 /** Finds the old keys in a test's objects, lists and property reads that belong to a metric. */
 export function findKeys(test: TestFile): TestFinding[] {
@@ -86,7 +88,10 @@ function occurrenceAt(node: ts.Node, isOldKey: (key: string) => boolean): Occurr
 
   if (isAccess(parent) && parent.expression !== node) {
     const isKey = tagValue === undefined && (ts.isPropertyAccessExpression(parent) || !ts.isIdentifier(node));
-    return isKey ? { ...property, value: parent.expression, isRead: true } : undefined;
+    if (isKey) return { ...property, value: parent.expression, isRead: true };
+    // prom-client keeps a series under its sorted labels, as in `hashMap['queue:mail,']`.
+    const isSeries = tagValue !== undefined && dottedPath(parent.expression).endsWith('.hashMap');
+    return isSeries ? { ...property, value: parent.expression, isRead: true, edit: undefined } : undefined;
   }
   if (ts.isBindingElement(parent) && (parent.propertyName ?? parent.name) === node) {
     const { parent: declaration } = parent.parent;
@@ -104,7 +109,9 @@ function occurrenceAt(node: ts.Node, isOldKey: (key: string) => boolean): Occurr
     return undefined;
   const { start } = contentOf(node);
   const edit = (to: string): Edit => ({ start, end: start + key.length, text: to });
-  return { node, key, edit, value: ts.isTemplateHead(node) ? parent : node, keys: [] };
+  const list = tagValue === undefined && ts.isArrayLiteralExpression(parent) ? parent.elements : [];
+  const keys = list.map((element) => (ts.isStringLiteralLike(element) ? element.text : ''));
+  return { node, key, edit, value: ts.isTemplateHead(node) ? parent : node, keys };
 }
 
 /** A key that the test writes counts if it is compared with what the code made, or stands beside a metric's name. */
@@ -130,7 +137,7 @@ function judgeWritten(found: Occurrence, position: ValueUse, test: TestFile): Ke
       .some((node) => test.renames.isSite(node) || (!test.names.has(node) && test.metricsAt(node).length > 0));
     return isLabels && !records ? { newKeys: test.newKeysOn(beside, found.key), isCertain: false } : UNRELATED;
   }
-  const isWord = found.keys.length === 0 && !/^\W*[\w.-]+:/.test(found.value.getText());
+  const isWord = !ts.isObjectLiteralExpression(found.value) && !/^\W*[\w.-]+:/.test(found.value.getText());
   return isWord && !isLabels ? UNRELATED : { newKeys: test.newKeysOn(beside, found.key), isCertain: isLabels };
 }
 
@@ -194,12 +201,14 @@ function judgeObserved(found: Occurrence, assertion: Assertion, path: readonly s
   // A callback's parameter, as in `points.find((point) => point.attributes.key)`, comes from the rest of the statement.
   const origin = found.isRead ? statementOf(actual) : actual;
   const named = test.metricsIn(origin, isLabels ? 3 : 1);
+  // A list of keys that is compared with a sorted one may need another order.
+  const isCertain = !/\bkeys\(.*\.(?:sort|toSorted)\(/s.test(subject);
   if (named.length > 0 && (isLabels || hasOnlyKeysOf(named, found)))
-    return { newKeys: test.newKeysOn(named, found.key), isCertain: true };
+    return { newKeys: test.newKeysOn(named, found.key), isCertain };
 
   const newKeys = (): NewKeys => test.newKeysNear(actual, found.key);
   const isAboutMetrics = ABOUT_METRICS.test(test.textOf(origin, isLabels ? 3 : 1));
-  if (isAboutMetrics && isLabels) return { newKeys: newKeys(), isCertain: true };
+  if (isAboutMetrics && isLabels) return { newKeys: newKeys(), isCertain };
   const inSameTest =
     isLabels && !/span|log|event/i.test(subject) && test.metricsIn(statementOf(actual).parent, 0).length > 0;
   const candidates = isAboutMetrics || inSameTest ? newKeys() : [];

@@ -76,18 +76,19 @@ export class ProgramFlow extends Flow {
   }
 
   /**
-   * A function that nothing here calls, or that is handed to a dependency, is called from outside with anything.
+   * A function that nothing but tests call, or that is handed to a dependency, is called from outside with anything.
    * Declared types go first, since they may show that some of those functions are called here after all.
    */
   #admitTheOutside(): void {
+    const isInTest = (node: ts.Node): boolean => this.project.isInTest(node);
+    const isCalled = ({ node, callers, calledBack }: FunctionValue): boolean =>
+      calledBack || [...callers].some((caller) => !isInTest(caller.node) || isInTest(node));
     const uncalled = (): FunctionValue[] =>
-      [...this.functions.values()].filter(
-        ({ callers, calledBack, isInjected }) => isInjected || (callers.size === 0 && !calledBack),
-      );
+      [...this.functions.values()].filter((value) => value.isInjected || !isCalled(value));
     const parameters = new Set(uncalled().flatMap((value) => value.parameters));
     for (const { cell, type } of this.annotations) if (parameters.has(cell)) fillFromType(cell, type, this);
     this.solve();
-    resolveCallsByMethodName(this, (node) => this.project.isInTest(node));
+    resolveCallsByMethodName(this, isInTest);
 
     const open = new Set(uncalled());
     const calledUnseen = new Set<string | undefined>(['']);
@@ -108,7 +109,8 @@ export class ProgramFlow extends Flow {
     for (const value of open) {
       const { parameters, rest, node } = value;
       const isDecorated = ts.canHaveDecorators(node) && ts.getDecorators(node) !== undefined;
-      value.isUnused = !value.hasOtherCallers && !isDecorated && !calledUnseen.has(nameOf(value) ?? '');
+      value.isUnused =
+        value.callers.size === 0 && !value.hasOtherCallers && !isDecorated && !calledUnseen.has(nameOf(value) ?? '');
       for (const parameter of rest === undefined ? parameters : [...parameters, rest])
         this.add(parameter, this.unknown);
     }

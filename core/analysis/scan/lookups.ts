@@ -1,10 +1,23 @@
-// Finds the places that name a metric again: `getSingleMetric('jobs')`, a token of NestJS, or a view's selector.
+// Finds the places that name a metric again: `getSingleMetric('jobs')`, `metric.name === 'jobs'`, a token of NestJS, or
+// a view's selector.
 
 import { groupBy } from '../../collections';
 import { LIBRARY_IDS, type LibraryId } from '../../convention/call-shape';
-import { LIBRARIES, type Lookup, providerToken } from '../../libraries/table';
+import { lastWord } from '../../libraries/recognise';
+import { LIBRARIES, LIBRARY_OF_PACKAGE, type Lookup, providerToken } from '../../libraries/table';
+import type { Flow } from '../flow/flow';
+import { External, type Value } from '../flow/graph';
 import { ts } from '../source/compiler';
-import { type Call, calleeOf, dottedPath, forEachDescendant, keyText, methodCall } from '../source/syntax';
+import {
+  type Call,
+  calleeOf,
+  comparedIn,
+  dottedPath,
+  forEachDescendant,
+  keyText,
+  methodCall,
+  outermost,
+} from '../source/syntax';
 import type { Analysis } from './analysis';
 import type { ResolvedExpressions } from './call-context';
 import { Handle, type MetricDeclaration } from './metric-declaration';
@@ -36,6 +49,11 @@ export function followLookups(analysis: Analysis): Call[] {
     const named = texts.flatMap((text) => mention(library, text));
     if (named.length > 0) analysis.endAt(initializer);
   }
+  for (const compared of comparedWithNames(analysis)) {
+    for (const text of textsAtEachCall((resolver) => resolver.origins(compared), analysis)) {
+      for (const library of LIBRARY_IDS) mention(library, text);
+    }
+  }
   followTokens(analysis);
   return [...flow.calls.values()].flatMap((site) => {
     const lookup = lookupAt(site.node);
@@ -63,6 +81,28 @@ export function textsAtEachCall(
     return contexts.length === 0 ? texts : contexts.flatMap((context) => read(context.resolver));
   };
   return read(analysis.newResolver());
+}
+
+/** What code outside tests compares with the name of a metric that it has read back, by `===` or in a `switch`. */
+function comparedWithNames({ flow, project }: Analysis): ts.Expression[] {
+  const compared: ts.Expression[] = [];
+  for (const [node] of flow.expressions) {
+    if (!isNameOfMetric(node, flow) || project.isInTest(node)) continue;
+    const name = outermost(node);
+    const cases = ts.isSwitchStatement(name.parent) ? name.parent.caseBlock.clauses.filter(ts.isCaseClause) : [];
+    const sides = comparedIn(name.parent) ?? cases.map(({ expression }) => expression);
+    compared.push(...sides.filter((side) => side !== name));
+  }
+  return compared;
+}
+
+/** The name that a library gives back for a metric: `point.descriptor.name`, or the `name` of what a registry returns. */
+export function isNameOfMetric(node: ts.Node, flow: Flow): boolean {
+  if (!ts.isPropertyAccessExpression(node) || node.name.text !== 'name') return false;
+  const isFromLibrary = (value: Value): boolean => value instanceof External && LIBRARY_OF_PACKAGE.has(value.specifier);
+  return (
+    lastWord(dottedPath(node.expression)) === 'descriptor' || flow.cellOf(node.expression).values.some(isFromLibrary)
+  );
 }
 
 /** The token of a NestJS provider is made from its metric's name, and may be spelled out. */

@@ -66,6 +66,13 @@ export function isOperation(node: ts.Node, operator: ts.SyntaxKind): node is ts.
   return ts.isBinaryExpression(node) && node.operatorToken.kind === operator;
 }
 
+/** The two sides of `a === b`. */
+export function comparedIn(node: ts.Node): ts.Expression[] | undefined {
+  return ts.isBinaryExpression(node) && /^[!=]==?$/.test(node.operatorToken.getText())
+    ? [node.left, node.right]
+    : undefined;
+}
+
 export function isAssignmentTarget(node: ts.Node): boolean {
   return ts.isBinaryExpression(node.parent) && node.parent.left === node && isAssignment(node.parent);
 }
