@@ -1,4 +1,4 @@
-// node bench/run.js [suite]... [--only TEXT] [--runs N] [--node PATH]...
+// node bench/run.js [suite]... [--only TEXT]... [--runs N] [--node PATH]...
 // A suite is a folder with an index.js, which exports its cases: { name, run({ runs }) }. `run` gives rows to print.
 // Prints the table of docs/performance.md, with two columns for each --node.
 const { execFileSync, execSync } = require('node:child_process');
@@ -20,7 +20,7 @@ function installPeers() {
 
 function readArguments() {
   const options = {
-    only: { type: 'string', default: '' },
+    only: { type: 'string', multiple: true, default: [''] },
     runs: { type: 'string', default: '3' },
     node: { type: 'string', multiple: true, default: [process.execPath] },
   };
@@ -37,10 +37,12 @@ async function main() {
   if (!existsSync(join(__dirname, '../dist/sdk/index.js'))) throw new Error('Run "npm run build" first.');
   installPeers();
   const all = suites.flatMap((suite) => require(`./${suite}`));
-  const cases = all.filter(({ name }) => name.toLowerCase().includes(only.toLowerCase()));
-  if (cases.length === 0) {
-    throw new Error(`No case has "${only}" in its name. They are:\n${all.map(({ name }) => name).join('\n')}`);
+  const isNamed = ({ name }, text) => name.toLowerCase().includes(text.toLowerCase());
+  const unknown = only.find((text) => !all.some((one) => isNamed(one, text)));
+  if (unknown !== undefined) {
+    throw new Error(`No case has "${unknown}" in its name. They are:\n${all.map(({ name }) => name).join('\n')}`);
   }
+  const cases = all.filter((one) => only.some((text) => isNamed(one, text)));
 
   const versions = nodes.map((node) => execFileSync(node, ['--version'], { encoding: 'utf8' }).trim().slice(1));
   console.log(`${cpus().length} × ${cpus()[0]?.model}\n\n${formatHead(versions)}`);

@@ -34,6 +34,16 @@ async function exemplars({ runs }) {
   ];
 }
 
+async function inLibrary({ runs }) {
+  const rows = [];
+  for (const workload of ['counter', 'histogram']) {
+    const [library, own] = await medians(['library', OURS], runs, (name) => script('record.js', name, workload));
+    const work = `A library registry's ${workload}, 3 attributes`;
+    rows.push({ work, unit: 'ns', ours: library.ns, against: ["the registry's own", own.ns] });
+  }
+  return rows;
+}
+
 async function withoutLookUp({ runs }) {
   const [field, bound, plain] = await medians(['field', 'bound', 'plain'], runs, (form) => script('bound.js', form));
   const row = { unit: 'ns', against: ["a plain object's field", field.ns] };
@@ -106,6 +116,7 @@ module.exports = [
   recording('Counter, 3 attributes', 'counter', { isMain: true }),
   recording('Histogram, 3 attributes', 'histogram', { isMain: true }),
   { name: 'Histogram with exemplars', run: exemplars },
+  { name: 'Library registry', run: inLibrary },
   recording('Two key orders alternating', 'orders'),
   recording('Optional keys', 'optional'),
   recording('8 attributes', 'eight'),

@@ -22,10 +22,17 @@ function esMetrics({ endpoint, limit = LIMIT, filters, exemplars } = {}) {
     logLevel: 'error',
   });
   const total = (name) => totalIn(registry.asMetricProducer(), name);
+  return { ...overRegistry(registry, limit), registry, total, flush: () => registry.flush() };
+}
+
+function libraryRegistry() {
+  const { registry, total } = esMetrics();
+  registry.includeLibraries();
+  return { ...overRegistry(require('../..').createLibraryRegistry({ name: 'bench' }), LIMIT), total };
+}
+
+function overRegistry(registry, limit) {
   return {
-    registry,
-    total,
-    flush: () => registry.flush(),
     counter(name, attributes) {
       const counter = registry.registerLongCounter(name, '', '', { attributes, cardinalityLimit: limit });
       return (given) => counter.increment(given);
@@ -104,6 +111,7 @@ function prometheus({ Counter, Histogram, register }) {
 module.exports = {
   'es-metrics': esMetrics,
   'asMeter()': asMeter,
+  library: libraryRegistry,
   OpenTelemetry: openTelemetry,
   'prom-client': () => prometheus(require('prom-client')),
   '@prometheus-io/client': () => prometheus(require('@prometheus-io/client')),

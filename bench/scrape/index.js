@@ -9,8 +9,11 @@ function scraping(kind, series, ourLibrary = 'es-metrics') {
       inProcess(join(__dirname, 'scrape.js'), library, kind, series),
     );
     // The first scrape of included series also indexes them, which the registry's own did when they were recorded.
-    const later = ourLibrary === 'include' && { laterMs: 'CPU of a later scrape' };
-    return Object.entries({ scrapeMs: 'CPU', ...later, stallMs: 'longest stall' }).map(([figure, title]) => ({
+    const cpu =
+      ourLibrary === 'include'
+        ? { scrapeMs: 'CPU of the first scrape', laterMs: 'CPU of each later one' }
+        : { scrapeMs: 'CPU' };
+    return Object.entries({ ...cpu, stallMs: 'longest stall' }).map(([figure, title]) => ({
       work: `${name}: ${title}`,
       unit: 'ms',
       ours: ours[figure],
