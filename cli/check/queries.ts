@@ -73,7 +73,7 @@ export function queryFindings(
   ];
 }
 
-/** A name that has its root behind an empty prefix is valid only while that stays empty, so no query may fill it. */
+/** `${prefix}es_jobs_total` is valid only while the prefix is empty, so `shop_es_jobs_total` in a query is not that metric. */
 function hasEmptiedPrefix(metric: SentMetric): boolean {
   return prefixHidesRoot(metric) && checkDeclaredName(metric).status === 'valid' && metric.prefixValues !== undefined;
 }

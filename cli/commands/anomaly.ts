@@ -20,10 +20,10 @@ export function addAnomalyCommand(program: Command): void {
   const command = sourceCommand(program, 'anomaly')
     .summary('print an Elasticsearch anomaly detection job')
     .description('Print an anomaly detection job with its datafeed, for PUT _ml/anomaly_detectors/<id>.')
-    .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends')
-    .requiredOption('--metric <name>', 'the metric to watch')
-    .option('--by <attribute>', 'model each value of this attribute apart (at most twice)', repeated)
-    .option('--bucket-span <duration>', 'the length of time that is judged at once', '15m');
+    .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends (required)')
+    .requiredOption('--metric <name>', 'the metric to watch, as the code names it (required)')
+    .option('--by <attribute>', 'analyse each value of this attribute separately (at most twice)', repeated)
+    .option('--bucket-span <duration>', 'the length of each period that gets an anomaly score', '15m');
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(anomaly);
 }
 

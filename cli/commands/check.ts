@@ -23,9 +23,15 @@ Examples:
 export function addCheckCommand(program: Command): void {
   sourceCommand(program, 'check')
     .summary('hold a whole project to the convention')
-    .description('Find invalid and clashing names across files, unused skip entries, and changes that break consumers.')
+    .description(
+      'Find invalid and clashing names, queries that do not fit the code, and changes that break a saved catalog.',
+    )
     .option('--baseline <catalog>', 'fail on what is removed or changed since this JSON catalog')
-    .option('--dashboards <path>', 'check the queries here against the code (repeatable)', repeated)
+    .option(
+      '--dashboards <path>',
+      'check the dashboards and alert rules in this file or folder against the code (repeatable)',
+      repeated,
+    )
     .option('--enforce <rule>', 'run a rule even if it is opt-in, and fail on its findings (repeatable)', parseRules)
     .option('--ignore <rule>', 'leave out the findings of a rule (repeatable)', parseRules)
     .addOption(formatOption('text', 'json', 'github', 'sarif'))

@@ -5,8 +5,7 @@ import { buildDashboard, type DashboardOptions } from '../generate/grafana';
 import { DATASOURCES } from '../generate/grafana/datasources';
 import { withTargetOptions } from './elastic-target';
 import { formatJson } from '../layout';
-import { noteLeftOut } from './left-out';
-import { scanProject, sourceCommand, type SourceFlags } from './project';
+import { noteLeftOut, scanProject, sourceCommand, type SourceFlags } from './project';
 import { print } from '../terminal';
 
 const EXAMPLES = `
@@ -15,13 +14,16 @@ Example:
 
 export function addDashboardCommand(program: Command): void {
   const command = sourceCommand(program, 'dashboard')
-    .description('print a Grafana dashboard with a panel for each metric')
+    .summary('print a Grafana dashboard with a panel for each metric')
+    .description(
+      'Print the JSON of a Grafana dashboard, with an overview of the built-in metrics and a panel for each metric.',
+    )
     .addOption(
-      new Option('--datasource <type>', 'what Grafana reads from')
+      new Option('--datasource <type>', "the type of Grafana's data source")
         .choices(Object.keys(DATASOURCES))
         .default('prometheus'),
     )
-    .option('--dataset <name>', 'the data_stream.dataset to search (default: all)')
+    .option('--dataset <name>', 'the data_stream.dataset to search in Elasticsearch (default: all)')
     .option('--title <text>', "the dashboard's title", 'Metrics');
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(dashboard);
 }

@@ -1,21 +1,24 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ElasticTarget } from '../generate/elastic/storage';
 
-/** Adds the options that make a `Target`, so that a template and the queries on its fields can be given the same. */
+/** Adds the options that make an `ElasticTarget`. A template and the queries on its fields must get the same ones. */
 export function withTargetOptions(command: Command): Command {
   return command
     .addOption(
-      new Option('--elasticsearch <version>', 'the version of the cluster')
+      new Option('--elasticsearch <version>', 'the version of Elasticsearch')
         .argParser(parseVersion)
         .default([9, 5], '9.5 or later'),
     )
     .addOption(
-      new Option('--temporality <kind>', 'what the service sends to Elasticsearch')
+      new Option('--temporality <kind>', 'the temporality that the service sends to Elasticsearch')
         .choices(['delta', 'cumulative'])
         .default('delta'),
     )
     .addOption(
-      new Option('--mapped-by <what>', "Elasticsearch's OTLP endpoint, or the Collector's Elasticsearch exporter")
+      new Option(
+        '--mapped-by <what>',
+        "what turns OTLP into documents: Elasticsearch's own endpoint, or the Collector's exporter",
+      )
         .choices(['elasticsearch', 'collector'])
         .default('elasticsearch'),
     );

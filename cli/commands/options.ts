@@ -4,7 +4,7 @@ import { RULES } from '../check/finding';
 
 /** `--format`, with the first of `formats` as its default. */
 export function formatOption(...formats: [string, ...string[]]): Option {
-  return new Option('--format <format>', 'the form of the output').choices(formats).default(formats[0]);
+  return new Option('--format <format>', 'the output format').choices(formats).default(formats[0]);
 }
 
 /** Collects an option that may be given several times. */

@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
 import type { Scan } from '../../core/analysis/model';
+import type { Skipped } from '../../core/files/place';
+import { printable } from '../../core/quote';
+import { describePlace } from '../check/finding';
 import { repeated } from './options';
-import { progress } from '../terminal';
+import { note, progress } from '../terminal';
 
 /** The options of every command that reads source. */
 export interface SourceFlags {
@@ -20,4 +23,10 @@ export function sourceCommand(program: Command, name: string): Command {
 export async function scanProject(paths: readonly string[], { exclude }: SourceFlags): Promise<Scan> {
   const { scan } = await import('../../core/analysis/scan/index.js');
   return scan(paths, { exclude, onProgress: progress('Scanning') });
+}
+
+/** Says on stderr what a generated result lacks. `fate` says what became of each entry: "left out". */
+export function noteLeftOut(scan: Scan, leftOut: readonly Skipped[], fate = 'left out'): void {
+  for (const entry of leftOut) note(`${describePlace(entry)}: ${fate}. ${printable(entry.reason)}`);
+  if (scan.metrics.length === 0) note('The scanned code declares no metrics.');
 }

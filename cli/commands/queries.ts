@@ -1,14 +1,13 @@
 import { type Command, Option } from 'commander';
+import { printable } from '../../core/quote';
 import { checkDataset } from '../generate/elastic/dataset';
 import type { QuerySource } from '../generate/elastic/fields';
-import { type Language, LANGUAGES, listQueries } from '../generate/queries';
+import { type Language, LANGUAGES, listQueries, type MetricQueries, type QueryList } from '../generate/queries';
 import { withTargetOptions } from './elastic-target';
-import { formatQueries } from '../formats/queries';
 import { formatJson } from '../layout';
-import { noteLeftOut } from './left-out';
 import { formatOption } from './options';
-import { scanProject, sourceCommand, type SourceFlags } from './project';
-import { print } from '../terminal';
+import { noteLeftOut, scanProject, sourceCommand, type SourceFlags } from './project';
+import { paint, print } from '../terminal';
 
 interface QueriesFlags extends QuerySource, SourceFlags {
   readonly language: Language;
@@ -22,9 +21,12 @@ Examples:
 
 export function addQueriesCommand(program: Command): void {
   const command = sourceCommand(program, 'queries')
-    .description('print the queries that suit each metric')
-    .addOption(new Option('--language <language>', 'what to write them in').choices(LANGUAGES).makeOptionMandatory())
-    .option('--dataset <name>', 'the data_stream.dataset to search (default: all)')
+    .summary('print the queries that suit each metric')
+    .description("Print ready-made queries for each metric, such as a counter's rate or a histogram's percentiles.")
+    .addOption(
+      new Option('--language <language>', 'the query language (required)').choices(LANGUAGES).makeOptionMandatory(),
+    )
+    .option('--dataset <name>', 'the data_stream.dataset to search in Elasticsearch (default: all)')
     .addOption(formatOption('text', 'json'));
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(queries);
 }
@@ -35,4 +37,24 @@ async function queries(paths: string[], options: QueriesFlags): Promise<void> {
   const { list, leftOut } = listQueries(scan, options.language, options);
   noteLeftOut(scan, leftOut);
   print(options.format === 'json' ? formatJson(list, 2) : formatQueries(list));
+}
+
+/** Each query under a comment in its own language, so that any part can be pasted as it is. */
+function formatQueries({ language, index, metrics }: QueryList): string {
+  const comment = (text: string): string => `${language === 'esql' ? '//' : '#'} ${printable(text)}`;
+  const body = (query: string | object): string =>
+    typeof query === 'string'
+      ? query.split('\n| ').map(printable).join('\n| ')
+      : `GET ${printable(index ?? '')}/_search\n${formatJson(query, 2)}`;
+
+  return metrics
+    .flatMap((metric) => [
+      paint('bold', comment(headline(metric))),
+      ...metric.queries.map(({ title, query }) => `${paint('dim', comment(title))}\n${body(query)}`),
+    ])
+    .join('\n\n');
+}
+
+function headline({ name, kind, unit, description }: MetricQueries): string {
+  return `${name} (${unit === '' ? kind : `${kind}, ${unit}`})${description === '' ? '' : `: ${description}`}`;
 }

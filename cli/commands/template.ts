@@ -2,14 +2,12 @@ import type { Command } from 'commander';
 import { checkDataset } from '../generate/elastic/dataset';
 import type { ElasticTarget } from '../generate/elastic/storage';
 import { indexTemplate } from '../generate/index-template';
-import { downsamplingWarnings } from '../generate/index-template/downsampling';
 import { mapFields } from '../generate/index-template/fields';
-import { parseLifecycle } from '../generate/index-template/lifecycle';
+import { downsamplingWarnings, parseLifecycle } from '../generate/index-template/lifecycle';
 import { withTargetOptions } from './elastic-target';
 import { formatJson } from '../layout';
-import { noteLeftOut } from './left-out';
 import { repeated } from './options';
-import { scanProject, sourceCommand, type SourceFlags } from './project';
+import { noteLeftOut, scanProject, sourceCommand, type SourceFlags } from './project';
 import { note, print } from '../terminal';
 
 interface TemplateFlags extends ElasticTarget, SourceFlags {
@@ -26,9 +24,13 @@ export function addTemplateCommand(program: Command): void {
   const command = sourceCommand(program, 'template')
     .summary('print an Elasticsearch index template')
     .description("Print the index template of a dataset's time series data stream, for PUT _index_template/<name>.")
-    .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends')
+    .requiredOption('--dataset <name>', 'the data_stream.dataset that the service sends (required)')
     .option('--retention <age>', 'delete data after this long', '90d')
-    .option('--downsample <after:interval>', 'after this long, keep one point an interval (repeatable)', repeated);
+    .option(
+      '--downsample <after:interval>',
+      'keep one point per interval of data older than "after", as in 7d:1h (repeatable)',
+      repeated,
+    );
   withTargetOptions(command).addHelpText('after', EXAMPLES).action(template);
 }
 

@@ -6,7 +6,7 @@ import { streamsOf } from './elastic/dataset';
 import { parseDuration } from './elastic/duration';
 import { aggregationObstacle, attributeField, metricField, type QuerySource, TIME_FIELD } from './elastic/fields';
 import { measuresOf } from './questions';
-import { findSubjects, type QueryableMetric } from './subjects';
+import { findQueryableMetrics, type QueryableMetric } from './queryable-metrics';
 
 export interface JobOptions extends QuerySource {
   readonly metric: string;
@@ -36,9 +36,9 @@ export function parseBucketSpan(text: string): number {
 
 /** The body of `PUT _ml/anomaly_detectors/<id>`, which makes the job and its datafeed. */
 export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number): object {
-  const subject = subjectOf(scan, options);
-  const field = metricField(subject);
-  const splits = splitsOf(subject, unique(options.by ?? [])).map(attributeField);
+  const metric = metricToWatch(scan, options);
+  const field = metricField(metric);
+  const splits = splitsOf(metric, unique(options.by ?? [])).map(attributeField);
   const [byField, partitionField] = splits;
   const bad = [field, ...splits].find((name) => /[[\]>]/.test(name));
   if (bad !== undefined) {
@@ -46,14 +46,14 @@ export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number)
   }
 
   // Unlike `mean`, the function `sum` takes a bucket without points for zero, as an idle counter means it.
-  const [detector, aggregation] = measuresOf(subject)[0] === 'rate' ? ['sum', 'sum'] : ['mean', 'avg'];
+  const [detector, aggregation] = measuresOf(metric)[0] === 'rate' ? ['sum', 'sum'] : ['mean', 'avg'];
   const intervalSeconds = spanSeconds / INTERVALS_PER_SPAN;
   const time = { date_histogram: { field: TIME_FIELD, fixed_interval: spelled(intervalSeconds), time_zone: 'UTC' } };
   const exists = (name: string): object => ({ exists: { field: name } });
   // The code does not tell how many values an attribute has, and only a composite takes any number.
   const sources = [{ time_bucket: time }, ...splits.map((name) => ({ [name]: { terms: { field: name } } }))];
   return {
-    description: `Unusual values of ${subject.name}${subject.description === '' ? '' : `: ${subject.description}`}`,
+    description: `Unusual values of ${metric.name}${metric.description === '' ? '' : `: ${metric.description}`}`,
     analysis_config: {
       bucket_span: spelled(spanSeconds),
       summary_count_field_name: 'doc_count',
@@ -78,14 +78,14 @@ export function anomalyJob(scan: Scan, options: JobOptions, spanSeconds: number)
   };
 }
 
-function subjectOf(scan: Scan, options: JobOptions): QueryableMetric {
-  const { subjects, leftOut } = findSubjects(scan, aggregationObstacle(options));
-  const subject = subjects.find(({ name }) => name === options.metric);
-  if (subject !== undefined) return subject;
+function metricToWatch(scan: Scan, options: JobOptions): QueryableMetric {
+  const { queryable, leftOut } = findQueryableMetrics(scan, aggregationObstacle(options));
+  const metric = queryable.find(({ name }) => name === options.metric);
+  if (metric !== undefined) return metric;
   const doubt = leftOut.find(({ name }) => name === options.metric);
   if (doubt !== undefined) throw new InputError(`${doubt.file}:${doubt.line}: ${doubt.reason}`);
 
-  const names = subjects.map(({ name }) => name);
+  const names = queryable.map(({ name }) => name);
   const isShort = names.length > 0 && names.length <= MOST_NAMES;
   const remedy = isShort ? `It has ${quoteAll(names)}` : 'Run "es-metrics catalog" to see what it declares';
   throw new InputError(`--metric ${quote(options.metric)}: the scanned code declares no such metric. ${remedy}.`);

@@ -1,6 +1,6 @@
 import { httpServerDefinitions } from '../../core/convention/built-in-metrics';
-import { addsUp } from './reading';
-import type { QueryableMetric } from './subjects';
+import { addsUp } from './value-kinds';
+import type { QueryableMetric } from './queryable-metrics';
 
 /** What can be asked of a metric, over all instances of a service. Each language has one form for each. */
 const TITLES = {
@@ -29,8 +29,8 @@ export interface Question {
 }
 
 /** The measures of an instrument. The first is the one to look at first, and to split by attributes. */
-export function measuresOf(subject: QueryableMetric): readonly [Measure, ...Measure[]] {
-  switch (subject.kind) {
+export function measuresOf(metric: QueryableMetric): readonly [Measure, ...Measure[]] {
+  switch (metric.kind) {
     case 'counter':
     case 'async-counter':
       return ['rate', 'count'];
@@ -39,20 +39,20 @@ export function measuresOf(subject: QueryableMetric): readonly [Measure, ...Meas
     case 'summary':
       return ['mean', 'quantiles', 'throughput'];
     default:
-      return addsUp(subject) ? ['sum', 'max'] : ['average', 'max'];
+      return addsUp(metric) ? ['sum', 'max'] : ['average', 'max'];
   }
 }
 
-export function questionsFor(subject: QueryableMetric): Question[] {
-  const measures = measuresOf(subject);
+export function questionsFor(metric: QueryableMetric): Question[] {
+  const measures = measuresOf(metric);
   const [first] = measures;
   // Readings that do not add up cannot be merged across an attribute either.
-  if (first === 'average') return measures.map((measure) => ({ measure, by: subject.keys }));
-  const { duration, keys } = httpServerDefinitions(subject.convention.root);
-  const isRequestTime = subject.builtIn === true && subject.name === duration.name;
+  if (first === 'average') return measures.map((measure) => ({ measure, by: metric.keys }));
+  const { duration, keys } = httpServerDefinitions(metric.convention.root);
+  const isRequestTime = metric.builtIn === true && metric.name === duration.name;
   return [
     ...measures.map((measure) => ({ measure, by: [] })),
-    ...subject.keys.map((key) => ({ measure: first, by: [key] })),
+    ...metric.keys.map((key) => ({ measure: first, by: [key] })),
     ...(isRequestTime ? [[], [keys.route]].map((by) => ({ measure: 'errors' as const, by })) : []),
   ];
 }
@@ -63,9 +63,9 @@ export function statusKeyOf({ convention }: QueryableMetric): string {
 }
 
 /** What one graph shows of a metric: a histogram's percentiles, or else the first measure with a line for each value. */
-export function questionsToGraph(subject: QueryableMetric): [Question, ...Question[]] {
-  const [measure] = measuresOf(subject);
-  if (measure !== 'p95') return [{ measure, by: measure === 'average' ? subject.keys : subject.keys.slice(0, 1) }];
+export function questionsToGraph(metric: QueryableMetric): [Question, ...Question[]] {
+  const [measure] = measuresOf(metric);
+  if (measure !== 'p95') return [{ measure, by: measure === 'average' ? metric.keys : metric.keys.slice(0, 1) }];
   return [
     { measure: 'p50', by: [] },
     { measure: 'p95', by: [] },

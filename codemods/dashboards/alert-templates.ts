@@ -10,7 +10,7 @@ const ALERT_LABEL =
   /(?:\$labels|\$(?:values\.\w+)?\.Labels)\.(\w+)|\bindex\s+(?:\$labels|\$\.Labels)\s+\\*["`]([^"`\\]+)\\*["`]/dg;
 /** `.Labels.x`, `index .Labels "x"` and `label "x"`, whose subject depends on where they stand. */
 const SUBJECT_LABEL = /(?<![\w$])\.Labels\.(\w+)|\b(?:index\s+\.Labels|label)\s+["`]([^"`]+)["`]/dg;
-/** The same of a template's own variable. */
+/** `$sample.Labels.x`, for a variable that the template defines. */
 const VARIABLE_LABEL = /\$\w+\.Labels\.(\w+)/dg;
 const ACTION = /\{\{-?\s*((?:"(?:[^"\\]|\\.)*"|`[^`]*`|[^"`])*?)\}\}/dg;
 const STRING = /("(?:[^"\\]|\\.)*"|`[^`]*`)/dg;
@@ -61,7 +61,7 @@ function rewriteQueryIn(action: DocumentText, queries: Queries): SeriesLabels {
   const [string] = action.captures(STRING);
   const text = string?.value.startsWith('`') ? string.slice(1, string.value.length - 1) : string && jsonString(string);
   if (text === undefined || parsePromql(text.value) === undefined) return SeriesLabels.foreign('query');
-  // A second copy of a verb would need a second argument.
+  // A bridge would repeat a `%s` of the query, for which `printf` has only one argument.
   const query = /\bprintf\b/.test(action.value) ? text.notToBeCopied() : text;
   const { output, changed } = queries.rewrite(query);
   if (changed) queries.findings.rewritten.add(query);

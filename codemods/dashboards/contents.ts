@@ -10,7 +10,10 @@ import { queriesIn, withPrintedQuery } from './loose-queries';
 import { isRuleTest } from './rule-tests';
 import { isAlertRouting, isGrafanaRule, isPrometheusRule } from './rules';
 
-/** Something in a file that holds queries or reads their labels. An `other` is a file of rules, whether or not it has any. */
+/**
+ * Something in a file that holds queries or reads their labels. A `query-holder` is any other mapping with PromQL in it,
+ * such as a KEDA trigger. `other` marks a rule file, so that one without rules still counts as a valid input.
+ */
 export interface Item {
   readonly kind:
     | 'grafana-dashboard'
@@ -34,7 +37,7 @@ export interface Contents {
   readonly markdown?: Markdown;
 }
 
-/** Most other files are passed over on this alone, without being parsed: a key of ours, or a part of a query. */
+/** A file is parsed only if it has one of these: a key of a known format, or a part of a query. */
 const SIGNS = [
   /"(?:targets|annotations|elements|attributes)\\*"\s*:/,
   /\b(?:panels|templating|refId|input_series|alert_rule_test)\\*["']?\s*:|^groups:/,
@@ -43,7 +46,7 @@ const SIGNS = [
   /\b(?:sum|min|max|avg|count|rate|increase|absent|\w+_over_time)\s*(?:by|without)?\s*\(/,
 ];
 const SIGN = new RegExp(SIGNS.map(({ source }) => source).join('|'), 'm');
-/** Keys that mark a file as ours even when it does not parse. */
+/** A file that has one of these keys and does not parse is reported. */
 const CERTAIN_KEY =
   /"(?:panels|templating|panelsJSON|visState|visualizationType|esql|rule_type_id|analysis_config)"\s*:|(?:^|[\s{,"])expr"?\s*:|^groups:\s*-\s+name:|^\s*(?:group_by|inhibit_rules):/m;
 const MAY_HOLD_ITEMS = new Set<Item['kind']>(['alert-routing', 'query-holder', 'other']);
@@ -69,7 +72,10 @@ export function contentsOf(file: TextFile, expected = false): Contents {
   return { items: documents.flatMap(itemsIn), keyCount: countKeys(documents) };
 }
 
-/** A comma that is added to a plain scalar inside YAML's `{ … }` ends the scalar, and the file may still parse. */
+/**
+ * Whether a file has as many keys after its edits as before. In YAML's `{ expr: a }`, an edit to `{ expr: f(a, b) }`
+ * still parses, but the comma ends the query and starts another key.
+ */
 export function keepsStructure(edited: TextFile, { keyCount }: Contents): boolean {
   try {
     return contentsOf(edited, true).keyCount === keyCount;

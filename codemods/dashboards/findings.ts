@@ -4,7 +4,7 @@ import { quote } from '../../core/quote';
 import type { Edit } from '../../core/files/edits';
 import type { Effect } from '../../core/files/place';
 import type { DocumentText } from './documents/text';
-import type { QueryWalk } from './promql/reading';
+import type { QueryWalk } from './promql/query-walk';
 import type { DocumentNode } from './documents/tree';
 import { type Carrier, disagreement, SeriesLabels } from '../search/labels';
 import type { QueriedMetric } from '../search/queried-metric';
@@ -16,7 +16,7 @@ interface Span {
 
 interface Usage {
   readonly keys: Set<string>;
-  /** Keys that no query need name, but that tell its series apart. */
+  /** Keys that a query does not name, but keeps in its result, as a bare selector does. */
   readonly shown: Set<string>;
   readonly places: DocumentText[];
 }
@@ -47,7 +47,7 @@ export class Findings {
   /** The parts of files in which to look for old labels at the end, each with the labels that it can read. */
   readonly toSearch = new Map<DocumentNode, SeriesLabels>();
 
-  /** By file and offset. `undefined` marks text that is shared, and wanted in two ways. */
+  /** The requested replacements, by file and offset. `undefined` marks a text for which two requests disagree. */
   private readonly wanted = new Map<
     TextFile,
     Map<number, { edit: Edit; value: string; changes: boolean } | undefined>
@@ -55,7 +55,10 @@ export class Findings {
   private readonly settled = new Map<TextFile, Span[]>();
   private readonly followed = new Map<TextFile, Span[]>();
 
-  /** Asks for `token` to read `value`, also where it already does: a YAML anchor may serve another rule too. */
+  /**
+   * Requests that `token` reads `value`. Call it also where nothing changes: through a YAML anchor, another rule may
+   * share the text and need it changed, and that conflict is then listed.
+   */
   replace(token: DocumentText, value: string): void {
     const edit = token.replacedBy(value);
     const inFile = getOrInsert(this.wanted, token.file, () => new Map());
@@ -105,7 +108,10 @@ export class Findings {
     getOrInsert(this.followed, text.file, () => []).push(text.span());
   }
 
-  /** Has a panel, a rule or the like searched for the old ones of `labels`. The search of a part around it skips it. */
+  /**
+   * Queues a part of a file, such as a panel or a rule, for the search for old labels. A part inside another is searched
+   * only for its own `labels`, so `SeriesLabels.NONE` exempts it.
+   */
   searchLater(part: DocumentNode, labels: SeriesLabels): void {
     this.toSearch.set(part, SeriesLabels.union([this.toSearch.get(part) ?? SeriesLabels.NONE, labels]));
   }

@@ -32,8 +32,8 @@ export interface DashboardRewrite {
 }
 
 /**
- * Errs towards "used": a mention in any part of a file counts, as does a pattern that matches. The old half of a bridge
- * for one of the `planned` renames does not.
+ * Which metrics and keys the files read. In doubt, a metric counts as used: a mention anywhere in a file is enough, and so
+ * is a pattern that matches it. The old half of a bridge for one of the `planned` renames does not count.
  */
 export function dashboardUses(
   dashboards: Dashboards,

@@ -14,7 +14,7 @@ import type { DashboardFile } from './read';
 const NEARBY_LINES = 10;
 
 /** A metric's name that no reader has dealt with counts as a use, and is listed if it changes. */
-export function findLeftovers({ source, words, packed }: DashboardFile, queries: Queries): void {
+export function findLeftovers({ source, items, words, packed }: DashboardFile, queries: Queries): void {
   const { index, findings } = queries;
   const isSettled = findings.settledIn(source);
   const whole = DocumentText.of(source);
@@ -28,7 +28,7 @@ export function findLeftovers({ source, words, packed }: DashboardFile, queries:
   const notices = noticesFor(source, sightings);
   for (const { start, reason, effect } of notices) findings.list(whole.slice(start, start), reason, effect);
   const inQueries = sightings.filter((sighting) => !isInProse(source, sighting));
-  if (inQueries.length > 0) searchNearbyLines(whole, inQueries, notices, queries);
+  if (items.length === 0 && inQueries.length > 0) searchNearbyLines(whole, inQueries, notices, queries);
   for (const data of packed) listPacked(data, whole.slice(data.offset, data.offset), queries);
 }
 

@@ -6,11 +6,11 @@ import type { SeriesLabels } from '../search/labels';
 import { parsePromql } from './promql/parse';
 import type { Queries } from './promql/queries';
 
-/** Such as `query`, `errorQuery` or `total_query`. What asks for series takes a selector and no expression. */
+/** Such as `query`, `errorQuery` or `total_query`. A `seriesQuery` takes only a selector, so it could not be bridged. */
 const QUERY_KEY = /(?<!series_?)(?:quer(?:y|ies)|expr(?:ession)?|promql)$/i;
 const CALL = /^[\s(]*\w.*\(/s;
 
-/** The text as a query, with a template's actions for variables, if it is PromQL. */
+/** The text as a query, if it is PromQL. A template's actions, such as `{{ .Values.job }}`, are read as variables. */
 export function asQuery(text: DocumentText): DocumentText | undefined {
   const query = rendered(text);
   return parsePromql(query.value) === undefined ? undefined : query;

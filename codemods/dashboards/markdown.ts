@@ -31,7 +31,10 @@ function rewriteBlock(block: DocumentText, queries: Queries): SeriesLabels[] {
   );
 }
 
-/** Lines count only if all those of their paragraph are queries, as a part of a broken query can look like a whole. */
+/**
+ * Tries the whole block as one query, then each paragraph, then each line. Lines count only if every line of their
+ * paragraph is a query, because one line of a broken query can look like a whole one.
+ */
 function queriesInBlock(text: DocumentText, depth: number): DocumentText[] {
   const pattern = PARTS[depth];
   const parts = pattern === undefined ? [] : text.captures(pattern);
@@ -42,7 +45,7 @@ function queriesInBlock(text: DocumentText, depth: number): DocumentText[] {
   return depth === PARTS.length - 1 && found.some(({ length }) => length === 0) ? [] : found.flat();
 }
 
-/** Text in a line is there to be read, so it gets the new names and no bridge. */
+/** Inline code is for people to read and is not run, so it gets the new names and no bridge. */
 function rewriteSpan(span: DocumentText, queries: Queries, mayBeName: (word: string) => boolean): SeriesLabels {
   const [word] = span.captures(LONE_NAME);
   if (word === undefined) {

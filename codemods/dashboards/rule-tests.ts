@@ -9,7 +9,7 @@ import { rewriteQuery } from './loose-queries';
 import type { Queries } from './promql/queries';
 
 /** An alerting rule, and the labels of its query. */
-export interface Alert {
+interface Alert {
   readonly rule: Mapping;
   readonly output: SeriesLabels;
 }
@@ -81,7 +81,11 @@ function valuesOf(label: string, series: readonly DocumentText[]): string[] {
   return unique(pairs.flatMap(([, name, value = '']) => (name === label ? value.slice(1, -1) : [])));
 }
 
-/** The rule's own label no longer covers that of the series, so the alert has both. `fed` are the series' values, unless the rule copies that. */
+/**
+ * A rule that sets `depot` used to replace the series' label of that name. Once the series has `es_depot`, the alert has
+ * both labels, so the test must expect both. `fed` are the label's values in the test's series. They are not needed if
+ * the rule only copies the label.
+ */
 function expectAlso(
   label: string,
   { key, value }: MappingEntry,

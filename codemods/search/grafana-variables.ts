@@ -14,7 +14,7 @@ export function withoutVariables(text: string): string {
   return text.replace(VARIABLE, '');
 }
 
-/** A user's RE2 pattern as a JavaScript one, in which a variable matches anything. Variables alone say nothing. */
+/** A user's RE2 pattern as a JavaScript one, in which a variable matches anything. None if it has only variables. */
 export function namePattern(pattern: string, anchored: boolean): RegExp | undefined {
   if (hasVariable(pattern) && !/[A-Za-z\d]/.test(withoutVariables(pattern))) return undefined;
   const source = pattern

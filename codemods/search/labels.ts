@@ -1,7 +1,10 @@
 import { quote } from '../../core/quote';
 import type { QueriedMetric } from './queried-metric';
 
-/** One source of a label, and what the label is called there after the renames. */
+/**
+ * One source of a label, and what the label is called there after the renames. In `calls or jobs`, the label `verb` has
+ * two carriers, one for each metric, and they may rename it differently.
+ */
 export interface Carrier {
   readonly to: string;
   /** The name of the metric or function that gives the label, for messages. */
@@ -114,7 +117,7 @@ export class SeriesLabels {
     );
   }
 
-  /** With a label that `owner` sets on every series. One that is renamed here keeps its new name. */
+  /** Adds a label that `owner` sets on every series, as `label_replace` does. A renamed label keeps its new name. */
   setting(label: string, owner: string): SeriesLabels {
     if (this.isRenamed(label)) return this;
     return SeriesLabels.union([this.without([label]), SeriesLabels.of(new Map([[label, { to: label, owner }]]))]);

@@ -12,7 +12,7 @@ export interface QueriedMetric extends DeclaredName {
   readonly keys: readonly string[];
   /** Whether the metric may have attributes beyond `keys`. */
   readonly openAttributes?: boolean;
-  /** The keys whose new spelling an earlier step has sent under this name: beside the old one, or in its place. */
+  /** The old keys for which an earlier step already sends the new key: `both` beside the old one, `new` in its place. */
   readonly earlyKeys?: ReadonlyMap<string, 'both' | 'new'>;
   /** Whether an old name or key is still sent beside the new one, after this run. */
   readonly sendsBoth?: boolean;

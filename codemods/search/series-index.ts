@@ -1,5 +1,6 @@
 import { narrow, getOrInsert, unique } from '../../core/collections';
 import { aroundPrefix, jointOf } from '../../core/convention/prefix';
+import { isPromClientDefault } from '../../core/convention/prom-client-defaults';
 import { quote, quoteAlternatives } from '../../core/quote';
 import { hasVariable, withoutVariables } from './grafana-variables';
 import { SeriesLabels } from './labels';
@@ -105,13 +106,18 @@ export class SeriesNameIndex {
     return [...this.metricsByPrefix.keys()];
   }
 
-  /** The whole name or, around what may be a run-time prefix, the most of it. A colon marks a recorded series. */
+  /**
+   * Looks up the whole name, and then ever shorter ends of it among the metrics that get a prefix at run time:
+   * `shop_jobs_total` may be `jobs_total` behind `shop_`. Neither a recorded series, which has a colon, nor a default
+   * metric such as `nodejs_active_requests_total` is taken for a prefixed one.
+   */
   private find(name: string): { prefix: string; series: SeriesName[] } | undefined {
     const whole = this.byName.get(name);
     if (whole !== undefined) return { prefix: '', series: bestRanked(whole) };
     if (/^[\w:]*:/.test(name)) return undefined;
     for (const start of this.prefixStarts) {
-      const fits = ({ rename: { before } }: SeriesName): boolean => before.prefixed && prefixStart(before) === start;
+      const fits = ({ from, rename: { before } }: SeriesName): boolean =>
+        before.prefixed && prefixStart(before) === start && isPromClientDefault(from) === isPromClientDefault(name);
       const [before, rest] = [name.slice(0, start), name.slice(start)];
       for (const { index } of rest.matchAll(/(?<=[_.}\]])/g)) {
         const series = this.byName.get(before + rest.slice(index))?.filter(fits) ?? [];
@@ -121,6 +127,7 @@ export class SeriesNameIndex {
     return undefined;
   }
 
+  /** Notes what one word of the dashboards shows about the scrape's labels, the spelling of names, and prefixes. */
   private learnFrom(word: string): void {
     if (word.startsWith('exported_'))
       this.scrapedLabels.push(...KUBERNETES_LABELS.filter((key) => word === `exported_${key}`));
@@ -180,8 +187,9 @@ export class SeriesNameIndex {
   }
 
   /**
-   * The code or the user may name the prefix. Failing that, one name that ends like a prefixed metric may be chance,
-   * and two with the same prefix, and no rival prefix, are not.
+   * Whether the `shop_` of `shop_jobs_total` is the run-time prefix of `jobs_total`, and not the start of another name.
+   * It is if the code or the user says so. It also is if the queries have it before a second declared metric, and have
+   * no other prefix before this one.
    */
   private isProvedPrefix(prefix: string, owners: readonly QueriedMetric[]): boolean {
     if (owners.some((owner) => isValueOf(owner, prefix))) return true;

@@ -1,7 +1,7 @@
 import { describeBounds, hasBound } from '../../../core/analysis/catalog/definition';
 import { describeKind } from '../../../core/convention/instruments';
 import { inWords, quote } from '../../../core/quote';
-import type { Matcher } from '../../../codemods/dashboards/promql/reading';
+import type { Matcher } from '../../../codemods/dashboards/promql/query-walk';
 import { matchersOf } from '../../../codemods/dashboards/promql/selector';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable } from '../../../codemods/search/grafana-variables';

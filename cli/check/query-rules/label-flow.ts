@@ -1,7 +1,7 @@
 import { quote } from '../../../core/quote';
 import { CHOOSING } from '../../../codemods/dashboards/promql/expression';
 import { onOneLine } from '../../../codemods/dashboards/promql/parse';
-import type { Token } from '../../../codemods/dashboards/promql/reading';
+import type { Token } from '../../../codemods/dashboards/promql/query-walk';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable } from '../../../codemods/search/grafana-variables';
 import type { DeclaredSeries } from './declared-series';

@@ -2,7 +2,7 @@ import { getOrInsert, unique } from '../../../core/collections';
 import { quote, quoteAll } from '../../../core/quote';
 import type { DocumentText } from '../../../codemods/dashboards/documents/text';
 import type { LabelRead } from '../../../codemods/dashboards/findings';
-import type { Matcher, Token } from '../../../codemods/dashboards/promql/reading';
+import type { Matcher, Token } from '../../../codemods/dashboards/promql/query-walk';
 import { matchersOf } from '../../../codemods/dashboards/promql/selector';
 import type { PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import { hasVariable, namePattern } from '../../../codemods/search/grafana-variables';

@@ -1,6 +1,6 @@
 import type { DocumentText } from '../../../codemods/dashboards/documents/text';
 import type { Mapping } from '../../../codemods/dashboards/documents/tree';
-import type { QueryWalk, Token } from '../../../codemods/dashboards/promql/reading';
+import type { QueryWalk, Token } from '../../../codemods/dashboards/promql/query-walk';
 import { namesOf } from '../../../codemods/dashboards/promql/selector';
 import { MODIFIERS, type PromqlNode } from '../../../codemods/dashboards/promql/syntax';
 import type { Finding } from '../finding';

@@ -1,18 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { builtInDefinitions } from '../../../core/convention/built-in-metrics';
+import { isPromClientDefault } from '../../../core/convention/prom-client-defaults';
 import type { Place } from '../../../core/files/place';
 import { quote } from '../../../core/quote';
 import { type Dashboards, type QueriedMetric, undeclaredMetrics } from '../../../codemods/dashboards';
 import { seriesOf } from '../../../codemods/search/series';
 import { type Finding, placed, type PlacedFinding } from '../finding';
 import { closestSpelling } from './similar';
-
-/** What prom-client's `collectDefaultMetrics` and the packages for its GC statistics send, behind any prefix. */
-const PROM_CLIENT_DEFAULTS = [
-  /_process_(?:cpu_|start_time_|(?:resident_memory|virtual_memory|heap)_bytes|(?:open|max)_fds)/,
-  /_nodejs_(?:eventloop_|active_|heap_size_(?:total|used)|heap_space_|external_memory|version_info)/,
-  /_nodejs_gc_(?:duration|runs|pause|reclaimed)_/,
-];
 
 type QueriedName = Place & { readonly name: string };
 
@@ -46,12 +40,15 @@ function isLikeBuiltIn(name: string, root: string): boolean {
 /** Every registry reports on its own health, under a prefix that it keeps for itself. */
 function isFromLibrary(name: string, root: string): boolean {
   const isHealthMetric = name.replaceAll('.', '_').startsWith(`${root}_meter_registry_`);
-  return isHealthMetric || PROM_CLIENT_DEFAULTS.some((pattern) => pattern.test(name));
+  return isHealthMetric || isPromClientDefault(name);
 }
 
 function undeclared(name: string, declared: readonly string[]): Finding {
   const meant = closestSpelling(name, declared, 4);
-  const remedy = meant === undefined ? 'Mend or remove the query.' : `Use ${quote(meant)}, if that is meant.`;
+  const remedy =
+    meant === undefined
+      ? 'Correct or remove the query, or scan the code that declares it too.'
+      : `Use ${quote(meant)}, if that is meant.`;
   const message = `${quote(name)} is queried, but none of the scanned code declares it. ${remedy}`;
   return { rule: 'undeclared-metric', severity: 'error', message, metric: name };
 }

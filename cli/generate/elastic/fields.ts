@@ -1,4 +1,4 @@
-import type { QueryLimitation, QueryableMetric } from '../subjects';
+import type { QueryLimitation, QueryableMetric } from '../queryable-metrics';
 import { isCumulative, type ElasticTarget } from './storage';
 
 /** Where a query looks, and what it finds there. */
@@ -19,9 +19,9 @@ export function attributeField(key: string): string {
 
 /** Aggregations see documents and not series, so they cannot tell a restart from a fall. */
 export function aggregationObstacle(target: ElasticTarget): QueryLimitation {
-  return (subject) => {
-    const isLevel = subject.kind === 'gauge' || subject.kind.endsWith('up-down-counter');
-    if (isLevel || (subject.kind !== 'summary' && !isCumulative(subject, target))) return undefined;
+  return (metric) => {
+    const isLevel = metric.kind === 'gauge' || metric.kind.endsWith('up-down-counter');
+    if (isLevel || (metric.kind !== 'summary' && !isCumulative(metric, target))) return undefined;
     return 'arrives as running totals, which aggregations cannot follow across a restart. Send deltas, or use PromQL or ES|QL';
   };
 }

@@ -40,7 +40,7 @@ export function isCumulative({ library }: Stored, { temporality }: ElasticTarget
   return LIBRARIES[library].isAlwaysCumulative ?? temporality === 'cumulative';
 }
 
-/** Elsewhere each fall of a counter is read as a restart, and so deltas are stored as gauges. */
+/** Whether deltas can be stored as counters. Other clusters read each decrease as a restart, and so store them as gauges. */
 export function knowsDeltaCounters(target: ElasticTarget): boolean {
   return target.mappedBy === 'elasticsearch' && isAtLeast(target, 9, 5);
 }

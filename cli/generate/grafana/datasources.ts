@@ -2,7 +2,7 @@ import { escapedLabelName } from '../../../core/convention/prometheus';
 import { aggregationObstacle, attributeField, metricField, type QuerySource, TIME_FIELD } from '../elastic/fields';
 import { promql } from '../queries/promql';
 import { PERCENTS, type Question, statusKeyOf } from '../questions';
-import type { QueryLimitation, QueryableMetric } from '../subjects';
+import type { QueryLimitation, QueryableMetric } from '../queryable-metrics';
 
 /** How a panel asks one kind of data source, for the services that the variable `service` names. */
 export interface Datasource {
@@ -15,7 +15,7 @@ export interface Datasource {
   readonly dividesQueries: boolean;
   /** The most points of a line that is split by an attribute, where the backend limits the points of all lines. */
   readonly maxDataPoints?: number;
-  targets(subject: QueryableMetric, question: Question): object[];
+  targets(metric: QueryableMetric, question: Question): object[];
 }
 
 export const DATASOURCES = { prometheus, elasticsearch } as const;
@@ -36,9 +36,9 @@ function prometheus(): Datasource {
     services: { query: 'label_values(job)', allValue: '.*' },
     stacksSums: false,
     dividesQueries: true,
-    targets: (subject, question) => [
+    targets: (metric, question) => [
       {
-        expr: promql(subject, question, selection),
+        expr: promql(metric, question, selection),
         legendFormat: question.by.map((key) => `{{${escapedLabelName(key)}}}`).join(' ') || question.measure,
         // `$__rate_interval` holds four of these, and a service pushes once a minute by default.
         interval: '1m',
@@ -56,7 +56,7 @@ function elasticsearch(source: QuerySource): Datasource {
     dividesQueries: false,
     // A search may make 65,536 buckets in all. With a bucket for each minute of six hours, that is only 180 lines.
     maxDataPoints: 100,
-    targets: (subject, question) => elasticTargets(subject, question, source),
+    targets: (metric, question) => elasticTargets(metric, question, source),
   };
 }
 
@@ -64,13 +64,13 @@ function elasticsearch(source: QuerySource): Datasource {
  * Grafana can group the points that lack an attribute only under a value of the field's own type, which the code does
  * not tell: `-1` fails on a boolean or an IP address. So those points get a target of their own.
  */
-function elasticTargets(subject: QueryableMetric, question: Question, { dataset }: QuerySource): object[] {
-  const field = metricField(subject);
+function elasticTargets(metric: QueryableMetric, question: Question, { dataset }: QuerySource): object[] {
+  const field = metricField(metric);
   const filters = [
     ...(dataset === undefined ? [] : [`data_stream.dataset:${lucene(dataset)}.otel`]),
     `${SERVICE_FIELD}:$service`,
     `_exists_:${lucene(field)}`,
-    ...(question.measure === 'errors' ? [`${lucene(attributeField(statusKeyOf(subject)))}:[500 TO 599]`] : []),
+    ...(question.measure === 'errors' ? [`${lucene(attributeField(statusKeyOf(metric)))}:[500 TO 599]`] : []),
   ];
   const target = (query: readonly string[], groups: readonly object[]): object => ({
     query: query.join(' AND '),
@@ -80,7 +80,7 @@ function elasticTargets(subject: QueryableMetric, question: Question, { dataset 
   });
 
   const isStacked = question.measure === 'sum';
-  const attributes = (isStacked ? subject.keys : question.by).map(attributeField);
+  const attributes = (isStacked ? metric.keys : question.by).map(attributeField);
   const instances = isStacked ? [terms(INSTANCE_FIELD, 'unknown')] : [];
   const split = target(filters, [...instances, ...attributes.map((name) => terms(name)), overTime(0)]);
   if (attributes.length === 0) return [split];
@@ -94,7 +94,7 @@ function terms(field: string, missing?: string): object {
   return { type: 'terms', field, settings: { size: String(MAX_TERMS), min_doc_count: '1', missing } };
 }
 
-/** A rate is divided by `$__interval_ms`. Grafana may widen an `auto` interval after it has filled that in. */
+/** A rate is divided by `$__interval_ms`, so each bucket must be exactly that long. Grafana may widen an `auto` one. */
 function overTime(minDocCount: number): object {
   const settings = { interval: '${__interval_ms}ms', min_doc_count: String(minDocCount) };
   return { type: 'date_histogram', field: TIME_FIELD, settings };

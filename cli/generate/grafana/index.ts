@@ -5,9 +5,9 @@ import { httpServerDefinitions, runtimeDefinitions } from '../../../core/convent
 import type { Skipped } from '../../../core/files/place';
 import type { QuerySource } from '../elastic/fields';
 import type { Measure } from '../questions';
-import { findSubjects, type QueryableMetric } from '../subjects';
+import { findQueryableMetrics, type QueryableMetric } from '../queryable-metrics';
 import { type Datasource, DATASOURCES } from './datasources';
-import { type Graph, graphOf, heading, panelOf, topicOf } from './panel';
+import { type PanelSpec, graphOf, heading, panelOf, topicOf } from './panel';
 
 export interface DashboardOptions extends QuerySource {
   readonly datasource: keyof typeof DATASOURCES;
@@ -19,7 +19,7 @@ const PANEL_HEIGHT = 8;
 
 interface Row {
   readonly title: string;
-  readonly graphs: readonly Graph[];
+  readonly graphs: readonly PanelSpec[];
   readonly panelsPerLine: number;
 }
 
@@ -30,10 +30,17 @@ export function buildDashboard(
 ): { dashboard: object; leftOut: readonly Skipped[] } {
   const datasource = DATASOURCES[options.datasource](options);
   const reference = { type: options.datasource, uid: '${datasource}' };
-  const { subjects, leftOut } = findSubjects(scan, (subject) => variableIn(subject) ?? datasource.obstacle?.(subject));
+  const { queryable, leftOut } = findQueryableMetrics(
+    scan,
+    (metric) => variableIn(metric) ?? datasource.obstacle?.(metric),
+  );
   const rows = [
-    { title: 'Overview', graphs: overviewOf(subjects, datasource), panelsPerLine: 3 },
-    ...[...branchesOf(subjects)].map(([title, members]) => ({ title, graphs: members.map(graphOf), panelsPerLine: 2 })),
+    { title: 'Overview', graphs: overviewOf(queryable, datasource), panelsPerLine: 3 },
+    ...[...branchesOf(queryable)].map(([title, members]) => ({
+      title,
+      graphs: members.map(graphOf),
+      panelsPerLine: 2,
+    })),
   ].filter(({ graphs }) => graphs.length > 0);
   const dashboard = {
     title: options.title,
@@ -95,8 +102,8 @@ function layOut(rows: readonly Row[], datasource: Datasource, reference: object)
 }
 
 /** What a person looks at first, as far as the service registers the built-in metrics. */
-function overviewOf(subjects: readonly QueryableMetric[], { dividesQueries }: Datasource): Graph[] {
-  const builtIn = subjects.filter((subject) => subject.builtIn);
+function overviewOf(queryable: readonly QueryableMetric[], { dividesQueries }: Datasource): PanelSpec[] {
+  const builtIn = queryable.filter((metric) => metric.builtIn);
   return unique(builtIn.map(({ convention }) => convention.root)).flatMap((root) => {
     const graph = (
       title: string,
@@ -104,9 +111,9 @@ function overviewOf(subjects: readonly QueryableMetric[], { dividesQueries }: Da
       { name }: { name: string },
       measure: Measure,
       ...by: string[]
-    ): Graph[] => {
-      const subject = builtIn.find((one) => one.name === name);
-      return subject ? [{ key: `${name} ${measure}`, title, unit, subject, questions: [{ measure, by }] }] : [];
+    ): PanelSpec[] => {
+      const metric = builtIn.find((one) => one.name === name);
+      return metric ? [{ key: `${name} ${measure}`, title, unit, metric, questions: [{ measure, by }] }] : [];
     };
     const {
       duration,
@@ -126,15 +133,18 @@ function overviewOf(subjects: readonly QueryableMetric[], { dividesQueries }: Da
   });
 }
 
-/** The first branches of the name tree, below a trunk that all names share, such as the service's own name. */
-function branchesOf(subjects: readonly QueryableMetric[]): Map<string, QueryableMetric[]> {
-  const topics = new Map(subjects.map((subject) => [subject, topicOf(subject)]));
+/**
+ * Groups the metrics into rows by the first word in which their names differ: `es.shop.orders.placed.total` and
+ * `es.shop.carts.open.current` go under "Shop orders" and "Shop carts".
+ */
+function branchesOf(queryable: readonly QueryableMetric[]): Map<string, QueryableMetric[]> {
+  const topics = new Map(queryable.map((metric) => [metric, topicOf(metric)]));
   const [first = [], ...others] = topics.values();
   const isTrunk = (depth: number): boolean =>
     [first, ...others].every((topic) => topic.length > depth + 2 && topic[depth] === first[depth]);
   let depth = 0;
   while (others.length > 0 && isTrunk(depth)) depth++;
-  return groupBy(subjects, (subject) => heading(topics.get(subject)?.slice(0, depth + 1) ?? []));
+  return groupBy(queryable, (metric) => heading(topics.get(metric)?.slice(0, depth + 1) ?? []));
 }
 
 function variableIn({ name, keys }: QueryableMetric): string | undefined {

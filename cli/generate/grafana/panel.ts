@@ -2,18 +2,18 @@ import { printable } from '../../../core/quote';
 import { unitAt } from '../../../core/convention/units';
 import { wordsOf } from '../../../core/naming/words';
 import { type Measure, type Question, questionsToGraph, titleOf } from '../questions';
-import { isFraction, isState, unitOf } from '../reading';
-import type { QueryableMetric } from '../subjects';
+import { isFraction, isState, unitOf } from '../value-kinds';
+import type { QueryableMetric } from '../queryable-metrics';
 import type { Datasource } from './datasources';
 
 /** What one panel shows. */
-export interface Graph {
+export interface PanelSpec {
   /** What the panel's id is made from. */
   readonly key: string;
   readonly title: string;
   /** Grafana's id of the unit. */
   readonly unit: string;
-  readonly subject: QueryableMetric;
+  readonly metric: QueryableMetric;
   readonly questions: readonly [Question, ...Question[]];
 }
 
@@ -30,22 +30,22 @@ const UNITS = new Map(
 );
 
 /** The graph that every metric gets. */
-export function graphOf(subject: QueryableMetric): Graph {
-  const questions = questionsToGraph(subject);
+export function graphOf(metric: QueryableMetric): PanelSpec {
+  const questions = questionsToGraph(metric);
   const [{ measure }] = questions;
   const asked = questions.length > 1 ? 'percentiles' : titleOf({ measure, by: [] });
-  const title = `${heading(topicOf(subject))}, ${asked}`;
-  return { key: subject.name, title, unit: grafanaUnit(subject, measure), subject, questions };
+  const title = `${heading(topicOf(metric))}, ${asked}`;
+  return { key: metric.name, title, unit: grafanaUnit(metric, measure), metric, questions };
 }
 
 /** All of a panel but its id, its place and its data source. */
-export function panelOf({ title, unit, subject, questions }: Graph, datasource: Datasource): object {
+export function panelOf({ title, unit, metric, questions }: PanelSpec, datasource: Datasource): object {
   const [{ measure, by }] = questions;
   const isStacked = measure === 'sum' && datasource.stacksSums;
   return {
-    type: isState(subject) && measure === 'average' ? 'state-timeline' : 'timeseries',
+    type: isState(metric) && measure === 'average' ? 'state-timeline' : 'timeseries',
     title,
-    description: plainMarkdown(subject.description),
+    description: plainMarkdown(metric.description),
     // No bucket may be shorter than the default export interval.
     interval: '1m',
     ...((isStacked || by.length > 0) && datasource.maxDataPoints && { maxDataPoints: datasource.maxDataPoints }),
@@ -54,26 +54,26 @@ export function panelOf({ title, unit, subject, questions }: Graph, datasource: 
       overrides: [],
     },
     targets: questions
-      .flatMap((question) => datasource.targets(subject, question))
+      .flatMap((question) => datasource.targets(metric, question))
       .map((target, index) => ({ refId: String.fromCharCode('A'.charCodeAt(0) + index), ...target })),
   };
 }
 
-function grafanaUnit(subject: QueryableMetric, measure: Measure): string {
-  if (measure !== 'rate' && isFraction(subject)) return 'percentunit';
+function grafanaUnit(metric: QueryableMetric, measure: Measure): string {
+  if (measure !== 'rate' && isFraction(metric)) return 'percentunit';
   // An annotation such as `{order}` and the unit 1 both mean a plain number.
-  const own = unitOf(subject).replace(/\{[^}]*\}|^1(?=$|\/)/g, '');
+  const own = unitOf(metric).replace(/\{[^}]*\}|^1(?=$|\/)/g, '');
   const unit = measure === 'rate' ? `${own}/s` : own;
   return UNITS.get(unit) ?? `suffix: ${unit}`;
 }
 
 /** The words of a name that say what it is about. A title made of them does not go stale when the name changes. */
-export function topicOf(subject: QueryableMetric): string[] {
-  const words = wordsOf(subject.name).filter((_, index, all) => unitAt(all, index, subject.unit) === undefined);
+export function topicOf(metric: QueryableMetric): string[] {
+  const words = wordsOf(metric.name).filter((_, index, all) => unitAt(all, index, metric.unit) === undefined);
   const last = words.at(-1) ?? '';
   const isFiller = ['total', 'current', 'histogram'].includes(last);
-  const topic = words.slice(words[0] === subject.convention.root ? 1 : 0, isFiller ? -1 : undefined);
-  return topic.length > 0 ? topic : [subject.name];
+  const topic = words.slice(words[0] === metric.convention.root ? 1 : 0, isFiller ? -1 : undefined);
+  return topic.length > 0 ? topic : [metric.name];
 }
 
 export function heading(words: readonly string[]): string {

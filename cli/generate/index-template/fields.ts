@@ -1,12 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { compareText, groupBy, unique } from '../../../core/collections';
+import { compareText, groupBy } from '../../../core/collections';
 import { mergeDeclarations, sentMetrics, withStatsdKinds } from '../../../core/analysis/catalog/declarations';
 import type { ScannedMetric } from '../../../core/analysis/model';
 import type { Skipped } from '../../../core/files/place';
-import { isDeniedAttribute } from '../../../core/convention/attribute-name';
 import { quote } from '../../../core/quote';
 import { knowsDeltaCounters, storageOf, type ElasticTarget } from '../elastic/storage';
-import { doubtAbout, isFieldName } from '../subjects';
+import { doubtAbout, storedKeys } from '../queryable-metrics';
 
 type FieldMapping = Readonly<Record<string, unknown>>;
 
@@ -37,9 +36,7 @@ export function mapFields(scanned: readonly ScannedMetric[], target: ElasticTarg
     else unmapped.push({ file: first.file, line: first.line, reason: `${quote(name)} ${doubt}.` });
   }
 
-  const keys = unique(sent.flatMap((metric) => metric.keys)).filter(
-    (key) => isFieldName(key) && !isDeniedAttribute(key),
-  );
+  const keys = storedKeys(sent.flatMap((metric) => metric.keys));
   return {
     metrics: Object.fromEntries(mapped.sort(([a], [b]) => compareText(a, b))),
     attributes: Object.fromEntries(keys.sort(compareText).map((key) => [key, DIMENSION])),

@@ -1,6 +1,9 @@
+import type { ScannedMetric } from '../../../core/analysis/model';
+import { unique } from '../../../core/collections';
 import { InputError } from '../../../core/input-error';
-import { quote } from '../../../core/quote';
+import { quote, quoteAll } from '../../../core/quote';
 import { type Duration, parseDuration } from '../elastic/duration';
+import { type ElasticTarget, isAtLeast, mergesHistograms } from '../elastic/storage';
 
 /** A data stream lifecycle, as Elasticsearch takes it. */
 export interface Lifecycle {
@@ -14,6 +17,8 @@ interface Round {
 }
 
 const MAX_ROUNDS = 10;
+/** How many metrics a warning names. */
+const MOST_NAMES = 5;
 const MIN_INTERVAL: Duration = { text: '5m', ms: 300_000 };
 
 /** Throws an `InputError` for what Elasticsearch would refuse, and for a round that could never run. */
@@ -60,4 +65,22 @@ function faultOf({ after, interval }: Round, before: Round | undefined, retentio
     return `the interval must be a larger multiple of the one before, which is ${before.interval.text}`;
   }
   return undefined;
+}
+
+/** What downsampling would cost on this cluster beyond time resolution, in sentences. */
+export function downsamplingWarnings(metrics: readonly ScannedMetric[], target: ElasticTarget): string[] {
+  const warnings: string[] = [];
+  if (!mergesHistograms(target)) {
+    const names = unique(metrics.filter(({ kind }) => kind === 'histogram').map(({ name }) => name));
+    const more = names.length > MOST_NAMES ? `, among ${names.length}` : '';
+    const victims = names.length === 0 ? 'any histogram in this dataset' : quoteAll(names.slice(0, MOST_NAMES)) + more;
+    warnings.push(
+      `Before 9.3, downsampling keeps only the last histogram of each interval and deletes the others for good. ` +
+        `That concerns ${victims}. Upgrade first, leave out --downsample, or send histograms to another dataset.`,
+    );
+  }
+  if (!isAtLeast(target, 9, 2)) {
+    warnings.push('Before 9.2, downsampling fails on metrics in a passthrough object, as these are. Upgrade first.');
+  }
+  return warnings;
 }

@@ -1,6 +1,6 @@
 import { attributeField, metricField, TIME_FIELD } from '../elastic/fields';
 import { type Measure, PERCENTS, type Question, statusKeyOf } from '../questions';
-import type { QueryableMetric } from '../subjects';
+import type { QueryableMetric } from '../queryable-metrics';
 
 type Aggregations = Readonly<Record<string, object>>;
 
@@ -13,9 +13,9 @@ const ALL_TERMS = 65_536;
 const PAGE_SIZE = 2000;
 
 /** The body of a `_search`. The answer is in the aggregation that is named as the measure. */
-export function dsl(subject: QueryableMetric, { measure, by }: Question): object {
-  const field = metricField(subject);
-  const measured = aggregationsOf(measure, field, subject);
+export function dsl(metric: QueryableMetric, { measure, by }: Question): object {
+  const field = metricField(metric);
+  const measured = aggregationsOf(measure, field, metric);
   const time = { date_histogram: { field: TIME_FIELD, fixed_interval: `${BUCKET_SECONDS / 60}m` }, aggs: measured };
   const aggs = measure === 'count' ? measured : { time };
   // Unlike `terms`, a composite keeps the points that lack an attribute, whatever its type.
@@ -27,7 +27,7 @@ export function dsl(subject: QueryableMetric, { measure, by }: Question): object
   };
 }
 
-function aggregationsOf(measure: Measure, field: string, subject: QueryableMetric): Aggregations {
+function aggregationsOf(measure: Measure, field: string, metric: QueryableMetric): Aggregations {
   const perSecond = (count: object): Aggregations => ({
     count,
     [measure]: { bucket_script: { buckets_path: { count: 'count' }, script: `params.count / ${BUCKET_SECONDS}` } },
@@ -53,7 +53,7 @@ function aggregationsOf(measure: Measure, field: string, subject: QueryableMetri
       return perSecond({ value_count: { field } });
     case 'errors': {
       const count = { value_count: { field } };
-      const isFailed = { range: { [attributeField(statusKeyOf(subject))]: { gte: 500, lt: 600 } } };
+      const isFailed = { range: { [attributeField(statusKeyOf(metric))]: { gte: 500, lt: 600 } } };
       const share = {
         buckets_path: { failed: 'failed>count', count: 'count' },
         script: 'params.failed / params.count',

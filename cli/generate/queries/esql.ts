@@ -2,7 +2,7 @@ import { streamsOf } from '../elastic/dataset';
 import { attributeField, metricField, type QuerySource, TIME_FIELD } from '../elastic/fields';
 import { isAtLeast, isCumulative, knowsDeltaCounters, storageOf, type ElasticTarget } from '../elastic/storage';
 import { type Measure, PERCENTS, type Question, statusKeyOf } from '../questions';
-import type { QueryLimitation, QueryableMetric } from '../subjects';
+import type { QueryLimitation, QueryableMetric } from '../queryable-metrics';
 
 const BUCKET_MINUTES = 5;
 const BUCKET_SECONDS = BUCKET_MINUTES * 60;
@@ -25,8 +25,8 @@ interface Statistic {
  * refuses the field wherever it stands without a cast, except in an aggregation. So no filter names a bare field: `TS`
  * skips the points that lack it, and after `FROM` the empty rows are dropped.
  */
-export function esql(subject: QueryableMetric, { measure, by }: Question, source: QuerySource): string {
-  const { command, expression, cast, then = [] } = statisticOf(measure, subject, source);
+export function esql(metric: QueryableMetric, { measure, by }: Question, source: QuerySource): string {
+  const { command, expression, cast, then = [] } = statisticOf(measure, metric, source);
   const isOverTime = measure !== 'count';
   const groups = [
     ...(isOverTime ? [`bucket = BUCKET(${TIME_FIELD}, ${BUCKET_MINUTES} minutes)`] : []),
@@ -43,25 +43,25 @@ export function esql(subject: QueryableMetric, { measure, by }: Question, source
 }
 
 export function esqlObstacle(target: ElasticTarget): QueryLimitation {
-  return (subject) => {
-    if (subject.kind === 'summary') return 'is a summary, whose running totals ES|QL cannot follow across a restart';
-    if (subject.kind !== 'histogram') return undefined;
+  return (metric) => {
+    if (metric.kind === 'summary') return 'is a summary, whose running totals ES|QL cannot follow across a restart';
+    if (metric.kind !== 'histogram') return undefined;
     if (!isAtLeast(target, 9, 4)) return 'is a histogram, which ES|QL reads from 9.4. Use --language dsl';
     // Cumulative histograms came with the same setting as delta counters.
-    const isReadable = !isCumulative(subject, target) || knowsDeltaCounters(target);
+    const isReadable = !isCumulative(metric, target) || knowsDeltaCounters(target);
     return isReadable ? undefined : "is a cumulative histogram, which needs Elasticsearch's own OTLP endpoint of 9.5";
   };
 }
 
-function statisticOf(measure: Measure, subject: QueryableMetric, target: ElasticTarget): Statistic {
-  const field = identifier(metricField(subject));
-  const storage = storageOf(subject, target);
+function statisticOf(measure: Measure, metric: QueryableMetric, target: ElasticTarget): Statistic {
+  const field = identifier(metricField(metric));
+  const storage = storageOf(metric, target);
   const cast = `${field}::${storage.type === 'histogram' ? 'tdigest' : storage.type}`;
   const perSecond = [`EVAL ${measure} = ${measure} / ${BUCKET_SECONDS}.0`];
   switch (measure) {
     case 'rate':
     case 'count': {
-      if (isCumulative(subject, target)) {
+      if (isCumulative(metric, target)) {
         return { command: 'TS', expression: `SUM(${measure === 'rate' ? 'RATE' : 'INCREASE'}(${field}))` };
       }
       // The sum of deltas is exact, where RATE takes a series' first point for a baseline. SUM takes no counter
@@ -80,7 +80,7 @@ function statisticOf(measure: Measure, subject: QueryableMetric, target: Elastic
     case 'throughput':
       return { command: 'TS', expression: `COUNT(${cast})`, cast, then: perSecond };
     case 'errors': {
-      const isFailed = `${identifier(attributeField(statusKeyOf(subject)))}::integer >= 500`;
+      const isFailed = `${identifier(attributeField(statusKeyOf(metric)))}::integer >= 500`;
       const then = ['EVAL errors = COALESCE(errors, 0)::double / requests', 'DROP requests'];
       return { command: 'TS', expression: `COUNT(${cast}) WHERE ${isFailed}, requests = COUNT(${cast})`, cast, then };
     }

@@ -4,13 +4,13 @@ import type { Skipped } from '../../../core/files/place';
 import { streamsOf } from '../elastic/dataset';
 import { aggregationObstacle, type QuerySource } from '../elastic/fields';
 import { type Question, questionsFor, titleOf } from '../questions';
-import { findSubjects, type QueryLimitation, type QueryableMetric } from '../subjects';
+import { findQueryableMetrics, type QueryLimitation, type QueryableMetric } from '../queryable-metrics';
 import { dsl } from './dsl';
 import { esql, esqlObstacle } from './esql';
 import { promql } from './promql';
 
 interface Printer {
-  print(subject: QueryableMetric, question: Question, source: QuerySource): string | object;
+  print(metric: QueryableMetric, question: Question, source: QuerySource): string | object;
   obstacle?(source: QuerySource): QueryLimitation;
 }
 
@@ -19,7 +19,7 @@ export const LANGUAGES = ['promql', 'esql', 'dsl'] as const;
 export type Language = (typeof LANGUAGES)[number];
 
 const PRINTERS: Readonly<Record<Language, Printer>> = {
-  promql: { print: (subject, question) => promql(subject, question) },
+  promql: { print: (metric, question) => promql(metric, question) },
   esql: { print: esql, obstacle: esqlObstacle },
   dsl: { print: dsl, obstacle: aggregationObstacle },
 };
@@ -46,13 +46,13 @@ export function listQueries(
   source: QuerySource,
 ): { list: QueryList; leftOut: readonly Skipped[] } {
   const printer = PRINTERS[language];
-  const { subjects, leftOut } = findSubjects(scan, printer.obstacle?.(source));
-  const metrics = subjects.map((subject) => {
-    const { name, kind, unit, description } = subject;
-    const queries = questionsFor(subject).map((question) => ({
+  const { queryable, leftOut } = findQueryableMetrics(scan, printer.obstacle?.(source));
+  const metrics = queryable.map((metric) => {
+    const { name, kind, unit, description } = metric;
+    const queries = questionsFor(metric).map((question) => ({
       ...question,
       title: titleOf(question),
-      query: printer.print(subject, question, source),
+      query: printer.print(metric, question, source),
     }));
     return { name, kind, unit, description, queries };
   });

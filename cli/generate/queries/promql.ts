@@ -2,7 +2,7 @@ import { unique } from '../../../core/collections';
 import { escapedLabelName } from '../../../core/convention/prometheus';
 import { translate } from '../../../codemods/search/spellings';
 import { PERCENTS, type Question, statusKeyOf } from '../questions';
-import type { QueryableMetric } from '../subjects';
+import type { QueryableMetric } from '../queryable-metrics';
 import { LIBRARIES } from '../../../core/libraries/table';
 
 /** What a dashboard fills in with its variables. */
@@ -17,11 +17,11 @@ const EVERYTHING: DashboardSelection = { window: '5m', matchers: [] };
 const FRESH = '90s';
 
 export function promql(
-  subject: QueryableMetric,
+  metric: QueryableMetric,
   { measure, by }: Question,
   selection: DashboardSelection = EVERYTHING,
 ): string {
-  const series = (suffix = ''): string => selector(subject, suffix, selection.matchers);
+  const series = (suffix = ''): string => selector(metric, suffix, selection.matchers);
   const over = (operator: string, expression: string, ...more: string[]): string => {
     const labels = [...more, ...by.map(escapedLabelName)];
     return labels.length === 0 ? `${operator}(${expression})` : `${operator} by (${labels.join(', ')}) (${expression})`;
@@ -29,7 +29,7 @@ export function promql(
   const rate = (suffix?: string, ...more: string[]): string =>
     over('sum', `rate(${series(suffix)}[${selection.window}])`, ...more);
   // Nothing marks the end of a pushed series, so a process that has stopped would count for five more minutes.
-  const mayBePushed = LIBRARIES[subject.library].prometheusSpellings.includes('suffixed');
+  const mayBePushed = LIBRARIES[metric.library].prometheusSpellings.includes('suffixed');
   const level = mayBePushed ? `${series()} and present_over_time(${series()}[${FRESH}])` : series();
 
   switch (measure) {
@@ -50,7 +50,7 @@ export function promql(
     case 'mean':
       return `${rate('_sum')} / ${rate('_count')}`;
     case 'errors': {
-      const failed = selector(subject, '_count', [...selection.matchers, `${statusKeyOf(subject)}=~"5.."`]);
+      const failed = selector(metric, '_count', [...selection.matchers, `${statusKeyOf(metric)}=~"5.."`]);
       // Without the `or`, a route that has never failed would have no share at all, where it should have 0.
       return `(${over('sum', `rate(${failed}[${selection.window}])`)} or 0 * ${rate('_count')}) / ${rate('_count')}`;
     }
@@ -61,11 +61,12 @@ export function promql(
   }
 }
 
-/** OTLP adds a unit to the name and a scrape does not, so some metrics have two. No translation leaves a quote in one. */
-function selector(subject: QueryableMetric, suffix: string, matchers: readonly string[]): string {
-  const names = unique(
-    LIBRARIES[subject.library].prometheusSpellings.map((route) => translate(subject, route) + suffix),
-  );
+/**
+ * OTLP adds the unit to a name and a scrape does not, so some metrics need `{__name__=~"es_x_time|es_x_time_seconds"}`.
+ * The names need no escaping, since each translation leaves only letters, digits and underscores.
+ */
+function selector(metric: QueryableMetric, suffix: string, matchers: readonly string[]): string {
+  const names = unique(LIBRARIES[metric.library].prometheusSpellings.map((route) => translate(metric, route) + suffix));
   if (names.length > 1) return `{${[`__name__=~"${names.join('|')}"`, ...matchers].join(', ')}}`;
   return names.join('') + (matchers.length === 0 ? '' : `{${matchers.join(', ')}}`);
 }

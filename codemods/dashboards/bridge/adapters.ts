@@ -1,4 +1,4 @@
-import type { QueryWalk } from '../promql/reading';
+import type { QueryWalk } from '../promql/query-walk';
 import type { PromqlNode } from '../promql/syntax';
 
 // An adapter is what a bridge puts around one of its halves, to give it the labels of the other. This file writes

@@ -2,11 +2,14 @@ import { quote } from '../../../core/quote';
 import type { DocumentText } from '../documents/text';
 import { Findings } from '../findings';
 import { parsePromql } from '../promql/parse';
-import type { QueryWalk } from '../promql/reading';
+import type { QueryWalk } from '../promql/query-walk';
 import type { QueriedMetric } from '../../search/queried-metric';
 import { bridgingsOf } from './build';
 import { edited, editQuery, removalsOf } from './edits';
 import type { RenameLookup } from './rename-lookup';
+
+// A bridge lets a query read both the old series and the new while a rename is deployed, and for as long as the old data
+// is kept: `sum(calls)` becomes `sum(es_calls or calls)`. `build.ts` writes bridges, and `recognise.ts` finds them again.
 
 /** What a pass does about bridges. With `remove` it renames nothing. */
 export type BridgeMode = 'keep' | 'add' | 'remove';
@@ -16,7 +19,7 @@ export const IN_TEMPLATE = "a template's action is part of it";
 
 /** Adds bridges to the queries of one pass, or takes them out. */
 export class Bridges {
-  /** The whole result of a pass that removes. */
+  /** What a pass with `remove` reports. Its other findings, which are those of a rename, are dropped. */
   readonly removal = new Findings();
 
   constructor(

@@ -2,7 +2,7 @@ import { unique } from '../../../core/collections';
 import { applyEdits, type Edit } from '../../../core/files/edits';
 import { VARIABLE } from '../../search/grafana-variables';
 import { onOneLine, withoutStrings } from '../promql/parse';
-import type { QueryWalk, Selection } from '../promql/reading';
+import type { QueryWalk, Selection } from '../promql/query-walk';
 import type { PromqlNode } from '../promql/syntax';
 import { LIBRARIES } from '../../../core/libraries/table';
 import { copying, copyingIfSet, dropping, listed, nested, setting, UNWRAPPED, type Affixes } from './adapters';
@@ -79,7 +79,10 @@ class Builder {
     return { node, edits: this.selection.isRecorded && call === 'avg_over_time' ? this.average() : this.bridge(call) };
   }
 
-  /** Where the name stays, a process sends the old series or the new, never both. Levels and rates can then be added. */
+  /**
+   * Whether old and new series of a name that stays can simply be added up, as in `sum(es_jobs)` or `sum(rate(…))`. They
+   * can, because a process sends the old series or the new, and never both.
+   */
   private get addsUp(): boolean {
     // A restart of Prometheus, unlike one of a target, leaves the old recorded series in view for five minutes.
     return !this.selection.isRecorded && (this.site.call === '' || MERGES.get(this.site.call) === 'sum');
@@ -125,43 +128,67 @@ class Builder {
    *   `es_calls or ignoring (verb) label_join(calls, "es_verb", "", "verb")`
    * - It shows every label (`needsAllLabels`), so the old label must go too:
    *   `es_calls or sum without (verb) (label_join(calls, "es_verb", "", "verb"))`
-   * - It joins a foreign metric on the old label (`isBackward`), so the new half gets the copy:
+   * - It joins a foreign metric on the old label (`keepsLabels`), so the new half gets the copy:
    *   `label_join(es_calls, "verb", "", "es_verb") or ignoring (es_verb) calls`
    * - The name stays and a matcher names the label, so guards keep the halves apart:
    *   `es_jobs{verb="", es_verb=~"G.*"} or ignoring (verb, es_verb) es_jobs{es_verb="", verb=~"G.*"}`
    */
   private bridge(call: string, inBoth: readonly Edit[] = []): Edit[] {
-    const { node, selections, demand } = this.site;
-    const isBackward = this.reading.keepsLabels;
+    const { node, demand } = this.site;
     const merge = this.selection.isRecorded ? MERGES.get(call) : undefined;
     const needsAllLabels = merge !== undefined || (demand.labels === undefined && !this.isAbsence);
-    const copied = merge === undefined ? this.demanded : this.moves;
-    // Of a label's two names, the result is to have the `wanted` one. The `spare` one is ignored or dropped.
-    const [spare, wanted] = isBackward ? (['to', 'from'] as const) : (['from', 'to'] as const);
-    const spares = this.moves.map((move) => move[spare]);
+    if (!this.needsOneHalf(needsAllLabels, merge)) return this.twoHalves(needsAllLabels, merge, inBoth);
 
-    if (this.needsOneHalf(needsAllLabels, merge)) {
-      const copies = copied.map((move) => copyingIfSet(move[spare], move[wanted]));
-      return around(node, nested([...copies, dropping(needsAllLabels ? spares : [], merge)]), inBoth);
-    }
+    const copies = this.copied(merge).map((move) => copyingIfSet(this.spare(move), this.wanted(move)));
+    const spares = needsAllLabels ? this.moves.map((move) => this.spare(move)) : [];
+    return around(node, nested([...copies, dropping(spares, merge)]), inBoth);
+  }
 
-    // After `--step duplicate` the new series have the old labels too. These are then dropped around the whole `or`.
-    const dropsLast = merge !== undefined || (needsAllLabels && this.moves.some(({ early }) => early === 'both'));
-    const differing = [...spares, ...this.moves.filter((move) => !copied.includes(move)).map((move) => move[wanted])];
-    const ignored = merge !== undefined || (needsAllLabels && !dropsLast) ? [] : differing;
+  /**
+   * Writes `new or old`. With `merge`, the results of both halves are combined, where `or` alone would take the first:
+   * `sum without (verb) (increase(new[1d]) or label_join(increase(old[1d]), …))`.
+   */
+  private twoHalves(needsAllLabels: boolean, merge: string | undefined, inBoth: readonly Edit[]): Edit[] {
+    const { node, selections } = this.site;
+    const isBackward = this.reading.keepsLabels;
+    const copied = this.copied(merge);
+    const spares = this.moves.map((move) => this.spare(move));
+
+    // The spare labels are dropped from one half. If both halves have them, as after `--step duplicate`, or if the
+    // halves are merged, they are dropped around the whole `or` instead.
+    const dropsOutside = merge !== undefined || (needsAllLabels && this.moves.some(({ early }) => early === 'both'));
+    const dropsInside = needsAllLabels && !dropsOutside;
     const adapter = nested([
       isBackward ? nested(copied.map(({ from, to }) => copying(to, from))) : this.forward(copied),
-      needsAllLabels && !dropsLast ? this.drop(spares) : UNWRAPPED,
+      dropsInside ? this.drop(spares) : UNWRAPPED,
     ]);
+
+    // `or` must ignore the labels in which the halves still differ, or it would keep a series twice. A merge wants both.
+    const uncopied = this.moves.filter((move) => !copied.includes(move)).map((move) => this.wanted(move));
+    const operator = this.operator(merge !== undefined || dropsInside ? [] : [...spares, ...uncopied]);
+
     const [newGuards, oldGuards] =
       this.selection.naming === 'kept' ? guardsFor(selections, unique([...this.matched, ...this.moves])) : [[], []];
-    const [open, close] = nested([isBackward || this.isAbsence ? UNWRAPPED : adapter, this.naming(dropsLast)]);
-    const old = `${this.operator(ignored)} ${open}${this.copyOf([...inBoth, ...oldGuards])}${close}`;
-    const outside = dropsLast ? dropping(spares, merge) : this.parentheses();
-    return around(node, nested([isBackward ? adapter : UNWRAPPED, ['', ` ${old}`], outside]), [
-      ...inBoth,
-      ...newGuards,
-    ]);
+    const [open, close] = nested([isBackward || this.isAbsence ? UNWRAPPED : adapter, this.naming(dropsOutside)]);
+    const oldHalf = open + this.copyOf([...inBoth, ...oldGuards]) + close;
+    const outside = dropsOutside ? dropping(spares, merge) : this.parentheses();
+    const aroundNewHalf = nested([isBackward ? adapter : UNWRAPPED, ['', ` ${operator} ${oldHalf}`], outside]);
+    return around(node, aroundNewHalf, [...inBoth, ...newGuards]);
+  }
+
+  /** Of a label's two names, the one that the result is to have. That is the new one, unless a join needs the old. */
+  private wanted({ from, to }: LabelMove): string {
+    return this.reading.keepsLabels ? from : to;
+  }
+
+  /** The other name, which is ignored or dropped. */
+  private spare({ from, to }: LabelMove): string {
+    return this.reading.keepsLabels ? to : from;
+  }
+
+  /** The labels that are copied to their wanted name. A merge pairs series by all their labels. */
+  private copied(merge: string | undefined): readonly LabelMove[] {
+    return merge === undefined ? this.demanded : this.moves;
   }
 
   /** Where the name stays and no matcher tells old series from new, one selector finds them all. */
@@ -177,7 +204,11 @@ class Builder {
     return ignored.length === 0 ? 'or' : `or ignoring (${listed(ignored)})`;
   }
 
-  /** Gives the old series the new labels. Some may have them already, from an earlier step. */
+  /**
+   * Gives the old series the new labels: `label_join(calls, "es_verb", "", "verb")`. After an earlier step, some of them
+   * have only the new label, which an empty copy must not overwrite. Others have both, and would collide with an older
+   * series once that has its copy, so they lose the new label first.
+   */
   private forward(copied: readonly LabelMove[]): Affixes {
     const isRenamed = this.selection.naming === 'renamed';
     // A Prometheus client may send both keys under the old name. Our registry sends only the old keys there.

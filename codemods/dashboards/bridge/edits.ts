@@ -1,7 +1,7 @@
 import { applyEdits, type Edit } from '../../../core/files/edits';
 import type { DocumentText } from '../documents/text';
 import type { Findings } from '../findings';
-import type { QueryWalk } from '../promql/reading';
+import type { QueryWalk } from '../promql/query-walk';
 
 /** Asks for edits at a query's own offsets. Returns whether there are any. */
 export function editQuery(query: DocumentText, edits: readonly Edit[], findings: Findings): boolean {
@@ -24,8 +24,9 @@ export function removalsOf({ bridges }: QueryWalk): Edit[] {
 }
 
 /**
- * The same change as edits that do not touch, and have no whitespace at their ends. Only those can be traced through
- * YAML's folding. Insertions at one place keep their order.
+ * Merges edits that touch, and widens each edit that starts or ends in whitespace by one character. YAML folds and indents
+ * whitespace, so only the other characters of a query have a known place in the file. Insertions at one place keep their
+ * order.
  */
 function separated(source: string, edits: readonly Edit[]): Edit[] {
   const changing = edits.filter(({ start, end, text }) => start < end || text !== '');

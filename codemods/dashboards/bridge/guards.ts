@@ -1,6 +1,6 @@
 import type { Edit } from '../../../core/files/edits';
 import { hasVariable } from '../../search/grafana-variables';
-import type { Matcher, QueryWalk, Selection } from '../promql/reading';
+import type { Matcher, QueryWalk, Selection } from '../promql/query-walk';
 import { matchersOf } from '../promql/selector';
 import type { PromqlNode } from '../promql/syntax';
 import { listed } from './adapters';
@@ -18,8 +18,9 @@ import type { LabelMove } from './sites';
  * since it matches only series that have the label. The first of `moves` is the likeliest to be set on a series.
  */
 export function guardsFor(selections: readonly Selection[], moves: readonly LabelMove[]): [Edit[], Edit[]] {
+  // Old and new series are told apart by the labels that change only now, if there are any.
   const waiting = moves.filter(({ early }) => early === undefined);
-  // A series with both spellings of a label is a new one.
+  // If `--step duplicate` sends all labels under both names, a series that has the new name is a new one.
   const doubled = waiting.length > 0 ? undefined : moves.find(({ early }) => early === 'both');
   const telling = doubled ? [doubled] : waiting.length > 0 ? waiting : moves;
   const tells = ({ label, operator, value }: Matcher): boolean =>

@@ -18,7 +18,7 @@ export interface LabelValues {
   readonly label: DocumentText;
 }
 
-/** These match alike. Their spelling tells `remove` whether to empty the variable's `regex` or to delete the key. */
+/** Both pick out the value. They differ so that `remove` can tell whether the key `regex` was empty before, or absent. */
 const FILLED_REGEX = '/="(.*)"/';
 const ADDED_REGEX = '/="(.+)"/';
 const BOTH_NAMES = /^\s*(\{__name__=~"([^"|]+)\|([^"|]+)"(?:\}|, ?))/d;

@@ -1,5 +1,5 @@
 import type { Edit } from '../../../core/files/edits';
-import type { Bridge, QueryWalk } from '../promql/reading';
+import type { Bridge, QueryWalk } from '../promql/query-walk';
 import { matchersOf, namesOf } from '../promql/selector';
 import { precedence, type PromqlNode } from '../promql/syntax';
 import { type UnwrappedExpression, droppedBy, readAdapters } from './adapters';
@@ -15,8 +15,9 @@ interface RecognisedBridge extends Bridge {
 const MAKING_SERIES = new Set(['Or', 'vector', 'scalar', 'absent', 'absent_over_time']);
 
 /**
- * Finds the bridges of a query by their shape, and notes them in the reading. An old half that reads only old series
- * is empty once those have aged out, so it may go however a person has edited it.
+ * Finds the bridges of a query by their shape, and notes them in `reading.bridges`. In `sum(es_calls or calls)`, the
+ * bridge is the `or`, and `es_calls` is the half to keep. The other half need not be as it was written: if it reads only
+ * old series, it is empty once those have aged out, so it may go however a person has edited it.
  */
 export function findBridges(reading: QueryWalk, lookup: RenameLookup): void {
   const finder = new Finder(reading, lookup);
@@ -97,7 +98,10 @@ class Finder {
     return true;
   }
 
-  /** Where both halves read one name and spell a label in both ways, the edits that take the new half's guards out. */
+  /**
+   * Recognises the bridge of a metric that keeps its name: `es_jobs{verb="", es_verb!="GET"} or es_jobs{es_verb="", …}`.
+   * Returns the edits that take the guard `verb=""` out of the new half, or nothing if this is no such bridge.
+   */
   private guardsOf(node: PromqlNode, kept: UnwrappedExpression, old: UnwrappedExpression): Edit[] | undefined {
     const { reading, lookup } = this;
     if (!this.onlyPassesOn(old.core.operands[0] ?? old.core) || kept.core.name !== old.core.name) return undefined;
@@ -156,7 +160,7 @@ function groupingEnd({ parent, from }: PromqlNode): number | undefined {
   return (clause?.child('GroupLeft') ?? clause?.child('GroupRight')) && clause?.to;
 }
 
-/** Whether `kept` would be grouped in another way if it stood in the place of `outer`. */
+/** Whether `kept` must keep the parentheses of `outer`, as `a / b` must in `c / (a / b or old)`. */
 function needsParentheses(kept: PromqlNode, outer: PromqlNode): boolean {
   const { parent } = outer;
   if (kept.operator === undefined || parent === undefined) return false;

@@ -3,7 +3,7 @@ import { elasticLabels, KUBERNETES_LABELS, prometheusLabels } from '../../search
 import type { Notation, SeriesNameIndex } from '../../search/series-index';
 import type { QueriedMetric, QueryRename } from '../../search/queried-metric';
 
-/** Tells the halves of a bridge from two metrics that a query reads side by side. */
+/** Tells a bridge such as `es_calls or calls` from an ordinary `or` of two unrelated metrics. */
 export interface RenameLookup {
   /** Whether `old` is what `current` was called. */
   isName(old: string, current: string, notation: Notation): boolean;

@@ -3,14 +3,14 @@ import { hasVariable } from '../../search/grafana-variables';
 import { disagreement, type SeriesLabels } from '../../search/labels';
 import type { QueriedMetric } from '../../search/queried-metric';
 import { CHOOSING } from '../promql/expression';
-import type { QueryWalk, Selection } from '../promql/reading';
+import type { QueryWalk, Selection } from '../promql/query-walk';
 import { MODIFIERS, type PromqlNode } from '../promql/syntax';
 
 /**
  * What the query around a selector depends on. Old and new series have to be made alike only in that: around `calls`,
  * `sum(…)` depends on no label, `sum by (verb) (…)` on `verb`, and `… > 1` on all labels.
  */
-export interface Demand {
+interface Demand {
   /** Under their old names. Absent for all labels. */
   readonly labels?: ReadonlySet<string>;
   /** Whether series that differ only in their names would be told apart, or would collide. */
@@ -149,7 +149,7 @@ export interface LabelMove {
   readonly from: string;
   readonly to: string;
   readonly metric?: QueriedMetric;
-  /** Where an earlier step has sent the new label already: beside the old one, or in its place. */
+  /** Set if an earlier step already sends the new label: `both` beside the old one, `new` in its place. */
   readonly early?: 'both' | 'new';
   /** Why the label cannot be given its new name on all the series, if it cannot. */
   readonly problem?: string;

@@ -16,8 +16,10 @@ const PRINTS_LINES = /\|\s*n?indent\b|^-?\s*n?indent\b/;
 const MAY_PRINT_LINES = /\b(?:include|template|tpl|Files|comment|to_?(?:nice_)?(?:yaml|json))\b/i;
 
 /**
- * A Go or Jinja template as it would be printed, as far as that can be known. Every branch is taken once, and what
- * prints a value becomes a variable as Grafana writes them. Edits find their way back, and variables turn back too.
+ * A Go or Jinja template as it would be printed, as far as that can be known. Every branch is taken once, and an action
+ * that prints a value becomes a variable as Grafana writes them. An edit of the result is applied to the template.
+ *
+ *     {{ if .on }}up{job="{{ .job }}"}{{ end }}   gives   up{job="$job_0"}
  */
 export function rendered(template: DocumentText): DocumentText {
   const source = template.value;

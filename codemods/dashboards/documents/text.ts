@@ -15,7 +15,10 @@ export function unquoted(offset: number): Quoting {
   return { locate: (start, end) => [offset + start, offset + end], escape: (text) => text };
 }
 
-/** A string of a file, which can find its way back through any number of layers of quoting. */
+/**
+ * A string that knows where it is written in its file, through any number of layers of quoting. For a query in JSON in a
+ * YAML string, `query.slice(4, 9).replacedBy('a"b')` gives the edit of the file, with the quote escaped for both layers.
+ */
 export class DocumentText {
   private constructor(
     readonly value: string,

@@ -182,7 +182,7 @@ class Draft {
   }
 }
 
-/** A caption follows the fields of its scope, and stays where they do. Its plain words are no fields. */
+/** The new name of a field in a caption such as "Average of queue.depth". A word without a dot or an underscore stays. */
 function captionName(field: ElasticField, labels: SeriesLabels): string {
   const old = field.name.value;
   if (field.is === 'metric') return /[._]/.test(old) && field.resolved.problem === undefined ? field.resolved.to : old;

@@ -1,7 +1,7 @@
 import { quote } from '../../../core/quote';
 import { hasVariable } from '../../search/grafana-variables';
 import { disagreement, SeriesLabels } from '../../search/labels';
-import type { QueryWalk, Token } from './reading';
+import type { QueryWalk, Token } from './query-walk';
 import { type NameLookup, readSelector } from './selector';
 import type { PromqlNode } from './syntax';
 

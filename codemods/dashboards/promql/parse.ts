@@ -73,14 +73,14 @@ function mask(source: string): string {
   return commasToDrop.reduce((text, at) => `${text.slice(0, at)} ${text.slice(at + 1)}`, masked);
 }
 
-/** A value, an operator, a label, or whole matchers, which are left out. */
+/** What to put for a variable between braces. It is a value, an operator or a label, or else whole matchers, which go. */
 function inMatchers(word: string, before: string, after: string): string {
   if (/[=~]$/.test(before)) return '""';
   if (/^\s*["'`]/.test(after)) return `${/^\w*/.exec(word)?.[0] ?? ''}=`;
   return /^\s*[=!]/.test(after) ? '_'.repeat(word.length) : '';
 }
 
-/** A duration or number, an operator, a modifier that is left out, a function, or else a name. */
+/** What to put for any other variable: `1` in `x[$range]`, `>` in `x $op 1`, `sum` in `$agg by (a) (x)`, and so on. */
 function inExpression(word: string, before: string, after: string, bracket: string): string {
   if (bracket === '[' || /(?:\boffset|@)\s*-?$/i.test(before) || /^[\d.]/.test(word)) return '1';
   if (ENDS_IN_OPERAND.test(before) && !ENDS_IN_KEYWORD.test(before) && !/#.*$/.test(before)) {

@@ -13,7 +13,7 @@ import { changesAnything, type SeriesNameIndex } from '../../search/series-index
 import type { QueriedMetric } from '../../search/queried-metric';
 import { ExpressionReader } from './expression';
 import { parsePromql } from './parse';
-import { QueryWalk } from './reading';
+import { QueryWalk } from './query-walk';
 import type { NameLookup } from './selector';
 import { MAX_DEPTH, type PromqlNode } from './syntax';
 
@@ -51,7 +51,7 @@ export class Queries implements NameLookup {
       const name = rule.string('record');
       if (name !== undefined) getOrInsert(this.rulesByRecord, name, () => []).push(rule);
     }
-    // Rules may read their own series, also through one another. There the second round uses what the first found.
+    // Recording rules may read one another in a cycle. A second round gives each the labels that the first one found.
     for (let round = 0; round < 2; round++) {
       [this.earlierLabels, this.recordedLabels] = [this.recordedLabels, new Map<string, SeriesLabels>()];
       for (const name of this.rulesByRecord.keys()) this.recorded(name);

@@ -2,7 +2,7 @@ import { hasVariable, namePattern, variablesIn, withoutVariables } from '../../s
 import { SeriesLabels } from '../../search/labels';
 import type { Notation, Resolved, SeriesNameIndex } from '../../search/series-index';
 import { withoutStrings } from './parse';
-import type { Matcher, QueryWalk, Token } from './reading';
+import type { Matcher, QueryWalk, Token } from './query-walk';
 import type { PromqlNode } from './syntax';
 
 /** Where names are looked up. */

@@ -93,8 +93,8 @@ const FLAGGED = [
   ['histogram_quantile(0.9, rate(es_wait_time[5m]))', 'advice quantile-without-le', 'Use "es_wait_time_bucket".'],
   ['rate(es_lag_time_bucket[5m])', 'error not-a-histogram', '"es_lag_time" (a.ts:5) is a summary'],
   ['es_queue_sise', 'error undeclared-metric', 'Use "es_queue_size"'],
-  ['es_nodejs_heap_used', 'error undeclared-metric', 'Mend or remove'],
-  ['es_nodejs_heap_used or es_queue_size', 'advice undeclared-metric', 'Mend or remove'],
+  ['es_nodejs_heap_used', 'error undeclared-metric', 'Correct or remove'],
+  ['es_nodejs_heap_used or es_queue_size', 'advice undeclared-metric', 'Correct or remove'],
   ['es_queue_sise or es_queue_size', 'error undeclared-metric', 'Use "es_queue_size"'],
   ['es_nodejs_heap_usage', 'advice undeclared-metric', 'calls registerRuntimeMetrics'],
 ];

@@ -104,6 +104,7 @@ t.test('a run-time prefix is kept where it is sure to be one', async (t) => {
   t.same(check(t, [`app_${heap}{«space→es_heap_space»="old"}`, `app_${lag}`], renames), []);
   t.match(check(t, ['jvm_heap_bytes'], renames), [/may be another metric, or "heap_bytes" with a run-time prefix/]);
   t.equal(check(t, ['jvm_heap_bytes', 'app_heap_bytes', `app_${lag}`], renames).length, 2);
+  t.same(check(t, ['process_heap_bytes', 'nodejs_eventloop_lag_total'], renames), []);
 });
 
 t.test("rewritten queries name what OpenTelemetry's Prometheus exporter really writes", async (t) => {

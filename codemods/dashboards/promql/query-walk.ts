@@ -65,7 +65,10 @@ export class QueryWalk {
   /** Selectors that a bridge shows to mean the series with the new labels. */
   readonly renamedAlready = new Set<PromqlNode>();
 
-  /** With `keepsLabels`, the series are to get their old labels back as soon as they are selected. */
+  /**
+   * With `keepsLabels`, only selectors are renamed, and the rest of the query keeps the old labels. A bridge then copies
+   * each new label to the old one. That serves a join such as `calls / on (verb) foreign`, where `verb` must stay.
+   */
   constructor(
     readonly source: string,
     readonly expression?: PromqlNode,

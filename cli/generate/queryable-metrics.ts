@@ -14,37 +14,37 @@ export interface QueryableMetric extends ScannedMetric {
   readonly keys: readonly string[];
 }
 
-/** Why a metric cannot be served, as the rest of a sentence that starts with its name. */
+/** Why a backend cannot query a metric, as the rest of a sentence that starts with its name. */
 export type QueryLimitation = (metric: QueryableMetric) => string | undefined;
 
 export interface QueryableMetrics {
   /** By name. */
-  readonly subjects: readonly QueryableMetric[];
+  readonly queryable: readonly QueryableMetric[];
   readonly leftOut: readonly LeftOut[];
 }
 
-export interface LeftOut extends Skipped {
+interface LeftOut extends Skipped {
   readonly name?: string;
 }
 
-/** One subject for each name that is sent, unless the code leaves a doubt or the backend has an `obstacle`. */
-export function findSubjects(
+/** One metric for each name. A name is left out if the code says too little about it, or the backend has an `obstacle`. */
+export function findQueryableMetrics(
   { metrics, unresolved }: Scan,
   obstacle: QueryLimitation = () => undefined,
 ): QueryableMetrics {
-  const subjects: QueryableMetric[] = [];
+  const queryable: QueryableMetric[] = [];
   const leftOut: LeftOut[] = [...unresolved];
   const merged = mergeDeclarations(withStatsdKinds(metrics.map(withKnownPrefix)));
-  for (const [name, declarations] of groupBy(merged, (metric) => metric.name)) {
+  for (const [name, declarations] of groupBy(merged, (one) => one.name)) {
     const [first] = declarations;
-    const keys = unique(declarations.flatMap(keysOf)).filter((key) => isFieldName(key) && !isDeniedAttribute(key));
-    const subject = { ...first, keys };
+    const keys = storedKeys(declarations.flatMap(keysOf));
+    const metric = { ...first, keys };
     const clashes = declarations.some((other) => definitionDifference(first, other) !== undefined);
-    const doubt = clashes ? 'has definitions that clash' : (doubtAbout(first) ?? obstacle(subject));
-    if (doubt === undefined) subjects.push(subject);
+    const doubt = clashes ? 'has definitions that clash' : (doubtAbout(first) ?? obstacle(metric));
+    if (doubt === undefined) queryable.push(metric);
     else leftOut.push({ name, file: first.file, line: first.line, reason: `${quote(name)} ${doubt}.` });
   }
-  return { subjects: subjects.sort((a, b) => compareText(a.name, b.name)), leftOut: inReportOrder(leftOut) };
+  return { queryable: queryable.sort((a, b) => compareText(a.name, b.name)), leftOut: inReportOrder(leftOut) };
 }
 
 /** What the code does not settle about the name or the instrument. */
@@ -56,7 +56,12 @@ export function doubtAbout({ name, kind, library, prefixed }: ScannedMetric): st
   return undefined;
 }
 
-export function isFieldName(name: string): boolean {
+/** The keys that reach a backend, each once. */
+export function storedKeys(keys: readonly string[]): string[] {
+  return unique(keys).filter((key) => isFieldName(key) && !isDeniedAttribute(key));
+}
+
+function isFieldName(name: string): boolean {
   return name.split('.').every((part) => part.trim() !== '');
 }
 
