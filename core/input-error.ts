@@ -3,7 +3,7 @@ export class InputError extends Error {
   override readonly name: string = 'InputError';
 }
 
-/** For a look at files that nobody asked about: a fault there leaves a doubt, and does not end the work. */
+/** Gives `undefined` in place of an `InputError`. A file that the user did not name must not stop a run. */
 export function unlessUnreadable<Result>(read: () => Result): Result | undefined {
   try {
     return read();

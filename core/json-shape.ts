@@ -1,7 +1,7 @@
 import { InputError } from './input-error';
 import { quote, quoteAlternatives } from './quote';
 
-/** A value read from a user's JSON, with the way to it, so that every complaint names its place. */
+/** A value read from a user's JSON, with its path, so that every error message names its place. */
 export class JsonValue {
   constructor(
     readonly value: unknown,
@@ -25,8 +25,9 @@ export class JsonValue {
 
   /** Checks that this is an object with no key but the given ones. */
   withKeys(known: readonly string[]): this {
-    const stranger = Object.keys(this.record()).find((key) => !known.includes(key));
-    if (stranger !== undefined) this.fail(`has the unknown key ${quote(stranger)}. Use ${quoteAlternatives(known)}`);
+    const unknownKey = Object.keys(this.record()).find((key) => !known.includes(key));
+    if (unknownKey !== undefined)
+      this.fail(`has the unknown key ${quote(unknownKey)}. Use ${quoteAlternatives(known)}`);
     return this;
   }
 

@@ -1,4 +1,4 @@
-/** Sets of items that can be joined. An item that was never joined is a set of its own. */
+/** A union-find structure: sets of items that can be joined. An item that was never joined is a set of its own. */
 export class Partition<Item> {
   readonly #parents = new Map<Item, Item>();
 

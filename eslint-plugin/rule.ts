@@ -24,7 +24,7 @@ const MESSAGES = {
   renameMetric: 'Rename the metric to {{replacement}}. Dashboards and alerts must follow.',
   renameAttribute: 'Rename the attribute to {{replacement}}. Dashboards and alerts must follow.',
   changeUnit: 'Change the unit to {{replacement}}.',
-  brokenConfiguration: '{{error}} Metrics are not checked until this is mended.',
+  brokenConfiguration: '{{error}} Metrics are not checked until this is fixed.',
 };
 
 type MessageId = keyof typeof MESSAGES;

@@ -17,7 +17,7 @@ export function addListenCommand(program: Command): void {
     .description('Receive OTLP metrics over HTTP and print them. Ctrl+C ends it with a summary.')
     .option('--port <number>', 'the port; 0 picks a free one', parsePort, OTLP_PORT)
     .option('--host <address>', 'the address to bind', parseHost, '127.0.0.1')
-    .option('--check', 'hold the traffic to the convention, and exit 1 on an error')
+    .option('--check', 'check the metrics against the convention, and exit 1 on an error')
     .option('--enforce <rule>', 'like --check, and also run and fail on this rule (repeatable)', parseRules)
     .addOption(formatOption('text', 'json'))
     .addHelpText('after', EXAMPLES)

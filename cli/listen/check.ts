@@ -20,7 +20,7 @@ const MAX_FINDINGS = 10_000;
 const MAX_DEFINITIONS = 10_000;
 const MAX_REMEMBERED_NAMES = 100_000;
 
-/** Holds traffic to the convention, in bounded memory. Resource attributes are OpenTelemetry's, and are left alone. */
+/** Checks traffic against the convention, in bounded memory. Resource attributes are left alone. */
 export class LiveCheck {
   readonly #findings = new Map<string, Finding>();
   readonly #room = new Allowance(MAX_FINDINGS);

@@ -1,7 +1,9 @@
+// Keeps the memory of `listen` bounded, whatever is sent to it.
+
 import { hash } from 'node:crypto';
 import { MAX_NAME_LENGTH } from '../../core/convention/limits';
 
-/** Stands for a text of any length in a set. At 72 bits, two texts of one session do not collide. */
+/** A short hash that stands for a text of any length in a set. At 72 bits, collisions do not occur in practice. */
 export function fingerprint(text: string): string {
   return hash('sha256', text, 'base64').slice(0, 12);
 }

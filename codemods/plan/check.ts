@@ -120,10 +120,10 @@ function keyFaults(entry: PlanEntry): string[] {
   const legacy = entry.metric.declarations.flatMap(({ legacy }) => Object.entries(legacy?.attributes ?? {}));
   const oldKeys = new Map(legacy);
   return Object.entries(entry.rename.attributes).flatMap(([old, key]) => {
-    const twin = oldKeys.get(key) ?? old;
-    oldKeys.set(key, twin);
-    const merging = `${quote(old)} and ${quote(twin)} would merge as ${quote(key)}. Give each a key of its own.`;
-    return keyFault(entry, old, key) ?? (twin === old ? [] : merging);
+    const firstOld = oldKeys.get(key) ?? old;
+    oldKeys.set(key, firstOld);
+    const merging = `${quote(old)} and ${quote(firstOld)} would merge as ${quote(key)}. Give each a key of its own.`;
+    return keyFault(entry, old, key) ?? (firstOld === old ? [] : merging);
   });
 }
 

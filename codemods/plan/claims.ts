@@ -1,3 +1,5 @@
+// Keeps track of the names in use, so that no new name merges with another in Elasticsearch or in Prometheus.
+
 import { unique } from '../../core/collections';
 import { NameHierarchy } from '../../core/convention/hierarchy';
 import { isCounter, keepsDots, seriesSuffixes, translate, TRANSLATIONS, withTotal } from '../search/spellings';

@@ -71,7 +71,7 @@ function isFieldUnderRoot({ name, convention }: PlannedMetric): boolean {
   return name.startsWith(`${convention.root}.`) && checkMetricName(name, convention).status === 'skip-listed';
 }
 
-/** No metric takes over another's old name: it would inherit that one's history, and that one may not get renamed. */
+/** No metric may get another's old name. It would inherit that metric's history, and that metric might keep its name. */
 function oldNamesOf(metrics: readonly PlannedMetric[]): (name: string, metric: PlannedMetric) => NameClash | undefined {
   const bySeries = groupBy(metrics, ({ plain }) => flatten(plain));
   return (name, metric) => {
@@ -81,7 +81,7 @@ function oldNamesOf(metrics: readonly PlannedMetric[]): (name: string, metric: P
   };
 }
 
-/** How much a name changes: by words that go, by a unit that is not the base unit, by a suffix that comes. */
+/** A score for how much a name changes. A lost word counts most, then a unit such as `ms`, then an added suffix. */
 function lossOf({ name }: PlannedMetric, { replaced, unit, suffix }: ParsedName): number {
   const isScaled = unit !== undefined && unit !== 's' && unit !== 'By';
   return 4 * replaced.length + 2 * Number(isScaled) + Number(replaced.length === 0 && !name.endsWith(suffix));

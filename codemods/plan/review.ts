@@ -1,3 +1,5 @@
+// The `review` notes of a plan's entries. Each function gives a note where the planner had to guess, or else nothing.
+
 import { isDeniedAttribute } from '../../core/convention/attribute-name';
 import { describeKind, suffixesFor } from '../../core/convention/instruments';
 import { metricNameProblem } from '../../core/convention/metric-name';

@@ -17,11 +17,8 @@ export function suffixAdvice(
   return { id: 'suffix-matches-instrument', cause };
 }
 
-export interface UnitInName extends Problem<'no-unit-in-name'> {
-  /** The word as the name spells it, and where it starts. */
-  readonly word: string;
-  readonly index: number;
-  /** Its UCUM code. */
+interface UnitInName extends Problem<'no-unit-in-name'> {
+  /** The unit's UCUM code. */
   readonly unit: string;
 }
 
@@ -33,13 +30,7 @@ export function unitAdvice(name: string, root = '', declaredUnit = ''): UnitInNa
   for (const [position, { 0: word, index }] of matches.entries()) {
     const unit = unitAt(words, position, declaredUnit);
     if (unit === undefined || !/[._]/.test(name.charAt(index - 1))) continue;
-    return {
-      id: 'no-unit-in-name',
-      cause: `${quote(name)} has the unit ${quote(word)} in its name.`,
-      word,
-      index,
-      unit,
-    };
+    return { id: 'no-unit-in-name', cause: `${quote(name)} has the unit ${quote(word)} in its name.`, unit };
   }
   return undefined;
 }

@@ -49,11 +49,11 @@ function parseEntry(json: JsonValue): PlannedRename {
   const unit = json.get('unit').or('').string();
   const attributes = json.get('attributes').or({}).entries();
   // Every valid dotted name has a dot, and no Prometheus client takes one.
-  const shown = `${from}${to}`.includes('.') ? 'dotted' : 'underscored';
+  const implied = `${from}${to}`.includes('.') ? 'dotted' : 'underscored';
   return {
     from,
     to,
-    spelling: json.get('spelling').or(shown).oneOf(['dotted', 'underscored']),
+    spelling: json.get('spelling').or(implied).oneOf(['dotted', 'underscored']),
     kind: json.get('kind').or('unknown').oneOf(INSTRUMENT_KINDS),
     ...(unit === '' ? {} : { unit }),
     attributes: Object.fromEntries(

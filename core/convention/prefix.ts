@@ -1,3 +1,11 @@
+// Names that get a prefix at run time, such as `${process.env.PREFIX}jobs_total`.
+//
+// The rules need a whole name, so such a name has several forms. For the code `es_${prefix}jobs_total`, with `shop_`:
+//
+//     declared   es_${prefix}jobs_total
+//     exported   es_shop_jobs_total
+//     plain      es_jobs_total, from which new names are made
+
 import type { Convention } from './config';
 import { checkMetricName, separatorOf, type Spelling } from './metric-name';
 import type { MetricErrorId, Verdict } from './problem';
@@ -16,8 +24,8 @@ export interface DeclaredName {
 }
 
 /**
- * The name that a run-time part and the text around it make, if that part is a deployment's prefix.
- * It is one if a whole name follows it directly, or if its `code` says so.
+ * The declared name for a string with one run-time part, if that part is a prefix and not a value such as a route.
+ * It is a prefix if a whole name follows it directly, as in `${p}jobs_total`, or if its `code` says so.
  */
 export function nameAroundPrefix(before: string, code: string, after: string, root: string): string | undefined {
   const isPrefix = /^[A-Za-z][^._]*[._]./.test(after) || (/^[._]?[A-Za-z]/.test(after) && saysPrefix(code));
@@ -81,7 +89,7 @@ export function judgedName(metric: RootedName): string {
   return name.startsWith(start) ? name : start + name;
 }
 
-/** What goes before a message on the judged name, where the code does not spell that. */
+/** A sentence to put before a message, where the judged name is not the one in the code. */
 export function explainJudgedName(metric: RootedName): string {
   if (!metric.prefixed) return '';
   const name = quote(metric.name);
@@ -90,7 +98,7 @@ export function explainJudgedName(metric: RootedName): string {
   return `${name} gets a prefix at run time, and is judged as if that were the root. `;
 }
 
-/** The verdict on the name that is exported. The allow list and the skip list may hold that name, or the one that the code spells. */
+/** The verdict on the exported name. The allow list and the skip list may hold that name or the declared one. */
 export function checkDeclaredName(metric: RootedName): Verdict<MetricErrorId> {
   const { name, convention, spelling } = metric;
   if (isAllowedMetric(name, convention)) return { status: 'valid' };

@@ -4,11 +4,11 @@ interface KnownUnit {
   readonly quantity?: Quantity;
   /** The words that the convention keeps out of names, separated by spaces. The first is the unit written out. */
   readonly words?: string;
-  /** Rarer spellings. They cause no advice, but they leave a name that is renamed anyway. */
+  /** Rarer spellings. They cause no advice, but are taken out of a name that is renamed anyway. */
   readonly loose?: string;
   /** What people write for this code as a metric's `unit`, but which may mean something else inside a name. */
   readonly aliases?: string;
-  /** A word that tells a name from its twin in the base unit, without being a unit itself. */
+  /** A word that is no unit, and keeps `wait_ms` apart from `wait_seconds` once both have lost their units. */
   readonly scale?: string;
 }
 

@@ -17,8 +17,8 @@ export interface FormatJob {
 const TIMEOUT_MS = 120_000;
 
 /**
- * Formats each changed file that the project's own Prettier finds no fault with as it is now. Where there is no
- * Prettier, or it fails, the changes stay as they are.
+ * Formats each changed file with the project's own Prettier, provided that the file was formatted before the change.
+ * Where there is no Prettier, or it fails, the changes stay as they are.
  */
 export function keepFormatted(changes: readonly FileChange[]): FileChange[] {
   const jobs = changes.flatMap(({ original: { path, text: before }, text: after }) => {

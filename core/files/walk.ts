@@ -120,7 +120,7 @@ function ignoreFilesAbove(start: string, cwd: string): IgnoreFile[] {
   return isIgnored(start, true, above) ? [] : above;
 }
 
-/** The innermost file with an opinion decides, as in git. */
+/** The innermost file that has a matching rule decides, as in git. */
 function isIgnored(path: string, isDirectory: boolean, ignoreFiles: readonly IgnoreFile[]): boolean {
   for (const { directory, rules } of ignoreFiles.toReversed()) {
     const { ignored, unignored } = rules.test(relativePath(path, directory) + (isDirectory ? '/' : ''));

@@ -40,7 +40,7 @@ export function writeChanges(changes: readonly FileChange[]): void {
   }
 }
 
-/** A draft outlives its run only if the process was killed while it replaced files. The code may then be half renamed. */
+/** Throws for a temporary file of `writeChanges`. One is left only by a killed run, which may be half applied. */
 export function refuseDraft(path: string): void {
   if (!path.endsWith(DRAFT_ENDING)) return;
   const cause = 'an earlier "migrate --write" was cut short, so some files may have new names and others old ones';

@@ -1,3 +1,5 @@
+// Makes valid keys of one old key: `chainId` gives `es_chain_id`, and `status` on orders gives `es_order_status`.
+
 import { checkAttributeName } from '../convention/attribute-name';
 import type { Convention } from '../convention/config';
 import { MAX_NAME_LENGTH, MAX_SEGMENT_LENGTH, MAX_SEGMENTS, MIN_ATTRIBUTE_SEGMENTS } from '../convention/limits';

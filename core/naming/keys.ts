@@ -1,3 +1,5 @@
+// Chooses the new keys for all the metrics of a project together, so that queries can still join on them.
+
 import { checkAttributeName } from '../convention/attribute-name';
 import { compareText, groupBy, getOrInsert } from '../collections';
 import { type Convention, DEFAULT_CONVENTION } from '../convention/config';

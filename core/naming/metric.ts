@@ -1,3 +1,5 @@
+// Makes valid names of one old metric name: the counter `orders.count` gives `es.orders.total`.
+
 import { suffixAdvice, unitAdvice } from '../convention/advice';
 import type { Convention } from '../convention/config';
 import { type InstrumentKind, isSuffix, type Suffix, suffixesFor } from '../convention/instruments';
@@ -83,7 +85,7 @@ function choicesOf(reading: ParsedName, name: string, context: MetricContext, si
   const tight = withSuffixesInside(words);
   const others = (): string[] => [
     spell(tight, suffix),
-    ...tellingWords(reading, kind).map(([added, ending]) => spell([...tight, ...added], ending)),
+    ...distinguishingWords(reading, kind).map(([added, ending]) => spell([...tight, ...added], ending)),
     spell([...tight.slice(0, -1), ...textsOf(tight.slice(-1)).map(inner)], suffix),
     spell(textsOf(words).map(inner), suffix),
   ];
@@ -94,7 +96,7 @@ function choicesOf(reading: ParsedName, name: string, context: MetricContext, si
 }
 
 /** Words that can be added to tell a name from another that would be the same, each with the suffix that then follows. */
-function tellingWords({ unit = '', replaced, suffix }: ParsedName, kind: InstrumentKind): [Word[], Suffix][] {
+function distinguishingWords({ unit = '', replaced, suffix }: ParsedName, kind: InstrumentKind): [Word[], Suffix][] {
   const [general] = suffixesFor(kind);
   const scale = scaleOf(unit);
   const ways: [Word[], Suffix][] = [];

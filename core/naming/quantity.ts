@@ -1,3 +1,5 @@
+// Finds the unit in the words of an old name, and takes it out.
+
 import { type Quantity, quantityOf, unitAt, unitInWords, unitOfLooseWord, unitOfWord } from '../convention/units';
 import { TIME_WORDS, wordSet } from './vocabulary';
 import { textsOf, type Word } from './words';

@@ -56,7 +56,7 @@ export function readName(name: string, root: string, instrument: InstrumentFacts
   const stated = fitting.find((suffix) => suffix === all.at(-1)?.text && markers.at(-1) === all.at(-1));
   const replaced = markers.filter(({ text }) => text !== stated);
   const reading = (body: readonly Word[], suffix: Suffix, synonym: readonly Word[] = []): ParsedName => ({
-    words: withoutEcho(body, suffix),
+    words: withoutRepeat(body, suffix),
     suffix,
     unit,
     replaced: [...synonym, ...replaced],
@@ -83,8 +83,8 @@ export function readName(name: string, root: string, instrument: InstrumentFacts
   return reading(words, fitting.find((suffix) => suffix === implied) ?? general);
 }
 
-/** Leaves out a word that the suffix says again: `total_jobs_total`, `current_users_current`, `heap_size_usage`. */
-function withoutEcho(words: readonly Word[], suffix: Suffix): readonly Word[] {
+/** Leaves out a word that the suffix repeats: `total_jobs_total`, `current_users_current`, `heap_size_usage`. */
+function withoutRepeat(words: readonly Word[], suffix: Suffix): readonly Word[] {
   const texts = textsOf(words);
   if (suffix === 'usage') return texts.length > 1 && texts.at(-1) === 'size' ? words.slice(0, -1) : words;
   const index = suffix === 'total' || suffix === 'current' ? texts.slice(0, -1).indexOf(suffix) : -1;

@@ -30,7 +30,7 @@ export const noConflictingNames: MetricRule<ClashId> = {
   },
 };
 
-/** prom-client takes no name twice, and this registry no second callback, however alike the definitions are. */
+/** prom-client throws for a repeated name, and this registry for a second callback, even with equal definitions. */
 function refusedRepeat(metric: NamedRecord, namesakes: NamedRecord[], earlier: EarlierMetrics): Clash | undefined {
   const other = metric.isUnique && namesakes.find((each) => earlier.coexistence(each, metric) === 'same-registry');
   if (!other) return undefined;
@@ -39,7 +39,7 @@ function refusedRepeat(metric: NamedRecord, namesakes: NamedRecord[], earlier: E
   return { id: 'conflicting-definitions', severity: 'error', subject: 'declaration', cause, remedy };
 }
 
-/** The gravest difference from an earlier declaration, unless an equal declaration has had it reported already. */
+/** The most severe difference from an earlier declaration, unless it was reported on an equal declaration already. */
 function otherDefinition(metric: NamedRecord, namesakes: NamedRecord[], earlier: EarlierMetrics): Clash | undefined {
   const equals = namesakes.filter((other) => definitionOf(other) === definitionOf(metric));
   const clashes = namesakes

@@ -5,13 +5,13 @@ import { mayBeAllowed } from './records';
 
 const ID = 'no-high-cardinality-attribute';
 
-/** Things of which a service sees ever new ones. Nodes, shards and tenants are few, so their ids are not here. */
-const COUNTLESS =
+/** Things of which a service keeps seeing new ones. Nodes, shards and tenants are few, so their ids are not here. */
+const UNBOUNDED =
   'cart|correlation|customer|event|invoice|message|order|payment|req|request|session|span|trace|transaction|user|visitor';
 
 /** What a key or a variable holds, told by the words that its name ends with. */
 const ENDINGS: readonly (readonly [RegExp, string])[] = [
-  [new RegExp(`(?:^| )(?:${COUNTLESS}) ?(?:id|uuid|guid)$`), 'an id'],
+  [new RegExp(`(?:^| )(?:${UNBOUNDED}) ?(?:id|uuid|guid)$`), 'an id'],
   [/^(?:uuid|guid)$/, 'an id'],
   [/(?:^|(?:user|customer|sender|recipient|account|contact) )e ?mail$|(?:^| )e ?mail address$/, 'an e-mail address'],
   [/^url$|(?:^| )(?:(?:http|req|request|raw|full|original|page) url|url full|url query|query string)$/, 'a raw URL'],

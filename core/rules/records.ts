@@ -31,7 +31,7 @@ export function suggestedName(metric: NamedRecord): SuggestedMetric {
 /** The methods after which a name is free to be declared again. */
 export const RELEASING_METHODS: readonly string[] = ['clear', 'close', 'removeSingleMetric'];
 
-/** A record's `isUnique`. A helper may well give back the metric that is there, so only prom-client's classes count. */
+/** A record's `isUnique`. Of prom-client only the classes count, since a helper may return an existing metric. */
 export function refusesRepeat({ library, callback }: DeclarationPattern, isConstructor: boolean): boolean {
   const { redeclaration } = LIBRARIES[library];
   return redeclaration === 'refused' ? isConstructor : redeclaration === 'must-match' && callback !== undefined;

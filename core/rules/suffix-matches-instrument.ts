@@ -18,7 +18,7 @@ export const suffixMatchesInstrument: MetricRule<'suffix-matches-instrument'> = 
     const problem = suffixAdvice(name, kind, spelling);
     if (problem === undefined) return [];
 
-    // What StatsD increments here, code that is out of sight may decrement.
+    // A StatsD name that is incremented here may be decremented by code that we do not see.
     const mayGoDown = kind === 'counter' && library !== undefined && LIBRARIES[library].recordsByName;
     const severity = mayGoDown && suffixAdvice(name, 'up-down-counter', spelling) === undefined ? 'possible' : 'advice';
     const replacement = suggestedName(metric).name;

@@ -1,3 +1,5 @@
+// Finds the metrics of one file: first the calls that declare them, then their names, then the keys that they record.
+
 import type { TSESLint } from '@typescript-eslint/utils';
 import { groupBy } from '../../core/collections';
 import type { Convention } from '../../core/convention/config';
@@ -17,7 +19,7 @@ import { declaredNames, type TracedNames, namesAt, namesIn } from './names';
 import { searchProject, searchText, type TextSearch } from './project-search';
 import { Recogniser } from './recogniser';
 import { RecordingReader } from './recordings';
-import { signsIn } from './prefilter';
+import { prefilter } from './prefilter';
 
 /** The metrics of a file, or `undefined` if it has none. `cwd` is the folder of its project. */
 export function analyse(
@@ -25,10 +27,10 @@ export function analyse(
   convention: Convention,
   cwd: string,
 ): FileMetrics | undefined {
-  const signs = signsIn(sourceCode.text, convention.wrappers, TypeInformation.isAvailable(sourceCode));
-  if (signs === undefined) return undefined;
+  const clues = prefilter(sourceCode.text, convention.wrappers, TypeInformation.isAvailable(sourceCode));
+  if (clues === undefined) return undefined;
   const tracer = new FileTracer(sourceCode, convention.root);
-  const recogniser = new Recogniser(tracer, convention.wrappers, signs);
+  const recogniser = new Recogniser(tracer, convention.wrappers, clues);
   const declarations = tracer.index.calls.flatMap((call) => {
     const shape = recogniser.shapeOf(call);
     return shape === undefined ? [] : [{ call, shape, names: declaredNames(tracer, { call, shape }) }];
@@ -98,7 +100,7 @@ function namesOf(tracer: Tracer, declarations: readonly (DeclaringCall & { names
   };
 }
 
-/** Inside a helper with several callers, an option such as `buckets` shows the kind of only some of them. */
+/** In a helper that several callers share, a kind that is guessed from `buckets` may hold for only some of them. */
 function kindOf({ kind, call, isGuess }: DeclarationPattern, { known }: TracedNames): InstrumentKind {
   return isGuess && known.length > 1 && !call.toLowerCase().includes(kind) ? 'unknown' : kind;
 }
@@ -121,10 +123,10 @@ function withStatsdKinds(metrics: readonly TracedMetric[]): TracedMetric[] {
  */
 function withoutDuplicates(tracer: Tracer, metrics: readonly TracedMetric[]): TracedMetric[] {
   return [...groupBy(metrics, ({ name }) => name.node).values()].flatMap((group) => {
-    const telling = group.filter(({ kind }) => kind !== 'unknown');
-    if (telling.length === 0) return group.slice(0, 1);
-    const wrappers = telling.filter(({ call }) => tracer.trace(call.callee).some(isFunction));
-    const kept = telling.filter((inner) => !wrappers.some((outer) => wraps(tracer, outer, inner)));
+    const ofKnownKind = group.filter(({ kind }) => kind !== 'unknown');
+    if (ofKnownKind.length === 0) return group.slice(0, 1);
+    const wrappers = ofKnownKind.filter(({ call }) => tracer.trace(call.callee).some(isFunction));
+    const kept = ofKnownKind.filter((inner) => !wrappers.some((outer) => wraps(tracer, outer, inner)));
     // A name that is passed to a choice of instruments gets only one of them, and the tracer cannot tell which.
     const [first, ...others] = kept.filter(({ name }) => name.use !== name.sink);
     const isChosen = first && others.some(({ kind, call }) => kind !== first.kind && areAlternatives(first.call, call));

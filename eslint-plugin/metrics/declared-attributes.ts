@@ -1,3 +1,5 @@
+// Reads the keys that stand in a declaring call, such as `labelNames: ['route']` or the tags of a StatsD call.
+
 import { LIBRARIES } from '../../core/libraries/table';
 import { isFunction, pathOf, type TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
@@ -77,9 +79,9 @@ function statsdTagsOf(tracer: Tracer, { call, shape }: DeclaringCall): TracedVal
 function readStatsdTags(tracer: Tracer, reader: KeyReader, given: TracedValue): void {
   const { items } = tracer.entries(given);
   const isOptions = items.some(({ key }) => key === 'tags' || key === 'sampleRate');
-  const holders =
+  const containers =
     isOptions && items.every(({ key }) => STATSD_OPTIONS.has(key)) ? tracer.property(given, 'tags') : [given];
-  for (const tags of holders) {
+  for (const tags of containers) {
     if (tracer.entries(tags).items.length > 0) reader.object(tags);
     else reader.tags(tags);
   }

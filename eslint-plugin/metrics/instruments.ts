@@ -58,8 +58,8 @@ export class Instruments {
   }
 
   /**
-   * The one instrument that a recording goes to. A helper that serves several hides which of them gets which keys,
-   * so there a new instrument stands for all, provided that they are of one library.
+   * The instrument that a recording goes to. In `(counter, labels) => counter.inc(labels)` there may be several, and it
+   * is not known which gets which keys. If they are all of one library, a new instrument then stands for all of them.
    */
   oneOf(candidates: readonly TracedInstrument[], call: CallNode): TracedInstrument | undefined {
     const [first, ...others] = new Set(candidates);

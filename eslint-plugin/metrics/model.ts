@@ -24,7 +24,7 @@ export interface StaticName extends Partial<Omit<DeclaredName, 'name'>> {
   readonly sink: EsNode;
   /** Where this metric is given the name: the sink or, inside a helper function, the helper's argument. */
   readonly use: EsNode;
-  /** The piece that the name ends with. */
+  /** The last piece of the name, which is the one that a suggestion edits. */
   readonly tail: StaticPart;
 }
 
@@ -90,8 +90,8 @@ export interface FileMetrics {
   readonly attributes: readonly AttributeMention[];
 }
 
-/** What a file's text alone shows. Most files are dismissed by it, without a look at their syntax tree. */
-export interface Signs {
+/** What a file's text says about the calls that are worth tracing. */
+export interface TextClues {
   /** The last words of the calls that may declare a metric here. */
   readonly calls: ReadonlySet<string>;
   /** Whether any call may be given `{ name, help }`. */

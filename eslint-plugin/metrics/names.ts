@@ -195,8 +195,8 @@ function prefixingIn(tracer: Tracer, parts: readonly TextPart[]): Prefixing | un
 
 function comesFromCaller(tracer: Tracer, source: TracedValue): boolean {
   const origin = source.type === 'Input' ? source.binding : source;
-  const holders = origin.type === 'MemberExpression' ? tracer.sources(origin.object) : [source];
-  return holders.some((holder) => holder.type === 'Input' && isHelperParameter(holder.binding));
+  const containers = origin.type === 'MemberExpression' ? tracer.sources(origin.object) : [source];
+  return containers.some((container) => container.type === 'Input' && isHelperParameter(container.binding));
 }
 
 /** A callback does not count as a helper, because its parameter is an element of a list or an event. */

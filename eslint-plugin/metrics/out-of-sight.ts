@@ -1,4 +1,5 @@
-// What happens to a name or a key after the call that the linted file shows.
+// Allows for what the linted call does not show: a prefix that another file adds, the convention of a library's
+// registry, and an adapter that translates old keys.
 
 import { type Convention, parseConvention } from '../../core/convention/config';
 import { separatorOf } from '../../core/convention/metric-name';

@@ -1,3 +1,5 @@
+// Reads what a call is given at a place that the library table names, such as the `unit` of its second argument.
+
 import type { ArgumentPlace } from '../../core/convention/call-shape';
 import type { CallNode, EsNode, TracedValue } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';

@@ -1,5 +1,5 @@
 // The linter sees one file, but another file can make a name right that looks wrong there. This searches the text of
-// the project for such code. It only ever spares a report, and is asked only when there would be one.
+// the project for such code. It is run only when there would be a report, and can only prevent one.
 
 import { checkAttributeName } from '../../core/convention/attribute-name';
 import type { Convention } from '../../core/convention/config';

@@ -16,22 +16,22 @@ import {
   type TracedValue,
 } from '../tracing/nodes';
 import type { Tracer } from '../tracing/model';
-import type { Signs } from './model';
+import type { TextClues } from './model';
 import { argumentAt, valuesAt } from './places';
 
 /** Tells which calls declare a metric, by giving the library table the facts of ESLint's syntax tree. */
 export class Recogniser {
   readonly #tracer: Tracer;
   readonly #wrappers: readonly CallShape[];
-  readonly #signs: Signs;
+  readonly #clues: TextClues;
   /** Tracing each argument of each call is the slowest part of the analysis, and is seldom needed. */
   readonly #variablesMayHoldHelp: boolean;
   readonly #shapes = new Map<CallNode, DeclarationPattern | undefined>();
 
-  constructor(tracer: Tracer, wrappers: readonly CallShape[], signs: Signs) {
+  constructor(tracer: Tracer, wrappers: readonly CallShape[], clues: TextClues) {
     this.#tracer = tracer;
     this.#wrappers = wrappers;
-    this.#signs = signs;
+    this.#clues = clues;
     this.#variablesMayHoldHelp =
       tracer.types !== undefined || !tracer.index.propertiesNamed('help').every(({ parent }) => staysInItsCall(parent));
   }
@@ -43,7 +43,7 @@ export class Recogniser {
 
   #recognise(call: CallNode): DeclarationPattern | undefined {
     if (call.arguments.length === 0) return undefined;
-    const { calls, mayHaveHelp } = this.#signs;
+    const { calls, mayHaveHelp } = this.#clues;
     // A function may be an alias of one in the table. A method is known by its name, or by taking `{ name, help }`.
     if (receiverOf(call) !== undefined && !calls.has(calledName(call) ?? '')) {
       return mayHaveHelp ? prometheusWrapper(this.#factsOf(call, pathOf(call.callee))) : undefined;
@@ -70,11 +70,11 @@ export class Recogniser {
     return {
       callee,
       argumentCount: call.arguments.length,
-      origins: () => (this.#signs.mayHaveOrigins ? originsOf(tracer, call.callee) : []),
+      origins: () => (this.#clues.mayHaveOrigins ? originsOf(tracer, call.callee) : []),
       keysOf: (position) => {
         const argument = argumentAt(call, position);
         const type = argument && unwrap(argument).type;
-        const isWorthTracing = this.#variablesMayHoldHelp || this.#signs.calls.has(lastWord(callee));
+        const isWorthTracing = this.#variablesMayHoldHelp || this.#clues.calls.has(lastWord(callee));
         if (!argument || (type !== 'ObjectExpression' && !(type === 'Identifier' && isWorthTracing))) return undefined;
         const { items } = tracer.entries(argument);
         const isObject = items.length > 0 || tracer.sources(argument).some((each) => each.type === 'ObjectExpression');

@@ -23,8 +23,8 @@ export const RECORDING_METHODS: ReadonlySet<string> = new Set(
 
 const CALLBACK_METHODS = LIBRARY_IDS.flatMap((library) => LIBRARIES[library].members.addCallback ?? []);
 
-/** prom-client takes `{ labels, value, exemplarLabels }` where exemplars are on. */
-const EXEMPLAR_KEYS = new Set(['labels', 'value', 'exemplarLabels']);
+/** The keys that prom-client takes beside `labels` where exemplars are on. */
+const BESIDE_LABELS = new Set(['value', 'exemplarLabels']);
 
 /** prom-client methods that take label values by position. */
 const POSITIONAL = new Set(['labels', 'remove']);
@@ -113,9 +113,10 @@ export class RecordingReader {
 
     const reader = new KeyReader(this.#tracer, instrument, call);
     const declared = this.#declaredKeys(instrument);
-    const hasExemplarKeys = items.length > 0 && items.every(({ key }) => EXEMPLAR_KEYS.has(key));
-    if (hasExemplarKeys && call.arguments.length === 1 && !items.every(({ key }) => declared.includes(key))) {
-      for (const labels of this.#tracer.property(first, 'labels')) reader.object(labels);
+    const { envelopeKey = '' } = LIBRARIES[instrument.library];
+    const isEnvelope = items.length > 0 && items.every(({ key }) => key === envelopeKey || BESIDE_LABELS.has(key));
+    if (isEnvelope && call.arguments.length === 1 && !items.every(({ key }) => declared.includes(key))) {
+      for (const labels of this.#tracer.property(first, envelopeKey)) reader.object(labels);
       return;
     }
     if (!POSITIONAL.has(method) || call.arguments.length === 1) this.#read(call, 0, instrument);

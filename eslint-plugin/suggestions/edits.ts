@@ -1,3 +1,5 @@
+// Edits the text of a string in place, and only where nothing else depends on that string.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { uniqueBy } from '../../core/collections';
 import { flowsOnlyTo } from '../tracing/destinations';

@@ -1,3 +1,5 @@
+// The editor suggestion that renames a key. It is offered only if this file shows every place that must change.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { compareText, groupBy, getOrInsert, unique } from '../../core/collections';
 import { plainName } from '../../core/convention/prefix';

@@ -1,3 +1,5 @@
+// The editor suggestion that renames a metric, and moves a unit from its name to its `unit` or its `help`.
+
 import { getOrInsert } from '../../core/collections';
 import { type SuggestedMetric, suggestDeclaredName } from '../../core/naming/metric';
 import { instrumentDifference } from '../../core/convention/definition';

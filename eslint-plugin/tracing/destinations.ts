@@ -1,3 +1,9 @@
+// Follows a value forward, to find out whether it is safe to edit.
+//
+//     const NAME = 'orders';
+//     meter.createCounter(NAME);   // one destination
+//     log(NAME);                   // another, so a suggestion must not change 'orders'
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { isCall, isFunction, type EsNode, operandOf, pathOf, writtenKey } from './nodes';
 import type { Tracer } from './model';
@@ -20,11 +26,12 @@ export function destinationsOf(tracer: Tracer, start: EsNode, sinks: ReadonlySet
   return destinations;
 }
 
-/** Whether a change to the value of `start` is felt in `sinks` alone. */
+/** Whether the value of `start` is used in `sinks` and nowhere else. */
 export function flowsOnlyTo(tracer: Tracer, start: EsNode, sinks: ReadonlySet<EsNode>): boolean {
   return destinationsOf(tracer, start, sinks).every((destination) => sinks.has(destination));
 }
 
+/** The expressions that get a node's value next, or `undefined` if it goes where it cannot be followed. */
 function nextPlaces(tracer: Tracer, node: EsNode): readonly EsNode[] | undefined {
   const parent = node.parent as EsNode;
   if (operandOf(parent) === node) return hasLooseType(parent) ? [parent] : undefined;
@@ -133,6 +140,7 @@ function argumentUses(tracer: Tracer, call: TSESTree.CallExpression, argument: E
   return parameter && readsOf(tracer, parameter);
 }
 
+/** Whether a node has no type annotation, or one such as `string` that any other name would satisfy too. */
 function hasLooseType(node: EsNode): boolean {
   const isLoose = (type: EsNode): boolean => {
     switch (type.type) {

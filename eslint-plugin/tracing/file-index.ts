@@ -14,7 +14,7 @@ import {
   writtenKey,
 } from './nodes';
 
-/** `holder.key = value`. */
+/** `container.key = value`. */
 export type MemberAssignment = TSESTree.AssignmentExpression & { left: TSESTree.MemberExpression };
 
 /** An expression in a Vue template. A name has a `variable` if the template itself declares it, as `v-for` does. */
@@ -141,17 +141,17 @@ export class FileIndex {
     return code.length > LONGEST_EXCERPT ? `${code.slice(0, LONGEST_EXCERPT)}…` : code;
   }
 
-  /** The assignments to members of `holder`, which is a variable, `this`, its owner, or a path from one of those. */
-  assignmentsTo(holder: TracedValue): readonly MemberAssignment[] {
+  /** The assignments to members of `container`, which is a variable, `this`, its owner, or a path from one of those. */
+  assignmentsTo(container: TracedValue): readonly MemberAssignment[] {
     this.#assignmentsBySlot ??= groupBy(this.#assignments.toReversed(), ({ left }) => this.slotOf(left.object));
-    const slot = this.slotOf(holder);
+    const slot = this.slotOf(container);
     return slot === undefined ? [] : (this.#assignmentsBySlot.get(slot) ?? []);
   }
 
   /** A text that is equal for two expressions which name the same variable or the same member of it. */
-  slotOf(holder: TracedValue): string | undefined {
-    if (!isLocal(holder)) return undefined;
-    const node = unwrap(holder);
+  slotOf(container: TracedValue): string | undefined {
+    if (!isLocal(container)) return undefined;
+    const node = unwrap(container);
     switch (node.type) {
       case 'Identifier':
         return `${node.name}@${this.variableOf(node)?.identifiers[0]?.range[0]}`;

@@ -1,3 +1,5 @@
+// Lists the properties of an object and the elements of an array, and tells whether there may be more.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { keyOf } from './members';
 import { calledName, isLocal, type EsNode, pathOf, receiverOf, type TracedValue } from './nodes';
@@ -46,8 +48,8 @@ function literalEntries(tracer: Tracer, object: TSESTree.ObjectExpression): List
   const replacedBefore = new Map(written.items.flatMap(({ key, node }, at) => (own.has(node) ? [[key, at]] : [])));
   const items = written.items.filter(({ key }, at) => at >= (replacedBefore.get(key) ?? 0));
 
-  const holder = holderOf(object);
-  const assignments = holder === undefined ? [] : tracer.index.assignmentsTo(holder);
+  const container = containerOf(object);
+  const assignments = container === undefined ? [] : tracer.index.assignmentsTo(container);
   return merge([{ ...written, items }, ...assignments.map(({ left, right }) => entry(left, right))]);
 }
 
@@ -63,8 +65,8 @@ export function elementsOf(tracer: Tracer, array: TracedValue): Listing<TracedVa
 }
 
 function literalElements(tracer: Tracer, array: TSESTree.ArrayExpression): Listing<TracedValue> {
-  const holder = holderOf(array);
-  const slot = holder && tracer.index.slotOf(holder);
+  const container = containerOf(array);
+  const slot = container && tracer.index.slotOf(container);
   const pushes = slot === undefined ? [] : tracer.index.callsNamed('push');
   const pushed = pushes.filter((call) => tracer.index.slotOf(receiverOf(call) ?? call) === slot);
   return merge(
@@ -85,10 +87,10 @@ function derivedElements(tracer: Tracer, call: TSESTree.CallExpression): Listing
 }
 
 /** The variable or member that a literal is stored in. */
-function holderOf(literal: EsNode): EsNode | undefined {
+function containerOf(literal: EsNode): EsNode | undefined {
   if (!isLocal(literal)) return undefined;
   const { parent } = literal;
-  if (parent?.type === 'TSAsExpression') return holderOf(parent);
+  if (parent?.type === 'TSAsExpression') return containerOf(parent);
   if (parent?.type === 'AssignmentExpression') return parent.left;
   return parent?.type === 'VariableDeclarator' ? parent.id : undefined;
 }

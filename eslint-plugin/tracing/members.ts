@@ -1,3 +1,5 @@
+// Follows `object.key` back to its values, in the objects, classes, enums and namespaces of the file.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { type EsNode, type TracedValue, writtenKey } from './nodes';
 import type { Tracer } from './model';
@@ -16,7 +18,7 @@ export function memberValues(tracer: Tracer, member: TSESTree.MemberExpression):
   const key = keyOf(tracer, member.property, member.computed);
   const objects = tracer.sources(member.object).flatMap((source) => instanceOrItself(tracer, source));
   const assigned = [member.object, ...objects]
-    .flatMap((holder) => tracer.index.assignmentsTo(holder))
+    .flatMap((container) => tracer.index.assignmentsTo(container))
     .filter(({ left }) => key === undefined || writtenKey(left.property, left.computed) === key);
   const values = [...objects.flatMap((object) => declaredValues(tracer, object, key)), ...assigned];
   if (values.length === 0) return undefined;
@@ -24,7 +26,7 @@ export function memberValues(tracer: Tracer, member: TSESTree.MemberExpression):
   return unseen ? [{ type: 'Input', binding: member }, ...values] : values;
 }
 
-/** An instance of a class of this file is the class's body, as `this` is. */
+/** The tracer represents an instance by its class's body, so that `new Stats().orders` and `this.orders` agree. */
 function instanceOrItself(tracer: Tracer, source: TracedValue): TracedValue[] {
   const classes = source.type === 'NewExpression' ? tracer.trace(source.callee).filter(isClass) : [];
   return classes.length > 0 ? classes.map(({ body }) => body) : [source];

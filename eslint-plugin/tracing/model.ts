@@ -42,7 +42,7 @@ export interface ObjectEntry {
   readonly value?: TracedValue;
 }
 
-/** A piece of a string. `unknown` may well be a constant: the file does not show, as with an import. */
+/** A piece of a string. An `unknown` piece may well be a constant, but the file does not show it, as with an import. */
 export type TextPart = StaticPart | { readonly kind: 'run-time' | 'unknown'; readonly node: TracedValue };
 
 export interface StaticPart {

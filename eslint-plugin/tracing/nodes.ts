@@ -1,3 +1,5 @@
+// The values that the tracer works with, and small questions about ESLint's syntax tree.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 
 export type EsNode = TSESTree.Node;

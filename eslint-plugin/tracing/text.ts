@@ -1,3 +1,10 @@
+// Splits a string expression into the pieces that it is joined from.
+//
+//     const area = 'orders';
+//     const nameOf = (state) => `es.${area}.${state}.${IMPORTED}`;
+//
+// Here `es.` and `orders` are static, `state` is known only at run time, and `IMPORTED` is unknown.
+
 import type { TSESTree } from '@typescript-eslint/utils';
 import { calledName, isCall, isFunction, type EsNode, pathOf, receiverOf, type TracedValue } from './nodes';
 import type { TextPart, StaticPart, Tracer } from './model';

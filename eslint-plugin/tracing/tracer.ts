@@ -28,7 +28,7 @@ const MAX_DEPTH = 120;
 const PASS_THROUGH =
   /^(?:Object\.(?:freeze|seal)|Promise\.resolve)$|(?:^|\.)(?:acceptOldKeys|__import(?:Default|Star)|__toESM|_interopRequire\w+)$/;
 
-/** Works each answer out once. */
+/** The `Tracer` of one file. It caches each answer. */
 export class FileTracer implements Tracer {
   readonly index: FileIndex;
   readonly types: TypeInformation | undefined;
@@ -94,7 +94,7 @@ export class FileTracer implements Tracer {
     return value && textOfParts(this.parts(value));
   }
 
-  /** `pending` is the answer to a question that leads back to itself, or too deep. */
+  /** Gives the cached answer, or works it out. `pending` is the answer inside a cycle, and beyond `MAX_DEPTH`. */
   #once<Answer>(
     answers: Map<TracedValue, Answer>,
     value: TracedValue,
@@ -112,7 +112,7 @@ export class FileTracer implements Tracer {
     return answer;
   }
 
-  /** One step back, or `undefined` where the trace ends. */
+  /** The expressions that a value comes from directly: `a` and `b` for `a ?? b`. `undefined` where the trace ends. */
   #step(value: TracedValue): readonly TracedValue[] | undefined {
     const operand = operandOf(value);
     if (operand !== undefined) return [operand, ...annotatedTypes(value)];

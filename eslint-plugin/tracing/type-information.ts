@@ -8,7 +8,7 @@ const PROPERTY = 4;
 const ALIAS = 2097152;
 
 /** A type or a symbol that an installed package declares. */
-export interface Published {
+export interface PackageSymbol {
   readonly name: string;
   readonly packageName: string;
 }
@@ -49,8 +49,8 @@ export class TypeInformation {
   }
 
   /** The value's type and the types that it extends, where installed packages declare them. */
-  publishedTypesOf(value: TracedValue): Published[] {
-    const withBases = (type: ts.Type): Published[] => {
+  publishedTypesOf(value: TracedValue): PackageSymbol[] {
+    const withBases = (type: ts.Type): PackageSymbol[] => {
       const declared = type.symbol && this.#checker.getDeclaredTypeOfSymbol(type.symbol);
       const bases = declared?.isClassOrInterface() ? this.#checker.getBaseTypes(declared) : [];
       return [...published(type.aliasSymbol), ...published(type.symbol), ...bases.flatMap(withBases)];
@@ -139,7 +139,7 @@ export class TypeInformation {
   }
 }
 
-function published(symbol: ts.Symbol | undefined): Published[] {
+function published(symbol: ts.Symbol | undefined): PackageSymbol[] {
   return (symbol?.declarations ?? []).flatMap((declaration) => {
     const packageName = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(declaration.getSourceFile().fileName)?.[1];
     return symbol && packageName ? [{ name: symbol.name, packageName }] : [];

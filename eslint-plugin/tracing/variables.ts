@@ -1,3 +1,5 @@
+// Follows a variable back to its values: initialisers, assignments, imports, and the arguments given for a parameter.
+
 import type { TSESLint, TSESTree } from '@typescript-eslint/utils';
 import {
   type CallNode,

@@ -59,7 +59,7 @@ t.test('a broken es-metrics.config.json gives one message, however many rules ar
   const messages = (code, options = {}) => lint(code, { dir, ...options }).map(({ message }) => message);
   t.match(messages(ACME), {
     length: 1,
-    0: /es-metrics\.config\.json:1:19: a comma .* not checked until this is mended/,
+    0: /es-metrics\.config\.json:1:19: a comma .* not checked until this is fixed/,
   });
   t.equal(messages(ACME, { rules: ['valid-unit'] }).length, 1, 'whichever rule that is');
   t.strictSame(messages('const a = 1;'), [], 'a file without metrics is spared');
@@ -71,7 +71,7 @@ t.test('a broken es-metrics.config.json gives one message, however many rules ar
     'unless wrappers decide which those are',
   );
   write('es-metrics.config.json', ROOT_ACME);
-  t.strictSame(messages(ACME), [], 'and it ends when the file is mended');
+  t.strictSame(messages(ACME), [], 'and it ends when the file is fixed');
 });
 
 t.test(

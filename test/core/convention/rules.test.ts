@@ -155,13 +155,13 @@ t.test('each instrument is advised against the suffixes that do not fit it', asy
 });
 
 t.test('a unit is found as a whole word, with its place and its code', async (t) => {
-  t.match(unitAdvice('es.net.sent_bytes.total'), { id: 'no-unit-in-name', word: 'bytes', index: 12, unit: 'By' });
-  t.match(unitAdvice('es_job_ms_histogram'), { word: 'ms', index: 7, unit: 'ms' });
+  t.match(unitAdvice('es.net.sent_bytes.total'), { id: 'no-unit-in-name', cause: 'the unit "bytes"', unit: 'By' });
+  t.match(unitAdvice('es_job_ms_histogram'), { cause: 'the unit "ms"', unit: 'ms' });
   for (const name of ['es.items.total', 'es.dns.time', 'es.lag.min.time', 'es.second_try.total', 'ms.jobs.total']) {
     t.equal(unitAdvice(name), undefined, name);
   }
   t.equal(unitAdvice('acme_ms.jobs.total', 'acme_ms'), undefined, 'a word of the root is no unit');
-  t.equal(unitAdvice('job_ms.time', 'acme_shop')?.word, 'ms', 'but a name may lack the root');
+  t.equal(unitAdvice('job_ms.time', 'acme_shop')?.unit, 'ms', 'but a name may lack the root');
   t.same(['By', 's', '{job}', 'constructor'].map(unitInWords), ['bytes', 'seconds', '{job}', 'constructor']);
 });
 
