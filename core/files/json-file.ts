@@ -32,6 +32,13 @@ function describeSyntaxError(text: string): string {
 
   const { line, column } = positionsIn(text)(first.offset);
   const words = printParseErrorCode(first.error).replace(/(?<=.)(?=[A-Z])/g, ' ');
-  const trailingComma = text.slice(0, first.offset).trimEnd().endsWith(',') && /[\]}]/.test(text.charAt(first.offset));
-  return `${line}:${column}: ${trailingComma ? 'a comma stands before this closing bracket' : words.toLowerCase()}`;
+  return `${line}:${column}: ${commonMistakeAt(text, first.offset) ?? words.toLowerCase()}`;
+}
+
+function commonMistakeAt(text: string, offset: number): string | undefined {
+  const [before, rest] = [text.slice(0, offset).trimEnd(), text.slice(offset, offset + 3)];
+  if (before.endsWith(',') && /^[\]}]/.test(rest)) return 'a comma stands before this closing bracket';
+  if (/^\/[/*]/.test(rest)) return 'JSON has no comments';
+  if (/^['‘’“”„]/.test(rest)) return 'a string needs straight double quotes';
+  return rest === '```' ? 'this is the code fence of a Markdown page' : undefined;
 }

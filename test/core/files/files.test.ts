@@ -55,7 +55,9 @@ t.test('a file that cannot be read is named, with the cause', async (t) => {
   for (const [content, message] of [
     [' \n', /json: the file is empty/],
     ['{\r\n  "root": "acme",\r\n}', /json:3:1: a comma stands before this closing bracket/],
-    ['{\n  // ours\n}', /json:2:3: invalid comment token\. The file must be plain JSON/],
+    ['{\n  // ours\n}', /json:2:3: JSON has no comments\. The file must be plain JSON/],
+    ['{ “root”: 1 }', /json:1:3: a string needs straight double quotes/],
+    ['```json\n{}\n```', /json:1:1: this is the code fence of a Markdown page/],
     ["{ 'root': 1 }", /json:1:3: /],
     ['['.repeat(100_000), /json:.*The file must be plain JSON/],
     ['{ "root": 1 }', /json: root must be a string/],
