@@ -53,7 +53,7 @@ export interface Round {
 
 /** Stands for an included metric. A scrape gets its values as they are, and the push gets their growth. */
 export class IncludedInstrument extends BaseInstrument<Totals> {
-  private readonly table = new SeriesTable<Totals>(this.definition.cardinalityLimit, Infinity);
+  private readonly table = new SeriesTable<Totals>(this.definition.cardinalityLimit, 0);
   /** What each reader's latest read has found. Each is replaced whole, so that nobody sees half of a read. */
   private readonly reports = new WeakMap<ReaderId, Point[]>();
   private readonly pushedExemplars = new WeakSet<Exemplar>();
@@ -62,8 +62,8 @@ export class IncludedInstrument extends BaseInstrument<Totals> {
   /** Takes in the latest state of each metric that counts here. Yields how many series it has handled, for pauses. */
   *store(metrics: ReadonlyMap<IncludedMetric, KnownSeries>, round: Round): Generator<number> {
     const { table } = this;
+    if (this.round === 0) table.since = round.sinceMs;
     this.round = round.number;
-    table.since = Math.min(table.since, round.sinceMs);
     // A callback that fails for one reader must not end the series for the others.
     if ([...metrics.keys()].every(isSilent)) return void this.reports.delete(round.reader);
 
