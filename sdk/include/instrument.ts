@@ -43,7 +43,7 @@ interface Totals {
 }
 
 /** One read of the included registries. */
-export interface Round {
+export interface IncludedRead {
   /** Counts up from 1. */
   readonly number: number;
   readonly reader: ReaderId;
@@ -60,7 +60,7 @@ export class IncludedInstrument extends BaseInstrument<Totals> {
   private round = 0;
 
   /** Takes in the latest state of each metric that counts here. Yields how many series it has handled, for pauses. */
-  *store(metrics: ReadonlyMap<IncludedMetric, KnownSeries>, round: Round): Generator<number> {
+  *store(metrics: ReadonlyMap<IncludedMetric, KnownSeries>, round: IncludedRead): Generator<number> {
     const { table } = this;
     if (this.round === 0) table.since = round.sinceMs;
     this.round = round.number;

@@ -1,7 +1,7 @@
 import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { Instrument, InstrumentInfo } from '../api/instruments';
-import type { Amount, Series } from '../storage/series';
+import type { Accumulation, Series } from '../storage/series';
 import type { SeriesTable } from '../storage/series-table';
 import type { InstrumentContext, Definition, ReaderId } from './definition';
 import { InputCheck } from './input-check';
@@ -62,11 +62,11 @@ export abstract class BaseInstrument<Detail = unknown> implements Instrument {
   }
 
   /** A sum that has outgrown its wire type is sent as the largest value of that type. */
-  protected read({ value }: Amount<Detail>): PointValue {
+  protected read({ value }: Accumulation<Detail>): PointValue {
     return Math.max(this.check.lowest, Math.min(value, this.check.highest));
   }
 
-  protected pointOf(series: Series<Detail>, amount: Amount<Detail>, timeMs: number): Point {
+  protected pointOf(series: Series<Detail>, amount: Accumulation<Detail>, timeMs: number): Point {
     const { clock } = this.context;
     return {
       attributes: series.values,

@@ -6,7 +6,7 @@ import { isThenable } from '../api/unknown-values';
 import { offerExemplar } from '../storage/exemplars';
 import { Boundaries, ExplicitBuckets } from '../storage/explicit-buckets';
 import { ExponentialBuckets } from '../storage/exponential-buckets';
-import type { Amount, Series } from '../storage/series';
+import type { Accumulation, Series } from '../storage/series';
 import type { PointValue } from './point';
 import { Bound, Synchronous } from './synchronous';
 
@@ -65,11 +65,11 @@ export class HistogramInstrument extends Synchronous<Buckets> implements Histogr
     if (this.keepsExemplars) offerExemplar(series, slot, value);
   }
 
-  protected override read({ detail }: Amount<Buckets>): PointValue {
+  protected override read({ detail }: Accumulation<Buckets>): PointValue {
     return (detail ?? this.newBuckets()).read();
   }
 
-  protected override sumOf(earlier: Amount<Buckets>, later: Amount<Buckets>): Amount<Buckets> {
+  protected override sumOf(earlier: Accumulation<Buckets>, later: Accumulation<Buckets>): Accumulation<Buckets> {
     if (later.detail === undefined) return earlier;
     const detail = this.newBuckets();
     if (earlier.detail !== undefined) detail.add(earlier.detail);

@@ -7,12 +7,12 @@ import { attributeNamingError, skipListNote } from './registration/naming';
 /** How many verdicts an instrument remembers, so that made-up keys cannot fill the heap. */
 const MAX_REMEMBERED_KEYS = 1000;
 
-type KeyVerdict = 'valid' | 'undeclared' | 'legacy' | 'invalid';
+type KeyStatus = 'valid' | 'undeclared' | 'legacy' | 'invalid';
 
 /** The attribute keys that one instrument takes. */
 export class AcceptedKeys {
   private readonly declared: ReadonlySet<string> | undefined;
-  private readonly verdicts = new Map<string, KeyVerdict>();
+  private readonly verdicts = new Map<string, KeyStatus>();
 
   constructor(
     private readonly definition: Definition,
@@ -34,14 +34,14 @@ export class AcceptedKeys {
   }
 
   /** A key that a filter has added needs no declaring. */
-  judge(key: string, isFromFilter: boolean): KeyVerdict {
+  judge(key: string, isFromFilter: boolean): KeyStatus {
     if (this.declared !== undefined && !isFromFilter) return this.declared.has(key) ? 'valid' : 'undeclared';
     const verdict = this.verdicts.get(key) ?? this.judgeAnew(key);
     if (this.verdicts.size < MAX_REMEMBERED_KEYS) this.verdicts.set(key, verdict);
     return verdict;
   }
 
-  explain(key: string, verdict: KeyVerdict): string {
+  explain(key: string, verdict: KeyStatus): string {
     const { attributes = [], legacy, name } = this.definition;
     if (verdict === 'undeclared') {
       const remedy = attributes.length > 0 ? `Use ${quoteAlternatives(attributes)}, or add it` : 'Add it';
@@ -52,7 +52,7 @@ export class AcceptedKeys {
     return attributeNamingError(key, name, this.convention)?.message ?? '';
   }
 
-  private judgeAnew(key: string): KeyVerdict {
+  private judgeAnew(key: string): KeyStatus {
     const { isForeign, legacy, name } = this.definition;
     if (legacy.keys.some(([, oldKey]) => oldKey === key)) return 'legacy';
     if (isForeign && isUsableKey(key)) return 'valid';

@@ -1,6 +1,6 @@
 import type { CleanAttributes } from '../api/attribute-value';
 import { readExemplars } from '../storage/exemplars';
-import { type Amount, Series } from '../storage/series';
+import { type Accumulation, Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
 import { BaseInstrument, type InstrumentStatus, PUSH } from './base';
 import type { ReaderId } from './definition';
@@ -118,7 +118,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     for (const series of idle) yield this.table.freeIfIdle(series);
   }
 
-  protected sumOf(earlier: Amount<Detail>, later: Amount<Detail>): Amount<Detail> {
+  protected sumOf(earlier: Accumulation<Detail>, later: Accumulation<Detail>): Accumulation<Detail> {
     return { value: earlier.value + later.value, detail: undefined, since: earlier.since };
   }
 
@@ -128,7 +128,7 @@ export abstract class Synchronous<Detail = unknown> extends BaseInstrument<Detai
     return series.exemplars ? { ...point, exemplars: readExemplars(series.exemplars, reader === PUSH) } : point;
   }
 
-  private plus(earlier: Amount<Detail> | undefined, later: Amount<Detail>): Amount<Detail> {
+  private plus(earlier: Accumulation<Detail> | undefined, later: Accumulation<Detail>): Accumulation<Detail> {
     return earlier === undefined ? later : this.sumOf(earlier, later);
   }
 

@@ -1,3 +1,4 @@
+import { getOrInsert } from '../../core/collections';
 import type { CleanAttributes } from '../api/attribute-value';
 import type { CollectionResult, MetricProducer } from '../api/sdk-metrics';
 import type { CollectedMetric } from '../collection/metric';
@@ -40,25 +41,25 @@ export class RegistryProducer implements MetricProducer {
 
   private async collectNow(timeoutMs: number): Promise<CollectionResult> {
     await this.source.observe(pacingWithin(timeoutMs));
-    const metrics: WholeMetric[] = [];
+    const byName = new Map<string, WholeMetric[]>();
     const lookAlikes = new LookAlikes(this.log);
     for (const slice of this.source.collect()) {
       for (const metric of slice) {
         lookAlikes.check(metric);
-        append(metrics, metric);
+        append(
+          getOrInsert(byName, metric.name, () => []),
+          metric,
+        );
       }
       await nextTurn();
     }
-    return { resourceMetrics: toResourceMetrics(this.resource(), metrics), errors: [] };
+    return { resourceMetrics: toResourceMetrics(this.resource(), [...byName.values()].flat()), errors: [] };
   }
 }
 
-/** Joins the slices of a metric again: Prometheus's format allows a name only once. */
+/** Joins the slices of a metric again, since Prometheus's format allows a name only once. `metrics` all have its name. */
 function append(metrics: WholeMetric[], next: CollectedMetric): void {
-  // A metric's slices alternate with those of its legacy name.
-  const earlier = metrics
-    .slice(-2)
-    .find(({ name, definition }) => name === next.name && difference(definition, next.definition) === undefined);
+  const earlier = metrics.find(({ definition }) => difference(definition, next.definition) === undefined);
   if (earlier === undefined) metrics.push({ ...next, points: next.points.slice() });
   else earlier.points.push(...next.points);
 }

@@ -19,7 +19,8 @@ const SUFFIXES: Partial<Record<Family['type'], string[]>> = {
 /** The format allows a name only once, so the instruments of several scopes stand under one heading. */
 interface FamilyInProgress {
   readonly family: SampledFamily;
-  readonly firstName: string;
+  /** The metric that it was made for. */
+  readonly first: Pick<CollectedMetric, 'name' | 'definition'>;
   /** The format in which its series are written as they come. Undefined if they are gathered in `family.samples`. */
   readonly format: TextFormat | undefined;
   readonly written: Buffer[];
@@ -39,8 +40,9 @@ interface FamilyMember {
 export class Exposition {
   /** Whether a family that was written had to be gathered. The next exposition will do so. */
   isInDoubt = false;
-  /** By the name of each of their series. */
   private readonly byName = new Map<string, FamilyInProgress>();
+  /** A histogram `wait` is here under `wait_count` too. */
+  private readonly bySeriesName = new Map<string, FamilyInProgress>();
 
   constructor(
     /** For a cluster, all is gathered. */
@@ -79,7 +81,7 @@ export class Exposition {
 
   /** Each has either samples or written text. */
   families(): (SampledFamily & { readonly written: readonly Buffer[] })[] {
-    return [...new Set(this.byName.values())].map(({ family, written }) => ({ ...family, written }));
+    return [...this.byName.values()].map(({ family, written }) => ({ ...family, written }));
   }
 
   /** Undefined if another kind of metric has the name. */
@@ -91,19 +93,23 @@ export class Exposition {
     const names = [name, ...(SUFFIXES[type] ?? []).map((suffix) => name + suffix)];
     if (name === TARGET_INFO) return this.leaveOut(metric, TARGET_INFO);
 
-    const found = names.map((taken) => this.byName.get(taken)).find((other) => other !== undefined);
-    if (found !== undefined) {
-      const fits = found.family.name === name && found.family.type === type;
-      return fits ? found : this.leaveOut(metric, found.firstName);
-    }
+    const found = this.byName.get(name);
+    if (found !== undefined) return found.family.type === type ? found : this.leaveOut(metric, found.first.name);
+    // A Prometheus client serves a counter `wait_count` beside a histogram `wait`, so its users must not lose either.
+    const rival = names
+      .flatMap((taken) => this.bySeriesName.get(taken)?.first ?? [])
+      .find((other) => !isFromClient(other) || !isFromClient(metric));
+    if (rival !== undefined) return this.leaveOut(metric, rival.name);
+
     const inProgress: FamilyInProgress = {
       family: { name, type, help, isExponential, samples: new Map() },
-      firstName: metric.name,
+      first: metric,
       format: this.format === 'cluster' || isExponential || this.gathered.has(name) ? undefined : this.format,
       written: [],
       membersByScope: new Map(),
     };
-    for (const taken of names) this.byName.set(taken, inProgress);
+    this.byName.set(name, inProgress);
+    for (const taken of names) this.bySeriesName.set(taken, inProgress);
     return inProgress;
   }
 
@@ -136,13 +142,18 @@ export class Exposition {
   }
 }
 
+function isFromClient({ definition }: Pick<CollectedMetric, 'definition'>): boolean {
+  return definition.origin === 'prometheus-client';
+}
+
 function typeOf(definition: Definition): Family['type'] {
   if (definition.kind === 'histogram') return definition.isSummary ? 'summary' : 'histogram';
   return isMonotonic(definition) ? 'counter' : 'gauge';
 }
 
 /** A Prometheus client's metric gets none, so that it keeps the very series that the client would serve. */
-function scopeLabels({ scope, definition }: CollectedMetric): string {
-  if (scope === PACKAGE || definition.origin === 'prometheus-client') return '';
+function scopeLabels(metric: CollectedMetric): string {
+  const { scope } = metric;
+  if (scope === PACKAGE || isFromClient(metric)) return '';
   return new LabelWriter().write(toList({ otel_scope_name: scope.name, otel_scope_version: scope.version ?? '' }));
 }

@@ -12,14 +12,14 @@ import type { ExemplarSlots } from './exemplars';
 type SeriesState = 'open' | 'paused' | 'removed' | 'sent' | 'empty' | 'freed';
 
 /** What has been recorded since some time. */
-export interface Amount<Detail> {
+export interface Accumulation<Detail> {
   readonly value: number;
   readonly detail: Detail | undefined;
   readonly since: number;
 }
 
 /** One class for all instruments, so that the code that finds a series sees a single shape. */
-export class Series<Detail = unknown> implements Amount<Detail> {
+export class Series<Detail = unknown> implements Accumulation<Detail> {
   state: SeriesState = 'empty';
   value = 0;
   /** Whether the last collection took a point from it. */
@@ -27,9 +27,9 @@ export class Series<Detail = unknown> implements Amount<Detail> {
   /** What an instrument keeps beyond one number, such as a histogram's buckets. */
   detail: Detail | undefined = undefined;
   /** For readers of totals: the deltas that the push has taken, added up. */
-  pushed: Amount<Detail> | undefined = undefined;
+  pushed: Accumulation<Detail> | undefined = undefined;
   /** For the push: what the series held when it was removed. */
-  beforeRemoval: Amount<Detail> | undefined = undefined;
+  beforeRemoval: Accumulation<Detail> | undefined = undefined;
   exemplars: ExemplarSlots | undefined = undefined;
   /** Keeps an idle series in its table for as long as a bound handle holds the target. */
   pin: WeakRef<object> | undefined = undefined;
@@ -54,7 +54,7 @@ export class Series<Detail = unknown> implements Amount<Detail> {
   }
 
   /** What it holds now, to be kept beyond a `restart`. */
-  amount(): Amount<Detail> {
+  amount(): Accumulation<Detail> {
     return { value: this.value, detail: this.detail, since: this.since };
   }
 

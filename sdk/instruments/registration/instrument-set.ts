@@ -120,9 +120,8 @@ export class InstrumentSet {
     });
     if (differs === undefined && existing.constructor === Class) return existing as Made;
     if (duplicate === 0) {
-      const how = differs ?? 'its own source of values';
       this.context.log.warningOnce(
-        `The meter ${quote(scope.name)} creates ${quote(name)} twice, first with ${how}. Both are sent.`,
+        `The meter ${quote(scope.name)} creates ${quote(name)} twice, first ${howItDiffers(differs)}. Both are sent.`,
       );
     }
     return this.register(Class, { ...declared, duplicate: duplicate + 1 });
@@ -190,6 +189,12 @@ function reuse<Made extends BaseInstrument>(
 ): Made {
   const differs = difference(existing.definition, wanted);
   if (differs === undefined && existing.constructor === Class) return existing as Made;
-  const how = differs === undefined ? 'with its own source of values' : `with ${differs}`;
-  throw new ConflictError(`${quote(wanted.name)} is already registered ${how}. Use another name, or close it first.`);
+  throw new ConflictError(
+    `${quote(wanted.name)} is already registered ${howItDiffers(differs)}. Use another name, or close it first.`,
+  );
+}
+
+/** Two equal definitions can still clash, as a gauge that is set does with one that has a callback. */
+function howItDiffers(field: string | undefined): string {
+  return field === undefined ? 'as another type of instrument' : `with ${field}`;
 }

@@ -299,3 +299,22 @@ t.test('the first delta starts when the source was included, and a NaN costs no 
   t.ok(start <= includedMs);
   t.equal(value, 2);
 });
+
+t.test("a counter that is named like a histogram's count is served, as the client does", async (t) => {
+  const { register, make, scraped, log } = await including(t, client);
+  make('Histogram', 'waits').observe(1);
+  make('Counter', 'waits_count', { labelNames: ['id'] }).inc({ id: 1 });
+  t.strictSame([await scraped(), log], [samplesOf(await register.metrics()), []]);
+});
+
+t.test('a producer gives each part of a large summary once', async (t) => {
+  const { registry, make } = await including(t, client);
+  const producer = registry.asMetricProducer();
+  const sizes = make('Summary', 'size', { labelNames: ['id'], percentiles: [0.5] });
+  for (let id = 0; id < 600; id++) sizes.observe({ id }, 1);
+  const [{ metrics }] = (await producer.collect()).resourceMetrics.scopeMetrics;
+  t.strictSame(
+    metrics.map(({ descriptor, dataPoints }) => `${descriptor.name} ${dataPoints.length}`),
+    ['size 600', 'size_sum 600', 'size_count 600'],
+  );
+});
