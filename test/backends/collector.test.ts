@@ -4,29 +4,15 @@ import { createMeterRegistry } from '../../sdk';
 import { withoutDuplicates } from '../support/otlp-points';
 import { startReceiver, until } from '../support/otlp-receiver';
 import { linkedProject, runNode } from '../support/run-script';
-import { startCollector } from './support/collector';
+import { recordingEvery, startCollector } from './support/collector';
 
 const SENDERS = 20;
 
-/** Records until the file "stop" appears, and prints how much once all of it has been accepted. */
 const SENDER = `
   const registry = require('es-metrics').createMeterRegistry({
     serviceName: process.argv[2], exportIntervalMs: 500, logLevel: 'off',
   });
-  const jobs = registry.registerLongCounter('es.jobs.done.total', '', '');
-  const work = registry.registerLongHistogram('es.work.time', '', 'ms');
-  const sleep = require('node:timers/promises').setTimeout;
-  (async () => {
-    let count = 0;
-    for (; !require('node:fs').existsSync('stop'); count++) {
-      jobs.increment({ es_job_type: count % 3 });
-      work.record(2);
-      await sleep(50);
-    }
-    while (!(await registry.flush())) await sleep(200);
-    console.log(count);
-  })();
-`;
+  ${recordingEvery(50)}`;
 
 function sumOf(points, service, name) {
   const own = points.filter((point) => point.resource['service.name'] === service && point.name === name);

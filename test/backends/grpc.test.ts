@@ -5,24 +5,9 @@ import { withoutDuplicates } from '../support/otlp-points';
 import { startReceiver, until } from '../support/otlp-receiver';
 import { installed } from '../support/published';
 import { runNode } from '../support/run-script';
-import { startCollector } from './support/collector';
+import { recordingEvery, startCollector } from './support/collector';
 
-/** Records until the file "stop" appears, and prints how much once all of it has been accepted. */
-const SENDER = `${codeBlocks('docs/recipes/grpc.md')[0].code}
-  const jobs = registry.registerLongCounter('es.jobs.done.total', '', '');
-  const work = registry.registerLongHistogram('es.work.time', '', 'ms');
-  const sleep = require('node:timers/promises').setTimeout;
-  (async () => {
-    let count = 0;
-    for (; !require('node:fs').existsSync('stop'); count++) {
-      jobs.increment({ es_job_type: count % 3 });
-      work.record(2);
-      await sleep(10);
-    }
-    while (!(await registry.flush())) await sleep(200);
-    console.log(count, await registry.shutdown());
-  })();
-`;
+const SENDER = codeBlocks('docs/recipes/grpc.md')[0].code + recordingEvery(10);
 
 t.test("OpenTelemetry's gRPC exporter delivers exact totals through a restart of the Collector", async (t) => {
   const packages = ['--prefer-offline', '@opentelemetry/exporter-metrics-otlp-grpc@0.223'];
@@ -48,7 +33,7 @@ t.test("OpenTelemetry's gRPC exporter delivers exact totals through a restart of
   }
 
   const { status, stdout, stderr } = await sender;
-  t.match({ status, stdout }, { status: 0, stdout: /^\d+ true\n$/ });
+  t.match({ status, stdout }, { status: 0, stdout: /^\d+\n$/ });
   t.match(stderr, /^es-metrics warning: Export to the exporter failed: "14 UNAVAILABLE.*\n.*has recovered.*\n$/);
   const count = parseInt(stdout);
   const sumOf = (name) =>

@@ -34,3 +34,23 @@ export async function startCollector(t, elasticsearchUrl) {
     start: async () => void (server = await start()),
   };
 }
+
+/**
+ * The rest of a script that has made `registry`. It records until the file "stop" appears, and prints how much once all of
+ * it has been accepted.
+ */
+export const recordingEvery = (pauseMs) => `
+  const jobs = registry.registerLongCounter('es.jobs.done.total', '', '');
+  const work = registry.registerLongHistogram('es.work.time', '', 'ms');
+  const sleep = require('node:timers/promises').setTimeout;
+  (async () => {
+    let count = 0;
+    for (; !require('node:fs').existsSync('stop'); count++) {
+      jobs.increment({ es_job_type: count % 3 });
+      work.record(2);
+      await sleep(${pauseMs});
+    }
+    while (!(await registry.flush())) await sleep(200);
+    if (await registry.shutdown()) console.log(count);
+  })();
+`;
