@@ -10,13 +10,13 @@ import { ROOT } from './support/project';
 /** A recursive walker, whose files may import each other. */
 const WALKER = 'core/analysis/flow/';
 
+const files = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'))
+  .include.flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => `${folder}/${name}`))
+  .map((file) => file.replaceAll('\\', '/'))
+  .filter((file) => file.endsWith('.ts'));
+
 /** Each source file with the source files that it imports, for values or for types. */
 function importsByFile() {
-  const { include } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
-  const files = include
-    .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => `${folder}/${name}`))
-    .map((file) => file.replaceAll('\\', '/'))
-    .filter((file) => file.endsWith('.ts'));
   const importsOf = (file) =>
     ts
       .preProcessFile(readFileSync(join(ROOT, file), 'utf8'), true, true)
@@ -48,6 +48,24 @@ t.test('no file is part of an import circle, but in the walker', async (t) => {
     circles.filter((circle) => !circle.startsWith(WALKER)),
     [],
   );
+});
+
+t.test("a type's name is declared in one file", async (t) => {
+  const isType = (node) =>
+    [ts.isInterfaceDeclaration, ts.isTypeAliasDeclaration, ts.isClassDeclaration, ts.isEnumDeclaration].some((is) =>
+      is(node),
+    );
+  const filesByName = new Map();
+  for (const file of files) {
+    const { statements } = ts.createSourceFile(file, readFileSync(join(ROOT, file), 'utf8'), ts.ScriptTarget.Latest);
+    for (const { name } of statements.filter(isType))
+      filesByName.set(name.text, new Set(filesByName.get(name.text)).add(file));
+  }
+  const repeated = [...filesByName]
+    .filter(([, { size }]) => size > 1)
+    .map(([name, places]) => [name, ...places].join(' '));
+  // The registry's public type lists the kinds that it can register, which are some of those that the tools know.
+  t.strictSame(repeated, ['InstrumentKind core/convention/instruments.ts sdk/api/instruments.ts']);
 });
 
 t.test('the linter refuses an import that goes up or sideways, however it is written', async (t) => {
