@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { rules } from '../../eslint-plugin';
+import { configs, rules } from '../../eslint-plugin';
 import { codeBlocks } from '../support/docs';
 import { mustRun, run } from '../support/project';
 import { installed } from '../support/published';
@@ -23,30 +23,42 @@ export function serve(req, method) {
   statsd.increment('old.requests');
 }`;
 
-const FILES = { 'src/service.js': SERVICE, 'es-metrics.config.json': '{ "skip": { "metrics": ["old.*"] } }' };
+/** What the page of each rule gives as wrong, so that a new rule takes part by itself. */
+const EXAMPLES = Object.keys(rules)
+  .flatMap((name) => codeBlocks(`docs/rules/${name}.md`))
+  .filter(({ heading }) => heading === 'Wrong')
+  .map(({ code }, index) => [`src/wrong${index}.js`, code]);
+
+const FILES = {
+  ...Object.fromEntries(EXAMPLES),
+  'src/service.js': SERVICE,
+  'es-metrics.config.json': '{ "skip": { "metrics": ["old.*"] } }',
+};
 
 function findings({ dir }, file, env = {}) {
   const { stdout, stderr, status } = run('npx', ['eslint', '--format', 'json', file], dir, env);
   if (status !== 1) throw new Error(`ESLint exited with ${status}\n${stdout}\n${stderr}`);
-  return JSON.parse(stdout)[0].messages.map(({ ruleId, message, line, column, endColumn, suggestions = [] }) => ({
-    ruleId,
-    message,
-    place: [line, column, endColumn],
-    suggestions: suggestions.map(({ desc, fix }) => ({ desc, fix })),
-  }));
+  return JSON.parse(stdout)
+    .flatMap(({ messages }) => messages)
+    .map(({ ruleId, message, line, column, endColumn, suggestions = [] }) => ({
+      ruleId,
+      message,
+      place: [line, column, endColumn],
+      suggestions: suggestions.map(({ desc, fix }) => ({ desc, fix })),
+    }));
 }
 
 const FORMATS = {
   flat(project, level) {
     project.write('eslint.config.mjs', documented('Flat config', 'js').replace('recommended', level));
-    return findings(project, 'src/service.js');
+    return findings(project, 'src');
   },
   eslintrc(project, level) {
     if (!existsSync(join(project.dir, 'eslint-plugin-es-metrics'))) {
       mustRun('sh', ['-ec', documented('.eslintrc.cjs', 'sh')], project.dir);
     }
     project.write('.eslintrc.cjs', documented('.eslintrc.cjs', 'js').replace('recommended', level));
-    return findings(project, 'src/service.js', { ESLINT_USE_FLAT_CONFIG: 'false' });
+    return findings(project, 'src', { ESLINT_USE_FLAT_CONFIG: 'false' });
   },
 };
 
@@ -74,7 +86,7 @@ t.test(
       new Set(Object.keys(rules).map((name) => `es-metrics/${name}`)),
       'every rule took part',
     );
-    t.equal(firing('recommended').size, 7);
+    t.strictSame(firing('recommended'), new Set(Object.keys(configs.recommended.rules)));
   },
 );
 
