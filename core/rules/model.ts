@@ -17,6 +17,8 @@ export interface MetricRecord extends Omit<RootedName, 'name'> {
   readonly computedPart?: string;
   readonly library?: LibraryId;
   readonly kind: InstrumentKind;
+  /** Whether the kind comes only from a method's name, on a client that may make another instrument of it. */
+  readonly isKindGuessed?: boolean;
   readonly valueType?: 'long' | 'double';
   /** Empty if the declaration gives none. Absent if that is not known, or if the library has no units. */
   readonly unit?: string;

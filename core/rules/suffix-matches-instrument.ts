@@ -20,7 +20,8 @@ export const suffixMatchesInstrument: MetricRule<'suffix-matches-instrument'> = 
 
     // A StatsD name that is incremented here may be decremented by code that we do not see.
     const mayGoDown = kind === 'counter' && library !== undefined && LIBRARIES[library].recordsByName;
-    const severity = mayGoDown && suffixAdvice(name, 'up-down-counter', spelling) === undefined ? 'possible' : 'advice';
+    const mayFit = metric.isKindGuessed || (mayGoDown && suffixAdvice(name, 'up-down-counter', spelling) === undefined);
+    const severity = mayFit ? 'possible' : 'advice';
     const replacement = suggestedName(metric).name;
     const cause = explainJudgedName(metric) + problem.cause;
     const remedy = `Use ${quote(replacement)}, or another instrument.`;

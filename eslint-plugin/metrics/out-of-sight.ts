@@ -7,10 +7,12 @@ import type { RootedName } from '../../core/convention/prefix';
 import { unlessUnreadable } from '../../core/input-error';
 import { lastWord } from '../../core/libraries/recognise';
 import { DECLARATIONS, LIBRARIES } from '../../core/libraries/table';
+import { matchesWildcard } from '../../core/wildcard';
 import type { Tracer } from '../tracing/model';
 import { isCall, isFunction, isLocal, pathOf, receiverOf, type TracedValue } from '../tracing/nodes';
 import type { AttributeMention, DeclaringCall, FileMetrics, TracedMetric } from './model';
 import { valuesAt } from './places';
+import { originsOf } from './recogniser';
 
 /** `skip.attributes` is the deepest part of a configuration. */
 const CONFIGURATION_DEPTH = 5;
@@ -78,6 +80,16 @@ export function mayBeTranslated(file: FileMetrics, { key, instrument: { declarat
   if (file.searchFile().adaptedKeys.has(key)) return true;
   const isMadeElsewhere = !declaration || !isLocal(declaration.call) || leadsElsewhere(file.tracer, declaration);
   return isMadeElsewhere && file.searchProject().adaptedKeys.has(key);
+}
+
+/** Whether a call only looks like StatsD's. An imported `stats.timing(…)` may be the project's own, and set a gauge. */
+export function isKindGuessed(tracer: Tracer, declaration: DeclaringCall): boolean {
+  const { call, shape } = declaration;
+  const { recordsByName, receiver: usualReceiver } = LIBRARIES[shape.library];
+  if (!recordsByName || !DECLARATIONS.includes(shape) || !leadsElsewhere(tracer, declaration)) return false;
+  const isOfLibrary = (origin: string): boolean =>
+    shape.from?.some((module) => matchesWildcard(module, origin)) ?? false;
+  return !usualReceiver?.test(pathOf(receiverOf(call) ?? call)) && !originsOf(tracer, call.callee).some(isOfLibrary);
 }
 
 /** Whether the call goes to a helper or to a StatsD client that another file makes. */

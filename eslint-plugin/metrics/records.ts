@@ -7,7 +7,7 @@ import { renameMetric } from '../suggestions/rename-metric';
 import type { Tracer } from '../tracing/model';
 import { type EsNode, localOr, type TracedValue } from '../tracing/nodes';
 import type { AttributeMention, DeclaringCall, FileMetrics, TracedInstrument, TracedMetric } from './model';
-import { conventionOf, mayBeTranslated, rootedName } from './out-of-sight';
+import { conventionOf, isKindGuessed, mayBeTranslated, rootedName } from './out-of-sight';
 import { isAbsentAt, textAt, valuesAt } from './places';
 import { shapeOfValue, sourcesOfValue } from './values';
 
@@ -80,6 +80,7 @@ function nameRecord(file: FileMetrics, metric: TracedMetric): LintedRecord {
     nameRole: 'current',
     library: shape.library,
     kind,
+    isKindGuessed: isKindGuessed(tracer, metric),
     valueType: typeof shape.valueType === 'string' ? shape.valueType : undefined,
     unit: textAt(tracer, call, shape.unit),
     description: textAt(tracer, call, shape.description),

@@ -38,6 +38,12 @@ t.test('suffix-matches-instrument', async (t) => {
         statsd.increment('es.a.current');
         statsd.decrement(«'es.b.total'»);
         statsd.increment(«'es.c.histogram'»);`,
+      "a client of the project's own may make any instrument": `
+        import { collector, statsd } from './metrics';
+        import datadog from 'datadog-metrics';
+        collector.timing('es.a.current', 1);
+        statsd.timing(«'es.b.current'», 1);
+        datadog.histogram(«'es.c.current'», 1);`,
       'skip-listed and old names are exempt': `
         meter.createGauge('old.a.total');
         registry.registerLongCounter('es.b.total', 'B', '1', { legacy: { name: 'es.b.current' } });`,
