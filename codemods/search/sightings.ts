@@ -29,7 +29,7 @@ export interface Notice {
 const NOT_SEARCHED =
   /^(?:change(?:s|log)|history|news|release[-_]?notes)(?:[-_.]v?\d[\w.-]*?)?(?:\.(?:mdx?|txt|rst|adoc))?$|\.(?:lock|map|diff|patch|log|tsbuildinfo|min\.[cm]?js)$|-lock\.(?:json|yaml)$|^es-metrics(?:\.config)?\.json$/i;
 const HISTORY_FOLDER = /[\\/](?:\.changeset|changelogs?)[\\/][^\\/]*$/i;
-const PLAN = /^\s*\{\s*"version":\s*\d+,\s*"renames":/;
+const PLAN = /^\s*\{\s*(?:"version":[^,]*,\s*)?"renames":\s*\[/;
 const PROSE_FILE = /\.(?:mdx?|markdown|rst|adoc|txt|html?|svg)$/i;
 const PROSE_LINE =
   /^\s*(?:#(?! (?:HELP|TYPE) )|\/\/|\/?\*|<!--|-- |(?:- )?["']?(?:title|description|summary|message|help)["']?\s*[:=])/;

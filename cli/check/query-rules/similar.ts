@@ -1,4 +1,5 @@
 import { diffChars } from 'diff';
+import { singular, wordsOf } from '../../../core/naming/words';
 
 /** Labels that scraping and Kubernetes commonly add. One of these is never taken for a misspelt key. */
 export const TARGET_LABELS = new Set([
@@ -25,18 +26,17 @@ export function closestSpelling(text: string, candidates: readonly string[], max
  */
 export function intendedKey(label: string, keys: readonly string[]): string | undefined {
   if (TARGET_LABELS.has(label)) return undefined;
-  const words = wordsOf(label);
+  const words = spacedWords(label);
   // In a short word, two edits count as a typo only if they replace or move a letter: `team` is no typo for `stream`.
   const alike = label.length > 5 ? keys : keys.filter((key) => Math.abs(key.length - label.length) < 2);
   return (
     closestSpelling(label, alike, label.length < 3 ? 1 : 2) ??
-    keys.find((key) => wordsOf(key).endsWith(words)) ??
-    keys.find((key) => wordsOf(key).includes(words))
+    keys.find((key) => spacedWords(key).endsWith(words)) ??
+    keys.find((key) => spacedWords(key).includes(words))
   );
 }
 
 /** `statusCodes` gives ` status code `, so that one name can be searched for the whole words of another. */
-function wordsOf(name: string): string {
-  const words = name.split(/[^A-Za-z\d]+|(?<=[a-z])(?=[A-Z])/).map((word) => word.toLowerCase().replace(/s$/, ''));
-  return ` ${words.join(' ')} `;
+function spacedWords(name: string): string {
+  return ` ${wordsOf(name).map(singular).join(' ')} `;
 }

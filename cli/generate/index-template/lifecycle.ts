@@ -11,7 +11,7 @@ export interface Lifecycle {
   readonly downsampling?: readonly { readonly after: string; readonly fixed_interval: string }[];
 }
 
-interface Round {
+interface DownsamplingRound {
   readonly after: Duration;
   readonly interval: Duration;
 }
@@ -31,7 +31,7 @@ export function parseLifecycle(retentionText: string, roundTexts: readonly strin
     );
   }
 
-  const rounds: Round[] = [];
+  const rounds: DownsamplingRound[] = [];
   for (const text of roundTexts) {
     const source = `--downsample ${quote(text)}`;
     const round = parseRound(text, source);
@@ -43,7 +43,7 @@ export function parseLifecycle(retentionText: string, roundTexts: readonly strin
   return { data_retention: retention.text, ...(rounds.length > 0 && { downsampling }) };
 }
 
-function parseRound(text: string, source: string): Round {
+function parseRound(text: string, source: string): DownsamplingRound {
   const [after, interval, ...rest] = text.split(':');
   if (!after || !interval || rest.length > 0) {
     throw new InputError(`${source}: a round is AFTER:INTERVAL, such as 7d:1h for one point an hour after 7 days.`);
@@ -51,7 +51,11 @@ function parseRound(text: string, source: string): Round {
   return { after: parseDuration(after, source), interval: parseDuration(interval, source) };
 }
 
-function faultOf({ after, interval }: Round, before: Round | undefined, retention: Duration): string | undefined {
+function faultOf(
+  { after, interval }: DownsamplingRound,
+  before: DownsamplingRound | undefined,
+  retention: Duration,
+): string | undefined {
   if (interval.ms < MIN_INTERVAL.ms)
     return `the interval must be at least ${MIN_INTERVAL.text}, but is ${interval.text}`;
   if (after.ms >= retention.ms) {

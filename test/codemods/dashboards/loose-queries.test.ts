@@ -90,6 +90,7 @@ t.test('a name of one word is a mention only where it stands as in a query', asy
 t.test('history, plans and binary files are passed over', async (t) => {
   const { skipped, changes } = rewrite(t, {
     'CHANGELOG.md': '- Added `rpc_calls`\n',
+    'sorted.json': '{ "renames": [{ "from": "rpc_calls" }], "version": 1 }',
     'plan.json': '{ "version": 1, "renames": [{ "from": "rpc_calls" }] }',
     'chart.tgz': Buffer.from('\x1f\x8b\x08\0\0 rpc_calls', 'latin1'),
     'r.yml': 'groups: []',
