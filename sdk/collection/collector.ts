@@ -11,6 +11,9 @@ import type { Pacing, PointSource, Reader, Slices } from './source';
 /** How many series are handled before the event loop gets a turn. */
 const SLICE = 250;
 
+/** Points that have waited longer than this for room in the queue get a new time. */
+const MAX_WAIT_MS = 60_000;
+
 /** Reads the totals of the instruments that are on. */
 export class InstrumentReader implements Reader {
   constructor(
@@ -125,12 +128,13 @@ export class Collector extends InstrumentReader implements PointSource {
 
   /**
    * A full queue can stop a collection for hours, and a receiver may refuse points that old. So the points that have
-   * waited take the time at which the push went on, and the next delta of their series starts there.
+   * waited long take the time at which the push went on, and the next delta of their series starts there.
    */
   private withPresentTime(points: Point[], isDelta: boolean): Point[] {
     const { clock } = this.context;
-    const timeMs = clock.toWallClock(clock.stamp);
-    if (this.earlierEnds.size === 0 && points[0]?.timeMs === timeMs) return points;
+    const [takenMs, presentMs] = [points[0]!.timeMs, clock.toWallClock(clock.stamp)];
+    const timeMs = Math.abs(presentMs - takenMs) > MAX_WAIT_MS ? presentMs : takenMs;
+    if (this.earlierEnds.size === 0 && timeMs === takenMs) return points;
     return points.map((point) => {
       if (isDelta && point.timeMs !== timeMs) this.movedEnds.set(point.attributes, timeMs);
       return { ...point, startMs: this.earlierEnds.get(point.attributes) ?? point.startMs, timeMs };

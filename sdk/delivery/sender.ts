@@ -63,7 +63,7 @@ export class Sender {
       // The first call reads files and loads modules, so it gets a turn of the event loop to itself.
       this.parts.resource();
       await nextTurn();
-      // What is left of a stopped collection holds newer values by now, and must not carry the old time.
+      // The instruments that a stopped collection has yet to read hold newer values by now, and need a newer time.
       if (this.collection !== undefined) this.parts.clock.advance();
       while (this.queue.hasRoom && !signal.aborted) {
         if (this.collection === undefined && !this.beginCollection()) break;

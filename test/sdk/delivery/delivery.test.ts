@@ -116,6 +116,8 @@ for (const protocol of ['http/protobuf', 'http/json']) {
 }
 
 t.test('a full queue leaves values in their series, and they get a fresh time when they leave', async (t) => {
+  let now = Date.now();
+  t.capture(Date, 'now', () => now);
   const { registry, receiver, counter } = await withCounter(t, { exportTimeoutMs: 60_000 });
   receiver.respond = ({ reply }) => reply(503);
   const wide = { es_a_list: Array(3).fill('x'.repeat(1000)) };
@@ -127,7 +129,7 @@ t.test('a full queue leaves values in their series, and they get a fresh time wh
   }
   t.ok(sizes[0] < 12_000_000);
   t.equal(new Set(sizes).size, 1);
-  const recovery = Date.now();
+  const recovery = (now += 3600_000);
   receiver.respond = undefined;
   t.equal(await registry.flush(), true);
   t.equal(total(withoutDuplicates(receiver.points)), 12_000);
