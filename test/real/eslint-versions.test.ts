@@ -38,7 +38,8 @@ const FILES = {
 function findings({ dir }, file, env = {}) {
   const { stdout, stderr, status } = run('npx', ['eslint', '--format', 'json', file], dir, env);
   if (status !== 1) throw new Error(`ESLint exited with ${status}\n${stdout}\n${stderr}`);
-  return JSON.parse(stdout)
+  const results = JSON.parse(stdout).sort((a, b) => a.filePath.localeCompare(b.filePath));
+  return results
     .flatMap(({ messages }) => messages)
     .map(({ ruleId, message, line, column, endColumn, suggestions = [] }) => ({
       ruleId,
