@@ -16,7 +16,7 @@ const BRAND_WITH_HUMP =
   /(?:[Gg]it(?:Hub|Lab)|[Gg]raphQL|[Mm]ySQL|[Oo]Auth|[Oo]penAI|[Pp]ayPal|[Ww]ebSocket|[Yy]ouTube)(?=s?(?![a-z]))/g;
 
 /** The words of a name in any style. Accents are taken off; letters of other alphabets are lost. */
-export function splitWords(name: string): Word[] {
+function splitWords(name: string): Word[] {
   return inLatin(name)
     .replace(BRAND_WITH_HUMP, (brand) => brand.charAt(0) + brand.slice(1).toLowerCase())
     .replace(UNIT_WITH_HUMP, (unit) => `-${unit.toLowerCase()}`)

@@ -8,13 +8,13 @@ export type FunctionNode =
   TSESTree.ArrowFunctionExpression | TSESTree.FunctionDeclaration | TSESTree.FunctionExpression;
 
 /** What a parameter, a loop variable or a variable that is built up step by step receives while the code runs. */
-export interface Input {
+interface Input {
   readonly type: 'Input';
   readonly binding: EsNode;
 }
 
 /** What `import` or `require` gives. */
-export interface ImportedModule {
+interface ImportedModule {
   readonly type: 'Module';
   readonly specifier: string;
 }
