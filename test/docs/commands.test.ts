@@ -6,7 +6,7 @@ import { METRIC_RULES } from '../../core/rules';
 import { codeBlocks, filesOf } from '../support/docs';
 import { installInto } from '../support/installed';
 import { startListen } from '../support/listen';
-import { COMMAND, mustRun, ROOT, run, tempProject } from '../support/project';
+import { mustRun, ROOT, runCommand, tempProject } from '../support/project';
 
 const withoutClock = (text) => text.replace(/^\d\d:\d\d:\d\d/gm, '12:00:00');
 
@@ -20,7 +20,7 @@ async function shown(t, project, command) {
     mustRun(process.execPath, ['send.js'], project.dir, { OTEL_EXPORTER_OTLP_ENDPOINT: url });
     return (await stop()).stdout;
   }
-  const { stdout, stderr } = run(process.execPath, [COMMAND, name, ...args], project.dir, { GITHUB_WORKSPACE: '' });
+  const { stdout, stderr } = runCommand([name, ...args], project.dir, { GITHUB_WORKSPACE: '' });
   if (target === undefined) return stderr + stdout;
   project.write(target, stdout);
   return stderr;
