@@ -77,8 +77,8 @@ export function namesSomethingElse(node: ts.Node, sighting: Sighting): boolean {
 
 /** The analysis found no metric behind this string. It can still be compared with one's name, unlike a log's event. */
 function mayBeReadAsMetric(node: ts.Node): boolean {
-  const statement = ts.findAncestor(node, ts.isStatement) ?? node;
-  const code = statement.getText().replace(node.getText(), '');
+  const around = ts.findAncestor(node, (one) => ts.isStatement(one) || ts.isFunctionLike(one)) ?? node;
+  const code = around.getText().replace(node.getText(), '');
   return ABOUT_METRICS.test(code) || /query|\bname\s*[!=]==?|\.name\b\s*\)/i.test(code);
 }
 

@@ -95,6 +95,9 @@ function copyByFlow(
   const dictionaries = types.filter((type) => propertiesOf(type, flow) === undefined);
   // Any other type may take its keys from the metric's label list, and so change under the object.
   if (dictionaries.some((type) => maySpellKeys(type, flow))) return undefined;
+  // TypeScript drops the index signature of a dictionary that is spread, so its keys cannot be read from the result.
+  const isUntyped = flow.cellOf(via).values.some((value) => value.parents && objects.typesOf(value).length === 0);
+  if (dictionaries.length > 0 && isUntyped) return undefined;
   const copy = new Copy(via, dictionaries.length > 0);
   for (const { key } of sites) copy.add(key, !sure.has(key));
   return copy;

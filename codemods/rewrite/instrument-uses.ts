@@ -7,6 +7,7 @@
 
 import { leavesTheProgram } from '../../core/analysis/flow';
 import { type CallSite, FunctionValue } from '../../core/analysis/flow/callables';
+import type { Flow } from '../../core/analysis/flow/flow';
 import type { Value } from '../../core/analysis/flow/graph';
 import { reach, readersOf } from '../../core/analysis/flow/reach';
 import type { Analysis } from '../../core/analysis/scan/analysis';
@@ -15,6 +16,7 @@ import { ts } from '../../core/analysis/source/compiler';
 import {
   argumentsOf,
   type Call,
+  choicesOf,
   dottedPath,
   isAccess,
   isAssignment,
@@ -38,6 +40,7 @@ import { isLibraryCall } from './placement';
 const ONLY_LOOKS = /^(?:console\.\w+|assert(?:\.\w+)?|JSON\.stringify|(?:util\.)?inspect|Boolean)$/;
 /** Methods of arrays, maps and sets that the flow graph leaves out, because they give no element away. */
 const GIVES_NO_ELEMENT = new Set(['has', 'includes', 'indexOf', 'keys', 'join', 'delete', 'clear']);
+const REORDERING = new Set(['slice', 'sort', 'toSorted']);
 const KEEPERS = new Set(Object.values(LIBRARIES).flatMap(({ keepers = [] }) => keepers));
 /** How deep inside an argument an instrument is looked for. */
 const MAX_NESTING = 3;
@@ -106,13 +109,13 @@ function causeOfMember(name: string | undefined, use: ts.Node, handle: Handle, a
     return isOnlyTested(access.parent) ? undefined : CAUSES.detachedMethod;
   }
   if (handle.role === 'instrument') {
-    if (name === members.keyList) return isOnlyShown(access) ? undefined : CAUSES.listRead;
+    if (name === members.keyList) return isOnlyShown(access, flow) ? undefined : CAUSES.listRead;
     if (name === members.series?.method || name === members.series?.property) return undefined;
     if (name === members.addCallback) {
       return site?.arguments[0]?.values.some(({ kind }) => kind === 'function') ? undefined : CAUSES.handedOn;
     }
   }
-  if (handle.isInert(name) || site?.modelled || isAssignmentTarget(access)) return undefined;
+  if (handle.isInert(name) || name === 'constructor' || site?.modelled || isAssignmentTarget(access)) return undefined;
   // A subclass, or another value that the variable can hold, may define the member in the project's own code.
   if (flow.cellOf(use).values.some((value) => definesMember(value, name))) return undefined;
   // What a dependency's helper returns may only wrap the instrument, and record to it behind an adapter's back.
@@ -139,10 +142,21 @@ function isOnlyTested(parent: ts.Node): boolean {
 }
 
 /** Whether a list of keys is only counted or printed, and so is never used to look a key up. */
-function isOnlyShown(list: ts.Node): boolean {
+function isOnlyShown(list: ts.Node, flow: Flow): boolean {
   const { parent } = list;
-  if (ts.isPropertyAccessExpression(parent)) return ['join', 'length'].includes(parent.name.text);
-  return ts.isTemplateSpan(parent) || (isCall(parent) && ONLY_LOOKS.test(dottedPath(parent.expression)));
+  const isShown = (node: ts.Node): boolean => isOnlyShown(outermost(node), flow);
+  if (choicesOf(parent) !== undefined) return isShown(parent);
+  if (!ts.isPropertyAccessExpression(parent))
+    return ts.isTemplateSpan(parent) || (isCall(parent) && ONLY_LOOKS.test(dottedPath(parent.expression)));
+
+  const { name, parent: call } = parent;
+  if (!isCall(call) || name.text === 'join') return name.text === 'join' || name.text === 'length';
+  // As in ``labelNames.map((key) => `- ${key}`).join('\n')``.
+  const callback = name.text === 'map' ? flow.functions.get(argumentsOf(call)[0] ?? call) : undefined;
+  const isFormatted = callback?.parameters.every(({ readers }) =>
+    readers.every(({ parent }) => ts.isTemplateSpan(parent)),
+  );
+  return (isFormatted ?? REORDERING.has(name.text)) && isShown(call);
 }
 
 /** `unknown[key] = counter`: neither the object nor the key is known, so no later read can be tied to it. */

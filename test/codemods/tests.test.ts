@@ -3,14 +3,16 @@ import { apply, plan, scan } from '../../codemods';
 import { installInto } from '../support/installed';
 import { run, tempProject } from '../support/project';
 
-const PROMETHEUS = `const { Counter, Gauge, Histogram } = require('prom-client');
+const PROMETHEUS = `const { Counter, Gauge, Histogram, register } = require('prom-client');
 const baked = new Counter({ name: 'loaves_baked', help: 'Loaves', labelNames: ['status'] });
 const sold = new Counter({ name: 'cakes_sold', help: 'Cakes', labelNames: ['status'] });
 const rise = new Histogram({ name: 'dough_rise_seconds', help: 'Time to rise', labelNames: ['name'], buckets: [1] });
 const open = new Gauge({ name: 'open', help: 'Whether the shop is open' });
+const labelsOf = (status) => ({ status });
 class Till {
   constructor(counter = sold) {
     this.counter = counter;
+    this.receipt = { status: 'new' };
   }
   sell(status) {
     this.counter.inc({ status });
@@ -18,6 +20,12 @@ class Till {
 }
 module.exports = {
   Till,
+  labelsOf,
+  bakeWithBuilder: (status) => {
+    const labels = labelsOf(status);
+    baked.inc(labels);
+  },
+  isSent: async ({ name, labels }) => (await register.metrics()).includes(\`\${name}{\${Object.keys(labels)}=\`),
   bake: (status) => baked.inc({ status }),
   prove: (name) => rise.observe({ name }, 2),
   unlock: () => (open.set(1), 'open'),
@@ -36,7 +44,7 @@ const HEAD = `const assert = require('node:assert');
 const { mock } = require('node:test');
 const { register } = require('prom-client');
 const { metrics } = require('@opentelemetry/api');
-const { bake, order, prove, Till, unlock } = require('../src/shop');
+const { bake, isSent, labelsOf, order, prove, Till, unlock } = require('../src/shop');
 const { deliver, redeliver } = require('../src/vans');
 `;
 
@@ -66,6 +74,10 @@ const TESTS = {
     assert.ok(found.values.some((series) => series.labels.status === 'ok'));`,
   'a table of names and their lists of labels': `for (const [name, keys] of [['cakes_sold', ['status']]])
       assert.deepEqual(register.getSingleMetric(name).labelNames, keys);`,
+  'a helper for tests that stands among the sources': `bake('ok');
+    assert.ok(await isSent({ name: 'loaves_baked', labels: { status: 'ok' } }));`,
+  'what a builder of labels returns, of which the metric gets a copy': `const metricLabels = labelsOf('ok');
+    assert.deepEqual(metricLabels, { status: 'ok' });`,
   'a fake instrument': `const fake = { inc: mock.fn() };
     new Till(fake).sell('ok');
     assert.deepEqual(fake.inc.mock.calls[0].arguments, [{ status: 'ok' }]);`,
@@ -83,6 +95,8 @@ const TESTS = {
     assert.deepEqual(add.mock.calls[0].arguments, [1, { van: 'red' }]);`,
   'words that are only spelled like a metric or a label': `assert.equal(unlock(), 'open');
     assert.deepEqual(order('rye', 'new'), { name: 'rye', status: 'new', labels: { fragile: 'yes' } });
+    const till = new Till({ inc: () => 'a fake counter' });
+    assert.deepEqual(structuredClone(till.receipt), { status: 'new' });
     assert.match('@loaves_x:example.org', new RegExp('@loaves_.+:example.org'));
     assert.ok('<input name="rye">'.includes('name="rye"'));`,
 };
@@ -149,7 +163,7 @@ const DOUBTS = {
     /now have unit: 'ms'/,
   ],
   'a sorted list of keys': [
-    "expect(Object.keys(labelsOf('cakes_sold')).sort()).toEqual(['status']);",
+    "expect(Object.keys(seriesOf('cakes_sold').labels).sort()).toEqual(['status']);",
     /The old label "status"/,
   ],
   'the key under which prom-client keeps a series': [

@@ -135,7 +135,7 @@ function judgeWritten(found: Occurrence, position: ValueUse, test: TestFile): Ke
     const records = siblings
       .flat()
       .some((node) => test.renames.isSite(node) || (!test.names.has(node) && test.metricsAt(node).length > 0));
-    return isLabels && !records ? { newKeys: test.newKeysOn(beside, found.key), isCertain: false } : UNRELATED;
+    return isLabels && !records ? { newKeys: test.newKeysOn(beside, found.key), isCertain: true } : UNRELATED;
   }
   const isWord = !ts.isObjectLiteralExpression(found.value) && !/^\W*[\w.-]+:/.test(found.value.getText());
   return isWord && !isLabels ? UNRELATED : { newKeys: test.newKeysOn(beside, found.key), isCertain: isLabels };
@@ -167,7 +167,9 @@ function judgePassed(
     const sent = receiver && test.newKeysOn(renames.metricsBehind(receiver), key);
     if (sent?.length) return sent;
     const changed = [...renames.passedKeys(key, objects, argument)].map(([{ metric }, to]) => [metric, to] as const);
-    return changed.length === 0 && argument !== undefined && haveKey(objects, key) ? [[undefined, key]] : changed;
+    const isFromCode = ({ node }: Value): boolean => node !== undefined && !renames.codebase.project.isInTest(node);
+    const staysAsItIs = changed.length === 0 && haveKey(argument ? objects : objects.filter(isFromCode), key);
+    return staysAsItIs ? [[undefined, key]] : changed;
   };
   const withKey = sources.filter((source) => newKeysIn(source).length > 0);
   if (withKey.length === 0) return undefined;

@@ -50,10 +50,11 @@ export class TestFile {
     return unique(metrics);
   }
 
+  /** Some code with the values of its variables. Of `new Runner(metrics)` only `Runner` tells what the variable is. */
   textOf(node: ts.Node, depth: number): string {
     return this.variables
       .expand(node, depth)
-      .map((part) => part.getText())
+      .map((part) => (part !== node && ts.isNewExpression(part) ? part.expression : part).getText())
       .join('\n');
   }
 
