@@ -146,6 +146,29 @@ t.test('scrape text is edited in snapshots and fixtures, and titles stay, since 
   t.match(read('test/page.txt'), /^# TYPE (es_\w+) gauge\r\n\1 1\r\nes_cakes_sold_total\{es_\w+="open"\} 2\r\n$/);
 });
 
+t.test('with adapters, a spy gets the new keys only where the adapter runs before it', async (t) => {
+  const expectation = (spy, more = '') => `expect(${spy}).toHaveBeenCalledWith(${more}1, { crate: 'a' });\n`;
+  const files = {
+    'src/crates.js': `exports.packed = require('@opentelemetry/api').metrics.getMeter('a').createCounter('es.packed.total');
+      exports.statsd = new (require('hot-shots').StatsD)();`,
+    'src/pack.js': `const { packed, statsd } = require('./crates');
+      exports.pack = (line) => {
+        const tags = { crate: 'a', ...JSON.parse(line) };
+        console.log(tags);
+        packed.add(1, tags);
+        statsd.gauge('es.shipped.current', 1, tags);
+      };`,
+    'test/module.test.js': `jest.mock('@opentelemetry/api');\njest.mock('../src/crates');
+      const { packed } = require('../src/crates');\nrequire('../src/pack').pack('{}');\n${expectation('packed.add')}`,
+    'test/client.test.js': `jest.mock('hot-shots');\nconst { statsd } = require('../src/crates');
+      require('../src/pack').pack('{}');\n${expectation('statsd.gauge', "'es.shipped.current', ")}`,
+  };
+  const { read, finish } = migrate(t, files, { adapt: true });
+  t.strictSame(finish(), []);
+  t.equal(read('test/module.test.js'), files['test/module.test.js']);
+  t.match(read('test/client.test.js'), /\{ es_\w+: 'a' \}/);
+});
+
 const OVEN = `const meter = require('@opentelemetry/api').metrics.getMeter('oven');
 meter.createHistogram('oven.wait.ms', { description: 'Wait' });`;
 

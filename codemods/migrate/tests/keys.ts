@@ -164,8 +164,18 @@ function judgePassed(
   const newKeysIn = ({ objects, argument, call }: ComparedObjects): NewKeys => {
     // The instruments of a fake library are wrapped by adapters like real ones, so their spies see what is sent.
     const receiver = fakesLibrary && call ? methodCall(call.node)?.receiver : undefined;
-    const sent = receiver && test.newKeysOn(renames.metricsBehind(receiver), key);
-    if (sent?.length) return sent;
+    const metrics = receiver === undefined ? [] : renames.metricsBehind(receiver);
+    const made = metrics.filter(({ declarations }) => !declarations.some(({ calls }) => test.isMocked(calls[0])));
+    const sent = test.newKeysOn(made, key);
+    if (sent.length > 0) return sent;
+    // An object that a mocked module would make is written by the test itself, with the keys that it has now.
+    if (
+      haveKey(
+        objects.filter(({ node }) => node && test.isMocked(node)),
+        key,
+      )
+    )
+      return [[undefined, key]];
     const changed = [...renames.passedKeys(key, objects, argument)].map(([{ metric }, to]) => [metric, to] as const);
     const isFromCode = ({ node }: Value): boolean => node !== undefined && !renames.codebase.project.isInTest(node);
     const staysAsItIs = changed.length === 0 && haveKey(argument ? objects : objects.filter(isFromCode), key);

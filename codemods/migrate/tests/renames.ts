@@ -6,7 +6,7 @@ import { metricsIn } from '../../../core/analysis/scan/metric-declaration';
 import { type Literal, piecesOf, staticValue, within } from '../../../core/analysis/scan/text';
 import { ts } from '../../../core/analysis/source/compiler';
 import { isWithin, unwrap } from '../../../core/analysis/source/syntax';
-import { getOrInsert, groupBy, unique } from '../../../core/collections';
+import { getOrInsert, groupBy, narrow, unique } from '../../../core/collections';
 import { applyEdits, type Edit } from '../../../core/files/edits';
 import type { CodeEdits } from '../../rewrite/code-edits';
 import type { MetricTargets, RenameTarget, Site } from '../../rewrite/rename-targets';
@@ -110,12 +110,15 @@ export class ObservableRenames {
       'holder' in site && site.holder
         ? objects.includes(site.holder)
         : argument !== undefined && isWithin(site.node, argument);
+    // A StatsD call sends one metric, and its adapter stands between the code and a spy on the client.
+    const isSentHere = ({ metric }: RenameTarget): boolean =>
+      metric.declarations.some(({ library, calls }) => library.recordsByName && calls[0] === argument?.parent);
     return new Map(
-      (this.keys.get(key) ?? []).flatMap((target) => {
+      narrow(this.keys.get(key) ?? [], isSentHere).flatMap((target) => {
         const sites = target.sites.filter(isHere);
         if (sites.length === 0 && !objects.some((object) => target.holders.has(object))) return [];
         const isEdited = !this.outcome.adapted.has(target) || sites.flatMap(nodesOf).some((one) => this.isEdited(one));
-        return [[target, isEdited ? (this.outcome.renamed.get(target) ?? key) : key]];
+        return [[target, isEdited || isSentHere(target) ? (this.outcome.renamed.get(target) ?? key) : key]];
       }),
     );
   }

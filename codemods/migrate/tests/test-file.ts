@@ -18,11 +18,15 @@ export interface TestFinding extends Notice {
 /** What an old key may become, for each metric that it may belong to. */
 export type NewKeys = (readonly [metric: MetricTargets | undefined, key: string])[];
 
+/** The specifier in `jest.mock('./x')`, `vi.doMock('./x')`, `mock.module('./x')` and the like. */
+const MOCKED_MODULE = /\b(?:mock|doMock|unstable_mockModule|mock\.module)\(\s*['"]([^'"]+)['"]/g;
+
 /** One test file, and what in it refers to which metric. */
 export class TestFile {
   readonly variables: Variables;
   /** The strings that name a metric. */
   readonly names = new Map<ts.Node, MetricTargets[]>();
+  readonly #mockedFiles: ReadonlySet<string | undefined>;
 
   constructor(
     readonly tree: ts.SourceFile,
@@ -30,6 +34,14 @@ export class TestFile {
     readonly spiedCalls: SpiedCalls,
   ) {
     this.variables = new Variables(tree);
+    const { imports } = renames.codebase.project;
+    const mocked = Array.from(tree.text.matchAll(MOCKED_MODULE), ([, specifier = '']) => specifier);
+    this.#mockedFiles = new Set(mocked.map((specifier) => imports.ownFile(specifier, pathOf(tree))));
+  }
+
+  /** Whether the test replaces the file that a node is in, so that the node is never run. */
+  isMocked(node: ts.Node): boolean {
+    return this.#mockedFiles.has(pathOf(node));
   }
 
   noteName(node: ts.Node, { metrics }: Mention): void {

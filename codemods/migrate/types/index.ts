@@ -39,8 +39,10 @@ export function withoutTypeErrors<Result extends Attempt>(
 
   while (errors[0] !== undefined) {
     const [first] = errors;
-    const suspects = [...attempt.renamed].filter(([target]) => blockers.get(target)?.keeps ?? !blockers.has(target));
-    const culprits = new Map(errors.flatMap((error) => evidentCauses(error, suspects).map((one) => [one, error])));
+    // A key that an adapter translates has no edits left. An error may still name it, but it is the last to suspect.
+    const edited = [...attempt.renamed].filter(([target]) => !blockers.has(target));
+    const adapted = [...attempt.renamed].filter(([target]) => blockers.get(target)?.keeps !== undefined);
+    const culprits = new Map(errors.flatMap((error) => evidentCauses(error, edited).map((one) => [one, error])));
     if (culprits.size === 0) {
       const failsWithout = (withdrawn: readonly RenameTarget[]): boolean => {
         const blocker = blockerFor(first, codebase);
@@ -51,7 +53,7 @@ export function withoutTypeErrors<Result extends Attempt>(
         return checker.newErrors(changes, [first.path]).some(({ line }) => line === first.line);
       };
       const culprit = bisect(
-        suspects.map(([target]) => target),
+        [...edited, ...adapted].map(([target]) => target),
         failsWithout,
       );
       if (culprit === undefined) throw untraceable(first, codebase);
