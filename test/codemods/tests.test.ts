@@ -56,6 +56,9 @@ const TESTS = {
     assert.match(page, /^dough_rise_seconds_bucket\\{le="\\+Inf",name="rye"\\} 1$/m);
     assert.ok(page.includes(\`# HELP dough_rise_seconds Time to rise
 # TYPE dough_rise_seconds histogram\`));
+    assert.match(page, /loaves_baked\\{[^}]*\\bstatus="ok"/);
+    assert.match(page, /loaves_baked.*status=.ok/);
+    assert.match(page, /\\bloaves_baked\\{status\\s*=/);
     assert.match(page, /^open 1$/m);`,
   'labels apart from their name': `bake('ok');
     const line = (await register.metrics()).split('\\n').find((one) => one.startsWith('loaves_baked'));

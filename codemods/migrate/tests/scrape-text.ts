@@ -7,8 +7,12 @@ import { noticeOfName, type Sighting, sightingsIn } from '../../search/sightings
 import type { ObservableRenames } from './renames';
 import { keyFinding, type TestFinding } from './test-file';
 
+/** A whole word. In a regular expression it may follow an escape, as `method` does in `\bmethod`. */
+const WORD = String.raw`(?:(?<![\w.$\\-])|(?<=\\[a-z]))[a-z_][\w.]*`;
 /** A label in scrape text, in a query or in a regular expression for one. */
-export const LABEL = /(?<![\w.$-])[a-z_][\w.]*(?=\\*(?:=~?|![=~])\\*["'])/gi;
+export const LABEL = new RegExp(String.raw`${WORD}(?=\\*(?:=~?|![=~])\\*["'])`, 'gi');
+/** After its metric's name, a label needs no quoted value: `jobs_done.*queue=.+`. */
+const LABEL_AFTER_NAME = new RegExp(String.raw`${WORD}(?=(?:\\+s[*?])?\\*(?:=|![=~]))`, 'gi');
 /** A tag in a StatsD datagram, such as `jobs:1|c|#queue:mail`. */
 const TAG = /(?<=[#,])[a-z_][\w.-]*(?=:)/gi;
 const LONGEST_LINE = 2000;
@@ -48,7 +52,7 @@ export function afterName(
 ): TestFinding[] {
   const rest = text.slice(end, Math.min(limit, end + LONGEST_LINE)).split(/[\r\n]|\\n/)[0] ?? '';
   if (text.endsWith('# HELP ', start)) return helpAfter(mention, rest, end, renames);
-  return [...rest.matchAll(/^:.*\|/.test(rest) ? TAG : LABEL)].flatMap(({ 0: key, index }) => {
+  return [...rest.matchAll(/^:.*\|/.test(rest) ? TAG : LABEL_AFTER_NAME)].flatMap(({ 0: key, index }) => {
     const carriers = mention.labels.carriers(key).filter(({ attribute }) => attribute !== undefined);
     // A scrape has the metric's own `job` or `instance`. Only Prometheus itself would add others.
     const newKeys = carriers.flatMap(({ attribute, to, doubt }) =>
