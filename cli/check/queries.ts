@@ -11,6 +11,7 @@ import { counterThreshold, rateOfGauge } from './query-rules/instruments';
 import { labelsInExclusions, labelsInGroupings, labelsInMatchers, labelsInResults } from './query-rules/labels';
 import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query-rules/query';
 import { undeclaredFindings } from './query-rules/undeclared';
+import { unreadableQuery } from './query-rules/unreadable';
 
 const RULES: readonly QueryRule[] = [
   labelsInMatchers,
@@ -58,6 +59,7 @@ export function queryFindings(
       query.nodes.flatMap((node) => RULES.flatMap((rule) => rule(node, query))),
     ),
     ...labelReads.flatMap((read) => labelsInResults(read, set)),
+    ...[...queries.values()].flatMap(unreadableQuery),
   ];
   // A name that `not-a-histogram` explains need not be reported as undeclared too.
   const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ metric }) => metric);

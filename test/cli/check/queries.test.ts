@@ -272,3 +272,12 @@ t.test('a gauge that only a test sets is still taken for a counter', async (t) =
   });
   t.strictSame(findingsIn('board.json', panel('rate(es_hits_current[5m])'), scan([], { cwd: dir })), []);
 });
+
+t.test('a query on a declared metric that does not parse is said to be unchecked', async (t) => {
+  const found = (expr) => findingsIn('rules.json', rules({ alert: 'A', expr }));
+  t.match(found('sum(rate(es_orders_total[5m]) > 1'), {
+    length: 1,
+    0: { rule: 'unresolved', severity: 'advice', metric: 'es_orders_total', message: 'was not checked' },
+  });
+  t.strictSame(found('sum(rate(node_load1[5m]) > 1'), []);
+});
