@@ -41,7 +41,7 @@ import { isTestMaterial, isTestPath } from './tests';
 
 /** The last line of a compiler's output, which the next build brings up to date. */
 const IS_BUILT = /^\s*\/\/# sourceMappingURL=/;
-const CATALOG = /^\s*\{\s*"version":\s*\d+,\s*"metrics":/;
+const CATALOG = /^\s*\{\s*(?:"version":[^,]*,\s*"metrics":|"metrics":\s*\[\s*\{\s*"attributes":)/;
 
 /** The tests, snapshots and expected scrape texts of the project. */
 export function readTests(dashboards: Dashboards | undefined, codebase: Codebase): TextFile[] {

@@ -41,6 +41,12 @@ export class Proposal {
     for (const { node } of within(text)) this.claims.push({ node, edits: [] });
   }
 
+  /** Claims, as they are, those of the texts' own nodes that have no claim yet. */
+  keepUnclaimed(texts: readonly StringExpression[]): void {
+    const unclaimed = texts.filter(({ node }) => !this.claims.some((claim) => claim.node === node));
+    for (const { node } of unclaimed) this.claims.push({ node, edits: [] });
+  }
+
   keepSite(site: Site): void {
     if (site.form === 'property') this.claims.push({ node: site.node, edits: [] });
     else if (site.form === 'copy') this.copy(site, undefined);

@@ -54,12 +54,10 @@ export class TextEditor {
     const other = this.#otherUse(text.node);
     if (other !== undefined) proposal.block(other, CAUSES.sharedString);
     else if (text.form === 'literal') proposal.edit(text.node, setContent(text.node, to), constant);
-    else if (
-      !this.#changeOwnPart(text, to, proposal, constant) &&
-      !this.#changeLiterals(text, to, proposal, constant)
-    ) {
-      this.#inline(text, to, proposal, constant);
-    }
+    else if (this.#changeOwnPart(text, to, proposal, constant) || this.#changeLiterals(text, to, proposal, constant)) {
+      // Another name may put its suffix into a piece of the same template that this one relies on to stay empty.
+      proposal.keepUnclaimed([text, ...text.parts.filter(({ form }) => form === 'literal')]);
+    } else this.#inline(text, to, proposal, constant);
   }
 
   /** Changes the key of a `key:value` tag. */
@@ -145,7 +143,10 @@ export class TextEditor {
     const known = filled.filter((part) => staticValue(part) !== undefined);
     const passed = known.filter((part) => within(part).some(({ form }) => form === 'argument'));
     const own = (filled.length === 1 ? filled : known.length === 1 ? known : passed).at(-1);
-    if (own === undefined || within(own).some((part) => this.stems.has(part.node))) return false;
+    if (own === undefined) return false;
+    // A stem serves several names. A template around it, as in `` count(`${stem}_failures`) ``, is this name's own.
+    const isTemplate = own.form === 'argument' && own.target.form === 'sum' && !this.stems.has(own.node);
+    if (!isTemplate && within(own).some((part) => this.stems.has(part.node))) return false;
     // A word that serves something else too, as in a loop over states, stays between the literals.
     if (own.form === 'argument' && own.target.form === 'literal' && known.length > 1 && this.#otherUse(own.target.node))
       return false;
