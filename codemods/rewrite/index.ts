@@ -6,6 +6,7 @@ import type { Analysis } from '../../core/analysis/scan/analysis';
 import type { MetricDeclaration } from '../../core/analysis/scan/metric-declaration';
 import { followStores } from '../../core/analysis/scan/stores';
 import { ts } from '../../core/analysis/source/compiler';
+import { argumentsOf } from '../../core/analysis/source/syntax';
 import { getOrInsert, groupBy } from '../../core/collections';
 import { PREFIX } from '../../core/convention/prefix';
 import { adaptationOf } from './adaptation';
@@ -111,6 +112,8 @@ export class Rewriter {
     else if (request.action === 'add') addSecondKey(target, request.to, proposal);
     else if (request.action === 'remove') removeFirstKey(target, request.to, proposal);
     else if (request.action === 'rename') this.#rename(task, request, proposal);
+    if (proposal.name !== undefined && request?.action !== 'follow')
+      proposal.keepUnclaimed(target.metric.declarations.flatMap(nameArgumentsOf));
     return proposal;
   }
 
@@ -197,6 +200,11 @@ export class Rewriter {
     const dropped = proposals.flatMap((proposal) => proposal.dropped);
     for (const { tree, edits } of removeUnused(dropped, this.analysis.flow)) result.add(tree, edits);
   }
+}
+
+/** The `name` in a helper's `statsd.increment(name)`. It spells no part of a name, but an edit of it would change all. */
+function nameArgumentsOf({ makers }: MetricDeclaration): ts.Node[] {
+  return makers.flatMap(({ calls, shape }) => argumentsOf(calls[0])[shape.name.argument] ?? []).filter(ts.isIdentifier);
 }
 
 /** An instrument can be reached from anywhere, while a StatsD call sends only the tags that it is given. */

@@ -41,10 +41,10 @@ export class Proposal {
     for (const { node } of within(text)) this.claims.push({ node, edits: [] });
   }
 
-  /** Claims, as they are, those of the texts' own nodes that have no claim yet. */
-  keepUnclaimed(texts: readonly StringExpression[]): void {
-    const unclaimed = texts.filter(({ node }) => !this.claims.some((claim) => claim.node === node));
-    for (const { node } of unclaimed) this.claims.push({ node, edits: [] });
+  /** Claims, as they are, those of the nodes that have no claim yet. */
+  keepUnclaimed(nodes: readonly ts.Node[]): void {
+    const claimed = new Set(this.claims.map(({ node }) => node));
+    for (const node of nodes) if (!claimed.has(node)) this.claims.push({ node, edits: [] });
   }
 
   keepSite(site: Site): void {

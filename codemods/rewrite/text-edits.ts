@@ -56,7 +56,7 @@ export class TextEditor {
     else if (text.form === 'literal') proposal.edit(text.node, setContent(text.node, to), constant);
     else if (this.#changeOwnPart(text, to, proposal, constant) || this.#changeLiterals(text, to, proposal, constant)) {
       // Another name may put its suffix into a piece of the same template that this one relies on to stay empty.
-      proposal.keepUnclaimed([text, ...text.parts.filter(({ form }) => form === 'literal')]);
+      proposal.keepUnclaimed([text, ...text.parts].map(({ node }) => node));
     } else this.#inline(text, to, proposal, constant);
   }
 
