@@ -79,6 +79,6 @@ t.test('published code that records no metrics gets no finding and no crash', as
 t.test('nor does it with type information', async (t) => {
   const dir = unpack(t, 'rxjs@7.8.2').dir;
   const files = sourceFiles(join(dir, 'src'));
-  t.equal(files.length, 251);
+  t.equal(files.length, 252);
   t.strictSame(lintFiles(dir, files, { program: programOf(files) }), []);
 });
