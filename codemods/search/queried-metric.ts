@@ -29,3 +29,11 @@ export interface QueryRename {
 export function keyPairs({ before, attributes }: QueryRename): Map<string, string> {
   return new Map([...before.keys.map((key) => [key, key] as const), ...Object.entries(attributes)]);
 }
+
+/**
+ * What is left of a rename for a query that has the new name already. An earlier run may have moved the name without
+ * the labels, so `es_jobs_total{queue="mail"}` must still become `es_jobs_total{es_queue_name="mail"}`.
+ */
+export function underNewName({ after, attributes }: QueryRename): QueryRename {
+  return { before: after, after, attributes };
+}

@@ -4,7 +4,7 @@ import { isPromClientDefault } from '../../core/convention/prom-client-defaults'
 import { quote, quoteAlternatives } from '../../core/quote';
 import { hasVariable, withoutVariables } from './grafana-variables';
 import { SeriesLabels } from './labels';
-import type { QueriedMetric, QueryRename } from './queried-metric';
+import { type QueriedMetric, type QueryRename, underNewName } from './queried-metric';
 import { elasticLabels, KUBERNETES_LABELS, prometheusLabels, type SeriesName, seriesOf } from './series';
 import { keepsDots, type Translation, TRANSLATIONS } from './spellings';
 
@@ -17,13 +17,15 @@ export interface Resolved {
   /** The name after the renames. */
   readonly to: string;
   readonly labels: SeriesLabels;
+  /** Whether the query has the metric's new name already. */
+  readonly isNewName?: boolean;
   /** Why a query with this name cannot be rewritten. */
   readonly problem?: string;
   /** Why a person should check `to`. */
   readonly doubt?: string;
 }
 
-/** New names rank below all old ones. They are indexed so that a query that is already migrated is understood. */
+/** New names rank below all old ones. They are indexed for the queries that are migrated already, wholly or in part. */
 const NEW_NAME_RANK = 4;
 
 /** Finds the declared metric behind a name in a query. */
@@ -45,7 +47,7 @@ export class SeriesNameIndex {
   /** `words` are those of all dashboards. They show how the backend spells names, and which prefix the code adds. */
   constructor(renames: readonly QueryRename[], unchanged: readonly QueriedMetric[], words: Iterable<string>) {
     const kept = (metric: QueriedMetric): SeriesName[] => seriesOf({ before: metric, after: metric, attributes: {} });
-    const newNames = renames.flatMap(({ after }) => kept(after));
+    const newNames = renames.flatMap((rename) => seriesOf(underNewName(rename)));
     const all = [
       ...renames.flatMap(seriesOf),
       ...unchanged.flatMap(kept),
@@ -162,12 +164,13 @@ export class SeriesNameIndex {
       after.prefixed ? to.slice(0, prefixStart(after)) + prefix + to.slice(prefixStart(after)) : to;
     const renames = [...new Set(series.map(({ rename }) => rename))];
     const [to = name, ...others] = new Set(series.map(newName));
+    const isNewName = series.some(({ rank }) => rank >= NEW_NAME_RANK);
+    // A `pod` that an earlier run or the user has left beside a new name is the scrape's, so it is not renamed now.
+    const scraped = isNewName ? KUBERNETES_LABELS : this.scrapedLabels;
     const labels = SeriesLabels.union(
-      renames.map((rename) =>
-        notation === 'field' ? elasticLabels(rename) : prometheusLabels(rename, this.scrapedLabels),
-      ),
+      renames.map((rename) => (notation === 'field' ? elasticLabels(rename) : prometheusLabels(rename, scraped))),
     );
-    const resolved = { metrics: renames.map(({ before }) => before), to, labels };
+    const resolved = { metrics: renames.map(({ before }) => before), to, labels, isNewName };
     const owners = [...new Set(renames.map(({ before }) => before.name))];
 
     if (others.length > 0 && new Set(renames.map(({ after }) => after.name)).size > 1) {

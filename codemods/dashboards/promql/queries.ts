@@ -111,6 +111,7 @@ export class Queries implements NameLookup {
     const metrics = this.noteUses(query, reading);
     findings.settleLabels(query);
     if (bridges.mode === 'remove') bridges.remove(query, reading);
+    this.listLabelBehindBridge(query, reading);
     if (reading.problem !== undefined) {
       findings.leave(query, reading.problem);
       return { output: reading.output, selected: [reading.output], metrics, changed: false };
@@ -123,6 +124,25 @@ export class Queries implements NameLookup {
       this.checkLabelVariable(query, variable, labels, variables.get(variable));
     }
     return { output: reading.output, selected: reading.selected, metrics, changed };
+  }
+
+  /**
+   * What a bridge holds is taken to be renamed already. That is wrong for a label that moved after the bridge was written,
+   * as `queue` in `es_jobs{queue="a"} or jobs{queue="a"}`. Such a label shows when the query is read without its bridges.
+   */
+  private listLabelBehindBridge(query: DocumentText, reading: QueryWalk): void {
+    if (reading.bridges.size === 0 || reading.edits.length > 0) return;
+    const { source, edits, renamedAlready } = this.read(this.bridges.removed(reading));
+    const [edit] = edits;
+    // A query that gives the new series their old labels back, for a join, reads those on purpose.
+    if (edit === undefined || renamedAlready.size > 0) return;
+    const findings = this.bridges.mode === 'remove' ? this.bridges.removal : this.findings;
+    const old = quote(source.slice(edit.start, edit.end));
+    findings.list(
+      query,
+      `The query was bridged before ${old} was renamed, and still reads it. Use ${quote(edit.text)} for the new series, ` +
+        'or take the bridge out with "--step remove" and run again with --bridge.',
+    );
   }
 
   private noteUses(query: DocumentText, reading: QueryWalk): QueriedMetric[] {

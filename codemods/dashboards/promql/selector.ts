@@ -1,5 +1,6 @@
 import { hasVariable, namePattern, variablesIn, withoutVariables } from '../../search/grafana-variables';
 import { SeriesLabels } from '../../search/labels';
+import { wordsIn } from '../../search/mentions';
 import type { Notation, Resolved, SeriesNameIndex } from '../../search/series-index';
 import { withoutStrings } from './parse';
 import type { Matcher, QueryWalk, Token } from './query-walk';
@@ -28,7 +29,8 @@ export function readSelector(node: PromqlNode, reading: QueryWalk, names: NameLo
   const found = sources.find((_, index) => parts[index]?.operator.startsWith('='));
   const own = found ?? SeriesLabels.foreign(reading.token(node).value);
   const isDone = reading.renamedAlready.has(node);
-  const labels = isDone ? own.renamed() : own;
+  const hasNewName = reading.names.slice(namesBefore).some(({ resolved }) => resolved?.isNewName);
+  const labels = isDone ? own.renamed() : hasNewName ? withoutMoved(own, reading.source) : own;
   const matchers = matchersOf(node, reading);
 
   if (!isDone) {
@@ -51,6 +53,15 @@ export function readSelector(node: PromqlNode, reading: QueryWalk, names: NameLo
   }
   reading.selected.push(labels);
   return reading.keepsLabels ? labels.unrenamed() : labels;
+}
+
+/**
+ * Leaves out each old label whose new name the query has already. In `sum by (es_verb, verb) (es_calls * other)`, an
+ * earlier run has renamed the `verb` of `es_calls`, so the `verb` that remains is that of `other`.
+ */
+function withoutMoved(labels: SeriesLabels, query: string): SeriesLabels {
+  const words = wordsIn(query);
+  return labels.without(labels.names().filter((label) => words.has(labels.newName(label) ?? '')));
 }
 
 /** The names that a selector spells out. */

@@ -186,7 +186,8 @@ t.test('a bridge fits into every style of YAML, and leaves it as a plain rename 
 
 t.test('random queries keep their bridges in a second run, and then lose them to a plain rename', async (t) => {
   const queries = fc.sample(RANDOM_QUERY, { seed: 7, numRuns: 600 });
-  const plain = passesOverQueries(t, queries)('keep').targets;
+  const plainPass = passesOverQueries(t, queries);
+  const { targets: plain, queries: renamed } = plainPass('keep');
   const pass = passesOverQueries(t, queries);
   const added = pass('add');
   const differing = (found, wanted, counts?) =>
@@ -197,6 +198,8 @@ t.test('random queries keep their bridges in a second run, and then lose them to
       .sort((a, b) => a[0].length - b[0].length)
       .slice(0, 4);
 
+  const isRenamed = (index) => plain[index].reasons.length === 0;
+  t.same(differing(plainPass('keep').queries, renamed, isRenamed), [], 'a second run leaves a renamed query as it is');
   t.same(differing(pass('add').queries, added.queries), []);
   const removed = pass('remove');
   const isBridged = (index) => added.targets[index].reasons.length === 0;
@@ -205,7 +208,7 @@ t.test('random queries keep their bridges in a second run, and then lose them to
     differing(
       removed.queries,
       plain.map(({ expr }) => expr),
-      (index) => plain[index].reasons.length === 0,
+      isRenamed,
     ),
     [],
   );
