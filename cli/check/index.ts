@@ -17,7 +17,7 @@ import { baselineFindings, type BaselineMetric } from './baseline';
 import { enforce, placed, type PlacedFinding } from './finding';
 import { queryFindings } from './queries';
 import { ruleFindings } from './records';
-import { excusedByRenames, withRenames } from './renamed-at-export';
+import { excusedByRenames, type ExportedRename, withRenames } from './renamed-at-export';
 import { unusedSkipEntries } from './skip-entries';
 import { spellingFindings } from './spellings';
 
@@ -29,7 +29,7 @@ export interface CheckOptions {
   /** The ids of rules that run even if they are opt-in, and whose findings are errors. */
   readonly enforced?: readonly string[];
   /** The entries of the plan that the registry applies as it exports. */
-  readonly renames?: readonly PlannedRename[];
+  readonly renames?: readonly ExportedRename[];
   /** What a migration would do. By default it is planned from the scan alone, without what code and queries share. */
   readonly plan?: () => Plan;
   /** Knows which instruments have uses that cannot be followed. Without it, the scan is taken to have seen all keys. */
@@ -55,7 +55,14 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
-    ...baselineFindings(baseline, exported),
+    // A catalog lists the names in the code, so saving it again could not accept the end of an old name.
+    ...baselineFindings(
+      baseline,
+      withRenames(
+        sent,
+        renames.map((entry) => ({ ...entry, dropsOldNames: false })),
+      ).current,
+    ),
     ...(dashboards ? queryFindings(dashboards, exported, roots, scan.exportSettings, hasUnseenKeys) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];

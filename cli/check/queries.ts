@@ -9,8 +9,10 @@ import { DeclaredSeriesIndex } from './query-rules/declared-series';
 import { bucketOfNonHistogram, quantileWithoutLe, unknownBucket } from './query-rules/histograms';
 import { counterThreshold, rateOfGauge } from './query-rules/instruments';
 import { labelsInExclusions, labelsInGroupings, labelsInMatchers, labelsInResults } from './query-rules/labels';
+import { retiredNames } from './query-rules/retired';
 import { Query, type QueryFinding, type QueryRule, type QuerySet } from './query-rules/query';
 import { undeclaredFindings } from './query-rules/undeclared';
+import type { ExportedMetrics } from './renamed-at-export';
 import { unreadableQuery } from './query-rules/unreadable';
 
 const RULES: readonly QueryRule[] = [
@@ -27,12 +29,12 @@ const RULES: readonly QueryRule[] = [
 /** What is wrong with the queries, given the metrics that the code sends. */
 export function queryFindings(
   dashboards: Dashboards,
-  sent: readonly SentMetric[],
+  { current, retired }: ExportedMetrics,
   roots: readonly string[],
   settings: ExportSettings,
   mayHaveUnseenKeys: (metric: SentMetric) => boolean,
 ): PlacedFinding[] {
-  const metrics = sent.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
+  const metrics = current.map((metric) => (hasEmptiedPrefix(metric) ? { ...metric, prefixed: false } : metric));
   const { promql, labelReads, placeOf } = promqlIn(dashboards, metrics);
   const { files } = dashboards;
   // A test of rules queries the series that it feeds itself.
@@ -54,15 +56,18 @@ export function queryFindings(
     if (!tests.has(text.file)) queries.set(text, new Query(text, reading, set));
   }
 
+  const queryRules = [...RULES, retiredNames(retired)];
   const found: QueryFinding[] = [
     ...[...queries.values()].flatMap((query) =>
-      query.nodes.flatMap((node) => RULES.flatMap((rule) => rule(node, query))),
+      query.nodes.flatMap((node) => queryRules.flatMap((rule) => rule(node, query))),
     ),
     ...labelReads.flatMap((read) => labelsInResults(read, set)),
     ...[...queries.values()].flatMap(unreadableQuery),
   ];
-  // A name that `not-a-histogram` explains need not be reported as undeclared too.
-  const explained = found.filter(({ rule }) => rule === 'not-a-histogram').map(({ metric }) => metric);
+  // A name that a rule has explained need not be reported as undeclared again.
+  const explained = found
+    .filter(({ rule }) => rule === 'not-a-histogram' || rule === 'undeclared-metric')
+    .map(({ metric }) => metric);
   const optional = [...queries.values()].flatMap((query) =>
     query.nodes.flatMap((node) => {
       const name = node.name === 'VectorSelector' && query.survivesWithout(node) ? query.nameOf(node) : undefined;

@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { SentMetric } from '../../core/analysis/catalog/declarations';
+import { ts } from '../../core/analysis/source/compiler';
 import type { Project } from '../../core/analysis/source/project';
+import { forEachDescendant, keyText, unwrap } from '../../core/analysis/source/syntax';
 import { unique } from '../../core/collections';
 import { DEFAULT_CONVENTION } from '../../core/convention/config';
 import { PREFIX } from '../../core/convention/prefix';
@@ -14,40 +16,70 @@ import type { PlacedFinding } from './finding';
 
 const JSON_PATH = /(?<=['"`])[^'"`\n]+\.json(?=['"`])/g;
 
+/** An entry of a plan that a registry applies as it exports. */
+export interface ExportedRename extends PlannedRename {
+  /** Whether the code has `oldNames: false`, so that only the new name and keys are sent. */
+  readonly dropsOldNames: boolean;
+}
+
 /**
  * The entries of the plans that the registry applies as it exports. A plan counts if the file that gives `renames` to
  * `createMeterRegistry` names it, as in `renames: require('./plan.json')`.
  */
-export function renamesInUse(project: Project): PlannedRename[] {
-  const paths = project.sources.flatMap(({ file: { path, text }, tree }) => {
+export function renamesInUse(project: Project): ExportedRename[] {
+  return project.sources.flatMap(({ file: { path, text }, tree }) => {
     if (!text.includes('createMeterRegistry') || !/\brenames\b/.test(text) || project.isInTest(tree)) return [];
     const folders = [dirname(path), project.homeOf(path), project.cwd];
-    return (text.match(JSON_PATH) ?? []).flatMap(
+    const paths = (text.match(JSON_PATH) ?? []).flatMap(
       (name) => folders.map((one) => resolve(one, name)).find(existsSync) ?? [],
     );
+    const dropsOldNames = switchesOldNamesOff(tree);
+    const entries = unique(paths).flatMap((plan) => unlessUnreadable(() => readPlan(plan))?.renames ?? []);
+    return entries.map((entry) => ({ ...entry, dropsOldNames }));
   });
-  return unique(paths).flatMap((path) => unlessUnreadable(() => readPlan(path))?.renames ?? []);
 }
 
-/** What arrives at a backend: each metric of the plan under both of its names, whichever of them the code has. */
-export function withRenames(sent: readonly SentMetric[], renames: readonly PlannedRename[]): SentMetric[] {
-  const renamed = new Set<SentMetric>();
-  const exported = renames.flatMap((entry) => {
-    const { from, to, attributes } = entry;
-    const declared = sent.filter((metric) => [from, to].includes(metric.name) && passesThroughRegistry(metric));
-    for (const metric of declared) renamed.add(metric);
-    return (declared.length > 0 ? declared : [undeclared(entry)]).flatMap((metric) => {
-      const pairs = Object.entries(attributes);
-      const kept = metric.keys.filter((key) => !pairs.flat().includes(key));
-      const [oldKeys, newKeys] = [Object.keys(attributes), Object.values(attributes)];
-      if (from === to) return { ...metric, keys: [...kept, ...oldKeys, ...newKeys] };
-      return [
-        { ...metric, name: from, keys: [...kept, ...oldKeys] },
-        { ...metric, name: to, keys: [...kept, ...newKeys], unit: metric.unit || (entry.unit ?? '') },
-      ];
-    });
+function switchesOldNamesOff(tree: ts.SourceFile): boolean {
+  let isOff = false;
+  forEachDescendant(tree, (node) => {
+    if (!ts.isPropertyAssignment(node) || keyText(node.name) !== 'oldNames') return;
+    isOff ||= unwrap(node.initializer).kind === ts.SyntaxKind.FalseKeyword;
   });
-  return [...sent.filter((metric) => !renamed.has(metric)), ...exported];
+  return isOff;
+}
+
+/** The metrics that arrive at a backend, and those that did so only until `oldNames` was switched off. */
+export interface ExportedMetrics {
+  readonly current: SentMetric[];
+  readonly retired: RetiredMetric[];
+}
+
+export interface RetiredMetric extends SentMetric {
+  readonly newName: string;
+}
+
+/** Each metric of the plan under its new name and its old one, whichever of them the code has. */
+export function withRenames(sent: readonly SentMetric[], renames: readonly ExportedRename[]): ExportedMetrics {
+  const current = new Set(sent);
+  const retired: RetiredMetric[] = [];
+  for (const entry of renames) {
+    const { from, to, attributes, dropsOldNames } = entry;
+    const [oldKeys, newKeys] = [Object.keys(attributes), Object.values(attributes)];
+    const declared = sent.filter((metric) => [from, to].includes(metric.name) && passesThroughRegistry(metric));
+    for (const metric of declared.length > 0 ? declared : [undeclared(entry)]) {
+      current.delete(metric);
+      const kept = metric.keys.filter((key) => !oldKeys.includes(key) && !newKeys.includes(key));
+      if (from === to) {
+        current.add({ ...metric, keys: [...kept, ...(dropsOldNames ? [] : oldKeys), ...newKeys] });
+        continue;
+      }
+      const old = { ...metric, name: from, keys: [...kept, ...oldKeys] };
+      if (dropsOldNames) retired.push({ ...old, newName: to });
+      else current.add(old);
+      current.add({ ...metric, name: to, keys: [...kept, ...newKeys], unit: metric.unit || (entry.unit ?? '') });
+    }
+  }
+  return { current: [...current], retired };
 }
 
 /** A dependency creates this metric, so the plan's entry is all that is known about it. */
@@ -80,5 +112,6 @@ export function excusedByRenames(
   if (entry === undefined || severity !== 'error' || !/^(?:metric|attribute)-/.test(rule)) return finding;
   const isRenamed = attribute === undefined ? metric !== entry.to : Object.hasOwn(entry.attributes, attribute);
   if (!isRenamed || !sent.some((one) => one.name === metric && passesThroughRegistry(one))) return finding;
-  return { ...finding, severity: 'advice', message: `${message} Until then, the registry renames it as it exports.` };
+  const note = 'You need not change it, because the registry renames it as it exports.';
+  return { ...finding, severity: 'advice', message: `${message} ${note}` };
 }

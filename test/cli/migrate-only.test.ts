@@ -70,6 +70,26 @@ t.test('check accepts both spellings at every stage, once the registry has the p
   t.strictSame(errors(), ['undeclared-metric']);
 });
 
+t.test('check fails on a query for an old name once the registry no longer sends it', async (t) => {
+  const registry = (more) => `createMeterRegistry({ renames: require('../plan.json'), ${more} });`;
+  const { cli, only, write } = service(t, { 'src/main.js': registry('/* oldNames: false */') });
+  write('metrics.json', cli('catalog', 'src', '--format', 'json').stdout);
+  const errors = () => {
+    const { stdout } = cli('check', 'src', '--dashboards', 'ops', '--baseline', 'metrics.json', '--format', 'json');
+    const { findings } = JSON.parse(stdout);
+    return findings.flatMap(({ severity, rule, metric }) => (severity === 'error' ? `${rule} ${metric}` : []));
+  };
+  t.strictSame(errors(), []);
+  write('src/main.js', registry('oldNames: false'));
+  t.strictSame(errors(), [
+    'undeclared-metric jobs_done',
+    'undeclared-metric files_seen',
+    'undeclared-metric pool_wait_count',
+  ]);
+  only('queries');
+  t.strictSame(errors(), []);
+});
+
 t.test('the report offers "renames" for what edits cannot move, unless the registry cannot reach it', async (t) => {
   t.match(service(t).cli('migrate', 'src').stdout, /registry can rename the 1 metric .*\n.* as "renames"/);
   const statsd = "export const hit = (tags) => new (require('hot-shots'))().increment('hits', { side: 1, ...tags });";

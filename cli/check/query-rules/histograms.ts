@@ -31,7 +31,9 @@ export function unknownBucket(node: PromqlNode, query: Query): QueryFinding[] {
     const nearest = around.flatMap((bound) => (bound === undefined ? [] : quote(String(bound))));
     const existing = bounds.length === 0 ? 'only "+Inf"' : describeBounds(bounds);
     const cause = `${describeSeries(series)} has no bucket ${quote(first)}. It has ${existing}.`;
-    const message = `${cause} Use ${inWords(nearest, 'or') || '"+Inf"'}, or add the bound in the code.`;
+    const whole = around.find((bound) => Number.isInteger(bound));
+    const spelling = whole === undefined ? '' : ` Prometheus 3 spells "${whole}" as "${whole}.0".`;
+    const message = `${cause} Use ${inWords(nearest, 'or') || '"+Inf"'}, or add the bound in the code.${spelling}`;
     const severity = severityOf(isCertain, node, query);
     return [{ at: query.textOf(matcher.node), rule: 'unknown-bucket', severity, message, metric: series.metric.name }];
   });

@@ -133,7 +133,7 @@ function labelsOf({ labels = [], type }: DeclaredSeries): readonly string[] {
 function remedyWithKey(key: string, sources: readonly LabelSource[]): string {
   const [first] = sources;
   if (first === undefined || sources.some(({ removedBy }) => removedBy === undefined)) return `Use ${quote(key)}.`;
-  return `Use ${quote(key)}, and keep it in the result, from which ${first.removedBy} removes it.`;
+  return `Use ${quote(key)}, and keep that label in ${first.removedBy}, which now removes it.`;
 }
 
 function remedyWithoutKey(label: string, { metric, labels = [] }: DeclaredSeries): string {

@@ -70,7 +70,7 @@ const FLAGGED = [
   ['es_wait_time_bucket{lee="1"}', 'advice unknown-label', 'Use "le".'],
   ['es_lag_time{quatile="0.5"}', 'advice unknown-label', 'Use "quantile".'],
   ['es_orders_total{es_order_chanel="a"} or es_orders_total{es_order_status="b"}', 'advice unknown-label', 'chanel'],
-  ['sum(es_queue_size)', '{{queue_name}}', 'advice unknown-label', 'keep it in the result, from which "sum" removes'],
+  ['sum(es_queue_size)', '{{queue_name}}', 'advice unknown-label', 'keep that label in "sum", which now removes'],
   ['es_queue_size', '{{es_queue}}', 'advice unknown-label', 'The legend shows "es_queue"'],
   ['sum(es_queue_size)', '{{es_queue_name}}', 'advice aggregated-label', 'Add "by (es_queue_name)" to it'],
   ['sum(es_open_time_count) or vector(0)', '{{pod}}', 'advice aggregated-label', '"sum" has removed'],
