@@ -265,3 +265,10 @@ t.test('the version that is sent is the package version', async (t) => {
   const { name, version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   t.strictSame(PACKAGE, { name, version });
 });
+
+t.test('a name under another root points to the option that sets the root, unless that was given', async (t) => {
+  const register = (options) => () =>
+    createMeterRegistry({ push: false, ...options }).registerLongCounter('acme.orders.total', 'Orders', '{order}');
+  t.throws(register({}), /unless the option "convention" sets another/);
+  t.throws(register({ convention: { root: 'shop' } }), /does not start with "shop\."\. Use /);
+});

@@ -1,6 +1,6 @@
 import { suffixAdvice, unitAdvice } from '../../../core/convention/advice';
 import { checkAttributeName, isDeniedAttribute } from '../../../core/convention/attribute-name';
-import type { Convention } from '../../../core/convention/config';
+import { type Convention, DEFAULT_CONVENTION } from '../../../core/convention/config';
 import { checkMetricName } from '../../../core/convention/metric-name';
 import type { Problem } from '../../../core/convention/problem';
 import { isAllowedMetric } from '../../../core/convention/skip-lists';
@@ -17,7 +17,9 @@ export function checkNames(definition: Definition, context: InstrumentContext): 
   const warnings: string[] = [];
 
   const verdict = checkMetricName(name, convention);
-  if (verdict.status === 'invalid') throw metricNamingError(verdict.problem, definition, convention);
+  if (verdict.status === 'invalid') {
+    throw metricNamingError(withRootExplained(verdict.problem, convention), definition, convention);
+  }
   if (verdict.status === 'skip-listed') warnings.push(skipListNote(verdict.problem));
 
   for (const key of attributes ?? legacy.keys.map(([newKey]) => newKey)) {
@@ -41,6 +43,12 @@ export function checkNames(definition: Definition, context: InstrumentContext): 
     warnings.push(error.message);
   }
   return warnings;
+}
+
+/** A service that has its own root in the configuration file gets here if it forgets to give that file to the registry. */
+function withRootExplained(problem: Problem, convention: Convention): Problem {
+  if (problem.id !== 'metric-root' || convention !== DEFAULT_CONVENTION) return problem;
+  return { ...problem, cause: `${problem.cause} That is the root unless the option "convention" sets another.` };
 }
 
 export function metricNamingError(
