@@ -12,7 +12,7 @@ const NEXT = ['next@16.5.2', 'react@19.3.1', 'react-dom@19.3.1'];
 /** Jest 29 has the older jsdom, which lacks more. package.test.ts runs Jest 30. */
 const RUNNERS = ['jest@29.7.0', 'jest-environment-jsdom@29.7.0', 'vitest@4.1.12'];
 
-const app = installed(t, ['--prefer-offline', ...NEXT, ...RUNNERS], filesOf('docs/hot-reload.md'));
+const app = installed(t, ['--prefer-offline', ...NEXT, ...RUNNERS], filesOf('docs/recipes/nextjs.md'));
 
 const totalOf = ({ points }, name) =>
   points.filter((point) => point.name === name).reduce((sum, { value }) => sum + value, 0);

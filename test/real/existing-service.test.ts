@@ -119,7 +119,11 @@ for (const [job, service] of Object.entries(SERVICES)) {
     const read = (name) => app.read(`${job}/${name}`);
     const migrate = (command) => mustRun('sh', ['-c', command], dir);
     const rules = service.queries.map((expr, at) => `      - record: orders:${at}\n        expr: ${expr}\n`).join('');
-    write({ ...service.before, 'monitoring/rules.yml': `groups:\n  - name: shop\n    rules:\n${rules}` });
+    write({
+      ...service.before,
+      '.gitignore': 'dist\n',
+      'monitoring/rules.yml': `groups:\n  - name: shop\n    rules:\n${rules}`,
+    });
     const graphs = () => parse(read('monitoring/rules.yml')).groups[0].rules.map(({ expr }) => expr);
 
     const port = await freePort();
@@ -208,25 +212,39 @@ for (const [job, service] of Object.entries(SERVICES)) {
   });
 }
 
-t.test("the recipe's NestJS module injects the registry, and sends when the application closes", async (t) => {
-  const receiver = await startReceiver(t);
-  app.write('recipe/src/metrics.ts', filesOf('docs/recipes/nestjs.md')['metrics.ts']);
-  app.write(
-    'recipe/src/main.ts',
-    `import { Module } from '@nestjs/common';
+t.test(
+  "the recipe's NestJS module injects the registry, serves it, and sends when the application closes",
+  async (t) => {
+    const receiver = await startReceiver(t);
+    for (const [name, code] of Object.entries(filesOf('docs/recipes/nestjs.md'))) app.write(`recipe/src/${name}`, code);
+    app.write('recipe/es-metrics.config.json', '{ "root": "shop" }');
+    app.write(
+      'recipe/src/main.ts',
+      `import { Module } from '@nestjs/common';
     import { NestFactory } from '@nestjs/core';
-    import { MetricsModule, OrdersService } from './metrics';
+    import { MetricsModule } from './metrics.module';
+    import { OrdersService } from './orders.service';
     @Module({ imports: [MetricsModule], providers: [OrdersService] })
     class AppModule {}
-    NestFactory.createApplicationContext(AppModule, { logger: false }).then(async (app) => {
+    NestFactory.create(AppModule, { logger: false }).then(async (app) => {
+      await app.listen(0, '127.0.0.1');
       app.get(OrdersService).place();
+      const scrape = async () => (await fetch((await app.getUrl()) + '/metrics')).text();
+      await scrape();
+      console.log(await scrape());
       await app.close();
       process.exit();
     });`,
-  );
-  const dir = join(app.dir, 'recipe');
-  compile(dir, 'src/main.ts');
-  const outcome = await runNode(['dist/main.js'], dir, { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url });
-  t.strictSame(outcome, { status: 0, stdout: '', stderr: '' });
-  t.has(receiver.points, { length: 1, 0: { name: 'es.orders.placed.total', value: 1 } });
-});
+    );
+    const dir = join(app.dir, 'recipe');
+    compile(dir, 'src/main.ts');
+    const { stdout, ...outcome } = await runNode(['dist/main.js'], dir, { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url });
+    t.strictSame(outcome, { status: 0, stderr: '' });
+    t.match(stdout, '\nshop_orders_placed_total{shop_order_channel="web"} 1\n');
+    t.match(stdout, /^shop_http_server_request_time_count\{.*shop_http_route="\/metrics".*\} 1$/m);
+    t.match(stdout, /^shop_nodejs_heap_usage /m);
+    const orders = receiver.points.filter(({ name }) => name === 'shop.orders.placed.total');
+    t.has(orders, { length: 1, 0: { value: 1 } });
+    t.match(mustRun('npx', ['es-metrics', 'check', 'src'], dir), /^✔ No errors/);
+  },
+);

@@ -29,6 +29,12 @@ t.test(
     const job = () => run('sh', ['-ec', commands.join('\n')], project.dir, env);
     t.match(job(), { status: 0, stdout: '✔ No errors (1 metric in 1 file)' });
 
+    for (const broken of [ALERT.replace('[5m])', '[5m]'), `${ALERT}  - [`]) {
+      project.write('ops/alerts.yml', broken);
+      t.match(job(), { status: 1, stdout: 'title=es-metrics/unresolved' });
+    }
+    project.write('ops/alerts.yml', ALERT);
+
     project.write('src/metrics.js', code('0.5, 1'));
     const { status, stdout } = job();
     t.equal(status, 1);
