@@ -31,7 +31,7 @@ Examples:
   $ es-metrics migrate src --dashboards grafana --plan plan.json --only queries --write`;
 
 const ONLY_NOTES: Readonly<Record<Part, string>> = {
-  code: 'No query was changed. Queries that read old names work only while the registry has the plan as its "renames" option.',
+  code: 'No query was changed. Queries that read old names work only while the registry has the plan as its "renames" option, and "oldNames" is not false.',
   queries:
     'No code was changed. Deploy these queries once the service sends the new names, as it does when the registry has the plan as its "renames" option.',
 };
@@ -83,7 +83,7 @@ async function run(paths: string[], options: MigrateOptions): Promise<void> {
   const { skipped, changes } = migration;
   const shown = write ? { ...migration, skipped: afterChanges(skipped, changes, process.cwd()) } : migration;
   if (options.format === 'text' && !write && changes.length > 0) printVerbatim(`${formatDiff(migration)}\n`);
-  print(options.format === 'json' ? migrationJson(shown) : formatMigration(shown, scan, write));
+  print(options.format === 'json' ? migrationJson(shown) : formatMigration(shown, scan, write, only));
   if (savePlan !== undefined) note(`Saved the plan to ${printable(savePlan)}.`);
   if (options.bridge && migration.queries > 0 && (savePlan ?? options.plan) === undefined) {
     const remedy = write ? 'Save it from the commit before this change' : 'Save it';

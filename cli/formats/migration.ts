@@ -1,6 +1,7 @@
 import { groupBy } from '../../core/collections';
 import { diffLines } from '../../core/files/diff';
 import type { AppliedRename, Migration } from '../../codemods/migrate';
+import type { Part } from '../../codemods/model';
 import { OVERRULING_COMMENT } from '../../codemods/rewrite/overrule';
 import type { Scan } from '../../core/analysis/model';
 import { printable } from '../../core/quote';
@@ -28,7 +29,7 @@ export function formatDiff({ changes }: Migration): string {
 }
 
 /** What a person needs to know about the changes. */
-export function formatMigration(migration: Migration, scan: Scan, written: boolean): string {
+export function formatMigration(migration: Migration, scan: Scan, written: boolean, only?: Part): string {
   const { renames, skipped } = migration;
   const sections = [
     section(written ? 'Renamed' : 'To rename', columns(renames.flatMap(renameRows))),
@@ -36,7 +37,7 @@ export function formatMigration(migration: Migration, scan: Scan, written: boole
     section('To review', reviewLines(renames)),
     section('Left for you', [...leftoverLines(skipped), ...overrulingHint(migration)]),
     section('To rename the rest without editing code', renamesOffer(migration)),
-    [summary(migration, scan, written)],
+    [summary(only === 'queries' ? { ...migration, renames: [] } : migration, scan, written)],
   ];
   return sections.flatMap((lines) => (lines.length === 0 ? [] : [lines.join('\n')])).join('\n\n');
 }
@@ -51,7 +52,8 @@ function section(title: string, lines: readonly string[]): string[] {
 }
 
 function renameRows({ from, to, attributes, sendsBoth, adapted }: AppliedRename): string[][] {
-  const name = from === to ? [cell(from), '', ''] : [cell(from), '→', paint('green', cell(to))];
+  const name =
+    from === to ? [cell(from), '', paint('dim', '(name unchanged)')] : [cell(from), '→', paint('green', cell(to))];
   const keys = Object.entries(attributes).map(([old, key]) => [
     `  ${cell(old)}`,
     '→',
@@ -90,7 +92,7 @@ function overrulingHint({ skipped }: Migration): string[] {
 function renamesOffer({ renamableAtExport }: Migration): string[] {
   if (renamableAtExport === 0) return [];
   return [
-    `The registry can rename the ${counted(renamableAtExport, 'metric')} that edits leave unfinished, as it exports them.`,
+    `${counted(renamableAtExport, 'metric')} could not be fully renamed in the code. The registry can do the rest as it exports.`,
     'Save the plan with --save-plan FILE, give it to createMeterRegistry as "renames", and run with --only queries.',
     'Add an entry to the plan for each metric that a dependency creates, or whose name is computed.',
   ];

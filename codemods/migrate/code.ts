@@ -19,7 +19,7 @@ import type { RenameTarget } from '../rewrite/rename-targets';
 import type { RequestedChange } from '../rewrite/tasks';
 import { firstSyntaxFault, isSourceName, parseSource } from '../../core/analysis/source/parse';
 import type { Codebase } from './codebase';
-import type { MetricMoves, Move } from './moves';
+import { endsNew, type MetricMoves, type Move } from './moves';
 import { type BlockedRename, heldEntries, withEffect } from './report';
 import { rewriteSharingPrefixes } from './shared-prefix';
 import { type Aim, usesLegacy } from './steps';
@@ -29,7 +29,7 @@ const UNKNOWN_KEYS =
   'Some keys of the attributes here are known only at run time, so they are not renamed. "listen --check" shows them.';
 
 const NOT_A_DEPENDENCY =
-  'The code now imports "es-metrics/adapt" when it runs, so es-metrics must be under "dependencies". Run "npm install --save-prod es-metrics".';
+  'The code now imports "es-metrics/adapt" when it runs, so es-metrics must be under "dependencies". Move it there, or add it, in package.json.';
 
 const UNWRITTEN_LEGACY: Cause = {
   reason: 'the "legacy" option is not written out in this call',
@@ -118,7 +118,8 @@ export function rewriteCode(
   const breaking = [...outcome.dragged, ...missingDependencies(outcome.importers, project.cwd)];
   const adapted = all.flatMap(({ keys }) => keys).filter(({ target }) => target && outcome.adapted.has(target));
   const renamed = newSpellings(requests, outcome, codebase);
-  const inTests = updateTests(renamed.size === 0 ? [] : tests, { ...outcome, all, renamed }, codebase);
+  const hasMoved = renamed.size > 0 || all.some((moves) => moves.all.some(endsNew));
+  const inTests = updateTests(hasMoved ? tests : [], { ...outcome, all, renamed }, codebase);
   const inCode = [...outcome.edits].map(([tree, edits]) => [project.sourceOf(tree).file, edits] as const);
   return {
     changes: changesOf([...inCode, ...inTests.edits]),

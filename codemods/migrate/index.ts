@@ -104,14 +104,16 @@ export function migrate(codebase: Codebase, plan: Plan, given: Dashboards | unde
   ];
   return {
     renames: [
-      ...all.filter((moves) => moves.all.some(isDone)).map((moves) => describe(moves, isDone, code.adapted)),
+      ...all
+        .filter((moves) => changes.length > 0 && moves.all.some(isDone))
+        .map((moves) => describe(moves, isDone, code.adapted)),
       ...code.finished.map((rename) => ({ ...rename, sendsBoth: false, adapted: [], review: [] })),
     ],
     skipped: inOrderOfEffect(skipped),
     changes: changes.sort((a, b) => compareText(a.original.path, b.original.path)),
     queries: queries?.rewritten ?? 0,
     standard: unique(standard.map(({ name }) => name)),
-    renamableAtExport: step === undefined ? all.filter(isRenamableAtExport).length : 0,
+    renamableAtExport: step === undefined && only === undefined ? all.filter(isRenamableAtExport).length : 0,
   };
 }
 

@@ -117,14 +117,19 @@ export function removesOld({ stage, next }: Move): boolean {
   return next === 'new' && stage !== 'new';
 }
 
-/** Finds a metric by any spelling of its name, and gives the names and keys that replace those which this run removes. */
-export function indexOfRemoved(all: readonly MetricMoves[], codebase: Codebase): SeriesNameIndex {
-  const changing = all.filter((moves) => moves.all.some(removesOld));
+/** Whether the code no longer sends the old spelling after this run, or already did not before it. */
+export function endsNew({ next }: Move): boolean {
+  return next === 'new';
+}
+
+/** Finds a metric by any spelling of its name, and gives the names and keys that replace those which are gone. */
+export function indexOfRemoved(all: readonly MetricMoves[], codebase: Codebase, isGone = removesOld): SeriesNameIndex {
+  const changing = all.filter((moves) => moves.all.some(isGone));
   const renames = changing.flatMap(({ before, after, name, keys }) => {
-    const attributes = Object.fromEntries(keys.filter(removesOld).map(({ from, to }) => [from, to]));
+    const attributes = Object.fromEntries(keys.filter(isGone).map(({ from, to }) => [from, to]));
     // An old label can stand beside the old name or, where that has been rewritten, beside the new one.
     const underNewName = { before: { ...after, keys: before.keys }, after, attributes };
-    return name !== undefined && removesOld(name) ? [{ before, after, attributes }, underNewName] : [underNewName];
+    return name !== undefined && isGone(name) ? [{ before, after, attributes }, underNewName] : [underNewName];
   });
   return new SeriesNameIndex(renames, standingMetrics(codebase, changing), []);
 }

@@ -23,6 +23,7 @@ export interface RenameBlocker extends Cause {
   readonly node: ts.Node | Place;
 }
 
+export const ADD_FOLDER = "Run the command again with this file's folder among its arguments";
 const OWN_OBJECT = 'Give the metric an object of its own';
 const OWN_STRING = 'Give the metric a string of its own';
 const DESCRIBE = 'Describe the helper under "wrappers" in es-metrics.config.json';
@@ -188,7 +189,7 @@ export function unknownMember(name: string, isAdaptable: boolean): Cause {
 export function inFileThat(offLimits: string): Cause {
   return {
     reason: `the old spelling is here too, and this file ${offLimits}`,
-    remedy: offLimits.includes('syntax') ? 'Mend the file' : 'Add the file to the paths',
+    remedy: offLimits.includes('syntax') ? 'Mend the file' : ADD_FOLDER,
     keeps: 'use',
   };
 }

@@ -91,7 +91,9 @@ t.test('check fails on a query for an old name once the registry no longer sends
 });
 
 t.test('the report offers "renames" for what edits cannot move, unless the registry cannot reach it', async (t) => {
-  t.match(service(t).cli('migrate', 'src').stdout, /registry can rename the 1 metric .*\n.* as "renames"/);
+  t.match(service(t).cli('migrate', 'src').stdout, /1 metric could not be fully renamed .*\n.* as "renames"/);
+  t.notMatch(service(t).only('code').stdout, '"renames"');
+  t.match(service(t).only('queries').stdout, /Changed 3 queries in 1 file/);
   const statsd = "export const hit = (tags) => new (require('hot-shots'))().increment('hits', { side: 1, ...tags });";
   t.notMatch(service(t, { 'src/app.js': statsd }).cli('migrate', 'src').stdout, '"renames"');
 });

@@ -36,7 +36,7 @@ t.test('every text file of the project is searched, and what will break comes fi
     'mention test/page.test.js:1',
     'mention tools/report.js:1',
   ]);
-  t.match(skipped[2].reason, /to "es_parcels_sent_total"\. Add this test to the paths to have all 2 old names/);
+  t.match(skipped[2].reason, /to "es_parcels_sent_total"\. To have all 2 old names/);
 });
 
 t.test('what only looks like the name is not listed, nor is what nobody keeps up to date', async (t) => {

@@ -138,6 +138,19 @@ for (const adapt of [false, true]) {
   });
 }
 
+t.test('tests that one run of a plan was not given are brought up to date by the next', async (t) => {
+  const titles = ['scrape text', 'a helper that takes a name and labels', 'a series that is looked up'];
+  const code = `${HEAD}async function check() {\n${titles.map((title) => `{ ${TESTS[title]} }`).join('\n')}\n}`;
+  const [once, twice] = [migrate(t, { 'test/a.js': code }), migrate(t, { 'test/a.js': code })];
+  once.finish();
+  const planned = plan(scan('src', { cwd: twice.dir }));
+  for (const paths of [['src'], ['src', 'test'], ['src', 'test']]) {
+    apply(scan(paths, { cwd: twice.dir }), planned, { write: true });
+  }
+  // The description is no part of a plan, so only the run that changes it can follow it.
+  t.equal(twice.read('test/a.js'), once.read('test/a.js').replace(' (seconds)', ''));
+});
+
 t.test('scrape text is edited in snapshots and fixtures, and titles stay, since they key the snapshots', async (t) => {
   const { read, finish } = migrate(t, {
     'test/__snapshots__/a.test.js.snap':

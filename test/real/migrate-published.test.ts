@@ -42,8 +42,9 @@ function migrate(t, project, folder, expected, { counts, isAlsoMetric = () => fa
     'and nothing else',
   );
 
-  const { renames, skipped } = json(project, 'migrate', folder, '--write', ...flags);
-  const after = json(project, 'catalog', folder).metrics;
+  const { renames, skipped, standard = [] } = json(project, 'migrate', folder, '--write', ...flags);
+  const all = json(project, 'catalog', folder).metrics;
+  const after = all.filter(({ name }) => !standard.includes(name));
   const spelling = ({ library }) => (library === 'prom-client' ? 'underscored' : 'dotted');
   const oldNames = after.filter(
     (metric) => checkMetricName(withoutPrefix(metric), DEFAULT_CONVENTION, spelling(metric)).status !== 'valid',
@@ -51,7 +52,7 @@ function migrate(t, project, folder, expected, { counts, isAlsoMetric = () => fa
   const keys = after.flatMap(({ attributes }) => attributes);
   const oldKeys = keys.filter((key) => checkAttributeName(key, DEFAULT_CONVENTION).status !== 'valid');
 
-  t.equal(new Set(after.map(({ name }) => name)).size, found.size, 'no two metrics merge');
+  t.equal(new Set(all.map(({ name }) => name)).size, found.size, 'no two metrics merge');
   t.strictSame(
     { names: [after.length - oldNames.length, after.length], labels: [keys.length - oldKeys.length, keys.length] },
     counts,
@@ -143,7 +144,7 @@ t.test('@opentelemetry/instrumentation-runtime-node passes the rules, runs and e
   const before = emitted('index.cjs');
   t.equal(before.length, 15);
   const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), {
-    counts: { names: [30, 30], labels: [0, 0] },
+    counts: { names: [15, 15], labels: [7, 7] },
     flags: ['--rename-standard'],
   });
   for (const entry of ['index.cjs', 'index.mjs']) t.strictSame(emitted(entry), translated(before, renames), entry);
@@ -174,7 +175,7 @@ t.test("prom-client's default metrics give the same values", async (t) => {
     );
   }
   const renames = migrate(t, project, folder, new Set(before.map(([name]) => name)), {
-    counts: { names: [0, 0], labels: [0, 0] },
+    counts: { names: [27, 31], labels: [4, 11] },
   });
   const unprefixed = renames.map((rename) => ({ ...rename, to: rename.to.replace(PREFIX, '') }));
   t.strictSame(emitted(), translated(before, unprefixed));
@@ -193,7 +194,7 @@ t.test('@chainsafe/libp2p-gossipsub', async (t) => {
     ...places,
   }));
   project.write('es-metrics.config.json', JSON.stringify({ wrappers }));
-  const counts = { names: [97, 100], labels: [51, 53] };
+  const counts = { names: [97, 100], labels: [51, 54] };
   const migration = () => migrate(t, project, folder, grep(project, folder, NAME_AND_HELP), { counts });
   checkTypes(t, project, folder, migration, ['src/index.ts', /(?<=peersPerProtocol\.inc)\(\{ \w+/]);
 });
@@ -225,5 +226,5 @@ t.test("dd-trace's runtime metrics", async (t) => {
   const project = unpack(t, spec);
   const expected = grep(project, folder, /(?:client\.\w+|create\w+)\(\s*'((?:runtime|v8js|nodejs)\.[\w.]+)'/g);
   const isOfHelper = (name) => /^runtime\.node\.(?:event_loop\.delay|gc\.pause(?:\.by\.type)?)\.\w+$/.test(name);
-  migrate(t, project, folder, expected, { counts: { names: [0, 0], labels: [0, 0] }, isAlsoMetric: isOfHelper });
+  migrate(t, project, folder, expected, { counts: { names: [48, 48], labels: [13, 13] }, isAlsoMetric: isOfHelper });
 });

@@ -76,7 +76,10 @@ export function updateTests(files: readonly TextFile[], outcome: CodeOutcome, co
 /** A file outside the given paths gets one entry, since one remedy serves all its places. */
 function forWholeFile(first: TestFinding, count: number): TestFinding {
   const what = count === 1 ? 'it' : `all ${count} old names and labels in it`;
-  return { ...first, reason: `${first.reason} Add this test to the paths to have ${what} edited.` };
+  return {
+    ...first,
+    reason: `${first.reason} To have ${what} edited, add this test's folder to the command's arguments.`,
+  };
 }
 
 function findingsIn(file: TextFile, renames: ObservableRenames, spiedCalls: SpiedCalls): TestFinding[] {

@@ -127,7 +127,7 @@ function judgeWritten(found: Occurrence, position: ValueUse, test: TestFile): Ke
   const beside = siblings.map((nodes) => nodes.flatMap((node) => test.metricsAt(unwrap(node)))).find((all) => all[0]);
   if (beside === undefined) return assertion ? judgeObserved(found, assertion, path, test) : UNRELATED;
 
-  const isLabels = path.some((name) => LABELS.test(name)) || hasOnlyKeysOf(beside, found);
+  const isLabels = path.some((name) => LABELS.test(name)) || hasOnlyKeysOf(beside, found, test);
   const callees = call === undefined ? [] : test.renames.flow.cellOf(call.expression).values;
   const { project } = test.renames.codebase;
   if (callees.some(({ node }) => node !== undefined && !project.isInTest(node))) {
@@ -215,7 +215,7 @@ function judgeObserved(found: Occurrence, assertion: Assertion, path: readonly s
   const named = test.metricsIn(origin, isLabels ? 3 : 1);
   // A list of keys that is compared with a sorted one may need another order.
   const isCertain = !/\bkeys\(.*\.(?:sort|toSorted)\(/s.test(subject);
-  if (named.length > 0 && (isLabels || hasOnlyKeysOf(named, found)))
+  if (named.length > 0 && (isLabels || hasOnlyKeysOf(named, found, test)))
     return { newKeys: test.newKeysOn(named, found.key), isCertain };
 
   const newKeys = (): NewKeys => test.newKeysNear(actual, found.key);
@@ -224,7 +224,7 @@ function judgeObserved(found: Occurrence, assertion: Assertion, path: readonly s
   const inSameTest =
     isLabels && !/span|log|event/i.test(subject) && test.metricsIn(statementOf(actual).parent, 0).length > 0;
   const candidates = isAboutMetrics || inSameTest ? newKeys() : [];
-  return { newKeys: candidates.filter(([metric]) => metric && hasOnlyKeysOf([metric], found)), isCertain: false };
+  return { newKeys: candidates.filter(([metric]) => metric && hasOnlyKeysOf([metric], found, test)), isCertain: false };
 }
 
 /** Of the calls of a helper such as `count(name, labels)`, those with the strings that the test expects. */
@@ -262,7 +262,10 @@ function membersOf(container: ts.Node): readonly ts.Expression[] {
   });
 }
 
-function hasOnlyKeysOf(metrics: readonly MetricTargets[], { keys, value }: Occurrence): boolean {
+function hasOnlyKeysOf(metrics: readonly MetricTargets[], { keys, value }: Occurrence, { renames }: TestFile): boolean {
   const isTag = keys.length === 0 && /^.[\w.-]+:/.test(value.getText());
-  return isTag || (keys.length > 0 && metrics.some((metric) => keys.every((key) => metric.keys.has(key))));
+  return (
+    isTag ||
+    (keys.length > 0 && metrics.some((metric) => keys.every((key) => renames.sentKey(metric, key) !== undefined)))
+  );
 }

@@ -15,7 +15,7 @@ import type { SeriesNameIndex } from '../../search/series-index';
 import { ABOUT_METRICS, innermostAt } from '../mentions-in-code';
 import { mayMention } from '../../search/sightings';
 import type { Codebase } from '../codebase';
-import { indexOfRemoved, type MetricMoves, removesOld } from '../moves';
+import { endsNew, indexOfRemoved, type MetricMoves } from '../moves';
 
 /** What the rewrite of the code has done. */
 export interface CodeOutcome {
@@ -27,16 +27,21 @@ export interface CodeOutcome {
   readonly adapted: { has(target: RenameTarget): boolean };
 }
 
-/** Answers what a test can observe of a migration: what is sent, and what the code passes around. */
+/**
+ * Answers what a test can observe of a migration: what is sent, and what the code passes around. What an earlier run of
+ * the plan renamed counts too, since that run may not have been given the tests.
+ */
 export class ObservableRenames {
   readonly index: SeriesNameIndex;
   readonly flow: Flow;
   /** The names that are no longer sent, with the names that take their place. */
   readonly names: ReadonlyMap<string, string>;
-  /** The changing keys, by their old spelling. */
-  readonly keys: ReadonlyMap<string, readonly RenameTarget[]>;
+  /** The old spellings of the keys that change or have changed. */
+  readonly keys: ReadonlySet<string>;
+  /** The keys that this run changes, by their old spelling. */
+  readonly #changing: ReadonlyMap<string, readonly RenameTarget[]>;
   readonly #metrics = new Map<string, MetricTargets>();
-  readonly #sentAs = new Map<RenameTarget, string>();
+  readonly #sentAs = new Map<MetricTargets, ReadonlyMap<string, string>>();
   readonly #sites: ReadonlySet<ts.Node>;
   readonly #stillSpelled = new Map<string, boolean>();
   readonly #mayMention: (text: string) => boolean;
@@ -49,15 +54,17 @@ export class ObservableRenames {
     const { all, renamed } = outcome;
     const { targets } = codebase.rewriter;
     this.flow = codebase.flow;
-    this.index = indexOfRemoved(all, codebase);
-    this.names = new Map(all.flatMap(({ name }) => (name && removesOld(name) ? [[name.from, name.to]] : [])));
+    this.index = indexOfRemoved(all, codebase, endsNew);
+    this.names = new Map(all.flatMap(({ name }) => (name && endsNew(name) ? [[name.from, name.to]] : [])));
     this.#mayMention = mayMention([...this.names.keys()]);
     const keys = [...renamed.keys()].filter((target) => target !== target.metric.name);
-    this.keys = groupBy(keys, ({ current }) => current);
+    this.#changing = groupBy(keys, ({ current }) => current);
+    const moved = all.flatMap((moves) => moves.keys).filter(endsNew);
+    this.keys = new Set([...this.#changing.keys(), ...moved.map(({ from }) => from)]);
     for (const metric of targets.metrics) this.#metrics.set(metric.name.current, metric);
     for (const moves of all) {
       this.#metrics.set(moves.nextName, moves.metric).set(moves.entry.from, moves.metric);
-      for (const { target, to } of moves.keys.filter(removesOld)) if (target) this.#sentAs.set(target, to);
+      this.#sentAs.set(moves.metric, new Map(moves.keys.filter(endsNew).map(({ from, to }) => [from, to])));
     }
     const sites = targets.all.flatMap(({ sites }) => sites);
     this.#sites = new Set(sites.flatMap((site) => nodesOf(site.form === 'copy' ? site.original : site)));
@@ -65,9 +72,7 @@ export class ObservableRenames {
 
   /** A quick test that is true of every text with an old name, a part of one, or an old key. */
   mayConcern(text: string): boolean {
-    return (
-      this.#mayMention(text) || ABOUT_METRICS.test(text) || [...this.keys.keys()].some((key) => text.includes(key))
-    );
+    return this.#mayMention(text) || ABOUT_METRICS.test(text) || [...this.keys].some((key) => text.includes(key));
   }
 
   mayBePartOfName(text: string): boolean {
@@ -100,8 +105,7 @@ export class ObservableRenames {
 
   /** The key under which a metric sends an old key from now on. None if it has no such key. */
   sentKey(metric: MetricTargets, key: string): string | undefined {
-    const target = metric.keys.get(key);
-    return target && (this.#sentAs.get(target) ?? key);
+    return this.#sentAs.get(metric)?.get(key) ?? (metric.keys.has(key) ? key : undefined);
   }
 
   /** What `key` becomes in the objects that the code passes around. `argument` is where they are passed, if known. */
@@ -114,7 +118,7 @@ export class ObservableRenames {
     const isSentHere = ({ metric }: RenameTarget): boolean =>
       metric.declarations.some(({ library, calls }) => library.recordsByName && calls[0] === argument?.parent);
     return new Map(
-      narrow(this.keys.get(key) ?? [], isSentHere).flatMap((target) => {
+      narrow(this.#changing.get(key) ?? [], isSentHere).flatMap((target) => {
         const sites = target.sites.filter(isHere);
         if (sites.length === 0 && !objects.some((object) => target.holders.has(object))) return [];
         const isEdited = !this.outcome.adapted.has(target) || sites.flatMap(nodesOf).some((one) => this.isEdited(one));

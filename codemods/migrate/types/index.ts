@@ -7,7 +7,7 @@ import type { FileChange } from '../../../core/files/edits';
 import { relativePath } from '../../../core/files/text-file';
 import { InputError } from '../../../core/input-error';
 import { printable } from '../../../core/quote';
-import type { RenameBlocker } from '../../rewrite/causes';
+import { ADD_FOLDER, type RenameBlocker } from '../../rewrite/causes';
 import type { RenameTarget } from '../../rewrite/rename-targets';
 import type { Codebase } from '../codebase';
 import { type CompileError, type Progress, TypeChecker } from './checker';
@@ -114,10 +114,13 @@ function bisect(
 }
 
 function blockerFor(error: CompileError, { project }: Codebase): RenameBlocker {
+  const isOutside = !project.given.includes(error.path);
   return {
     node: { file: relativePath(error.path, project.cwd), line: error.line },
     reason: `the change would not compile here (${summaryOf(error)})`,
-    remedy: 'Rename it by hand together with the type that spells it, or add --no-type-check to rename it anyway',
+    remedy: isOutside
+      ? ADD_FOLDER
+      : 'Rename it by hand together with the type that spells it, or add --no-type-check to rename it anyway',
   };
 }
 
