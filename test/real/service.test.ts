@@ -96,14 +96,18 @@ t.test("the page's test passes, and the compiler, the linter, check and catalog 
     .trim()
     .split('\n')
     .map((line) => mustRun('sh', ['-c', line], app.dir));
-  t.match(outputs, [/pass 1/, /^$/, /^✔ No errors \(1 metric/]);
+  t.match(outputs, [/pass 1/, /^$/, /^✔ No errors \(12 metrics/]);
   const sources = Object.keys(filesOf(PAGE)).filter((file) => file.endsWith('.ts'));
   const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node'];
   t.match(run('npx', ['tsc', ...flags, ...sources], app.dir), { status: 0, stdout: /^$/ });
-  t.match(JSON.parse(app.cli('catalog', '--format', 'json').stdout).metrics, {
-    length: 1,
-    0: { name: 'shop.orders.placed.total', kind: 'counter' },
-  });
+  const { metrics } = JSON.parse(app.cli('catalog', '--format', 'json').stdout);
+  t.match(
+    metrics.filter(({ builtIn }) => !builtIn),
+    {
+      length: 1,
+      0: { name: 'shop.orders.placed.total', kind: 'counter' },
+    },
+  );
 });
 
 t.test('check knows every name that the service is scraped under, and no other', async (t) => {
