@@ -1,6 +1,6 @@
 // node bench/run.js [suite]... [--only TEXT]... [--runs N] [--node PATH]...
 // A suite is a folder with an index.js, which exports its cases: { name, run({ runs }) }. `run` gives rows to print.
-// Prints the table of docs/performance.md, with two columns for each --node.
+// Prints a table, from which docs/performance.md takes its figures, with two columns for each --node.
 const { execFileSync, execSync } = require('node:child_process');
 const { existsSync, readdirSync } = require('node:fs');
 const { cpus } = require('node:os');
