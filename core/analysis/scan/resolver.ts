@@ -29,7 +29,8 @@ import { constantsIn, declarationOf, typesIn } from './constants';
 import { onlyValueOfField } from './fields';
 import { ResolvedExpressions, type CallContext, mayBe, TableRow, rowKeyOf } from './call-context';
 import { ResolutionState, VisitedNodes } from './resolution-state';
-import { grows, type Loop, loopOf, loopOver, membersOf, scopeOf, writtenKeyOf } from './tables';
+import { rowsOf } from './table-rows';
+import { loopOf, loopOver, scopeOf } from './tables';
 
 /** Through how many helpers and loops, one inside the other, something is followed. */
 const MAX_FRAMES = 6;
@@ -184,9 +185,9 @@ export class Resolver implements Knowledge {
         const spread = this.property(member.expression, key);
         found.push(spread);
         if (spread.origins.length > 0 && !spread.open) break;
-      } else if (this.#keyOf(member.name) === key) {
+      } else if (this.keyOf(member.name) === key) {
         this.visited.add(this.flow.slot(value, key));
-        found.push(this.#memberValue(member));
+        found.push(this.memberValue(member));
         break;
       }
     }
@@ -204,7 +205,7 @@ export class Resolver implements Knowledge {
     }
     if (isCall(node)) {
       const loop = loopOver(node);
-      const rows = loop.gives === 'value' ? this.#rowsOf(loop) : undefined;
+      const rows = loop.gives === 'value' ? rowsOf(loop, this) : undefined;
       return rows === undefined
         ? OPEN
         : ResolvedExpressions.merge(rows.map((row) => (row.value ? new ResolvedExpressions([row.value]) : OPEN)));
@@ -365,45 +366,22 @@ export class Resolver implements Knowledge {
     if (row instanceof TableRow) return row;
     const loop = loopOf(variable);
     const probe = this.#anew(this.visited, this.frames);
-    const rows = loop && probe.#rowsOf(loop);
+    const rows = loop && rowsOf(loop, probe);
     // Which table it is comes before which of its rows.
     for (const [node, needed] of probe.state.needed) this.state.needed.set(node, needed);
     if (rows !== undefined && rows.length > 0 && !probe.needsCallContext) this.state.needed.set(variable, rows);
     return undefined;
   }
 
-  /** The rows that a loop goes over. None unless they are all written out. */
-  #rowsOf({ table, gives }: Loop): TableRow[] | undefined {
-    const { made, open } = this.made(table);
-    const rows: TableRow[] = [];
-    for (const { value, resolver } of made) {
-      if (gives === undefined) {
-        const elements = grows(value) ? OPEN : resolver.elementsOf(value);
-        if (elements.open) return undefined;
-        rows.push(...elements.origins.map((origin) => new TableRow('value', origin)));
-        continue;
-      }
-      const members = membersOf(value);
-      if (members === undefined) return undefined;
-      for (const member of members) {
-        const [origin, ...others] = resolver.#memberValue(member).origins;
-        const node = writtenKeyOf(member, value, this.flow);
-        const writtenKey = node && resolver.untracked().origins(node).origins[0];
-        rows.push(
-          new TableRow(gives, others.length === 0 ? origin : undefined, resolver.#keyOf(member.name), writtenKey),
-        );
-      }
-    }
-    return open ? undefined : rows;
-  }
-
-  #keyOf(name: ts.PropertyName | undefined): string | undefined {
+  /** The text of a property's name, also of a computed one whose value is one constant. */
+  keyOf(name: ts.PropertyName | undefined): string | undefined {
     if (name === undefined || !ts.isComputedPropertyName(name)) return keyText(name);
     const [key, ...others] = this.constantsOf(name.expression) ?? [];
     return others.length === 0 ? key : undefined;
   }
 
-  #memberValue(member: ts.Node): ResolvedExpressions {
+  /** The value of an object's or an enum's member. */
+  memberValue(member: ts.Node): ResolvedExpressions {
     if (ts.isPropertyAssignment(member) || ts.isEnumMember(member))
       return member.initializer ? this.origins(member.initializer) : OPEN;
     // A method stands for itself, as a function expression does.
