@@ -1,6 +1,6 @@
 // Runs tap's test files, each in a process of its own. tap's runner would add two seconds of loaders to each.
 //
-//   node scripts/test.js               all but test/real/ and test/backends/, one file on each core
+//   node scripts/test.js               all but test/real/ and test/backends/, several files at a time
 //   node scripts/test.js PATH…         the given files, and those below the given folders
 const { execFile } = require('node:child_process');
 const { readdirSync, statSync } = require('node:fs');
@@ -47,7 +47,8 @@ async function main(paths) {
   const files = paths.length > 0 ? paths.flatMap(testsIn) : testsIn('test').filter((file) => !SLOW.test(file));
   const queue = files.toSorted().values();
   const results = [];
-  const jobs = files.some((file) => ONE_AT_A_TIME.test(file)) ? 1 : availableParallelism();
+  // Many files wait for timers and servers, so one more than the cores keeps those busy.
+  const jobs = files.some((file) => ONE_AT_A_TIME.test(file)) ? 1 : availableParallelism() + 1;
   const work = async () => {
     for (const file of queue) results.push(await runFile(file));
   };
