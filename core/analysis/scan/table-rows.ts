@@ -1,12 +1,25 @@
 // Lists the rows that a loop goes over, so that each can be a call context. `Object.entries({ a: 1, b: 2 })` has the rows
 // `a: 1` and `b: 2`.
 
-import { TableRow } from './call-context';
-import type { Resolver } from './resolver';
+import type { Flow } from '../flow/flow';
+import type { Value } from '../flow/graph';
+import type { ts } from '../source/compiler';
+import { type ResolvedExpressions, TableRow } from './call-context';
 import { grows, type Loop, membersOf, writtenKeyOf } from './tables';
 
+/** The part of a resolver that reads a table. */
+interface TableResolver {
+  readonly flow: Flow;
+  made(table: ts.Expression): { readonly made: { value: Value; resolver: TableResolver }[]; readonly open: boolean };
+  origins(expression: ts.Expression): ResolvedExpressions;
+  elementsOf(array: Value): ResolvedExpressions;
+  memberValue(member: ts.Node): ResolvedExpressions;
+  keyOf(name: ts.PropertyName | undefined): string | undefined;
+  untracked(): TableResolver;
+}
+
 /** None unless all the rows are written out. */
-export function rowsOf({ table, gives }: Loop, context: Resolver): TableRow[] | undefined {
+export function rowsOf({ table, gives }: Loop, context: TableResolver): TableRow[] | undefined {
   const { made, open } = context.made(table);
   const rows: TableRow[] = [];
   for (const { value, resolver } of made) {
