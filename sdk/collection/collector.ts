@@ -6,10 +6,7 @@ import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { Synchronous } from '../instruments/synchronous';
 import { addHealthMetrics } from './health-metrics';
 import { type CollectedMetric, splitSummary, toMetrics } from './metric';
-import type { Pacing, PointSource, Reader, Slices } from './source';
-
-/** How many series are handled before the event loop gets a turn. */
-const SLICE = 250;
+import { type Pacing, type PointSource, type Reader, SLICE, type Slices } from './source';
 
 /** Points that have waited longer than this for room in the queue get a new time. */
 const MAX_WAIT_MS = 60_000;

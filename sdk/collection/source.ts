@@ -3,6 +3,9 @@ import type { CollectedMetric } from './metric';
 
 export type { Pacing };
 
+/** How many series are handled before the event loop gets a turn. */
+export const SLICE = 250;
+
 /** Each step gives a few hundred points at most, and may give none. */
 export type Slices = Generator<CollectedMetric[], void>;
 

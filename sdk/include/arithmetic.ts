@@ -1,5 +1,6 @@
 import type { ExponentialHistogramValue, HistogramValue } from '../api/sdk-metrics';
 import type { PointValue } from '../instruments/point';
+import { MAX_BUCKETS } from '../storage/exponential-buckets';
 
 type Sign = 1 | -1;
 
@@ -32,9 +33,6 @@ function combine(a: PointValue, b: PointValue, sign: Sign): PointValue {
   const counts = a.buckets.counts.map((inBucket, at) => inBucket + sign * (b as HistogramValue).buckets.counts[at]!);
   return { ...a, ...totals, buckets: { boundaries: a.buckets.boundaries, counts } };
 }
-
-/** OpenTelemetry's default, as for the registry's own histograms. */
-const MAX_BUCKETS = 160;
 
 /** Each step down in scale joins two neighbours: buckets 6 and 7 at scale 3 are bucket 3 at scale 2. */
 function combineExponential(

@@ -5,12 +5,12 @@ import { quote } from '../../core/quote';
 import { OptionError } from '../api/errors';
 import type { Inclusion } from '../api/include';
 import { describeValue, reasonOf } from '../api/unknown-values';
-import type { Pacing } from '../collection/source';
+import { type Pacing, SLICE } from '../collection/source';
 import type { Definition, InstrumentContext, ReaderId } from '../instruments/definition';
 import { define, readLimit } from '../instruments/registration/define';
 import type { InstrumentSet } from '../instruments/registration/instrument-set';
 import { readOptions } from '../settings/sources';
-import { IncludedInstrument, type KnownSeries, SLICE } from './instrument';
+import { IncludedInstrument, type KnownSeries } from './instrument';
 import { ClientSource, isClientRegistry } from './prometheus-client';
 import { allLibraries, type IncludedMetric, type IncludedSource, LIBRARY, type OpenLibrary } from './source';
 

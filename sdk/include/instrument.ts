@@ -1,5 +1,6 @@
 import { getOrInsert } from '../../core/collections';
 import type { CleanAttributes } from '../api/attribute-value';
+import { SLICE } from '../collection/source';
 import { BaseInstrument, PUSH } from '../instruments/base';
 import { missingTotalsKept, type ReaderId } from '../instruments/definition';
 import type { Exemplar, Point, PointValue } from '../instruments/point';
@@ -7,9 +8,6 @@ import type { Series } from '../storage/series';
 import { SeriesTable } from '../storage/series-table';
 import { add, growthOf, isZero } from './arithmetic';
 import type { IncludedMetric, IncludedSeries } from './source';
-
-/** How many series are handled before the event loop gets a turn. */
-export const SLICE = 250;
 
 /** What is remembered of one of a source's series from read to read. */
 interface SourceSeries {

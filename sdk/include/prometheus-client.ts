@@ -34,7 +34,7 @@ const SCOPE = { name: 'prom-client' };
 const METHODS = ['getMetricsAsArray', 'registerMetric', 'removeSingleMetric', 'getSingleMetricAsString'] as const;
 
 /** How many samples the client may list before the event loop gets a turn. */
-const SLICE = 2000;
+const SAMPLES_PER_TURN = 2000;
 
 export function isClientRegistry(source: unknown): source is ClientRegistry {
   return METHODS.every((method) => typeof (source as Partial<ClientRegistry> | undefined)?.[method] === 'function');
@@ -58,7 +58,7 @@ export class ClientSource implements IncludedSource {
       const reader = getOrInsert(this.known, metric, () => new MetricReader(metric, this.context));
       requests.set(reader, reader.callback.ask(pacing.timeoutMs));
       samples += reader.expectedSamples;
-      if (samples < SLICE) continue;
+      if (samples < SAMPLES_PER_TURN) continue;
       samples = 0;
       await pacing.pause();
     }
@@ -93,7 +93,7 @@ type ParsedMetric = Omit<IncludedMetric, 'toAttributes'>;
 class MetricReader {
   readonly callback: Callback;
   /** How many the last answer had. */
-  expectedSamples = SLICE / 10;
+  expectedSamples = SAMPLES_PER_TURN / 10;
   /** What stands for the metric while it does not answer. Undefined until it has answered once. */
   private withoutSeries: ParsedMetric | undefined;
   /**

@@ -10,11 +10,12 @@ import { getOrInsert } from '../../core/collections';
 import { quote } from '../../core/quote';
 import type { CleanAttributes } from '../api/attribute-value';
 import { reasonOf } from '../api/unknown-values';
+import { SLICE } from '../collection/source';
 import { nextTurn, waitAtMost } from '../collection/waiting';
 import type { Log } from '../settings/log';
 import { ClusterTotals } from './cluster-totals';
 import type { Family, SampledFamily } from './samples';
-import { SLICE, type TextFormat, textsOf, writeText } from './text';
+import { type TextFormat, textsOf, writeText } from './text';
 
 /** Shares of a scrape's time limit. Callbacks get a half, and the text needs time to be written and to travel. */
 const WAIT_FOR_REPORTS = 0.7;

@@ -2,6 +2,7 @@
 
 import { type CleanAttributes, toList } from '../api/attribute-value';
 import type { HistogramValue } from '../api/sdk-metrics';
+import { SLICE } from '../collection/source';
 import { nextTurn } from '../collection/waiting';
 import type { Exemplar, Summary } from '../instruments/point';
 import { LabelWriter } from './labels';
@@ -11,9 +12,6 @@ export type TextFormat = 'prometheus' | 'openmetrics';
 
 // eslint-disable-next-line es-metrics/metric-name -- OpenTelemetry's specification gives the resource this name.
 export const TARGET_INFO = 'target_info';
-
-/** How many series are handled before the event loop gets a turn. */
-export const SLICE = 250;
 
 /** The boundaries that were written last, and the end of each bucket's labels, such as `le="0.5"} `. */
 let lastBuckets = { boundaries: [] as readonly number[], endings: ['le="+Inf"} '] };
