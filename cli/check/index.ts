@@ -44,6 +44,9 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
   const own = metrics.filter(({ builtIn }) => !builtIn);
   const sent = sentMetrics(metrics);
   const exported = withRenames(sent, renames);
+  // A catalog lists the names in the code. If the baseline failed on `oldNames: false`, saving it again would not help.
+  const keepingOldNames = renames.map((entry) => ({ ...entry, dropsOldNames: false }));
+  const underBothNames = withRenames(sent, keepingOldNames).current;
   const folders = unique(scan.files.map((file) => dirname(resolve(cwd, file))));
   const configPaths = unique(folders.map(findConfigFile));
   const roots = unique(configPaths.map((path) => (path ? readConfigFile(path) : DEFAULT_CONVENTION).root));
@@ -55,14 +58,7 @@ export function checkProject(scan: Scan, options: CheckOptions): PlacedFinding[]
     ...spellingFindings(own),
     ...configPaths.flatMap((path) => (path ? unusedSkipEntries(path, scan, cwd) : [])),
     ...configPaths.flatMap((path) => (path ? shadowedPackage(path, cwd) : [])),
-    // A catalog lists the names in the code, so saving it again could not accept the end of an old name.
-    ...baselineFindings(
-      baseline,
-      withRenames(
-        sent,
-        renames.map((entry) => ({ ...entry, dropsOldNames: false })),
-      ).current,
-    ),
+    ...baselineFindings(baseline, underBothNames),
     ...(dashboards ? queryFindings(dashboards, exported, roots, scan.exportSettings, hasUnseenKeys) : []),
     ...[...scan.unresolved, ...(dashboards?.unreadable ?? [])].map((skipped) => unresolved(skipped, scan)),
   ];

@@ -6,6 +6,7 @@ import { LIBRARIES, usualLibraryFor } from '../../core/libraries/table';
 import { PREFIX } from '../../core/convention/prefix';
 import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { PlannedRename } from '../model';
+import { renameKeys } from '../search/queried-metric';
 import type { MetricMoves } from './moves';
 
 /** Some clients send their metrics themselves, so the registry never sees them. */
@@ -36,6 +37,6 @@ export function renameAtExport(entry: PlannedRename, declared: MetricMoves | und
   };
   const keys = unique([...known.keys, ...Object.keys(attributes)]);
   const before = { ...known, keys, earlyKeys: undefined, sendsBoth: false };
-  const newKeys = keys.map((key) => (Object.hasOwn(attributes, key) ? (attributes[key] ?? key) : key));
+  const newKeys = renameKeys(keys, attributes);
   return { before, after: { ...before, name: to, keys: newKeys, unit: before.unit || (entry.unit ?? '') }, attributes };
 }

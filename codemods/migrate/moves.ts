@@ -4,6 +4,7 @@ import type { QueriedMetric, QueryRename } from '../dashboards';
 import type { ScannedMetric } from '../../core/analysis/model';
 import type { PlannedRename } from '../model';
 import type { MetricTargets, RenameTarget } from '../rewrite/rename-targets';
+import { renameKeys } from '../search/queried-metric';
 import { SeriesNameIndex } from '../search/series-index';
 import type { Codebase } from './codebase';
 
@@ -89,7 +90,7 @@ export class MetricMoves {
       name !== before.name &&
       name === this.entry.to &&
       this.metric.declarations.some(({ shape }) => shape.unit !== undefined);
-    const keys = before.keys.map((key) => (Object.hasOwn(sentKeys, key) ? (sentKeys[key] ?? key) : key));
+    const keys = renameKeys(before.keys, sentKeys);
     return { ...before, name, keys, unit: before.unit || (takesUnit ? (this.entry.unit ?? '') : '') };
   }
 }

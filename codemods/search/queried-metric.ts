@@ -25,6 +25,11 @@ export interface QueryRename {
   readonly attributes: Readonly<Record<string, string>>;
 }
 
+/** The keys after a rename. `attributes` holds the new keys by old key. */
+export function renameKeys(keys: readonly string[], attributes: QueryRename['attributes']): string[] {
+  return keys.map((key) => (Object.hasOwn(attributes, key) ? (attributes[key] ?? key) : key));
+}
+
 /** Every old key of a metric with its new key, which is the same where it does not change. */
 export function keyPairs({ before, attributes }: QueryRename): Map<string, string> {
   return new Map([...before.keys.map((key) => [key, key] as const), ...Object.entries(attributes)]);

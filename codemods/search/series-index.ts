@@ -11,6 +11,11 @@ import { keepsDots, type Translation, TRANSLATIONS } from './spellings';
 /** Where a name stands: as a PromQL identifier, as a quoted PromQL name, or as an Elasticsearch field. */
 export type Notation = 'bare' | 'quoted' | 'field';
 
+/** PromQL can spell a name with dots only in quotes. */
+export function promqlNotationOf(name: string): Notation {
+  return name.includes('.') ? 'quoted' : 'bare';
+}
+
 /** What a name in a query stands for. */
 export interface Resolved {
   readonly metrics: readonly QueriedMetric[];

@@ -4,7 +4,7 @@ import type { ExportSettings } from '../../../core/analysis/model';
 import { getOrInsert, unique } from '../../../core/collections';
 import { LIBRARIES } from '../../../core/libraries/table';
 import { quote } from '../../../core/quote';
-import { SeriesNameIndex } from '../../../codemods/search/series-index';
+import { promqlNotationOf, SeriesNameIndex } from '../../../codemods/search/series-index';
 import { escapedLabels } from '../../../codemods/search/spellings';
 import { describePlace } from '../finding';
 
@@ -46,7 +46,7 @@ export class DeclaredSeriesIndex {
 
   find(name: string): DeclaredSeries | undefined {
     return getOrInsert(this.#found, name, () => {
-      const resolved = this.#names.resolve(name, name.includes('.') ? 'quoted' : 'bare');
+      const resolved = this.#names.resolve(name, promqlNotationOf(name));
       const declarations = this.metrics.filter((metric) => resolved?.metrics.includes(metric));
       const [metric] = declarations;
       if (metric === undefined) return undefined;

@@ -1,5 +1,5 @@
 import { quote } from '../../../core/quote';
-import { SeriesNameIndex } from '../../../codemods/search/series-index';
+import { promqlNotationOf, SeriesNameIndex } from '../../../codemods/search/series-index';
 import type { RetiredMetric } from '../renamed-at-export';
 import { type QueryRule, severityOf } from './query';
 
@@ -10,7 +10,7 @@ export function retiredNames(retired: readonly RetiredMetric[]): QueryRule {
     const name = node.name === 'VectorSelector' ? query.nameOf(node) : undefined;
     if (name === undefined || query.rulesRecording(name).length > 0) return [];
     if (query.set.declared.find(name) !== undefined) return [];
-    const meant = index.resolve(name, name.includes('.') ? 'quoted' : 'bare')?.metrics;
+    const meant = index.resolve(name, promqlNotationOf(name))?.metrics;
     const metric = retired.find((one) => meant?.includes(one));
     if (metric === undefined) return [];
 

@@ -1,4 +1,5 @@
 import type { Edit } from '../../../core/files/edits';
+import { promqlNotationOf } from '../../search/series-index';
 import type { Bridge, QueryWalk } from '../promql/query-walk';
 import { matchersOf, namesOf } from '../promql/selector';
 import { precedence, type PromqlNode } from '../promql/syntax';
@@ -89,8 +90,7 @@ class Finder {
     // In `a or b or old`, it is `b` that `old` stands beside.
     const { selectors } = kept.operator === 'Or' ? (kept.operands[1] ?? kept) : kept;
     const successors = oldNames.map((name) => {
-      const isNew = (one: string): boolean =>
-        one !== name && lookup.isName(name, one, name.includes('.') ? 'quoted' : 'bare');
+      const isNew = (one: string): boolean => one !== name && lookup.isName(name, one, promqlNotationOf(name));
       return selectors.filter((selector) => namesOf(selector, reading).some(isNew));
     });
     if (successors.length === 0 || successors.some(({ length }) => length === 0)) return false;

@@ -127,8 +127,8 @@ export class Queries implements NameLookup {
   }
 
   /**
-   * What a bridge holds is taken to be renamed already. That is wrong for a label that moved after the bridge was written,
-   * as `queue` in `es_jobs{queue="a"} or jobs{queue="a"}`. Such a label shows when the query is read without its bridges.
+   * Lists a label that was renamed after its query was bridged, such as `queue` in `es_jobs{queue="a"} or jobs{queue="a"}`.
+   * The rewrite skips the inside of a bridge, so this reads the query again without its bridges.
    */
   private listLabelBehindBridge(query: DocumentText, reading: QueryWalk): void {
     if (reading.bridges.size === 0 || reading.edits.length > 0) return;
